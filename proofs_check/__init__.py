@@ -1,0 +1,1 @@
+"""Sets the derivations against the exact solvers, and faces the user."""

@@ -1,0 +1,1 @@
+"""The `delaypower` command. Each command parses, calls one function and renders."""
