@@ -1,0 +1,144 @@
+"""What a run of the ledger returns: frozen values that hold all that a report needs.
+
+Prose fields are plain text with Unicode mathematics. Exact numbers are strings such as "116/65".
+This module imports the standard library alone.
+"""
+
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import Any
+
+FORMAT = "delaypower-ledger/1"
+
+
+class Verdict(StrEnum):
+    """In the order of a report: errors first."""
+
+    REFUTED = "refuted"
+    UNDECIDED = "undecided"
+    HOLDS_IF = "holds-if"
+    HOLDS = "holds"
+    DEFINITION = "definition"
+
+
+class Evidence(StrEnum):
+    """Strongest first."""
+
+    PROVED = "proved"
+    PROVED_TO_SIZE = "proved-to-size"
+    TESTED = "tested"
+
+
+class Outcome(StrEnum):
+    """What became of one obligation."""
+
+    DISCHARGED = "discharged"
+    FAILED = "failed"  # it does not follow from its reasons
+    VACUOUS = "vacuous"  # its reasons contradict each other
+    GAVE_UP = "gave-up"  # the prover reached its resource limit
+
+
+@dataclass(frozen=True)
+class Formula:
+    """One formula or statement. `text` may have several lines; `latex` is for math mode."""
+
+    text: str
+    latex: str
+
+
+@dataclass(frozen=True)
+class Obligation:
+    """One step of a proof, as a prover ("SymPy" or "Z3") decided it on this run."""
+
+    name: str
+    prover: str
+    outcome: Outcome
+    statement: Formula | None = None
+
+
+@dataclass(frozen=True)
+class Witness:
+    """An exact instance on which a statement fails."""
+
+    instance: tuple[tuple[str, str], ...]  # ("alpha", "1/2"), ("eta", "1/4,1/2,1/4"), ("i", "0")
+    statement: Formula  # what fails there
+    left: str  # the value of its left side, the true one in an equation; or "undefined"
+    right: str  # the value of its right side, the claimed one in an equation; or "undefined"
+    summary: str  # both values in one sentence
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    """The judgement of one claim. A correction is judged like any claim, and has this type too."""
+
+    id: str
+    title: str
+    verdict: Verdict
+    evidence: Evidence | None  # None if undecided, or for a definition
+    scope: str  # how far the evidence reaches, or why there is none
+    printed: tuple[Formula, ...] = ()  # as the paper has it; in a correction, the corrected form
+    checked: tuple[Formula, ...] = ()  # the statements that were proved and tested
+    hypothesis: str | None = None  # what a `holds-if` needs
+    fault: str | None = None  # "typo" or "gap", if the claim is not true as printed
+    finding: str | None = None  # what is wrong, if it is
+    charitable_reading: str | None = None
+    note: str | None = None  # true whatever the verdict, such as where a definition is undefined
+    counterexample: Witness | None = None  # for `holds-if`, it shows that the hypothesis is needed
+    correction: "ClaimResult | None" = None
+    assumptions: tuple[Formula, ...] = ()  # the setting and definitions that the proof used
+    obligations: tuple[Obligation, ...] = ()
+    trusted: tuple[str, ...] = ()  # induction and textbook theorems
+    rests_on: tuple[str, ...] = ()  # ids of claims whose proved form this one uses
+    instances: int = 0  # exact instances on which it was tested as well
+
+    @property
+    def decided(self) -> bool:
+        """False if a prover gave up, or if a correction did not stand in its turn."""
+        if self.correction is not None and self.correction.verdict is Verdict.REFUTED:
+            return False
+        own = self.verdict is not Verdict.UNDECIDED
+        return own and (self.correction is None or self.correction.decided)
+
+    def to_json(self) -> dict[str, Any]:
+        """The fields under their own names; a witness's instance becomes an object."""
+        return asdict(self, dict_factory=_json_object)
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """The claims that were asked for, in the paper's order."""
+
+    claims: tuple[ClaimResult, ...]
+
+    @property
+    def decided(self) -> bool:
+        return all(claim.decided for claim in self.claims)
+
+    def __getitem__(self, claim_id: str) -> ClaimResult:
+        return {claim.id: claim for claim in self.claims}[claim_id]
+
+    def errors_first(self) -> tuple[ClaimResult, ...]:
+        return tuple(sorted(self.claims, key=lambda claim: list(Verdict).index(claim.verdict)))
+
+    def counts(self) -> dict[Verdict, int]:
+        """How many claims have each verdict, errors first."""
+        return {kind: sum(claim.verdict is kind for claim in self.claims) for kind in Verdict}
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "decided": self.decided,
+            "counts": {kind.value: count for kind, count in self.counts().items()},
+            "claims": [claim.to_json() for claim in self.claims],
+        }
+
+
+def _json_object(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+    def plain(name: str, value: Any) -> Any:
+        if name == "instance":
+            return dict(value)
+        if isinstance(value, StrEnum):
+            return value.value
+        return list(value) if isinstance(value, tuple) else value
+
+    return {name: plain(name, value) for name, value in fields}

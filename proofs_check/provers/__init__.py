@@ -1,0 +1,1 @@
+"""The proof kernel and the provers behind it."""
