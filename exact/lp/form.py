@@ -1,0 +1,72 @@
+"""The form in which the simplex sees a program:
+
+    minimize cost·x   subject to   Ax = 0,   lower ≤ x ≤ upper.
+
+Constraint i gets a slack variable, minus its sum, so the last columns of A are the identity and
+equalities, ranges and inequalities differ only in their bounds.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq
+
+from exact.lp.program import Bound, Program
+
+Number: TypeAlias = Any  # mpq, or a rounded number in the guide; an absent bound is ±inf
+Sparse: TypeAlias = list[tuple[int, Number]]
+
+
+@dataclass(frozen=True)
+class Form:
+    rows: list[Sparse]
+    cost: list[Number]
+    lower: list[Number]
+    upper: list[Number]
+    zero: Number  # of the arithmetic in use
+    tolerance: Number = 0  # what counts as zero; 0 itself in exact arithmetic
+
+    @cached_property
+    def columns(self) -> list[Sparse]:
+        columns: list[Sparse] = [[] for _ in self.cost]
+        for i, row in enumerate(self.rows):
+            for j, a in row:
+                columns[j].append((i, a))
+        return columns
+
+    @property
+    def slacks(self) -> range:
+        return range(len(self.cost) - len(self.rows), len(self.cost))
+
+    def directions(self) -> "Form":
+        """The same costs over the directions that meet no bound, cut off at length 1."""
+        one = self.zero + 1
+        return replace(
+            self,
+            lower=[-one if bound == -inf else self.zero for bound in self.lower],
+            upper=[one if bound == inf else self.zero for bound in self.upper],
+        )
+
+
+def form_of(program: Program) -> Form:
+    index = {name: j for j, name in enumerate(program.bounds)}
+    constraints = program.constraints.values()
+    sense = -1 if program.maximize else 1
+    boxes = [*program.bounds.values(), *((-row.upper, -row.lower) for row in constraints)]
+    rows = [
+        [(index[name], mpq(a)) for name, a in row.coefficients.items() if a] + [(slack, mpq(1))]
+        for slack, row in enumerate(constraints, start=len(index))
+    ]
+    return Form(
+        rows=rows,
+        cost=[sense * mpq(program.objective.get(name, 0)) for name in index] + [mpq(0)] * len(rows),
+        lower=[_number(lower) for lower, _ in boxes],
+        upper=[_number(upper) for _, upper in boxes],
+        zero=mpq(0),
+    )
+
+
+def _number(bound: Bound) -> Number:
+    return bound if isinstance(bound, float) else mpq(bound)

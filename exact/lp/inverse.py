@@ -1,0 +1,117 @@
+"""The inverse of a basis, kept as a product of elementary steps.
+
+A step (r, pivot, others) divides entry r of a vector by the pivot, then subtracts that entry,
+times a, from entry i for each (i, a) in others. Sparse Gaussian elimination gives the first
+steps, and each exchange of a column adds one more.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from heapq import heapify, heappop, heappush
+
+from exact.lp.form import Form, Number, Sparse
+
+_Step = tuple[int, Number, Sparse]
+
+
+class Inverse:
+    """B⁻¹, where column r of B belongs to the variable `basic[r]`.
+
+    Columns that depend on the others give way to slacks, so any set of variables will do.
+    """
+
+    def __init__(self, form: Form, variables: Iterable[int]) -> None:
+        self.basic = list(form.slacks)
+        self._steps = _eliminate(form, variables, self.basic)
+        self._room = 2 * sum(len(others) + 1 for _, _, others in self._steps) + 5 * len(self.basic)
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the exchanges have made it cheaper to eliminate afresh."""
+        return self._room < 0
+
+    def times(self, column: list[Number]) -> list[Number]:
+        """B⁻¹ · column, in place."""
+        for r, pivot, others in self._steps:
+            if column[r]:
+                entry = column[r] = column[r] / pivot
+                for i, a in others:
+                    column[i] -= a * entry
+        return column
+
+    def after(self, row: list[Number]) -> list[Number]:
+        """row · B⁻¹, in place."""
+        for r, pivot, others in reversed(self._steps):
+            entry = row[r]
+            for i, a in others:
+                if row[i]:
+                    entry -= a * row[i]
+            row[r] = entry and entry / pivot
+        return row
+
+    def exchange(self, r: int, variable: int, column: list[Number]) -> None:
+        """Put a variable in place r. `column` is B⁻¹ times its column of A."""
+        others = [(i, a) for i, a in enumerate(column) if a and i != r]
+        self._steps.append((r, column[r], others))
+        self._room -= len(others) + 1
+        self.basic[r] = variable
+
+
+def _eliminate(form: Form, variables: Iterable[int], basic: list[int]) -> list[_Step]:
+    """Factor B = LU, shortest column first to keep it sparse. Records each pivot in `basic`."""
+    columns = {j: dict(form.columns[j]) for j in variables}
+    rows: list[set[int]] = [set() for _ in basic]
+    for j, column in columns.items():
+        for i in column:
+            rows[i].add(j)
+    queue = [(len(column), j) for j, column in columns.items()]
+    heapify(queue)
+    above: dict[int, Sparse] = defaultdict(list)  # the columns of U
+    forward: list[_Step] = []
+    backward: list[_Step] = []
+    while queue:
+        length, j = heappop(queue)
+        if j not in columns or length != len(columns[j]):
+            continue  # the column has changed since, and was queued again
+        column = columns.pop(j)
+        for i in column:
+            rows[i].remove(j)
+        r = _pivot_row(column, rows, form.tolerance)
+        if r is None:
+            continue
+        basic[r], pivot = j, column.pop(r)
+        for k in rows[r]:
+            factor = columns[k].pop(r) / pivot
+            above[k].append((r, factor))
+            _subtract(columns[k], factor, column, rows, k)
+            heappush(queue, (len(columns[k]), k))
+        forward.append((r, pivot, list(column.items())))
+        backward.append((r, 1, above[j]))
+    steps = forward + backward[::-1]
+    return [(r, pivot, others) for r, pivot, others in steps if others or pivot != 1]
+
+
+def _pivot_row(column: dict[int, Number], rows: list[set[int]], tolerance: Number) -> int | None:
+    """The shortest row that has an entry here; in rounded arithmetic, a large entry."""
+    usable: Iterable[int] = column
+    if tolerance and column:
+        least = max(max(map(abs, column.values())) / 10, tolerance / 100)
+        usable = [i for i, a in column.items() if abs(a) >= least]
+    return min(usable, key=lambda i: len(rows[i]), default=None)
+
+
+def _subtract(
+    target: dict[int, Number],
+    factor: Number,
+    column: dict[int, Number],
+    rows: list[set[int]],
+    k: int,
+) -> None:
+    """target −= factor · column, where target is column k and `rows` lists the nonzeros."""
+    for i, a in column.items():
+        if entry := target.get(i, 0) - factor * a:
+            target[i] = entry
+            rows[i].add(k)
+        else:
+            target.pop(i, None)
+            rows[i].discard(k)

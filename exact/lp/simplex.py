@@ -1,0 +1,220 @@
+"""The dual simplex method with bounded variables, in any arithmetic.
+
+Each variable outside the basis rests at the bound that its reduced cost favours, and Ax = 0 then
+fixes the basic ones. That point would be optimal if the basic variables kept their bounds. So a
+pivot takes one that does not and sets it on its bound, in exchange for a variable chosen so that
+all still rest where their reduced costs favour. If there is none, the program is infeasible.
+
+It cannot cycle. The objective never falls, and while it stands still for long, Bland's rule
+(least index first) chooses the pivots, under which no basis comes back.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Literal
+
+from exact.lp.form import Form, Number, Sparse
+from exact.lp.inverse import Inverse
+
+STALL = 50  # pivots without gain before Bland's rule, which is sure but slow, takes over
+
+Tick = Callable[[int], None]  # told the number of violated bounds before each pivot; may raise
+
+
+@dataclass(frozen=True)
+class Basis:
+    basic: tuple[int, ...]
+    at_upper: frozenset[int] = frozenset()  # settles where a variable of reduced cost 0 rests
+    stuck: int | None = None  # a basic variable that seems unable to reach its bound
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Literal["optimal", "infeasible", "ray"]
+    basis: Basis
+    x: list[Number]  # the optimal point, or the ray
+    d: list[Number]  # reduced costs; if infeasible, a row of B⁻¹A that the bounds keep above 0
+
+
+def optimize(form: Form, start: Basis, tick: Tick) -> Outcome:
+    """Solve from any basis. A "ray" lowers the cost for ever, if there is a feasible point."""
+    simplex = _Simplex(form, start)
+    if simplex.favours_infinity():
+        # Phase one. Among directions all bounds are finite, so any basis can start. The optimum
+        # is a ray of negative cost, or else no reduced cost of its basis favours an absent bound.
+        direction = _Simplex(form.directions(), start).run(tick)
+        simplex = _Simplex(form, replace(start, basic=direction.basis.basic))
+        if simplex.favours_infinity():
+            return Outcome("ray", direction.basis, direction.x, direction.d)
+    return simplex.run(tick)
+
+
+class _Simplex:
+    def __init__(self, form: Form, start: Basis) -> None:
+        self.form = form
+        self.stuck = start.stuck
+        self.x = [form.upper[j] if j in start.at_upper else 0 for j in range(len(form.cost))]
+        self.weight = [1.0] * len(form.cost)
+        self._refresh(start.basic)
+
+    def favours_infinity(self) -> bool:
+        form = self.form
+        return any(
+            (d > form.tolerance and lower == -inf) or (d < -form.tolerance and upper == inf)
+            for d, lower, upper in zip(self.d, form.lower, form.upper, strict=True)
+        )
+
+    def run(self, tick: Tick) -> Outcome:
+        stalled = 0
+        while violations := self._violations():
+            tick(len(violations))
+            bland = stalled >= STALL
+            r, excess = self._leaving(violations, bland)
+            multipliers = self.inverse.after(self._dense([(r, self.form.zero + 1)]))
+            row = self._combine(multipliers)
+            entering, flips = self._ratio_test(row, excess, bland)
+            if entering is None:
+                proof = row if excess < 0 else [-a for a in row]
+                return Outcome("infeasible", self._basis(self.inverse.basic[r]), self.x, proof)
+            stalled = 0 if self.d[entering] else stalled + 1
+            self._flip(flips)
+            self._pivot(r, entering, row, multipliers, excess > 0)
+            if self.inverse.is_stale:
+                self._refresh(tuple(self.inverse.basic))
+        return Outcome("optimal", self._basis(None), self.x, self.d)
+
+    def _refresh(self, variables: tuple[int, ...]) -> None:
+        """Compute the inverse, the reduced costs d and the point x from the basis alone."""
+        form = self.form
+        self.inverse = Inverse(form, variables)
+        self.basic = set(self.inverse.basic)
+        priced = self._combine(self.inverse.after([form.cost[j] for j in self.inverse.basic]))
+        self.d = [cost - price for cost, price in zip(form.cost, priced, strict=True)]
+        for j in self.basic:
+            self.d[j] = form.zero
+        rest = [(j, self._resting_place(j)) for j in range(len(self.x)) if j not in self.basic]
+        self.x = [form.zero] * len(self.x)
+        self._move(rest)
+
+    def _resting_place(self, j: int) -> Number:
+        lower, upper, d = self.form.lower[j], self.form.upper[j], self.d[j]
+        if upper == inf:
+            return self.form.zero if lower == -inf else lower
+        stays_high = self.x[j] == upper and d <= self.form.tolerance
+        return upper if lower == -inf or d < -self.form.tolerance or stays_high else lower
+
+    def _violations(self) -> Sparse:
+        """(place in the basis, signed distance past the bound) for each broken bound."""
+        x, lower, upper, tolerance = self.x, self.form.lower, self.form.upper, self.form.tolerance
+        broken = [
+            (r, x[j] - (upper[j] if x[j] > upper[j] else lower[j]))
+            for r, j in enumerate(self.inverse.basic)
+            if not lower[j] <= x[j] <= upper[j]
+        ]
+        return [(r, excess) for r, excess in broken if abs(excess) > tolerance]
+
+    def _leaving(self, violations: Sparse, bland: bool) -> tuple[int, Number]:
+        basic = self.inverse.basic
+        if bland:
+            return min(violations, key=lambda v: basic[v[0]])
+        stuck, self.stuck = self.stuck, None
+        return max(
+            violations,
+            key=lambda v: (basic[v[0]] == stuck, abs(v[1]) / self.weight[basic[v[0]]] ** 0.5),
+        )
+
+    def _ratio_test(
+        self, row: list[Number], excess: Number, bland: bool
+    ) -> tuple[int | None, list[int]]:
+        """Choose the entering variable, and those that only cross over to their other bound.
+
+        The candidates are the variables that can move so as to lessen the excess, in the order
+        in which their reduced costs would change sign. In rounded arithmetic the tolerance
+        sends tiny pivots to the back.
+        """
+        x, lower, upper, tolerance = self.x, self.form.lower, self.form.upper, self.form.tolerance
+        above = excess > 0
+        candidates = sorted(
+            ((abs(self.d[j]) + tolerance) / abs(a), j)
+            for j, a in enumerate(row)
+            if a
+            and j not in self.basic
+            and (x[j] < upper[j] if (a > 0) == above else x[j] > lower[j])
+            and abs(a) > tolerance
+        )
+        remaining, flips = abs(excess), []
+        for _, j in candidates:
+            if bland or lower[j] == -inf or upper[j] == inf:
+                return j, flips
+            remaining -= abs(row[j]) * (upper[j] - lower[j])
+            if remaining <= tolerance:
+                return j, flips
+            flips.append(j)
+        return None, []
+
+    def _flip(self, variables: list[int]) -> None:
+        x, lower, upper = self.x, self.form.lower, self.form.upper
+        if variables:
+            self._move([(j, lower[j] if x[j] == upper[j] else upper[j]) for j in variables])
+
+    def _move(self, targets: Sparse) -> None:
+        """Move nonbasic variables to new values, and the basic ones so that Ax stays 0."""
+        change = self._dense([])
+        for j, value in targets:
+            if step := value - self.x[j]:
+                for i, a in self.form.columns[j]:
+                    change[i] += a * step
+            self.x[j] = value
+        for j, step in zip(self.inverse.basic, self.inverse.times(change), strict=True):
+            self.x[j] -= step
+
+    def _pivot(
+        self, r: int, entering: int, row: list[Number], multipliers: list[Number], above: bool
+    ) -> None:
+        x, d, basic = self.x, self.d, self.inverse.basic
+        leaving = basic[r]
+        column = self.inverse.times(self._dense(self.form.columns[entering]))
+        bound = self.form.upper[leaving] if above else self.form.lower[leaving]
+        step = (x[leaving] - bound) / column[r]
+        for j, a in zip(basic, column, strict=True):
+            if a:
+                x[j] -= step * a
+        x[entering] += step
+        x[leaving] = bound
+        if price := d[entering] / row[entering]:
+            self.d = [dj - price * a if a else dj for dj, a in zip(d, row, strict=True)]
+        self.d[entering] = self.form.zero
+        if self.form.tolerance and DSE:
+            w = sum(a * a for a in multipliers)
+            tau = self.inverse.times(multipliers)
+            weight = self.weight
+            for j, a, t in zip(basic, column, tau, strict=True):
+                if a:
+                    k = a / column[r]
+                    weight[j] = max(weight[j] + k * (k * w - 2 * t), 1e-4)
+            weight[entering] = max(w / column[r] ** 2, 1e-4)
+        self.inverse.exchange(r, entering, column)
+        self.basic ^= {leaving, entering}
+
+    def _combine(self, multipliers: list[Number]) -> list[Number]:
+        """multipliers · A"""
+        total = [self.form.zero] * len(self.x)
+        for multiplier, row in zip(multipliers, self.form.rows, strict=True):
+            if multiplier:
+                for j, a in row:
+                    total[j] += multiplier * a
+        return total
+
+    def _dense(self, entries: Sparse) -> list[Number]:
+        column = [self.form.zero] * len(self.form.rows)
+        for i, a in entries:
+            column[i] = a
+        return column
+
+    def _basis(self, stuck: int | None) -> Basis:
+        at_upper = (j for j, upper in enumerate(self.form.upper) if self.x[j] == upper)
+        return Basis(tuple(self.inverse.basic), frozenset(at_upper), stuck)
+
+
+DSE = True

@@ -1,0 +1,93 @@
+"""From a program to a checked result."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from time import monotonic
+
+from exact.errors import InputError, LimitError
+from exact.lp.form import Form, Number, form_of
+from exact.lp.guide import suggest
+from exact.lp.program import Program, Progress, Result, Vector
+from exact.lp.proof import proves
+from exact.lp.simplex import Basis, Outcome, optimize
+from exact.numbers import to_fraction
+
+
+class Watch:
+    """Counts pivots, reports them and keeps the time, over one solve or several."""
+
+    def __init__(
+        self, time_limit: float | None, progress: Callable[[Progress], None] | None
+    ) -> None:
+        if time_limit is not None and not (isinstance(time_limit, int | float) and time_limit > 0):
+            raise InputError(f"The time limit must be a positive number, not {time_limit!r}.")
+        self._time_limit, self._progress = time_limit, progress
+        self._started, self._pivots = monotonic(), 0
+
+    def tick(self, violated: int, *, exact: bool) -> None:
+        if self._time_limit is not None and monotonic() - self._started > self._time_limit:
+            raise LimitError(
+                f"The simplex reached the time limit of {self._time_limit:g} s after "
+                f"{self._pivots} pivots, with no answer yet. Allow it more time."
+            )
+        self._pivots += 1
+        if self._progress is not None:
+            self._progress(Progress(self._pivots, violated, exact))
+
+
+def solve(
+    program: Program,
+    *,
+    time_limit: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Solve exactly. Raises LimitError after `time_limit` seconds; calls `progress` each pivot."""
+    return solve_watched(program, Watch(time_limit, progress))
+
+
+def solve_watched(program: Program, watch: Watch) -> Result:
+    result = _unchecked(program, watch)
+    if not proves(program, result):
+        raise RuntimeError(
+            f"The simplex found the program {result.status}, but its proof failed the check. "
+            "This is a bug in delaypower; please report it with the program."
+        )
+    return result
+
+
+def _unchecked(program: Program, watch: Watch) -> Result:
+    form = form_of(program)
+    variables, constraints = program.bounds, program.constraints
+    if any(lower > upper for lower, upper in zip(form.lower, form.upper, strict=True)):
+        return Result(status="infeasible", farkas=dict.fromkeys(constraints, Fraction(0)))
+    outcome, ray = _guided(form, watch), None
+    if outcome.status == "ray":  # it remains to learn whether any point is feasible
+        ray = _named(variables, outcome.x)
+        outcome = _guided(replace(form, cost=[form.zero] * len(form.cost)), watch)
+    # A slack's column is a unit vector, so its entry in d is minus its constraint's multiplier.
+    multipliers = [-outcome.d[j] for j in form.slacks]
+    if outcome.status == "infeasible":
+        return Result(status="infeasible", farkas=_named(constraints, multipliers))
+    if ray is not None:
+        return Result(status="unbounded", primal=_named(variables, outcome.x), ray=ray)
+    sense = -1 if program.maximize else 1
+    least_cost = sum((c * x for c, x in zip(form.cost, outcome.x, strict=True)), form.zero)
+    return Result(
+        status="optimal",
+        objective=to_fraction(sense * least_cost) + program.constant,
+        primal=_named(variables, outcome.x),
+        dual=_named(constraints, (sense * y for y in multipliers)),
+        reduced_cost=_named(variables, (sense * d for d in outcome.d)),
+    )
+
+
+def _guided(form: Form, watch: Watch) -> Outcome:
+    start = suggest(form, Basis(tuple(form.slacks)), partial(watch.tick, exact=False))
+    return optimize(form, start, partial(watch.tick, exact=True))
+
+
+def _named(names: Iterable[str], values: Iterable[Number]) -> Vector:
+    """Pair the first values with names; any that are left belong to slacks."""
+    return {name: to_fraction(value) for name, value in zip(names, values, strict=False)}

@@ -1,0 +1,211 @@
+"""LP (17) as the paper writes it, with y_{Q+1} = 0, and the way back from y to a policy.
+
+This road to the optimum uses no theory of thresholds: it reads them off the simplex's answer.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from math import inf
+
+from exact.errors import InputError, LimitError
+from exact.link import Link, listed
+from exact.lp.program import Constraint, Program, Progress
+from exact.lp.solver import Watch, solve_watched
+from exact.lp.writer import mps_text
+from exact.numbers import rational, short_text
+from exact.policy import Policy, Randomized, Row, Table, Thresholds
+from exact.solution import Solution
+
+MAX_BUFFER = 2_000
+MAX_COEFFICIENTS = 250_000
+MAX_EXPORTED_COEFFICIENTS = 2_000_000
+
+
+def program(link: Link, budget: object) -> Program:
+    """LP (17). Its variables are y{i}_{m}; its constraints power, total and c{i}_{m}."""
+    _check_size(link, MAX_EXPORTED_COEFFICIENTS)
+    levels, states = range(int(link.buffer) + 1), range(link.states)
+    cost = [link.alpha * eta * p if eta else 0 for eta, p in zip(link.eta, link.power, strict=True)]
+    delay = {_y(i, m): i * link.eta[m] / link.alpha for i in levels for m in states}  # (16)
+    power = {_y(i, m): cost[m] for i in levels for m in states}  # (16)
+    total = {_y(i, m): link.eta[m] for i in levels for m in states}
+    constraints = {
+        "power": Constraint(power, upper=rational(budget, "budget")),  # (17.a)
+        "total": Constraint(total, equals=1),  # (17.b)
+    }
+    here, above = [-eta for eta in link.eta], [-link.xi * eta for eta in link.eta]
+    for i in levels:
+        minus_most = {_y(i, n): here[n] for n in states}
+        if i < link.buffer:
+            minus_most |= {_y(i + 1, n): above[n] for n in states}
+        for m in states:
+            row = minus_most | {_y(i, m): 1 + here[m]}
+            constraints[f"c{i}_{m + 1}"] = Constraint(row, upper=Fraction(0))  # (17.c)
+    return Program(delay, constraints)
+
+
+def export_mps(link: Link, budget: object) -> str:
+    """LP (17) as an MPS file with integer rows, whose optimal value is the delay."""
+    return mps_text(program(link, budget), name="LP17")
+
+
+def solve_by_simplex(
+    link: Link,
+    budget: Fraction,
+    *,
+    time_limit: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Solution:
+    """The simplex's optimum. Under ties it need not be the canonical one."""
+    _check_size(link, MAX_COEFFICIENTS, MAX_BUFFER)
+    watch = Watch(time_limit, progress)
+    lp = program(link, budget)
+    result = solve_watched(lp, watch)
+    if result.status == "infeasible":
+        return _infeasible(link, budget, _least_power(lp, watch))
+    assert result.primal is not None and result.dual is not None, "the delay is never negative"
+    y = _table(link, result.primal)
+    thresholds, randomized = _thresholds(link, _chances(link, y))
+    spent = lp.constraints["power"].coefficients
+    return Solution(
+        status="optimal",
+        link=link,
+        budget=budget,
+        method="simplex",
+        delay=result.objective,
+        power=sum((spent[name] * v for name, v in result.primal.items() if v), Fraction(0)),
+        price=-result.dual["power"],
+        thresholds=thresholds,
+        randomized=randomized,
+        notes=link.notes,
+        _y=_with_absent_states(link, y, thresholds),
+    )
+
+
+def policy_from_y(link: Link, y: Iterable[Iterable[object]]) -> Policy:
+    """A policy with these values of (14), given as y[i][m]. Missing last rows count as 0.
+
+    It takes g_{i,m} = f_{i+1,m}, and always sends at a queue length that never occurs.
+    """
+    table = tuple(
+        tuple(rational(value, f"y at queue length {i}") for value in listed(row, f"Row {i} of y"))
+        for i, row in enumerate(listed(y, "y"))
+    )
+    if len(table) > link.buffer + 1 or any(len(row) != link.states for row in table):
+        raise InputError(
+            f"y needs {link.states} values, one per state, for each queue length "
+            f"from 0 to at most {short_text(link.buffer)}."
+        )
+    if (total := sum(_pi(link, row) for row in table)) != 1:
+        raise InputError(f"y breaks (17.b): Σ η·y is {short_text(total)}, not 1.")
+    if _pi(link, table[0]) == 0:
+        raise InputError("y gives π_0 = 0, which no policy with g_i = f_{i+1} reaches from empty.")
+    g = _chances(link, table)
+    if len(g) <= link.buffer:
+        g.append((Fraction(1),) * link.states)
+    return Policy(g=g, f=[(Fraction(0),) * link.states, *g[:-1]])
+
+
+def _y(i: int, m: int) -> str:
+    return f"y{i}_{m + 1}"
+
+
+def _table(link: Link, primal: Mapping[str, Fraction]) -> Table:
+    levels, states = range(int(link.buffer) + 1), range(link.states)
+    return tuple(tuple(primal[_y(i, m)] for m in states) for i in levels)
+
+
+def _pi(link: Link, row: Row) -> Fraction:
+    return sum((eta * y for eta, y in zip(link.eta, row, strict=True) if y), Fraction(0))  # (15)
+
+
+def _ceilings(link: Link, y: Table) -> list[Fraction]:
+    """π_i + ξπ_{i+1}, the right side of (17.c): what y_{i,m} is if state m always sends."""
+    pi = [*(_pi(link, row) for row in y), Fraction(0)]
+    return [pi[i] + link.xi * pi[i + 1] for i in range(len(y))]
+
+
+def _chances(link: Link, y: Table) -> list[Row]:
+    """(14) with g_{i,m} = f_{i+1,m}, solved for that chance."""
+    chances = []
+    for i, (row, most) in enumerate(zip(y, _ceilings(link, y), strict=True)):
+        for state, value in enumerate(row, 1):
+            if not 0 <= value <= most:
+                raise InputError(
+                    f"y breaks (17.c) at queue length {i} in state {state}: "
+                    f"{short_text(value)} is not between 0 and {short_text(most)}."
+                )
+        chances.append(tuple(value / most if most else Fraction(1) for value in row))
+    return chances
+
+
+def _thresholds(link: Link, chances: list[Row]) -> tuple[Thresholds, Randomized | None]:
+    """The least thresholds that describe these chances. It checks that they do, as in (18)."""
+    columns = {m: [row[m] for row in chances] for m in link.order}
+    levels = {m: column.index(Fraction(1)) for m, column in columns.items()}
+    randomized = [
+        Randomized(m + 1, columns[m][t - 1]) for m, t in levels.items() if t and columns[m][t - 1]
+    ]
+    if len(randomized) > 1 or any(
+        any(columns[m][: max(t - 1, 0)]) or min(columns[m][t:]) < 1 for m, t in levels.items()
+    ):
+        raise RuntimeError(
+            "The simplex's optimum is no threshold policy with one randomized state. "
+            "Please report this link and budget."
+        )
+    return link.in_user_order(list(levels.values())), randomized[0] if randomized else None
+
+
+def _with_absent_states(link: Link, y: Table, thresholds: Thresholds) -> Table:
+    """The LP leaves y open where η = 0. Fill it in to match the threshold reported there."""
+    if all(link.eta):
+        return y
+    return tuple(
+        tuple(row[m] if link.eta[m] else most * (i >= t) for m, t in enumerate(thresholds))
+        for i, (row, most) in enumerate(zip(y, _ceilings(link, y), strict=True))
+    )
+
+
+def _least_power(lp: Program, watch: Watch) -> Fraction:
+    constraints = dict(lp.constraints)
+    power = constraints.pop("power")
+    least = solve_watched(Program(power.coefficients, constraints), watch).objective
+    assert least is not None, "always sending is feasible, and power is never negative"
+    return least
+
+
+def _infeasible(link: Link, budget: Fraction, least: Fraction) -> Solution:
+    return Solution(
+        status="infeasible",
+        link=link,
+        budget=budget,
+        method="simplex",
+        least_budget=least,
+        attained=True,
+        reason=f"With a buffer of {link.buffer}, no lossless policy spends less than "
+        f"{short_text(least)}.",
+        notes=link.notes,
+    )
+
+
+def _check_size(link: Link, max_coefficients: int, max_buffer: float = inf) -> None:
+    way_on = 'The threshold solver (--method threshold, or method="threshold") takes it.'
+    if link.has_outage:
+        state = next(m + 1 for m in link.order if link.power[m] == inf)
+        raise InputError(f"LP (17) needs finite powers, but state {state} has power inf. {way_on}")
+    if link.buffer == inf:
+        raise InputError(
+            f"LP (17) needs a finite buffer, but it is inf. Give one, such as --buffer 100. {way_on}"
+        )
+    if link.buffer > max_buffer:
+        raise LimitError(
+            f"A buffer of {short_text(link.buffer)} is beyond the simplex's limit "
+            f"of {max_buffer}. {way_on}"
+        )
+    coefficients = 2 * link.states**2 * (link.buffer + 1)
+    if coefficients > max_coefficients:
+        raise LimitError(
+            f"With {link.states} states and a buffer of {short_text(link.buffer)}, LP (17) has "
+            f"about {short_text(coefficients)} coefficients; the limit is {max_coefficients}. "
+            f"{way_on}"
+        )
