@@ -1,1 +1,33 @@
 """Numbers in, certified numbers out."""
+
+from exact.certificates import certificate, certify
+from exact.chain import Performance, evaluate, evaluate_thresholds
+from exact.errors import InputError, LimitError
+from exact.link import Link
+from exact.methods import solve
+from exact.numbers import decimal_text, exact_text, rational
+from exact.policy import Policy, Randomized
+from exact.solution import Solution
+from exact.threshold.solver import Floor, Vertex, frontier, least_budget
+
+__all__ = [
+    "Floor",
+    "InputError",
+    "LimitError",
+    "Link",
+    "Performance",
+    "Policy",
+    "Randomized",
+    "Solution",
+    "Vertex",
+    "certificate",
+    "certify",
+    "decimal_text",
+    "evaluate",
+    "evaluate_thresholds",
+    "exact_text",
+    "frontier",
+    "least_budget",
+    "rational",
+    "solve",
+]

@@ -1,0 +1,154 @@
+"""Exact numbers from what users type, and back to text.
+
+Long integers go through GMP, so Python's limit on printed digits is neither hit nor changed.
+"""
+
+import math
+import numbers
+import re
+from decimal import ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq, mpz
+
+from exact.errors import InputError, LimitError
+
+Extended: TypeAlias = Fraction | float
+"""A fraction, or `math.inf`: the only float that is ever stored."""
+
+MAX_EXPONENT = 100_000
+MAX_COUNT = 10**30
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
+_INFINITY = {"inf", "+inf", "infinity", "+infinity", "∞"}
+
+
+def rational(value: object, name: str = "the number") -> Fraction:
+    """`value` as a finite fraction. A float means the decimal that it prints as."""
+    number = extended(value, name)
+    if isinstance(number, float):
+        raise InputError(f"{name} must be finite, but is {quoted(value)}.")
+    return number
+
+
+def extended(value: object, name: str = "the number") -> Extended:
+    """Like `rational`, but infinity is allowed."""
+    if type(value) is Fraction:
+        return value
+    if getattr(value, "ndim", None) == 0:
+        value = value[()]  # type: ignore[index]  # a NumPy scalar or zero-dimensional array
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
+        raise InputError(f"{name} must be a number, but is {quoted(value)}.")
+    if isinstance(value, numbers.Rational):
+        return to_fraction(mpq(int(value.numerator), int(value.denominator)))
+    return _parse(str(value), name)
+
+
+def count(value: object, name: str, least: int = 0) -> int | float:
+    """A whole number of at least `least`, or `math.inf`."""
+    number = value if type(value) is int else extended(value, name)
+    if isinstance(number, float):
+        return number
+    if number.denominator != 1 or number < least:
+        raise InputError(
+            f"{name} must be a whole number from {least} up, or inf, but is {short_text(number)}."
+        )
+    if number > MAX_COUNT:
+        raise LimitError(f"{name} is {short_text(number)}; the limit is 1e30, or else inf.")
+    return int(number)
+
+
+def _parse(written: str, name: str) -> Extended:
+    text = written.strip().replace("−", "-")
+    if text.lower() in _INFINITY:
+        return math.inf
+    top, slash, bottom = text.removesuffix("%").partition("/")
+    value = _parse_decimal(top, written, name)
+    if slash:
+        divisor = _parse_decimal(bottom, written, name)
+        if divisor == 0:
+            raise InputError(f"{name} divides by zero: {quoted(written)}.")
+        value /= divisor
+    return to_fraction(value / 100 if text.endswith("%") else value)
+
+
+def _parse_decimal(text: str, written: str, name: str) -> mpq:
+    match = _DECIMAL.fullmatch(text.strip())
+    if not match:
+        raise InputError(
+            f"{name} must be a number such as 3, 0.25, 1/4 or 2.5e-3, but is {quoted(written)}."
+        )
+    sign, whole, part, power = match.groups("")
+    exponent = mpz(power.removeprefix("+") or "0", 10)
+    if abs(exponent) > MAX_EXPONENT:
+        raise LimitError(
+            f"{name} is {quoted(written)}, whose exponent is beyond the limit of ±{MAX_EXPONENT}."
+        )
+    value = mpz(whole + part, 10) * mpq(10) ** (exponent - len(part))
+    return -value if sign == "-" else value
+
+
+@numbers.Rational.register
+class _LowestTerms:
+    """`Fraction` copies a Rational as it is, which spares a quadratic gcd of huge integers."""
+
+    __slots__ = ("denominator", "numerator")
+
+    def __init__(self, value: mpq) -> None:
+        self.numerator, self.denominator = int(value.numerator), int(value.denominator)
+
+
+def to_fraction(value: mpq) -> Fraction:
+    """A gmpy2 rational as a `Fraction` of Python integers."""
+    lowest: Any = _LowestTerms(value)
+    return Fraction(lowest)
+
+
+def exact_text(value: Extended | int) -> str:
+    """`116/65`, `3` or `inf`, at any length."""
+    return "inf" if value == math.inf else str(mpq(value))
+
+
+def decimal_text(value: Extended | int, digits: int = 17) -> str:
+    """`value` correctly rounded (ties to even) to `digits` significant digits."""
+    if value == math.inf:
+        return "inf"
+    if value == 0:
+        return "0"
+    size = abs(mpq(value))
+    shift = digits + 3 - (size.numerator.num_digits() - size.denominator.num_digits())
+    scaled = size * mpq(10) ** shift
+    kept, rest = divmod(scaled.numerator, scaled.denominator)
+    # A last digit of 1 stands for whatever was cut, so that the one rounding below is right.
+    cut = Decimal(f"{'-' if value < 0 else ''}{kept}{int(rest != 0)}e{-shift - 1}")
+    context = Context(prec=digits, rounding=ROUND_HALF_EVEN, Emin=-(10**9), Emax=10**9)
+    rounded = context.normalize(cut)
+    return format(rounded, "f" if -5 <= rounded.adjusted() < max(digits, 16) else "e")
+
+
+def short_text(value: Extended | int) -> str:
+    """For messages: a short exact decimal, else a short fraction, else a rounded decimal."""
+    if value == math.inf:
+        return "inf"
+    decimal = decimal_text(value, 17)
+    if digits_of(value) <= 400 and Fraction(decimal) == value:
+        return decimal
+    return exact_text(value) if digits_of(value) <= 12 else f"about {decimal}"
+
+
+def digits_of(value: Extended | int) -> int:
+    """Decimal digits in the longer of numerator and denominator, at most one too many."""
+    if value == math.inf:
+        return 0
+    exact = mpq(value)
+    return int(max(exact.numerator.num_digits(), exact.denominator.num_digits()))
+
+
+def quoted(value: object) -> str:
+    """A user's value for a message: short, and with control characters escaped."""
+    try:
+        text = str(value)
+    except ValueError:  # it holds an integer beyond Python's digit limit
+        text = type(value).__name__
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,213 @@
+"""Answers from the threshold solver: one budget, the floor, or the whole frontier."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from exact.errors import LimitError
+from exact.law import MAX_DIGITS, require_digits
+from exact.link import Link
+from exact.numbers import MAX_COUNT, Extended, decimal_text, short_text, to_fraction
+from exact.policy import Randomized, Thresholds
+from exact.solution import Solution
+from exact.threshold import guide
+from exact.threshold.floor import Fill, last_vertex, marginal_state, rough_last_levels
+from exact.threshold.ladder import Ladder, Levels, Point, point
+from exact.threshold.walk import Position, Step, settle
+
+MAX_FLOOR_DIGITS = 10_000
+"""A longer floor is not worked out merely to be quoted: the floor for Q = ∞ stands in."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Floor:
+    """The least feasible budget, with the thresholds that attain it, if any do.
+
+    Where `exact` is False, `budget` is only a lower bound.
+    """
+
+    budget: Extended
+    attained: bool
+    exact: bool = True
+    thresholds: Thresholds | None = None
+    reason: str
+
+
+@dataclass(frozen=True, repr=False)
+class Vertex:
+    """A deterministic optimal policy. `price` is that of the step that reached it."""
+
+    power: Fraction
+    delay: Fraction
+    thresholds: Thresholds
+    price: Fraction
+
+    def __repr__(self) -> str:
+        shown = (f"{key}={short_text(getattr(self, key))}" for key in ("power", "delay", "price"))
+        return f"Vertex({', '.join(shown)}, thresholds={self.thresholds})"
+
+
+def frontier(link: Link, *, max_digits: int = MAX_DIGITS) -> Iterator[Vertex]:
+    """The vertices by falling power, one at a time. With Q = ∞ they may never end."""
+    ladder = Ladder.of(link)
+    if _hopeless(link, ladder):
+        return
+    position, price = Position(ladder, (0,) * len(ladder.gate)), mpq(0)
+    while True:
+        levels, delay, power, _ = position.point
+        require_digits(ladder.digits(levels), max_digits)
+        thresholds = link.in_user_order(levels)
+        yield Vertex(to_fraction(power), to_fraction(delay), thresholds, to_fraction(price))
+        if not (found := position.forward()):
+            return
+        price, position = found[0].price, found[1]
+
+
+def least_budget(link: Link, *, max_digits: int = MAX_FLOOR_DIGITS) -> Floor:
+    """The floor; or a lower bound, if the floor itself has more than `max_digits` digits."""
+    ladder = Ladder.of(link)
+    if reason := _hopeless(link, ladder):
+        return Floor(budget=math.inf, attained=False, reason=reason)
+    k = marginal_state(ladder)
+    assert k is not None
+    fill = Fill.of(ladder, k)
+    power = to_fraction(fill.power)
+    if fill.attained and (link.buffer == math.inf or not ladder.gate[-1]):
+        return _attained(power, _only_cheapest(link, ladder))
+    if link.buffer == math.inf:
+        reason = f"The budget must exceed {short_text(power)}, where the delay becomes infinite."
+        return Floor(budget=power, attained=False, reason=reason)
+    if ladder.digits(rough_last_levels(ladder, k)) > max_digits:
+        reason = (
+            f"The budget must exceed {short_text(power)}, the floor for an infinite buffer. "
+            "This buffer's own floor is slightly higher, and too long to write out."
+        )
+        return Floor(budget=power, attained=False, exact=False, reason=reason)
+    last = last_vertex(ladder, k, max_digits)
+    return _attained(to_fraction(last.power), link.in_user_order(last.levels))
+
+
+def solve_by_thresholds(link: Link, budget: Fraction, max_digits: int) -> Solution:
+    answer = partial(Solution, link=link, budget=budget, method="threshold", notes=link.notes)
+    ladder, limit = Ladder.of(link), mpq(budget)
+    k = marginal_state(ladder)
+    if k is not None and not _hopeless(link, ladder):
+        fill = Fill.of(ladder, k)
+        if limit >= ladder.spend[-1]:
+            free = point(ladder, (0,) * len(ladder.gate))
+            return answer(**_vertex(free, link.in_user_order(free.levels), Fraction(0)))
+        if limit == fill.power and fill.attained and link.buffer == math.inf:
+            cheapest = point(ladder, (0,) * ladder.gate.count(0))
+            return answer(**_vertex(cheapest, _only_cheapest(link, ladder), math.inf))
+        if limit > fill.power:
+            found = _locate(ladder, fill.power, limit, max_digits)
+            if isinstance(found, Step):
+                return answer(**_on_step(link, ladder, found, limit))
+            last = _attained(to_fraction(found.power), link.in_user_order(found.levels))
+            return answer(**_infeasible(last, limit))
+    floor = least_budget(link, max_digits=min(max_digits, MAX_FLOOR_DIGITS))
+    return answer(**_infeasible(floor, limit))
+
+
+def _locate(ladder: Ladder, floor: mpq, budget: mpq, max_digits: int) -> Step | Point:
+    """Guess, and let the exact walk decide. A guess that is far off is made again, finer."""
+
+    def admit(levels: Levels) -> None:
+        require_digits(ladder.digits(levels), max_digits)
+        if levels[-1] > MAX_COUNT:
+            raise LimitError("A threshold would pass the limit of 1e30. Use a finite buffer.")
+
+    def bits(small: mpq) -> int:
+        return int(max(0, small.denominator.bit_length() - small.numerator.bit_length()))
+
+    # Digits cancel near the floor and near χ = 1.
+    near_floor = min(bits((budget - floor) / ladder.spend[-1]), 4000)
+    near_one = max(bits(abs(1 - ratio)) for ratio in ladder.ratio)
+    precision, moves = 96 + 3 * near_floor + 3 * near_one, len(ladder.gate) + 4
+    while True:
+        with gmpy2.context(precision=precision):
+            rounded = ladder.rounded()
+            max_price = guide.first_price(rounded) * mpfr(2) ** (precision * 3 // 4)
+            guess = guide.search(rounded, mpfr(floor), mpfr(budget), max_price, admit)
+        admit(guess.point.levels)
+        if found := settle(ladder, guess.point.levels, mpq(guess.price), budget, moves):
+            return found
+        # Past the length of the answer more precision cannot help, but more moves always do.
+        enough = 16 * ladder.digits(guess.point.levels) + 4 * budget.denominator.bit_length()
+        precision, moves = max(precision, min(8 * precision, enough + 4096)), 2 * moves
+
+
+def _on_step(link: Link, ladder: Ladder, step: Step, budget: mpq) -> dict[str, Any]:
+    """Mix the two ends of a step so that the budget is met exactly."""
+    before, after = step.before, step.after
+    spare = budget - after.power
+    fields = _vertex(after, link.in_user_order(after.levels), to_fraction(step.price))
+    fields["forced"] = step.tied == 1 or (spare == 0 and step.ends_tie)
+    if spare:
+        # Each end's weight in the mix, times how often q + a is at the threshold under it.
+        level = before.levels[step.state]
+        sends, waits = (
+            part / (end.total * ladder.share[bisect_right(end.levels, level) - 1])
+            for part, end in ((spare, before), (before.power - budget, after))
+        )
+        chance = to_fraction(sends / (sends + waits))
+        fields["randomized"] = Randomized(link.usable[step.state] + 1, chance)
+        fields["delay"] = to_fraction(after.delay - step.price * spare)
+        fields["power"] = to_fraction(budget)
+    return fields
+
+
+def _vertex(at: Point, thresholds: Thresholds, price: Extended) -> dict[str, Any]:
+    return {
+        "status": "optimal",
+        "delay": to_fraction(at.delay),
+        "power": to_fraction(at.power),
+        "price": price,
+        "thresholds": thresholds,
+        "forced": True,
+    }
+
+
+def _infeasible(floor: Floor, budget: mpq) -> dict[str, Any]:
+    reason = floor.reason
+    if floor.attained:
+        reason += f" The budget is {decimal_text(mpq(floor.budget) - budget, 3)} short."
+    return {
+        "status": "infeasible",
+        "least_budget": floor.budget,
+        "attained": floor.attained,
+        "least_budget_exact": floor.exact,
+        "reason": reason,
+    }
+
+
+def _attained(power: Fraction, thresholds: Thresholds) -> Floor:
+    reason = f"No policy that loses no packet spends less than {short_text(power)}."
+    return Floor(budget=power, attained=True, thresholds=thresholds, reason=reason)
+
+
+def _only_cheapest(link: Link, ladder: Ladder) -> Thresholds:
+    return link.in_user_order([math.inf if gate else 0 for gate in ladder.gate])
+
+
+def _hopeless(link: Link, ladder: Ladder) -> str | None:
+    """Why no budget is enough, if none is."""
+    if marginal_state(ladder) is None:
+        usable = short_text(to_fraction(ladder.share[-1])) if ladder.share else "0"
+        return (
+            f"No budget is enough: the channel can send in a share {usable} of the slots, "
+            f"which does not exceed the arrival rate {short_text(link.alpha)}."
+        )
+    if link.has_outage and link.buffer != math.inf:
+        return (
+            "No budget is enough: a run of outage slots overflows any finite buffer. Use an "
+            "infinite one (--buffer inf), and size the real one with design --overflow."
+        )
+    return None

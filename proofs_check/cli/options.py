@@ -1,0 +1,49 @@
+"""Flags that mean the same in every command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Seed = Annotated[
+    int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same output.")
+]
+Csv = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the table as CSV.")]
+Latex = Annotated[Path | None, typer.Option("--latex", metavar="FILE", help="Write it as LaTeX.")]
+Plot = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Draw it: .png, .svg or .pdf.")
+]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(
+        "--time-limit", min=0, metavar="SECONDS", help="Stop the simplex after this long."
+    ),
+]
+MaxDigits = Annotated[
+    int,
+    typer.Option("--max-digits", min=1, metavar="N", help="Refuse a longer exact answer."),
+]
+
+Alpha = Annotated[
+    str | None, typer.Option("--alpha", metavar="X", help="The chance of an arrival in a slot.")
+]
+Eta = Annotated[
+    str | None, typer.Option("--eta", metavar="LIST", help="Each state's probability: 1/4,1/2,1/4.")
+]
+Power = Annotated[
+    str | None,
+    typer.Option(
+        "--power",
+        metavar="LIST",
+        help="Each state's power, inf for an outage: 1,2,3 or 1,2,3mW or 0,3,inf dBm.",
+    ),
+]
+Buffer = Annotated[
+    str | None, typer.Option("--buffer", metavar="Q", help="The buffer's size.  [default: inf]")
+]
+Budget = Annotated[
+    str | None,
+    typer.Option("--budget", metavar="P", help="The mean power allowed: 4/5, 1.8mW or 2.5dBm."),
+]
+Normalize = Annotated[bool, typer.Option("--normalize", help="Rescale eta to sum to 1.")]

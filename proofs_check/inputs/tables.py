@@ -1,0 +1,206 @@
+"""Tables as spreadsheets, pandas and `numpy.savetxt` write them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from exact.errors import InputError
+from exact.files import read_text
+from exact.numbers import quoted
+
+_NUMERIC = re.compile(r"[-+−]?(\.?\d|inf(inity)?\b|nan\b|∞)|\[", re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+(e[-+]?\d+)?\s*(%|[a-zµμ]+)?", re.IGNORECASE)
+_DECIMAL_POINT = re.compile(r"[-+−]?\d*\.\d")
+_BRACKETED_OR_WORD = re.compile(r'"[^"]*"|\[[^\]]*\]|\([^)]*\)|\S+')
+_UNIT_WORD = re.compile(r"[\[(][a-zµμ%]+[\])]|dbm|[mµμun]?w", re.IGNORECASE)
+
+
+class Row(NamedTuple):
+    line: int
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells as text, with decimal commas made points. An unnamed column has the name ""."""
+
+    source: str
+    names: tuple[str, ...]
+    rows: tuple[Row, ...]
+    has_header: bool
+    notes: tuple[str, ...]
+
+    def named(self, wanted: str) -> int:
+        """The column that a user's flag names, by its name or by its number from 1."""
+        for matches in (
+            [i for i, name in enumerate(self.names) if name == wanted],
+            [i for i, name in enumerate(self.names) if name and key(name) == key(wanted)],
+            [i for i in range(len(self.names)) if str(i + 1) == wanted],
+        ):
+            if len(matches) == 1:
+                return matches[0]
+        raise InputError(
+            f"{self.source} has no single column {quoted(wanted)}. "
+            f"Its columns are {self.describe(range(len(self.names)))}; a number from 1 works too."
+        )
+
+    def describe(self, columns: Iterable[int]) -> str:
+        return ", ".join(quoted(self.names[i]) if self.names[i] else f"{i + 1}" for i in columns)
+
+    def place(self, row: Row, column: int) -> str:
+        """Where a cell is, for a message."""
+        return f"{self.source}, line {row.line}, column {self.describe([column])}"
+
+
+def key(name: str) -> str:
+    """A name without its case, spaces and punctuation, so that `P_max` is `pmax`."""
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def read_table(path: Path) -> Table:
+    return parse_table(read_text(path), str(path))
+
+
+def parse_table(text: str, source: str) -> Table:
+    lines = text.split("\n")
+    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):
+        lines[0] = ""
+    delimiter = declared[1] if declared else _delimiter(lines)
+    rows = [row for row in _split(lines, delimiter, source) if any(row.cells)]
+    first = next((i for i, row in enumerate(rows) if _is_data(row)), None)
+    if first is None:
+        raise InputError(f"{source} has no row of numbers.")
+    data = [row for row in rows[first:] if not row.cells[0].startswith("#")]
+    header, first_kept = _header(rows[:first], data, delimiter)
+    notes = [
+        f"{source}, line {row.line} was taken for a title and skipped."
+        for row in rows[:first]
+        if row.line != first_kept and not row.cells[0].startswith("#")
+    ]
+    width = len(header) if header else len(data[0].cells)
+    data = [_fitted(row, width, delimiter, source) for row in data if row.cells != header]
+    return Table(
+        source, header or ("",) * width, _with_points(data, source), bool(header), (*notes,)
+    )
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The first of tab, semicolon, bar and comma that most lines of numbers have; else spaces."""
+    bare = [re.sub(r'"[^"]*"|\[[^\]]*\]', "0", line).strip(" ") for line in lines[:1000]]
+    numeric = [line for line in bare if re.search(r"\d", line) and not line.startswith("#")]
+    for mark in "\t;|,":
+        if 2 * sum(mark in line for line in numeric) > len(numeric):
+            spaced = mark == "," and all(re.search(r"\d,\d+\S* +[-\d]", x) for x in numeric[1:])
+            return " " if spaced and len(numeric) > 1 and "." not in "".join(numeric) else mark
+    return " " if any(" " in line for line in numeric) else ","
+
+
+def _split(lines: list[str], delimiter: str, source: str) -> list[Row]:
+    if delimiter == " ":
+        return [Row(number, _words(line)) for number, line in enumerate(lines, 1)]
+    # A quote in a comment must not open a cell.
+    kept = [line.replace('"', "") if line.lstrip().startswith("#") else line for line in lines]
+    reader = csv.reader(io.StringIO("\n".join(kept)), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return [Row(reader.line_num, tuple(cell.strip() for cell in cells)) for cells in reader]
+    except csv.Error as error:
+        raise InputError(f"{source}, line {reader.line_num} is not a table row: {error}.") from None
+
+
+def _words(line: str) -> tuple[str, ...]:
+    """Cells set apart by spaces. A unit stays with the word before it."""
+    cells: list[str] = []
+    for word in _BRACKETED_OR_WORD.findall(line):
+        if cells and cells[-1] != "#" and _UNIT_WORD.fullmatch(word):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word.strip('"'))
+    return tuple(cells)
+
+
+def _is_data(row: Row) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    numbers = [
+        cell for cell in filled if _NUMERIC.match(cell) and not re.search(r"[a-z]{4} ", cell)
+    ]
+    dated = all(re.match(r"\d{1,4}([-./])\d\d?\1\d{1,4}", cell) for cell in numbers)
+    return not dated and not filled[0].startswith("#") and (len(numbers) > 1 or _labelled(row))
+
+
+def _labelled(row: Row) -> bool:
+    """A row with one number: data if nothing in it reads as a sentence or a title."""
+    filled = [cell for cell in row.cells if cell]
+    return len(filled) == len(row.cells) and len(filled) == 1 and bool(_NUMERIC.match(filled[0]))
+
+
+def _header(above: list[Row], data: list[Row], delimiter: str) -> tuple[tuple[str, ...], int]:
+    """The last line above the numbers that is as wide as they are, and its line number."""
+    width = Counter(len(row.cells) for row in data).most_common(1)[0][0]
+    plain = [row for row in above if not row.cells[0].startswith("#")]
+    for row in reversed(above):
+        names = row.cells
+        if names[0].startswith("#"):
+            text = delimiter.join(f'"{n}"' if " " in n and delimiter == " " else n for n in names)
+            names = _commented(text, delimiter, width)
+            if len(names) != width or any(len(other.cells) == width for other in plain):
+                continue
+        elif len(names) == width - 1 and all(_counts(data)):
+            names = ("", *names)  # R and pandas may leave the index column out of the header
+        elif sum(map(bool, names)) < min(2, width):
+            continue
+        return tuple("" if re.match(r"Unnamed: \d", name) else name for name in names), row.line
+    return (), 0
+
+
+def _counts(data: list[Row]) -> Iterable[bool]:
+    return (row.cells[0].isdigit() for row in data)
+
+
+def _commented(text: str, delimiter: str, width: int) -> tuple[str, ...]:
+    """The names in a `#` header, which may end in a remark in brackets."""
+    text = text.lstrip("# ")
+    remarkless = re.sub(r'\s*"?\([^()]*[ ,][^()]*\)"?\s*$', "", text)
+    for candidate in (remarkless, text):
+        for names in (tuple(map(str.strip, candidate.split(delimiter))), _words(candidate)):
+            if len(names) == width and not (delimiter == " " and names != _words(candidate)):
+                return names
+    return ()
+
+
+def _fitted(row: Row, width: int, delimiter: str, source: str) -> Row:
+    """The row at the table's width. Only empty cells at its end may be added or dropped."""
+    cells = row.cells
+    if any(cells[width:]) or (len(cells) < width and delimiter == " "):
+        hint = " With decimal commas, separate cells by semicolons." if delimiter == "," else ""
+        raise InputError(
+            f"{source}, line {row.line} has {len(cells)} cells, and the table {width} columns.{hint}"
+        )
+    return Row(row.line, (cells + ("",) * width)[:width])
+
+
+def _with_points(data: list[Row], source: str) -> tuple[Row, ...]:
+    """Turn decimal commas into points, unless a comma could be a thousands separator."""
+    commas = [(row, cell) for row in data for cell in row.cells if _DECIMAL_COMMA.fullmatch(cell)]
+    grouped = [x for x in commas if re.match(r"[-+−]?[1-9]\d{0,2},\d{3}(?!\d)", x[1])]
+    dotted = [(row, cell) for row in data for cell in row.cells if _DECIMAL_POINT.match(cell)]
+    doubtful = grouped if dotted or len(grouped) == len(commas) else []
+    if commas and not doubtful:
+        doubtful = [x for x in dotted if re.match(r"[-+−]?[1-9]\d{0,2}\.\d{3}(?!\d)", x[1])]
+    if doubtful:
+        row, cell = doubtful[0]
+        raise InputError(
+            f"{source}, line {row.line}: {quoted(cell)} could hold a decimal mark or a thousands "
+            "separator. Save the table with decimal points and no separators."
+        )
+    return tuple(
+        Row(
+            row.line,
+            tuple(c.replace(",", ".") if _DECIMAL_COMMA.fullmatch(c) else c for c in row.cells),
+        )
+        for row in data
+    )

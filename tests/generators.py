@@ -1,0 +1,56 @@
+"""Hypothesis strategies that aim at the corners. test_generators.py shows that they get there."""
+
+import math
+from fractions import Fraction
+from itertools import islice
+
+from hypothesis import strategies as st
+
+from exact import Link, frontier
+
+PAPER = Link("1/2", ["1/4", "1/2", "1/4"], [1, 2, 3], 100)
+ALPHAS = [Fraction(a) for a in ("2/5", "1/3", "1/5", "2/3", "3/4", "1/2", "1/10", "6/7")]
+
+
+@st.composite
+def links(draw, max_states=4, max_buffer=6, *, plain=False, infinite=False):
+    """Finite links; with `infinite`, Q = ∞ and often an outage.
+
+    `plain` keeps to the paper's form: every η positive, and powers in order.
+    """
+    states = draw(st.sampled_from([*range(2, max_states + 1)] * 3 + [1]))
+    shares = st.sampled_from([1, 2, 3, 1, 5, 4] + ([] if plain else [0]))
+    weights = draw(st.lists(shares, min_size=states, max_size=states).filter(any))
+    costs = st.sampled_from([1, 2, 3, 5, 4, 9, Fraction(7, 2)] + ([] if plain else [0]))
+    power = draw(st.lists(costs, min_size=states, max_size=states))
+    if infinite and draw(st.booleans()):
+        weights, power = [*weights, draw(st.integers(1, 3))], [*power, math.inf]
+    eta = [Fraction(weight, sum(weights)) for weight in weights]
+    # χ = 1 where the cheapest few states have total probability α.
+    critical = {sum(e for e, p in zip(eta, power, strict=True) if p <= cut) for cut in power}
+    alpha = draw(st.sampled_from(ALPHAS + 2 * sorted(critical - {0, 1})))
+    buffer = math.inf if infinite else draw(st.integers(1, max_buffer))
+    return Link(alpha, eta, sorted(power) if plain else power, buffer)
+
+
+@st.composite
+def budgets(draw, link):
+    """Between two vertices, at one, above them all, or below the last that is listed."""
+    powers = [vertex.power for vertex in islice(frontier(link), 25)] or [Fraction(1)]
+    kind = draw(st.sampled_from(["between"] * 5 + ["vertex"] * 2 + ["slack", "low"]))
+    part = Fraction(draw(st.integers(1, 6)), 7)
+    if kind == "slack":
+        return powers[0] + part
+    if kind == "low":
+        return powers[-1] * part
+    index = draw(st.sampled_from(range(len(powers))))
+    if kind == "vertex" or index == 0:
+        return powers[index] if kind == "vertex" else (powers[0] + powers[-1]) / 2
+    return powers[index] + part * (powers[index - 1] - powers[index])
+
+
+@st.composite
+def problems(draw, **options):
+    """A link and a budget."""
+    link = draw(links(**options))
+    return link, draw(budgets(link))
