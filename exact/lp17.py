@@ -195,7 +195,7 @@ def _check_size(link: Link, max_coefficients: int, max_buffer: float = inf) -> N
         raise InputError(f"LP (17) needs finite powers, but state {state} has power inf. {way_on}")
     if link.buffer == inf:
         raise InputError(
-            f"LP (17) needs a finite buffer, but it is inf. Give one, such as --buffer 100. {way_on}"
+            f"LP (17) needs a finite buffer, not inf. Give one, such as --buffer 100. {way_on}"
         )
     if link.buffer > max_buffer:
         raise LimitError(

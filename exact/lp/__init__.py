@@ -9,6 +9,18 @@
 
 from exact.lp.program import Constraint, Program, Progress, Result
 from exact.lp.proof import proves
+from exact.lp.reader import parse_mps, read_mps
 from exact.lp.solver import solve
+from exact.lp.writer import mps_text
 
-__all__ = ["Constraint", "Program", "Progress", "Result", "proves", "solve"]
+__all__ = [
+    "Constraint",
+    "Program",
+    "Progress",
+    "Result",
+    "mps_text",
+    "parse_mps",
+    "proves",
+    "read_mps",
+    "solve",
+]

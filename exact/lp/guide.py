@@ -1,55 +1,78 @@
-"""Looks for a good starting basis by running the simplex in floats.
+"""Finds the exact simplex a good start, by running the same method in rounded arithmetic.
 
-It decides nothing: the exact simplex takes any basis, and a poor one only costs time.
+Rounded numbers decide nothing: the exact simplex takes any basis, and a poor one only costs time.
 """
 
-from math import inf, isfinite, log2
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from itertools import count
+from math import inf
 from random import Random
 
+import gmpy2
+
 from exact.lp.form import Form, Number
-from exact.lp.simplex import Basis, Tick, optimize
+from exact.lp.simplex import Basis, Outcome, Tick, optimize
 
-TOLERANCE = 1e-9
-
-
-class _LostError(Exception):
-    """Rounding has kept the search going for too long."""
+PRECISIONS = (53, 256, 1024, 4096)  # bits; the first is a float's
+EXACT_PIVOTS = 8  # more than these, and it pays to look again with more bits
 
 
-def suggest(form: Form, start: Basis, tick: Tick) -> Basis:
-    allowance = iter(range(20 * len(form.rows) + len(form.cost) + 100))
+class _TooLongError(Exception):
+    pass
+
+
+def optimize_guided(form: Form, start: Basis, tick: Callable[..., None]) -> Outcome:
+    """The exact outcome. `tick` is a Tick that is also told whether the pivot is `exact`."""
+    exact, rounded = partial(tick, exact=True), partial(tick, exact=False)
+    for bits in PRECISIONS:
+        start = suggest(form, start, bits, rounded)
+        with suppress(_TooLongError):
+            return optimize(form, start, _at_most(EXACT_PIVOTS, exact))
+    return optimize(form, start, exact)
+
+
+def suggest(form: Form, start: Basis, bits: int, tick: Tick) -> Basis:
+    """The basis at which the rounded simplex ends; `start` if it overflows or loses its way."""
+    allowed = _at_most(10 * len(form.rows) + len(form.cost), tick)
+    with suppress(_TooLongError, ArithmeticError), gmpy2.context(precision=bits):
+        return optimize(_rounded(form, bits), start, allowed).basis
+    return start
+
+
+def _at_most(pivots: int, tick: Tick) -> Tick:
+    done = count()
 
     def counted(violated: int) -> None:
+        if next(done) >= pivots:
+            raise _TooLongError
         tick(violated)
-        if next(allowance, None) is None:
-            raise _LostError
 
-    try:
-        return optimize(_rounded(form), start, counted).basis
-    except (_LostError, ArithmeticError):
-        return start
+    return counted
 
 
-def _rounded(form: Form) -> Form:
-    """A copy in floats, with entries near 1 and with no ties among the costs."""
-    row_scale, column_scale = _scales(form)
-    cost = [float(c) * scale for c, scale in zip(form.cost, column_scale, strict=True)]
-    sizes = sorted(abs(c) for c in cost if c)
-    unit = sizes[len(sizes) // 2] if sizes else 1.0
-    random = Random(0)
+def _rounded(form: Form, bits: int) -> Form:
+    """A rounded copy, with entries near 1, and with costs nudged at random so that none tie."""
+    number = float if bits == 53 else gmpy2.mpfr
+    two, random = number(2), Random(0)
+    by_row, by_column = ([two**e for e in exponents] for exponents in _scaling(form))
+    cost = [number(c) * scale for c, scale in zip(form.cost, by_column, strict=True)]
+    sizes = sorted(abs(c) for c in cost if c) or [two]
+    unit, nudge = sizes[len(sizes) // 2], two ** (-0.44 * bits)
     return Form(
         rows=[
-            [(j, float(a) * scale * column_scale[j]) for j, a in row]
-            for row, scale in zip(form.rows, row_scale, strict=True)
+            [(j, number(a) * scale * by_column[j]) for j, a in row]
+            for row, scale in zip(form.rows, by_row, strict=True)
         ],
         cost=[
-            c / unit + _inward(lower, upper, c) * (1 + abs(c / unit)) * 1e-7 * (1 + random.random())
+            c / unit + _inward(lower, upper, c) * (1 + abs(c / unit)) * nudge * random.uniform(1, 2)
             for c, lower, upper in zip(cost, form.lower, form.upper, strict=True)
         ],
-        lower=[float(b) / scale for b, scale in zip(form.lower, column_scale, strict=True)],
-        upper=[float(b) / scale for b, scale in zip(form.upper, column_scale, strict=True)],
-        zero=0.0,
-        tolerance=TOLERANCE,
+        lower=[number(b) / scale for b, scale in zip(form.lower, by_column, strict=True)],
+        upper=[number(b) / scale for b, scale in zip(form.upper, by_column, strict=True)],
+        zero=number(0),
+        tolerance=two ** (-0.57 * bits),
     )
 
 
@@ -60,20 +83,20 @@ def _inward(lower: Number, upper: Number, cost: Number) -> int:
     return 1 if cost >= 0 else -1
 
 
-def _scales(form: Form) -> tuple[list[float], list[float]]:
-    """Powers of two for rows and columns that bring the entries' geometric means near 1."""
-
-    def size(a):
-        return a.numerator.bit_length() - a.denominator.bit_length()
-
-    rows = [[(j, size(a)) for j, a in row[:-1]] for row in form.rows]
-    columns = [[(i, size(a)) for i, a in column] for column in form.columns[: form.slacks.start]]
+def _scaling(form: Form) -> tuple[list[int], list[int]]:
+    """Powers of two for the rows and for the columns that centre their entries' sizes on 1."""
+    rows = [[(j, _size(a)) for j, a in row[:-1]] for row in form.rows]  # without the slacks
+    columns = [[(i, _size(a)) for i, a in column] for column in form.columns[: form.slacks.start]]
     by_column = [0] * len(columns)
     for _ in range(2):
         by_row = [_centre([e + by_column[j] for j, e in row]) for row in rows]
         by_column = [_centre([e + by_row[i] for i, e in column]) for column in columns]
-    return [2.0**e for e in by_row], [2.0**e for e in by_column + [-e for e in by_row]]
+    return by_row, by_column + [-e for e in by_row]
 
 
-def _centre(exponents: list[int]) -> int:
-    return -((min(exponents) + max(exponents)) // 2) if exponents else 0
+def _size(a: Number) -> int:
+    return int(a.numerator.bit_length() - a.denominator.bit_length())
+
+
+def _centre(sizes: list[int]) -> int:
+    return -((min(sizes) + max(sizes)) // 2) if sizes else 0

@@ -12,6 +12,7 @@ from heapq import heapify, heappop, heappush
 from exact.lp.form import Form, Number, Sparse
 
 _Step = tuple[int, Number, Sparse]
+_Column = dict[int, Number]
 
 
 class Inverse:
@@ -91,19 +92,19 @@ def _eliminate(form: Form, variables: Iterable[int], basic: list[int]) -> list[_
     return [(r, pivot, others) for r, pivot, others in steps if others or pivot != 1]
 
 
-def _pivot_row(column: dict[int, Number], rows: list[set[int]], tolerance: Number) -> int | None:
+def _pivot_row(column: _Column, rows: list[set[int]], tolerance: Number) -> int | None:
     """The shortest row that has an entry here; in rounded arithmetic, a large entry."""
     usable: Iterable[int] = column
     if tolerance and column:
-        least = max(max(map(abs, column.values())) / 10, tolerance / 100)
+        least = max(*map(abs, column.values()), tolerance) / 10
         usable = [i for i, a in column.items() if abs(a) >= least]
     return min(usable, key=lambda i: len(rows[i]), default=None)
 
 
 def _subtract(
-    target: dict[int, Number],
+    target: _Column,
     factor: Number,
-    column: dict[int, Number],
+    column: _Column,
     rows: list[set[int]],
     k: int,
 ) -> None:

@@ -1,7 +1,7 @@
 """A linear program, and the answer to one."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from math import inf
 from typing import Literal, TypeVar
@@ -45,6 +45,7 @@ class Program:
 
     A variable exists once it is named anywhere, and is nonnegative unless `bounds` gives it a
     pair (lower, upper), in which None stands for no bound. The attribute `bounds` lists them all.
+    `notes` says where the reader of a file had to choose a meaning.
     """
 
     objective: Vector
@@ -52,6 +53,7 @@ class Program:
     bounds: Mapping[str, tuple[Bound, Bound]]
     maximize: bool
     constant: Fraction
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __init__(
         self,
@@ -61,6 +63,7 @@ class Program:
         bounds: Mapping[str, tuple[object, object]] | None = None,
         maximize: bool = False,
         constant: object = 0,
+        notes: Iterable[str] = (),
     ) -> None:
         costs = _vector(objective, "objective")
         rows = _named(constraints, "constraints")
@@ -80,6 +83,7 @@ class Program:
         object.__setattr__(self, "bounds", boxes)
         object.__setattr__(self, "maximize", maximize)
         object.__setattr__(self, "constant", rational(constant, "constant"))
+        object.__setattr__(self, "notes", tuple(notes))
 
 
 @dataclass(frozen=True, kw_only=True)

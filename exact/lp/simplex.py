@@ -18,6 +18,7 @@ from exact.lp.form import Form, Number, Sparse
 from exact.lp.inverse import Inverse
 
 STALL = 50  # pivots without gain before Bland's rule, which is sure but slow, takes over
+_LEAST_WEIGHT = 1e-4
 
 Tick = Callable[[int], None]  # told the number of violated bounds before each pivot; may raise
 
@@ -55,7 +56,7 @@ class _Simplex:
         self.form = form
         self.stuck = start.stuck
         self.x = [form.upper[j] if j in start.at_upper else 0 for j in range(len(form.cost))]
-        self.weight = [1.0] * len(form.cost)
+        self.weight = [form.zero + 1] * len(form.cost)
         self._refresh(start.basic)
 
     def favours_infinity(self) -> bool:
@@ -79,7 +80,10 @@ class _Simplex:
                 return Outcome("infeasible", self._basis(self.inverse.basic[r]), self.x, proof)
             stalled = 0 if self.d[entering] else stalled + 1
             self._flip(flips)
-            self._pivot(r, entering, row, multipliers, excess > 0)
+            column = self.inverse.times(self._dense(self.form.columns[entering]))
+            if self.form.tolerance:  # in exact numbers the weights would cost more than they save
+                self._reweigh(r, entering, column, multipliers)
+            self._pivot(r, entering, row, column, excess > 0)
             if self.inverse.is_stale:
                 self._refresh(tuple(self.inverse.basic))
         return Outcome("optimal", self._basis(None), self.x, self.d)
@@ -115,14 +119,12 @@ class _Simplex:
         return [(r, excess) for r, excess in broken if abs(excess) > tolerance]
 
     def _leaving(self, violations: Sparse, bland: bool) -> tuple[int, Number]:
-        basic = self.inverse.basic
+        """Choose the violation to mend: as a rule, the largest for its weight."""
+        basic, stuck, self.stuck = self.inverse.basic, self.stuck, None
         if bland:
             return min(violations, key=lambda v: basic[v[0]])
-        stuck, self.stuck = self.stuck, None
-        return max(
-            violations,
-            key=lambda v: (basic[v[0]] == stuck, abs(v[1]) / self.weight[basic[v[0]]] ** 0.5),
-        )
+        suspects = [v for v in violations if basic[v[0]] == stuck] or violations
+        return max(suspects, key=lambda v: v[1] * v[1] / self.weight[basic[v[0]]])
 
     def _ratio_test(
         self, row: list[Number], excess: Number, bland: bool
@@ -143,7 +145,8 @@ class _Simplex:
             and (x[j] < upper[j] if (a > 0) == above else x[j] > lower[j])
             and abs(a) > tolerance
         )
-        remaining, flips = abs(excess), []
+        remaining = abs(excess)
+        flips: list[int] = []
         for _, j in candidates:
             if bland or lower[j] == -inf or upper[j] == inf:
                 return j, flips
@@ -170,32 +173,34 @@ class _Simplex:
             self.x[j] -= step
 
     def _pivot(
-        self, r: int, entering: int, row: list[Number], multipliers: list[Number], above: bool
+        self, r: int, entering: int, row: list[Number], column: list[Number], above: bool
     ) -> None:
-        x, d, basic = self.x, self.d, self.inverse.basic
-        leaving = basic[r]
-        column = self.inverse.times(self._dense(self.form.columns[entering]))
+        """Move the entering variable until the one in place r meets its bound; exchange them."""
+        x, leaving = self.x, self.inverse.basic[r]
         bound = self.form.upper[leaving] if above else self.form.lower[leaving]
         step = (x[leaving] - bound) / column[r]
-        for j, a in zip(basic, column, strict=True):
+        for j, a in zip(self.inverse.basic, column, strict=True):
             if a:
                 x[j] -= step * a
         x[entering] += step
         x[leaving] = bound
-        if price := d[entering] / row[entering]:
-            self.d = [dj - price * a if a else dj for dj, a in zip(d, row, strict=True)]
+        if price := self.d[entering] / row[entering]:
+            self.d = [d - price * a if a else d for d, a in zip(self.d, row, strict=True)]
         self.d[entering] = self.form.zero
-        if self.form.tolerance and DSE:
-            w = sum(a * a for a in multipliers)
-            tau = self.inverse.times(multipliers)
-            weight = self.weight
-            for j, a, t in zip(basic, column, tau, strict=True):
-                if a:
-                    k = a / column[r]
-                    weight[j] = max(weight[j] + k * (k * w - 2 * t), 1e-4)
-            weight[entering] = max(w / column[r] ** 2, 1e-4)
         self.inverse.exchange(r, entering, column)
         self.basic ^= {leaving, entering}
+
+    def _reweigh(
+        self, r: int, entering: int, column: list[Number], multipliers: list[Number]
+    ) -> None:
+        """Keep each weight near the squared length of its row of B⁻¹ (dual steepest edge)."""
+        length = sum(a * a for a in multipliers if a)
+        products = self.inverse.times(multipliers)
+        for j, a, product in zip(self.inverse.basic, column, products, strict=True):
+            if a:
+                k = a / column[r]
+                self.weight[j] = max(self.weight[j] + k * (k * length - 2 * product), _LEAST_WEIGHT)
+        self.weight[entering] = max(length / (column[r] * column[r]), _LEAST_WEIGHT)
 
     def _combine(self, multipliers: list[Number]) -> list[Number]:
         """multipliers · A"""
@@ -215,6 +220,3 @@ class _Simplex:
     def _basis(self, stuck: int | None) -> Basis:
         at_upper = (j for j, upper in enumerate(self.form.upper) if self.x[j] == upper)
         return Basis(tuple(self.inverse.basic), frozenset(at_upper), stuck)
-
-
-DSE = True

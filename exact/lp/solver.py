@@ -3,15 +3,14 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from time import monotonic
 
 from exact.errors import InputError, LimitError
-from exact.lp.form import Form, Number, form_of
-from exact.lp.guide import suggest
+from exact.lp.form import Number, form_of
+from exact.lp.guide import optimize_guided
 from exact.lp.program import Program, Progress, Result, Vector
 from exact.lp.proof import proves
-from exact.lp.simplex import Basis, Outcome, optimize
+from exact.lp.simplex import Basis
 from exact.numbers import to_fraction
 
 
@@ -62,10 +61,11 @@ def _unchecked(program: Program, watch: Watch) -> Result:
     variables, constraints = program.bounds, program.constraints
     if any(lower > upper for lower, upper in zip(form.lower, form.upper, strict=True)):
         return Result(status="infeasible", farkas=dict.fromkeys(constraints, Fraction(0)))
-    outcome, ray = _guided(form, watch), None
+    outcome, ray = optimize_guided(form, Basis(tuple(form.slacks)), watch.tick), None
     if outcome.status == "ray":  # it remains to learn whether any point is feasible
         ray = _named(variables, outcome.x)
-        outcome = _guided(replace(form, cost=[form.zero] * len(form.cost)), watch)
+        costless = replace(form, cost=[form.zero] * len(form.cost))
+        outcome = optimize_guided(costless, outcome.basis, watch.tick)
     # A slack's column is a unit vector, so its entry in d is minus its constraint's multiplier.
     multipliers = [-outcome.d[j] for j in form.slacks]
     if outcome.status == "infeasible":
@@ -81,11 +81,6 @@ def _unchecked(program: Program, watch: Watch) -> Result:
         dual=_named(constraints, (sense * y for y in multipliers)),
         reduced_cost=_named(variables, (sense * d for d in outcome.d)),
     )
-
-
-def _guided(form: Form, watch: Watch) -> Outcome:
-    start = suggest(form, Basis(tuple(form.slacks)), partial(watch.tick, exact=False))
-    return optimize(form, start, partial(watch.tick, exact=True))
 
 
 def _named(names: Iterable[str], values: Iterable[Number]) -> Vector:

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 import z3
 
-from exact.lp import Constraint, Program, simplex, solve, solver
+from exact.lp import Constraint, Program, guide, simplex, solve
 from exact.lp.simplex import Basis
 
 NUMBERS = [0, 0, 0, 1, 1, -1, -1, 2, -2, 3, Fraction(1, 3), Fraction(-5, 2)]
@@ -83,7 +83,7 @@ def test_agrees_with_z3(cases):
 
 @pytest.mark.parametrize("stall", [0, simplex.STALL], ids=["Bland's rule", "usual rule"])
 def test_agrees_with_no_guide(cases, monkeypatch, stall):
-    monkeypatch.setattr(solver, "suggest", lambda form, start, tick: start)
+    monkeypatch.setattr(guide, "suggest", lambda form, start, bits, tick: start)
     monkeypatch.setattr(simplex, "STALL", stall)
     assert_agreement(cases)
 
@@ -91,12 +91,12 @@ def test_agrees_with_no_guide(cases, monkeypatch, stall):
 def test_agrees_whatever_the_guide_says(cases, monkeypatch):
     random = Random(3)
 
-    def nonsense(form, start, tick):
+    def nonsense(form, start, bits, tick):
         variables = range(len(form.cost))
         basic, at_upper = (
             random.sample(variables, random.randint(0, len(variables))) for _ in "12"
         )
         return Basis(tuple(basic), frozenset(at_upper), random.choice(variables))
 
-    monkeypatch.setattr(solver, "suggest", nonsense)
+    monkeypatch.setattr(guide, "suggest", nonsense)
     assert_agreement(cases)
