@@ -6,9 +6,12 @@ from exact.errors import InputError, LimitError
 from exact.link import Link
 from exact.methods import solve
 from exact.numbers import decimal_text, exact_text, rational
+from exact.planning import least_buffer, least_power
 from exact.policy import Policy, Randomized
+from exact.simulation import simulate
 from exact.solution import Solution
 from exact.threshold.solver import Floor, Vertex, frontier, least_budget
+from exact.wait import wait_distribution, wait_quantiles
 
 __all__ = [
     "Floor",
@@ -28,6 +31,11 @@ __all__ = [
     "exact_text",
     "frontier",
     "least_budget",
+    "least_buffer",
+    "least_power",
     "rational",
+    "simulate",
     "solve",
+    "wait_distribution",
+    "wait_quantiles",
 ]

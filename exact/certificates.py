@@ -1,4 +1,4 @@
-"""Certificates for the threshold solver's and the simplex's answers. `exact.checker` judges them."""
+"""Certificates for either solver's answers. `exact.checker` judges them."""
 
 import math
 from typing import Any

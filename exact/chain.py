@@ -12,7 +12,7 @@ from exact.errors import InputError
 from exact.law import MAX_DIGITS, QueueLaw, Stretch, geometric_sums, power_digits, require_digits
 from exact.link import Link
 from exact.numbers import Extended, short_text, to_fraction
-from exact.policy import Policy, Row, checked_thresholds, sending
+from exact.policy import Policy, Row, check_fits, checked_thresholds, sending
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,12 +50,7 @@ class _Rule(NamedTuple):
 def evaluate(link: Link, policy: Policy, *, max_digits: int = MAX_DIGITS) -> Performance:
     """The long-run performance of any tables g and f."""
     rows = len(policy.g)
-    if len(policy.g[0]) != link.states:
-        raise InputError(f"The policy has {len(policy.g[0])} states, the link {link.states}.")
-    if rows > link.buffer + 1:
-        raise InputError(
-            f"The policy has rows for queue lengths up to {rows - 1}, the buffer is {link.buffer}."
-        )
+    check_fits(link, policy)
     rules = [_Rule(i, policy.g[i], policy.f[min(i + 1, rows - 1)]) for i in range(rows)]
     return _performance(link, rules, max_digits)
 
@@ -79,12 +74,6 @@ def evaluate_thresholds(
 
 def _rate_and_power(link: Link, row: Row) -> tuple[mpq, mpq]:
     """Σ η_m x_m and Σ η_m P_m x_m."""
-    for m in link.order[len(link.usable) :]:
-        if row[m]:
-            raise InputError(
-                f"The policy sends in state {m + 1}, an outage. Its threshold must be inf, "
-                "or its g and f 0."
-            )
     sent = [(mpq(link.eta[m]) * mpq(row[m]), m) for m in link.usable if row[m]]
     return sum((x for x, _ in sent), mpq(0)), sum((x * mpq(link.power[m]) for x, m in sent), mpq(0))
 

@@ -49,7 +49,7 @@ class Link:
         costs = [extended(value, name) for name, value in _per_state(power, "power")]
         if len(shares) != len(costs):
             raise InputError(
-                f"eta has {len(shares)} values and power has {len(costs)}: give one of each per state."
+                f"eta has {len(shares)} values and power has {len(costs)}: each state needs both."
             )
         for name, values in (("eta", shares), ("power", costs)):
             for state, value in enumerate(values, 1):

@@ -68,6 +68,18 @@ def sending(thresholds: Thresholds, randomized: Randomized | None, waiting: int)
     return tuple(row)
 
 
+def check_fits(link: Link, policy: Policy) -> None:
+    if len(policy.g[0]) != link.states:
+        raise InputError(f"The policy has {len(policy.g[0])} states, the link {link.states}.")
+    if (top := len(policy.g) - 1) > link.buffer:
+        raise InputError(
+            f"The policy has rows for queue lengths up to {top}, but the buffer is {link.buffer}."
+        )
+    for m in link.order[len(link.usable) :]:
+        if any(row[m] for row in (*policy.g, *policy.f[1:], policy.f[-1])):
+            raise InputError(f"State {m + 1} is an outage, so its g and f must be 0.")
+
+
 def checked_thresholds(
     link: Link, thresholds: Iterable[object], randomized: tuple[int, object] | None
 ) -> tuple[Thresholds, Randomized | None]:
@@ -77,6 +89,11 @@ def checked_thresholds(
     )
     if len(levels) != link.states:
         raise InputError(f"There are {len(levels)} thresholds for {link.states} states.")
+    for m in link.order[len(link.usable) :]:
+        if levels[m] != math.inf:
+            raise InputError(
+                f"State {m + 1} is an outage, so its threshold must be inf, not {levels[m]}."
+            )
     if randomized is None:
         return levels, None
     state = count(randomized[0], "The randomized state", least=1)

@@ -63,6 +63,6 @@ def last_vertex(ladder: Ladder, k: int, max_digits: int) -> Point:
     with gmpy2.context(precision=2 * bits):
         rounded = ladder.rounded()
         levels = best_at(rounded, point(rounded, levels), mpfr(price)).point.levels
-    last = settle(ladder, levels, price, mpq(-1), math.inf)
-    assert isinstance(last, Point), "no step reaches a negative budget"
+    last = settle(ladder, levels, price, lambda _: 2, math.inf)
+    assert isinstance(last, Point), "that goal is never reached"
     return last

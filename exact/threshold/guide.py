@@ -7,7 +7,7 @@ from typing import NamedTuple
 import gmpy2
 from gmpy2 import mpfr
 
-from exact.threshold.ladder import Ladder, Levels, Number, Point, point, values
+from exact.threshold.ladder import Goal, Ladder, Levels, Number, Point, point, values
 
 MAX_ROUNDS = 400
 """Rounding can make a search go round in circles; the exact walk then takes over."""
@@ -64,29 +64,28 @@ def _better(ladder: Ladder, m: int, level: int, z: Callable[[int], Number], pric
 
 def search(
     ladder: Ladder,
-    floor: Number,
-    budget: Number,
+    short: Goal,
     max_price: Number,
     admit: Callable[[Levels], None],
 ) -> Guess:
-    """Bracket the budget between two prices, and close in. `admit` may refuse a lower bound."""
+    """Bracket the goal between two prices, and close in. `admit` may refuse a lower bound."""
     low = Guess(point(ladder, (0,) * len(ladder.gate)), first_price(ladder))
     high, boost = None, mpfr(2)
     for round_ in range(MAX_ROUNDS):
         if high is None:
-            # The price grows about as 1/(power − floor), or faster.
-            price = min(low.price * boost * (low.point.power - floor) / (budget - floor), max_price)
+            # The price grows at least about as fast as the shortfall shrinks.
+            price = min(low.price * boost * short(low.point), max_price)
             boost *= boost
             chord = False
         else:
             chord = round_ % 2 == 0 or high.price < 3 * low.price
-            price = _chord(low, high) if chord else _between(low, high, floor, budget)
+            price = _chord(low, high) if chord else _between(low, high, short)
             if not low.price <= price <= high.price:
                 return low if price < low.price else high
         found = best_at(ladder, low.point, price)
         if high and chord and found.point.levels in (low.point.levels, high.point.levels):
             return found
-        if found.point.power <= budget:
+        if short(found.point) <= 1:
             high = found
         elif price < max_price:
             low = found
@@ -101,10 +100,10 @@ def _chord(low: Guess, high: Guess) -> Number:
     return (high.point.delay - low.point.delay) / (low.point.power - high.point.power)
 
 
-def _between(low: Guess, high: Guess, floor: Number, budget: Number) -> Number:
-    """Interpolate log(price) against log(power − floor), keeping clear of both ends."""
-    above, below, part = low.point.power - floor, high.point.power - floor, 0.5
+def _between(low: Guess, high: Guess, short: Goal) -> Number:
+    """Interpolate log(price) against log(shortfall), keeping clear of both ends."""
+    above, below, part = short(low.point), short(high.point), 0.5
     if below > 0:
-        part = float(gmpy2.log(above / (budget - floor)) / gmpy2.log(above / below))
+        part = float(gmpy2.log(above) / gmpy2.log(above / below))
         part = 0.5 if math.isnan(part) else min(max(part, 0.1), 0.9)
     return low.price * (high.price / low.price) ** part

@@ -81,6 +81,10 @@ class Point(NamedTuple):
     total: Number
 
 
+Goal: TypeAlias = Callable[[Point], Number]
+"""By what factor a policy falls short of what is sought. It falls along the walk, through 1."""
+
+
 def point(ladder: Ladder, levels: Levels) -> Point:
     weight = 1
     total = queue = spent = 0

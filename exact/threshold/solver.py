@@ -8,19 +8,17 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-import gmpy2
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpq
 
-from exact.errors import LimitError
 from exact.law import MAX_DIGITS, require_digits
 from exact.link import Link
-from exact.numbers import MAX_COUNT, Extended, decimal_text, short_text, to_fraction
+from exact.numbers import Extended, decimal_text, short_text, to_fraction
 from exact.policy import Randomized, Thresholds
 from exact.solution import Solution
-from exact.threshold import guide
 from exact.threshold.floor import Fill, last_vertex, marginal_state, rough_last_levels
-from exact.threshold.ladder import Ladder, Levels, Point, point
-from exact.threshold.walk import Position, Step, settle
+from exact.threshold.ladder import Ladder, Point, point
+from exact.threshold.locate import at_budget, at_delay
+from exact.threshold.walk import Position, Step
 
 MAX_FLOOR_DIGITS = 10_000
 """A longer floor is not worked out merely to be quoted: the floor for Q = ∞ stands in."""
@@ -107,7 +105,7 @@ def solve_by_thresholds(link: Link, budget: Fraction, max_digits: int) -> Soluti
             cheapest = point(ladder, (0,) * ladder.gate.count(0))
             return answer(**_vertex(cheapest, _only_cheapest(link, ladder), math.inf))
         if limit > fill.power:
-            found = _locate(ladder, fill.power, limit, max_digits)
+            found = at_budget(ladder, fill.power, limit, max_digits)
             if isinstance(found, Step):
                 return answer(**_on_step(link, ladder, found, limit))
             last = _attained(to_fraction(found.power), link.in_user_order(found.levels))
@@ -116,32 +114,23 @@ def solve_by_thresholds(link: Link, budget: Fraction, max_digits: int) -> Soluti
     return answer(**_infeasible(floor, limit))
 
 
-def _locate(ladder: Ladder, floor: mpq, budget: mpq, max_digits: int) -> Step | Point:
-    """Guess, and let the exact walk decide. A guess that is far off is made again, finer."""
-
-    def admit(levels: Levels) -> None:
-        require_digits(ladder.digits(levels), max_digits)
-        if levels[-1] > MAX_COUNT:
-            raise LimitError("A threshold would pass the limit of 1e30. Use a finite buffer.")
-
-    def bits(small: mpq) -> int:
-        return int(max(0, small.denominator.bit_length() - small.numerator.bit_length()))
-
-    # Digits cancel near the floor and near χ = 1.
-    near_floor = min(bits((budget - floor) / ladder.spend[-1]), 4000)
-    near_one = max(bits(abs(1 - ratio)) for ratio in ladder.ratio)
-    precision, moves = 96 + 3 * near_floor + 3 * near_one, len(ladder.gate) + 4
-    while True:
-        with gmpy2.context(precision=precision):
-            rounded = ladder.rounded()
-            max_price = guide.first_price(rounded) * mpfr(2) ** (precision * 3 // 4)
-            guess = guide.search(rounded, mpfr(floor), mpfr(budget), max_price, admit)
-        admit(guess.point.levels)
-        if found := settle(ladder, guess.point.levels, mpq(guess.price), budget, moves):
-            return found
-        # Past the length of the answer more precision cannot help, but more moves always do.
-        enough = 16 * ladder.digits(guess.point.levels) + 4 * budget.denominator.bit_length()
-        precision, moves = max(precision, min(8 * precision, enough + 4096)), 2 * moves
+def budget_for_delay(link: Link, delay: Fraction, max_digits: int) -> Fraction | None:
+    """The least budget whose optimal delay is at most `delay`, if there is one."""
+    ladder, most = Ladder.of(link), mpq(delay)
+    if _hopeless(link, ladder):
+        return None
+    free = point(ladder, (0,) * len(ladder.gate))
+    if most <= free.delay or not ladder.gate[-1]:
+        return to_fraction(free.power) if most >= free.delay else None
+    cheapest = ladder.gate.count(0)
+    if link.buffer == math.inf and ladder.ratio[cheapest - 1] < 1:
+        at_floor = point(ladder, (0,) * cheapest)
+        if most >= at_floor.delay:
+            return to_fraction(at_floor.power)
+    found = at_delay(ladder, most, max_digits)
+    if isinstance(found, Point):
+        return to_fraction(found.power)
+    return to_fraction(found.after.power + (found.after.delay - most) / found.price)
 
 
 def _on_step(link: Link, ladder: Ladder, step: Step, budget: mpq) -> dict[str, Any]:
@@ -208,6 +197,6 @@ def _hopeless(link: Link, ladder: Ladder) -> str | None:
     if link.has_outage and link.buffer != math.inf:
         return (
             "No budget is enough: a run of outage slots overflows any finite buffer. Use an "
-            "infinite one (--buffer inf), and size the real one with design --overflow."
+            "infinite one (--buffer inf), and size the real one with design --overflow 1e-6."
         )
     return None

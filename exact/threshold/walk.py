@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exact.threshold.ladder import Ladder, Levels, Point, point, values
+from exact.threshold.ladder import Goal, Ladder, Levels, Point, point, values
 
 
 class Margin(NamedTuple):
@@ -96,9 +96,9 @@ class Position:
 
 
 def settle(
-    ladder: Ladder, levels: Levels, price: mpq, budget: mpq, moves: int | float
+    ladder: Ladder, levels: Levels, price: mpq, short: Goal, moves: int | float
 ) -> Step | Point | None:
-    """The step with after.power ≤ `budget` < before.power, else the last vertex.
+    """The step that reaches the goal, else the last vertex.
 
     Starts from a policy thought optimal at `price`, and gives None after `moves` moves.
     """
@@ -108,11 +108,11 @@ def settle(
         if moves < 0:
             return None
     while moves >= 0:
-        found = position.back() if position.point.power <= budget else position.forward()
+        found = position.back() if short(position.point) <= 1 else position.forward()
         if found is None:
             return position.point
         step, position = found
-        if step.after.power <= budget < step.before.power:
+        if short(step.after) <= 1 < short(step.before):
             return step
         moves -= 1
     return None

@@ -9,9 +9,18 @@ from typing import Annotated, Any
 import typer
 
 from exact import InputError
+from proofs_check.cli import design, solve
 from proofs_check.render.terminal import complain, show
 
-COMMANDS: list[Callable[..., None]] = []
+COMMANDS: list[Callable[..., None]] = [
+    solve.solve,
+    solve.frontier,
+    solve.certify,
+    design.design,
+    design.evaluate,
+    design.simulate,
+    design.figures,
+]
 
 app = typer.Typer(
     add_completion=False,

@@ -178,7 +178,7 @@ def _fitted(row: Row, width: int, delimiter: str, source: str) -> Row:
     if any(cells[width:]) or (len(cells) < width and delimiter == " "):
         hint = " With decimal commas, separate cells by semicolons." if delimiter == "," else ""
         raise InputError(
-            f"{source}, line {row.line} has {len(cells)} cells, and the table {width} columns.{hint}"
+            f"{source}, line {row.line} has {len(cells)} cells, but {width} columns.{hint}"
         )
     return Row(row.line, (cells + ("",) * width)[:width])
 

@@ -95,7 +95,7 @@ def rounded(value: object) -> Fraction:
 def _from_decibels(decibels: Extended, name: str) -> Fraction:
     import mpmath
 
-    if abs(decibels) > MAX_DECIBELS:
+    if not -MAX_DECIBELS <= decibels <= MAX_DECIBELS:
         raise LimitError(f"{name} is {short_text(decibels)} dB; the limit is ±{MAX_DECIBELS}.")
     with mpmath.workdps(4 * DIGITS):
         return rounded(mpmath.power(10, mpmath.mpf(decimal_text(decibels, 4 * DIGITS)) / 10))
@@ -111,4 +111,4 @@ def decibels(ratio: Extended, digits: int = 12) -> str:
         # Near 1 the logarithm is found from the exact difference, so that no digit cancels.
         excess, whole = (mpmath.mpf(decimal_text(x, 4 * DIGITS)) for x in (ratio - 1, ratio))
         logarithm = mpmath.log1p(excess) if abs(excess) < 0.5 else mpmath.log(whole)
-        return mpmath.nstr(10 * logarithm / mpmath.log(10), digits).removesuffix(".0")
+        return decimal_text(rational(str(10 * logarithm / mpmath.log(10))), digits)

@@ -14,7 +14,7 @@ _LATEX |= {mark: f"\\{mark}" for mark in "&%$#_{}"}
 
 
 def csv_cell(value: object) -> str:
-    """A spreadsheet would run a cell that starts with = + - or @, so such text gets an apostrophe."""
+    """A spreadsheet would run a cell that starts with = + - or @, so it gets an apostrophe."""
     text = "" if value is None else str(value)
     risky = text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{text}" if risky and not _NUMBER.fullmatch(text) else text

@@ -40,8 +40,10 @@ def human(value: Extended | int, digits: int = 16, unit: str = "") -> str:
     """A decimal, marked … if rounded, and then the fraction if that is short."""
     decimal, fraction = decimal_text(value, digits), exact_text(value)
     unit = f" {unit}" if unit else ""
-    if decimal == "inf" or (len(fraction) < 400 and Fraction(decimal) == value):
+    if "/" not in fraction and fraction == decimal:
         return decimal + unit
+    if len(fraction) < 400 and Fraction(decimal) == value:
+        return f"{decimal}{unit} ({fraction})" if len(fraction) <= 9 else decimal + unit
     mantissa, e, exponent = decimal.partition("e")
     rounded = f"{mantissa}…{e}{exponent}{unit}"
     return f"{rounded} ({fraction})" if len(fraction) <= SHORT_FRACTION else rounded

@@ -1,0 +1,43 @@
+"""Design questions: the power that a delay needs, and the buffer that a policy needs."""
+
+from exact.errors import InputError
+from exact.law import MAX_DIGITS, power_digits, require_digits
+from exact.link import Link
+from exact.numbers import rational, short_text
+from exact.solution import Solution
+from exact.threshold.solver import budget_for_delay, solve_by_thresholds
+
+
+def least_power(link: Link, max_delay: object, *, max_digits: int = MAX_DIGITS) -> Solution | None:
+    """The optimum at the least budget whose mean delay is at most `max_delay`.
+
+    None if no budget is enough, which takes an outage state.
+    """
+    delay = rational(max_delay, "The delay")
+    if delay < 0:
+        raise InputError(f"The delay must not be negative, but is {short_text(delay)}.")
+    budget = budget_for_delay(link, delay, max_digits)
+    return None if budget is None else solve_by_thresholds(link, budget, max_digits)
+
+
+def least_buffer(solution: Solution, overflow: object, *, max_digits: int = MAX_DIGITS) -> int:
+    """The least B with Pr{q > B} ≤ `overflow`, under the solution's policy and buffer."""
+    chance = rational(overflow, "The overflow probability")
+    if not 0 <= chance <= 1:
+        raise InputError(
+            f"The overflow probability must lie between 0 and 1, but is {short_text(chance)}."
+        )
+    law = solution.law
+    tail = law.stretches[-1]
+    if chance == 0 and tail.length != 1:
+        raise InputError(
+            "This queue exceeds every level now and then: give an overflow probability above 0."
+        )
+    low, high = -1, 0
+    while law.above(high) > chance:
+        low, high = high, 2 * high + 1
+        require_digits(power_digits(tail.ratio, max(0, high - tail.start)), 2 * max_digits)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if law.above(middle) > chance else (low, middle)
+    return high

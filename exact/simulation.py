@@ -1,0 +1,108 @@
+"""The slot dynamics themselves, run on random numbers. No formula of the solvers is used here.
+
+Each packet's wait is measured from its own arrival. Intervals come from batch means: the run is
+cut into stretches so long that their averages are nearly independent.
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from exact.errors import InputError, LimitError
+from exact.link import Link
+from exact.numbers import count
+from exact.policy import Policy, check_fits
+
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.random import Generator
+    from numpy.typing import NDArray
+
+BATCHES, PIECES = 30, 8  # each batch is measured in pieces, to see how far correlation reaches
+STUDENT_T = 2.045229642132703  # the 97.5% point, for BATCHES − 1 degrees of freedom
+MIN_SLOTS, MAX_SLOTS = 1000, 10**9
+
+
+class Estimate(NamedTuple):
+    """A mean with its 95% confidence interval."""
+
+    mean: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`delay` is None if no packet was sent. `settled` is False if the run was too short for the
+    queue's correlation time, so that the intervals are too narrow."""
+
+    slots: int
+    delay: Estimate | None
+    power: Estimate
+    loss: Estimate
+    settled: bool
+
+
+def simulate(link: Link, policy: Policy, *, slots: int = 10**6, seed: int = 0) -> Simulation:
+    """Measure `slots` slots, after a warm-up of one batch from an empty queue."""
+    import numpy as np
+
+    check_fits(link, policy)
+    if not MIN_SLOTS <= count(slots, "slots") <= MAX_SLOTS:
+        raise LimitError(f"slots must be from {MIN_SLOTS} to {MAX_SLOTS}, but is {slots}.")
+    if any(link.power[m] > 1e150 for m in link.usable) or seed < 0:
+        raise InputError("A simulation needs powers below 1e150 and a seed of at least 0.")
+    queue, pieces = _Queue(link, policy, np.random.default_rng(seed)), BATCHES * PIECES
+    lengths = [slots * (k + 1) // pieces - slots * k // pieces for k in range(pieces)]
+    for length in lengths[:PIECES]:
+        queue.run(length)
+    waited, sent, energy, lost = np.array([queue.run(length) for length in lengths]).T
+    time = np.array(lengths, dtype=float)
+    residual = waited - sent * waited.sum() / max(sent.sum(), 1)
+    return Simulation(
+        slots=slots,
+        delay=_estimate(waited, sent) if sent.any() else None,
+        power=_estimate(energy, time),
+        loss=_estimate(lost, time),
+        # Neighbouring pieces that still move together mean that batches do, too.
+        settled=bool(sent.any() and residual[1:] @ residual[:-1] <= 0.5 * (residual @ residual)),
+    )
+
+
+class _Queue:
+    def __init__(self, link: Link, policy: Policy, random: "Generator") -> None:
+        self.link, self.random, self.now = link, random, 0
+        self.waiting: deque[int] = deque()  # arrival times, oldest first
+        self.chance = [[list(map(float, row)) for row in table] for table in (policy.f, policy.g)]
+        self.cost = [float(link.power[m]) if m in link.usable else 0.0 for m in range(link.states)]
+
+    def run(self, slots: int) -> tuple[float, float, float, float]:
+        """Total wait of the packets sent, their number, the energy, and the packets lost."""
+        link, waiting, chance, last = self.link, self.waiting, self.chance, len(self.chance[0]) - 1
+        arrivals = (self.random.random(slots) < float(link.alpha)).tolist()
+        states = self.random.choice(link.states, slots, p=list(map(float, link.eta))).tolist()
+        coins = self.random.random(slots).tolist()
+        waited = sent = lost = 0
+        energy, times = 0.0, range(self.now, self.now + slots)
+        for now, arrival, state, coin in zip(times, arrivals, states, coins, strict=True):
+            length = len(waiting)
+            if arrival:
+                waiting.append(now)
+            if waiting and coin < chance[arrival][min(length, last)][state]:  # (2), (3)
+                waited += now - waiting.popleft()
+                sent += 1
+                energy += self.cost[state]
+            elif length + arrival > link.buffer:  # (1), serving first
+                waiting.pop()
+                lost += 1
+        self.now += slots
+        return float(waited), sent, energy, lost
+
+
+def _estimate(amounts: "NDArray[float64]", counts: "NDArray[float64]") -> Estimate:
+    """The ratio of two totals, with the interval that the batches' residuals give it."""
+    mean = float(amounts.sum() / counts.sum())
+    residuals = (amounts - mean * counts).reshape(BATCHES, PIECES).sum(axis=1)
+    half = float(STUDENT_T * residuals.std(ddof=1) * math.sqrt(BATCHES) / counts.sum())
+    return Estimate(mean, max(mean - half, 0.0), mean + half)

@@ -1,0 +1,125 @@
+"""A user's policy, from flags or from a file."""
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from exact import InputError, Link, Performance, Policy, evaluate, evaluate_thresholds
+from exact.link import listed
+from exact.numbers import count, rational
+from exact.policy import Randomized, Thresholds, checked_thresholds
+from proofs_check.inputs.documents import read_any
+from proofs_check.inputs.tables import Row, Table, key
+from proofs_check.inputs.values import split_list
+
+
+class UserPolicy(NamedTuple):
+    """Either `tables`, or `thresholds` with perhaps one `randomized` state."""
+
+    tables: Policy | None = None
+    thresholds: Thresholds = ()
+    randomized: Randomized | None = None
+    notes: tuple[str, ...] = ()
+
+    def performance(self, link: Link, max_digits: int) -> Performance:
+        if self.tables:
+            return evaluate(link, self.tables, max_digits=max_digits)
+        return evaluate_thresholds(link, self.thresholds, self.randomized, max_digits=max_digits)
+
+    def as_tables(self, link: Link) -> Policy:
+        return self.tables or Policy.from_thresholds(link, self.thresholds, self.randomized)
+
+
+def read_policy(
+    link: Link, file: Path | None, thresholds: str | None, state: int | None, chance: str | None
+) -> UserPolicy | None:
+    """The policy of --policy or of --thresholds, --randomized and --probability, if any."""
+    if (state is None) != (chance is None) or (state is not None and thresholds is None):
+        raise InputError("--randomized and --probability go together, with --thresholds.")
+    if file is not None and thresholds is not None:
+        raise InputError("Give --policy or --thresholds, not both.")
+    if thresholds is not None:
+        return _thresholds(link, thresholds, None if state is None else (state, chance))
+    if file is None:
+        return None
+    content = read_any(file)
+    if isinstance(content, Table):
+        return _from_table(link, content)._replace(notes=content.notes)
+    return _from_document(link, content, str(file))
+
+
+def _thresholds(link: Link, values: object, randomized: tuple[Any, object] | None) -> UserPolicy:
+    items = split_list(values, "thresholds") if isinstance(values, str) else values
+    written = listed(items, "thresholds")
+    levels, extra = checked_thresholds(
+        link, ["inf" if t is None else t for t in written], randomized
+    )
+    notes = ("A threshold of null is read as inf: that state never sends.",) * (None in written)
+    return UserPolicy(None, levels, extra, notes)
+
+
+def _from_document(link: Link, document: dict[str, Any], source: str) -> UserPolicy:
+    values = {key(name): value for name, value in document.items()}
+    if "thresholds" in values:
+        extra = values.get("randomized")
+        if extra is None:
+            return _thresholds(link, values["thresholds"], None)
+        if not isinstance(extra, dict) or set(extra) != {"state", "probability"}:
+            raise InputError(f'{source}: "randomized" must have a "state" and a "probability".')
+        return _thresholds(link, values["thresholds"], (extra["state"], extra["probability"]))
+    if "g" in values and "f" in values:
+        return UserPolicy(Policy(values["g"], values["f"]))
+    raise InputError(f'{source} must give "thresholds", or the tables "g" and "f".')
+
+
+def _from_table(link: Link, table: Table) -> UserPolicy:
+    names = [key(name) for name in table.names]
+    if len(set(filter(None, names))) < len(list(filter(None, names))):
+        raise InputError(f"{table.source} has two columns of one name.")
+    if threshold := next((n for n in names if n in ("threshold", "thresholds")), None):
+        return _threshold_column(link, table, names, names.index(threshold))
+    if not table.has_header and 1 in (len(table.rows), len(names)):
+        return _thresholds(link, [cell for row in table.rows for cell in row.cells], None)
+    wanted = [f"{letter}{m}" for letter in "gf" for m in range(1, link.states + 1)]
+    if sorted(name for name in names if re.fullmatch(r"[gf]\d+", name)) != sorted(wanted):
+        raise InputError(
+            f"{table.source} needs a column 'threshold', or the columns g1…g{link.states} and "
+            f"f1…f{link.states}. It has {table.describe(range(len(names)))}."
+        )
+    rows = _in_order(table, names, ("i", "q", "queue", "level"), first=0)
+    chances = [
+        [rational(row.cells[i], table.place(row, i)) for i in map(names.index, wanted)]
+        for row in rows
+    ]
+    g, f = [row[: link.states] for row in chances], [row[link.states :] for row in chances]
+    return UserPolicy(Policy(g, f))
+
+
+def _threshold_column(link: Link, table: Table, names: list[str], column: int) -> UserPolicy:
+    """One row per state, as `solve --csv` writes them."""
+    rows = _in_order(table, names, ("state", "m"), first=None)
+    randomized: list[tuple[int, object]] = []
+    if "randomized" in names:
+        cells = (row.cells[names.index("randomized")] for row in rows)
+        randomized = [(m, x) for m, x in enumerate(cells, 1) if x and rational(x, "randomized")]
+    if len(randomized) > 1:
+        raise InputError(f"{table.source} randomizes several states: give tables g and f instead.")
+    levels = [count(row.cells[column], table.place(row, column)) for row in rows]
+    return _thresholds(link, levels, randomized[0] if randomized else None)
+
+
+def _in_order(
+    table: Table, names: list[str], labels: tuple[str, ...], first: int | None
+) -> list[Row]:
+    """The rows, sorted by the column that numbers them if there is one."""
+    column = next((i for i, name in enumerate(names) if name in labels), None)
+    if column is None or (first is None and not all(r.cells[column].isdigit() for r in table.rows)):
+        return list(table.rows)
+    numbered = {count(row.cells[column], table.place(row, column)): row for row in table.rows}
+    start = int(min(numbered, default=0) == 1) if first is None else first
+    if sorted(numbered) != list(range(start, start + len(table.rows))):
+        raise InputError(
+            f"{table.source}: column {table.describe([column])} must count the rows from {start}, "
+            "each once."
+        )
+    return [numbered[number] for number in sorted(numbered)]

@@ -1,0 +1,33 @@
+"""A Rayleigh channel cut into equally likely states."""
+
+import math
+from fractions import Fraction
+
+import mpmath
+
+from exact.errors import InputError
+from exact.link import MAX_STATES
+from exact.numbers import Extended, decimal_text, short_text
+from proofs_check.inputs.values import DIGITS, rounded
+
+
+def rayleigh_channel(
+    snr_db: Fraction, ber: Fraction, states: int
+) -> tuple[list[Fraction], list[Extended]]:
+    """η and P, worst state first, in units of the power at which the mean SNR is `snr_db`.
+
+    The gain is exponential with mean 1, so state k + 1 starts at g_k = −ln(1 − k/M). It sends with
+    the power that meets the BER even there: P = γ/(SNR·g_k), where erfc(√γ)/2 = BER as for BPSK.
+    The first state starts at gain 0, and is an outage.
+    """
+    if not 2 <= states <= MAX_STATES:
+        raise InputError(f"--states must be from 2 to {MAX_STATES}, but is {states}.")
+    if not Fraction(1, 10**30) <= ber <= Fraction(49, 100):
+        raise InputError(f"--ber must be from 1e-30 to 0.49, but is {short_text(ber)}.")
+    if abs(snr_db) > 300:
+        raise InputError(f"--snr must be within ±300 dB, but is {short_text(snr_db)}.")
+    with mpmath.workdps(30 + 3 * DIGITS):
+        error, level = (mpmath.mpf(decimal_text(x, 4 * DIGITS)) for x in (ber, snr_db))
+        needed = mpmath.erfinv(1 - 2 * error) ** 2 / mpmath.power(10, level / 10)
+        gains = (-mpmath.log(1 - mpmath.mpf(k) / states) for k in range(1, states))
+        return [Fraction(1, states)] * states, [math.inf, *(rounded(needed / g) for g in gains)]

@@ -1,0 +1,104 @@
+"""Pictures at the width of a journal column, legible in grey."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from exact import InputError, Solution, Vertex, decimal_text
+from exact.files import replacing
+from proofs_check.inputs.links import Problem
+from proofs_check.inputs.values import DECIBELS_OF, decibels
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73")
+DASHES = ("-", "--", "-.")
+# No dates or random ids, so that the same data give the same bytes; PDF fonts stay embeddable.
+_METADATA: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_SAVING: Any = {"svg.hashsalt": "delaypower", "pdf.fonttype": 42}
+
+
+def canvas(across: str, up: str) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(3.5, 2.7), layout="constrained")
+    axes = figure.add_subplot()
+    axes.set_xlabel(across, fontsize=8.5)
+    axes.set_ylabel(up, fontsize=8.5)
+    axes.tick_params(labelsize=7.5)
+    axes.grid(color="0.9", linewidth=0.5)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def save(figure: Figure, path: Path) -> None:
+    kind = path.suffix.lower().removeprefix(".")
+    with rc_context(_SAVING), replacing(path, binary=True) as file:
+        figure.savefig(file, format=kind, dpi=300, metadata=_METADATA[kind])
+
+
+def frontier(problem: Problem, vertices: Sequence[Vertex]) -> Figure:
+    unit = f" ({problem.given_unit})" if problem.given_unit else ""
+    figure, axes = canvas(f"Mean power{unit}", "Mean delay (slots)")
+    shown = visible(vertices)
+    # Between vertices the curve is straight in linear power, so in decibels it needs more points.
+    curve = [(shown[0].power, shown[0].delay)] + [
+        (a.power + (b.power - a.power) * part, a.delay + (b.delay - a.delay) * part)
+        for a, b in itertools.pairwise(shown)
+        for part in (Fraction(k, 8) for k in range(1, 9))
+    ]
+    across = [_drawn_power(problem, power) for power, _ in curve]
+    up = [float(delay) for _, delay in curve]
+    axes.plot(across, up, color=COLOURS[0], linewidth=1.2, marker="o", markersize=2.2, markevery=8)
+    axes.set_ylim(bottom=0)
+    if len(shown) < len(vertices):
+        text = f"first {len(shown)} of {len(vertices)} vertices"
+        axes.text(0.98, 0.97, text, transform=axes.transAxes, ha="right", va="top", fontsize=7)
+    return figure
+
+
+def visible(vertices: Sequence[Vertex]) -> Sequence[Vertex]:
+    """Up to the first vertex that is within a line's width of the floor: the rest is a wall."""
+    near = vertices[-1].power + (vertices[0].power - vertices[-1].power) / 2000
+    return vertices[: 1 + next(i for i, vertex in enumerate(vertices) if vertex.power <= near)]
+
+
+def _drawn_power(problem: Problem, power: Fraction) -> float:
+    drawn = float(decibels(power) if problem.given_unit in DECIBELS_OF else decimal_text(power))
+    if drawn == math.inf:
+        raise InputError("These powers are too large to draw: give them in a larger unit.")
+    return drawn
+
+
+def staircase(problem: Problem, solution: Solution) -> Figure:
+    """The region in which the policy sends, with the states in the user's order."""
+    figure, axes = canvas("Channel state", "Queue with this slot's arrival, $q + a$")
+    thresholds = solution.thresholds or ()
+    top = 1.25 * max(t for t in thresholds if t != math.inf) + 2
+    heights = [min(t + 0.5, top) for t in thresholds]
+    edges = [m + 0.5 for m in range(len(thresholds) + 1)]
+    axes.stairs(heights, edges, baseline=top, fill=True, color="#CFE3F0", label="sends")
+    axes.stairs(heights, edges, baseline=None, color=COLOURS[0], linewidth=1.2)
+    if solution.randomized:
+        state, chance = solution.randomized
+        label = f"sends with probability {decimal_text(chance, 3)}"
+        level = thresholds[state - 1]
+        style: Any = {"facecolor": "none", "edgecolor": COLOURS[1], "hatch": "//////"}
+        axes.bar(state, 1, 1, bottom=level - 0.5, linewidth=0.6, label=label, **style)
+    if len(thresholds) <= 20:
+        axes.set_xticks(range(1, len(thresholds) + 1))
+        for m, (level, height) in enumerate(zip(thresholds, heights, strict=True), 1):
+            if level == math.inf:
+                axes.text(m, top / 2, "never", rotation=90, ha="center", va="center", fontsize=7)
+            else:
+                axes.text(m, height + top / 100, str(level), ha="center", va="bottom", fontsize=7)
+    axes.set(xlim=(edges[0], edges[-1]), ylim=(0, top))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.grid(False)
+    figure.legend(loc="outside upper center", ncols=2, fontsize=7.5, frameon=False)
+    return figure
