@@ -13,14 +13,10 @@ from random import Random
 import gmpy2
 
 from exact.lp.form import Form, Number
-from exact.lp.simplex import Basis, Outcome, Tick, optimize
+from exact.lp.simplex import Basis, LostError, Outcome, Tick, optimize
 
 PRECISIONS = (53, 256, 1024, 4096)  # bits; the first is a float's
 EXACT_PIVOTS = 8  # more than these, and it pays to look again with more bits
-
-
-class _TooLongError(Exception):
-    pass
 
 
 def optimize_guided(form: Form, start: Basis, tick: Callable[..., None]) -> Outcome:
@@ -28,7 +24,7 @@ def optimize_guided(form: Form, start: Basis, tick: Callable[..., None]) -> Outc
     exact, rounded = partial(tick, exact=True), partial(tick, exact=False)
     for bits in PRECISIONS:
         start = suggest(form, start, bits, rounded)
-        with suppress(_TooLongError):
+        with suppress(LostError):
             return optimize(form, start, _at_most(EXACT_PIVOTS, exact))
     return optimize(form, start, exact)
 
@@ -36,8 +32,12 @@ def optimize_guided(form: Form, start: Basis, tick: Callable[..., None]) -> Outc
 def suggest(form: Form, start: Basis, bits: int, tick: Tick) -> Basis:
     """The basis at which the rounded simplex ends; `start` if it overflows or loses its way."""
     allowed = _at_most(10 * len(form.rows) + len(form.cost), tick)
-    with suppress(_TooLongError, ArithmeticError), gmpy2.context(precision=bits):
-        return optimize(_rounded(form, bits), start, allowed).basis
+    with suppress(LostError), gmpy2.context(precision=bits):
+        try:
+            rounded = _rounded(form, bits)
+        except (OverflowError, ZeroDivisionError):
+            return start
+        return optimize(rounded, start, allowed).basis
     return start
 
 
@@ -46,7 +46,7 @@ def _at_most(pivots: int, tick: Tick) -> Tick:
 
     def counted(violated: int) -> None:
         if next(done) >= pivots:
-            raise _TooLongError
+            raise LostError
         tick(violated)
 
     return counted

@@ -6,8 +6,8 @@ steps, and each exchange of a column adds one more.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
-from heapq import heapify, heappop, heappush
+from collections.abc import Iterable, Iterator
+from heapq import heappop, heappush
 
 from exact.lp.form import Form, Number, Sparse
 
@@ -59,25 +59,19 @@ class Inverse:
 
 
 def _eliminate(form: Form, variables: Iterable[int], basic: list[int]) -> list[_Step]:
-    """Factor B = LU, shortest column first to keep it sparse. Records each pivot in `basic`."""
+    """Factor B = LU by Gaussian elimination, and record in `basic` where each variable went."""
     columns = {j: dict(form.columns[j]) for j in variables}
     rows: list[set[int]] = [set() for _ in basic]
     for j, column in columns.items():
         for i in column:
             rows[i].add(j)
-    queue = [(len(column), j) for j, column in columns.items()]
-    heapify(queue)
     above: dict[int, Sparse] = defaultdict(list)  # the columns of U
     forward: list[_Step] = []
     backward: list[_Step] = []
-    while queue:
-        length, j = heappop(queue)
-        if j not in columns or length != len(columns[j]):
-            continue  # the column has changed since, and was queued again
+    for r, j in _pivots(columns, rows, form.tolerance):
         column = columns.pop(j)
         for i in column:
             rows[i].remove(j)
-        r = _pivot_row(column, rows, form.tolerance)
         if r is None:
             continue
         basic[r], pivot = j, column.pop(r)
@@ -85,11 +79,36 @@ def _eliminate(form: Form, variables: Iterable[int], basic: list[int]) -> list[_
             factor = columns[k].pop(r) / pivot
             above[k].append((r, factor))
             _subtract(columns[k], factor, column, rows, k)
-            heappush(queue, (len(columns[k]), k))
         forward.append((r, pivot, list(column.items())))
         backward.append((r, 1, above[j]))
     steps = forward + backward[::-1]
     return [(r, pivot, others) for r, pivot, others in steps if others or pivot != 1]
+
+
+def _pivots(
+    columns: dict[int, _Column], rows: list[set[int]], tolerance: Number
+) -> Iterator[tuple[int | None, int]]:
+    """(row, column) pairs that fill in few zeros, as elimination proceeds (Markowitz's rule).
+
+    A column's fill is first guessed from its length, and worked out when its turn comes.
+    The row is None for a column that has vanished.
+    """
+    guess = {j: len(column) - 1 for j, column in columns.items()}
+    queue = sorted((fill, j) for j, fill in guess.items())
+    while queue:
+        guessed, j = heappop(queue)
+        if guess.get(j) != guessed:
+            continue  # done, or queued again since
+        r = _pivot_row(columns[j], rows, tolerance)
+        if r is not None and (fill := (len(columns[j]) - 1) * (len(rows[r]) - 1)) > guessed:
+            guess[j] = fill
+            heappush(queue, (fill, j))
+            continue
+        del guess[j]
+        yield r, j
+        for k in () if r is None else rows[r]:
+            guess[k] = len(columns[k]) - 1
+            heappush(queue, (guess[k], k))
 
 
 def _pivot_row(column: _Column, rows: list[set[int]], tolerance: Number) -> int | None:

@@ -23,6 +23,10 @@ _LEAST_WEIGHT = 1e-4
 Tick = Callable[[int], None]  # told the number of violated bounds before each pivot; may raise
 
 
+class LostError(Exception):
+    """The run is given up. In exact arithmetic only a Tick raises this."""
+
+
 @dataclass(frozen=True)
 class Basis:
     basic: tuple[int, ...]
@@ -81,6 +85,8 @@ class _Simplex:
             stalled = 0 if self.d[entering] else stalled + 1
             self._flip(flips)
             column = self.inverse.times(self._dense(self.form.columns[entering]))
+            if not column[r]:
+                raise LostError("The pivot is 0 in its column, but not in its row.")
             if self.form.tolerance:  # in exact numbers the weights would cost more than they save
                 self._reweigh(r, entering, column, multipliers)
             self._pivot(r, entering, row, column, excess > 0)
@@ -200,7 +206,7 @@ class _Simplex:
             if a:
                 k = a / column[r]
                 self.weight[j] = max(self.weight[j] + k * (k * length - 2 * product), _LEAST_WEIGHT)
-        self.weight[entering] = max(length / (column[r] * column[r]), _LEAST_WEIGHT)
+        self.weight[entering] = max(length / column[r] / column[r], _LEAST_WEIGHT)
 
     def _combine(self, multipliers: list[Number]) -> list[Number]:
         """multipliers · A"""

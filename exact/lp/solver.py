@@ -43,6 +43,8 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Solve exactly. Raises LimitError after `time_limit` seconds; calls `progress` each pivot."""
+    if not isinstance(program, Program):
+        raise InputError("solve takes a Program. Build one, or get one from a file by read_mps.")
     return solve_watched(program, Watch(time_limit, progress))
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from exact import InputError
-from proofs_check.cli import design, solve
+from proofs_check.cli import design, lp, solve
 from proofs_check.render.terminal import complain, show
 
 COMMANDS: list[Callable[..., None]] = [
@@ -20,6 +20,7 @@ COMMANDS: list[Callable[..., None]] = [
     design.evaluate,
     design.simulate,
     design.figures,
+    lp.lp,
 ]
 
 app = typer.Typer(

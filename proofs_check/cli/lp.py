@@ -1,0 +1,95 @@
+"""`delaypower lp`: any linear program, from an MPS file."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from exact.numbers import exact_text
+from proofs_check.cli.options import Json, TimeLimit
+from proofs_check.render.terminal import human, note, print_json, progress, show, table
+
+if TYPE_CHECKING:
+    from exact.lp import Result
+
+_Vector = Mapping[str, Fraction] | None
+
+_MEANING = {
+    "optimal": "The duals prove it, and were checked.",
+    "infeasible": "The constraints, times these multipliers, add up to a contradiction (checked).",
+    "unbounded": "From this feasible point, the objective improves for ever on the ray (checked).",
+}
+
+
+def lp(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE.mps", help="Fixed or free MPS, which may be gzipped.")
+    ],
+    time_limit: TimeLimit = None,
+    json: Json = False,
+) -> None:
+    """Solve any linear program exactly, with a proof of the outcome.
+
+    Decimals are taken exactly. A dual is the change in the objective per unit rise of its
+    constraint's right-hand side. The tables leave out rows of zeros; --json lists everything.
+    """
+    from exact.lp import read_mps, solve
+
+    program = read_mps(file)
+    for text in program.notes:
+        note(text)
+    with progress("Pivots") as advance:
+        result = solve(
+            program,
+            time_limit=time_limit,
+            progress=lambda state: advance(label=f"{state.violated} bounds to mend; pivots:"),
+        )
+    if json:
+        print_json(_document(result, program.notes))
+    else:
+        _show(result)
+
+
+def _document(result: "Result", notes: tuple[str, ...]) -> dict[str, object]:
+    def exactly(vector: _Vector) -> dict[str, str] | None:
+        return None if vector is None else {name: exact_text(x) for name, x in vector.items()}
+
+    return {
+        "status": result.status,
+        "objective": None if result.objective is None else exact_text(result.objective),
+        "primal": exactly(result.primal),
+        "dual": exactly(result.dual),
+        "reduced_cost": exactly(result.reduced_cost),
+        "farkas": exactly(result.farkas),
+        "ray": exactly(result.ray),
+        "notes": list(notes),
+    }
+
+
+def _show(result: "Result") -> None:
+    summary = [("status", result.status)]
+    if result.objective is not None:
+        summary.append(("objective", human(result.objective)))
+    table(summary)
+    if result.farkas is not None and not any(result.farkas.values()):
+        show("A lower bound lies above its upper bound.")
+        return
+    show(_MEANING[result.status])
+    _nonzeros(
+        "variable", {"value": result.primal, "reduced cost": result.reduced_cost, "ray": result.ray}
+    )
+    _nonzeros("constraint", {"dual": result.dual, "multiplier": result.farkas})
+
+
+def _nonzeros(subject: str, vectors: dict[str, _Vector]) -> None:
+    columns = {title: vector for title, vector in vectors.items() if vector}
+    rows = [
+        (name, *(human(vector[name]) for vector in columns.values()))
+        for name in next(iter(columns.values()), ())
+        if any(vector[name] for vector in columns.values())
+    ]
+    if rows:
+        show()
+        table(rows, (subject, *columns))
