@@ -9,10 +9,12 @@ from typing import Annotated, Any
 import typer
 
 from exact import InputError
-from proofs_check.cli import design, lp, solve
+from proofs_check.cli import derive, design, lp, solve
 from proofs_check.render.terminal import complain, show
 
 COMMANDS: list[Callable[..., None]] = [
+    derive.derive,
+    derive.formula,
     solve.solve,
     solve.frontier,
     solve.certify,
@@ -75,7 +77,8 @@ def _ending_quietly(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _command in COMMANDS:
-    app.command()(_ending_quietly(_command))
+    _parser = derive.FormulaCommand if _command is derive.formula else None
+    app.command(cls=_parser)(_ending_quietly(_command))
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,0 +1,1 @@
+"""Sets a user's formula against the derived one."""
