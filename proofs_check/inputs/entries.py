@@ -59,7 +59,7 @@ class Entry(NamedTuple):
 
     def sums_to_about_one(self) -> bool:
         try:
-            return abs(sum(self.number(*cell) for cell in self.cells) - 1) < Fraction(1, 100)
+            return 99 < 100 * sum(self.number(*cell) for cell in self.cells) < 101
         except InputError:
             return False
 

@@ -99,8 +99,8 @@ def _threshold_column(link: Link, table: Table, names: list[str], column: int) -
     """One row per state, as `solve --csv` writes them."""
     rows = _in_order(table, names, ("state", "m"), first=None)
     randomized: list[tuple[int, object]] = []
-    if "randomized" in names:
-        cells = (row.cells[names.index("randomized")] for row in rows)
+    if chance := next((name for name in ("exactrandomized", "randomized") if name in names), None):
+        cells = (row.cells[names.index(chance)] for row in rows)
         randomized = [(m, x) for m, x in enumerate(cells, 1) if x and rational(x, "randomized")]
     if len(randomized) > 1:
         raise InputError(f"{table.source} randomizes several states: give tables g and f instead.")

@@ -13,7 +13,8 @@ from exact.errors import InputError
 from exact.files import read_text
 from exact.numbers import quoted
 
-_NUMERIC = re.compile(r"[-+−]?(\.?\d|inf(inity)?\b|nan\b|∞)|\[", re.IGNORECASE)
+_NUMERIC = re.compile(r"[-+−]?(\.?\d[-+−\d.,/e]*|inf(inity)?|nan|∞) ?(%|dbm|.?w)?|\[.*\]", re.I)
+_DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d")
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+(e[-+]?\d+)?\s*(%|[a-zµμ]+)?", re.IGNORECASE)
 _DECIMAL_POINT = re.compile(r"[-+−]?\d*\.\d")
 _BRACKETED_OR_WORD = re.compile(r'"[^"]*"|\[[^\]]*\]|\([^)]*\)|\S+')
@@ -72,9 +73,7 @@ def parse_table(text: str, source: str) -> Table:
         lines[0] = ""
     delimiter = declared[1] if declared else _delimiter(lines)
     rows = [row for row in _split(lines, delimiter, source) if any(row.cells)]
-    first = next((i for i, row in enumerate(rows) if _is_data(row)), None)
-    if first is None:
-        raise InputError(f"{source} has no row of numbers.")
+    first = _first_data(rows, source)
     data = [row for row in rows[first:] if not row.cells[0].startswith("#")]
     header, first_kept = _header(rows[:first], data, delimiter)
     notes = [
@@ -123,19 +122,22 @@ def _words(line: str) -> tuple[str, ...]:
     return tuple(cells)
 
 
-def _is_data(row: Row) -> bool:
-    filled = [cell for cell in row.cells if cell]
-    numbers = [
-        cell for cell in filled if _NUMERIC.match(cell) and not re.search(r"[a-z]{4} ", cell)
-    ]
-    dated = all(re.match(r"\d{1,4}([-./])\d\d?\1\d{1,4}", cell) for cell in numbers)
-    return not dated and not filled[0].startswith("#") and (len(numbers) > 1 or _labelled(row))
+def _numbers_in(row: Row) -> int:
+    """How many cells are numbers, lists of them, or numbers with a unit. Dates are not."""
+    if row.cells[0].startswith("#"):
+        return 0
+    return sum(bool(_NUMERIC.fullmatch(cell)) and not _DATE.match(cell) for cell in row.cells)
 
 
-def _labelled(row: Row) -> bool:
-    """A row with one number: data if nothing in it reads as a sentence or a title."""
-    filled = [cell for cell in row.cells if cell]
-    return len(filled) == len(row.cells) and len(filled) == 1 and bool(_NUMERIC.match(filled[0]))
+def _first_data(rows: list[Row], source: str) -> int:
+    """Where the numbers start. A row with one bad cell is still data, to be refused as such."""
+    numbers = [min(_numbers_in(row), 2) for row in rows]
+    if not any(numbers):
+        raise InputError(f"{source} has no row of numbers.")
+    first = numbers.index(max(numbers))
+    while first and numbers[first - 1] and len(rows[first - 1].cells) == len(rows[first].cells):
+        first -= 1
+    return first
 
 
 def _header(above: list[Row], data: list[Row], delimiter: str) -> tuple[tuple[str, ...], int]:
@@ -149,7 +151,7 @@ def _header(above: list[Row], data: list[Row], delimiter: str) -> tuple[tuple[st
             names = _commented(text, delimiter, width)
             if len(names) != width or any(len(other.cells) == width for other in plain):
                 continue
-        elif len(names) == width - 1 and all(_counts(data)):
+        elif len(names) == width - 1 and _is_numbered(data):
             names = ("", *names)  # R and pandas may leave the index column out of the header
         elif sum(map(bool, names)) < min(2, width):
             continue
@@ -157,8 +159,9 @@ def _header(above: list[Row], data: list[Row], delimiter: str) -> tuple[tuple[st
     return (), 0
 
 
-def _counts(data: list[Row]) -> Iterable[bool]:
-    return (row.cells[0].isdigit() for row in data)
+def _is_numbered(data: list[Row]) -> bool:
+    labels = [row.cells[0] for row in data]
+    return any(labels == [str(i + start) for i in range(len(data))] for start in (0, 1))
 
 
 def _commented(text: str, delimiter: str, width: int) -> tuple[str, ...]:

@@ -81,6 +81,7 @@ def _delay_against_power(curves: list[Curve]) -> Figure:
     axes.plot([], [], "o", color="0.3", markersize=3.5, fillstyle="none", label="simulated")
     highest = max(mark.simulated.mean for curve in curves for mark in curve.marks)
     axes.set(xlim=(0.3, 1.05), ylim=(0, max(MAX_DELAY, 1.1 * highest)))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     axes.legend(fontsize=7.5, frameon=False)
     return figure
 

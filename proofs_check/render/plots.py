@@ -77,12 +77,12 @@ def _drawn_power(problem: Problem, power: Fraction) -> float:
 
 def staircase(problem: Problem, solution: Solution) -> Figure:
     """The region in which the policy sends, with the states in the user's order."""
-    figure, axes = canvas("Channel state", "Queue with this slot's arrival, $q + a$")
+    figure, axes = canvas("Channel state", "Packets waiting, $q + a$")
     thresholds = solution.thresholds or ()
     top = 1.25 * max(t for t in thresholds if t != math.inf) + 2
-    heights = [min(t + 0.5, top) for t in thresholds]
+    heights = [min(t + 0.5, 1.1 * top) for t in thresholds]
     edges = [m + 0.5 for m in range(len(thresholds) + 1)]
-    axes.stairs(heights, edges, baseline=top, fill=True, color="#CFE3F0", label="sends")
+    axes.stairs(heights, edges, baseline=1.1 * top, fill=True, color="#CFE3F0", label="sends")
     axes.stairs(heights, edges, baseline=None, color=COLOURS[0], linewidth=1.2)
     if solution.randomized:
         state, chance = solution.randomized

@@ -1,0 +1,110 @@
+"""The least power, the least buffer, and the wait."""
+
+import math
+from fractions import Fraction as F
+from functools import cache
+from itertools import accumulate
+
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from exact import (
+    InputError,
+    LimitError,
+    Link,
+    least_buffer,
+    least_power,
+    solve,
+    wait_distribution,
+    wait_quantiles,
+)
+from tests.generators import PAPER, problems
+
+GEOMETRIC = solve(Link("1/4", [0.5, 0.5], [1, math.inf]), 1)  # π_i = (2/3)·3⁻ⁱ
+
+
+@given(problems() | problems(infinite=True))
+def test_least_power_inverts_solve(problem):
+    best = solve(*problem)
+    assume(best.status == "optimal")
+    assert least_power(problem[0], best.delay).budget == best.power
+
+
+def test_least_power_at_the_ends():
+    assert least_power(PAPER, "116/65").budget == F(4, 5)
+    assert least_power(PAPER, 0).budget == 1
+    assert least_power(PAPER.with_buffer(2), 1000).budget == F(4, 5)
+    assert least_power(PAPER, 1000).thresholds == (0, 50, 100)
+    assert least_power(Link("1/4", [0.5, 0.5], [1, 2]), 50).budget == F(1, 4)
+    assert least_power(GEOMETRIC.link, "1.99") is None
+    with pytest.raises(LimitError):
+        least_power(PAPER.with_buffer(math.inf), 1000)
+
+
+def test_least_buffer_on_a_geometric_tail():
+    # Pr{q > B} = 3^−(B+1).
+    chances = [1, F(1, 3), F(1, 27), F(1, 28), F(1, 3**100)]
+    assert [least_buffer(GEOMETRIC, chance) for chance in chances] == [0, 0, 2, 3, 99]
+    with pytest.raises(InputError, match="above 0"):
+        least_buffer(GEOMETRIC, 0)
+
+
+@given(problems(), st.sampled_from([0, F(1, 100), F(1, 5), F(1, 2)]))
+def test_least_buffer_against_the_simplex(problem, chance):
+    best = solve(*problem, "simplex")
+    assume(best.status == "optimal")
+    below = list(accumulate(best.pi()))
+    assert least_buffer(best, chance) == next(b for b, x in enumerate(below) if 1 - x <= chance)
+
+
+def test_the_wait_is_geometric_when_service_is():
+    # Each of a geometric number of packets takes a geometric time: Pr{wait > w} = (2/3)^(w+1).
+    assert wait_distribution(GEOMETRIC, 4) == (F(1, 3), F(2, 9), F(4, 27), F(8, 81))
+    ties = {F(1, 3): 0, F(5, 9): 1, F(5, 9) + F(1, 10**80): 2, F(999999, 10**6): 34}
+    assert wait_quantiles(GEOMETRIC, ties) == ties
+
+
+def queue_by_queue(best, slots):
+    """Pr{wait = w} by following the whole queue, with nothing capped or pruned."""
+    link, policy = best.link, best.policy()
+
+    @cache
+    def leaves(position, length, arrival, wait):
+        row = (policy.g if arrival else policy.f)[min(length, len(policy.g) - 1)]
+        sends = sum(eta * x for eta, x in zip(link.eta, row, strict=True))
+        if wait == 0:
+            return sends * (position == 1)
+        return sum(
+            chance * rate * leaves(position - sent, length + arrival - sent, later, wait - 1)
+            for sent, chance in ((1, sends), (0, 1 - sends))
+            for later, rate in ((1, link.alpha), (0, 1 - link.alpha))
+            if chance and position > sent
+        )
+
+    pi = best.pi(slots)
+    return tuple(sum(p * leaves(i + 1, i, 1, w) for i, p in enumerate(pi)) for w in range(slots))
+
+
+@given(problems() | problems(infinite=True))
+def test_the_wait_against_a_plain_recursion(problem):
+    best = solve(*problem)
+    assume(best.status == "optimal")
+    expected = queue_by_queue(best, 7)
+    assert wait_distribution(best, 7) == expected
+    for wait, level in enumerate(accumulate(expected)):
+        if expected[wait] and level < 1:
+            assert wait_quantiles(best, [level]) == {level: wait}
+
+
+@pytest.mark.parametrize(
+    "best",
+    [
+        solve(PAPER, "4/5"),
+        solve(Link("2/5", ["1/4", "1/2", "3/20", "1/10"], [1, 2, 3, math.inf]), "3/5"),
+        solve(Link("1/3", ["1/3", "2/3"], [1, 5], 3), "4/5"),
+    ],
+)
+def test_the_mean_wait_is_equation_9(best):
+    waits = wait_distribution(best, 130)
+    assert 0 < best.delay - sum(w * chance for w, chance in enumerate(waits)) < F(1, 10**20)

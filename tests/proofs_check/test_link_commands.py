@@ -1,0 +1,205 @@
+import csv
+import json
+import shutil
+import subprocess
+from fractions import Fraction as F
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib.image import imread
+
+from exact import frontier, solve
+from proofs_check.inputs.links import Problem
+from proofs_check.render import plots
+from proofs_check.render.tables import csv_cell, latex_cell
+from tests.generators import PAPER
+
+LINK = ["--alpha", "1/2", "--eta", "1/4,1/2,1/4", "--power", "1,2,3", "--buffer", "100"]
+OUTAGE = ["--alpha", "1/4", "--eta", "1/2,1/2", "--power", "inf,1"]  # π_i = (2/3)·3⁻ⁱ
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+@pytest.mark.parametrize("method", ["threshold", "simplex"])
+def test_solve(cli, method):
+    answer = cli("solve", *LINK, "--budget", "4/5", "--method", method, "--json").json
+    expected = {
+        "status": "optimal",
+        "delay": "116/65",
+        "power": "4/5",
+        "price": "928/39",
+        "thresholds": [0, 1, 4],
+        "randomized": {"state": 2, "probability": "6/13"},
+        "link": {
+            "alpha": "1/2",
+            "eta": ["1/4", "1/2", "1/4"],
+            "power": ["1", "2", "3"],
+            "buffer": 100,
+        },
+    }
+    assert {key: answer[key] for key in expected} == expected
+
+
+def test_tables(cli):
+    answer = cli("solve", *LINK, "--budget", "0.9", "--tables", "--json").json
+    assert (answer["pi"], answer["y"]) == (["4/5", "1/5"], [["1", "1", "1/5"], ["1/5"] * 3])
+    assert answer["g"][0] == answer["f"][1] == ["1", "1", "1/5"]
+
+
+def test_infeasible_is_an_answer(cli):
+    run = cli("solve", *LINK, "--buffer", "2", "--budget", "0.7", "--json")
+    assert (run.code, run.json["least_budget"], run.json["attained"]) == (0, "4/5", True)
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        (["--alpha", "1.5"], "1.5"),
+        (["--eta", "0.3,0.3,0.3"], "0.9"),
+        (["--eta", "1/2,1/2"], "2 values"),
+        (["--power", "1,-2,3"], "-2"),
+        (["--budget", "nan"], "nan"),
+        (["--budget", "1e999999999"], "exponent"),
+        (["--buffer", "1000000", "--method", "simplex"], "1000000"),
+        (["--buffer", "inf", "--budget", "0.750000000001"], "--max-digits"),
+        (["--plot", "x.gif"], ".png"),
+        (["--csv", "x", "--certificate", "x"], "overwrite"),
+        (["--snr", "3"], "--rayleigh"),
+        (["--alpha", "\x1b[31m[bold]"], r"\x1b[31m[bold]"),
+    ],
+)
+def test_bad_input_is_one_message(cli, change, named):
+    run = cli("solve", *LINK, "--budget", "4/5", *change)
+    assert (run.code, run.out, run.err.count("\n")) == (2, "", 1)
+    assert named in run.err
+
+
+def test_certify(cli, tmp_path):
+    path = tmp_path / "c.json"
+    cli("solve", *LINK, "--budget", "4/5", "--certificate", path)
+    assert cli("certify", path, "--json").json["valid"] is True
+    assert cli("certify", path, "--work-limit", "5").code == 2
+    path.write_text(path.read_text().replace("116/65", "115/65"))
+    run = cli("certify", path, "--json")
+    assert (run.code, run.json["valid"]) == (1, False)
+
+
+def test_our_own_files_are_links_and_policies(cli, tmp_path):
+    answer, table = tmp_path / "answer.json", tmp_path / "policy.csv"
+    run = cli("solve", *LINK, "--unit", "mW", "--budget", "4/5", "--json", "--csv", table)
+    answer.write_text(run.out)
+    assert cli("solve", answer, "--json").json | {"notes": run.json["notes"]} == run.json
+    for policy in (answer, table):
+        score = cli("evaluate", answer, "--policy", policy, "--json").json
+        assert (score["delay"], score["excess_delay"], score["excess_power"]) == (
+            "116/65",
+            "0",
+            "0",
+        )
+
+
+def test_frontier(cli, tmp_path):
+    answer = cli("frontier", *LINK, "--json", "--csv", tmp_path / "f.csv").json
+    second = {"power": "7/8", "delay": "1/2", "price": "4", "thresholds": [0, 0, 1]}
+    assert (len(answer["vertices"]), answer["complete"], answer["vertices"][1]) == (
+        151,
+        True,
+        second,
+    )
+    row = rows(tmp_path / "f.csv")[1]
+    assert (row["power"], row["exact_power"], row["t3"]) == ("0.875", "7/8", "1")
+
+
+def test_an_endless_frontier_stops_where_it_says(cli):
+    for more, listed in (([], 200), (["--max-vertices", "3"], 3)):
+        run = cli("frontier", *LINK, "--buffer", "inf", "--json", *more)
+        assert (len(run.json["vertices"]), run.json["complete"]) == (listed, False)
+        assert "--max-vertices" in run.err
+
+
+def test_design(cli):
+    answer = cli("design", *LINK, "--max-delay", "116/65", "--json").json
+    assert (answer["budget"], answer["buffer"], answer["power_ratio"]) == ("4/5", 4, "5/4")
+    assert answer["saving_db"].startswith("0.9691001")
+    asked = ["--overflow", "1/27", "--quantiles", "1/3,50%", "--distribution", "--json"]
+    answer = cli("design", *OUTAGE, "--buffer", "9", "--max-delay", "2", *asked).json
+    assert (answer["buffer"], answer["quantiles"]) == (2, {"1/3": 0, "0.5": 1})
+    assert answer["distribution"] == ["1/3", "2/9"]
+    assert "the buffer is taken as inf" in answer["notes"][0]
+    assert "has the delay 2" in cli("design", *OUTAGE, "--max-delay", "1", "--json").json["reason"]
+
+
+def test_evaluate(cli, tmp_path):
+    # π = (1/4, 3/4): between thresholds 0 and 1 only state 1 sends, so χ = 3.
+    score = cli("evaluate", *LINK, "--thresholds", "0,1,1", "--budget", "0.85", "--json").json
+    assert (score["delay"], score["power"], score["within_budget"]) == ("3/2", "7/8", False)
+    assert score["excess_delay"] == "1"
+    (tmp_path / "p.csv").write_text("i;g1;g2;g3;f1;f2;f3\n1;0;0;0;1;1;1\n0;1;1;0,75;0;0;0\n")
+    run = cli("evaluate", *LINK, "--buffer", "1", "--policy", tmp_path / "p.csv", "--json")
+    assert [run.json[key] for key in ("delay", "power", "loss")] == ["2/17", "31/34", "1/34"]
+    assert (run.json["excess_delay"], "loses packets" in run.err) == (None, True)
+
+
+def test_simulate(cli):
+    run = cli("simulate", *LINK, "--budget", "4/5", "--slots", "100000", "--json").json
+    assert run["delay"]["low"] < 116 / 65 < run["delay"]["high"] < 1.9
+    assert cli("simulate", *LINK, "--budget", "0.1", "--json").json["status"] == "infeasible"
+
+
+def test_the_real_link(cli, sample_inputs):
+    link = [sample_inputs / "rayleigh_8.csv", "--power-column", "Ptx_mW", "--alpha", "0.4"]
+    run = cli("solve", *link, "--budget", "1.8")
+    assert "2.894915903500724…" in run.out
+    assert "inf, 31, 12, 4, 1, 0, 0, 0" in run.out
+    assert "1.8 mW" in run.err
+    assert round(F(cli("design", *link, "--max-delay", "3", "--json").json["budget"]), 3) == F(
+        "1.782"
+    )
+    in_dbm = cli("solve", sample_inputs / "channel_8.txt", "--alpha", "0.4", "--budget", "1.8mW")
+    assert "2.8949159035007" in in_dbm.out
+    assert "design --overflow" in cli("solve", sample_inputs / "link_8.json").out
+
+
+def test_pictures_in_each_format(cli, tmp_path):
+    cli("frontier", *LINK, "--plot", tmp_path / "a.PNG")
+    cli("solve", *OUTAGE, "--unit", "dBm", "--budget", "9", "--plot", tmp_path / "a.svg")
+    cli("solve", *LINK, "--budget", "4/5", "--plot", tmp_path / "a.pdf")
+    assert imread(tmp_path / "a.PNG").shape[:2] == (810, 1050)
+    assert ElementTree.parse(tmp_path / "a.svg").getroot().tag.endswith("svg")
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_pictures_show_the_answer():
+    (line,) = plots.frontier(Problem(PAPER), list(frontier(PAPER))).axes[0].lines
+    assert [tuple(xy) for xy in line.get_xydata()[:9:8]] == [(1, 0), (0.875, 0.5)]
+    stairs = plots.staircase(Problem(PAPER), solve(PAPER, "4/5")).axes[0].patches[0]
+    assert list(stairs.get_data().values) == [0.5, 1.5, 4.5]
+
+
+def test_figures(cli, tmp_path):
+    run = cli("figures", tmp_path / "new", "--slots", "30000", "--format", "svg", "--json")
+    assert len(json.loads(run.out)["files"]) == len(list((tmp_path / "new").iterdir())) == 4
+    assert len(rows(tmp_path / "new/vertices.csv")) == 189 + 169 + 151
+    marks = rows(tmp_path / "new/simulated.csv")
+    assert all(float(x["simulated"]) == pytest.approx(float(x["delay"]), rel=0.15) for x in marks)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_tables_compile(cli, tmp_path):
+    cli("solve", *OUTAGE, "--unit", "dBm", "--budget", "9", "--latex", tmp_path / "a.tex")
+    cli("frontier", *LINK, "--latex", tmp_path / "b.tex")
+    body = r"\input{a} \input{b} " + latex_cell(r"\undefined $ & % # _ { ^ ~")
+    (tmp_path / "all.tex").write_text(
+        rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
+    )
+    run = subprocess.run(
+        ["pdflatex", "-interaction=nonstopmode", "all"], cwd=tmp_path, capture_output=True
+    )
+    assert run.returncode == 0, run.stdout
+
+
+def test_text_is_no_spreadsheet_formula():
+    cells = ["=1+1", "@x", "-2+3", "-1/3", "-1e-5", "-inf"]
+    assert list(map(csv_cell, cells)) == ["'=1+1", "'@x", "'-2+3", "-1/3", "-1e-5", "-inf"]

@@ -1,0 +1,54 @@
+"""The command as a process: what it loads, how it ends, and its help."""
+
+import signal
+import subprocess
+import sys
+
+import pytest
+import typer.main
+
+from proofs_check.cli.main import app
+
+COMMAND = [sys.executable, "-m", "proofs_check"]
+LINK = ["--alpha", "1/2", "--eta", "1/4,1/2,1/4", "--power", "1,2,3"]
+COMMANDS = typer.main.get_command(app).commands
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+
+
+def test_solve_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], "solve", *LINK, "--budget", "0.8"]
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
+    assert "gmpy2" in loaded
+    assert not loaded & {"sympy", "z3", "numpy", "matplotlib", "hypothesis", "joblib", "mpmath"}
+
+
+@posix
+def test_a_closed_pipe_ends_quietly():
+    command = [*COMMAND, "frontier", *LINK, "--buffer", "400", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.read(10)
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+@posix
+def test_ctrl_c_ends_quietly():
+    command = [*COMMAND, "simulate", *LINK, "--unit", "W", "--budget", "1", "--slots", "100000000"]
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        # A shell ignores Ctrl-C for background jobs, and children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        assert process.stderr.readline().startswith(b"note:")
+        process.send_signal(signal.SIGINT)
+        assert (process.stderr.read(), process.wait()) == (b"", 130)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_is_complete(cli, name):
+    command = COMMANDS[name]
+    assert command.help
+    assert [parameter.name for parameter in command.params if not parameter.help] == []
+    assert "--json" in cli(name, "--help").out
