@@ -28,7 +28,7 @@ def lp(
         Path, typer.Argument(metavar="FILE.mps", help="Fixed or free MPS, which may be gzipped.")
     ],
     time_limit: TimeLimit = None,
-    json: Json = False,
+    as_json: Json = False,
 ) -> None:
     """Solve any linear program exactly, with a proof of the outcome.
 
@@ -46,7 +46,7 @@ def lp(
             time_limit=time_limit,
             progress=lambda state: advance(label=f"{state.violated} bounds to mend; pivots:"),
         )
-    if json:
+    if as_json:
         print_json(_document(result, program.notes))
     else:
         _show(result)
@@ -69,7 +69,7 @@ def _document(result: "Result", notes: tuple[str, ...]) -> dict[str, object]:
 
 
 def _show(result: "Result") -> None:
-    summary = [("status", result.status)]
+    summary: list[tuple[str, str]] = [("status", result.status)]
     if result.objective is not None:
         summary.append(("objective", human(result.objective)))
     table(summary)

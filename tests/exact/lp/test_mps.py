@@ -82,7 +82,7 @@ def test_every_layout_means_the_same(text):
 
 
 def test_fixed_names_may_hold_spaces():
-    program = parse_mps(FIXED.replace("X    ", "X 1 2").replace("CAP", "C P"))
+    program = parse_mps(FIXED.replace(" X    ", " X 1 2").replace("CAP", "C P"))
     assert program.constraints["C P"].coefficients == {"X 1 2": 1, "Y": 1}
     assert program.bounds["X 1 2"] == (0, 3)
 
@@ -91,8 +91,8 @@ def test_fixed_names_may_hold_spaces():
     "name", ["NAME", "RHS", "SOS", "1", "1e5", "inf", "MARKER", "x" * 300, "é[1,2]"]
 )
 def test_odd_names_are_only_names(name):
-    text = f"ROWS\n N c\n G {name}\nCOLUMNS\n {name} c 1 {name} 2\nRHS\n {name} 3\nBOUNDS\n FR {name}\nENDATA"
-    assert solve(parse_mps(text)).primal == {name: F(3, 2)}
+    text = "ROWS\n N c\n G @\nCOLUMNS\n @ c 1 @ 2\nRHS\n @ 3\nBOUNDS\n FR @\nENDATA"
+    assert solve(parse_mps(text.replace("@", name))).primal == {name: F(3, 2)}
 
 
 @pytest.mark.parametrize(
@@ -302,24 +302,9 @@ def test_a_name_that_mps_cannot_hold_is_refused(name):
 
 PIECES = [
     *FIXED.split(),
-    *"OBJSENSE OBJNAME MAX LO FX FR PL BV 'MARKER' $ * - . / e 1e30 -1e30 1e400 inf 0 -1 D é ²".split(
-        " "
-    ),
-    *(
-        "",
-        " ",
-        "   ",
-        "\t",
-        "\n",
-        "\n ",
-        "\r",
-        "\0",
-        "\x0c",
-        "\x1c",
-        "\u2028",
-        "\ufeff",
-        "9" * 5000,
-    ),
+    *("OBJSENSE", "OBJNAME", "MAX", "LO", "FX", "FR", "PL", "BV", "'MARKER'", "$", "*", "é"),
+    *("-", ".", "/", "e", "D", "1e30", "-1e30", "1e400", "inf", "0", "-1", "²", "9" * 5000),
+    *("", " ", "   ", "\t", "\n", "\n ", "\r", "\0", "\x0c", "\x1c", "\u2028", "\ufeff"),
 ]
 
 
