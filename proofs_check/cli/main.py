@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from exact import InputError
-from proofs_check.cli import derive, design, lp, solve
+from proofs_check.cli import check, derive, design, lp, solve, vectors
 from proofs_check.render.terminal import complain, show
 
 COMMANDS: list[Callable[..., None]] = [
@@ -23,6 +23,8 @@ COMMANDS: list[Callable[..., None]] = [
     design.simulate,
     design.figures,
     lp.lp,
+    vectors.vectors,
+    check.check,
 ]
 
 app = typer.Typer(

@@ -1,0 +1,66 @@
+"""A case: a link and a budget, with a name that depends on nothing else."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from exact import InputError, Link, decimal_text, exact_text, rational
+from exact.certificates import link_json
+from exact.numbers import Extended, short_text
+
+
+@dataclass(frozen=True)
+class Case:
+    """One question for an implementation."""
+
+    id: str
+    link: Link
+    budget: Fraction
+
+    @classmethod
+    def of(cls, link: Link, budget: object, prefix: str = "case") -> "Case":
+        """The case whose id is `prefix` and a digest of the input."""
+        limit = rational(budget, "budget")
+        if limit < 0:
+            raise InputError(f"budget must not be negative, but is {short_text(limit)}.")
+        digest = hashlib.sha256(json.dumps(input_json(link, limit)).encode()).hexdigest()
+        return cls(f"{prefix}-{digest[:8]}", link, limit)
+
+
+def input_json(link: Link, budget: Fraction) -> dict[str, Any]:
+    return link_json(link) | {"budget": exact_text(budget)}
+
+
+def best_first(link: Link) -> Link:
+    """The link with its states in the paper's order, by rising power."""
+    order = sorted(range(link.states), key=link.power.__getitem__)
+    return Link(
+        link.alpha, [link.eta[m] for m in order], [link.power[m] for m in order], link.buffer
+    )
+
+
+def size(case: Case) -> tuple[int, int | float, int]:
+    """Orders cases by how much work they are with pen and paper."""
+    link = case.link
+    numbers = (link.alpha, *link.eta, *link.power, case.budget)
+    return link.states, link.buffer, sum(len(exact_text(number)) for number in numbers)
+
+
+def call_text(case: Case) -> str:
+    """The arguments, as a person would type them."""
+    link = case.link
+    eta, power = (", ".join(map(typed, values)) for values in (link.eta, link.power))
+    return (
+        f"alpha={typed(link.alpha)}, eta=[{eta}], P=[{power}], Q={link.buffer}, "
+        f"p_max={typed(case.budget)}"
+    )
+
+
+def typed(value: Extended) -> str:
+    """Exactly: as a decimal if one of up to 40 digits will do, else as a fraction."""
+    decimal = decimal_text(value, 40)
+    if decimal == "inf" or rational(decimal) != value:
+        return exact_text(value)
+    return decimal

@@ -1,0 +1,100 @@
+"""Hypothesis strategies for links, budgets and policies. All values are exact.
+
+By default they keep to the margins of the `core` suite, so a double-precision solver can pass.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TypeVar
+
+from hypothesis import strategies as st
+
+from exact import Link, Policy, Randomized
+from exact.policy import Thresholds
+from proofs_check.conformance import drawing
+
+__all__ = ["budgets", "links", "policies", "problems", "threshold_policies"]
+
+T = TypeVar("T")
+
+_LONGEST_TABLE = 12
+_CHANCES = st.sampled_from([Fraction(x) for x in "1 0 1/2 1/3 3/4 1/10 6/7".split()])
+
+
+def _picker(draw: st.DrawFn) -> drawing.Pick:
+    def pick(options: Sequence[T], /) -> T:
+        return options[draw(st.integers(0, len(options) - 1))]
+
+    return pick
+
+
+@st.composite
+def links(
+    draw: st.DrawFn,
+    *,
+    max_states: int = 4,
+    max_buffer: int = 20,
+    infinite_buffer: bool = False,
+    outage: bool = False,
+) -> Link:
+    """Links with their best state first, among them some with equal powers or χ = 1.
+
+    With `infinite_buffer` some have Q = ∞. With `outage` some have Q = ∞ and a further state
+    that cannot send, though not so often that the queue is unstable.
+    """
+    pick = _picker(draw)
+    eta, power = drawing.draw_channel(pick, max_states)
+    alpha = drawing.draw_alpha(pick, eta)
+    if outage and draw(st.booleans()):
+        lost = (1 - alpha) / pick([2, 4, 10])
+        return Link(alpha, [*(x * (1 - lost) for x in eta), lost], [*power, math.inf])
+    if infinite_buffer and draw(st.booleans()):
+        return Link(alpha, eta, power)
+    return Link(alpha, eta, power, drawing.draw_buffer(pick, max_buffer))
+
+
+@st.composite
+def budgets(
+    draw: st.DrawFn, link: Link, *, infeasible: bool = True, margins: bool = True
+) -> Fraction:
+    """Budgets between two breakpoints, at one, above P_th and, if `infeasible`, below the floor.
+
+    Without `margins`, or for a link that is itself beyond them, they may be ill-conditioned.
+    """
+    return drawing.draw_budget(_picker(draw), link, infeasible=infeasible, margins=margins)
+
+
+@st.composite
+def problems(
+    draw: st.DrawFn,
+    among: st.SearchStrategy[Link] | None = None,
+    *,
+    infeasible: bool = True,
+    margins: bool = True,
+) -> tuple[Link, Fraction]:
+    """A link from `among`, by default `links()`, and one of its `budgets`."""
+    link = draw(links() if among is None else among)
+    return link, draw(budgets(link, infeasible=infeasible, margins=margins))
+
+
+@st.composite
+def policies(draw: st.DrawFn, link: Link) -> Policy:
+    """Any tables g and f. They need have no threshold form, and may lose packets."""
+    rows = int(link.buffer) + 1 if link.buffer <= 100 else _LONGEST_TABLE
+    row = st.tuples(*(st.just(0) if power == math.inf else _CHANCES for power in link.power))
+    table = st.lists(row, min_size=rows, max_size=rows)
+    return Policy(draw(table), draw(table))
+
+
+@st.composite
+def threshold_policies(draw: st.DrawFn, link: Link) -> tuple[Thresholds, Randomized | None]:
+    """Thresholds that rise with power from 0 and fit the buffer, and at most one randomized state."""
+    level = st.integers(0, int(min(link.buffer, 100)))
+    levels = [0, *sorted(draw(level) for _ in link.usable[1:])]
+    thresholds = link.in_user_order(levels)
+    waiting = [m + 1 for m in link.usable if thresholds[m]]
+    if not waiting or not draw(st.booleans()):
+        return thresholds, None
+    chance = draw(_CHANCES.filter(lambda x: 0 < x < 1))
+    return thresholds, Randomized(draw(st.sampled_from(waiting)), chance)

@@ -1,0 +1,128 @@
+"""Serves a user's Python function over the protocol of `check --run`, in a process of its own.
+
+    python -P -B worker.py FILE FUNCTION
+
+It imports the standard library alone, so the user's module names cannot clash with ours.
+"""
+
+import importlib.machinery
+import importlib.util
+import json
+import math
+import numbers
+import os
+import sys
+import traceback
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+KEYS = ("status", "delay", "thresholds", "randomized", "power", "pi")
+
+
+def arguments(request: Mapping[str, Any]) -> tuple[Any, ...]:
+    """alpha, eta, P, Q and p_max from a request."""
+
+    def number(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        if value == "inf":
+            return math.inf
+        return Fraction(*(int(Decimal(part)) for part in value.split("/")))
+
+    return (
+        number(request["alpha"]),
+        [number(eta) for eta in request["eta"]],
+        [number(power) for power in request["power"]],
+        number(request["buffer"]),
+        number(request["budget"]),
+    )
+
+
+def reply(result: object) -> Any:
+    """What a function returned, as JSON data. Unknown keys are never looked at."""
+    if isinstance(result, Mapping):
+        fields = {key: result[key] for key in KEYS if key in result}
+    elif hasattr(result, "delay"):
+        fields = {key: getattr(result, key) for key in KEYS if hasattr(result, key)}
+    else:
+        fields = {"delay": result}
+    if isinstance(fields.get("delay"), str):
+        return {"error": f"its delay is the text {fields['delay'][:60]!r}, not a number"}
+    return {key: _plain(value) for key, value in fields.items() if not callable(value)}
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()  # NumPy's and pandas' values
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, numbers.Rational):
+        # Decimal prints integers of any length.
+        return f"{Decimal(int(value.numerator))}/{Decimal(int(value.denominator))}"
+    if isinstance(value, numbers.Real | Decimal):
+        return str(value)
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    return f"<{type(value).__name__}>"
+
+
+def _describe(error: BaseException, path: Path) -> str:
+    """The exception, and the last line of the user's file that it passed through."""
+    text = f"{type(error).__name__}: {error}".removesuffix(": ")
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+    return f"{text} ({path.name}, line {lines[-1]})" if lines else text
+
+
+def _load(path: Path, name: str) -> Callable[..., object] | str:
+    """The function, or why there is none."""
+    sys.path.insert(0, str(path.parent))  # as when the file is run as a script
+    sys.argv = [str(path)]
+    title = path.stem if path.stem not in sys.modules else f"_checked_{path.stem}"
+    loader = importlib.machinery.SourceFileLoader(title, str(path))
+    spec = importlib.util.spec_from_file_location(title, path, loader=loader)
+    assert spec is not None
+    module = sys.modules[title] = importlib.util.module_from_spec(spec)
+    try:
+        loader.exec_module(module)
+    except BaseException as error:
+        return f"importing it raised {_describe(error, path)}"
+    function: object = getattr(module, name, None)
+    if callable(function):
+        return function
+    own = [key for key, item in vars(module).items() if getattr(item, "__module__", 0) == title]
+    return f"it has no function {name!r}; it defines {', '.join(own) or 'none'}"
+
+
+def _serve(function: Callable[..., object], path: Path, requests: Iterable[str]) -> Iterable[str]:
+    for line in requests:
+        try:
+            yield json.dumps(reply(function(*arguments(json.loads(line)))))
+        except GeneratorExit:
+            raise
+        except BaseException as error:  # sys.exit() too
+            yield json.dumps({"error": f"it raised {_describe(error, path)}"})
+
+
+def main(file: str, name: str) -> None:
+    # Keep the real streams private: whatever the user's code prints, even from C, goes to stderr.
+    requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    path = Path(file).absolute()
+    function = _load(path, name)
+    if isinstance(function, str):
+        print(json.dumps({"error": function}), file=replies, flush=True)
+        return
+    print("{}", file=replies, flush=True)
+    for line in _serve(function, path, requests):
+        print(line, file=replies, flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
