@@ -70,9 +70,11 @@ def role_and_unit(name: str) -> tuple[str | None, str | None]:
         return None, None
     if "%" not in name and key(name) in ROLES:
         return ROLES[key(name)], None
+    # `Ptx M W` and `ptx_d_bm` are what tools make of mW and dBm; the first must not read as W.
+    name = re.sub(r"(?i)(?<![^\W_])(?:([mun])[ _-](w)|(d)[ _-](b[mw]?))(?=\W*$)", r"\1\2\3\4", name)
     if match := _SUFFIX.fullmatch(name.lower()):
         unit = UNITS.get(match[2], "dB" if match[2] == "db" else "%")
-        separated = not name[len(match[1])].isalnum()
+        separated = not match.string[len(match[1])].isalnum()
         if key(match[1]) in ROLES or separated:
             return ROLES.get(key(match[1])), unit
     return None, None

@@ -68,17 +68,21 @@ def read_table(path: Path) -> Table:
 
 
 def parse_table(text: str, source: str) -> Table:
-    lines = text.split("\n")
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")]
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):
         lines[0] = ""
     delimiter = declared[1] if declared else _delimiter(lines)
     rows = [row for row in _split(lines, delimiter, source) if any(row.cells)]
+    notes = []
+    if rows and key(rows[-1].cells[0]) in ("total", "totals", "sum"):
+        notes.append(f"{source}, line {rows.pop().line} was taken for a total and skipped.")
     first = _first_data(rows, source)
     data = [row for row in rows[first:] if not row.cells[0].startswith("#")]
-    header, first_kept = _header(rows[:first], data, delimiter)
-    notes = [
+    above = _with_units(rows[:first])
+    header, first_kept = _header(above, data, delimiter)
+    notes += [
         f"{source}, line {row.line} was taken for a title and skipped."
-        for row in rows[:first]
+        for row in above
         if row.line != first_kept and not row.cells[0].startswith("#")
     ]
     width = len(header) if header else len(data[0].cells)
@@ -138,6 +142,18 @@ def _first_data(rows: list[Row], source: str) -> int:
     while first and numbers[first - 1] and len(rows[first - 1].cells) == len(rows[first].cells):
         first -= 1
     return first
+
+
+def _with_units(above: list[Row]) -> list[Row]:
+    """Join a row of units to the names above it."""
+    if len(above) < 2 or len(above[-1].cells) != len(above[-2].cells):
+        return above
+    units = [cell.strip("[]()-") for cell in above[-1].cells]
+    if not all(_UNIT_WORD.fullmatch(unit) or unit in ("", "%", "dB") for unit in units):
+        return above
+    names = zip(above[-2].cells, units, strict=True)
+    joined = (name if key(name).endswith(key(u) or u) else f"{name} ({u})" for name, u in names)
+    return [*above[:-2], Row(above[-2].line, tuple(joined))]
 
 
 def _header(above: list[Row], data: list[Row], delimiter: str) -> tuple[tuple[str, ...], int]:
