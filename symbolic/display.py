@@ -31,7 +31,7 @@ _NAMES = {name: (letter, "\\" + name) for name, letter in _GREEK.items()} | {
     "nu2": ("ν2", r"\nu_{2}"),
     "t": ("i*", "i^{*}"),
 }
-_CALLED = {"Gamma", "chi", "H", "G", "log"}  # written f(x); other names take subscripts
+_CALLED = {"Gamma", "chi"}  # written f(x); other names take subscripts
 _RELATIONS = {
     "==": ("=", "="),
     "!=": ("≠", r"\neq"),
@@ -97,11 +97,10 @@ class _Writer:
     def name(self, name: str) -> str:
         if name in _NAMES:
             return _NAMES[name][self.tex]
-        stem, _, mark = name.partition("_")  # pi_A is π with the superscript A
-        if mark:
-            return self.pick(
-                f"{self.name(stem)}^{mark}", rf"{self.name(stem)}^{{\mathrm{{{mark}}}}}"
-            )
+        stem, _, mark = name.rpartition("_")  # pi_B is π with the superscript B
+        if stem:
+            base = self.name(stem)
+            return self.pick(f"{base}^{mark}", rf"{{{base}}}^{{\mathrm{{{mark}}}}}")
         return self.pick(name, sympy.latex(sympy.Symbol(name)))
 
     def terms(self, node: Expr) -> str:
@@ -173,6 +172,7 @@ class _Writer:
         name, inside = node.func.__name__, ",".join(self.write(x) for x in node.args)
         brackets = {
             Iverson: (f"[{inside}]", rf"\left[{inside}\right]"),
+            sympy.Abs: (f"|{inside}|", rf"\left|{inside}\right|"),
             sympy.floor: (f"⌊{inside}⌋", rf"\left\lfloor {inside}\right\rfloor"),
             sympy.ceiling: (f"⌈{inside}⌉", rf"\left\lceil {inside}\right\rceil"),
             sympy.Min: (f"min({inside})", rf"\min\left\{{{inside}\right\}}"),

@@ -48,7 +48,7 @@ def standalone(derivation: Derivation, *, tex: bool = False, critical: bool = Fa
     known: dict[Symbol, str] = {}
     lengths: dict[Symbol, int] = {}
     for name, value in (*case.where, *case.results):
-        uses = count_uses([value])
+        uses = count_uses(value)
         lengths[name] = len(sstr(value, order="none")) + sum(
             lengths.get(x, 0) * uses[x] for x in uses
         )

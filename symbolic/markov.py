@@ -1,15 +1,17 @@
 """Stationary laws of any finite Markov chain, with numbers or symbols as entries."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import TypeAlias
 
-from sympy import Expr, Matrix, S, eye
-from sympy.polys.matrices import DomainMatrix
+from sympy import Expr, Matrix, S
 from sympy.utilities.iterables import strongly_connected_components
 
 from symbolic.algebra import as_expression, is_zero, normal_form
 
 Chain: TypeAlias = Matrix | Sequence[Sequence[Expr]]
+
+FEW_SYMBOLS = 3  # with more, lowest terms take long to find and are no easier to read
 
 
 def stochastic_matrix(chain: Chain) -> Matrix:
@@ -48,10 +50,24 @@ def stationary_laws(chain: Chain) -> list[tuple[Expr, ...]]:
 
 
 def _law_on(matrix: Matrix, members: list[int]) -> tuple[Expr, ...]:
-    balance = (matrix.extract(members, members) - eye(len(members))).T
-    solutions = DomainMatrix.from_Matrix(balance).to_field().nullspace().to_Matrix().tolist()
-    if len(solutions) != 1 or is_zero(sum(solutions[0])):
-        raise ValueError("the entries of the chain cannot all be probabilities at once")
-    weights = dict(zip(members, solutions[0], strict=True))
+    """State reduction: fold the last state into the others, until one is left; then unfold."""
+    moves = {
+        a: {b: matrix[a, b] for b in members if b != a and not is_zero(matrix[a, b])}
+        for a in members
+    }
+    visits: dict[int, dict[int, Expr]] = {}  # to a folded state, per visit to each earlier one
+    for last in reversed(members[1:]):
+        exits = moves.pop(last)
+        leaving = sum(exits.values())
+        if is_zero(leaving):
+            raise ValueError("the entries of the chain cannot all be probabilities at once")
+        visits[last] = {a: row.pop(last) / leaving for a, row in moves.items() if last in row}
+        for (a, share), (b, chance) in product(visits[last].items(), exits.items()):
+            if a != b:
+                moves[a][b] = moves[a].get(b, 0) + share * chance
+    weights = {members[0]: S.One}
+    for state in members[1:]:
+        weights[state] = sum(weights[a] * share for a, share in visits[state].items())
     total = sum(weights.values())
-    return tuple(normal_form(weights.get(state, S.Zero) / total) for state in range(matrix.rows))
+    law = (weights.get(state, S.Zero) / total for state in range(matrix.rows))
+    return tuple(map(normal_form, law) if len(matrix.free_symbols) <= FEW_SYMBOLS else law)

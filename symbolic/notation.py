@@ -3,7 +3,7 @@
 No symbol carries a sign assumption: SymPy would use it silently, and a proof must name its reasons.
 """
 
-from sympy import And, Expr, Function, Integer, Sum, Symbol, false, symbols, true
+from sympy import And, Expr, Function, Implies, Integer, Sum, Symbol, false, symbols, true
 
 # In a statement these range over all integers; every other symbol is a constant.
 i, j, k, m, n = INDICES = symbols("i j k m n", integer=True)
@@ -25,6 +25,7 @@ t, Gamma = Function("t", integer=True), Function("Gamma", integer=True)
 m_tilde = Symbol("m_tilde", integer=True)
 chi, phi1, phi2 = Function("chi"), Function("phi1"), Function("phi2")
 theta1, theta2, nu1, nu2, z = symbols("theta1 theta2 nu1 nu2 z")
+Log = Function("Log")  # Log(base, argument)
 
 XI = (1 - alpha) / alpha
 
@@ -42,6 +43,14 @@ class Iverson(Function):  # type: ignore[misc]
 def between(low: Expr, index: Expr, high: Expr) -> Expr:
     """low ≤ index ≤ high."""
     return And(index >= low, index <= high)
+
+
+def when(*parts: Expr) -> Expr:
+    """The last part holds whenever all the others do."""
+    return Implies(And(*parts[:-1]), parts[-1])
+
+
+LEVELS, STATES = between(0, i, Q), between(1, m, M)
 
 
 def over_states(term: Expr) -> Expr:

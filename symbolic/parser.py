@@ -216,12 +216,11 @@ class _Reader:
             return _number(token.text)
         if token := self.take("name"):
             return self.meaning(canonical(token.text))
-        if token := self.take("(", "{"):
-            inside = self.sum()
-            self.close(")" if token.kind == "(" else "}")
-            self.last_group = token, self.tokens[self.position - 1]
-            return inside
-        self.expected("a number, a name or '('")
+        opening = self.take("(", "{") or self.expected("a number, a name or '('")
+        inside = self.sum()
+        self.close(")" if opening.kind == "(" else "}")
+        self.last_group = opening, self.tokens[self.position - 1]
+        return inside
 
 
 def _negated(piece: Piece) -> Piece:

@@ -6,7 +6,7 @@ An empty sum is 0 and an empty product is 1, where SymPy would read a reversed r
 import operator
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache, partial
-from math import prod
+from math import ceil, floor, prod
 from typing import Any
 
 import sympy
@@ -57,6 +57,8 @@ _EAGER: dict[type, Callable[..., Any]] = {
     sympy.Mul: lambda *factors: prod(factors),
     sympy.Min: min,
     sympy.Max: max,
+    sympy.floor: floor,
+    sympy.ceiling: ceil,
     sympy.Eq: operator.eq,
     sympy.Ne: operator.ne,
     sympy.Le: operator.le,
@@ -65,6 +67,7 @@ _EAGER: dict[type, Callable[..., Any]] = {
     sympy.Gt: operator.gt,
     sympy.Not: operator.not_,
     sympy.Equivalent: lambda left, right: bool(left) == bool(right),
+    sympy.ITE: lambda condition, then, otherwise: then if condition else otherwise,
     Iverson: lambda condition: int(bool(condition)),
 }
 

@@ -85,7 +85,7 @@ class Instances:
         return {} if symbol is None else {symbol: instance.threshold, i: instance.level}
 
     def _valid(self, instance: Instance) -> Instance | None:
-        """The instance with a budget strictly inside the policy's range, or None if it is no link."""
+        """The instance with a budget strictly inside its range, or None if it is no link."""
         if self.critical:
             instance = replace(instance, alpha=instance.eta[self.steps.order[0] - 1])
         power = list(instance.power)

@@ -9,7 +9,6 @@ from symbolic.errors import FormulaError, quoted
 from symbolic.notation import alpha, etas, i, p_max, powers
 from symbolic.parser import LARGEST_INDEX, MAX_SIZE, Parsed, Piece, parse
 from symbolic.quantities import Derivation, missing, steps_of
-from symbolic.spelling import canonical
 from symbolic.steps import Steps, entry
 
 _FUNCTIONS = ("sqrt", "exp", "log", "ln", "sum", "Sum", "prod", "pow", "abs", "min", "max", "floor")
@@ -86,7 +85,7 @@ def _why_unknown(name: str, steps: Steps, level: Expr | None) -> str:
     known = ["alpha", "xi", f"eta1…eta{last}", f"P1…P{last}"] + ["p_max"] * bool(steps.randomized)
     known += [x.name for x in steps.top.free_symbols]
     hint = " Write each product with *."
-    if len(name) == 1 and steps.symbol is None and canonical(name) not in "pPe":
+    if name in ("t", "k", "K", "n") and steps.symbol is None:
         hint = f" With two states a threshold may be a symbol: --thresholds 0,{name}."
     return (
         f"The formula has the unknown name {quoted(name)}. It may use {', '.join(known)}, "

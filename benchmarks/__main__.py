@@ -1,0 +1,46 @@
+"""Runs the benchmarks. The exit status is 1 if two exact answers differ."""
+
+import argparse
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import peers, simplex, threshold
+from benchmarks.measure import Bench, DisagreementError
+
+SECTIONS = {
+    "solve": threshold.solve,
+    "buffer": threshold.buffer,
+    "frontier": threshold.frontier,
+    "states": threshold.states,
+    "process": threshold.process,
+    "netlib": simplex.netlib,
+    "simplex": simplex.seven_cases,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default: all")
+    parser.add_argument("--rounds", type=int, default=5, help="runs of each; the best counts")
+    parser.add_argument("--limit", type=float, default=60, help="seconds for one run of a peer")
+    options = parser.parse_args()
+    if unknown := [name for name in options.sections if name not in SECTIONS]:
+        parser.error(f"there is no section {unknown[0]!r}; choose from {', '.join(SECTIONS)}")
+    if options.rounds < 1 or not options.limit > 0:
+        parser.error("--rounds and --limit must be positive")
+    print(f"Python {platform.python_version()} on {platform.machine()}. Times are CPU seconds.")
+    print(f"Peers found: {', '.join(peers.installed()) or 'none'}")
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), options.rounds, options.limit)
+        for name in options.sections or SECTIONS:
+            print(f"\n== {name}: {SECTIONS[name].__doc__}\n", flush=True)
+            try:
+                SECTIONS[name](bench)
+            except DisagreementError as error:
+                sys.exit(f"DISAGREEMENT: {error}")
+
+
+if __name__ == "__main__":
+    main()

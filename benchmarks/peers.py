@@ -1,0 +1,103 @@
+"""Other solvers, each given the same MPS file."""
+
+import os
+import re
+import shutil
+import sys
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+
+from gmpy2 import mpq
+
+from benchmarks.measure import Bench, Contender, Run, call, require_equal
+from exact.lp import read_mps
+from exact.numbers import to_fraction
+
+EXACT = ("QSopt_ex", "SoPlex")
+SOPLEX = os.environ.get("DELAYPOWER_SOPLEX", "soplex")
+_SOPLEX_EXACTLY = ["--readmode=1", "--solvemode=2", "--int:syncmode=1", "--int:checkmode=2"]
+
+
+def installed() -> list[str]:
+    found = {
+        "QSopt_ex": shutil.which("esolver"),
+        "SoPlex": shutil.which(SOPLEX),
+        "HiGHS": find_spec("highspy"),
+        "SymPy": find_spec("sympy"),
+    }
+    return [name for name, where in found.items() if where]
+
+
+def on(bench: Bench, file: Path, names: Iterable[str]) -> dict[str, Contender]:
+    """Those of the named peers that are installed, ready to solve this file."""
+    peers = {"QSopt_ex": _qsopt, "SoPlex": _soplex, "HiGHS": _highs, "SymPy": _sympy}
+    return {name: partial(peers[name], bench, file) for name in names if name in installed()}
+
+
+def require_agreement(what: str, runs: Mapping[str, Run]) -> None:
+    """HiGHS rounds, and SymPy's linprog is at times wrong, so those two are only reported."""
+    require_equal(what, {n: run.answer for n, run in runs.items() if n not in ("HiGHS", "SymPy")})
+
+
+def highs_error(runs: Mapping[str, Run], exact: object) -> str:
+    if "HiGHS" not in runs:
+        return "-"
+    value = runs["HiGHS"].answer
+    if isinstance(value, Fraction) and isinstance(exact, Fraction):
+        return f"{float(abs(value - exact) / (abs(exact) or 1)):.0e}"
+    return "same" if value == exact else "no answer"
+
+
+def _qsopt(bench: Bench, file: Path) -> Run | None:
+    output = bench.folder / "qsopt.sol"
+    output.unlink(missing_ok=True)
+    run = bench.process(["esolver", "-O", output.name, str(file)])
+    if run is None or not output.exists():
+        return None
+    text = output.read_text()
+    if value := re.search(r"Value = (\S+)", text):
+        # QSopt_ex leaves the objective's constant out.
+        return Run(run.seconds, to_fraction(mpq(value[1])) + read_mps(file).constant)
+    status = re.search("INFEASIBLE|UNBOUNDED", text)
+    return Run(run.seconds, status[0].lower()) if status else None
+
+
+def _soplex(bench: Bench, file: Path) -> Run | None:
+    output = bench.folder / "soplex.x"
+    run = bench.process([SOPLEX, *_SOPLEX_EXACTLY, "-f0", "-o0", f"-X={output.name}", str(file)])
+    status = run and re.search(r"solved \[(optimal|infeasible|unbounded)\]", str(run.answer))
+    if not run or not status:
+        return None
+    if status[1] != "optimal":
+        return Run(run.seconds, status[1])
+    program = read_mps(file)  # SoPlex prints the point exactly, but not its value
+    point = re.findall(r"^(.+)\t(\S+)$", output.read_text(), re.MULTILINE)
+    value = sum((mpq(x) * program.objective.get(name, 0) for name, x in point), mpq(0))
+    return Run(run.seconds, to_fraction(value) + program.constant)
+
+
+def _highs(bench: Bench, file: Path) -> Run | None:
+    import highspy
+
+    def answer() -> object:
+        highs = highspy.Highs()
+        for option, value in (("output_flag", False), ("threads", 1), ("time_limit", bench.limit)):
+            highs.setOptionValue(option, value)
+        highs.readModel(str(file))
+        highs.run()
+        status = highs.modelStatusToString(highs.getModelStatus()).lower()
+        return Fraction(highs.getObjectiveValue()) if status == "optimal" else status
+
+    return call(answer)()
+
+
+def _sympy(bench: Bench, file: Path) -> Run | None:
+    script = Path(__file__).with_name("sympy_linprog.py")
+    run = bench.process([sys.executable, str(script), str(file)])
+    if run is None:
+        return None
+    spent, answer = str(run.answer).split()
+    return Run(float(spent), answer if answer.isalpha() else to_fraction(mpq(answer)))

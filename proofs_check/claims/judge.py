@@ -1,0 +1,159 @@
+"""From a claim to its verdict: look for an exact counterexample, and failing that, prove it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from sympy import Expr, true
+
+from proofs_check.claims.claim import Claim, Reading
+from proofs_check.claims.instances import Instance
+from proofs_check.claims.results import (
+    ClaimResult, Evidence, Obligation, Outcome, Verdict, Witness,
+)
+from proofs_check.claims.samples import Samples
+from proofs_check.provers.kernel import Fact, formula
+from symbolic import display
+
+
+@dataclass
+class _Examination:
+    """What came of a claim's readings."""
+
+    witness: Witness | None = None
+    doubts: list[str] = field(default_factory=list)  # each is a reason why it is not proved
+    instances: int = 0
+    facts: list[Fact] = field(default_factory=list)
+    identities: list[Obligation] = field(default_factory=list)
+
+
+def judge(claim_id: str, claim: Claim, samples: Samples) -> ClaimResult:
+    """The verdict on this claim alone; the ledger then weighs the claims that it rests on."""
+    shown = claim.printed or _statements(claim.readings)
+    blank = ClaimResult(
+        claim_id, claim.title, Verdict.UNDECIDED, None, "", tuple(map(formula, shown)), note=claim.note
+    )
+    as_printed = _examine(claim.readings, samples)
+    if as_printed.witness is None:
+        success = Verdict.DEFINITION if claim.is_definition else Verdict.HOLDS
+        return _concluded(blank, success, claim.readings, as_printed)
+    wrong = replace(
+        blank,
+        counterexample=as_printed.witness,
+        fault=claim.fault,
+        finding=claim.finding,
+        charitable_reading=claim.charitable_reading,
+    )
+    if claim.conditional:
+        rescued = _examine(claim.conditional, samples)
+        if rescued.witness is None:
+            wrong = replace(wrong, hypothesis=claim.hypothesis)
+            return _concluded(wrong, Verdict.HOLDS_IF, claim.conditional, rescued)
+        # It fails under the hypothesis too, so the prepared explanation is not the whole story.
+        wrong = replace(blank, counterexample=rescued.witness)
+    return replace(
+        wrong,
+        verdict=Verdict.REFUTED,
+        evidence=Evidence.PROVED,
+        scope="An exact counterexample, found on this run.",
+        checked=tuple(map(formula, _statements(claim.readings))),
+        instances=as_printed.instances,
+        correction=claim.correction and judge(claim_id, claim.correction, samples),
+    )
+
+
+def _statements(readings: Sequence[Reading]) -> tuple[Expr, ...]:
+    return tuple(dict.fromkeys(x for reading in readings for x in reading.statements))
+
+
+def _examine(readings: Sequence[Reading], samples: Samples) -> _Examination:
+    found = _Examination()
+    tested = [_test(reading, samples, found) for reading in readings if found.witness is None]
+    if found.witness is None:
+        for reading, instances in zip(readings, tested, strict=True):
+            _prove(reading, instances, found)
+            _check_identities(reading, samples, found)
+    return found
+
+
+def _test(reading: Reading, samples: Samples, found: _Examination) -> list[Instance]:
+    """Search for a counterexample. Returns the instances that satisfy every assumption."""
+    models = []
+    for plain in reading.on(samples):
+        instance = plain.defining(reading.definitions)
+        if instance.failure(reading.hypotheses):
+            continue
+        if broken := instance.failure(reading.given):
+            found.doubts.append(f"Its setting fails on an instance: {broken.summary}")
+            continue
+        models.append(instance)
+        found.instances += 1
+        if witness := instance.failure((*reading.also_tested, *reading.statements)):
+            found.witness = witness
+            break
+    if not models:
+        found.doubts.append("No instance shows that its hypotheses can hold together.")
+    return models
+
+
+def _prove(reading: Reading, models: list[Instance], found: _Examination) -> None:
+    if reading.prove is None:
+        found.doubts.append("No counterexample was found, and no proof is known.")
+        return
+    facts = list(reading.prove())
+    found.facts += facts
+    for missing in set(reading.statements) - {fact.statement for fact in facts}:
+        found.doubts.append(f"The proof does not reach {display.text(missing)}.")
+    allowed = {*reading.given, *reading.hypotheses, *reading.definitions}
+    for extra in {x for fact in facts for x in fact.assumptions} - allowed:
+        found.doubts.append(f"The proof assumes {display.text(extra)}, which the claim does not.")
+    # A misquoted theorem could prove anything, so what is trusted must hold on the instances too.
+    quoted = sorted({what for fact in facts for _, what in fact.trusted} - {true}, key=str)
+    for instance in models:
+        if broken := instance.failure(quoted):
+            found.doubts.append(f"What it trusts fails on an instance: {broken.summary}")
+            break
+
+
+def _check_identities(reading: Reading, samples: Samples, found: _Examination) -> None:
+    if reading.sized is None:
+        return
+    holds = all(
+        instance.defining(reading.definitions).identically(reading.statements)
+        for instance in reading.sized(samples)
+    )
+    name = f"Also an identity on the solved chain, for M and Q up to {samples.size}"
+    found.identities.append(Obligation(name, "SymPy", Outcome.DISCHARGED if holds else Outcome.FAILED))
+
+
+def _concluded(
+    blank: ClaimResult, success: Verdict, readings: Sequence[Reading], found: _Examination
+) -> ClaimResult:
+    steps = _merged([x for fact in found.facts for x in fact.obligations] + found.identities)
+    open_steps = [x for x in steps if x.outcome is not Outcome.DISCHARGED]
+    doubts = [f"Obligation “{x.name}”: {x.outcome}." for x in open_steps] + sorted(found.doubts)
+    used = {x for fact in found.facts for x in fact.assumptions}
+    declared = (x for r in readings for x in (*r.hypotheses, *r.given, *r.definitions))
+    result = replace(
+        blank,
+        checked=tuple(map(formula, _statements(readings))),
+        assumptions=tuple(formula(x) for x in dict.fromkeys(declared) if x in used),
+        obligations=steps,
+        trusted=tuple(sorted({why for fact in found.facts for why, _ in fact.trusted})),
+        rests_on=tuple(sorted({x for fact in found.facts for x in fact.rests_on} - {blank.id})),
+        instances=found.instances,
+    )
+    if doubts:
+        return replace(result, scope=doubts[0])
+    if success is Verdict.DEFINITION:
+        return replace(result, verdict=success, scope="A definition; it fits the model.")
+    scope = f"Every M, finite Q and parameter value; also tested on {found.instances} exact instances."
+    return replace(result, verdict=success, evidence=Evidence.PROVED, scope=scope)
+
+
+def _merged(steps: list[Obligation]) -> tuple[Obligation, ...]:
+    """One line for each name. Where a lemma ran more than once, a failure wins."""
+    by_name: dict[str, Obligation] = {}
+    for step in steps:
+        if step.name not in by_name or step.outcome is not Outcome.DISCHARGED:
+            by_name[step.name] = step
+    return tuple(by_name.values())

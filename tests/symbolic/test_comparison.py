@@ -1,0 +1,225 @@
+"""Verdicts on formulas derived by hand, and counterexamples checked on the exact chain."""
+
+import re
+from fractions import Fraction as F
+
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+from symbolic import FormulaError, check_formula, derive, is_identity
+from symbolic.checking.evaluation import Evaluation
+from symbolic.checking.instances import simplest_between
+from symbolic.checking.quotients import Quotients
+from symbolic.export import standalone
+from tests.symbolic.reference import point, quantities
+
+GEOMETRIC = "(1 - chi)/(1 - chi^(t + 1))"
+EQ26 = "(p_max/alpha - theta2/nu2)/(theta1 - nu1/nu2*theta2)"
+TWO_STATE_PI0 = "(1 - (alpha*P2 - pmax)/(eta1*(P2 - P1)))/(1 - alpha)"
+
+
+def confirmed(found, randomized):
+    """Assert that the counterexample is a valid link on which `exact` has the derived value."""
+    assert sum(found.eta) == 1 and min(found.eta) > 0 and 0 < found.alpha < 1
+    assert found.power[0] > 0 and list(found.power) == sorted(found.power)
+    link = (found.alpha, found.eta, found.power, found.thresholds, randomized)
+    at = point(*link)
+    assert (found.budget is None) == (randomized is None)
+    if randomized:
+        # The laws mix linearly in the budget; the weights of the mixture give the probability.
+        never, always = point(*link, F(1, 10**9)), point(*link, F(1))
+        weight = (found.budget - at.values["budget0"]) / (
+            at.values["budget1"] - at.values["budget0"]
+        )
+        assert 0 < weight < 1
+        top, xi = found.thresholds[randomized - 1], 1 / found.alpha - 1
+        free = never.values[f"phi1_{top - 1}"] + xi * never.values[f"phi1_{top}"]
+        free *= (1 - weight) / never.values["nu1"]
+        sent = weight * (always.values[f"pi{top - 1}"] + xi * always.values[f"pi{top}"])
+        at = point(*link, sent / (sent + free))
+        assert at.arguments["p_max"] == found.budget
+    name = re.sub(r"_t$", f"_{max(found.thresholds)}", found.name).replace("pi_", "pi")
+    assert found.derived == at.values[name] != found.given
+    return at
+
+
+@pytest.mark.parametrize(
+    ("quantity", "formula", "thresholds", "randomized"),
+    [
+        ("delay", "0", (0, 0), None),
+        ("power", "alpha*P1", (0,), None),
+        ("power", "α*(η1*P1 + (1 - η1)*P2)", (0, 0), None),
+        ("delay", "eta2/((1 - alpha)*eta1 + alpha*eta2)", (0, 1), None),
+        ("delay", "(1 - eta_1)/(alpha*(xi*eta_1 + 1 - eta_1))", (0, 1), None),
+        ("pi0", "1/(1 + chi + chi^2 + chi**3)", (0, 3), None),
+        ("pi0", "1/(1 + eta1/(xi*eta2))", (1, 0), None),
+        ("pi", "chi^i/(1 + chi + chi²)", (0, 2), None),
+        ("pi", "[1/(1 + chi), chi/(1 + chi)]", (0, 1), None),
+        ("pi", "phi1[i]*pi0 + phi2[i]*z", (0, 1, 4), 2),
+        ("phi1[3]", "(eta2 + eta3)/(xi*eta1)*(eta3/(xi*(1 - eta3)))^(3 - t2)", (0, 1, 4), None),
+        ("phi1", "(alpha*eta2)^i/((1 - alpha)^i*eta1^i)", (0, "t"), None),
+        ("phi1[k]", "(2*eta2)^k/(4*xi*eta1)^k*2^k", (0, "k"), None),
+        ("pi0", EQ26, (0, 1, 4), 2),
+        ("pi0", EQ26, (0, "t"), 2),
+        ("pi0", TWO_STATE_PI0, (0, "t"), 2),
+        ("probability", "z/(pi0 + xi*pi1)", (0, 1, 2), 2),
+        ("budgets", "budget0, alpha*(eta1*P1 + eta2*P2)", (0, 1), 2),
+        ("power", "p_max", (0, 1), 2),
+        ("delay", "sigma1/nu1*(1 + xi)", (0, 23, 100), None),
+        ("delay", "delay*(P2 - P1 + 1)/(P2 - P1 + 1)", (0, 1), None),
+    ],
+)
+def test_right_formulas_hold(quantity, formula, thresholds, randomized):
+    check = check_formula(quantity, formula, thresholds, randomized=randomized)
+    assert (check.verdict, check.counterexample, check.nonzero) == ("holds", None, ())
+
+
+@pytest.mark.parametrize(
+    ("quantity", "formula", "thresholds", "randomized"),
+    [
+        ("delay", "eta2/((1 - alpha)*eta2 + alpha*eta1)", (0, 1), None),
+        ("delay", "delay + 1e-40", (0, 1, 4), None),
+        ("delay", "delay*0.3333333333333333*3", (0, 1, 4), 2),
+        ("delay", "delay + (eta1 - eta2)*(P2 - 2*P1)*(3*alpha - 1)", (0, 1, 4), 3),
+        ("delay", "delay + p_max - budget0", (2, 0, 1), 1),
+        ("pi0", "1/(1 + 1/chi)", (0, 1), None),
+        ("pi0", "(1 - chi)/(1 - chi^t)", (0, "t"), None),
+        ("pi0", "1/(t + 1)", (0, "t"), None),
+        ("pi0", "pi0 + " + "*".join(f"(t - {n})" for n in range(30)), (0, "t"), None),
+        ("pi0", "pi0*(-1)^t", (0, "t"), None),
+        ("pi", "chi^i*pi0", (0, "t"), 2),  # true below the threshold only
+        ("pi[i]", "pi_i + i*(i - 1)", (0, "t"), 2),
+        ("phi1", "0, chi", (0, 1), None),  # (21) as printed
+        ("phi2[1]", "-eta3/(xi*(eta1 + eta2))", (0, 1, 1), 3),  # (22) at a tie
+        ("price", "-price", (0, 1, 2), 2),
+        ("delay", "delay + 0/(eta1 + eta2 - 1)", (0, 1), None),
+        ("delay", "1/0", (0, "t"), 2),
+    ],
+)
+def test_wrong_formulas_get_a_valid_counterexample(quantity, formula, thresholds, randomized):
+    check = check_formula(quantity, formula, thresholds, randomized=randomized)
+    assert check.verdict == "refuted"
+    confirmed(check.counterexample, randomized)
+
+
+def test_a_counterexample_is_small_and_has_the_users_value():
+    found = check_formula("delay", "eta2*p_max/P3", (0, 1, 4), randomized=2).counterexample
+    assert found.given == found.eta[1] * found.budget / found.power[2]
+    numbers = (found.alpha, *found.eta, *found.power, found.budget)
+    assert all(max(x.numerator, x.denominator) < 20 for x in numbers)
+
+
+@pytest.mark.parametrize(
+    ("formula", "thresholds", "randomized", "divisor"),
+    [
+        ("(1 - chi)/(1 - chi^4)", (0, 3), None, "1 - chi^4"),
+        ("(1 - chi)/(1 - chi^151)", (0, 150), None, "1 - chi^151"),
+        (GEOMETRIC, (0, "t"), None, "1 - chi^(t + 1)"),
+        ("pi0*(alpha - 0.37)*(alpha - 0.37)^-1", (0, 1, 2), 2, "alpha - 0.37"),
+        ("pi0*(eta2 - 7*eta3)/(eta2 - 7*eta3)", (0, 1, 2), None, "eta2 - 7*eta3"),
+        ("pi0*(P2 - P1)/(P2 - P1)", (0, 1), None, "P2 - P1"),
+        ("pi0*t/t", (0, "t"), None, "t"),
+        ("pi0*(t - 17)/(t - 17)", (0, "t"), None, "t - 17"),
+        ("pi0*sigma1/sigma1", (0, "t"), None, "sigma1"),
+        ("pi0 + 0/(1 + (-1)^t)", (0, "t"), None, "1 + (-1)^t"),
+        ("pi0 + 0/(2*p_max - budget0 - budget1)", (0, 1), 2, "2*p_max - budget0 - budget1"),
+    ],
+)
+def test_a_formula_with_a_hole_holds_only_off_it(formula, thresholds, randomized, divisor):
+    check = check_formula("pi0", formula, thresholds, randomized=randomized)
+    assert (check.verdict, check.nonzero) == ("holds-if", (divisor,))
+    assert check.counterexample.given is None
+    confirmed(check.counterexample, randomized)
+
+
+def test_an_irrational_hole_is_named_though_no_exact_link_shows_it():
+    check = check_formula("pi0", "pi0 + 0/(2*alpha^2 - 1)", (0, 1))
+    assert (check.verdict, check.counterexample) == ("holds-if", None)
+
+
+def test_the_critical_case_on_its_own():
+    assert check_formula("pi", "1/(t + 1)", (0, "t"), critical=True).verdict == "holds"
+    assert check_formula("delay", "3/(2*eta2)", (3, 0), critical=True).verdict == "holds"
+    for wrong in ("1/(t + 2)", GEOMETRIC):
+        check = check_formula("pi0", wrong, (0, "t"), critical=True)
+        assert check.verdict == "refuted"
+        assert check.counterexample.alpha == check.counterexample.eta[0]
+        confirmed(check.counterexample, None)
+
+
+@pytest.mark.parametrize(("thresholds", "randomized"), [((0, 2), 2), ((0, 1, 4), 2), ((1, 0), None)])
+def test_what_derive_prints_holds(thresholds, randomized):
+    for quantity in quantities(randomized):
+        text = ", ".join(standalone(derive(quantity, thresholds, randomized=randomized)))
+        check = check_formula(quantity, text, thresholds, randomized=randomized)
+        assert check.verdict == "holds", (quantity, check)
+
+
+def test_a_proof_beyond_the_limit_is_undecided_and_a_wrong_formula_still_refuted(monkeypatch):
+    monkeypatch.setattr("symbolic.checking.quotients.MAX_WORK", 20_000)
+    huge = "(alpha + eta1 + P1 + P2)^200"
+    check = check_formula("delay", f"delay + ({huge} + 1) - {huge} - 1", (0, 1))
+    assert check.verdict == "undecided" and "limit" in check.scope
+    assert check_formula("delay", f"delay + {huge}", (0, 1)).verdict == "refuted"
+
+
+def test_a_difference_beyond_every_threshold_tried_is_not_called_equal():
+    hidden = "*".join(f"(t - {n})" for n in range(60))
+    assert check_formula("pi0", f"pi0 + {hidden}", (0, "t")).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("quantity", "formula", "thresholds", "message"),
+    [
+        ("delay", "p_max", (0, 1), "--randomized"),
+        ("delay", "theta2", (0, 1), "--randomized"),
+        ("delay", "eta3", (0, 1), "unknown name 'eta3'.*eta1…eta2"),
+        ("delay", "alphaxi", (0, 1), "product with"),
+        ("delay", "chi", (0, 1, 2), "chi1"),
+        ("delay", "chi^t", (0, 1), "--thresholds 0,t"),
+        ("delay", "sqrt(alpha)", (0, 1), "Functions"),
+        ("delay", "chi^i", (0, "t"), "level i"),
+        ("delay", "t^t", (0, "t"), "only one of them"),
+        ("delay", "chi^(t*t)", (0, "t"), "2\\*t \\+ 1"),
+        ("delay", "chi^(t/2)", (0, "t"), "whole number"),
+        ("delay", "0,5", (0, 1), "decimal takes a point"),
+        ("pi", "1, 0", (0, 2), "each of pi0, pi1, pi2"),
+        ("delay", sympy.Symbol("alpha"), (0, 1), "must be text"),
+    ],
+)
+def test_refusals(quantity, formula, thresholds, message):
+    with pytest.raises(FormulaError, match=message):
+        check_formula(quantity, formula, thresholds)
+
+
+X, Y = sympy.symbols("x y")
+expressions = st.recursive(
+    st.sampled_from([X, Y, 1 + X, X - Y, *map(sympy.Rational, ("1", "-2", "2/3"))]),
+    lambda parts: st.one_of(
+        st.builds(lambda a, b: sympy.Add(a, b, evaluate=False), parts, parts),
+        st.builds(lambda a, b: sympy.Mul(a, b, evaluate=False), parts, parts),
+        st.builds(lambda a, n: sympy.Pow(a, n, evaluate=False), parts, st.integers(-2, 2)),
+    ),
+    max_leaves=8,
+)
+
+
+@given(expressions)
+def test_factored_arithmetic_agrees_with_the_normal_form(expression):
+    field = Quotients(["x", "y"])
+    try:
+        value = Evaluation(None, field, {X: field.variable(0), Y: field.variable(1)}, {})(expression)
+    except ZeroDivisionError:
+        return
+    factors = (x.as_expr() ** e for x, e in value.factors.items())
+    assert is_identity(sympy.Mul(sympy.QQ.to_sympy(value.number), *factors), expression.doit())
+    assert all(not x.is_ground for x in value.factors)
+
+
+@given(st.sets(st.fractions(0, 3, max_denominator=30), min_size=2, max_size=2))
+def test_simplest_between_is_what_a_search_finds(ends):
+    low, high = sorted(ends)
+    above_low = (F(int(low * q) + 1, q) for q in range(1, 100))
+    assert simplest_between(low, high) == next(x for x in above_low if x < high)

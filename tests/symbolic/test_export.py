@@ -1,0 +1,277 @@
+"""Every format of every quantity, against the exact chain."""
+
+import re
+import shutil
+import subprocess
+from fractions import Fraction as F
+
+import pytest
+import sympy
+
+from symbolic import FormulaError, closed_forms, derive, export_formula, is_identity
+from symbolic.export import standalone
+from symbolic.notation import i
+from symbolic.series import SERIES, chi1, summed
+from tests.symbolic.reference import point, quantities
+
+LINKS = {
+    1: (F(2, 5), [1], [3]),
+    2: (F(2, 5), [F(3, 7), F(4, 7)], [2, 5]),
+    3: (F(3, 7), [F(1, 5), F(1, 2), F(3, 10)], [1, 3, 7]),
+    4: (F(1, 2), [F(1, 4), F(1, 4), F(1, 3), F(1, 6)], [1, 2, 4, 9]),  # χ(2) = 1
+}
+POLICIES = [
+    ((0,), None),
+    ((0, 0), None),
+    ((0, 2), None),
+    ((0, 1), 2),
+    ((3, 0), 1),
+    ((0, 1, 4), None),
+    ((0, 1, 4), 2),
+    ((0, 1, 1), 3),  # the tie that (22) gets wrong
+    ((0, 0, 1), 3),
+    ((2, 0, 5, 2), 4),
+]
+# χ above, below, at and a rounding error away from 1.
+TWO_STATES = [(F(2, 3), F(1, 4)), (F(1, 5), F(3, 4)), (F(1, 2), F(1, 2)), (F(3, 10), F(3, 10))]
+TWO_STATES += [(F(3, 10) + F(1, 10**9), F(3, 10))]
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
+
+
+def calls(thresholds, randomized, quantity):
+    """The derivation, and for each call of its function the arguments and the exact results."""
+    derivation = derive(quantity, thresholds, randomized=randomized)
+    if "t" not in thresholds:
+        at = point(*LINKS[len(thresholds)], thresholds, randomized)
+        return derivation, [(at.arguments, [at.values[name] for name in derivation.names])]
+    made = []
+    for alpha, share in TWO_STATES:
+        for t in (1, 4) if randomized else (0, 4):
+            eta = [share, 1 - share][:: 1 if thresholds[0] == 0 else -1]
+            at = point(alpha, eta, [2, 5], [x and t for x in thresholds], randomized)
+            stems = [name[:-1] for name in derivation.names if name.endswith("_i")]
+            for level in sorted({0, t // 2, t, t + 1}) if stems else ():
+                names = [f"{stem}{level}".replace("pi_", "pi") for stem in stems]
+                expected = [at.values.get(name, 0) for name in names]
+                made.append((at.arguments | {"t": t, "i": level}, expected))
+            if not stems:
+                made.append((at.arguments | {"t": t}, [at.values[x] for x in derivation.names]))
+    return derivation, made
+
+
+SYMBOLIC = [((0, "t"), None), ((0, "t"), 2), (("t", 0), 1)]
+
+
+@pytest.fixture(scope="module")
+def every_call():
+    return [
+        calls(thresholds, randomized, quantity)
+        for thresholds, randomized in [*POLICIES[2::2], *SYMBOLIC]
+        for quantity in quantities(randomized)
+    ]
+
+
+def as_list(result):
+    return result if isinstance(result, list) else [result]
+
+
+@pytest.mark.parametrize(("thresholds", "randomized"), POLICIES + SYMBOLIC)
+def test_python_is_exact_on_fractions_and_close_on_floats(thresholds, randomized):
+    for quantity in quantities(randomized):
+        derivation, made = calls(thresholds, randomized, quantity)
+        scope = {}
+        exec(export_formula(derivation, format="python"), scope)
+        for arguments, expected in made:
+            exactly = as_list(scope[quantity](**arguments))
+            assert exactly == expected, (quantity, arguments)
+            assert not any(isinstance(x, float) for x in exactly)
+            floats = [x if isinstance(x, int) else float(x) for x in arguments.values()]
+            assert as_list(scope[quantity](*floats)) == pytest.approx(expected, rel=1e-9)
+
+
+def literal(arguments):
+    return ", ".join(repr(x if isinstance(x, int) else float(x)) for x in arguments.values())
+
+
+def assert_printed(command, every_call, folder):
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
+    assert run.returncode == 0, run.stderr
+    expected = [x for _, made in every_call for _, results in made for x in results]
+    assert list(map(float, run.stdout.split())) == pytest.approx(expected, rel=1e-9)
+
+
+@needs("cc")
+def test_c_compiles_without_a_warning_and_runs(every_call, tmp_path):
+    source, body = ["#include <stdio.h>"], []
+    for number, (derivation, made) in enumerate(every_call):
+        name, code = derivation.quantity, export_formula(derivation, format="c")
+        source += [f"#define {name} f{number}", code, f"#undef {name}"]
+        for arguments, results in made:
+            if len(results) == 1:
+                body.append(f"out[0] = f{number}({literal(arguments)});")
+            else:
+                body.append(f"f{number}({literal(arguments)}, out);")
+            body.append(f"show(out, {len(results)});")
+    source += [
+        'static void show(double *x, int n) { while (n--) printf("%.17g\\n", *x++); }',
+        "int main(void) { double out[32];\n" + "\n".join(body) + "\nreturn 0; }\n",
+    ]
+    (tmp_path / "all.c").write_text("\n".join(source))
+    flags = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
+    subprocess.run(["cc", *flags, "all.c", "-o", "all", "-lm"], cwd=tmp_path, check=True)
+    assert_printed([tmp_path / "all"], every_call, tmp_path)
+
+
+@needs("octave")
+def test_matlab_runs_in_octave(every_call, tmp_path):
+    script = ["warning('error', 'Octave:language-extension');"]  # MATLAB must read it too
+    for number, (derivation, made) in enumerate(every_call):
+        code = export_formula(derivation, format="matlab")
+        (tmp_path / f"f{number}.m").write_text(
+            code.replace(f"{derivation.quantity}_of(", f"f{number}(", 1)
+        )
+        script += [f"fprintf('%.17g\\n', f{number}({literal(x)}));" for x, _ in made]
+    (tmp_path / "everything.m").write_text("\n".join(script))
+    assert_printed(["octave", "--no-gui", "--norc", "-q", "everything.m"], every_call, tmp_path)
+
+
+def run_as_arithmetic(formula, names):
+    """Python's own reading of a printed formula, with each integer made exact."""
+    return eval(re.sub(r"\b\d+\b", r"F(\g<0>)", formula), {"F": F}, names)
+
+
+@pytest.mark.parametrize(("thresholds", "randomized"), POLICIES)
+def test_text_and_sympy_forms_have_the_exact_values(thresholds, randomized):
+    at = point(*LINKS[len(thresholds)], thresholds, randomized)
+    given = at.arguments | {"xi": 1 / at.arguments["alpha"] - 1}
+    numbers = {sympy.Symbol(name): sympy.Rational(x) for name, x in given.items()}
+    for quantity in quantities(randomized):
+        derivation = derive(quantity, thresholds, randomized=randomized)
+        expected = [at.values[name] for name in derivation.names]
+        assert [run_as_arithmetic(x, given) for x in standalone(derivation)] == expected
+        assert [x.xreplace(numbers) for x in derivation.expressions] == expected
+        waiting = re.findall(r"(\w+) = (.*)", export_formula(derivation))[::-1]
+        known = dict(at.arguments)
+        for name, formula in waiting:  # π_0 is listed first, and later entries may use it
+            try:
+                known[name] = run_as_arithmetic(formula, known)
+            except NameError:
+                assert waiting.count((name, formula)) < 3
+                waiting.append((name, formula))
+        assert [known[name] for name in derivation.names] == expected
+
+
+@pytest.mark.parametrize(("thresholds", "randomized"), SYMBOLIC[:2])
+@pytest.mark.parametrize(("alpha", "share"), TWO_STATES[::3])
+def test_both_cases_of_a_symbolic_threshold(thresholds, randomized, alpha, share):
+    at = point(alpha, [share, 1 - share], [2, 5], (0, 3), randomized)
+    given = at.arguments | {"xi": 1 / alpha - 1, "t": 3, "i": 2}
+    for quantity in quantities(randomized):
+        derivation = derive(quantity, thresholds, randomized=randomized)
+        names = [re.sub("_i$", "_2", x).replace("_t", "_3") for x in derivation.names]
+        expected = [at.values[name.replace("pi_", "pi")] for name in names]
+        formulas = standalone(derivation, critical=alpha == share)
+        assert [run_as_arithmetic(x, given) for x in formulas] == expected
+
+
+def test_the_geometric_sums_hold_for_every_threshold_by_induction():
+    t, power = sympy.Symbol("t", integer=True), sympy.Symbol("power")
+    for term in SERIES.values():
+        for total, added in zip(summed(term, t), (term, term.subs(chi1, 1)), strict=True):
+            assert is_identity(total.subs(t, 0), added.subs(i, 0))
+            step = total.subs(t, t + 1) - total - added.subs(i, t + 1)
+            assert is_identity(sympy.expand_power_exp(step).expand().subs(chi1**t, power), 0)
+
+
+@pytest.mark.parametrize(("thresholds", "randomized"), [((0, 1, 2), None), ((2, 0), 1)])
+def test_the_steps_are_the_closed_forms_that_the_ledger_checks(thresholds, randomized):
+    forms = closed_forms(thresholds, randomized)
+    names = ["pi", "delay", "power", "phi1", "theta1", "nu1"]
+    for name in names + ["phi2", "theta2", "nu2", "price", "probability"] * bool(randomized):
+        theirs = getattr(forms, name)
+        ours = derive(name, thresholds, randomized=randomized).expressions
+        pairs = zip(ours, theirs if isinstance(theirs, tuple) else [theirs], strict=True)
+        assert all(is_identity(a, b, states=len(thresholds)) for a, b in pairs), name
+
+
+def test_a_small_case_is_in_lowest_terms():
+    # By hand: π_1/π_0 = η2/(ξ·η1), and the delay is π_1/α.
+    assert standalone(derive("delay", [0, 1])) == ["eta2/(alpha*(eta1*xi + eta2))"]
+    # With χ = 1 the queue is uniform on 0…t.
+    assert standalone(derive("delay", [0, "k"]), critical=True) == ["k/(2*alpha)"]
+
+
+@needs("pdflatex")
+def test_latex_compiles(tmp_path):
+    parts = []
+    for thresholds, randomized in [((0, 1, 4), 2), ((0, "t2"), 2)]:
+        for quantity in quantities(randomized):
+            derivation = derive(quantity, thresholds, randomized=randomized)
+            parts.append(export_formula(derivation, format="latex"))
+            parts.append(rf"\[{standalone(derivation, tex=True)[-1]}\]")
+    assert r"If $\chi_{1} = 1$" in parts[-2]
+    preamble = r"\documentclass{article}\usepackage{amsmath}\begin{document}"
+    (tmp_path / "all.tex").write_text("\n".join([preamble, *parts, r"\end{document}"]))
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
+    assert run.returncode == 0, run.stdout[-2000:]
+
+
+def test_the_largest_threshold_gives_a_function_that_runs():
+    derivation, scope = derive("delay", (0, 7, 200)), {}
+    exec(export_formula(derivation, format="python"), scope)
+    at = point(*LINKS[3], (0, 7, 200))
+    assert scope["delay"](**at.arguments) == at.values["delay"]
+
+
+def test_text_beyond_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr("symbolic.export.MAX_CHARACTERS", 1000)
+    with pytest.raises(FormulaError, match="over 1000 characters"):
+        standalone(derive("pi", (0, 1, 4), randomized=2))
+
+
+@pytest.mark.parametrize(
+    ("written", "names"),
+    [
+        *((x, ("pi2",)) for x in ("pi2", "pi[2]", "pi_2", "π₂", "pi_{2}", "pi(2)", "pi_2^*")),
+        *((x, ("pi0", "pi1", "pi2")) for x in ("pi", "π", "pi*", "pi_star", "pistar")),
+        *((x, ("phi1_2",)) for x in ("phi1[2]", "phi_{1,2}", "φ1_2", "varphi[1, 2]")),
+        ("θ", ("theta1",)),
+        ("breakpoints", ("budget0",)),
+    ],
+)
+def test_names_of_quantities(written, names):
+    assert derive(written, (0, 2)).names == names
+
+
+@pytest.mark.parametrize(
+    ("quantity", "thresholds", "randomized", "message"),
+    [
+        ("speed", (0, 1), None, "no quantity 'speed'"),
+        ("", (0, 1), None, "no quantity"),
+        ("price", (0, 1), None, "--randomized"),
+        ("phi2", (0, 1), None, "--randomized"),
+        ("pi[5]", (0, 1), None, "levels are 0 to 1"),
+        ("pi[5]", (0, "k"), None, "levels are 0, i and k"),
+        ("delay", (1, 2), None, "must be 0"),
+        ("delay", (), None, "must be 0"),
+        ("delay", "0,1", None, "must be a list"),
+        ("delay", (0, -7), None, "'-7'"),
+        ("delay", (0, 1.5), None, "whole number"),
+        ("delay", (0, float("inf")), None, "finite"),
+        ("delay", (0, "i"), None, "such as t"),
+        ("delay", (0, 201), None, "over 200"),
+        pytest.param("delay", (0, 10**5000), None, "over 200", id="huge"),
+        ("delay", (0,) * 17, None, "limit is 16"),
+        ("delay", (0, 1, "t"), None, "only with two states"),
+        ("delay", (0, 1), 1, "threshold is 0"),
+        ("delay", (0, 1), 3, "states are 1 to 2"),
+        ("delay", (0, 1), 0, "states are 1 to 2"),
+    ],
+)
+def test_refusals(quantity, thresholds, randomized, message):
+    with pytest.raises(FormulaError, match=message):
+        derive(quantity, thresholds, randomized=randomized)
