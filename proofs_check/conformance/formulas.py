@@ -1,12 +1,14 @@
 """The paper's closed forms at one optimal policy: as derived, or with an equation as printed."""
 
+from collections.abc import Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from gmpy2 import mpq
-from sympy import Eq, Expr, Symbol
+from sympy import Symbol
 
-from exact import Solution
+from exact import Link, Solution
 from exact.numbers import to_fraction
 from symbolic import notation as n
 from symbolic import printed, thresholds
@@ -20,7 +22,6 @@ _PRINTED = {21: {"phi1": printed.EQ21}, 22: {"phi2": printed.EQ22}}
 _FIRST = Symbol("pi_0")
 _LAW = printed.EQ25.args[1].rhs.xreplace({n.pi(0): _FIRST})
 _Y = printed.EQ27.args[1].rhs
-_WITHOUT_RANDOMIZATION = {"phi2": Eq(n.phi2(n.i), 0), "theta2": Eq(n.theta2, 0)}
 
 
 def apply_to(best: Solution) -> bool:
@@ -29,70 +30,76 @@ def apply_to(best: Solution) -> bool:
     return levels is not None and 0 < max(levels[m] for m in best.link.order) <= MAX_LEVEL
 
 
-class Forms:
-    """(19)–(27) at the thresholds of `best`. The equations in `as_printed` keep their errors."""
+def numbers(best: Solution, as_printed: tuple[int, ...] = ()) -> Mapping[str, Any]:
+    """φ, θ and ν; those of the second kind only with a randomized state.
 
-    def __init__(self, best: Solution, as_printed: tuple[int, ...] = ()) -> None:
-        assert best.thresholds is not None
-        link, self._best = best.link, best
-        self._levels = levels = [int(best.thresholds[m]) for m in link.order]
-        eta, power = ([mpq(x[m]) for m in link.order] for x in (link.eta, link.power))
-        self._meanings: dict[Any, Any] = {
-            n.alpha: mpq(link.alpha),
-            n.xi: mpq(link.xi),
-            n.p_max: mpq(best.budget),
-            n.M: len(levels),
-            n.eta: lambda state: eta[state - 1],
-            n.P: lambda state: power[state - 1],
-            n.t: lambda state: levels[state - 1],
-            n.Gamma: lambda level: sum(threshold <= level for threshold in levels),
-        }
-        definitions = dict(_DERIVED)
-        if best.randomized:
-            self._meanings[n.m_tilde] = link.order.index(best.randomized.state - 1) + 1
-        else:
-            definitions |= _WITHOUT_RANDOMIZATION
-        for number in as_printed:
-            definitions |= _PRINTED[number]
-        self._at = Values(self._meanings, one=mpq(1)).defining(*definitions.values())
+    The equations in `as_printed` keep their errors.
+    """
+    return _numbers(best.link, *_policy(best), as_printed)
 
-    def numbers(self) -> dict[str, Any]:
-        """φ, θ and ν. Those of the second kind exist only with a randomized state."""
-        names = {"phi1": n.phi1, "theta1": n.theta1, "nu1": n.nu1}
-        if self._best.randomized:
-            names |= {"phi2": n.phi2, "theta2": n.theta2, "nu2": n.nu2}
-        return {
-            key: self._column(name) if key.startswith("phi") else self._number(name)
-            for key, name in names.items()
-        }
 
-    def pi(self) -> tuple[Fraction, ...] | None:
-        """By (25) and (26); None where a denominator is 0."""
-        if not self._best.randomized:
-            return tuple(phi / self._number(n.nu1) for phi in self._column(n.phi1))
-        try:
-            first = self._at(printed.EQ26.rhs)
-            return tuple(
-                to_fraction(mpq(self._at(_LAW, {n.i: level, _FIRST: first})))
-                for level in range(self._levels[-1] + 1)
-            )
-        except ZeroDivisionError:
-            return None
+def pi(best: Solution, as_printed: tuple[int, ...] = ()) -> tuple[Fraction, ...] | None:
+    """By (25) and (26); None where a denominator is 0."""
+    found = numbers(best, as_printed)
+    if not best.randomized:
+        return tuple(phi / found["nu1"] for phi in found["phi1"])
+    meanings = {
+        getattr(n, key): [*map(mpq, value)].__getitem__ if isinstance(value, tuple) else mpq(value)
+        for key, value in found.items()
+    }
+    at = Values(meanings | {n.alpha: mpq(best.link.alpha), n.p_max: mpq(best.budget)}, one=mpq(1))
+    try:
+        first, levels = at(printed.EQ26.rhs), range(len(found["phi1"]))
+        return tuple(to_fraction(at(_LAW, {n.i: level, _FIRST: first})) for level in levels)
+    except ZeroDivisionError:
+        return None
 
-    def eq27_is_wrong(self) -> bool:
-        """Whether the middle line of (27), given the true π, misses the true y."""
-        pi, y = self._best.pi(), self._best.y()
-        at = Values(self._meanings | {n.pi: lambda level: mpq(pi[level])}, one=mpq(1))
-        return any(
-            at(_Y, {n.i: level - 1, n.m: state}) != y[level - 1][m]
-            for state, (m, level) in enumerate(
-                zip(self._best.link.order, self._levels, strict=True), 1
-            )
-            if level
-        )
 
-    def _number(self, name: Expr) -> Fraction:
-        return to_fraction(mpq(self._at(name)))
+def eq27_is_wrong(best: Solution) -> bool:
+    """Whether the middle line of (27), given the true π, misses the true y."""
+    law, y, (levels, state) = best.pi(), best.y(), _policy(best)
+    meanings = _meanings(best.link, levels, state) | {n.pi: lambda level: mpq(law[level])}
+    at = Values(meanings, one=mpq(1))
+    return any(
+        at(_Y, {n.i: level - 1, n.m: rank}) != y[level - 1][m]
+        for rank, (m, level) in enumerate(zip(best.link.order, levels, strict=True), 1)
+        if level
+    )
 
-    def _column(self, name: Any) -> tuple[Fraction, ...]:
-        return tuple(self._number(name(level)) for level in range(self._levels[-1] + 1))
+
+def _policy(best: Solution) -> tuple[tuple[int, ...], int | None]:
+    """The thresholds and m̃ in the paper's order, best state first."""
+    assert best.thresholds is not None
+    order, extra = best.link.order, best.randomized
+    levels = tuple(int(best.thresholds[m]) for m in order)
+    return levels, order.index(extra.state - 1) + 1 if extra else None
+
+
+def _meanings(link: Link, levels: tuple[int, ...], state: int | None) -> dict[Any, Any]:
+    eta, power = ([mpq(x[m]) for m in link.order] for x in (link.eta, link.power))
+    return {
+        n.xi: mpq(link.xi),
+        n.M: len(levels),
+        n.m_tilde: state,
+        n.eta: lambda m: eta[m - 1],
+        n.P: lambda m: power[m - 1],
+        n.t: lambda m: levels[m - 1],
+        n.Gamma: lambda level: sum(threshold <= level for threshold in levels),
+    }
+
+
+@lru_cache(maxsize=32)  # neighbouring budgets of a grid share their thresholds
+def _numbers(
+    link: Link, levels: tuple[int, ...], state: int | None, as_printed: tuple[int, ...]
+) -> Mapping[str, Any]:
+    definitions = dict(_DERIVED)
+    for equation in as_printed:
+        definitions |= _PRINTED[equation]
+    at = Values(_meanings(link, levels, state), one=mpq(1)).defining(*definitions.values())
+    found: dict[str, Any] = {}
+    for kind in "12" if state else "1":
+        phi = (at(getattr(n, f"phi{kind}")(n.i), {n.i: level}) for level in range(levels[-1] + 1))
+        found[f"phi{kind}"] = tuple(to_fraction(mpq(value)) for value in phi)
+        for name in (f"theta{kind}", f"nu{kind}"):
+            found[name] = to_fraction(mpq(at(getattr(n, name))))
+    return found

@@ -60,7 +60,7 @@ def _printed(equations: tuple[int, ...], best: Solution) -> Answer | None:
 
     if not best.randomized or not formulas.apply_to(best):
         return None
-    pi = formulas.Forms(best, equations).pi()
+    pi = formulas.pi(best, equations)
     if pi is None:
         return None
     return Answer(sum(i * x for i, x in enumerate(pi)) / best.link.alpha, best.thresholds)

@@ -69,13 +69,13 @@ def _closed_forms(case: Case, best: Solution) -> tuple[dict[str, Any], set[str]]
     """φ, θ and ν, and the printed equations that go wrong here."""
     if not formulas.apply_to(best):
         return {}, set()
-    derived, pi = formulas.Forms(best), best.pi()
-    if derived.pi() != pi:
+    pi = best.pi()
+    if formulas.pi(best) != pi:
         raise Disagreement(f"The closed forms miss the solver's π for {call_text(case)}")
-    errors = {"eq27"} if derived.eq27_is_wrong() else set()
+    errors = {"eq27"} if formulas.eq27_is_wrong(best) else set()
     if best.randomized:
-        errors |= {f"eq{n}" for n in (21, 22) if formulas.Forms(best, (n,)).pi() != pi}
-    return derived.numbers(), errors
+        errors |= {f"eq{n}" for n in (21, 22) if formulas.pi(best, (n,)) != pi}
+    return dict(formulas.numbers(best)), errors
 
 
 def _decimal(value: Extended) -> str:
