@@ -2,11 +2,11 @@
 
 from symbolic.algebra import is_identity, normal_form
 from symbolic.checking.comparison import Counterexample, FormulaCheck, check_formula
+from symbolic.deriving.export import export_formula
+from symbolic.deriving.quantities import Derivation, derive
 from symbolic.dynamics import Order, free_policy, performance, transition_matrix
 from symbolic.errors import FormulaError
-from symbolic.export import export_formula
 from symbolic.markov import stationary_laws
-from symbolic.quantities import Derivation, derive
 from symbolic.thresholds import ClosedForms, closed_forms
 
 __all__ = [

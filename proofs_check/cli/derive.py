@@ -129,7 +129,7 @@ def _listed(thresholds: str) -> list[str]:
 
 
 def _standard_input() -> str:
-    from symbolic.parser import MAX_LENGTH
+    from symbolic.checking.parser import MAX_LENGTH
 
     try:
         return sys.stdin.read(MAX_LENGTH + 1).removeprefix("\ufeff")

@@ -7,7 +7,7 @@ from typing import Any
 from exact import exact_text
 from proofs_check.render.terminal import human, show
 from symbolic import Counterexample, Derivation, FormulaCheck, export_formula
-from symbolic.export import standalone
+from symbolic.deriving.export import standalone
 
 _LONGEST_CONDITION = 200
 

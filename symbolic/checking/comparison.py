@@ -10,13 +10,13 @@ from sympy import Add, Expr, Mul, S, Symbol
 
 from symbolic.checking import proving
 from symbolic.checking.instances import Instance, Instances, as_fraction
+from symbolic.checking.parser import MAX_SIZE, Parsed
 from symbolic.checking.quotients import MAX_WORK, TooLarge
 from symbolic.checking.vocabulary import read
+from symbolic.deriving.quantities import derive, steps_of
+from symbolic.deriving.steps import Steps, entry
 from symbolic.errors import FormulaError
 from symbolic.notation import i
-from symbolic.parser import MAX_SIZE, Parsed
-from symbolic.quantities import derive, steps_of
-from symbolic.steps import Steps, entry
 
 _FIRST_TRIES, _ALL_TRIES = 3, 64
 _DIVISORS_SEARCHED, _SEARCHES = 8, 6

@@ -6,8 +6,8 @@ from typing import Any, Protocol
 
 from sympy import QQ, Expr, Symbol
 
-from symbolic.series import chi1
-from symbolic.steps import Steps
+from symbolic.deriving.series import chi1
+from symbolic.deriving.steps import Steps
 
 
 class Arithmetic(Protocol):

@@ -5,11 +5,11 @@ from functools import partial
 
 from sympy import Expr, S, Symbol
 
+from symbolic.checking.parser import LARGEST_INDEX, MAX_SIZE, Parsed, Piece, parse
+from symbolic.deriving.quantities import Derivation, missing, steps_of
+from symbolic.deriving.steps import Steps, entry
 from symbolic.errors import FormulaError, quoted
 from symbolic.notation import alpha, etas, i, p_max, powers
-from symbolic.parser import LARGEST_INDEX, MAX_SIZE, Parsed, Piece, parse
-from symbolic.quantities import Derivation, missing, steps_of
-from symbolic.steps import Steps, entry
 
 _FUNCTIONS = ("sqrt", "exp", "log", "ln", "sum", "Sum", "prod", "pow", "abs", "min", "max", "floor")
 

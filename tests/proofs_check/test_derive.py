@@ -4,7 +4,7 @@ from fractions import Fraction as F
 import pytest
 
 from proofs_check.cli.derive import Format
-from symbolic.export import FORMATS
+from symbolic.deriving.export import FORMATS
 
 PAPER = {"alpha": F(1, 2), "eta1": F(1, 4), "eta2": F(1, 2), "eta3": F(1, 4)}
 PAPER |= {"P1": F(1), "P2": F(2), "P3": F(3), "p_max": F(4, 5)}
@@ -54,7 +54,9 @@ def test_a_refuted_formula(cli):
 
 
 def test_values_that_differ_far_out_are_printed_apart(cli):
-    derived, yours = cli("formula", "pi0", "pi0 + 1e-30", "--thresholds", "0,1").out.split("\n")[2:4]
+    derived, yours = cli("formula", "pi0", "pi0 + 1e-30", "--thresholds", "0,1").out.split("\n")[
+        2:4
+    ]
     assert "(2/3)" in derived and f"({F(2, 3) + F(1, 10**30)})" in yours
 
 

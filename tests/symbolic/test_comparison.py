@@ -12,7 +12,7 @@ from symbolic import FormulaError, check_formula, derive, is_identity
 from symbolic.checking.evaluation import Evaluation
 from symbolic.checking.instances import simplest_between
 from symbolic.checking.quotients import Quotients
-from symbolic.export import standalone
+from symbolic.deriving.export import standalone
 from tests.symbolic.reference import point, quantities
 
 GEOMETRIC = "(1 - chi)/(1 - chi^(t + 1))"
@@ -149,7 +149,9 @@ def test_the_critical_case_on_its_own():
         confirmed(check.counterexample, None)
 
 
-@pytest.mark.parametrize(("thresholds", "randomized"), [((0, 2), 2), ((0, 1, 4), 2), ((1, 0), None)])
+@pytest.mark.parametrize(
+    ("thresholds", "randomized"), [((0, 2), 2), ((0, 1, 4), 2), ((1, 0), None)]
+)
 def test_what_derive_prints_holds(thresholds, randomized):
     for quantity in quantities(randomized):
         text = ", ".join(standalone(derive(quantity, thresholds, randomized=randomized)))
@@ -210,7 +212,9 @@ expressions = st.recursive(
 def test_factored_arithmetic_agrees_with_the_normal_form(expression):
     field = Quotients(["x", "y"])
     try:
-        value = Evaluation(None, field, {X: field.variable(0), Y: field.variable(1)}, {})(expression)
+        value = Evaluation(None, field, {X: field.variable(0), Y: field.variable(1)}, {})(
+            expression
+        )
     except ZeroDivisionError:
         return
     factors = (x.as_expr() ** e for x, e in value.factors.items())

@@ -9,9 +9,9 @@ import pytest
 import sympy
 
 from symbolic import FormulaError, closed_forms, derive, export_formula, is_identity
-from symbolic.export import standalone
+from symbolic.deriving.export import standalone
+from symbolic.deriving.series import SERIES, chi1, summed
 from symbolic.notation import i
-from symbolic.series import SERIES, chi1, summed
 from tests.symbolic.reference import point, quantities
 
 LINKS = {
@@ -228,7 +228,7 @@ def test_the_largest_threshold_gives_a_function_that_runs():
 
 
 def test_text_beyond_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr("symbolic.export.MAX_CHARACTERS", 1000)
+    monkeypatch.setattr("symbolic.deriving.export.MAX_CHARACTERS", 1000)
     with pytest.raises(FormulaError, match="over 1000 characters"):
         standalone(derive("pi", (0, 1, 4), randomized=2))
 

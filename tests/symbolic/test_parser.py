@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from sympy import Rational, Symbol
 
 from symbolic import FormulaError, check_formula
-from symbolic.parser import Piece, parse
+from symbolic.checking.parser import Piece, parse
 
 VALUES = {"alpha": F(2, 7), "xi": F(5, 2), "eta1": F(3, 11), "P2": F(13), "p_max": F(17, 5)}
 
@@ -150,7 +150,29 @@ def test_a_formula_has_the_value_of_its_tree(tree):
     assert value_of(text) == value
 
 
-NAMES = "alpha xi eta1 η₂ P1 P_2 p_max chi nu1 pi0 pi[t] phi1_i t i 0 1 2 9 0.5 1e9 999".split()
+NAMES = [
+    "alpha",
+    "xi",
+    "eta1",
+    "η₂",
+    "P1",
+    "P_2",
+    "p_max",
+    "chi",
+    "nu1",
+    "pi0",
+    "pi[t]",
+    "phi1_i",
+    "t",
+    "i",
+    "0",
+    "1",
+    "2",
+    "9",
+    "0.5",
+    "1e9",
+    "999",
+]
 JUNK = [*"+-*/^()[]{},._ =\\'²⁻\0\ud800", "**", "eta", "(1-", "e", "x", "log"]
 well_formed = st.recursive(
     st.sampled_from(NAMES),

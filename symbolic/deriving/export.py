@@ -6,12 +6,12 @@ from typing import Any
 from sympy import Expr, Symbol, latex, sstr
 from sympy.printing.str import StrPrinter
 
-from symbolic import programs
+from symbolic.deriving import programs
+from symbolic.deriving.layout import Layout, Line, count_uses, shortest
+from symbolic.deriving.quantities import Derivation, steps_of
+from symbolic.deriving.steps import Steps
 from symbolic.errors import FormulaError, quoted
-from symbolic.layout import Layout, Line, count_uses, shortest
 from symbolic.notation import etas, i, xi
-from symbolic.quantities import Derivation, steps_of
-from symbolic.steps import Steps
 
 FORMATS = ("text", "latex", *programs.LANGUAGES)
 MAX_CHARACTERS = 5_000_000

@@ -7,9 +7,9 @@ from typing import TypeAlias
 from sympy import Add, Expr, Mul, Rational, S, Symbol, count_ops, factor_terms
 
 from symbolic.algebra import normal_form
+from symbolic.deriving.quantities import Derivation, case_of, steps_of
+from symbolic.deriving.steps import Steps
 from symbolic.notation import XI, alpha, etas, powers, xi
-from symbolic.quantities import Derivation, case_of, steps_of
-from symbolic.steps import Steps
 
 Line: TypeAlias = tuple[Symbol, Expr]
 

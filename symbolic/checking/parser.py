@@ -18,8 +18,8 @@ from typing import NamedTuple, NoReturn
 
 from sympy import Add, Expr, Mul, Pow, Rational, S
 
+from symbolic.deriving.spelling import NAME, canonical
 from symbolic.errors import FormulaError, quoted
-from symbolic.spelling import NAME, canonical
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 50

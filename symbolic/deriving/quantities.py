@@ -7,9 +7,9 @@ from functools import lru_cache
 
 from sympy import Expr, S, Symbol
 
+from symbolic.deriving.spelling import canonical
+from symbolic.deriving.steps import Step, Steps, entry
 from symbolic.errors import FormulaError, quoted
-from symbolic.spelling import canonical
-from symbolic.steps import Step, Steps, entry
 
 _SYNONYMS = {"beta": "price", "breakpoints": "budgets", "breakpoint": "budgets"}
 _SYNONYMS |= {"budget": "budgets"}

@@ -13,7 +13,9 @@ from typing import Any
 
 from sympy import Dummy, Eq, Expr, S, Symbol, fraction
 
-from symbolic import dynamics, notation, series, substitution, thresholds
+from symbolic import dynamics, notation, substitution, thresholds
+from symbolic.deriving import series
+from symbolic.deriving.spelling import canonical
 from symbolic.errors import FormulaError, quoted
 from symbolic.notation import (
     XI,
@@ -35,7 +37,6 @@ from symbolic.notation import (
     xi,
     z,
 )
-from symbolic.spelling import canonical
 from symbolic.unrolling import Values
 
 MAX_STATES = 16

@@ -7,9 +7,9 @@ from functools import partial
 
 from sympy import Expr, Symbol, ccode, octave_code, sstr
 
+from symbolic.deriving.quantities import Derivation, steps_of
+from symbolic.deriving.steps import Step, Steps
 from symbolic.notation import alpha, etas, i, p_max, powers
-from symbolic.quantities import Derivation, steps_of
-from symbolic.steps import Step, Steps
 
 _INDEX = Symbol("j")
 

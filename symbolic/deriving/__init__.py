@@ -1,0 +1,1 @@
+"""The formulas of one threshold policy, in named steps, for people and for programs."""
