@@ -1,5 +1,6 @@
 """Per-index formulas as plain text and as LaTeX, in the paper's notation."""
 
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -23,15 +24,17 @@ _NAMES = {name: (letter, "\\" + name) for name, letter in _GREEK.items()} | {
     "D_bar": ("D", r"\bar{D}"),
     "P_bar": ("P̄", r"\bar{P}"),
     "m_tilde": ("m̃", r"\tilde{m}"),
-    "phi1": ("φ1", r"\varphi"),
-    "phi2": ("φ2", r"\varphi"),
+    "phi1": ("φ", r"\varphi"),
+    "phi2": ("φ", r"\varphi"),
     "theta1": ("θ1", r"\theta_{1}"),
     "theta2": ("θ2", r"\theta_{2}"),
     "nu1": ("ν1", r"\nu_{1}"),
     "nu2": ("ν2", r"\nu_{2}"),
     "t": ("i*", "i^{*}"),
+    "x_star": ("x*", "x^{*}"),
 }
 _CALLED = {"Gamma", "chi"}  # written f(x); other names take subscripts
+_LEADING = ("pi", "eta", "P")  # the order in which the paper writes these factors
 _RELATIONS = {
     "==": ("=", "="),
     "!=": ("≠", r"\neq"),
@@ -97,16 +100,24 @@ class _Writer:
     def name(self, name: str) -> str:
         if name in _NAMES:
             return _NAMES[name][self.tex]
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*'?", name):
+            # A user's name may hold anything, and must not become LaTeX commands.
+            escaped = re.sub(r"[^\w ]|_", lambda x: rf"\symbol{{{ord(x[0])}}}", name)
+            return self.pick(name, rf"\texttt{{{escaped}}}")
         stem, _, mark = name.rpartition("_")  # pi_B is π with the superscript B
         if stem:
             base = self.name(stem)
+            if mark.isdigit():
+                return self.pick(f"{base}_{mark}", f"{{{base}}}_{{{mark}}}")
             return self.pick(f"{base}^{mark}", rf"{{{base}}}^{{\mathrm{{{mark}}}}}")
         return self.pick(name, sympy.latex(sympy.Symbol(name)))
 
     def terms(self, node: Expr) -> str:
-        def place(term: Expr) -> tuple[bool, bool]:
+        def place(term: Expr) -> tuple[bool, bool, bool, int]:
             is_index = bool(node.is_integer)  # i + 1, but 1 + ξ
-            return term.could_extract_minus_sign(), term.is_number == is_index
+            has_loop = any(map(_is_loop, sympy.Mul.make_args(term)))
+            minus = term.could_extract_minus_sign()
+            return minus, term.is_number == is_index, has_loop, len(text(term))
 
         first, *rest = sorted(node.as_ordered_terms(), key=place)
         written = self.write(first, _SUM)
@@ -129,18 +140,31 @@ class _Writer:
                 above.append(factor)
         if not below:
             return self.factors(above)
+        if not any(map(_is_loop, above)):
+            return self.fraction(above, below)
+        # As in (9) and (22), a coefficient stands before the sum or product.
+        beside = [x for x in above if _is_loop(x) or x.is_Pow]
+        coefficient = self.fraction([x for x in above if x not in beside], below)
+        return self.pick(f"({coefficient})·", rf"{coefficient}\,") + self.factors(beside)
+
+    def fraction(self, above: list[Expr], below: list[Expr]) -> str:
         if self.tex:
             top, bottom = (
                 self.write(x[0]) if len(x) == 1 else self.factors(x) for x in (above, below)
             )
             return rf"\frac{{{top}}}{{{bottom}}}"
         bottom = self.write(below[0], _ATOM) if len(below) == 1 else f"({self.factors(below)})"
-        top = self.factors(above)
-        return f"({top})/{bottom}" if any(map(_is_loop, above)) else f"{top}/{bottom}"
+        return f"{self.factors(above)}/{bottom}"
 
     def factors(self, factors: list[Expr]) -> str:
         """Sums and products come last, since they reach to the end of the term."""
-        ordered = sorted(factors, key=lambda x: (_is_loop(x), not x.is_Atom))
+
+        def place(factor: Expr) -> tuple[bool, bool, bool, int]:
+            stem = factor.func.__name__.partition("_")[0]
+            rank = _LEADING.index(stem) if stem in _LEADING else len(_LEADING) + factor.is_Add
+            return _is_loop(factor), factor.has(AppliedUndef), not factor.is_Atom, rank
+
+        ordered = sorted(factors, key=place)
         pieces = [
             self.write(x, _ATOM if _is_loop(x) and x is not ordered[-1] else _PRODUCT)
             for x in ordered
@@ -187,8 +211,13 @@ class _Writer:
             return self.pick(str(node), sympy.latex(node))
         if name.partition("_")[0] in _CALLED:
             return f"{self.name(name)}({inside})"
-        prefix = f"{name[-1]}," if name in ("phi1", "phi2") else ""
-        return self.name(name) + self.pick(f"[{inside}]", f"_{{{prefix}{inside}}}")
+        if name in ("phi1", "phi2"):
+            inside = f"{name[-1]},{inside}"
+        base = self.name(name)
+        if "_" in base:
+            return self.pick(f"{base}({inside})", rf"{base}\left({inside}\right)")
+        is_short = not self.tex and (len(inside) == 1 or inside == "m̃")
+        return base + (f"_{inside}" if is_short else f"_{{{inside}}}")
 
     def statement(self, node: Expr) -> str:
         if node.is_Relational:
@@ -206,7 +235,9 @@ class _Writer:
             return self.pick(f" {word} ", rf" \text{{ {word} }} ").join(parts)
         if isinstance(node, sympy.Not):
             return self.pick("not ", r"\text{not }") + self.write(node.args[0], _SUM)
-        return self.pick(str(node).lower(), rf"\text{{{str(node).lower()}}}")
+        if node in (sympy.true, sympy.false):
+            return self.pick(str(node).lower(), rf"\text{{{str(node).lower()}}}")
+        return self.pick(str(node), sympy.latex(node))
 
     def conjuncts(self, node: Expr) -> list[str]:
         """The parts of a conjunction, with x ≥ a and x ≤ b joined into a ≤ x ≤ b."""

@@ -1,0 +1,136 @@
+"""The errata as a LaTeX document, in ASCII, for pdflatex with only its standard packages."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from proofs_check.claims.results import ClaimResult, Formula, Ledger, Verdict
+from proofs_check.render import report_outline as outline
+from proofs_check.render.report_math import pieces, subscripted
+
+_PREAMBLE = r"""% Written by delaypower verify --latex. Compile it with pdflatex.
+\documentclass[10pt,a4paper]{article}
+\usepackage[T1]{fontenc}
+\usepackage{lmodern,amsmath,amssymb,graphicx}
+\usepackage[margin=25mm]{geometry}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{5pt plus 1pt}
+\raggedright
+\raggedbottom
+% A formula is a row of pieces. A line may break between two; one wider than the line shrinks.
+\newsavebox{\piecebox}
+\newcommand{\piece}[1]{\sbox{\piecebox}{$\displaystyle #1$}%
+  \ifdim\wd\piecebox>\dimexpr\linewidth-4em\relax
+    \resizebox{\dimexpr\linewidth-4em\relax}{!}{\usebox{\piecebox}}%
+  \else\usebox{\piecebox}\fi\allowbreak}
+\newcommand{\formula}[1]{{\leftskip=1.5em \hangindent=2em \lineskip=4pt \lineskiplimit=4pt
+  \leavevmode #1\par}}
+\newcommand{\entry}[1]{\textbf{#1.}}
+\begin{document}"""
+
+_SYMBOLS = {
+    "−": "-", "·": r"\cdot", "×": r"\times", "±": r"\pm", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq",
+    "≈": r"\approx", "∞": r"\infty", "∈": r"\in", "∀": r"\forall", "∃": r"\exists", "∏": r"\prod",
+    "∑": r"\sum", "→": r"\to", "⇒": r"\Rightarrow", "⇔": r"\Leftrightarrow", "⌊": r"\lfloor",
+    "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil", "′": "'", "√": r"\surd", "*": "^*",
+    "α": r"\alpha", "β": r"\beta", "γ": r"\gamma", "δ": r"\delta", "ε": r"\varepsilon",
+    "ζ": r"\zeta", "η": r"\eta", "θ": r"\theta", "κ": r"\kappa", "λ": r"\lambda", "μ": r"\mu",
+    "ν": r"\nu", "ξ": r"\xi", "π": r"\pi", "ρ": r"\rho", "σ": r"\sigma", "τ": r"\tau",
+    "φ": r"\varphi", "χ": r"\chi", "ψ": r"\psi", "ω": r"\omega", "Γ": r"\Gamma", "Δ": r"\Delta",
+    "Θ": r"\Theta", "Λ": r"\Lambda", "Π": r"\Pi", "Σ": r"\Sigma", "Φ": r"\Phi", "Ω": r"\Omega",
+    "²": "^2", "³": "^3",
+}  # fmt: skip
+_CHARACTERS = {
+    **{symbol: f"${{{command}}}$" for symbol, command in _SYMBOLS.items()},
+    **{special: "\\" + special for special in "#$%&_{}"},
+    **{ligature: f"{{{ligature}}}" for ligature in "-<>[]"},
+    "\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}",
+    "`": r"\textasciigrave{}", "“": "``", "”": "''", "‘": "`", "’": "'", "–": "--", "—": "---",
+    "…": r"\ldots{}", "ß": r"\ss{}", "ø": r"\o{}", "ł": r"\l{}",
+}  # fmt: skip
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0308\u030c\u0327", "`'^~=\"vc", strict=True))
+_LONGEST_WORD = 30
+
+
+def latex_errata(ledger: Ledger) -> str:
+    """What is wrong or unstated, in full, and a list of the rest."""
+    blocks = [
+        _PREAMBLE,
+        r"{\LARGE\bfseries Errata\par}",
+        rf"{{\large For \emph{{{outline.PAPER}}}, by {outline.AUTHORS}\par}}\medskip",
+        _prose(outline.summary(ledger)),
+    ]
+    if warning := outline.warning(ledger):
+        blocks.append(rf"\textbf{{{_prose(warning)}}}")
+    blocks.append(" ".join(rf"\emph{{{x}}}: {_prose(y)}." for x, y in outline.GLOSSARY.items()))
+    for verdict, claims in outline.groups(ledger).items():
+        blocks += [rf"\section*{{{outline.HEADINGS[verdict]}}}", outline.MEANINGS[verdict]]
+        if verdict in (Verdict.HOLDS, Verdict.DEFINITION):
+            blocks += map(_line, claims)
+        else:
+            blocks += [block for claim in claims for block in _claim(claim)]
+    return "\n\n".join([*blocks, "\\end{document}\n"])
+
+
+def _line(claim: ClaimResult) -> str:
+    title, note = _prose(outline.heading(claim)), _prose(claim.note or "")
+    return rf"\entry{{{title}}} \emph{{{outline.standing(claim).capitalize()}.}} {note}"
+
+
+def _claim(claim: ClaimResult) -> Iterator[str]:
+    yield rf"\subsection*{{\raggedright\boldmath {_prose(outline.heading(claim))}}}"
+    yield rf"\entry{{Verdict}} {_verdict(claim)} Its id is \texttt{{{_text(claim.id)}}}."
+    yield from map(_entry, outline.account(claim))
+    for correction in outline.corrections(claim):
+        yield rf"\entry{{Correction}} {_prose(correction.title)}. {_verdict(correction)}"
+        yield from map(_entry, outline.account(correction, corrected=True))
+
+
+def _verdict(claim: ClaimResult) -> str:
+    scope = "" if claim.verdict is Verdict.UNDECIDED else _prose(claim.scope)
+    return rf"\emph{{{outline.standing(claim).capitalize()}.}} {scope}"
+
+
+def _entry(entry: outline.Entry) -> str:
+    paragraph = " ".join([rf"\entry{{{_text(entry.label)}}}", *map(_prose, entry.prose)])
+    if entry.formulas:
+        paragraph += r"\par\nopagebreak"
+    return "\n".join([paragraph, *map(_formula, entry.formulas)])
+
+
+def _formula(formula: Formula) -> str:
+    parts = pieces(formula.latex)
+    if parts is None:
+        return rf"\formula{{{_prose(formula.text)}}}"
+    # The empty group keeps the space before a sign that starts a piece.
+    row = "%\n  ".join(rf"\piece{{{'{}' * bool(k)}{part}}}" for k, part in enumerate(parts))
+    return rf"\formula{{{row}}}"
+
+
+def _prose(prose: str) -> str:
+    return "".join(
+        _text(run) + (rf"\textsubscript{{{_prose(below)}}}" if below else "")
+        for run, below in subscripted(prose)
+    )
+
+
+def _text(text: str) -> str:
+    """Text that stays text. A long word, such as an exact number, may break anywhere."""
+
+    def word(letters: str) -> str:
+        joint = "\\allowbreak%\n" if len(letters) > _LONGEST_WORD else ""
+        return joint.join(map(_character, re.findall(".[\u0300-\u036f]*", letters)))
+
+    return " ".join(map(word, re.split(r"\s+", text)))
+
+
+def _character(marked: str) -> str:
+    """One character with its accents. One that the fonts lack is shown by its code point."""
+    if marked in _CHARACTERS:
+        return _CHARACTERS[marked]
+    base, *marks = list(unicodedata.normalize("NFD", marked))
+    if not marks and base.isascii() and base.isprintable():
+        return base
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    return "".join(rf"\allowbreak{{[U+{ord(x):04X}]}}" for x in marked)

@@ -1,0 +1,135 @@
+"""What the reports say, apart from how HTML, LaTeX or Markdown writes it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from proofs_check.claims.results import ClaimResult, Evidence, Formula, Ledger, Verdict, Witness
+
+PAPER = "Joint Channel and Queue Aware Scheduling for Wireless Links with Multiple Fading States"
+AUTHORS = "J. Liu, W. Chen and K. B. Letaief"
+
+HEADINGS = {
+    Verdict.REFUTED: "False as printed",
+    Verdict.UNDECIDED: "Undecided",
+    Verdict.HOLDS_IF: "True under an unstated hypothesis",
+    Verdict.HOLDS: "True as printed",
+    Verdict.DEFINITION: "Definitions",
+}
+MEANINGS = {
+    Verdict.REFUTED: "Each fails on an exact instance. A correction is judged like any claim.",
+    Verdict.UNDECIDED: "Neither proved nor refuted. Do not take these as true.",
+    Verdict.HOLDS_IF: "Each needs a hypothesis, and an exact instance shows that it does.",
+    Verdict.HOLDS: "Nothing needs to change.",
+    Verdict.DEFINITION: "There is nothing to prove; each agrees with the model.",
+}
+GLOSSARY = {
+    "typo": "a slip in writing down a result that is right once it is mended",
+    "gap": "a case or a hypothesis that the argument leaves out",
+    Evidence.PROVED: "for every M, finite Q and parameter value, by steps that SymPy or Z3 decided",
+    Evidence.PROVED_TO_SIZE: "for every parameter value, up to a stated M and Q",
+    Evidence.TESTED: "on exact instances only",
+}
+_LETTERS = {"alpha": "α", "eta": "η", "power": "P", "buffer": "Q", "budget": "p_max"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One labelled part of a claim's account."""
+
+    label: str
+    prose: tuple[str, ...] = ()
+    formulas: tuple[Formula, ...] = ()
+
+
+def summary(ledger: Ledger) -> str:
+    """The result in a few sentences, each of which follows from the verdicts."""
+    counts, total = ledger.counts(), len(ledger.claims)
+    parts = [f"{count} {_counted(verdict, count)}" for verdict, count in counts.items() if count]
+    sentences = [
+        f"{total} claim{'s' * (total != 1)} checked{': ' * bool(parts)}{', '.join(parts)}."
+    ]
+    verdicts = {claim.id: claim.verdict for claim in ledger.claims}
+    if verdicts.get("theorem2") in (Verdict.HOLDS, Verdict.HOLDS_IF):
+        sentences.append("The paper's main result stands: a threshold policy is optimal.")
+    return " ".join(sentences)
+
+
+def _counted(verdict: Verdict, count: int) -> str:
+    return (
+        "definition" if (verdict, count) == (Verdict.DEFINITION, 1) else HEADINGS[verdict].lower()
+    )
+
+
+def warning(ledger: Ledger) -> str | None:
+    """Names whatever is left open, a correction included."""
+    names = ", ".join(name(claim.id) for claim in ledger.claims if not claim.decided)
+    return f"Not settled: {names}." if names else None
+
+
+def groups(ledger: Ledger) -> dict[Verdict, list[ClaimResult]]:
+    """The claims under each verdict that occurs, errors first."""
+    occurring = (verdict for verdict, count in ledger.counts().items() if count)
+    return {kind: [x for x in ledger.claims if x.verdict is kind] for kind in occurring}
+
+
+def name(claim_id: str) -> str:
+    """What the paper calls it: eq22 is (22), and lemma1 is Lemma 1."""
+    match = re.fullmatch(r"(eq|lemma|theorem|corollary)([0-9]+)", claim_id)
+    if not match:
+        return claim_id
+    return f"({match[2]})" if match[1] == "eq" else f"{match[1].title()} {match[2]}"
+
+
+def heading(claim: ClaimResult) -> str:
+    called = name(claim.id)
+    if called == claim.id:
+        return claim.title
+    return f"{called}{'' if called.startswith('(') else ':'} {claim.title}"
+
+
+def standing(claim: ClaimResult) -> str:
+    """The verdict with its evidence. That of a refutation is its counterexample."""
+    if claim.evidence is None or claim.verdict in (Verdict.REFUTED, Verdict.UNDECIDED):
+        return claim.verdict.value
+    return f"{claim.verdict}, {claim.evidence}"
+
+
+def account(claim: ClaimResult, *, corrected: bool = False) -> list[Entry]:
+    """What is claimed and what is wrong with it. Nothing here counts instances or sizes."""
+    entries = [
+        Entry("Corrected form" if corrected else "As printed", formulas=claim.printed),
+        Entry("Not settled", _given(claim.scope if claim.verdict is Verdict.UNDECIDED else None)),
+        Entry(claim.fault.capitalize() if claim.fault else "Finding", _given(claim.finding)),
+        *_witness(claim),
+        Entry("Hypothesis", _given(claim.hypothesis)),
+        Entry("Charitable reading", _given(claim.charitable_reading)),
+        Entry("Note", _given(claim.note)),
+    ]
+    return [entry for entry in entries if entry.prose or entry.formulas]
+
+
+def corrections(claim: ClaimResult) -> Iterator[ClaimResult]:
+    """Its correction, and that one's if it fell too."""
+    while claim.correction:
+        claim = claim.correction
+        yield claim
+
+
+def _given(text: str | None) -> tuple[str, ...]:
+    return (text,) if text else ()
+
+
+def _witness(claim: ClaimResult) -> Iterator[Entry]:
+    if witness := claim.counterexample:
+        label = "Without the hypothesis" if claim.hypothesis else "Counterexample"
+        yield Entry(label, (_instance(witness), witness.summary))
+        if claim.printed != (witness.statement,):
+            yield Entry("What fails there", formulas=(witness.statement,))
+
+
+def _instance(witness: Witness) -> str:
+    def shown(value: str) -> str:
+        return f"({', '.join(re.split(', ?', value))})" if "," in value else value
+
+    return ", ".join(f"{_LETTERS.get(key, key)} = {shown(x)}" for key, x in witness.instance) + "."
