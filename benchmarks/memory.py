@@ -12,7 +12,7 @@ from pathlib import Path
 from benchmarks.measure import DELAYPOWER, peak_megabytes, target
 from proofs_check.render.terminal import table
 
-GRID = "--alpha 1/2 --eta 1/4,1/2,1/4 --power 1,2,3 --buffer 100 --budget 0.8,1".split()
+GRID = "--alpha 1/2 --eta 1/4,1/2,1/4 --power 1,2,3 --buffer 100 --budget 0.8,1"
 MAX_GROWTH = 1.1
 
 
@@ -22,7 +22,7 @@ def measure(cases: int, jobs: int) -> tuple[float, float, float]:
         path = Path(folder, "grid.json")
         flags = ["--points", str(cases), "--jobs", str(jobs), "--output", str(path)]
         before = _seconds()
-        peak = peak_megabytes([*DELAYPOWER, "vectors", *GRID, *flags])
+        peak = peak_megabytes([*DELAYPOWER, "vectors", *GRID.split(), *flags])
         with path.open() as lines:
             if (written := sum(line.startswith('    {"id"') for line in lines)) != cases:
                 sys.exit(f"{written} cases were written, not {cases}.")

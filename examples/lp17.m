@@ -33,15 +33,18 @@ total = sum(level, 1);
 lower = zeros(numel(cost), 1);
 if exist('OCTAVE_VERSION', 'builtin')
     senses = [repmat('U', 1, numel(b)), 'S'];
-    options = struct('msglev', 0);
-    [y, delay, ~, extra] = glpk(cost', [A; total], [b; 1], lower, [], senses, [], 1, options);
+    options = struct('msglev', 0, 'dual', 2);  % the primal simplex can stall on this LP
+    [y, delay, code, extra] = glpk(cost', [A; total], [b; 1], lower, [], senses, [], 1, options);
     solved = extra.status == 5;
+    infeasible = code == 10 || extra.status == 4;
 else
     options = optimoptions('linprog', 'Display', 'none');
     [y, delay, status] = linprog(cost', A, b, total, 1, lower, [], options);
     solved = status == 1;
+    infeasible = status == -2;
 end
-if ~solved
+assert(solved || infeasible, 'The LP solver gave up.');
+if infeasible
     [delay, thresholds] = deal([]);
     return
 end

@@ -24,7 +24,7 @@ def solve(alpha, eta, P, Q, p_max):
         A_eq=[pi.sum(axis=0)],
         b_eq=[1],
     )
-    if result.status == 2:
+    if result.status in (2, 4):  # HiGHS ends a few infeasible problems as "unknown"
         return None
     if not result.success:
         raise RuntimeError(result.message)

@@ -39,9 +39,12 @@ class Selection:
     suite: Annotated[str | None, _option("core|hard", "A fixed suite.  [default: core]")] = None
     sample: Annotated[int | None, _option("N", "N random cases.", min=1, max=MAX_CASES)] = None
     seed: Annotated[int | None, _option("N", "The sample's seed.  [default: 0]", min=0)] = None
-    max_states: Annotated[int | None, _option("M", "In a sample.  [default: 4]", min=1)] = None
+    max_states: Annotated[
+        int | None, _option("M", "The most states in a sample.  [default: 4]", min=1)
+    ] = None
     max_buffer: Annotated[
-        int | None, _option("Q", "In a sample.  [default: 100]", min=1, max=10**9)
+        int | None,
+        _option("Q", "The largest buffer in a sample.  [default: 100]", min=1, max=10**9),
     ] = None
     link: Annotated[Path | None, _option("FILE", "A link file, as for `solve`.")] = None
     alpha: Annotated[str | None, _option("LIST", "One or more chances of an arrival.")] = None

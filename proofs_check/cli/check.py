@@ -25,7 +25,9 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-_TARGET = typer.Argument(metavar="[FILE.py:FUNC | TABLE]", show_default=False)
+_TARGET = typer.Argument(
+    metavar="FILE.py:FUNC | TABLE", help="A Python function, or a CSV file of results."
+)
 
 
 @with_cases
@@ -36,13 +38,15 @@ def check(
         str | None, typer.Option(metavar="CMD", help="A program that speaks JSON Lines.")
     ] = None,
     tolerance: Annotated[
-        str, typer.Option(metavar="X", help="Times max(1, delay) + price·budget.")
+        str,
+        typer.Option(metavar="X", help="A delay may be off by X·(max(1, delay) + price·budget)."),
     ] = "1e-6",
     fractions: Annotated[
         bool, typer.Option("--fractions", help="Pass exact fractions, not floats.")
     ] = False,
     timeout: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="For each case.  [default: 10]")
+        float | None,
+        typer.Option(metavar="SECONDS", help="The wait for each answer.  [default: 10]"),
     ] = None,
     shrink: Annotated[bool, typer.Option(help="Look for a smaller failing case.")] = True,
     delay_column: Annotated[
@@ -108,6 +112,10 @@ def _program(
         raise InputError(f"{quoted(target)} is no file. A function is named as FILE.py:FUNC.")
     if re.search(r"\.py(:.*)?$", target):
         raise InputError(f"Name the function too, as in {target.partition('.py')[0]}.py:solve.")
+    if target.endswith(".json"):
+        raise InputError(
+            f"{target} is no table. Save results as CSV; a file of cases goes after --vectors."
+        )
     if target.endswith((".m", ".c", ".cpp", ".jl", ".R", ".exe")):
         raise InputError(f"{target} is no table. Give the command that runs it, with --run.")
     return None

@@ -2,7 +2,6 @@
 
 import sys
 from contextlib import ExitStack
-from importlib.resources import files
 from pathlib import Path
 from typing import IO, Annotated
 
@@ -12,7 +11,7 @@ from exact import InputError
 from exact.files import replacing
 from proofs_check.cli.cases import Selection, refuse, with_cases
 from proofs_check.cli.options import Csv, Json
-from proofs_check.render.terminal import note, progress, show
+from proofs_check.render.terminal import note, print_json, progress
 
 
 @with_cases
@@ -36,10 +35,11 @@ def vectors(
 
     With no file named, the JSON goes to standard output if that is redirected.
     """
+    from proofs_check import conformance
+
     if schema:
         refuse(selection.given() + ["--output"] * bool(output) + ["--csv"] * bool(csv), "--schema")
-        text = files("proofs_check.conformance").joinpath("vectors.schema.json").read_text("utf-8")
-        show(text.rstrip())
+        print_json(conformance.schema())
         return
     from proofs_check.conformance.writing import write_vectors
     from proofs_check.render.conformance import show_flags

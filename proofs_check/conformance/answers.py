@@ -86,7 +86,7 @@ def _answer(fields: Mapping[str, Any]) -> Answer:
     status = fields["status"].lower() if isinstance(fields.get("status"), str) else None
     if "delay" not in fields and status != "infeasible":
         raise InputError("its answer has no key 'delay'")
-    delay = None if fields.get("delay") is None else extended(fields["delay"], "its delay")
+    delay = _delay(fields.get("delay"))
     feasible = isinstance(delay, Fraction)
     if status == ("infeasible" if feasible else "optimal"):
         raise InputError(f"its status is {status}, but its delay is {quoted(fields.get('delay'))}")
@@ -104,6 +104,14 @@ def _answer(fields: Mapping[str, Any]) -> Answer:
         None if pi is None else tuple(rational(x, "its pi") for x in _items(pi, "pi")),
         ("`randomized` is judged only as {state, probability}, beside thresholds.",) * unread,
     )
+
+
+def _delay(value: object) -> Extended | None:
+    if isinstance(value, list):
+        raise InputError("it gives a list, not the delay or a mapping with the key 'delay'")
+    if isinstance(value, str | float) and str(value).lower() == "nan":
+        raise InputError("its delay is NaN; for an infeasible budget give None or null")
+    return None if value is None else extended(value, "its delay")
 
 
 def _items(value: object, name: str) -> list[object]:

@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from exact import InputError, Link, decimal_text, exact_text, rational
+from exact import InputError, LimitError, Link, decimal_text, exact_text, rational
 from exact.certificates import link_json
 from exact.numbers import Extended, short_text
 
@@ -27,6 +29,18 @@ class Case:
             raise InputError(f"budget must not be negative, but is {short_text(limit)}.")
         digest = hashlib.sha256(json.dumps(input_json(link, limit)).encode()).hexdigest()
         return cls(f"{prefix}-{digest[:8]}", link, limit)
+
+
+@contextmanager
+def naming(case: Case) -> Iterator[None]:
+    """Say which of many cases met a limit."""
+    try:
+        yield
+    except LimitError as error:
+        raise LimitError(
+            f"The case {case.id} ({call_text(case)}) is too large to solve and check. Keep its "
+            f"budget further from the floor, or its buffer smaller. {str(error).split('. ')[0]}."
+        ) from None
 
 
 def input_json(link: Link, budget: Fraction) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from exact import InputError
 from proofs_check.conformance.answers import Answer, Ask, Fault, call
-from proofs_check.conformance.cases import Case, best_first, size
+from proofs_check.conformance.cases import Case, best_first, call_text, size
 from proofs_check.conformance.judge import TOLERANCE, Judgement, checked_tolerance, judge
 from proofs_check.conformance.mistakes import Diagnosis, diagnose
 from proofs_check.conformance.suites import suite
@@ -47,9 +47,12 @@ class Report:
         return self.passed > 0 and self.failed == 0
 
     def __repr__(self) -> str:
-        fault = self.smallest and self.smallest.fault
-        why = f", smallest={fault.reason!r}" if fault else ""
-        return f"Report(passed={self.passed}, failed={self.failed}{why})"
+        parts = [f"passed={self.passed}", f"failed={self.failed}"]
+        if self.diagnosis:
+            parts.append(f"mistake={self.diagnosis.mistake!r}")
+        if self.smallest and self.smallest.fault:
+            parts.append(f"at {call_text(self.smallest.case)}: {self.smallest.fault.reason}")
+        return f"Report({', '.join(parts)})"
 
 
 def check(
@@ -61,6 +64,9 @@ def check(
     shrink: bool = True,
 ) -> Report:
     """Judge `function(alpha, eta, P, Q, p_max)` in this process, by default on `core`."""
+
+    if not callable(function):
+        raise InputError(f"check needs the function to judge, not a {type(function).__name__}.")
 
     def ask(case: Case) -> Answer | Fault:
         try:

@@ -18,7 +18,8 @@ from proofs_check.conformance import margins as fair
 T = TypeVar("T")
 
 MAX_STATES = 50
-ALPHAS = [Fraction(x) for x in "1/2 2/5 1/4 3/4 1/5 3/5 3/10 7/10 1/3 2/3 1/10 9/10 9/20".split()]
+ALPHAS = [Fraction(twentieths, 20) for twentieths in (10, 8, 5, 15, 4, 12, 6, 14, 2, 18, 9)]
+ALPHAS += [Fraction(1, 3), Fraction(2, 3)]
 _FIRST_POWERS = [Fraction(x) for x in ("1", "2", "1/2", "3/2")]
 _RISES = [Fraction(x) for x in ("1", "2", "3", "0", "1/2", "5", "1/4")]
 _PARTS = [Fraction(tenths, 10) for tenths in (5, 3, 7, 4, 6, 2, 8, 1, 9)]

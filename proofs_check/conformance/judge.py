@@ -10,9 +10,9 @@ from exact import InputError, LimitError, Link, Solution, decimal_text, evaluate
 from exact.numbers import Extended, rational, short_text
 from exact.policy import Thresholds
 from proofs_check.conformance.answers import Answer, Fault, Kind
-from proofs_check.conformance.cases import Case
+from proofs_check.conformance.cases import Case, naming
 from proofs_check.conformance.margins import MAX_CONDITION
-from proofs_check.conformance.pricing import charged, cost_of_thresholds
+from proofs_check.conformance.pricing import cost_of_thresholds
 
 TOLERANCE = Fraction(1, 10**6)
 
@@ -64,14 +64,16 @@ def judge(
     case: Case, reply: Answer | Fault, tolerance: Fraction = TOLERANCE, *, floats: bool = False
 ) -> Judgement:
     """With `floats`, the implementation saw only the nearest floats, and may answer for those."""
-    best = solve(case.link, case.budget)
+    with naming(case):
+        best = solve(case.link, case.budget)
     if isinstance(reply, Fault):
         return Judgement(case, best, None, reply)
     found = _compare(best, reply, tolerance)
     if not isinstance(found, Fault):
         return Judgement(case, best, reply, None, found)
     for other in _as_floats(case) if floats else ():
-        if not isinstance(_compare(other, reply, tolerance), Fault):
+        moved = isinstance(_compare(best, Answer(other.delay), tolerance), Fault)
+        if moved and not isinstance(_compare(other, reply, tolerance), Fault):
             return Judgement(case, best, reply, None, (ROUNDED_INPUT,))
     return Judgement(case, best, reply, found)
 
@@ -158,8 +160,8 @@ def _policy(best: Solution, answer: Answer, tolerance: Fraction) -> Fault | tupl
     )
     cost = best.delay
     if levels != best.thresholds:
-        cost = cost_of_thresholds(best, levels, tolerance * best.budget)  # type: ignore[assignment]
-        if not isinstance(cost, Fraction):
+        cost = cost_of_thresholds(best, levels, (1 + tolerance) * best.budget)
+        if cost is None:
             reason = f"no stable policy with its thresholds {levels_text(given)} keeps the budget"
             return Fault("thresholds", reason)
         subject = f"the best delay with its thresholds {levels_text(given)} is"
@@ -169,7 +171,8 @@ def _policy(best: Solution, answer: Answer, tolerance: Fraction) -> Fault | tupl
         return fault
     if given == best.thresholds:
         return ()
-    return (OTHER_OPTIMUM if cost == best.delay else NEAR_OPTIMUM,)
+    lossless = all(given[m] <= link.buffer for m in link.order)
+    return (OTHER_OPTIMUM if cost == best.delay and lossless else NEAR_OPTIMUM,)
 
 
 def _unusable(link: Link, given: Thresholds, tolerance: Fraction) -> Fault | None:
@@ -201,12 +204,11 @@ def _randomization(best: Solution, answer: Answer, tolerance: Fraction) -> Fault
     chance = min(max(chance, Fraction(0)), Fraction(1))
     acts = 0 < answer.thresholds[state - 1] < math.inf
     run = evaluate_thresholds(best.link, answer.thresholds, (state, chance) if acts else None)
-    cost = charged(best, run.delay, run.power, tolerance * best.budget)
     subject = f"with state {state} at probability {_shown(chance)} its policy"
-    if not isinstance(cost, Fraction):
+    if not isinstance(run.delay, Fraction) or run.power > (1 + tolerance) * best.budget:
         reason = f"{subject} spends {_shown(run.power)} of {short_text(best.budget)}"
         return Fault("randomized", f"{reason}, with the delay {_shown(run.delay)}")
-    return _off(best, "randomized", f"{subject} has the delay", cost, tolerance)
+    return _off(best, "randomized", f"{subject} has the delay", run.delay, tolerance)
 
 
 def levels_text(thresholds: Thresholds) -> str:

@@ -68,14 +68,14 @@ def _printed(equations: tuple[int, ...], best: Solution) -> Answer | None:
 
 def _shifted(best: Solution, by: int, which: str) -> Thresholds:
     assert best.thresholds is not None
-    chosen = best.randomized.state if best.randomized else 0
-    moves = {
-        "all": lambda state, level: True,
-        "waiting": lambda state, level: level > 0,
-        "but the first": lambda state, level: state - 1 != best.link.order[0],
-        "randomized": lambda state, level: state == chosen,
+    states = range(best.link.states)
+    moved = {
+        "all": list(states),
+        "waiting": [m for m in states if best.thresholds[m] > 0],
+        "but the first": [m for m in states if m != best.link.order[0]],
+        "randomized": [best.randomized.state - 1] if best.randomized else [],
     }[which]
-    return tuple(t + by * moves(m, t) for m, t in enumerate(best.thresholds, 1))  # type: ignore[no-untyped-call]
+    return tuple(t + by * (m in moved) for m, t in enumerate(best.thresholds))
 
 
 def _misreported(by: int, which: str, best: Solution) -> Answer:
@@ -200,14 +200,13 @@ _MISTAKES: list[tuple[str, str, list[_Prediction]]] = [
 
 def diagnose(failures: Sequence[Judgement], passes: Sequence[Judgement]) -> Diagnosis | None:
     """The mistake that reproduces the most failures, if any stands up."""
-    wrong = _spread([failure for failure in failures if failure.answer])
-    found = [
-        Diagnosis(name, advice, matched, len(wrong))
-        for name, advice, predictions in _MISTAKES
-        for predict in predictions
-        if (matched := _explained(predict, wrong, _spread(passes)))
-    ]
-    return max(found, key=lambda diagnosis: diagnosis.matched, default=None)
+    wrong, right = _spread([failure for failure in failures if failure.answer]), _spread(passes)
+    found, most = None, 0
+    for name, advice, predictions in _MISTAKES:
+        for predict in predictions:
+            if most < len(wrong) and (matched := _explained(predict, wrong, right)) > most:
+                found, most = Diagnosis(name, advice, matched, len(wrong)), matched
+    return found
 
 
 def _spread(judgements: Sequence[Judgement]) -> Sequence[Judgement]:
@@ -219,7 +218,7 @@ def _explained(predict: _Prediction, wrong: Sequence[Judgement], right: Sequence
     outcomes = list(_outcomes(predict, wrong, failed=True))
     matches = [answer for answer, same in outcomes if same]
     # Many mistakes would say "infeasible", so that alone is no evidence.
-    if not any(answer.delay is not None for answer in matches) and len(matches) < 3:
+    if all(answer.delay is None for answer in matches):
         return 0
     if len(matches) < _AGREEMENT * len(outcomes) or 3 * len(matches) < len(wrong):
         return 0

@@ -5,36 +5,29 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from exact import Performance, Solution, evaluate_thresholds
-from exact.numbers import Extended
 from exact.policy import Thresholds
 
 
-def cost_of_thresholds(best: Solution, thresholds: Thresholds, slack: Fraction) -> Extended:
-    """The least delay with at most one state randomized; inf if the budget is out of reach.
+def cost_of_thresholds(best: Solution, thresholds: Thresholds, limit: Fraction) -> Fraction | None:
+    """The best delay with one state randomized; None if no stable policy keeps the budget.
 
-    Up to `slack` more power may be spent, and is charged at the price. So thresholds that are
-    right but for a rounding of the budget are not refused, and none can beat the optimum.
+    A deterministic policy may spend up to `limit`, a little over the budget, so that thresholds
+    which are right but for rounding are not refused. It can then undercut the optimum, so the
+    best delay is the one nearest to it.
     """
+    optimum = best.delay
+    assert optimum is not None
     waits = evaluate_thresholds(best.link, thresholds)
-    costs = [charged(best, waits.delay, waits.power, slack)]
     if waits.delay == math.inf:
-        return math.inf
-    for sends in _sooner(best, thresholds):
-        costs.append(charged(best, sends.delay, sends.power, slack))
+        return None
+    sooner = list(_sooner(best, thresholds))
+    delays = [policy.delay for policy in (waits, *sooner) if policy.power <= limit]
+    for sends in sooner:
         # Randomizing moves delay and power along the line between the two policies.
         if min(waits.power, sends.power) < best.budget < max(waits.power, sends.power):
             part = (best.budget - waits.power) / (sends.power - waits.power)
-            costs.append(waits.delay + part * (sends.delay - waits.delay))
-    return min(costs)
-
-
-def charged(best: Solution, delay: Extended, power: Fraction, slack: Fraction) -> Extended:
-    assert best.price is not None
-    if power <= best.budget:
-        return delay
-    if power > best.budget + slack or best.price == math.inf:
-        return math.inf
-    return delay + best.price * (power - best.budget)
+            delays.append(waits.delay + part * (sends.delay - waits.delay))
+    return min(map(Fraction, delays), key=lambda delay: abs(delay - optimum), default=None)
 
 
 def _sooner(best: Solution, thresholds: Thresholds) -> Iterator[Performance]:

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from exact import LimitError, Solution, certificate, certify, decimal_text, exact_text, solve
+from exact import Solution, certificate, certify, decimal_text, exact_text, solve
 from exact.certificates import answer_json, level_json
 from exact.numbers import Extended
 from proofs_check.conformance import formulas
-from proofs_check.conformance.cases import Case, call_text
+from proofs_check.conformance.cases import Case, call_text, naming
 from proofs_check.conformance.flags import flags
 
 DIGITS = 17
@@ -19,14 +19,9 @@ class Disagreement(RuntimeError):
 
 def reference(case: Case) -> dict[str, Any]:
     """The answer has passed the certificate checker, and the closed forms have given its π."""
-    try:
+    with naming(case):
         best = solve(case.link, case.budget)
         verdict = certify(certificate(best))
-    except LimitError as error:
-        raise LimitError(
-            f"The case {call_text(case)} is too large to solve and check. Keep the budgets "
-            f"further from the floor, or the buffer smaller. ({str(error).split('. ')[0]}.)"
-        ) from None
     if not verdict.valid:
         raise Disagreement(f"The checker refuses the answer to {call_text(case)}: {verdict.reason}")
     forms, errors = _closed_forms(case, best)

@@ -131,7 +131,7 @@ class Function(Program):
     def _start(self) -> Process:
         process, limit = super()._start(), max(self.timeout, IMPORT_TIMEOUT)
         greeting = process.receive(limit)
-        if greeting == "{}" or self._starts > 1:
+        if greeting == "{}":
             return process
         self._drop()
         if greeting is None:

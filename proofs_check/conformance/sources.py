@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from importlib.resources import files
 from pathlib import Path
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from exact import InputError, Link, decimal_text, least_budget
 from exact.files import read_text
@@ -20,6 +21,12 @@ from proofs_check.conformance.margins import MAX_BUFFER
 T = TypeVar("T")
 
 FORMAT = "delaypower-vectors/1"
+
+
+def schema() -> dict[str, Any]:
+    """The JSON Schema of the files that `vectors` writes."""
+    text = files("proofs_check.conformance").joinpath("vectors.schema.json").read_text("utf-8")
+    return dict(json.loads(text))
 
 
 class Cases(Protocol):
@@ -75,7 +82,7 @@ def _feasible_span(link: Link) -> tuple[Fraction, Fraction]:
 
 @dataclass(frozen=True, kw_only=True)
 class Sample:
-    """Random cases within the margins of `core`, but for what `alphas`, `buffers` or `channel` fix."""
+    """Random cases within the margins of `core`, unless `alphas`, `buffers` or `channel` aren't."""
 
     count: int
     seed: int = 0

@@ -19,7 +19,7 @@ __all__ = ["budgets", "links", "policies", "problems", "threshold_policies"]
 T = TypeVar("T")
 
 _LONGEST_TABLE = 12
-_CHANCES = st.sampled_from([Fraction(x) for x in "1 0 1/2 1/3 3/4 1/10 6/7".split()])
+_CHANCES = st.sampled_from([Fraction(x) for x in ("1", "0", "1/2", "1/3", "3/4", "1/10", "6/7")])
 
 
 def _picker(draw: st.DrawFn) -> drawing.Pick:
@@ -89,7 +89,7 @@ def policies(draw: st.DrawFn, link: Link) -> Policy:
 
 @st.composite
 def threshold_policies(draw: st.DrawFn, link: Link) -> tuple[Thresholds, Randomized | None]:
-    """Thresholds that rise with power from 0 and fit the buffer, and at most one randomized state."""
+    """Thresholds that rise with power from 0 and fit the buffer; at most one state randomized."""
     level = st.integers(0, int(min(link.buffer, 100)))
     levels = [0, *sorted(draw(level) for _ in link.usable[1:])]
     thresholds = link.in_user_order(levels)

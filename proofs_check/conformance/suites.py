@@ -137,7 +137,7 @@ def _near_floors() -> _Problems:
         _link("0.3", *PAPER, 20),
         _link("0.4", *EIGHT, 30),
         _link("1/2", *PAPER),
-        _link("0.4", "0.1 0.2 0.3 0.4", "0.5 1.25 3 8"),
+        _link("0.6", "0.3 0.7", "1 5"),
         _link("1/4", "1/2 1/2", "1 2"),  # this floor is attained
     ]:
         floor = Fraction(least_budget(link).budget)

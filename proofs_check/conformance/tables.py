@@ -16,7 +16,7 @@ from proofs_check.inputs.values import plain, split_list
 
 INPUTS = ("alpha", "eta", "power", "buffer", "budget")
 ROLES = (*INPUTS, "delay", "thresholds", "status")
-BLANK_DELAY = "An empty delay was read as infeasible."
+BLANK_DELAY = "An empty or NaN delay was read as infeasible."
 
 _NAMES = {
     "delay": r".*(delay|latency).*|d(lp|opt|star|bar|min|avg|mean|sim|th|theory|exact)?(slots?)?",
@@ -28,7 +28,8 @@ _PER_STATE = {
     "power": r"(?:p|power)(\d{1,4})",
     "thresholds": r"(?:t|th|thr|thresh|thresholds?|i|istar)(\d{1,4})(?:star)?",
 }
-_INFEASIBLE = {"", "none", "null", "infeasible"}
+_SIMULATED = re.compile(r"sim|monte|empirical|measured|(?<![a-z])mc(?![a-z])", re.IGNORECASE)
+_MISSING = {"", "nan", "na", "n/a", "#n/a", "<na>", "none", "null", "-", "--", "–", "—"}
 
 
 @dataclass(frozen=True)
@@ -63,17 +64,19 @@ class Results:
             message = str(error)
             for role in cells:  # the cells stood in for these flags
                 column = f"column {self.table.describe(self.columns[role])}"
-                message = re.sub(rf"^--{role}\b", lambda _, name=column: name, message)  # type: ignore[misc]
+                if message.startswith(f"--{role}"):
+                    message = column + message.removeprefix(f"--{role}")
             raise InputError(f"{self.table.source}, line {row.line}: {message}") from None
         return replace(case, id=f"line-{row.line}")
 
     def _answer(self, row: Row, states: int) -> Answer | Fault:
         delay, levels = plain(self._text(row, "delay")), self._text(row, "thresholds")
-        if delay.lower() == "nan":
-            return Fault("garbage", "its delay is NaN; for an infeasible budget write inf")
+        blank = delay.lower() in _MISSING
         reply: dict[str, Any] = {"status": self._text(row, "status")}
-        reply["delay"] = None if delay.lower() in _INFEASIBLE else delay
-        if levels.strip("[]() ").lower() not in _INFEASIBLE:
+        reply["delay"] = None if blank or delay.lower() == "infeasible" else delay
+        if reply["delay"] and not all(
+            x.strip("[]() ") in _MISSING for x in levels.lower().split(";")
+        ):
             if states == 2 and re.fullmatch(r"\d+\.\d+", levels):
                 levels = levels.replace(".", " ")  # `0,3` was taken for a decimal comma
             try:
@@ -81,7 +84,7 @@ class Results:
             except InputError as error:
                 return Fault("garbage", str(error).removesuffix("."))
         answer = read_reply(reply)
-        if not delay and not reply["status"] and isinstance(answer, Answer):
+        if blank and not reply["status"] and isinstance(answer, Answer):
             return replace(answer, notes=(BLANK_DELAY,))
         return answer
 
@@ -90,70 +93,91 @@ def read_results(table: Table, flags: LinkFlags, chosen: Mapping[str, str]) -> R
     """`chosen` maps a role to the column that the user named for it. Flags override columns."""
     if unknown := [role for role in chosen if role not in ROLES]:
         raise InputError(f"{quoted(unknown[0])} is not a role. The roles are {', '.join(ROLES)}.")
-    columns = {role: (table.named(name),) for role, name in chosen.items() if name}
-    taken, notes = {column for (column,) in columns.values()}, list(table.notes)
+    columns: dict[str, tuple[int, ...]] = {r: (table.named(x),) for r, x in chosen.items() if x}
+    taken, notes = {found[0] for found in columns.values()}, list(table.notes)
     for role in ROLES:
         given = role in INPUTS and getattr(flags, role) is not None
-        if role in chosen and given:
+        if chosen.get(role) and given:
             raise InputError(f"{role} is given both as --{role} and as a column. Keep one.")
-        found = () if role in chosen else _find(table, role, taken, ambiguous=given)
-        if found and given:
-            notes.append(f"--{role} is used, and not the column {table.describe(found)}.")
-        elif found:
-            columns[role] = found
+        if role in chosen:
+            continue
+        free = {i: name for i, name in enumerate(table.names) if name and i not in taken}
+        if not given:
+            columns[role] = _single(table, free, role, notes) or _per_state(table, free, role)
+        elif unused := _named(free, role) or [i for _, i in _numbered(free, role)]:
+            notes.append(f"--{role} is used, and not the column {table.describe(unused)}.")
+    columns = {role: columns[role] for role in ROLES if columns.get(role)}
     _require(table, columns, flags)
     if "buffer" not in columns and flags.buffer is None and flags.file is None:
         notes.append("Neither the table nor --buffer gives a buffer, so it is infinite.")
-    return Results(table, {r: columns[r] for r in ROLES if r in columns}, flags, tuple(notes))
+    return Results(table, columns, flags, tuple(notes))
 
 
-def _find(table: Table, role: str, taken: set[int], ambiguous: bool) -> tuple[int, ...]:
-    free = {i: name for i, name in enumerate(table.names) if name and i not in taken}
+def _named(free: Mapping[int, str], role: str) -> list[int]:
+    """The columns whose names suggest the role."""
     if role in INPUTS:
         # `vectors --csv` writes each input twice.
         found = [i for i, name in free.items() if name == f"{role}_exact"]
-        found = found or [i for i, name in free.items() if role_and_unit(name)[0] == role]
-    else:
-        found = [i for i, name in free.items() if _is_named(name, role)]
-    if len(found) > 1 and not ambiguous:
+        return found or [i for i, name in free.items() if role_and_unit(name)[0] == role]
+    return [
+        i
+        for i, name in free.items()
+        if re.fullmatch(_NAMES[role], key(name[:100]))
+        or (role == "delay" and re.match(r"[Dd][\W_]", name))
+    ]
+
+
+def _single(table: Table, free: Mapping[int, str], role: str, notes: list[str]) -> tuple[int, ...]:
+    """The one column for the role, if there is any. A computed value goes before a simulated."""
+    found = _named(free, role)
+    computed = [i for i in found if not _SIMULATED.search(free[i])]
+    if len(found) > 1 and len(computed) != 1:
         raise InputError(
             f"{table.source} has more than one possible {role}: {table.describe(found)}. "
             f"Choose with {_flag(role)}."
         )
-    return tuple(found) or _per_state(table, free, role)
+    if len(found) > 1:
+        others = table.describe(i for i in found if i not in computed)
+        notes.append(f"{others} looks simulated, and is not judged. {_flag(role)} chooses.")
+    return tuple(computed or found)
 
 
-def _is_named(name: str, role: str) -> bool:
-    if re.fullmatch(_NAMES[role], key(name[:100])):
-        return True
-    return role == "delay" and bool(re.match(r"[Dd][\W_]", name))
+def _numbered(free: Mapping[int, str], role: str) -> list[tuple[int, int]]:
+    """Each state's number, with its column."""
+    matches = {i: re.fullmatch(_PER_STATE.get(role, "(?!)"), key(x)) for i, x in free.items()}
+    return sorted((int(match[1]), i) for i, match in matches.items() if match)
 
 
 def _per_state(table: Table, free: Mapping[int, str], role: str) -> tuple[int, ...]:
     """Columns such as t1, t2, t3, in the order of their numbers."""
-    matches = {i: re.fullmatch(_PER_STATE.get(role, "(?!)"), key(x)) for i, x in free.items()}
-    numbered = sorted((int(match[1]), i) for i, match in matches.items() if match)
-    numbers = [number for number, _ in numbered]
+    numbered = _numbered(free, role)
+    numbers, found = [number for number, _ in numbered], tuple(i for _, i in numbered)
     if numbers not in (list(range(len(numbers))), list(range(1, len(numbers) + 1))):
         raise InputError(
-            f"{table.source}: the columns {table.describe(i for _, i in numbered)} look like "
-            f"{role}, but not one per state. Complete them, or leave them out with --column {role}=."
+            f"{table.source}: the columns {table.describe(found)} look like {role}, but not one "
+            f"per state. Complete them, or leave them out with --column {role}=."
         )
-    return tuple(i for _, i in numbered)
+    return found
 
 
 def _require(table: Table, columns: Mapping[str, tuple[int, ...]], flags: LinkFlags) -> None:
-    for role in ("delay", "alpha", "budget", "eta", "power"):
-        supplied = role != "delay" and (getattr(flags, role) is not None or flags.file)
-        if role not in columns and not supplied:
-            other = "" if role == "delay" else f", or give --{role}"
-            raise InputError(
-                f"{table.source} has no column that is known as {role}. Its columns are "
-                f"{table.describe(range(len(table.names)))}: name one with {_flag(role)}{other}."
-            )
-    if not any(row.cells[columns["delay"][0]] for row in table.rows) and "status" not in columns:
+    listing = f"Its columns are {table.describe(range(len(table.names)))}"
+    if "delay" not in columns:
         raise InputError(
-            f"{table.source}: the column {table.describe(columns['delay'])} is empty, "
+            f"{table.source} has no column that is known as the delay. {listing}: name one with "
+            f"{_flag('delay')}."
+        )
+    needed = () if flags.file else ("alpha", "eta", "power", "budget")
+    if absent := [x for x in needed if x not in columns and getattr(flags, x) is None]:
+        raise InputError(
+            f"{table.source} has no column that is known as {' or '.join(absent)}. {listing}. "
+            f"Give {' and '.join(f'--{x}' for x in absent)}, or name a column with "
+            f"{_flag(absent[0])}."
+        )
+    delays = (plain(row.cells[columns["delay"][0]]).lower() for row in table.rows)
+    if all(delay in _MISSING for delay in delays) and "status" not in columns:
+        raise InputError(
+            f"{table.source}: the column {table.describe(columns['delay'])} holds no number, "
             "so there is no delay to check."
         )
 

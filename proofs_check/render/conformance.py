@@ -96,7 +96,7 @@ def _show_failures(report: Report) -> None:
             f"\nLikely mistake: {found.mistake}. It reproduces {found.matched} of the "
             f"{found.examined} wrong answers examined.\n  {found.advice}"
         )
-    elif report.loosest and report.loosest < Fraction(1, 100):
+    elif report.loosest and report.loosest < Fraction(1, 1000):
         show(
             f"\nThe errors are small: at most {decimal_text(report.loosest, 2)} on the scale of "
             "--tolerance. Rounded or simulated numbers need a wider one."
