@@ -156,11 +156,11 @@ class _Comparison:
 
     def scope(self) -> str:
         steps = self.steps
-        parts = ["0 < α < 1", "positive η with sum 1", "positive ordered powers"]
+        parts = ["0 < α < 1", "positive η with sum 1", "0 < P1 ≤ P2 ≤ …"]
         if self.critical:
             parts.append("χ = 1")
         if steps.randomized is not None:
-            parts.append("p_max between the two breakpoint budgets")
+            parts.append("p_max strictly between the two breakpoint budgets")
         if steps.symbol is not None:
             parts.append(f"any {steps.symbol} ≥ {int(steps.randomized is not None)}")
         return f"every link with {', '.join(parts[:-1])} and {parts[-1]}"

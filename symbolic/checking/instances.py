@@ -74,6 +74,9 @@ class Instances:
         # Closed forms most often fail where some χ is 1.
         shares = accumulate(start.eta[state - 1] for state in self.steps.order[:-1])
         guesses = [start, *(replace(start, alpha=share) for share in shares)]
+        if any(x.is_integer for x in divisor.free_symbols):
+            tops = range(1, LARGEST_INDEX + 1)
+            guesses += [replace(start, threshold=top, level=top - 1) for top in tops]
         for candidates in (guesses, self._roots(divisor, start)):
             for instance in filter(None, map(self._valid, candidates)):
                 with suppress(ZeroDivisionError):

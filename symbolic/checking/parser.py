@@ -199,8 +199,9 @@ class _Reader:
         if not (sign := self.take("^")):
             return base
         raised = sign.text not in ("^", "**", ".^")  # x²^3 is refused, not read as x^(2^3)
+        before = len(self.divisors)
         written = self.atom() if raised else self.signed()
-        exponent, reach = _exponent(written, self.since(first))
+        exponent, reach = _exponent(written, self.divisors[before:], self.since(first))
         if exponent.free_symbols and any(x.is_integer for x in base.expression.free_symbols):
             raise FormulaError(
                 f"{quoted(self.since(first))} has a threshold or level in both base and exponent. "
@@ -243,12 +244,14 @@ def _number(text: str) -> Piece:
     return Piece(Rational(*Fraction(text).as_integer_ratio()), size)
 
 
-def _exponent(written: Piece, text: str) -> tuple[Expr, int]:
+def _exponent(written: Piece, divisors: list[Divisor], text: str) -> tuple[Expr, int]:
     """The exponent as a·t + b with whole a and b, and the largest size that it can take."""
     too_large = f"The exponent in {quoted(text)} is too large: the limit is ±{MAX_EXPONENT}."
     if written.size > _MAX_EXPONENT_SIZE:
         raise FormulaError(too_large)
-    if all(x.is_integer for x in written.expression.free_symbols):
+    # SymPy would cancel t/t, and read 1/(1/0) as 0.
+    is_defined = all(x.expression.is_number and x.expression.doit() != 0 for x in divisors)
+    if is_defined and all(x.is_integer for x in written.expression.free_symbols):
         exponent = written.expression.doit().expand()
         terms = exponent.as_coefficients_dict().items()
         if all(a.is_Integer and (x == 1 or x.is_Symbol) for x, a in terms):

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from sympy import Expr, Symbol, latex, sstr
+from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from symbolic.deriving import programs
@@ -67,16 +68,31 @@ def _substituted(value: Expr, known: dict[Symbol, str], tex: bool) -> str:
     """Text is put into text: SymPy would sort and print a shared step again at each use."""
     left, right = (r"{\left(", r"\right)}") if tex else "()"
     bracketed = {name: f"{left}{known[name]}{right}" for name in value.free_symbols & set(known)}
-    return _latex(value, bracketed) if tex else str(_Naming(bracketed).doprint(value))
+    return _latex(value, bracketed) if tex else _text(value, bracketed)
 
 
-class _Naming(StrPrinter):  # type: ignore[misc]
+class _PlusFirst:
+    """Writes 1 − η1 − η2 where SymPy writes −η1 − η2 + 1."""
+
+    def _as_ordered_terms(self, total: Expr, order: object = None) -> list[Expr]:
+        return sorted(total.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+
+
+class _Latex(_PlusFirst, LatexPrinter):  # type: ignore[misc]
+    pass
+
+
+class _Text(_PlusFirst, StrPrinter):  # type: ignore[misc]
     def __init__(self, names: dict[Symbol, str]) -> None:
         super().__init__()
         self.names = names
 
     def _print_Symbol(self, symbol: Symbol) -> Any:
         return self.names.get(symbol, symbol.name)
+
+
+def _text(value: Expr, given: dict[Symbol, str] | None = None) -> str:
+    return str(_Text(given or {}).doprint(value))
 
 
 def _shown(case: Layout) -> list[Line]:
@@ -87,10 +103,10 @@ def _shown(case: Layout) -> list[Line]:
 def _as_text(cases: list[Layout], steps: Steps) -> str:
     def lines(case: Layout) -> list[str]:
         results = [
-            f"{name} = {sstr(value)}" + (f"    (0 ≤ i < {steps.top})" if _at_i(name) else "")
+            f"{name} = {_text(value)}" + (f"    (0 ≤ i < {steps.top})" if _at_i(name) else "")
             for name, value in case.results
         ]
-        where = [f"  {name} = {sstr(value)}" for name, value in _shown(case)]
+        where = [f"  {name} = {_text(value)}" for name, value in _shown(case)]
         return results + ["where"] * bool(where) + where
 
     if len(cases) == 1:
@@ -126,7 +142,7 @@ def _at_i(name: Symbol) -> bool:
 
 def _latex(value: Expr, given: dict[Symbol, str] | None = None) -> str:
     names = {symbol: _latex_name(symbol) for symbol in value.free_symbols}
-    return str(latex(value, symbol_names=names | (given or {})))
+    return str(_Latex({"symbol_names": names | (given or {})}).doprint(value))
 
 
 def _latex_name(symbol: Symbol) -> str:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeAlias
 
 from sympy import Add, Expr, Mul, Rational, S, Symbol, count_ops, factor_terms
@@ -25,6 +26,7 @@ class Layout:
         return sum(int(count_ops(value)) + 2 for _, value in (*self.results, *self.where))
 
 
+@lru_cache(maxsize=32)
 def shortest(derivation: Derivation, *, critical: bool) -> Layout:
     """Lowest terms are tried only for a small policy, since factoring has no bound on its time."""
     steps, names = steps_of(derivation), list(map(Symbol, derivation.names))
@@ -35,7 +37,8 @@ def shortest(derivation: Derivation, *, critical: bool) -> Layout:
         reduced = (_positive(normal_form(value, states=2)) for value in values)
         return Layout(list(zip(names, reduced, strict=True)), [])
     stepwise = _stepwise(steps, names)
-    if steps.symbol is not None or steps.states > 3 or steps.states * steps.top > 6:
+    largest = 2 if derivation.quantity == "probability" else 6  # a ratio of two large formulas
+    if steps.symbol is not None or steps.states > 3 or steps.states * steps.top > largest:
         return stepwise
     lowest = [_lowest_terms(value, steps.states) for value in derivation.expressions]
     where = [(xi, XI)] if any(value.has(xi) for value in lowest) else []

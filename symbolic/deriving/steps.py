@@ -152,8 +152,10 @@ class Steps:
         return value.xreplace({stand_in: S.NegativeOne}) + (1 + xi) * value.diff(stand_in)
 
     def _pi(self, level: Any) -> Expr:
+        if self.top == 0:
+            return S.One  # exported as 1/nu1 with nu1 = 1, it would be a float in Python
         law = _PI if self.randomized else _deterministic(_PI)
-        return law.xreplace({x(i): S(self._at(x(i), {i: level})) for x in (phi1, phi2)})
+        return law.xreplace({x: S(self._at(x, {i: level})) for x in law.atoms(phi1, phi2)})
 
     def _ceiling(self) -> Expr:
         """What z is when the randomized state sends with probability 1: (17c)."""
@@ -200,7 +202,7 @@ def _checked_thresholds(given: Iterable[int | str]) -> tuple[Expr, ...]:
 
 def _checked_threshold(given: object) -> Expr:
     if isinstance(given, Integral) and not isinstance(given, bool):
-        given = max(-1, min(int(given), MAX_THRESHOLD + 1))
+        given = max(-(10**9), min(int(given), 10**9))  # Python refuses to print a huge integer
     text = canonical(str(given).strip())
     if _FREE_LETTER.fullmatch(text):
         return Symbol(text, integer=True)

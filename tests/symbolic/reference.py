@@ -1,5 +1,6 @@
-"""The second road for formulas: each quantity from `exact`, which shares no code with `symbolic`."""
+"""The second road for formulas: each quantity from `exact`, which never imports `symbolic`."""
 
+import re
 from fractions import Fraction as F
 from typing import NamedTuple
 
@@ -24,15 +25,16 @@ def point(alpha, eta, power, thresholds, randomized=None, probability=F(2, 7)):
     arguments |= {f"P{m}": x for m, x in enumerate(link.power, 1)}
     levels = range(max(thresholds) + 1)
     values = {"delay": here.delay, "power": here.power, "budget0": never.power}
-    values |= {f"pi{i}": here.pi[i] for i in levels}
+    law = (*here.pi, 0)  # with probability 1, the top level may never occur
+    values |= {f"pi{i}": law[i] for i in levels}
     # π = φ1·π_0 + φ2·z, and z = 0 when the randomized state never sends at its threshold.
     values |= {f"phi1_{i}": never.pi[i] / never.pi[0] for i in levels}
     values |= {"nu1": 1 / never.pi[0], "theta1": never.power / link.alpha / never.pi[0]}
     if randomized:
         always, top = performance(1), thresholds[randomized - 1]
-        z = probability * (here.pi[top - 1] + link.xi * here.pi[top])
+        z = probability * (law[top - 1] + link.xi * law[top])
         arguments["p_max"] = here.power
-        values |= {f"phi2_{i}": (here.pi[i] - values[f"phi1_{i}"] * here.pi[0]) / z for i in levels}
+        values |= {f"phi2_{i}": (law[i] - values[f"phi1_{i}"] * law[0]) / z for i in levels}
         values |= {
             "nu2": (1 - values["nu1"] * here.pi[0]) / z,
             "theta2": (here.power / link.alpha - values["theta1"] * here.pi[0]) / z,
@@ -41,6 +43,12 @@ def point(alpha, eta, power, thresholds, randomized=None, probability=F(2, 7)):
             "probability": probability,
         }
     return Point(arguments, values)
+
+
+def run_as_arithmetic(formula, names):
+    """Python's own reading of a formula that a test made, with each integer made exact."""
+    exactly = re.sub(r"\b\d+\b", r"F(\g<0>)", formula.replace("^", "**"))
+    return eval(exactly, {"F": F}, names)
 
 
 def quantities(randomized):

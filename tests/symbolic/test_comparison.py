@@ -1,7 +1,9 @@
 """Verdicts on formulas derived by hand, and counterexamples checked on the exact chain."""
 
+import random
 import re
 from fractions import Fraction as F
+from functools import cache
 
 import pytest
 import sympy
@@ -13,7 +15,7 @@ from symbolic.checking.evaluation import Evaluation
 from symbolic.checking.instances import simplest_between
 from symbolic.checking.quotients import Quotients
 from symbolic.deriving.export import standalone
-from tests.symbolic.reference import point, quantities
+from tests.symbolic.reference import point, quantities, run_as_arithmetic
 
 GEOMETRIC = "(1 - chi)/(1 - chi^(t + 1))"
 EQ26 = "(p_max/alpha - theta2/nu2)/(theta1 - nu1/nu2*theta2)"
@@ -185,6 +187,7 @@ def test_a_difference_beyond_every_threshold_tried_is_not_called_equal():
         ("delay", "chi^i", (0, "t"), "level i"),
         ("delay", "t^t", (0, "t"), "only one of them"),
         ("delay", "chi^(t*t)", (0, "t"), "2\\*t \\+ 1"),
+        ("delay", "chi^(t/t)", (0, "t"), "whole number"),
         ("delay", "chi^(t/2)", (0, "t"), "whole number"),
         ("delay", "0,5", (0, 1), "decimal takes a point"),
         ("pi", "1, 0", (0, 2), "each of pi0, pi1, pi2"),
@@ -194,6 +197,81 @@ def test_a_difference_beyond_every_threshold_tried_is_not_called_equal():
 def test_refusals(quantity, formula, thresholds, message):
     with pytest.raises(FormulaError, match=message):
         check_formula(quantity, formula, thresholds)
+
+
+# Pairs that are equal on every link, on some links, or on all but a few.
+REWRITINGS = [
+    ("xi", "(1/alpha - 1)"),
+    ("eta2", "(1 - eta1)"),
+    ("alpha", "eta1"),
+    ("chi", "(eta2/xi/eta1)"),
+    ("chi", "1"),
+    ("nu1", "((1 - chi^(t + 1))/(1 - chi))"),
+    ("nu1", "(t + 1)"),
+    ("nu1", "(1/pi0)"),
+    ("P1", "P2"),
+    ("(P2 - P1)", "(P2 - P1)"),
+    ("(chi^t)", "(eta2^t*(xi*eta1)^-t)"),
+    ("((-1)^t)", "((-1)^(3*t))"),
+    ("((alpha - eta1)^t)", "((eta1 - alpha)^t)"),
+    ("delay", "delay"),
+    *((x, x) for x in ("t", "1", "2", "alpha", "chi")),
+]
+
+
+def names_at(at, t):
+    given = at.arguments | at.values | {"xi": 1 / at.arguments["alpha"] - 1, "t": F(t)}
+    return given | {"chi": given["eta2"] / (given["xi"] * given["eta1"])}
+
+
+@cache
+def awkward_links(thresholds, randomized):
+    """χ = 1, equal chances, equal powers, and thresholds from the least."""
+    rates = [(F(1, 2), F(1, 2)), (F(1, 3), F(1, 3)), (F(1, 2), F(1, 3)), (F(2, 3), F(1, 2))]
+    tops = range(bool(randomized), 4) if "t" in thresholds else thresholds[1:]
+    return [
+        names_at(point(alpha, [share, 1 - share], power, (0, t), randomized), t)
+        for alpha, share in rates
+        for power in [(1, 2), (2, 3), (1, 1)][: 2 if randomized else 3]
+        for t in tops
+    ]
+
+
+def two_ways(chance, depth):
+    if not depth or chance.random() < 0.25:
+        return chance.choice(REWRITINGS)
+    sign = chance.choice("++--*/")
+    parts = zip(two_ways(chance, depth - 1), two_ways(chance, depth - 1), strict=True)
+    return tuple(f"({left} {sign} {right})" for left, right in parts)
+
+
+def value_or_none(text, names):
+    try:
+        return run_as_arithmetic(text, names)
+    except ZeroDivisionError:
+        return None
+
+
+def agrees_with_arithmetic(seed):
+    """Judge a random formula, and set the verdict against Python's arithmetic on `exact`."""
+    chance = random.Random(seed)
+    thresholds, randomized = chance.choice([(0, "t"), (0, 2)]), chance.choice([None, 2])
+    shape = chance.choice(["pi0 + {} - {}", "pi0*{}/{}"])
+    text = shape.format(*two_ways(chance, chance.randint(0, 3)))
+    typed = text if "t" in thresholds else re.sub(r"\bt\b", "t2", text)
+    check = check_formula("pi0", typed, thresholds, randomized=randomized)
+    if found := check.counterexample:
+        names = names_at(confirmed(found, randomized), found.thresholds[1])
+        assert value_or_none(text, names) == found.given, text
+    if check.verdict in ("holds", "holds-if"):
+        for names in awkward_links(thresholds, randomized):
+            allowed = [names["pi0"]] + [None] * (check.verdict == "holds-if")
+            assert value_or_none(text, names) in allowed, text
+    return check.verdict
+
+
+def test_verdicts_on_random_formulas_agree_with_arithmetic():
+    assert set(map(agrees_with_arithmetic, range(80))) >= {"holds", "holds-if", "refuted"}
 
 
 X, Y = sympy.symbols("x y")

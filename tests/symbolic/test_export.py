@@ -12,7 +12,7 @@ from symbolic import FormulaError, closed_forms, derive, export_formula, is_iden
 from symbolic.deriving.export import standalone
 from symbolic.deriving.series import SERIES, chi1, summed
 from symbolic.notation import i
-from tests.symbolic.reference import point, quantities
+from tests.symbolic.reference import point, quantities, run_as_arithmetic
 
 LINKS = {
     1: (F(2, 5), [1], [3]),
@@ -138,11 +138,6 @@ def test_matlab_runs_in_octave(every_call, tmp_path):
     assert_printed(["octave", "--no-gui", "--norc", "-q", "everything.m"], every_call, tmp_path)
 
 
-def run_as_arithmetic(formula, names):
-    """Python's own reading of a printed formula, with each integer made exact."""
-    return eval(re.sub(r"\b\d+\b", r"F(\g<0>)", formula), {"F": F}, names)
-
-
 @pytest.mark.parametrize(("thresholds", "randomized"), POLICIES)
 def test_text_and_sympy_forms_have_the_exact_values(thresholds, randomized):
     at = point(*LINKS[len(thresholds)], thresholds, randomized)
@@ -175,6 +170,14 @@ def test_both_cases_of_a_symbolic_threshold(thresholds, randomized, alpha, share
         expected = [at.values[name.replace("pi_", "pi")] for name in names]
         formulas = standalone(derivation, critical=alpha == share)
         assert [run_as_arithmetic(x, given) for x in formulas] == expected
+
+
+@pytest.mark.parametrize("letter", "kmnqMQ")
+def test_a_threshold_may_share_its_letter_with_the_papers_notation(letter):
+    at = point(*LINKS[2], (0, 3), 2)
+    given = at.arguments | {"xi": 1 / at.arguments["alpha"] - 1, letter: 3}
+    (formula,) = standalone(derive("delay", (0, letter), randomized=2))
+    assert run_as_arithmetic(formula, given) == at.values["delay"]
 
 
 def test_the_geometric_sums_hold_for_every_threshold_by_induction():

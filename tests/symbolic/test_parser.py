@@ -84,6 +84,7 @@ def test_what_researchers_type(text, value):
         ("alpha^0.5", "whole number"),
         ("alpha^xi", "whole number"),
         ("2^(1/0)", "whole number"),
+        ("2^(1/(1/0))", "whole number"),
         ("9^9^9", "too large"),
         ("9**9**9**9**9", "too large"),
         ("alpha^1001", "too large"),
