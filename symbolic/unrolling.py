@@ -15,6 +15,9 @@ from sympy.core.function import AppliedUndef
 
 from symbolic.notation import Iverson
 
+# A zero denominator, or an index that the model does not have.
+UNDEFINED = (ArithmeticError, LookupError)
+
 _Indices = Mapping[Symbol, int]
 _Code = Callable[["Values", _Indices], Any]
 
@@ -57,6 +60,7 @@ _EAGER: dict[type, Callable[..., Any]] = {
     sympy.Mul: lambda *factors: prod(factors),
     sympy.Min: min,
     sympy.Max: max,
+    sympy.Abs: abs,
     sympy.floor: floor,
     sympy.ceiling: ceil,
     sympy.Eq: operator.eq,
@@ -88,8 +92,7 @@ def _compiled(node: Expr) -> _Code:
     if isinstance(node, sympy.Implies):
         return lambda at, where: not parts[0](at, where) or parts[1](at, where)
     if isinstance(node, sympy.And | sympy.Or):
-        join = all if isinstance(node, sympy.And) else any
-        return lambda at, where: join(part(at, where) for part in parts)
+        return partial(_connective, isinstance(node, sympy.Or), parts)
     if type(node) not in _EAGER:
         raise TypeError(f"cannot evaluate {type(node).__name__} exactly")
     operation = _EAGER[type(node)]
@@ -105,6 +108,20 @@ def _atom(node: Expr) -> _Code:
         raise TypeError(f"cannot evaluate {node} exactly")
     value = int(node) if node.is_Integer else bool(node)
     return lambda at, where: value
+
+
+def _connective(decisive: bool, parts: list[_Code], at: Values, where: _Indices) -> bool:
+    """One false part decides "and", and one true part "or", even if another part is undefined."""
+    undefined = None
+    for part in parts:
+        try:
+            if bool(part(at, where)) is decisive:
+                return decisive
+        except UNDEFINED as error:
+            undefined = error
+    if undefined:
+        raise undefined
+    return not decisive
 
 
 def _power(base: Any, exponent: Any) -> Any:

@@ -6,8 +6,8 @@ from operator import attrgetter
 
 from sympy import Expr
 
-from proofs_check.claims.instances import Instance
-from proofs_check.claims.samples import Samples
+from proofs_check.claims.trials.instances import Instance
+from proofs_check.claims.trials.samples import Samples
 from proofs_check.provers.kernel import Fact
 
 Source = Callable[[Samples], Sequence[Instance]]

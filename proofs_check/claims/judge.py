@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from sympy import Expr, true
 
 from proofs_check.claims.claim import Claim, Reading
-from proofs_check.claims.instances import Instance
+from proofs_check.claims.trials.instances import Instance
 from proofs_check.claims.results import (
     ClaimResult, Evidence, Obligation, Outcome, Verdict, Witness,
 )
-from proofs_check.claims.samples import Samples
-from proofs_check.provers.kernel import Fact, formula
+from proofs_check.claims.trials.samples import Samples
+from proofs_check.provers.kernel import Fact, define, formula
 from symbolic import display
 
 
@@ -24,6 +24,7 @@ class _Examination:
     instances: int = 0
     facts: list[Fact] = field(default_factory=list)
     identities: list[Obligation] = field(default_factory=list)
+    evidence: Evidence = Evidence.PROVED
 
 
 def judge(claim_id: str, claim: Claim, samples: Samples) -> ClaimResult:
@@ -35,7 +36,7 @@ def judge(claim_id: str, claim: Claim, samples: Samples) -> ClaimResult:
     as_printed = _examine(claim.readings, samples)
     if as_printed.witness is None:
         success = Verdict.DEFINITION if claim.is_definition else Verdict.HOLDS
-        return _concluded(blank, success, claim.readings, as_printed)
+        return _concluded(blank, success, claim.readings, as_printed, samples.size)
     wrong = replace(
         blank,
         counterexample=as_printed.witness,
@@ -47,7 +48,7 @@ def judge(claim_id: str, claim: Claim, samples: Samples) -> ClaimResult:
         rescued = _examine(claim.conditional, samples)
         if rescued.witness is None:
             wrong = replace(wrong, hypothesis=claim.hypothesis)
-            return _concluded(wrong, Verdict.HOLDS_IF, claim.conditional, rescued)
+            return _concluded(wrong, Verdict.HOLDS_IF, claim.conditional, rescued, samples.size)
         # It fails under the hypothesis too, so the prepared explanation is not the whole story.
         wrong = replace(blank, counterexample=rescued.witness)
     return replace(
@@ -63,6 +64,10 @@ def judge(claim_id: str, claim: Claim, samples: Samples) -> ClaimResult:
 
 def _statements(readings: Sequence[Reading]) -> tuple[Expr, ...]:
     return tuple(dict.fromkeys(x for reading in readings for x in reading.statements))
+
+
+def _declared(reading: Reading) -> tuple[Expr, ...]:
+    return (*reading.hypotheses, *reading.given, *(define(x).statement for x in reading.definitions))
 
 
 def _examine(readings: Sequence[Reading], samples: Samples) -> _Examination:
@@ -92,18 +97,23 @@ def _test(reading: Reading, samples: Samples, found: _Examination) -> list[Insta
             break
     if not models:
         found.doubts.append("No instance shows that its hypotheses can hold together.")
+    elif found.witness is None:
+        for statement in reading.statements:
+            if not any(instance.reaches(statement) for instance in models):
+                found.doubts.append(f"No instance is in the range of {display.text(statement)}.")
     return models
 
 
 def _prove(reading: Reading, models: list[Instance], found: _Examination) -> None:
     if reading.prove is None:
-        found.doubts.append("No counterexample was found, and no proof is known.")
+        lower = Evidence.PROVED_TO_SIZE if reading.sized else Evidence.TESTED
+        found.evidence = max(found.evidence, lower, key=list(Evidence).index)
         return
     facts = list(reading.prove())
     found.facts += facts
     for missing in set(reading.statements) - {fact.statement for fact in facts}:
         found.doubts.append(f"The proof does not reach {display.text(missing)}.")
-    allowed = {*reading.given, *reading.hypotheses, *reading.definitions}
+    allowed = set(_declared(reading))
     for extra in {x for fact in facts for x in fact.assumptions} - allowed:
         found.doubts.append(f"The proof assumes {display.text(extra)}, which the claim does not.")
     # A misquoted theorem could prove anything, so what is trusted must hold on the instances too.
@@ -126,13 +136,13 @@ def _check_identities(reading: Reading, samples: Samples, found: _Examination) -
 
 
 def _concluded(
-    blank: ClaimResult, success: Verdict, readings: Sequence[Reading], found: _Examination
+    blank: ClaimResult, success: Verdict, readings: Sequence[Reading], found: _Examination, size: int
 ) -> ClaimResult:
     steps = _merged([x for fact in found.facts for x in fact.obligations] + found.identities)
     open_steps = [x for x in steps if x.outcome is not Outcome.DISCHARGED]
     doubts = [f"Obligation “{x.name}”: {x.outcome}." for x in open_steps] + sorted(found.doubts)
     used = {x for fact in found.facts for x in fact.assumptions}
-    declared = (x for r in readings for x in (*r.hypotheses, *r.given, *r.definitions))
+    declared = (x for reading in readings for x in _declared(reading))
     result = replace(
         blank,
         checked=tuple(map(formula, _statements(readings))),
@@ -146,8 +156,13 @@ def _concluded(
         return replace(result, scope=doubts[0])
     if success is Verdict.DEFINITION:
         return replace(result, verdict=success, scope="A definition; it fits the model.")
-    scope = f"Every M, finite Q and parameter value; also tested on {found.instances} exact instances."
-    return replace(result, verdict=success, evidence=Evidence.PROVED, scope=scope)
+    tested = f"tested on {found.instances} exact instances"
+    scope = {
+        Evidence.PROVED: f"Every M, finite Q and parameter value; also {tested}.",
+        Evidence.PROVED_TO_SIZE: f"Every parameter value with M and Q up to {size}; also {tested}.",
+        Evidence.TESTED: f"No proof is known here; {tested}.",
+    }[found.evidence]
+    return replace(result, verdict=success, evidence=found.evidence, scope=scope)
 
 
 def _merged(steps: list[Obligation]) -> tuple[Obligation, ...]:

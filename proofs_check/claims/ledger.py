@@ -9,7 +9,7 @@ from exact.numbers import quoted
 from proofs_check.claims.catalogue import CLAIMS
 from proofs_check.claims.judge import judge
 from proofs_check.claims.results import ClaimResult, Evidence, Ledger, Verdict
-from proofs_check.claims.samples import Samples
+from proofs_check.claims.trials.samples import Samples
 
 MAX_SIZE = 3
 MAX_INSTANCES = 10_000

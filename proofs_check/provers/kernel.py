@@ -39,14 +39,28 @@ class Fact:
         _check_sorts(changes)
         return replace(self, statement=substitute(self.statement, changes))
 
+    def times(self, factor: Expr) -> "Fact":
+        """An equation with both sides multiplied: a hint that spares Z3 a search."""
+        guard, equation = split(self.statement)
+        if not isinstance(equation, Eq) or any(denominators(S(factor))):
+            raise ValueError("only an equation can be multiplied, and not by a quotient")
+        sides = (factor * side for side in equation.args)
+        return replace(self, statement=Implies(guard, Eq(*sides, evaluate=False)))
+
 
 def formula(statement: Expr) -> Formula:
     return Formula(display.text(statement), display.latex(statement))
 
 
 def assume(statement: Expr) -> Fact:
-    """A hypothesis or a definition. The ledger accepts only those that the claim declares."""
+    """A hypothesis: it is defined and true. The judge accepts only those that the claim declares."""
     return Fact(statement, assumptions=frozenset({statement}))
+
+
+def define(definition: Expr) -> Fact:
+    """A definition says nothing where it would divide by zero."""
+    nonzero = (Implies(where, Ne(divisor, 0)) for where, divisor in denominators(definition))
+    return assume(Implies(And(*nonzero), definition))
 
 
 def trust(theorem: str, statement: Expr, *premises: Fact) -> Fact:
@@ -165,11 +179,9 @@ def _obligation(name: str, statement: Expr, known: list[Expr]) -> Obligation:
 
 
 def _decide(hypotheses: list[Expr], goals: list[Expr]) -> Outcome:
-    consistent = smt.satisfiable(hypotheses)
-    if not consistent:
-        return Outcome.GAVE_UP if consistent is None else Outcome.VACUOUS
+    if (clash := smt.contradictory(hypotheses)) is not False:
+        return Outcome.GAVE_UP if clash is None else Outcome.VACUOUS
     for goal in dict.fromkeys(goals):
-        can_fail = smt.satisfiable(hypotheses, [goal])
-        if can_fail is not False:
-            return Outcome.GAVE_UP if can_fail is None else Outcome.FAILED
+        if not (follows := smt.implies(hypotheses, goal)):
+            return Outcome.GAVE_UP if follows is None else Outcome.FAILED
     return Outcome.DISCHARGED

@@ -4,8 +4,7 @@ Indexed names, sums, products and powers with a symbolic exponent become uninter
 That forgets facts and adds none, so "cannot" carries over to the real formulas.
 """
 
-from collections.abc import Iterable
-from fractions import Fraction
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import sympy
@@ -13,18 +12,23 @@ import z3
 from sympy import Expr, Product, Sum, Symbol
 from sympy.core.function import AppliedUndef
 
-from proofs_check.provers.terms import Total, linearised, outermost
+from proofs_check.provers.terms import Total, linearised, multiplied_out, outermost
 from symbolic.notation import Iverson
 
 # In Z3's own units of work, so that a busy machine gives the same answers as an idle one.
 RESOURCE_LIMIT = 4_000_000
 _ATTEMPTS = 6
+# Some of Z3's work is not counted in those units. These stop it all the same.
+_BACKSTOP = {"timeout": 20_000, "max_memory": 2_000}  # milliseconds and megabytes, per attempt
+
+_LINEAR = "(declare-fun times (Real Real) Real) (declare-fun inverse (Real) Real)"
+_NONLINEAR = """(define-fun times ((a Real) (b Real)) Real (* a b))
+                (define-fun inverse ((a Real)) Real (/ 1.0 a))"""
 
 _Text = tuple[str, frozenset[str]]  # a term in SMT-LIB, and the declarations that it needs
 
 _OPERATORS = {
     sympy.Add: "+",
-    sympy.Mul: "*",
     sympy.Eq: "=",
     sympy.Ne: "distinct",
     sympy.Le: "<=",
@@ -46,14 +50,19 @@ _TEMPLATES = {
 }
 
 
-def satisfiable(true: Iterable[Expr], false: Iterable[Expr] = ()) -> bool | None:
-    """Whether the first statements can all hold while the others all fail; None if Z3 gave up."""
-    return _solve(_script(true, false), RESOURCE_LIMIT)[0]
+def contradictory(statements: Iterable[Expr]) -> bool | None:
+    """Whether the statements clash, with products left uninterpreted; None if Z3 gave up."""
+    answer = _solve(_LINEAR + _script(statements, ()), RESOURCE_LIMIT)
+    return None if answer is None else not answer
 
 
-def example(true: Iterable[Expr], false: Iterable[Expr] = ()) -> dict[str, Fraction]:
-    """The rational constants of one solution, by name; empty if none was found."""
-    return dict(_solve(_script(true, false), RESOURCE_LIMIT)[1])
+def implies(statements: Iterable[Expr], goal: Expr) -> bool | None:
+    """Whether the goal follows from the statements; None if Z3 gave up."""
+    script = _script(statements, [goal])
+    if _solve(_LINEAR + script, RESOURCE_LIMIT) is False:
+        return True  # most steps need no algebra, and are quick without it
+    answer = _solve(_NONLINEAR + script, RESOURCE_LIMIT)
+    return None if answer is None else not answer
 
 
 def _script(true: Iterable[Expr], false: Iterable[Expr]) -> str:
@@ -63,62 +72,72 @@ def _script(true: Iterable[Expr], false: Iterable[Expr]) -> str:
 
 
 @lru_cache(maxsize=8192)
-def _solve(script: str, limit: int) -> tuple[bool | None, tuple[tuple[str, Fraction], ...]]:
+def _solve(script: str, limit: int) -> bool | None:
+    """Whether the script is satisfiable."""
     # Z3's luck with nonlinear arithmetic varies with its seed: short tries beat one long one.
     for attempt in range(_ATTEMPTS):
         context = z3.Context()
         solver = z3.SimpleSolver(ctx=context) if attempt % 2 == 0 else z3.Solver(ctx=context)
         solver.set(rlimit=max(1, limit >> (_ATTEMPTS - 1 - attempt)), random_seed=attempt)
+        solver.set(**_BACKSTOP)
         solver.from_string(script)
-        answer = solver.check()
-        if answer == z3.unsat:
-            return False, ()
-        if answer == z3.sat:
-            return True, _constants(solver.model())
-    return None, ()
+        if (answer := solver.check()) != z3.unknown:
+            return bool(answer == z3.sat)
+    return None
 
 
-def _constants(model: z3.ModelRef) -> tuple[tuple[str, Fraction], ...]:
-    values = ((name.name(), model[name]) for name in model.decls() if name.arity() == 0)
-    return tuple(
-        (name.partition(" ")[2], Fraction(value.as_string()))
-        for name, value in values
-        if z3.is_rational_value(value) or z3.is_int_value(value)
-    )
+def _apply(template: str, arguments: Iterable[Expr]) -> _Text:
+    return _filled(template, [_text(argument) for argument in arguments])
 
 
-def _apply(template: str, arguments: Iterable[Expr], *needs: str) -> _Text:
-    parts = [_text(argument) for argument in arguments]
+def _filled(template: str, parts: list[_Text], *needs: str) -> _Text:
     terms = [term for term, _ in parts]
     wanted = frozenset(needs).union(*(own for _, own in parts))
     return template.format(*terms, all=" ".join(terms)), wanted
 
 
-def _uninterpreted(name: str, arguments: Iterable[Expr], *, whole: bool = False) -> _Text:
-    """Every term has the sort Real; a name that takes whole values is an Int cast to it."""
-    arguments = tuple(arguments)
+def _uninterpreted(name: str, arguments: Sequence[Expr], sort: str = "Real") -> _Text:
     if set(name) & set("|\\{}"):
         raise ValueError(f"the name {name!r} has a character that Z3 cannot take")
-    sort = "Int" if whole else "Real"
-    quoted = f"|{sort}/{len(arguments)} {name}|"
-    call = f"({quoted} {{all}})" if arguments else quoted
-    declaration = f"(declare-fun {quoted} ({' '.join(['Real'] * len(arguments))}) {sort})"
-    return _apply(f"(to_real {call})" if whole else call, arguments, declaration)
+    parts = [_whole(x) if _is_whole(x) else _text(x) for x in arguments]
+    sorts = " ".join("Int" if _is_whole(x) else "Real" for x in arguments)
+    quoted = f"|{name} ({sorts}) {sort}|"
+    call = f"({quoted} {{all}})" if parts else quoted
+    return _filled(call, parts, f"(declare-fun {quoted} ({sorts}) {sort})")
+
+
+def _is_whole(node: Expr) -> bool:
+    """Whether the term is linear in integers. Z3 is far quicker on those in their own sort."""
+    if node.is_Add or (node.is_Mul and len(node.args) == 2 and node.args[0].is_Integer):
+        return all(map(_is_whole, node.args))
+    return bool((node.is_Atom or isinstance(node, AppliedUndef)) and node.is_integer)
+
+
+def _whole(node: Expr) -> _Text:
+    if node.is_Integer:
+        return f"(- {-node})" if node < 0 else str(node), frozenset()
+    if node.is_Add or node.is_Mul:
+        return _filled("(+ {all})" if node.is_Add else "(* {all})", list(map(_whole, node.args)))
+    return _uninterpreted(node.name, node.args, "Int")
 
 
 @lru_cache(maxsize=65536)
 def _text(node: Expr) -> _Text:
+    """A statement, or a term of the sort Real."""
+    if _is_whole(node):
+        return _filled("(to_real {0})", [_whole(node)])
+    if node.is_Relational and all(map(_is_whole, node.args)):
+        return _filled(f"({_OPERATORS[type(node)]} {{all}})", list(map(_whole, node.args)))
     if node.is_Atom:
         return _atom(node)
-    if isinstance(node, Sum):
-        return _text(linearised(node))
-    if node.is_Mul and (switches := [x for x in node.args if isinstance(x, Iverson)]):
-        rest = sympy.Mul(*(x for x in node.args if x != switches[0]))
-        return _apply("(ite {0} {1} 0.0)", [switches[0].args[0], rest])  # a case, not a product
+    if (normal := multiplied_out(linearised(node))) != node:
+        return _text(normal)
+    if node.is_Mul:
+        return _product(node.args)
     if isinstance(node, Total | Product):
         return _uninterpreted(*_shape(node, ()))
     if isinstance(node, AppliedUndef):
-        return _uninterpreted(node.func.__name__, node.args, whole=bool(node.is_integer))
+        return _uninterpreted(node.name, node.args)
     if node.is_Pow:
         return _power(*node.args)
     if isinstance(node, sympy.Piecewise):
@@ -136,20 +155,33 @@ def _text(node: Expr) -> _Text:
 
 def _atom(node: Expr) -> _Text:
     if node.is_Symbol:
-        return _uninterpreted(node.name, (), whole=bool(node.is_integer))
+        return _uninterpreted(node.name, ())
     if node.is_Boolean:
         return str(node).lower(), frozenset()
     if not node.is_Rational:
         raise TypeError(f"cannot put {node} to Z3")
-    size = f"{abs(node.p)}.0" if node.q == 1 else f"(/ {abs(node.p)}.0 {node.q}.0)"
+    size = f"(/ {abs(node.p)}.0 {node.q}.0)"
     return f"(- {size})" if node.p < 0 else size, frozenset()
+
+
+def _product(factors: tuple[Expr, ...]) -> _Text:
+    def order(factor: Expr) -> tuple[bool, bool, str]:
+        return not factor.is_Rational, not isinstance(factor, Iverson), _text(factor)[0]
+
+    first, *others = sorted(factors, key=order)
+    rest = sympy.Mul(*others)
+    if isinstance(first, Iverson):
+        return _apply("(ite {0} {1} 0.0)", [first.args[0], rest])  # a case, not a product
+    return _apply("(* {all})" if first.is_Rational else "(times {all})", [first, rest])
 
 
 def _power(base: Expr, exponent: Expr) -> _Text:
     if not exponent.is_Integer:
         return _uninterpreted("the power", (base, exponent))
-    repeated = "(* 1.0" + " {0}" * abs(int(exponent)) + ")"
-    return _apply(repeated if exponent >= 0 else f"(/ 1.0 {repeated})", [base])
+    repeated = "1.0" if exponent == 0 else "{0}"
+    for _ in range(abs(int(exponent)) - 1):
+        repeated = f"(times {{0}} {repeated})"
+    return _apply(repeated if exponent >= 0 else f"(inverse {repeated})", [base])
 
 
 def _cases(cases: tuple[Expr, ...]) -> _Text:

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from sympy import And, Eq, Expr, Implies, S, Sum
+from sympy import And, Eq, Expr, Implies, S, Sum, true
 
 from proofs_check.claims.results import Outcome
 from proofs_check.provers.kernel import Fact, Range, have, induct, termwise, unfold
 from proofs_check.provers.terms import split, substitute
-from symbolic.notation import between, k
+from symbolic.notation import Iverson, between, k
 
 
 def telescope(name: str, statement: Expr, span: Range, carry: Expr, *reasons: Fact) -> Fact:
@@ -34,8 +34,10 @@ def telescope(name: str, statement: Expr, span: Range, carry: Expr, *reasons: Fa
         (k, low - 1),
         each.at(**{index.name: k}),
         *(unfold(Sum(side, (index, low, k))) for side in (left, right)),
+        *reasons,  # for the denominators
     )
-    whole = have(name, Implies(And(guard, high >= low - 1), summed(high)), partial.at(k=high))
+    conclusion = Implies(And(guard, high >= low - 1), summed(high))
+    whole = have(name, conclusion, partial.at(k=high), *reasons)
     return _as_one_step(f"{name}: the sum telescopes", whole, each)
 
 
@@ -79,6 +81,17 @@ def restricted(
     )
     whole = have(name, Implies(guard, Eq(Sum(term, span), final)), partial.at(k=high))
     return _as_one_step(name, whole, each)
+
+
+def single_term(name: str, guard: Expr, term: Expr, span: Range, place: Expr) -> Fact:
+    """Σ [index = place]·term is the term at that place, where the guard puts it in the span."""
+    index, low, high = span
+    picked, value = Iverson(Eq(index, place)) * term, substitute(term, {index: place})
+    guard, total = And(guard, between(low, place, high)), Sum(picked, (index, low, k))
+    so_far = Implies(guard, Eq(total, Iverson(k >= place) * value))
+    partial = induct(name, so_far, (k, low), unfold(total))
+    whole = have(name, Implies(guard, Eq(Sum(picked, span), value)), partial.at(k=high))
+    return _as_one_step(name, whole, Fact(true))
 
 
 def doubly(name: str, statement: Expr, inner: Range, outer: Range, *reasons: Fact) -> Fact:

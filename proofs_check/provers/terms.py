@@ -54,6 +54,8 @@ def _substitute(node: Expr, changes: frozenset[tuple[Any, Any]]) -> Expr:
         if isinstance(new, type):
             return new(*arguments)
         return substitute(new.expr, dict(zip(new.variables, arguments, strict=True)))
+    if node.is_Relational and any(side.has(Sum, Product) for side in arguments):
+        return node.func(*arguments, evaluate=False)  # SymPy has its own ideas of empty ranges
     return node if arguments == node.args else node.func(*arguments)
 
 
@@ -97,6 +99,16 @@ def linearised(node: Expr) -> Expr:
     if (node.is_Add or node.is_Mul or node.is_Pow) and node.has(Sum):
         return node.func(*map(linearised, node.args))
     return node
+
+
+def multiplied_out(node: Expr) -> Expr:
+    """Distribute products over addition, so that equal polynomials are written alike."""
+    if node.is_Add:
+        return Add(*map(multiplied_out, node.args))
+    if not node.is_Mul:
+        return node
+    factors = (Add.make_args(multiplied_out(factor)) for factor in node.args)
+    return Add(*(Mul(*choice) for choice in product(*factors)))
 
 
 def _total(term: Expr, index: Symbol, low: Expr, high: Expr) -> Expr:

@@ -14,8 +14,8 @@ from sympy import Rational
 
 import exact
 from exact import Link, Policy, Solution, exact_text
-from proofs_check.claims import names
-from proofs_check.claims.instances import Instance
+from proofs_check.claims.lemmas import names
+from proofs_check.claims.trials.instances import Instance
 from proofs_check.provers.logarithm import located_log
 from symbolic import Order, stationary_laws
 from symbolic import notation as paper
@@ -45,7 +45,7 @@ def _text(value: Any) -> str:
     if isinstance(value, tuple | list):
         nested = isinstance(value[0], tuple | list)
         return (";" if nested else ",").join(map(_text, value))
-    return value if isinstance(value, str) else exact_text(value)
+    return str(value) if isinstance(value, str) else exact_text(value)
 
 
 def column(values: Sequence[Any], *, first: int = 0) -> Any:

@@ -5,15 +5,17 @@ from typing import Any
 
 from sympy import And, Eq, Expr, Sum
 
-from proofs_check.claims import names
-from proofs_check.claims.link import ALL_LEVELS, ALL_STATES, OCCURS, RATE, RATIO, SIZES, TOTAL
+from proofs_check.claims.lemmas import names
+from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, COSTS, OCCURS, POSSIBLE, RATE, RATIO, SIZES, TOTAL
 from proofs_check.provers.kernel import Fact, assume, have, induct, termwise, trust, unfold
-from proofs_check.provers.sums import bounded_by_sum, telescope
+from proofs_check.provers.sums import bounded_by_sum, doubly, telescope
 from proofs_check.provers.terms import substitute
-from symbolic import substitution
+from symbolic import printed, substitution
 from symbolic.notation import (
-    LEVELS, STATES, Q, alpha, between, delay, eta, i, k, m, over_states, pi, power, when, xi, y,
+    LEVELS, STATES, P, Q, alpha, between, delay, eta, full_power, i, k, m, over_states, pi, power, when, xi, y,
 )
+
+BEYOND = assume(when(STATES, Eq(y(Q + 1, m), 0)))  # the row that (17c) needs at i = Q
 
 
 def conditions() -> tuple[Expr, ...]:
@@ -74,7 +76,7 @@ def stationary(mark: str, chance: Expr, *premises: Fact, why: str | None = None)
 
 def nonnegative(point: Point) -> Fact:
     each = point(when(LEVELS, eta(m) * y(i, m) >= 0))
-    total = termwise("No π_i is negative", each, ALL_STATES, point.box, OCCURS)
+    total = termwise("No π_i is negative", each, ALL_STATES, point.box, POSSIBLE)
     claim = point(when(between(0, i, Q + 1), pi(i) >= 0))
     return have("No π_i is negative", claim, total, point.level, point.top)
 
@@ -95,6 +97,15 @@ def chances_to_send(point: Point) -> Fact:
     shifted = telescope(name, Eq(most, (1 + xi) * law), ALL_LEVELS, xi * law)
     claim = Eq(alpha * Sum(most, ALL_LEVELS), 1 - (1 - alpha) * point(pi(0)))
     return have(name, claim, shifted, point.total, point.top, SIZES, RATIO)
+
+
+def always_sending(guard: Expr, point: Point, *reasons: Fact) -> Fact:
+    """The reasons show that every state sends at every level. That costs at least P_th."""
+    each = point(when(guard, eta(m) * P(m) * y(i, m) >= eta(m) * P(m) * pi(i)))
+    signs = (nonnegative(point).at(i=i + 1), OCCURS, COSTS, RATE)
+    total = doubly("The power of always sending", each, ALL_STATES, ALL_LEVELS, *reasons, *signs)
+    known = (point.power, point.total, assume(printed.FULL_POWER), RATE)
+    return have("Always sending costs P_th", when(guard, point(power) >= full_power), total, *known)
 
 
 def sooner_is_shorter(guard: Expr, slow: Point, fast: Point, chance: Expr, *reasons: Fact) -> Fact:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from sympy import Eq, Equivalent, Expr, Piecewise, Sum
 
-from proofs_check.claims import points
-from proofs_check.claims.chain import NONNEGATIVE, NORMALISED, POLICY, plain_definition, rates
+from proofs_check.claims.lemmas import points
+from proofs_check.claims.paper.chain import NONNEGATIVE, NORMALISED, POLICY, plain_definition, rates
 from proofs_check.claims.claim import Claim, Reading, samples
-from proofs_check.claims.link import ALL_LEVELS, ALL_STATES, ANY_LINK, POSSIBLE, RATE, RATIO, SIZES, TOTAL
-from proofs_check.claims.names import least_delay
-from proofs_check.claims.performance import OVERFLOW, energy
-from proofs_check.provers.kernel import Fact, assume, cite, have, termwise
+from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, ANY_LINK, POSSIBLE, RATE, RATIO, SIZES, TOTAL
+from proofs_check.claims.lemmas.names import least_delay
+from proofs_check.claims.paper.performance import OVERFLOW, energy
+from proofs_check.provers.kernel import Fact, assume, cite, define, have, termwise
 from proofs_check.provers.sums import doubly, telescope
 from proofs_check.provers.terms import substitute
 from symbolic import dynamics, printed, substitution
@@ -56,7 +56,9 @@ def eq13() -> Claim:
         *(Equivalent(x, own.statement) for x, own in ((total, NORMALISED), (ranges, POLICY))),
     )
     note = "Minimise the first line over g and f. Nothing here forbids dropping packets; see eq17."
-    return plain_definition("The problem over policies", printed.EQ13, checks, note)
+    claim = plain_definition("The problem over policies", printed.EQ13, checks, note)
+    named = tuple(fact.statement for fact in rates())
+    return replace(claim, readings=(replace(claim.readings[0], definitions=named),))
 
 
 def eq14() -> Claim:
@@ -113,8 +115,8 @@ def _same_power(definition: Fact, top: Fact) -> Fact:
         Eq(alpha * over_states(P(m) * y(i, m)), pi(i) * over_states(P(m) * dynamics.sending())),
         ALL_LEVELS,
         (1 - alpha) * Iverson(i > 0) * pi(i) * over_states(P(m) * f(i, m)),
-        written,
-        RATIO,
+        written.times(alpha),
+        RATIO.times(pi(i + 1) * over_states(P(m) * f(i + 1, m))),
     )
     return have("Nothing is left over", Eq(dynamics.mean_power(), substitution.POWER), shifted, top, SIZES)
 
@@ -152,8 +154,6 @@ def _ceiling(level: Fact, top: Fact, beyond: Fact) -> Fact:
     return have("So (15) holds there too", levels, level, top, zero)
 
 
-_BEYOND = assume(when(STATES, Eq(y(Q + 1, m), 0)))
-
 
 def _prove_forward() -> list[Fact]:
     level = cite("eq15", _prove_level())
@@ -188,7 +188,7 @@ def _way_back() -> tuple[Expr, ...]:
 def _point_from_print() -> points.Point:
     objective, spent, _, total, box = map(assume, printed.EQ17)
     law, working = assume(_way_back()[0]), points.conditions()
-    zero = termwise("Row Q + 1 is zero", Eq(eta(m) * y(Q + 1, m), 0), ALL_STATES, _BEYOND)
+    zero = termwise("Row Q + 1 is zero", Eq(eta(m) * y(Q + 1, m), 0), ALL_STATES, points.BEYOND)
     summed = termwise("Add up (15)", Eq(pi(i), substitution.LEVEL), ALL_LEVELS, law)
     reasons = (law, law.at(i=i + 1), law.at(i=Q + 1), zero, summed, total, box, objective, spent, RATE)
     return points.Point("", *(have("Name the levels π_i", x, *reasons) for x in working))
@@ -200,7 +200,7 @@ def _backward_statements() -> tuple[Expr, ...]:
 
 def _prove_backward() -> list[Fact]:
     point = _point_from_print()
-    _, g_is, f_is = map(assume, _way_back())
+    _, g_is, f_is = map(define, _way_back())
     up, down = rates()
     name = "The probabilities lie in [0, 1]"
     chance = have(name, when(LEVELS, STATES, between(0, g(i, m), 1)), g_is, point.box)
@@ -230,7 +230,7 @@ def eq17() -> Claim:
         statements=_backward_statements(),
         prove=_prove_backward,
         on=samples("threshold_policies"),
-        given=(*ANY_LINK, *printed.EQ17, _BEYOND.statement),
+        given=(*ANY_LINK, *printed.EQ17, points.BEYOND.statement),
         definitions=(*_way_back(), *(fact.statement for fact in rates())),
     )
     return Claim(

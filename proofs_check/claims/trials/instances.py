@@ -16,10 +16,7 @@ from proofs_check.provers.terms import split, substitute
 from symbolic import display
 from symbolic.algebra import is_identity
 from symbolic.notation import INDICES, M, Q, m
-from symbolic.unrolling import Values
-
-# A zero denominator, or an index that the model does not have.
-_UNDEFINED = (ArithmeticError, LookupError)
+from symbolic.unrolling import UNDEFINED, Values
 
 
 @dataclass(frozen=True)
@@ -46,6 +43,11 @@ class Instance:
             owner._true.add(statement)
         return None
 
+    def reaches(self, statement: Expr) -> bool:
+        """Whether the statement says anything about this instance."""
+        guard = split(statement)[0]
+        return any(self._holds(guard, indices) for indices in self._indices(statement))
+
     def identically(self, equations: Iterable[Expr]) -> bool:
         """On an instance with symbols: whether each equation holds for all their values."""
         at = self.values
@@ -57,7 +59,7 @@ class Instance:
                 for indices in self._indices(equation)
                 if at(guard, indices)
             )
-        except _UNDEFINED:
+        except UNDEFINED:
             return False
 
     def _indices(self, statement: Expr) -> Iterator[dict[Symbol, int]]:
@@ -70,7 +72,7 @@ class Instance:
     def _holds(self, statement: Expr, indices: dict[Symbol, int]) -> bool:
         try:
             return bool(self.values(statement, indices))
-        except _UNDEFINED:
+        except UNDEFINED:
             return False
 
     def _witness(self, statement: Expr, indices: dict[Symbol, int]) -> Witness:
@@ -92,7 +94,7 @@ class Instance:
     def _value(self, side: Expr, indices: dict[Symbol, int]) -> str:
         try:
             return exact_text(self.values(side, indices))
-        except _UNDEFINED:
+        except UNDEFINED:
             return "undefined"
 
 

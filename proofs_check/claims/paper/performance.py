@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from sympy import Eq, Sum
 
-from proofs_check.claims.chain import chain_reading, plain_definition, prove_balance, rates, transitions
+from proofs_check.claims.paper.chain import chain_reading, plain_definition, prove_balance, rates, transitions
 from proofs_check.claims.claim import Claim, Reading
-from proofs_check.claims.link import ALL_LEVELS, ALL_STATES, SIZES, TOTAL
+from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, SIZES, TOTAL
 from proofs_check.provers.kernel import Fact, assume, cite, have, induct, unfold
 from proofs_check.provers.sums import doubly, restricted
 from proofs_check.provers.terms import substitute

@@ -6,7 +6,7 @@ from dataclasses import replace
 from sympy import And, Eq, Expr, Lambda, Product, Sum
 
 from proofs_check.claims.claim import Claim, Reading, samples
-from proofs_check.claims.link import ALL_LEVELS, ANY_LINK, SIZES, TOTAL
+from proofs_check.claims.lemmas.link import ALL_LEVELS, ANY_LINK, SIZES, TOTAL
 from proofs_check.provers.kernel import Fact, assume, cite, have, induct, unfold
 from proofs_check.provers.terms import split, substitute
 from symbolic import Order, dynamics, printed

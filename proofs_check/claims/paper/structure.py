@@ -7,14 +7,17 @@ from gmpy2 import mpq
 from sympy import Abs, And, Eq, Expr, true
 
 import exact
-from proofs_check.claims import points, prices, values
+from proofs_check.claims.lemmas import points
+from proofs_check.claims.lemmas import prices
+from proofs_check.claims.trials import values
 from proofs_check.claims.claim import Claim, Reading, samples
-from proofs_check.claims.instances import Instance
-from proofs_check.claims.link import ALL_LEVELS, ALL_STATES, OCCURS, RATE, SIZES, SORTED, SORTED_LINK
-from proofs_check.claims.names import J, beta, d, least_delay, r, s
-from proofs_check.claims.points import Point
-from proofs_check.claims.prices import Prices
-from proofs_check.claims.samples import Samples, chances
+from proofs_check.claims.trials.instances import Instance
+from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, COSTS, OCCURS, SHORT, RATE, SIZES, SORTED, SORTED_LINK
+from proofs_check.claims.lemmas.names import J, beta, d, least_delay, r, s
+from proofs_check.claims.lemmas.points import Point
+from proofs_check.claims.lemmas.prices import Prices
+from proofs_check.claims.lemmas.shape import IN_RANGE, ordered, smallest
+from proofs_check.claims.trials.samples import Samples, chances
 from proofs_check.provers.kernel import Fact, assume, have, resting_on, termwise, trust, w, x
 from proofs_check.provers.sums import doubly
 from symbolic import printed, substitution
@@ -36,9 +39,6 @@ _CONTINUITY = (
 )
 _LEAST = "Every nonempty set of queue lengths has a least element"
 
-_COSTS = assume(when(STATES, P(m) >= 0))
-_SHORT = assume(p_max < full_power)
-_FOLLOWS = when(LEVELS, STATES, Eq(y(i, m), r(s, i, m) * substitution.CEILING))
 
 
 def _optimum() -> tuple[Point, Fact]:
@@ -48,17 +48,9 @@ def _optimum() -> tuple[Point, Fact]:
 
 
 def _price_is_positive(costs: Prices, best: Point, obeys: Fact, within: Fact) -> Fact:
-    name = "At price 0 an optimum would always send"
-    always = doubly(
-        name,
-        best(when(Eq(beta, 0), eta(m) * P(m) * y(i, m) >= eta(m) * P(m) * pi(i))),
-        ALL_STATES,
-        ALL_LEVELS,
-        *(obeys, prices.costs_rise(costs).at(i=0, j=i + 1), costs.ends),
-        *(points.nonnegative(best).at(i=i + 1), OCCURS, _COSTS, RATE),
-    )
-    known = (best.power, best.total, assume(printed.FULL_POWER), within, _SHORT, costs.sign, RATE)
-    return have("That costs P_th, so the price is positive", beta > 0, always, *known)
+    sends = (obeys, prices.costs_rise(costs).at(i=0, j=i + 1), costs.ends)
+    always = points.always_sending(Eq(beta, 0), best, *sends)
+    return have("So the price is positive", beta > 0, always, within, SHORT, costs.sign)
 
 
 def _threshold_optimum() -> tuple[Prices, Point, Fact, list[Fact]]:
@@ -94,34 +86,22 @@ def _threshold_optimum() -> tuple[Prices, Point, Fact, list[Fact]]:
     return costs, point, follows, [same_delay, spent, positive]
 
 
-def shape_of_rule(costs: Prices, first: Fact) -> Fact:
-    """The rule is 1 from t_m up, and 0 more than one level below it."""
-    rising, rule = prices.costs_rise(costs), costs.rule.at(x=costs(s))
-    level = costs(t(m))
-    sends = when(i >= t(m), Eq(r(s, i, m), 1))
-    waits = when(i < t(m) - 1, Eq(r(s, i, m), 0))
-    below = when(i < t(m), r(s, i, m) < 1)
-    return have(
-        "Rising costs make the rule a threshold",
-        costs(when(LEVELS, STATES, And(sends, waits, below))),
-        *(first, rule, rule.at(i=level), rule.at(i=level - 1)),
-        *(rising.at(i=level + 1, j=i + 1), rising.at(i=i + 1, j=level)),
-    )
-
-
 def _prove_theorem2() -> list[Fact]:
     costs, point, follows, optimal = _threshold_optimum()
     policy, rule = prices.rule_is_a_policy(costs).at(x=s), costs.rule.at(x=s)
     first = trust(_LEAST, prices.FIRST_CERTAIN, policy)
-    shape = shape_of_rule(costs, first)
+    shape = prices.shape_of_rule(costs, first)
     edge = have(
         "A state is randomized only if the tie-breaker stops inside it",
         when(STATES, t(m) > 0, Eq(y(t(m) - 1, m), 0) | And(s > m - 1, s < m)),
         *(first, follows.at(i=t(m) - 1), rule.at(i=t(m) - 1)),
     )
-    beyond = termwise("Row Q + 1 is zero", Eq(eta(m) * y(Q + 1, m), 0), ALL_STATES, _BEYOND)
+    beyond = termwise("Row Q + 1 is zero", Eq(eta(m) * y(Q + 1, m), 0), ALL_STATES, points.BEYOND)
     levels = (point.level, point.level.at(i=i + 1), point.top, beyond)
     dearer = (first.at(m=m + 1), shape.at(i=t(m + 1)), rule.at(i=t(m + 1)), rule.at(i=t(m + 1), m=m + 1))
+    rising = have("A dearer state waits longer", printed.THEOREM2[1], *dearer, SORTED, costs.sign)
+    eager = (shape, follows, first, ordered(rising).at(n=M))
+    waiting = points.always_sending(Eq(t(M), 0), point, *eager)
     signs = [fact.at(m=state) for fact in (first, edge, point.box.at(i=t(m) - 1)) for state in (m, n)]
     return [
         *point.facts,
@@ -129,12 +109,13 @@ def _prove_theorem2() -> list[Fact]:
         have("Below the threshold", printed.EQ18[0], shape, follows),
         have("From the threshold up", printed.EQ18[1], shape, follows, *levels),
         have("The best state always sends", printed.THEOREM2[0], *(x.at(m=1).at(i=0) for x in (first, shape, policy)), SIZES),
-        have("A dearer state waits longer", printed.THEOREM2[1], *dearer, SORTED, costs.sign),
+        rising,
         have("At most one state is randomized", printed.THEOREM2[2], *signs),
+        have("The thresholds fit the buffer", IN_RANGE, first),
+        have("None can be lowered", smallest(), first, follows.at(i=t(m) - 1)),
+        have("Some state waits", t(M) > 0, waiting, *optimal, SHORT, first.at(m=M), SIZES),
     ]
 
-
-_BEYOND = assume(when(STATES, Eq(y(Q + 1, m), 0)))
 
 
 def _any_optimum(known: Samples) -> list[Instance]:
@@ -156,9 +137,9 @@ def theorem2() -> Claim:
         on=_any_optimum,
         given=(*SORTED_LINK, *points.conditions(), power <= p_max, Eq(delay, least_delay)),
     )
-    facts = (within, _SHORT, _COSTS, _BEYOND)
+    facts = (within, SHORT, points.BEYOND)
     some = Reading(
-        statements=(*structure, *points.conditions(), Eq(delay, best(delay)), Eq(power, p_max)),
+        statements=(*structure, IN_RANGE, smallest(), t(M) > 0, *points.conditions(), Eq(delay, best(delay)), Eq(power, p_max)),
         prove=_prove_theorem2,
         on=samples("optima"),
         given=(*SORTED_LINK, *best.statements, printed.FULL_POWER, *(x.statement for x in facts)),

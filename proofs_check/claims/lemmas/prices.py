@@ -11,14 +11,15 @@ says just that, so the two ends need no equations of their own.
 
 from dataclasses import dataclass
 
-from sympy import And, Eq, Expr, Min, Piecewise, Sum
+from sympy import And, Eq, Expr, Min, Piecewise, S, Sum
 
-from proofs_check.claims import names
-from proofs_check.claims.link import ALL_LEVELS, ALL_STATES, OCCURS, RATE, RATIO, SIZES, SORTED, TOTAL
-from proofs_check.claims.names import J, beta, d, r, s
-from proofs_check.claims.points import Point, about, mean_queue
+from proofs_check.claims.lemmas import names
+from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, OCCURS, POSSIBLE, RATE, RATIO, SIZES, SORTED, TOTAL
+from proofs_check.claims.lemmas.names import J, beta, d, r, s
+from proofs_check.claims.lemmas.points import Point, about, mean_queue
 from proofs_check.provers.kernel import Fact, assume, have, induct, termwise, w, x
 from proofs_check.provers.sums import bounded_by_sum, doubly, telescope
+from proofs_check.provers.terms import substitute
 from symbolic import substitution
 from symbolic.notation import (
     LEVELS, STATES, M, P, Q, alpha, between, delay, eta, i, j, m, n, over_states, pi, power, t, when, xi, y,
@@ -41,9 +42,9 @@ FIRST_CERTAIN = when(
 )
 
 
-def cheaper(cost: Expr) -> Expr:
+def cheaper(cost: Expr, price: Expr = beta) -> Expr:
     """H(cost): the mean of the cheaper of waiting and sending."""
-    return over_states(Min(cost, beta * P(m)))
+    return over_states(Min(cost, price * P(m)))
 
 
 def equations() -> tuple[Expr, Expr]:
@@ -74,24 +75,25 @@ def powers_rise() -> Fact:
     return induct("The powers are sorted", claim, (n, m), SORTED.at(m=n - 1))
 
 
-def _monotone(prices: Prices) -> Fact:
-    low, high = (prices(eta(m) * Min(cost, beta * P(m))) for cost in (x, w))
+def monotone(price: Expr) -> Fact:
+    """0 ≤ H(w) − H(x) ≤ w − x at this price."""
+    low, high = (eta(m) * Min(cost, price * P(m)) for cost in (x, w))
     h = termwise("H never falls", when(x <= w, low <= high), ALL_STATES, OCCURS)
     g = termwise("G never falls", when(x <= w, high - low <= eta(m) * (w - x)), ALL_STATES, OCCURS)
-    rise = prices(cheaper(w) - cheaper(x))
+    rise = cheaper(w, price) - cheaper(x, price)
     return have("G never falls", when(x <= w, between(0, rise, w - x)), h, g, TOTAL)
 
 
 def costs_rise(prices: Prices) -> Fact:
     """d_i < d_j for i < j: the heart of the threshold structure."""
-    monotone = _monotone(prices)
+    slopes = monotone(prices(beta))
     here, above, higher = (prices(d(j + step)) for step in range(3))
     next_one = induct(
         "Each packet costs more than the last",
         when(j >= 0, here < above),
         (j, Q),
         *(prices.ends, prices.balance, prices.balance.at(j=j + 1), RATE),
-        *(monotone.at(x=above, w=higher), monotone.at(x=above, w=here)),
+        *(slopes.at(x=above, w=higher), slopes.at(x=above, w=here)),
         down=True,
     )
     claim = prices(when(i >= 0, j <= Q + 1, d(i) < d(j)))
@@ -108,17 +110,6 @@ def rule_is_a_policy(prices: Prices) -> Fact:
     )
 
 
-def boundaries(prices: Prices) -> list[Fact]:
-    """G(d_0) = 0 and H(d_{Q+1}) = β·Σ η_m·P_m."""
-    known = (prices.ends, prices.sign, powers_rise().at(m=1, n=m), powers_rise().at(n=M))
-    empty = Eq(eta(m) * Min(d(0), beta * P(m)), eta(m) * d(0))
-    full = Eq(eta(m) * Min(d(Q + 1), beta * P(m)), eta(m) * beta * P(m))
-    return [
-        termwise("An empty queue does not send", prices(empty), ALL_STATES, *known),
-        termwise("An overfull queue sends", prices(full), ALL_STATES, *known),
-    ]
-
-
 def regret(prices: Prices, point: Point) -> Expr:
     """What y_{i,m} loses against the better of sending and waiting."""
     cost, price = d(i + 1), beta * P(m)
@@ -126,36 +117,54 @@ def regret(prices: Prices, point: Point) -> Expr:
     return prices(point(eta(m) * lost))
 
 
-def lagrangian(prices: Prices, point: Point) -> Fact:
-    """For any point of the LP, delay + β·power is J plus the total regret."""
+def weighed(prices: Prices, point: Point, gain: Expr, weight: Expr, empty: Fact) -> Fact:
+    """Average the equations `gain = weight·j/α + …` over π. `empty` says that G(d_0) = 0."""
 
     def both(formula: Expr) -> Expr:
         return prices(point(formula))
 
-    row = Sum(regret(prices, point), ALL_STATES)
+    row, earned = Sum(regret(prices, point), ALL_STATES), both(substitute(gain, {j: i}) * pi(i))
     spent = alpha * beta * over_states(P(m) * y(i, m))
+    above = both(d(i + 1) - cheaper(d(i + 1)))
     summed = telescope(
-        "Weigh the optimality equations by π",
-        Eq(alpha * row, both(i * pi(i) / alpha + spent - J * pi(i))),
+        "Weigh the equations by π",
+        Eq(alpha * row, both(weight * i * pi(i) / alpha + spent) - earned),
         ALL_LEVELS,
         both((1 - alpha) * pi(i) * (d(i) - cheaper(d(i)))),
-        *(prices.balance.at(j=i), point.level, TOTAL, RATIO, RATE),
+        prices.balance.at(j=i).times(point(pi(i))),
+        point.level.times(both(alpha * d(i + 1))),
+        TOTAL.times(both(alpha * d(i + 1) * substitution.CEILING)),
+        RATIO.times(point(pi(i + 1)) * above),
+        RATE,
     )
     return have(
-        "Delay + β·power = J + regret",
-        Eq(both(delay + beta * power - J), alpha * Sum(row, ALL_LEVELS)),
-        *(summed, boundaries(prices)[0], mean_queue(point), point.power, point.total, point.top),
-        *(TOTAL, SIZES, RATE),
+        "The terms in d cancel",
+        Eq(both(weight * delay + beta * power), Sum(earned, ALL_LEVELS) + alpha * Sum(row, ALL_LEVELS)),
+        *(summed, empty, mean_queue(point), point.power, point.top, TOTAL, SIZES, RATE),
     )
 
 
-def _regret_is_never_negative(prices: Prices, point: Point) -> Fact:
+def lagrangian(prices: Prices, point: Point) -> Fact:
+    """For any point of the LP, delay + β·power is J plus the total regret."""
+    known = (prices.ends, prices.sign, powers_rise().at(m=1, n=m))
+    nothing = prices(Eq(eta(m) * Min(d(0), beta * P(m)), eta(m) * d(0)))
+    empty = termwise("An empty queue does not send", nothing, ALL_STATES, *known)
+    total = Sum(Sum(regret(prices, point), ALL_STATES), ALL_LEVELS)
+    return have(
+        "Delay + β·power = J + regret",
+        Eq(prices(point(delay + beta * power - J)), alpha * total),
+        weighed(prices, point, J, S.One, empty),
+        point.total.times(prices(J)),
+    )
+
+
+def regret_is_never_negative(prices: Prices, point: Point) -> Fact:
     each = when(LEVELS, STATES, regret(prices, point) >= 0)
-    return have("No regret is negative", each, point.box, OCCURS)
+    return have("No regret is negative", each, point.box, POSSIBLE)
 
 
 def lower_bound(prices: Prices, point: Point) -> Fact:
-    each = _regret_is_never_negative(prices, point)
+    each = regret_is_never_negative(prices, point)
     total = doubly("Nor is their sum", regret(prices, point) >= 0, ALL_STATES, ALL_LEVELS, each)
     claim = prices(point(delay + beta * power >= J))
     return have("No point does better than J", claim, total, lagrangian(prices, point), RATE)
@@ -171,7 +180,7 @@ def attains(prices: Prices, point: Point, follows: Fact, tie: Expr) -> Fact:
 
 def obeys(prices: Prices, point: Point, at_most: Fact) -> Fact:
     """A point with delay + β·power ≤ J follows the costs wherever no state is indifferent."""
-    term, each = regret(prices, point), _regret_is_never_negative(prices, point)
+    term, each = regret(prices, point), regret_is_never_negative(prices, point)
     name = "A sum of regrets bounds each"
     in_row = bounded_by_sum(name, when(LEVELS, term >= 0), ALL_STATES, each)
     rows = bounded_by_sum(name, Sum(term, ALL_STATES) >= 0, ALL_LEVELS, in_row.at(m=1), SIZES)
@@ -182,3 +191,18 @@ def obeys(prices: Prices, point: Point, at_most: Fact) -> Fact:
     waits = when(d(i + 1) < beta * P(m), Eq(y(i, m), 0))
     claim = prices(point(when(LEVELS, STATES, And(sends, waits))))
     return have("So it sends where that is cheaper, and waits where not", claim, none, OCCURS)
+
+
+def shape_of_rule(prices: Prices, first: Fact) -> Fact:
+    """The rule is 1 from t_m up, and 0 more than one level below it."""
+    rising, rule = costs_rise(prices), prices.rule.at(x=prices(s))
+    level = prices(t(m))
+    sends = when(i >= t(m), Eq(r(s, i, m), 1))
+    waits = when(i < t(m) - 1, Eq(r(s, i, m), 0))
+    below = when(i < t(m), r(s, i, m) < 1)
+    return have(
+        "Rising costs make the rule a threshold",
+        prices(when(LEVELS, STATES, And(sends, waits, below))),
+        *(first, rule, rule.at(i=level), rule.at(i=level - 1)),
+        *(rising.at(i=level + 1, j=i + 1), rising.at(i=i + 1, j=level)),
+    )

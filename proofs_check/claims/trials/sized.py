@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Matrix, Symbol
 
-from proofs_check.claims.instances import Instance
+from proofs_check.claims.trials.instances import Instance
 from symbolic import Order, dynamics, stationary_laws
 from symbolic import notation as paper
 from symbolic.unrolling import Values

@@ -12,9 +12,11 @@ from gmpy2 import mpq
 
 import exact
 from exact import Link, Policy, Solution
-from proofs_check.claims import names, sized, values
-from proofs_check.claims.instances import Instance
-from proofs_check.claims.values import Meanings, instance, with_mark
+from proofs_check.claims.lemmas import names
+from proofs_check.claims.trials import sized
+from proofs_check.claims.trials import values
+from proofs_check.claims.trials.instances import Instance
+from proofs_check.claims.trials.values import Meanings, instance, with_mark
 from symbolic import Order
 from symbolic import notation as paper
 
@@ -101,8 +103,11 @@ class Samples:
     def threshold_policies(self) -> list[Instance]:
         """The optima, then threshold policies that need not be optimal."""
         random = Random(self.seed)
-        drawn = [(Link("2/5", ["1/4", "1/2", "1/4"], [1, 2, 2], 3), [0, 2, 2], 3, HALF)]
-        while len(drawn) <= self.count:
+        drawn = [
+            (papers_link(1), [0, 1, 1], 2, HALF),  # its power does not depend on that chance
+            (Link("2/5", ["1/4", "1/2", "1/4"], [1, 2, 2], 3), [0, 2, 2], 3, HALF),
+        ]
+        while len(drawn) < self.count:
             link = random_link(random, least_states=2)
             levels = [0, *sorted(random.randint(0, int(link.buffer)) for _ in link.eta[1:])]
             if states := [m for m, level in enumerate(levels, 1) if level]:

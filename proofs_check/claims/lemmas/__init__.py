@@ -1,0 +1,1 @@
+"""Settings and lemmas that several proofs share."""

@@ -1,0 +1,1 @@
+"""The exact and the symbolic instances on which claims are tried."""
