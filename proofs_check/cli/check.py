@@ -143,14 +143,13 @@ def _table(
     from proofs_check.conformance.checking import summarize
     from proofs_check.conformance.judge import judge
     from proofs_check.conformance.tables import read_results
-    from proofs_check.inputs.tables import read_table
 
     drawing = ("suite", "sample", "seed", "max_states", "max_buffer", "points")
     refuse(selection.given(*drawing), "a saved table, whose rows are the cases")
     if not selection.link and (stray := selection.given("eta_column", "power_column")):
         raise InputError(f"{stray[0]} is for --link. For the table, use --column ROLE=NAME.")
-    table = read_table(path)
-    results = read_results(table, selection.flags(), chosen)
+    results = read_results(path, selection.flags(), chosen)
+    table = results.table
     used = (f"{role} from {table.describe(found)}" for role, found in results.columns.items())
     for text in (*results.notes, f"Read {'; '.join(used)}."):
         note(text)

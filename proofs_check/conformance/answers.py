@@ -73,7 +73,7 @@ def call(function: Callable[..., object], case: Case, fractions: bool) -> Answer
 
 def read_reply(reply: object) -> Answer | Fault:
     """A number, null, or an object with `delay`."""
-    fields = reply if isinstance(reply, Mapping) else {"delay": reply}
+    fields: Mapping[str, Any] = reply if isinstance(reply, Mapping) else {"delay": reply}
     if isinstance(fields.get("error"), str) and fields["error"] and fields.get("delay") is None:
         return Fault("crash", fields["error"][:500])
     try:

@@ -35,7 +35,7 @@ def within_margins(best: Solution) -> bool:
         return budget * (1 + FLOOR_GAP) <= floor.budget and _no_rare_level(link, floor.thresholds)
     assert best.delay is not None and best.price is not None
     return (
-        best.price * budget <= MAX_CONDITION * max(1, best.delay)
+        best.price * budget <= MAX_CONDITION * max(Fraction(1), best.delay)
         and _rarest(best) >= RAREST
         and solve(link, budget * (1 - FLOOR_GAP)).status == "optimal"
     )
@@ -69,7 +69,7 @@ def gentle_vertices(link: Link) -> tuple[Vertex, ...]:
     """The frontier from P_th down, for as long as its price and its π keep to the margins."""
 
     def gentle(vertex: Vertex) -> bool:
-        cheap = vertex.price * vertex.power <= MAX_CONDITION * max(1, vertex.delay)
+        cheap = vertex.price * vertex.power <= MAX_CONDITION * max(Fraction(1), vertex.delay)
         return cheap and _no_rare_level(link, vertex.thresholds)
 
     return tuple(takewhile(gentle, islice(frontier(link), MAX_VERTICES)))

@@ -242,7 +242,7 @@ def _outcomes(
 def _same_delay(predicted: Answer, given: Answer) -> bool:
     if predicted.delay is None or given.delay is None:
         return predicted.delay is given.delay
-    return abs(predicted.delay - given.delay) <= _CLOSE * max(1, abs(predicted.delay))
+    return abs(predicted.delay - given.delay) <= _CLOSE * max(Fraction(1), abs(predicted.delay))
 
 
 def _same_fault(predicted: Answer, found: Judgement) -> bool:

@@ -27,7 +27,8 @@ def cost_of_thresholds(best: Solution, thresholds: Thresholds, limit: Fraction) 
         if min(waits.power, sends.power) < best.budget < max(waits.power, sends.power):
             part = (best.budget - waits.power) / (sends.power - waits.power)
             delays.append(waits.delay + part * (sends.delay - waits.delay))
-    return min(map(Fraction, delays), key=lambda delay: abs(delay - optimum), default=None)
+    stable = [delay for delay in delays if isinstance(delay, Fraction)]
+    return min(stable, key=lambda delay: abs(delay - optimum), default=None)
 
 
 def _sooner(best: Solution, thresholds: Thresholds) -> Iterator[Performance]:

@@ -67,6 +67,6 @@ def _relatives(draw: st.DrawFn, case: Case) -> tuple[Link, Fraction]:
     alpha = draw(st.sampled_from(ALPHAS) | st.just(link.alpha))
     merged = [*link.eta[: states - 1], sum(link.eta[states - 1 :])]
     eta = draw(st.sampled_from([[Fraction(1, states)] * states, merged]))
-    power = draw(st.sampled_from([tuple(range(1, states + 1)), link.power[:states]]))
+    power = link.power[:states] if draw(st.booleans()) else range(1, states + 1)
     simpler = Link(alpha, eta, power, buffer)
     return simpler, draw(strategies.budgets(simpler) | st.just(case.budget))

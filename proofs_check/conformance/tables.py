@@ -3,15 +3,17 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from exact import InputError
+from exact.files import read_text
 from exact.numbers import quoted
 from proofs_check.conformance.answers import Answer, Fault, read_reply
 from proofs_check.conformance.cases import Case
 from proofs_check.inputs.entries import role_and_unit
 from proofs_check.inputs.links import LinkFlags
-from proofs_check.inputs.tables import Row, Table, key
+from proofs_check.inputs.tables import Row, Table, key, parse_table
 from proofs_check.inputs.values import plain, split_list
 
 INPUTS = ("alpha", "eta", "power", "buffer", "budget")
@@ -28,7 +30,10 @@ _PER_STATE = {
     "power": r"(?:p|power)(\d{1,4})",
     "thresholds": r"(?:t|th|thr|thresh|thresholds?|i|istar)(\d{1,4})(?:star)?",
 }
-_SIMULATED = re.compile(r"sim|monte|empirical|measured|(?<![a-z])mc(?![a-z])", re.IGNORECASE)
+_COMPUTED = r"(d|delay)(lp|opt|star|th|theory|theoretical|analytic|analytical)?"
+_SIMULATED = r"(d|delay)(sim|simulated|simulation|mc|montecarlo|empirical|measured)"
+_SPREADSHEET_ERROR = re.compile(r'"?(#(?:[A-Z/0]+[!?]|N/A|NV))"?[,;\t]')
+_BARE_LIST = re.compile(r"(?:^|(?<=,)) *(\[[^][]*,[^][]*\])(?= *(?:,|$))")
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "<na>", "none", "null", "-", "--", "–", "—"}
 
 
@@ -63,9 +68,9 @@ class Results:
         except InputError as error:
             message = str(error)
             for role in cells:  # the cells stood in for these flags
-                column = f"column {self.table.describe(self.columns[role])}"
+                name = f"column {self.table.describe(self.columns[role])}"
                 if message.startswith(f"--{role}"):
-                    message = column + message.removeprefix(f"--{role}")
+                    message = name + message.removeprefix(f"--{role}")
             raise InputError(f"{self.table.source}, line {row.line}: {message}") from None
         return replace(case, id=f"line-{row.line}")
 
@@ -89,10 +94,22 @@ class Results:
         return answer
 
 
-def read_results(table: Table, flags: LinkFlags, chosen: Mapping[str, str]) -> Results:
+def _read(path: Path) -> Table:
+    lines = read_text(path).split("\n")
+    for number, line in enumerate(lines, 1):
+        # It would pass for a comment, and the row would go unjudged.
+        if error := _SPREADSHEET_ERROR.match(line):
+            raise InputError(f"{path}, line {number} starts with the error {error[1]}. Mend it.")
+    # print(f"{delay},{thresholds}") leaves the list without its quotes.
+    quoted_lists = (line if '"' in line else _BARE_LIST.sub(r'"\1"', line) for line in lines)
+    return parse_table("\n".join(quoted_lists), str(path))
+
+
+def read_results(path: Path, flags: LinkFlags, chosen: Mapping[str, str]) -> Results:
     """`chosen` maps a role to the column that the user named for it. Flags override columns."""
     if unknown := [role for role in chosen if role not in ROLES]:
         raise InputError(f"{quoted(unknown[0])} is not a role. The roles are {', '.join(ROLES)}.")
+    table = _read(path)
     columns: dict[str, tuple[int, ...]] = {r: (table.named(x),) for r, x in chosen.items() if x}
     taken, notes = {found[0] for found in columns.values()}, list(table.notes)
     for role in ROLES:
@@ -130,16 +147,17 @@ def _named(free: Mapping[int, str], role: str) -> list[int]:
 def _single(table: Table, free: Mapping[int, str], role: str, notes: list[str]) -> tuple[int, ...]:
     """The one column for the role, if there is any. A computed value goes before a simulated."""
     found = _named(free, role)
-    computed = [i for i in found if not _SIMULATED.search(free[i])]
-    if len(found) > 1 and len(computed) != 1:
+    computed = [i for i in found if re.fullmatch(_COMPUTED, key(free[i]))]
+    simulated = [i for i in found if re.fullmatch(_SIMULATED, key(free[i]))]
+    if len(computed) == 1 and len(simulated) == len(found) - 1 > 0:
+        notes.append(f"{table.describe(simulated)} looks simulated, so it is not judged.")
+        return tuple(computed)
+    if len(found) > 1:
         raise InputError(
             f"{table.source} has more than one possible {role}: {table.describe(found)}. "
             f"Choose with {_flag(role)}."
         )
-    if len(found) > 1:
-        others = table.describe(i for i in found if i not in computed)
-        notes.append(f"{others} looks simulated, and is not judged. {_flag(role)} chooses.")
-    return tuple(computed or found)
+    return tuple(found)
 
 
 def _numbered(free: Mapping[int, str], role: str) -> list[tuple[int, int]]:
