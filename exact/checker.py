@@ -1,4 +1,4 @@
-"""Check a delaypower certificate. Standard library only: copy this file anywhere and run
+"""Check a delaypower certificate. It needs Python 3.10 and nothing else: copy this file and run
 
     python checker.py CERTIFICATE.json [WORK_LIMIT]
 
@@ -9,9 +9,11 @@ d_1, d_2, … satisfy, at every queue length j,
 
     J ≤ j/α + α H(d_{j+1}) − (1 − α) G(d_j),    with G(d_0) = 0 and H(d_{Q+1}) = β Σ η_m P_m,
 
-then every policy that loses no packet has delay + β·power ≥ J: average over its stationary law,
-and the d terms cancel. Without the term j/α the same holds of power alone. So a policy that loses
-nothing, keeps the budget p and has delay J − β p is optimal. How the d_j are found needs no trust.
+then every lossless policy (it drops no packet, and its queue is stable) has delay + β·power ≥ J:
+average over its stationary law, and the d terms cancel. Without the term j/α the same holds of
+power alone. So a lossless policy that keeps the budget p and has delay J − β p is optimal.
+
+Lines marked "a guess" choose the d_j, and need no trust: any numbers that pass will do.
 """
 
 import json
@@ -23,7 +25,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 FORMAT = "delaypower-certificate/1"
-WORK_LIMIT = 2 * 10**10  # queue lengths × states × digits: about a minute
+WORK_LIMIT = 2 * 10**10  # see `work`: about a minute
 FIELDS = {
     "optimal": {"delay", "power", "price", "thresholds", "randomized"},
     "infeasible": {"least_budget", "attained", "least_budget_exact", "thresholds"},
@@ -130,7 +132,7 @@ def check_bound(model: Model, price: Fraction, bound: Fraction, with_delay: bool
     """Check the inequality at every queue length, with β = `price` and J = `bound`."""
     model = model._replace(states=[s._replace(chance=Fraction(0)) for s in model.states])
     alpha, top = model.alpha, top_level(model)
-    # Multiply β, J and j by one number, so that no long fraction is ever reduced.
+    # Multiply β, J and j by one positive number, so that no long fraction is ever reduced.
     unit = math.lcm(price.denominator, bound.denominator)
     unit *= math.prod(step.denominator for step in ratios(model))
     price, bound, wait = price * unit, bound * unit, unit * with_delay
@@ -139,27 +141,31 @@ def check_bound(model: Model, price: Fraction, bound: Fraction, with_delay: bool
     def h(d: Fraction) -> Any:
         return sum(eta * d if cost is None else h_term(eta, d, cost) for eta, cost in costs)
 
-    def holds(j: int, h_above: Fraction, g_here: Fraction | int) -> None:
-        least = level_bound(j * wait, alpha, h_above, g_here)
-        need(bound <= least, f"the lower bound fails at queue length {j}")
+    def holds(j: int, h_above: Fraction, g_here: Fraction | int) -> Any:
+        side = level_bound(j * wait, alpha, h_above, g_here)
+        need(bound <= side, f"the lower bound fails at queue length {j}")
+        return side
 
     rate, power = sending(model, top + 1)
     h_above = price * power  # H(d_{Q+1}), if K = Q
     if top < model.buffer:
-        # Past K let d rise in a line from where every usable state sends. There H and G are
-        # affine, so the inequality is too, and with this rise it has the same slack at every j.
+        # A guess: from d_{K+1} = d on, the d_j lie on a line.
         rise = wait / (alpha * (rate - alpha))
         d = (top + 1) * wait / alpha + price * power + alpha * (1 - rate) * rise - bound
         d /= rate - alpha
-        need(all(cost is None or cost <= d for _, cost in costs), "a threshold is too low")
-        h_above = h(d)
-        holds(top + 1, h(d + rise), d - h_above)
+        # Above every β P_m, H is affine. Then so is the right-hand side as a function of j, and
+        # if it does not fall from K + 1 to K + 2 it holds for ever. (H(d_{Q+1}) is no smaller.)
+        above = rise >= 0 and all(cost is None or cost <= d for _, cost in costs)
+        need(above, "a threshold is too low")
+        h_above, h_next = h(d), h(d + rise)
+        first = holds(top + 1, h_next, d - h_above)
+        second = holds(top + 2, h(d + 2 * rise), d + rise - h_next)
+        need(first <= second, "the lower bound fails for long queues")
     for j in range(top, 0, -1):
         rate, power = sending(model, j)
-        # The d_j with which the policy's own action makes level j an equality.
-        d = (
-            (level_bound(j * wait, alpha, h_above, 0) - bound) / (1 - alpha) + price * power
-        ) / rate
+        # A guess: the d_j with which the policy's own action makes level j an equality.
+        g_here = (level_bound(j * wait, alpha, h_above, 0) - bound) / (1 - alpha)
+        d = (g_here + price * power) / rate
         h_here = h(d)
         holds(j, h_above, d - h_here)
         h_above = h_here
@@ -223,7 +229,7 @@ def check_infeasible(model: Model, budget: Fraction, claim: dict[str, Any]) -> s
         cheaper = any(s.power < marginal for s in model.states)
         dearer = any(s.power > marginal for s in model.states) and model.buffer != INF
         need(floor == INF or cheaper or dearer, "the floor is attained")
-    return "every policy that loses nothing exceeds the budget"
+    return "every policy that delivers all packets exceeds the budget"
 
 
 # Reading.
@@ -281,17 +287,25 @@ def read_model(claim: dict[str, Any]) -> Model:
 
 
 def work(model: Model, length: int) -> int:
-    """Queue lengths × states × digits; 10,000 more digits stand for the interpreter's overhead."""
-    top, common = top_level(model), math.lcm(*(s.eta.denominator for s in model.states))
-    digits = top * (common * model.alpha.denominator).bit_length() // 3
-    return (top + 1) * len(model.states) * (length + digits + 10_000)
+    """Each level and state sets a long number against the link's; a few long ones are reduced."""
+
+    def digits(values: list[Fraction]) -> int:
+        common = math.lcm(*(value.denominator for value in values))
+        return (common * math.ceil(max(values, default=1))).bit_length() // 3
+
+    step = digits([model.alpha]) + digits([s.eta for s in model.states])
+    short = step + digits([s.power for s in model.states if s.power != INF])
+    levels = top_level(model) + 1
+    long = length + levels * max(step, 1)
+    # 10,000 more digits stand for the interpreter's overhead.
+    return levels * len(model.states) * (long + 10_000) * (1 + short // 50) + long**2 // 100
 
 
 def afford(units: int, work_limit: int) -> None:
     if units > work_limit:
         raise TooMuchWork(
-            f"Checking takes about 1e{math.log10(units):.0f} units of work, and the work limit "
-            f"is {work_limit}. Raise it (--work-limit), or use a smaller buffer."
+            f"Checking takes up to 1e{math.ceil(math.log10(units))} units of work, and the limit "
+            f"is {work_limit}. Raise the work limit (--work-limit), or use a smaller buffer."
         )
 
 
@@ -300,10 +314,13 @@ def check(claim: Any, work_limit: int = WORK_LIMIT) -> Verdict:
     if not isinstance(claim, dict) or claim.get("format") != FORMAT:
         raise Unchecked(f'This is not a certificate with "format": "{FORMAT}".')
     try:
+        length = len(json.dumps(claim))
+    except (TypeError, ValueError, RecursionError):
+        raise Unchecked("This is not a certificate: it cannot be written as JSON.") from None
+    afford(length**2 // 100, work_limit)
+    try:
         need(claim.get("kind") in list(FIELDS), "kind is neither optimal nor infeasible")
         fields(claim, {"format", "kind", "link", "budget", *FIELDS[claim["kind"]]})
-        length = len(json.dumps(claim))
-        afford(length**2 // 100, work_limit)
         model = read_model(claim)
         afford(work(model, length), work_limit)
         judge = check_optimal if claim["kind"] == "optimal" else check_infeasible
@@ -330,12 +347,12 @@ def parse(text: str) -> Any:
 
 def main(arguments: list[str]) -> int:
     try:
-        if not 1 <= len(arguments) <= 2:
+        if not 1 <= len(arguments) <= 2 or arguments[0] in ("-h", "--help"):
             raise Unchecked("Usage: python checker.py CERTIFICATE.json [WORK_LIMIT]")
         with open(arguments[0], "rb") as file:
             text = file.read().decode("utf-8-sig")
-        verdict = check(parse(text), *map(int, arguments[1:]))
-    except (Unchecked, OSError, ValueError) as error:
+        verdict = check(parse(text), *(int(float(limit)) for limit in arguments[1:]))
+    except (Unchecked, OSError, ValueError, OverflowError) as error:
         print(error, file=sys.stderr)
         return 2
     print("valid:" if verdict.valid else "not valid:", verdict.reason)

@@ -166,14 +166,32 @@ def test_what_is_no_certificate_gets_no_verdict():
     for text in ("", "[]", "[" * 10**5, good.replace("/1", "/2", 1), '{"delay": "0", ' + good[1:]):
         with pytest.raises(InputError, match="not a certificate"):
             certify(text)
+    with pytest.raises(InputError, match="not a certificate"):
+        certify(json.loads(good) | {"budget": F(4, 5)})
 
 
 def test_the_work_limit():
     claim = certificate(solve(PAPER.with_buffer(math.inf), "4/5"))
     with pytest.raises(LimitError, match="work limit"):
         certify(claim | {"thresholds": [0, 1, 10**9]})
-    with pytest.raises(LimitError, match="work limit is 10"):
+    with pytest.raises(LimitError, match="limit is 10\\."):
         certify(claim, work_limit=10)
+
+
+def test_the_work_limit_counts_the_length_of_the_links_numbers():
+    # Few levels and a short file, but each level multiplies by 10,000 digits: hours of work.
+    claim = certificate(solve(PAPER.with_buffer(math.inf), "4/5")) | {"thresholds": [0, 1, 500]}
+    with pytest.raises(LimitError, match="work limit"):
+        certify(altered(claim, ("link", "alpha"), f"1{'0' * 9999}/2{'1' * 9999}"))
+
+
+def test_no_finite_price_passes_at_the_floor():
+    # At any finite price the dear state should send at some queue length past K.
+    link = Link("1/4", [0.5, 0.5], [1, 2])
+    claim = certificate(solve(link, "1/4"))
+    assert claim["thresholds"] == [0, "inf"]
+    assert certify(claim).valid
+    assert not any(certify(claim | {"price": str(3**k)}).valid for k in range(12))
 
 
 @pytest.mark.parametrize("name", ["optimal", "outage", "floor", "bound"])
