@@ -21,8 +21,10 @@ def certificate(solution: Solution) -> dict[str, Any]:
         "budget": exact_text(solution.budget),
     } | answer_json(solution)
     if solution.status == "infeasible":
-        floor = least_budget(solution.link, max_digits=10**18) if solution.attained else None
-        claim["thresholds"] = thresholds_json(floor.thresholds) if floor else None
+        thresholds = solution._floor_thresholds
+        if solution.attained and thresholds is None:
+            thresholds = least_budget(solution.link, max_digits=10**18).thresholds
+        claim["thresholds"] = thresholds_json(thresholds)
     return claim
 
 

@@ -5,7 +5,7 @@ from exact.law import MAX_DIGITS, power_digits, require_digits
 from exact.link import Link
 from exact.numbers import rational, short_text
 from exact.solution import Solution
-from exact.threshold.solver import budget_for_delay, solve_by_thresholds
+from exact.threshold.solver import solve_for_delay
 
 
 def least_power(link: Link, max_delay: object, *, max_digits: int = MAX_DIGITS) -> Solution | None:
@@ -16,8 +16,7 @@ def least_power(link: Link, max_delay: object, *, max_digits: int = MAX_DIGITS) 
     delay = rational(max_delay, "The delay")
     if delay < 0:
         raise InputError(f"The delay must not be negative, but is {short_text(delay)}.")
-    budget = budget_for_delay(link, delay, max_digits)
-    return None if budget is None else solve_by_thresholds(link, budget, max_digits)
+    return solve_for_delay(link, delay, max_digits)
 
 
 def least_buffer(solution: Solution, overflow: object, *, max_digits: int = MAX_DIGITS) -> int:

@@ -42,6 +42,8 @@ class Solution:
     notes: tuple[str, ...] = ()
     _y: Table | None = field(default=None, compare=False)
     """The simplex's own y, which `y()` and `pi()` then report."""
+    _floor_thresholds: Thresholds | None = field(default=None, compare=False)
+    """Those that attain `least_budget`, if the solver has met them already."""
 
     @cached_property
     def law(self) -> QueueLaw:

@@ -7,6 +7,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from exact.law import require_digits
+from exact.threshold.effort import Effort
 from exact.threshold.guide import best_at, first_price
 from exact.threshold.ladder import Ladder, Levels, Point, point
 from exact.threshold.walk import settle
@@ -59,10 +60,11 @@ def last_vertex(ladder: Ladder, k: int, max_digits: int) -> Point:
     # The last step's price is a ratio of numbers about as long as the answer; go well past it.
     start = point(ladder, levels)
     bits = 64 + 2 * start.power.denominator.bit_length()
-    price = first_price(ladder) * 2**bits
-    with gmpy2.context(precision=2 * bits):
+    price, effort = first_price(ladder) * 2**bits, Effort(max_digits)
+    with gmpy2.context(precision=2 * bits + 3 * ladder.lost_bits()):
         rounded = ladder.rounded()
-        levels = best_at(rounded, point(rounded, levels), mpfr(price)).point.levels
-    last = settle(ladder, levels, price, lambda _: 2, math.inf)
+        levels = best_at(rounded, point(rounded, levels), mpfr(price), effort).point.levels
+    require_digits(ladder.digits(levels), max_digits)
+    last = settle(ladder, levels, price, lambda _: 2, math.inf, effort)
     assert isinstance(last, Point), "that goal is never reached"
     return last

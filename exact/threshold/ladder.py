@@ -65,6 +65,14 @@ class Ladder(NamedTuple):
         """About how long the exact delay and power of a policy are."""
         return sum(power_digits(self.ratio[k], end - start) for k, start, end in segments(levels))
 
+    def lost_bits(self) -> int:
+        """How many bits of a float cancel in 1 − χ."""
+        return max(leading_zeros(abs(1 - ratio)) for ratio in self.ratio)
+
+
+def leading_zeros(small: mpq) -> int:
+    return int(max(0, small.denominator.bit_length() - small.numerator.bit_length()))
+
 
 def segments(levels: Levels) -> list[tuple[int, int, Any]]:
     """(k, t_k, t_{k+1}) for each segment that is not empty. The last one has no end."""

@@ -10,12 +10,13 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exact.errors import LimitError
 from exact.law import MAX_DIGITS, require_digits
 from exact.link import Link
 from exact.numbers import Extended, decimal_text, short_text, to_fraction
 from exact.policy import Randomized, Thresholds
 from exact.solution import Solution
-from exact.threshold.floor import Fill, last_vertex, marginal_state, rough_last_levels
+from exact.threshold.floor import Fill, last_vertex, marginal_state
 from exact.threshold.ladder import Ladder, Point, point
 from exact.threshold.locate import at_budget, at_delay
 from exact.threshold.walk import Position, Step
@@ -82,18 +83,19 @@ def least_budget(link: Link, *, max_digits: int = MAX_FLOOR_DIGITS) -> Floor:
     if link.buffer == math.inf:
         reason = f"The budget must exceed {short_text(power)}, where the delay becomes infinite."
         return Floor(budget=power, attained=False, reason=reason)
-    if ladder.digits(rough_last_levels(ladder, k)) > max_digits:
+    try:
+        last = last_vertex(ladder, k, max_digits)
+    except LimitError:
         reason = (
             f"The budget must exceed {short_text(power)}, the floor for an infinite buffer. "
             "This buffer's own floor is slightly higher, and too long to write out."
         )
         return Floor(budget=power, attained=False, exact=False, reason=reason)
-    last = last_vertex(ladder, k, max_digits)
     return _attained(to_fraction(last.power), link.in_user_order(last.levels))
 
 
 def solve_by_thresholds(link: Link, budget: Fraction, max_digits: int) -> Solution:
-    answer = partial(Solution, link=link, budget=budget, method="threshold", notes=link.notes)
+    answer = partial(_solution, link, budget)
     ladder, limit = Ladder.of(link), mpq(budget)
     k = marginal_state(ladder)
     if k is not None and not _hopeless(link, ladder):
@@ -114,23 +116,30 @@ def solve_by_thresholds(link: Link, budget: Fraction, max_digits: int) -> Soluti
     return answer(**_infeasible(floor, limit))
 
 
-def budget_for_delay(link: Link, delay: Fraction, max_digits: int) -> Fraction | None:
-    """The least budget whose optimal delay is at most `delay`, if there is one."""
+def solve_for_delay(link: Link, delay: Fraction, max_digits: int) -> Solution | None:
+    """The optimum at the least budget whose delay is at most `delay`, if there is one."""
     ladder, most = Ladder.of(link), mpq(delay)
     if _hopeless(link, ladder):
         return None
     free = point(ladder, (0,) * len(ladder.gate))
-    if most <= free.delay or not ladder.gate[-1]:
-        return to_fraction(free.power) if most >= free.delay else None
+    if most < free.delay:
+        return None
+    if most == free.delay or not ladder.gate[-1]:
+        return solve_by_thresholds(link, to_fraction(free.power), max_digits)
     cheapest = ladder.gate.count(0)
     if link.buffer == math.inf and ladder.ratio[cheapest - 1] < 1:
         at_floor = point(ladder, (0,) * cheapest)
         if most >= at_floor.delay:
-            return to_fraction(at_floor.power)
-    found = at_delay(ladder, most, max_digits)
-    if isinstance(found, Point):
-        return to_fraction(found.power)
-    return to_fraction(found.after.power + (found.after.delay - most) / found.price)
+            return solve_by_thresholds(link, to_fraction(at_floor.power), max_digits)
+    step = at_delay(ladder, most, max_digits)
+    if isinstance(step, Point):
+        step = Position(ladder, step.levels).back()[0]
+    budget = step.after.power + max(step.after.delay - most, 0) / step.price
+    return _solution(link, to_fraction(budget), **_on_step(link, ladder, step, budget))
+
+
+def _solution(link: Link, budget: Fraction, **fields: Any) -> Solution:
+    return Solution(link=link, budget=budget, method="threshold", notes=link.notes, **fields)
 
 
 def _on_step(link: Link, ladder: Ladder, step: Step, budget: mpq) -> dict[str, Any]:
@@ -174,6 +183,7 @@ def _infeasible(floor: Floor, budget: mpq) -> dict[str, Any]:
         "attained": floor.attained,
         "least_budget_exact": floor.exact,
         "reason": reason,
+        "_floor_thresholds": floor.thresholds,
     }
 
 

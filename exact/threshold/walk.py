@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from exact.threshold.effort import Effort
 from exact.threshold.ladder import Goal, Ladder, Levels, Point, point, values
 
 
@@ -41,6 +42,11 @@ class Position:
     def __init__(self, ladder: Ladder, levels: Levels) -> None:
         self.ladder = ladder
         self.point = point(ladder, levels)
+
+    @property
+    def bits(self) -> int:
+        """How long this policy's numbers are."""
+        return int(mpq(self.point.total).numerator.bit_length())
 
     @cached_property
     def margins(self) -> tuple[list[Margin], list[Margin]]:
@@ -96,7 +102,7 @@ class Position:
 
 
 def settle(
-    ladder: Ladder, levels: Levels, price: mpq, short: Goal, moves: int | float
+    ladder: Ladder, levels: Levels, price: mpq, short: Goal, moves: int | float, effort: Effort
 ) -> Step | Point | None:
     """The step that reaches the goal, else the last vertex.
 
@@ -105,6 +111,7 @@ def settle(
     position = Position(ladder, levels)
     while better := position.improved(price):
         position, moves = better, moves - 1
+        effort.spend(position.bits)
         if moves < 0:
             return None
     while moves >= 0:
@@ -114,5 +121,6 @@ def settle(
         step, position = found
         if short(step.after) <= 1 < short(step.before):
             return step
+        effort.spend(position.bits)
         moves -= 1
     return None

@@ -28,7 +28,7 @@ GEOMETRIC = solve(Link("1/4", [0.5, 0.5], [1, math.inf]), 1)  # π_i = (2/3)·3�
 def test_least_power_inverts_solve(problem):
     best = solve(*problem)
     assume(best.status == "optimal")
-    assert least_power(problem[0], best.delay).budget == best.power
+    assert least_power(problem[0], best.delay) == solve(problem[0], best.power)
 
 
 def test_least_power_at_the_ends():
@@ -40,6 +40,9 @@ def test_least_power_at_the_ends():
     assert least_power(GEOMETRIC.link, "1.99") is None
     with pytest.raises(LimitError):
         least_power(PAPER.with_buffer(math.inf), 1000)
+    # π grows by 5/3 a level up to the threshold, so 5·10¹¹ levels take 3.5·10¹¹ digits.
+    with pytest.raises(LimitError, match=r"at least 349\d{9} digits"):
+        least_power(Link("1/2", ["3/8", "5/8"], [2, 5]), 10**12)
 
 
 def test_least_buffer_on_a_geometric_tail():

@@ -20,7 +20,7 @@ from exact import (
     least_budget,
     solve,
 )
-from exact.threshold import guide
+from exact.threshold import effort, guide
 from tests.generators import PAPER, budgets, links, problems
 
 INF = math.inf
@@ -228,6 +228,37 @@ def test_too_long_an_answer_is_refused_and_the_limit_can_be_raised():
     assert solve(ENDLESS, "0.7501", max_digits=10**4).status == "optimal"
     with pytest.raises(LimitError, match="1e30"):
         solve(Link(0.5, [0.5, 0.5], [1, 2]), F(1, 2) + F(1, 10**400))
+
+
+@pytest.mark.parametrize(
+    ("link", "floor"),
+    [
+        (Link("9/10", [0.6, 0.4], [0, 2], 10**4), F(3, 5)),  # π grows below the threshold
+        (Link("1/10", [0.2, 0.8], [1, 3]), F(1, 10)),  # π falls, and the floor is attained
+    ],
+)
+def test_a_budget_a_hair_above_the_floor(link, floor):
+    best = solve(link, floor + F(1, 10**1500))
+    assert best.thresholds[1] > 1500
+    assert certify(certificate(best)).valid
+
+
+def test_a_huge_buffers_floor_is_bounded_when_chi_is_1_and_the_next_chi_nearly_so():
+    tiny = F(1, 10**30)
+    link = Link("1/2", [F(1, 2), tiny, F(1, 2) - tiny], [0, 1, 10**9], 10**9)
+    answer = solve(link, 0)
+    assert (answer.status, answer.least_budget, answer.attained) == ("infeasible", 0, False)
+    assert certify(certificate(answer)).valid
+
+
+def test_a_search_that_goes_nowhere_is_refused(monkeypatch):
+    def useless(ladder, *_):
+        return guide.Guess(guide.point(ladder, (0, 0)), mpq(1))
+
+    monkeypatch.setattr(guide, "search", useless)
+    monkeypatch.setattr(effort, "MAX_DIGITS", 1)
+    with pytest.raises(LimitError, match=r"work.*--max-digits"):
+        solve(Link(0.5, [0.5, 0.5], [1, 2]), F(1, 2) + F(1, 10**12), max_digits=1000)
 
 
 def test_bad_requests():
