@@ -156,7 +156,10 @@ class _Comparison:
 
     def scope(self) -> str:
         steps = self.steps
-        parts = ["0 < α < 1", "positive η with sum 1", "0 < P1 ≤ P2 ≤ …"]
+        costs = [f"P{state}" for state in range(1, steps.states + 1)]
+        if len(costs) > 3:
+            costs[1:-1] = ["…"]
+        parts = ["0 < α < 1", "positive η with sum 1", f"0 < {' ≤ '.join(costs)}"]
         if self.critical:
             parts.append("χ = 1")
         if steps.randomized is not None:
