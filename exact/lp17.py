@@ -19,6 +19,9 @@ from exact.solution import Solution
 MAX_BUFFER = 2_000
 MAX_COEFFICIENTS = 250_000
 MAX_EXPORTED_COEFFICIENTS = 2_000_000
+TIME_LIMIT = 300  # seconds; within the sizes above, a budget near the floor can still take hours
+
+_WAY_ON = 'The threshold solver (--method threshold, or method="threshold") takes it.'
 
 
 def program(link: Link, budget: object) -> Program:
@@ -58,28 +61,13 @@ def solve_by_simplex(
 ) -> Solution:
     """The simplex's optimum. Under ties it need not be the canonical one."""
     _check_size(link, MAX_COEFFICIENTS, MAX_BUFFER)
-    watch = Watch(time_limit, progress)
-    lp = program(link, budget)
-    result = solve_watched(lp, watch)
-    if result.status == "infeasible":
-        return _infeasible(link, budget, _least_power(lp, watch))
-    assert result.primal is not None and result.dual is not None, "the delay is never negative"
-    y = _table(link, result.primal)
-    thresholds, randomized = _thresholds(link, _chances(link, y))
-    spent = lp.constraints["power"].coefficients
-    return Solution(
-        status="optimal",
-        link=link,
-        budget=budget,
-        method="simplex",
-        delay=result.objective,
-        power=sum((spent[name] * v for name, v in result.primal.items() if v), Fraction(0)),
-        price=-result.dual["power"],
-        thresholds=thresholds,
-        randomized=randomized,
-        notes=link.notes,
-        _y=_with_absent_states(link, y, thresholds),
-    )
+    try:
+        return _solve(
+            link, budget, Watch(TIME_LIMIT if time_limit is None else time_limit, progress)
+        )
+    except LimitError as error:
+        size = f"LP (17) has {link.states} states and a buffer of {link.buffer}."
+        raise LimitError(f"{error} {size} {_WAY_ON}") from None
 
 
 def policy_from_y(link: Link, y: Iterable[Iterable[object]]) -> Policy:
@@ -104,6 +92,30 @@ def policy_from_y(link: Link, y: Iterable[Iterable[object]]) -> Policy:
     if len(g) <= link.buffer:
         g.append((Fraction(1),) * link.states)
     return Policy(g=g, f=[(Fraction(0),) * link.states, *g[:-1]])
+
+
+def _solve(link: Link, budget: Fraction, watch: Watch) -> Solution:
+    lp = program(link, budget)
+    result = solve_watched(lp, watch)
+    if result.status == "infeasible":
+        return _infeasible(link, budget, _least_power(lp, watch))
+    assert result.primal is not None and result.dual is not None, "the delay is never negative"
+    y = _table(link, result.primal)
+    thresholds, randomized = _thresholds(link, _chances(link, y))
+    spent = lp.constraints["power"].coefficients
+    return Solution(
+        status="optimal",
+        link=link,
+        budget=budget,
+        method="simplex",
+        delay=result.objective,
+        power=sum((spent[name] * v for name, v in result.primal.items() if v), Fraction(0)),
+        price=-result.dual["power"],
+        thresholds=thresholds,
+        randomized=randomized,
+        notes=link.notes,
+        _y=_with_absent_states(link, y, thresholds),
+    )
 
 
 def _y(i: int, m: int) -> str:
@@ -189,23 +201,22 @@ def _infeasible(link: Link, budget: Fraction, least: Fraction) -> Solution:
 
 
 def _check_size(link: Link, max_coefficients: int, max_buffer: float = inf) -> None:
-    way_on = 'The threshold solver (--method threshold, or method="threshold") takes it.'
     if link.has_outage:
         state = next(m + 1 for m in link.order if link.power[m] == inf)
-        raise InputError(f"LP (17) needs finite powers, but state {state} has power inf. {way_on}")
+        raise InputError(f"LP (17) needs finite powers, but state {state} has power inf. {_WAY_ON}")
     if link.buffer == inf:
         raise InputError(
-            f"LP (17) needs a finite buffer, not inf. Give one, such as --buffer 100. {way_on}"
+            f"LP (17) needs a finite buffer, not inf. Give one, such as --buffer 100. {_WAY_ON}"
         )
     if link.buffer > max_buffer:
         raise LimitError(
             f"A buffer of {short_text(link.buffer)} is beyond the simplex's limit "
-            f"of {max_buffer}. {way_on}"
+            f"of {max_buffer}. {_WAY_ON}"
         )
     coefficients = 2 * link.states**2 * (link.buffer + 1)
     if coefficients > max_coefficients:
         raise LimitError(
             f"With {link.states} states and a buffer of {short_text(link.buffer)}, LP (17) has "
             f"about {short_text(coefficients)} coefficients; the limit is {max_coefficients}. "
-            f"{way_on}"
+            f"{_WAY_ON}"
         )

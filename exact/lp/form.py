@@ -6,6 +6,7 @@ Constraint i gets a slack variable, minus its sum, so the last columns of A are 
 equalities, ranges and inequalities differ only in their bounds.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
@@ -26,6 +27,7 @@ class Form:
     lower: list[Number]
     upper: list[Number]
     zero: Number  # of the arithmetic in use
+    check_time: Callable[[], None]  # may raise; with long numbers one pivot can take minutes
     tolerance: Number = 0  # what counts as zero; 0 itself in exact arithmetic
 
     @cached_property
@@ -50,7 +52,7 @@ class Form:
         )
 
 
-def form_of(program: Program) -> Form:
+def form_of(program: Program, check_time: Callable[[], None]) -> Form:
     index = {name: j for j, name in enumerate(program.bounds)}
     constraints = program.constraints.values()
     sense = -1 if program.maximize else 1
@@ -65,6 +67,7 @@ def form_of(program: Program) -> Form:
         lower=[_number(lower) for lower, _ in boxes],
         upper=[_number(upper) for _, upper in boxes],
         zero=mpq(0),
+        check_time=check_time,
     )
 
 

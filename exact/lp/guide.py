@@ -5,6 +5,7 @@ Rounded numbers decide nothing: the exact simplex takes any basis, and a poor on
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from math import inf
@@ -60,7 +61,8 @@ def _rounded(form: Form, bits: int) -> Form:
     cost = [number(c) * scale for c, scale in zip(form.cost, by_column, strict=True)]
     sizes = sorted(abs(c) for c in cost if c) or [two]
     unit, nudge = sizes[len(sizes) // 2], two ** (-0.44 * bits)
-    return Form(
+    return replace(
+        form,
         rows=[
             [(j, number(a) * scale * by_column[j]) for j, a in row]
             for row, scale in zip(form.rows, by_row, strict=True)

@@ -23,6 +23,7 @@ class Inverse:
 
     def __init__(self, form: Form, variables: Iterable[int]) -> None:
         self.basic = list(form.slacks)
+        self._check_time = form.check_time
         self._steps = _eliminate(form, variables, self.basic)
         self._room = 2 * sum(len(others) + 1 for _, _, others in self._steps) + 5 * len(self.basic)
 
@@ -33,6 +34,7 @@ class Inverse:
 
     def times(self, column: list[Number]) -> list[Number]:
         """B⁻¹ · column, in place."""
+        self._check_time()
         for r, pivot, others in self._steps:
             if column[r]:
                 entry = column[r] = column[r] / pivot
@@ -42,6 +44,7 @@ class Inverse:
 
     def after(self, row: list[Number]) -> list[Number]:
         """row · B⁻¹, in place."""
+        self._check_time()
         for r, pivot, others in reversed(self._steps):
             entry = row[r]
             for i, a in others:
@@ -76,6 +79,7 @@ def _eliminate(form: Form, variables: Iterable[int], basic: list[int]) -> list[_
             continue
         basic[r], pivot = j, column.pop(r)
         for k in rows[r]:
+            form.check_time()
             factor = columns[k].pop(r) / pivot
             above[k].append((r, factor))
             _subtract(columns[k], factor, column, rows, k)

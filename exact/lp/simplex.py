@@ -59,7 +59,9 @@ class _Simplex:
     def __init__(self, form: Form, start: Basis) -> None:
         self.form = form
         self.stuck = start.stuck
-        self.x = [form.upper[j] if j in start.at_upper else 0 for j in range(len(form.cost))]
+        self.x = list(form.lower)
+        for j in start.at_upper:
+            self.x[j] = form.upper[j]
         self.weight = [form.zero + 1] * len(form.cost)
         self._refresh(start.basic)
 

@@ -25,12 +25,14 @@ class Watch:
         self._time_limit, self._progress = time_limit, progress
         self._started, self._pivots = monotonic(), 0
 
-    def tick(self, violated: int, *, exact: bool) -> None:
+    def check_time(self) -> None:
         if self._time_limit is not None and monotonic() - self._started > self._time_limit:
             raise LimitError(
                 f"The simplex reached the time limit of {self._time_limit:g} s after "
-                f"{self._pivots} pivots, with no answer yet. Allow it more time."
+                f"{self._pivots} pivots, with no answer yet. Raise --time-limit (or time_limit=)."
             )
+
+    def tick(self, violated: int, *, exact: bool) -> None:
         self._pivots += 1
         if self._progress is not None:
             self._progress(Progress(self._pivots, violated, exact))
@@ -59,7 +61,7 @@ def solve_watched(program: Program, watch: Watch) -> Result:
 
 
 def _unchecked(program: Program, watch: Watch) -> Result:
-    form = form_of(program)
+    form = form_of(program, watch.check_time)
     variables, constraints = program.bounds, program.constraints
     if any(lower > upper for lower, upper in zip(form.lower, form.upper, strict=True)):
         return Result(status="infeasible", farkas=dict.fromkeys(constraints, Fraction(0)))

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exact import InputError, LimitError, Link, Policy, evaluate, solve
+from exact import InputError, LimitError, Link, Policy, evaluate, lp17, solve
 from exact.lp import parse_mps
 from exact.lp import solve as solve_lp
 from exact.lp17 import export_mps, policy_from_y, program, solve_by_simplex
@@ -202,6 +202,13 @@ def test_progress_and_the_time_limit_span_both_programs_of_an_infeasible_budget(
     assert seen and [state.pivots for state in seen] == list(range(1, len(seen) + 1))
     with pytest.raises(LimitError, match="time limit"):
         solve_by_simplex(paper(5), F(1, 2), time_limit=1e-12)
+
+
+def test_a_solve_that_would_not_finish_ends_at_the_default_limit(monkeypatch):
+    monkeypatch.setattr(lp17, "TIME_LIMIT", 1e-12)
+    with pytest.raises(LimitError, match=r"--time-limit.*buffer of 5.*--method threshold"):
+        solve(paper(5), 1, method="simplex")
+    assert solve(paper(5), 1, method="simplex", time_limit=inf).delay == 0
 
 
 EXPORTS = [(paper(), "4/5", F(116, 65)), (paper(9, alpha="3/10"), "41/80", F(5, 12))]

@@ -12,7 +12,7 @@ import pytest
 
 import exact.lp
 from exact import InputError, LimitError
-from exact.lp import Constraint, Program, guide, simplex, solve, solver
+from exact.lp import Constraint, Program, guide, inverse, simplex, solve, solver
 
 
 def at_most(cost, *rows, **options):
@@ -157,10 +157,14 @@ def test_the_klee_minty_cube():
     assert solve(cube).objective == 5**30
 
 
-def test_a_hilbert_matrix_which_floats_take_for_singular():
-    rows = [{f"x{j}": F(1, i + j + 1) for j in range(20)} for i in range(20)]
+def hilbert(n):
+    rows = [{f"x{j}": F(1, i + j + 1) for j in range(n)} for i in range(n)]
     equations = {f"r{i}": Constraint(r, equals=sum(r.values())) for i, r in enumerate(rows)}
-    assert set(solve(Program({"x0": 1}, equations)).primal.values()) == {1}
+    return Program({"x0": 1}, equations)
+
+
+def test_a_hilbert_matrix_which_floats_take_for_singular():
+    assert set(solve(hilbert(20)).primal.values()) == {1}
 
 
 def test_a_wholly_degenerate_assignment(any_route):
@@ -194,9 +198,40 @@ def test_an_error_in_the_callback_ends_the_solve():
 
 
 def test_the_time_limit(monkeypatch):
-    monkeypatch.setattr(solver, "monotonic", iter(range(100)).__next__)
-    with pytest.raises(LimitError, match=r"time limit of 1\.5 s after 1 pivots"):
-        solve(KNOWN["an infeasible point is returned"][0], time_limit=1.5)
+    seen = []
+    monkeypatch.setattr(solver, "monotonic", lambda: len(seen))  # a pivot takes a second
+    with pytest.raises(LimitError, match=r"time limit of 1\.5 s after 2 pivots"):
+        solve(KNOWN["an infeasible point is returned"][0], time_limit=1.5, progress=seen.append)
+
+
+def test_the_time_limit_stops_an_elimination_midway(monkeypatch):
+    steps, subtract = [], inverse._subtract
+    monkeypatch.setattr(inverse, "_subtract", lambda *a: steps.append(subtract(*a)))
+    monkeypatch.setattr(solver, "monotonic", lambda: len(steps))
+    with pytest.raises(LimitError, match="time limit"):
+        solve(hilbert(20), time_limit=2.5)
+    assert len(steps) == 3
+
+
+def test_it_is_blands_rule_that_breaks_the_cycle(monkeypatch):
+    def impatient(state):
+        if state.pivots > 500:  # the program has only 35 bases
+            raise TimeoutError
+
+    program = KNOWN["the dual of Beale's cycle"][0]
+    monkeypatch.setattr(guide, "PRECISIONS", ())
+    assert solve(program, progress=impatient).objective == F(1, 20)
+    monkeypatch.setattr(simplex, "STALL", inf)
+    with pytest.raises(TimeoutError):
+        solve(program, progress=impatient)
+
+
+@pytest.mark.parametrize(("box", "side"), [((-2, 0), -2), ((-1, 1), -1), ((0, 2), 0)])
+def test_the_exact_pass_starts_where_the_guide_ended(box, side):
+    seen = []
+    program = at_most([0], [1, side + F(1, 2)], bounds={"x": box})
+    assert solve(program, progress=seen.append).primal == {"x": side}
+    assert not any(state.exact for state in seen)
 
 
 def test_numbers_are_taken_as_written():
