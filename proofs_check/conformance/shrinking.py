@@ -1,9 +1,10 @@
 """From a failing case to a small one that fails in the same way, by Hypothesis."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from typing import TypeVar
 
 from hypothesis import HealthCheck, Phase, Verbosity, find, settings
 from hypothesis import strategies as st
@@ -14,7 +15,9 @@ from proofs_check.conformance import strategies
 from proofs_check.conformance.cases import Case, size
 from proofs_check.conformance.drawing import ALPHAS
 from proofs_check.conformance.judge import Judgement
-from proofs_check.conformance.margins import within_margins
+from proofs_check.conformance.margins import MAX_BUFFER, within_margins
+
+T = TypeVar("T")
 
 MAX_SECONDS = 15
 _SETTINGS = settings(
@@ -53,20 +56,28 @@ def shrink(first: Judgement, examine: Callable[[Case], Judgement]) -> Judgement:
         return tried[problem]
 
     small = strategies.problems(strategies.links(max_states=3, max_buffer=4))
-    with suppress(NoSuchExample):
-        find(small | _relatives(first.case), fails, settings=_SETTINGS)
+    for problems in (small, _relatives(first.case)):
+        with suppress(NoSuchExample):
+            find(problems, fails, settings=_SETTINGS)
+            break
     return min(failures, key=lambda failure: size(failure.case))
 
 
 @st.composite
 def _relatives(draw: st.DrawFn, case: Case) -> tuple[Link, Fraction]:
     """The case with some of its parts made simpler: for faults that no tiny case shows."""
+
+    def part(simpler: Sequence[T], own: T) -> T:
+        """Half of the time its own, by one choice that can shrink step by step."""
+        index = draw(st.integers(0, 2 * len(simpler)))
+        return simpler[index] if index < len(simpler) else own
+
     link = case.link
-    states = draw(st.integers(min(2, link.states), link.states) | st.just(link.states))
-    buffer = draw(st.integers(1, int(min(link.buffer, 100))) | st.just(link.buffer))
-    alpha = draw(st.sampled_from(ALPHAS) | st.just(link.alpha))
-    merged = [*link.eta[: states - 1], sum(link.eta[states - 1 :])]
-    eta = draw(st.sampled_from([[Fraction(1, states)] * states, merged]))
-    power = link.power[:states] if draw(st.booleans()) else range(1, states + 1)
-    simpler = Link(alpha, eta, power, buffer)
-    return simpler, draw(strategies.budgets(simpler) | st.just(case.budget))
+    states = part(range(2, link.states), link.states)
+    buffers: Sequence[float] = range(1, int(min(link.buffer, MAX_BUFFER)))
+    buffer = part(buffers, link.buffer)
+    merged = [*link.eta[: states - 1], sum(link.eta[states - 1 :], Fraction(0))]
+    eta = part([[Fraction(1, states)] * states], merged)
+    power = part([tuple(map(Fraction, range(1, states + 1)))], link.power[:states])
+    simpler = Link(part(ALPHAS, link.alpha), eta, power, buffer)
+    return simpler, part([draw(strategies.budgets(simpler))], case.budget)
