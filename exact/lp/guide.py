@@ -38,7 +38,10 @@ def suggest(form: Form, start: Basis, bits: int, tick: Tick) -> Basis:
             rounded = _rounded(form, bits)
         except (OverflowError, ZeroDivisionError):
             return start
-        return optimize(rounded, start, allowed).basis
+        outcome = optimize(rounded, start, allowed)
+        if outcome.status == "ray":  # scaling changed which directions have length 1
+            return suggest(form.directions(), outcome.basis, bits, tick)
+        return outcome.basis
     return start
 
 
