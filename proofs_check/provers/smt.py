@@ -45,8 +45,6 @@ _OPERATORS = {
 _TEMPLATES = {
     Iverson: "(ite {0} 1.0 0.0)",
     sympy.Abs: "(ite (< {0} 0.0) (- {0}) {0})",
-    sympy.floor: "(to_real (to_int {0}))",
-    sympy.ceiling: "(- (to_real (to_int (- {0}))))",
 }
 
 
@@ -67,8 +65,8 @@ def implies(statements: Iterable[Expr], goal: Expr) -> bool | None:
 
 def _script(true: Iterable[Expr], false: Iterable[Expr]) -> str:
     parts = [_text(x) for x in true] + [_apply("(not {0})", [x]) for x in false]
-    declarations = sorted(set().union(*(needs for _, needs in parts)))
-    return "\n".join([*declarations, *(f"(assert {term})" for term, _ in parts)])
+    preamble = sorted(set().union(*(needs for _, needs in parts)), reverse=True)  # declare, assert
+    return "\n".join([*preamble, *(f"(assert {term})" for term, _ in parts)])
 
 
 @lru_cache(maxsize=8192)
@@ -146,6 +144,8 @@ def _text(node: Expr) -> _Text:
         first, *rest = node.args
         sign = "<" if isinstance(node, sympy.Min) else ">"
         return _apply(f"(ite ({sign} {{0}} {{1}}) {{0}} {{1}})", [first, node.func(*rest)])
+    if isinstance(node, sympy.floor | sympy.ceiling):
+        return _rounded(node)
     if type(node) in _TEMPLATES:
         return _apply(_TEMPLATES[type(node)], node.args)
     if type(node) in _OPERATORS:
@@ -182,6 +182,14 @@ def _power(base: Expr, exponent: Expr) -> _Text:
     for _ in range(abs(int(exponent)) - 1):
         repeated = f"(times {{0}} {repeated})"
     return _apply(repeated if exponent >= 0 else f"(inverse {repeated})", [base])
+
+
+def _rounded(node: Expr) -> _Text:
+    """An integer within 1 of the argument, on the proper side."""
+    whole, needs = _filled("(to_real {0})", [_uninterpreted(type(node).__name__, node.args, "Int")])
+    gap = f"(- {_text(node.args[0])[0]} {whole})"
+    gap = gap if isinstance(node, sympy.floor) else f"(- {gap})"
+    return whole, needs | {f"(assert (and (<= 0.0 {gap}) (< {gap} 1.0)))"}
 
 
 def _cases(cases: tuple[Expr, ...]) -> _Text:

@@ -83,15 +83,25 @@ def restricted(
     return _as_one_step(name, whole, each)
 
 
-def single_term(name: str, guard: Expr, term: Expr, span: Range, place: Expr) -> Fact:
-    """Σ [index = place]·term is the term at that place, where the guard puts it in the span."""
+def single_term(name: str, term: Expr, span: Range, place: Expr) -> Fact:
+    """Σ [index = place]·term is the term at that place, if that is in the span."""
     index, low, high = span
     picked, value = Iverson(Eq(index, place)) * term, substitute(term, {index: place})
-    guard, total = And(guard, between(low, place, high)), Sum(picked, (index, low, k))
+    guard, total = between(low, place, high), Sum(picked, (index, low, k))
     so_far = Implies(guard, Eq(total, Iverson(k >= place) * value))
     partial = induct(name, so_far, (k, low), unfold(total))
     whole = have(name, Implies(guard, Eq(Sum(picked, span), value)), partial.at(k=high))
     return _as_one_step(name, whole, Fact(true))
+
+
+def weighted(name: str, equation: Fact, weight: Expr, *spans: Range) -> Fact:
+    """Multiply an equation that holds on the spans by a weight, and add it up over each."""
+    total = equation.times(weight)
+    for span in spans:
+        guard, relation = split(total.statement)
+        rest = (part for part in And.make_args(guard) if span[0] not in part.free_symbols)
+        total = termwise(name, Implies(And(*rest), relation), span, total)
+    return total
 
 
 def doubly(name: str, statement: Expr, inner: Range, outer: Range, *reasons: Fact) -> Fact:

@@ -7,7 +7,8 @@ from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, OCCURS, RATE
 from proofs_check.claims.lemmas.points import Point
 from proofs_check.claims.lemmas.shape import CHOSEN, IN_RANGE, LAST, provided
 from proofs_check.provers.kernel import Fact, define, have, induct, termwise, unfold
-from proofs_check.provers.sums import single_term
+from proofs_check.provers.sums import single_term, weighted
+from proofs_check.provers.terms import split, substitute
 from symbolic import printed, substitution, thresholds
 from symbolic.notation import (
     LEVELS, STATES, Gamma, Iverson, M, P, Q, alpha, between, chi, eta, i, j, k, m, m_tilde, n, nu1, nu2, phi1, phi2, pi, power, t, theta1, theta2, when, xi, y, z,
@@ -47,26 +48,40 @@ def step(point: Point, formed: Fact) -> Fact:
     return have("Solve the balance for π_{i+1}", claim, cleared, *known)
 
 
-def _phi_steps() -> tuple[Fact, Fact]:
-    """The recurrences that the two products obey."""
-    first, second = named("phi1"), named("phi2")
-    one, two = (unfold(Product(chi(Gamma(j)), (j, low, i))) for low in (0, t(m_tilde)))
+def _phi1_grows() -> Fact:
+    first, longer = named("phi1"), unfold(Product(chi(Gamma(j)), (j, 0, i)))
+    claim = when(i >= 0, Eq(phi1(i + 1), chi(Gamma(i)) * phi1(i)))
+    return have("φ1 grows by χ", claim, first, first.at(i=i + 1), longer)
+
+
+def _phi2_grows() -> Fact:
+    second, longer = named("phi2"), unfold(Product(chi(Gamma(j)), (j, t(m_tilde), i)))
     start = Iverson(Eq(i, _EDGE)) * eta(m_tilde) / (xi * share(Gamma(_EDGE)))
-    known = (CHOSEN, LAST.at(i=_EDGE), shape.shares().at(k=Gamma(_EDGE)), RATE)
-    grows1 = And(Eq(phi1(0), 1), Eq(phi1(i + 1), chi(Gamma(i)) * phi1(i)))
-    grows2 = And(Eq(phi2(0), 0), Eq(phi2(i + 1), chi(Gamma(i)) * phi2(i) - start))
-    return (
-        have("φ1 grows by χ", when(i >= 0, grows1), first, first.at(i=i + 1), first.at(i=0), one, one.at(i=0)),
-        have("So does φ2", when(i >= 0, grows2), second, second.at(i=i + 1), second.at(i=0), two, *known),
-    )
+    claim = Eq(phi2(i + 1), chi(Gamma(i)) * phi2(i) - start)
+    return have("So does φ2", claim, second, second.at(i=i + 1), longer, *_at_the_edge())
+
+
+def _at_the_edge() -> tuple[Fact, ...]:
+    """Why φ2 divides by something positive."""
+    return CHOSEN, LAST.at(i=_EDGE), shape.shares().at(k=Gamma(_EDGE)), RATE
+
+
+def _phi_starts() -> Fact:
+    empty = unfold(Product(chi(Gamma(j)), (j, 0, i))).at(i=0)
+    known = (named("phi1").at(i=0), named("phi2").at(i=0), empty, *_at_the_edge())
+    return have("φ at level 0", And(Eq(phi1(0), 1), Eq(phi2(0), 0)), *known)
 
 
 def law(point: Point, formed: Fact) -> Fact:
     """π_i = φ1_i·π_0 + φ2_i·z."""
-    earlier = [fact.at(i=i - 1) for fact in (step(point, formed), *_phi_steps())]
+    error = point(pi(i) - thresholds.PI)
+    same_step = have(
+        "π and φ obey the same recurrence",
+        when(LEVELS, Eq(substitute(error, {i: i + 1}), chi(Gamma(i)) * error)),
+        *(step(point, formed), _phi1_grows().times(point(pi(0))), _phi2_grows().times(point(z))),
+    )
     claim = point(when(i <= Q, Eq(pi(i), thresholds.PI)))
-    first = [fact.at(i=0) for fact in _phi_steps()]
-    return induct("π is linear in π_0 and z", claim, (i, 0), *earlier, *first)
+    return induct("π is linear in π_0 and z", claim, (i, 0), same_step.at(i=i - 1), _phi_starts())
 
 
 def _tails(point: Point, formed: Fact) -> Fact:
@@ -101,8 +116,7 @@ def thetas() -> list[Fact]:
         whole, rest = Sum(phi(i), (i, n, k)), Sum(phi(i), (i, n + 1, k))
         apart = induct("Set the first term apart", Eq(whole, phi(n) + rest), (k, n), unfold(whole), unfold(rest))
         each = apart.at(n=t(m), k=t(M)).times(eta(m) * P(m))
-        equal = each.statement.args[1]
-        summed = termwise("θ, state by state", equal, ALL_STATES, each, shape.ordered().at(n=M))
+        summed = termwise("θ, state by state", split(each.statement)[1], ALL_STATES, each, shape.ordered().at(n=M))
         facts.append(have(f"The printed θ{name[-1]} is the derived one", Eq(theta, derived), named(name), summed))
     return facts
 
@@ -125,9 +139,9 @@ def spending(point: Point, formed: Fact) -> Fact:
         "Add up y over the levels",
         point(when(STATES, Eq(Sum(y(i, m), ALL_LEVELS), sent))),
         *(partial.at(k=Q), tails.at(n=t(m), k=Q), tails.at(n=t(m) + 1, k=Q + 1).times(xi), limit, SIZES),
-    ).times(eta(m) * P(m))
-    summed = termwise("Weigh each state by η·P", whole.statement.args[1], ALL_STATES, whole)
-    picked = single_term("Only m̃ adds z", true, eta(m) * P(m), ALL_STATES, m_tilde).times(point(z))
+    )
+    summed = weighted("Weigh each state by η·P", whole, eta(m) * P(m), ALL_STATES)
+    picked = single_term("Only m̃ adds z", eta(m) * P(m), ALL_STATES, m_tilde).times(point(z))
     first, second = thetas()
     mean = have(
         "Collect θ1 and θ2",
@@ -139,15 +153,14 @@ def spending(point: Point, formed: Fact) -> Fact:
 
 
 def nu2_is_negative() -> Fact:
-    _, grows = _phi_steps()
     known = (LAST, shape.shares().at(k=Gamma(i)), ratio().at(k=Gamma(i)), RATE)
     sign = have("χ is not negative", when(i >= 0, chi(Gamma(i)) >= 0), *known)
-    edge = (CHOSEN, OCCURS.at(m=m_tilde), LAST.at(i=_EDGE), shape.shares().at(k=Gamma(_EDGE)), RATE)
+    edge = (OCCURS.at(m=m_tilde), *_at_the_edge())
     total = Sum(phi2(i), (i, 0, k))
     falls = induct(
         "φ2 is never positive, and negative at the threshold of m̃",
         And(phi2(k) <= 0, total <= 0, when(k >= t(m_tilde), total < 0)),
         (k, 0),
-        *(grows.at(i=k - 1), grows.at(i=0), sign.at(i=k - 1), unfold(total), *edge),
+        *(_phi2_grows().at(i=k - 1), _phi_starts(), sign.at(i=k - 1), unfold(total), *edge),
     )
     return have("So ν2 is not zero", nu2 < 0, falls.at(k=t(M)), named("nu2"), shape.ordered().at(m=m_tilde, n=M), CHOSEN)

@@ -8,8 +8,11 @@ from symbolic.notation import alpha, delay, pi, power, t, xi, y, z
 
 beta, J, s = symbols("beta J s")  # the price of power, the least D + βP̄, and a tie-breaker
 d, r = Function("d"), Function("r")  # the cost of one more packet, and a chance of sending
-least_delay, least_power = symbols("D_bar_LP P_bar_floor")  # as the simplex finds them
-weight = Symbol("c")  # of the delay in a certificate: 1, or 0 to bound power alone
+least_delay = Symbol("D_bar_LP")  # at the budget p_max, as the simplex finds it
+endless_delay = Symbol("D_bar_inf")  # the same with an infinite buffer
+weight, rise, K = Symbol("c"), Symbol("delta"), Symbol("K", integer=True)  # of a certificate
+water_level = Symbol("L")  # states below this power are used in full
+share_of_a, rho = symbols("sigma rho")  # of a mixture, and of the packets that are real
 
 POINT = (pi, y, delay, power, z)
 PRICES = (beta, J, s, d, r, t)

@@ -9,13 +9,15 @@ from proofs_check.claims.lemmas import points
 from proofs_check.claims.lemmas.link import ALL_STATES, OCCURS, RATE, SIZES, SORTED_LINK, TOTAL
 from proofs_check.claims.lemmas.points import Point
 from proofs_check.provers.kernel import Fact, assume, cite, have, induct, termwise, unfold
-from proofs_check.provers.sums import bounded_by_sum
+from proofs_check.provers.sums import bounded_by_sum, single_term, weighted
 from proofs_check.provers.terms import substitute
 from symbolic import printed, substitution
 from symbolic.notation import (
     LEVELS, STATES, Gamma, Iverson, M, Q, between, eta, i, k, m, m_tilde, n, p_max, pi, power, t, when, xi, y, z,
 )
 from symbolic.thresholds import share
+
+Proof = Callable[[], Iterable[Fact]]
 
 IN_RANGE = when(STATES, between(0, t(m), Q))
 SPENT = assume(Eq(power, p_max))
@@ -42,7 +44,7 @@ def smallest() -> Expr:
 
 def reading(
     statements: tuple[Expr, ...],
-    prove: Callable[[], Iterable[Fact]] | None,
+    prove: Proof | None,
     definitions: tuple[Expr, ...] = (),
 ) -> Reading:
     """Any threshold policy that spends the budget, optimal or not."""
@@ -106,18 +108,21 @@ def has_form() -> Fact:
 
 def recurrence(point: Point, formed: Fact) -> Fact:
     """(15) for a threshold policy."""
-    extra = Iverson(Eq(i, t(m_tilde) - 1)) * eta(m_tilde) * z
-    most, so_far = substitution.CEILING, Sum(eta(m) * y(i, m), (m, 1, k))
-    sent = Iverson(k <= Gamma(i)) * share(k) + Iverson(k > Gamma(i)) * share(Gamma(i))
-    partial = induct(
-        "Add up y over the states",
-        point(when(LEVELS, k <= M, Eq(so_far, sent * most + Iverson(k >= m_tilde) * extra))),
+    most, extra = point(substitution.CEILING), point(Iverson(Eq(i, t(m_tilde) - 1)) * z)
+    sent = Iverson(m <= Gamma(i)) * most + Iverson(Eq(m, m_tilde)) * extra
+    each = have("y, by cases", when(LEVELS, STATES, Eq(point(y(i, m)), sent)), formed, who_sends())
+    total = weighted("Add up y over the states", each, eta(m), ALL_STATES)
+    so_far = Sum(Iverson(m <= n) * eta(m), (m, 1, k))
+    first = induct(
+        "The first n states",
+        when(n >= 0, Eq(so_far, Piecewise((share(k), k <= n), (share(n), True)))),
         (k, 0),
-        *(unfold(point(so_far)), unfold(share(k)), LAST),
-        *(formed.at(m=k), who_sends().at(m=k), CHOSEN),
+        *(unfold(so_far), unfold(share(k))),
     )
-    claim = point(when(LEVELS, Eq(pi(i), share(Gamma(i)) * most + extra)))
-    return have("The balance of level i", claim, partial.at(k=M), point.level, LAST, CHOSEN)
+    picked = single_term("Only m̃ adds z", eta(m), ALL_STATES, m_tilde).times(extra)
+    claim = when(LEVELS, Eq(point(pi(i)), share(Gamma(i)) * most + eta(m_tilde) * extra))
+    known = (total, first.at(k=M, n=Gamma(i)).times(most), picked, point.level, LAST, CHOSEN)
+    return have("The balance of level i", claim, *known)
 
 
 def empty_above(point: Point, sends: Fact) -> Fact:

@@ -1,6 +1,5 @@
 """Corollary 3, (19)–(27) and Theorem 4: the optimum in closed form, once its thresholds are known."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from sympy import And, Eq, Expr, Ne, Piecewise, Product, true
@@ -9,15 +8,13 @@ from proofs_check.claims.claim import Claim, Reading, samples
 from proofs_check.claims.lemmas import forms, points, shape
 from proofs_check.claims.lemmas.link import OCCURS, RATE, SIZES
 from proofs_check.claims.lemmas.points import about
-from proofs_check.claims.lemmas.shape import CHOSEN, EXTRA, IN_RANGE, LAST, SPENT, provided
+from proofs_check.claims.lemmas.shape import CHOSEN, EXTRA, IN_RANGE, LAST, SPENT, Proof, provided
 from proofs_check.provers.kernel import Fact, assume, cite, have, induct, resting_on, unfold
 from proofs_check.provers.terms import substitute
 from symbolic import printed, substitution, thresholds
 from symbolic.notation import (
     LEVELS, STATES, Gamma, Iverson, M, Q, alpha, between, chi, delay, i, j, k, m, m_tilde, n, nu1, nu2, p_max, phi1, phi2, pi, power, t, theta1, theta2, when, y, z,
 )
-
-Proof = Callable[[], list[Fact]]
 
 _SETTING = (
     "For a feasible p_max < P_th, and the optimum that Theorem 2 provides. "

@@ -99,7 +99,7 @@ def eq12() -> Claim:
     )
 
 
-def closed_top() -> Claim:
+def never_full() -> Claim:
     statement = when(Eq(lam(Q - 1), 0), Eq(pi(Q), 0))
     drains = assume(mu(Q) > 0)
 

@@ -17,7 +17,8 @@ from proofs_check.claims.lemmas.names import J, beta, d, least_delay, r, s
 from proofs_check.claims.lemmas.points import Point
 from proofs_check.claims.lemmas.prices import Prices
 from proofs_check.claims.lemmas.shape import IN_RANGE, ordered, smallest
-from proofs_check.claims.trials.samples import Samples, chances
+from proofs_check.claims.trials.samples import Samples
+from proofs_check.claims.trials.optima import chances
 from proofs_check.provers.kernel import Fact, assume, have, resting_on, termwise, trust, w, x
 from proofs_check.provers.sums import doubly
 from symbolic import printed, substitution

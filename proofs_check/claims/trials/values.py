@@ -137,16 +137,14 @@ def threshold_values(thresholds: Sequence[Any]) -> Meanings:
     }
 
 
-def marginal_costs(best: Solution) -> list[Fraction]:
-    """d_0 … d_{Q+1} of the optimality equations at the solution's price, from the top down."""
-    link, price = best.link, Fraction(best.price or 0)
-    assert best.delay is not None and best.power is not None
-    gain, costs = best.delay + price * best.power, [price * Fraction(x) for x in link.power]
+def marginal_costs(link: Link, price: Fraction, gain: Fraction, weight: int = 1) -> list[Fraction]:
+    """d_0 … d_{Q+1} of the optimality equations with J = `gain`, from the top down."""
+    costs = [price * Fraction(x) for x in link.power]
     states = list(zip(link.eta, costs, strict=True))
     d = [max(costs)]
     for j in range(int(link.buffer), 0, -1):
         h_above = sum(eta * min(d[0], cost) for eta, cost in states)
-        g_here = (j / link.alpha + link.alpha * h_above - gain) / (1 - link.alpha)
+        g_here = (weight * j / link.alpha + link.alpha * h_above - gain) / (1 - link.alpha)
         # G is the largest of the lines in which the k cheapest states send; invert each.
         lines = (states[:k] for k in range(1, link.states + 1))
         d.insert(0, min((g_here + sum(e * c for e, c in x)) / sum(e for e, _ in x) for x in lines))
