@@ -42,9 +42,12 @@ def html_report(ledger: Ledger) -> str:
             *(_claim(claim, present) for claim in claims),
             "</section>",
         ]
-    words = (_row(word, _paragraphs([meaning])) for word, meaning in outline.GLOSSARY.items())
+    words = (
+        _row(word, _paragraphs([meaning])) for word, meaning in outline.glossary(ledger).items()
+    )
     lines += [
-        f"</main>\n<footer><h2>Words used here</h2><dl>{''.join(words)}</dl>",
+        f"</main>\n<footer><h2>Words used here</h2><dl>{''.join(words)}",
+        f"{_row('notation', _paragraphs([outline.NOTATION]))}</dl>",
         '<p class="aside">Written by <code>delaypower verify --html</code>. Every verdict is what '
         "a check returned on that run, and every number is exact.</p></footer>",
     ]
@@ -96,7 +99,8 @@ def _body(claim: ClaimResult, present: set[str], *, corrected: bool) -> str:
     ]
     if claim.verdict not in (Verdict.REFUTED, Verdict.UNDECIDED):
         rows.append(_row("Evidence", _paragraphs([claim.scope])))
-    supports = (_link(x) if x in present else escape(outline.name(x)) for x in claim.rests_on)
+    in_order = sorted(claim.rests_on, key=lambda x: (len(x), x))  # (8) before (17)
+    supports = (_link(x) if x in present else escape(outline.name(x)) for x in in_order)
     trusted = "".join(f"<li>{_prose(reason)}</li>" for reason in claim.trusted)
     rows += [
         _row("Rests on", ", ".join(supports)),
@@ -181,4 +185,6 @@ def _mathml(latex: str, *, first: bool) -> str:
         math[0].insert(0, Element("mi"))  # so that a sign at the start is spaced as a binary one
     for node in math.iter():
         node.text = node.text and unescape(node.text)  # the library leaves entities in its text
+        if node.tag == "mi" and "Α" <= (node.text or "") <= "Ω":
+            node.set("mathvariant", "normal")  # as TeX sets capital Greek
     return tostring(math, encoding="unicode", short_empty_elements=False)

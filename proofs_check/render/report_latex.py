@@ -11,8 +11,8 @@ from proofs_check.render.report_math import pieces, subscripted
 _PREAMBLE = r"""% Written by delaypower verify --latex. Compile it with pdflatex.
 \documentclass[10pt,a4paper]{article}
 \usepackage[T1]{fontenc}
-\usepackage{lmodern,amsmath,amssymb,graphicx}
-\usepackage[margin=25mm]{geometry}
+\usepackage{lmodern,amssymb,mathtools,graphicx}
+\usepackage[margin=22mm]{geometry}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{5pt plus 1pt}
 \raggedright
@@ -20,12 +20,16 @@ _PREAMBLE = r"""% Written by delaypower verify --latex. Compile it with pdflatex
 % A formula is a row of pieces. A line may break between two; one wider than the line shrinks.
 \newsavebox{\piecebox}
 \newcommand{\piece}[1]{\sbox{\piecebox}{$\displaystyle #1$}%
-  \ifdim\wd\piecebox>\dimexpr\linewidth-4em\relax
-    \resizebox{\dimexpr\linewidth-4em\relax}{!}{\usebox{\piecebox}}%
+  \ifdim\wd\piecebox>\dimexpr\linewidth-2em\relax
+    \resizebox{\dimexpr\linewidth-2em\relax}{!}{\usebox{\piecebox}}%
   \else\usebox{\piecebox}\fi\allowbreak}
-\newcommand{\formula}[1]{{\leftskip=1.5em \hangindent=2em \lineskip=4pt \lineskiplimit=4pt
-  \leavevmode #1\par}}
-\newcommand{\entry}[1]{\textbf{#1.}}
+\newcommand{\formula}[1]{\leavevmode\hbox{}#1\par}
+\newenvironment{entries}{\list{}{\leftmargin=30mm \labelwidth=27mm \labelsep=3mm \topsep=0pt
+  \partopsep=0pt \itemsep=1pt \parsep=4pt \lineskip=4pt
+  \renewcommand{\makelabel}[1]{\small\itshape ##1\hfil}}}{\endlist}
+% A heading starts a new page unless this much room is left.
+\newcommand{\room}[1]{\par\penalty0 \ifdim\dimexpr\pagegoal-\pagetotal\relax<#1 \newpage\fi}
+\newcommand{\claim}[1]{\room{35mm}\subsection*{\raggedright\boldmath #1}}
 \begin{document}"""
 
 _SYMBOLS = {
@@ -49,6 +53,8 @@ _CHARACTERS = {
     "…": r"\ldots{}", "ß": r"\ss{}", "ø": r"\o{}", "ł": r"\l{}",
 }  # fmt: skip
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0308\u030c\u0327", "`'^~=\"vc", strict=True))
+# A letter that stands alone and is no English word is a variable; or any character with its marks.
+_LETTER = re.compile(r"(?<![\w'’])([b-zB-HJ-Z])(?![\w'’\u0300-\u036f])|(.[\u0300-\u036f]*)")
 _LONGEST_WORD = 30
 
 
@@ -62,40 +68,51 @@ def latex_errata(ledger: Ledger) -> str:
     ]
     if warning := outline.warning(ledger):
         blocks.append(rf"\textbf{{{_prose(warning)}}}")
-    blocks.append(" ".join(rf"\emph{{{x}}}: {_prose(y)}." for x, y in outline.GLOSSARY.items()))
+    words = [_item(word, _prose(meaning)) for word, meaning in outline.glossary(ledger).items()]
+    blocks += [_prose(outline.NOTATION), _entries(words)]
     for verdict, claims in outline.groups(ledger).items():
-        blocks += [rf"\section*{{{outline.HEADINGS[verdict]}}}", outline.MEANINGS[verdict]]
+        blocks += [
+            rf"\room{{55mm}}\section*{{{outline.HEADINGS[verdict]}}}",
+            outline.MEANINGS[verdict],
+        ]
         if verdict in (Verdict.HOLDS, Verdict.DEFINITION):
-            blocks += map(_line, claims)
+            blocks.append(_entries(list(map(_line, claims))))
         else:
-            blocks += [block for claim in claims for block in _claim(claim)]
+            blocks += [block for claim in claims for block in _claim(claim, ledger)]
     return "\n\n".join([*blocks, "\\end{document}\n"])
 
 
 def _line(claim: ClaimResult) -> str:
     title, note = _prose(outline.heading(claim)), _prose(claim.note or "")
-    return rf"\entry{{{title}}} \emph{{{outline.standing(claim).capitalize()}.}} {note}"
+    return _item(outline.standing(claim), rf"\textbf{{\boldmath {title}.}} {note}")
 
 
-def _claim(claim: ClaimResult) -> Iterator[str]:
-    yield rf"\subsection*{{\raggedright\boldmath {_prose(outline.heading(claim))}}}"
-    yield rf"\entry{{Verdict}} {_verdict(claim)} Its id is \texttt{{{_text(claim.id)}}}."
-    yield from map(_entry, outline.account(claim))
+def _claim(claim: ClaimResult, ledger: Ledger) -> Iterator[str]:
+    yield rf"\claim{{{_prose(outline.heading(claim))}}}"
+    items = [_verdict("Verdict", claim), *map(_entry, outline.abridged(claim, ledger))]
     for correction in outline.corrections(claim):
-        yield rf"\entry{{Correction}} {_prose(correction.title)}. {_verdict(correction)}"
-        yield from map(_entry, outline.account(correction, corrected=True))
+        items.append(_item("Correction", rf"\textbf{{\boldmath {_prose(correction.title)}}}"))
+        items += map(_entry, outline.account(correction, corrected=True))
+        items.append(_verdict("Its verdict", correction))
+    yield _entries(items)
 
 
-def _verdict(claim: ClaimResult) -> str:
-    scope = "" if claim.verdict is Verdict.UNDECIDED else _prose(claim.scope)
-    return rf"\emph{{{outline.standing(claim).capitalize()}.}} {scope}"
+def _verdict(label: str, claim: ClaimResult) -> str:
+    scope = "" if claim.verdict in (Verdict.REFUTED, Verdict.UNDECIDED) else _prose(claim.scope)
+    return _item(label, rf"\textbf{{{outline.standing(claim).capitalize()}.}} {scope}")
 
 
 def _entry(entry: outline.Entry) -> str:
-    paragraph = " ".join([rf"\entry{{{_text(entry.label)}}}", *map(_prose, entry.prose)])
-    if entry.formulas:
-        paragraph += r"\par\nopagebreak"
-    return "\n".join([paragraph, *map(_formula, entry.formulas)])
+    paragraph = " ".join(map(_prose, entry.prose))
+    return _item(entry.label, paragraph + "\n".join(map(_formula, entry.formulas)))
+
+
+def _entries(items: list[str]) -> str:
+    return "\n".join([r"\begin{entries}", *items, r"\end{entries}"]) if items else ""
+
+
+def _item(label: str, content: str) -> str:
+    return rf"\item[{{{_text(label)}}}] {content}"
 
 
 def _formula(formula: Formula) -> str:
@@ -104,7 +121,7 @@ def _formula(formula: Formula) -> str:
         return rf"\formula{{{_prose(formula.text)}}}"
     # The empty group keeps the space before a sign that starts a piece.
     row = "%\n  ".join(rf"\piece{{{'{}' * bool(k)}{part}}}" for k, part in enumerate(parts))
-    return rf"\formula{{{row}}}"
+    return rf"\formula{{{row.replace('{cases}', '{dcases}')}}}"
 
 
 def _prose(prose: str) -> str:
@@ -119,7 +136,7 @@ def _text(text: str) -> str:
 
     def word(letters: str) -> str:
         joint = "\\allowbreak%\n" if len(letters) > _LONGEST_WORD else ""
-        return joint.join(map(_character, re.findall(".[\u0300-\u036f]*", letters)))
+        return joint.join(f"${x}$" if x else _character(y) for x, y in _LETTER.findall(letters))
 
     return " ".join(map(word, re.split(r"\s+", text)))
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from proofs_check.claims.results import ClaimResult, Ledger, Verdict
 from proofs_check.render import report_outline as outline
 
-# No text starts a line, so only inline markup matters.
+# No text starts a line, so only inline markup matters; a link needs ]( or ][.
 # An underscore after a letter cannot open emphasis, so μ_Q stays legible in the source.
-_MARKUP = re.compile(r"[\\`*\[|#~$&]|<(?! )|(?<![^\W_])_")
+_MARKUP = re.compile(r"[\\`*|#~$&]|(?<=\])[(\[]|<(?! )|(?<![^\W_])_")
 
 
 def markdown_errata(ledger: Ledger) -> str:
@@ -21,23 +21,27 @@ def markdown_errata(ledger: Ledger) -> str:
     ]
     if warning := outline.warning(ledger):
         blocks.append(f"**{_text(warning)}**")
-    blocks.append(_table(("Word", "Meaning"), outline.GLOSSARY.items()))
+    blocks += [
+        _text(outline.NOTATION),
+        _table(("Word", "Meaning"), outline.glossary(ledger).items()),
+    ]
     for verdict, claims in outline.groups(ledger).items():
         blocks += [f"## {outline.HEADINGS[verdict]}", outline.MEANINGS[verdict]]
         if verdict in (Verdict.HOLDS, Verdict.DEFINITION):
             rows = [(x.id, x.title, outline.standing(x), x.note or "") for x in claims]
             blocks.append(_table(("Id", "Claim", "Verdict", "Note"), rows))
         else:
-            blocks += [block for claim in claims for block in _claim(claim)]
+            blocks += [block for claim in claims for block in _claim(claim, ledger)]
     return "\n\n".join(blocks) + "\n"
 
 
-def _claim(claim: ClaimResult) -> Iterator[str]:
+def _claim(claim: ClaimResult, ledger: Ledger) -> Iterator[str]:
     yield f"### {_text(outline.heading(claim))}"
     yield f"Id: {_text(claim.id)}. Verdict: **{outline.standing(claim)}**."
-    yield from map(_entry, outline.account(claim))
+    yield from map(_entry, outline.abridged(claim, ledger))
     for correction in outline.corrections(claim):
-        yield f"**Correction** ({outline.standing(correction)}). {_text(correction.title)}"
+        verdict = outline.standing(correction)
+        yield f"**Correction.** {_text(correction.title)}. Its verdict: **{verdict}**."
         yield from map(_entry, outline.account(correction, corrected=True))
 
 

@@ -18,11 +18,11 @@ _KNOWN = {
     *(*_BREAKS, *_OPENING, *_OPENING.values()),
     *" ()[]|,.;:'*/!_^&",
 }
-# A lone letter, perhaps with a mark, and then _x, _max or _{i+1}. A subscript cannot break across
-# lines, so a long one is left as it was typed.
+# A lone letter, perhaps with a mark, and then _x, _max or _{i+1}; or φ1. A subscript cannot break
+# across lines, so a long one is left as it was typed.
 _SUBSCRIPT = re.compile(
-    r"(?<![A-Za-z_])([^\W\d_][\u0300-\u036f*]?)_"
-    r"(?:\{((?:[^{}]|\{[^{}]{1,12}\}){1,20})\}|([^\W_]{1,8}\u0303?)(?!\w))"
+    r"(?<![A-Za-z_])([^\W\d_][\u0300-\u036f*]?)"
+    r"(?:_\{((?:[^{}]|\{[^{}]{1,12}\}){1,20})\}|(?:_|(?<=[φθν])(?=\d))([^\W_]{1,8}\u0303?)(?!\w))"
 )
 
 

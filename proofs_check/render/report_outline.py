@@ -23,14 +23,21 @@ MEANINGS = {
     Verdict.HOLDS: "Nothing needs to change.",
     Verdict.DEFINITION: "There is nothing to prove; each agrees with the model.",
 }
-GLOSSARY = {
+_GLOSSARY = {
     "typo": "a slip in writing down a result that is right once it is mended",
     "gap": "a case or a hypothesis that the argument leaves out",
     Evidence.PROVED: "for every M, finite Q and parameter value, by steps that SymPy or Z3 decided",
     Evidence.PROVED_TO_SIZE: "for every parameter value, up to a stated M and Q",
     Evidence.TESTED: "on exact instances only",
 }
+NOTATION = (
+    "Formulas are shown with their ranges, and without the stars on optimal values. The threshold "
+    "of state m is i*_m, the randomized state is m̃, and a condition in square brackets is 1 if it "
+    "is true and 0 if not."
+)
+_FAULTS: dict[str | None, str] = {"typo": "Typo", "gap": "Gap"}
 _LETTERS = {"alpha": "α", "eta": "η", "power": "P", "buffer": "Q", "budget": "p_max"}
+_SHORT = 60  # characters, up to which a paragraph is simply said again
 
 
 @dataclass(frozen=True)
@@ -67,6 +74,13 @@ def warning(ledger: Ledger) -> str | None:
     return f"Not settled: {names}." if names else None
 
 
+def glossary(ledger: Ledger) -> dict[str, str]:
+    """The meaning of each kind of fault and of evidence that occurs."""
+    results = [x for claim in ledger.claims for x in (claim, *corrections(claim))]
+    used = {word for result in results for word in (result.fault, result.evidence)}
+    return {word: meaning for word, meaning in _GLOSSARY.items() if word in used}
+
+
 def groups(ledger: Ledger) -> dict[Verdict, list[ClaimResult]]:
     """The claims under each verdict that occurs, errors first."""
     occurring = (verdict for verdict, count in ledger.counts().items() if count)
@@ -100,13 +114,21 @@ def account(claim: ClaimResult, *, corrected: bool = False) -> list[Entry]:
     entries = [
         Entry("Corrected form" if corrected else "As printed", formulas=claim.printed),
         Entry("Not settled", _given(claim.scope if claim.verdict is Verdict.UNDECIDED else None)),
-        Entry(claim.fault.capitalize() if claim.fault else "Finding", _given(claim.finding)),
-        *_witness(claim),
+        Entry(_FAULTS.get(claim.fault, "Finding"), _given(claim.finding)),
         Entry("Hypothesis", _given(claim.hypothesis)),
+        *_witness(claim),
         Entry("Charitable reading", _given(claim.charitable_reading)),
         Entry("Note", _given(claim.note)),
     ]
     return [entry for entry in entries if entry.prose or entry.formulas]
+
+
+def abridged(claim: ClaimResult, ledger: Ledger) -> Iterator[Entry]:
+    """Its account for a document that is read in order: a paragraph is given only once."""
+    for entry in account(claim):
+        first = next(x for x in ledger.errors_first() if entry in account(x))
+        is_repeated = first is not claim and sum(map(len, entry.prose)) > _SHORT
+        yield Entry(entry.label, (f"As for {name(first.id)}.",)) if is_repeated else entry
 
 
 def corrections(claim: ClaimResult) -> Iterator[ClaimResult]:
@@ -122,7 +144,7 @@ def _given(text: str | None) -> tuple[str, ...]:
 
 def _witness(claim: ClaimResult) -> Iterator[Entry]:
     if witness := claim.counterexample:
-        label = "Without the hypothesis" if claim.hypothesis else "Counterexample"
+        label = "Without it" if claim.hypothesis else "Counterexample"
         yield Entry(label, (_instance(witness), witness.summary))
         if claim.printed != (witness.statement,):
             yield Entry("What fails there", formulas=(witness.statement,))
@@ -130,6 +152,8 @@ def _witness(claim: ClaimResult) -> Iterator[Entry]:
 
 def _instance(witness: Witness) -> str:
     def shown(value: str) -> str:
-        return f"({', '.join(re.split(', ?', value))})" if "," in value else value
+        spaced = re.sub("([,;]) ?", r"\1 ", value)
+        return f"({spaced})" if re.search("[,;]", value) else value
 
-    return ", ".join(f"{_LETTERS.get(key, key)} = {shown(x)}" for key, x in witness.instance) + "."
+    parts = (f"{_LETTERS.get(key, key)} = {shown(value)}" for key, value in witness.instance)
+    return ", ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts) + "."
