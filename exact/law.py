@@ -8,11 +8,13 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from exact.errors import InputError, LimitError
-from exact.numbers import short_text, to_fraction
+from exact.numbers import digits_of, short_text, to_fraction
 from exact.policy import listed_levels
 
 MAX_DIGITS = 250_000
 """The default limit on the estimated length of an exact answer."""
+
+MAX_TABLE_DIGITS = 500_000_000
 
 
 def geometric_sums(ratio: mpq, terms: int | float) -> tuple[mpq, mpq, mpq]:
@@ -73,13 +75,24 @@ class QueueLaw:
                 weight += first * ratio**skipped * geometric_sums(ratio, length - skipped)[0]
         return to_fraction(weight / self.total)
 
+    def require_room(self, levels: int, columns: int = 1) -> None:
+        """Refuse a table that would fill the memory."""
+        tail, occurring = self.stretches[-1], int(min(len(listed_levels(levels)), self.top + 1))
+        longest = digits_of(self.total) + power_digits(tail.ratio, max(0, occurring - tail.start))
+        if (digits := occurring * columns * longest) > MAX_TABLE_DIGITS:
+            raise LimitError(
+                f"That table would hold about {digits} digits; the limit is {MAX_TABLE_DIGITS}. "
+                "Use a finite, smaller buffer (--buffer 1000)."
+            )
+
     def pi(self, levels: int | None = None) -> tuple[Fraction, ...]:
         """π_0, π_1, …: up to `top`, or exactly `levels` of them."""
         if levels is None:
             if self.top == math.inf:
                 raise InputError("This queue has no longest length: say how many levels to list.")
             levels = int(self.top) + 1
-        listing = [Fraction(0) for _ in listed_levels(levels)]
+        self.require_room(levels)
+        listing = [Fraction(0)] * levels
         for start, length, first, ratio in self.stretches:
             probability = first / self.total
             for level in range(start, int(min(start + length, levels))):

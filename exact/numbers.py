@@ -107,7 +107,16 @@ def to_fraction(value: mpq) -> Fraction:
 
 def exact_text(value: Extended | int) -> str:
     """`116/65`, `3` or `inf`, at any length."""
-    return "inf" if value == math.inf else str(mpq(value))
+    if value == math.inf:
+        return "inf"
+    top, bottom = _terms(value)
+    return str(top) if bottom == 1 else f"{top!s}/{bottom!s}"
+
+
+def _terms(value: Any) -> tuple[mpz, mpz]:
+    """Numerator and denominator. `mpq(value)` would reduce them again, at great cost if long."""
+    value = Fraction(value) if isinstance(value, float) else value
+    return mpz(value.numerator), mpz(value.denominator)
 
 
 def decimal_text(value: Extended | int, digits: int = 17) -> str:
@@ -116,12 +125,11 @@ def decimal_text(value: Extended | int, digits: int = 17) -> str:
         return "inf"
     if value == 0:
         return "0"
-    size = abs(mpq(value))
-    shift = digits + 3 - (size.numerator.num_digits() - size.denominator.num_digits())
-    scaled = size * mpq(10) ** shift
-    kept, rest = divmod(scaled.numerator, scaled.denominator)
+    top, bottom = _terms(value)
+    shift = digits + 3 - (top.num_digits() - bottom.num_digits())
+    kept, rest = divmod(abs(top) * mpz(10) ** max(shift, 0), bottom * mpz(10) ** max(-shift, 0))
     # A last digit of 1 stands for whatever was cut, so that the one rounding below is right.
-    cut = Decimal(f"{'-' if value < 0 else ''}{kept}{int(rest != 0)}e{-shift - 1}")
+    cut = Decimal(f"{'-' if top < 0 else ''}{kept}{int(rest != 0)}e{-shift - 1}")
     context = Context(prec=digits, rounding=ROUND_HALF_EVEN, Emin=-(10**9), Emax=10**9)
     rounded = context.normalize(cut)
     return format(rounded, "f" if -5 <= rounded.adjusted() < max(digits, 16) else "e")
@@ -141,8 +149,7 @@ def digits_of(value: Extended | int) -> int:
     """Decimal digits in the longer of numerator and denominator, at most one too many."""
     if value == math.inf:
         return 0
-    exact = mpq(value)
-    return int(max(exact.numerator.num_digits(), exact.denominator.num_digits()))
+    return int(max(term.num_digits() for term in _terms(value)))
 
 
 def quoted(value: object) -> str:

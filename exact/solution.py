@@ -71,9 +71,9 @@ class Solution:
         pi = (*self.pi(), Fraction(0)) if levels is None else self.pi(levels + 1)
         rows = []
         for i in range(len(pi) - 1):
-            most = mpq(pi[i]) + mpq(self.link.xi) * mpq(pi[i + 1])
+            most = to_fraction(mpq(pi[i]) + mpq(self.link.xi) * mpq(pi[i + 1]))  # (16)
             chances = sending(self._levels, self.randomized, i + 1)
-            rows.append(tuple(to_fraction(most * mpq(chance)) for chance in chances))
+            rows.append(tuple(most if x == 1 else x and most * x for x in chances))
         return tuple(rows)
 
     def policy(self) -> Policy:

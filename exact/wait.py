@@ -17,7 +17,7 @@ from exact.numbers import rational, short_text, to_fraction
 from exact.policy import sending
 from exact.solution import Solution
 
-MAX_WORK = 30_000_000
+MAX_WORK = 10_000_000
 """Steps of one state of the chain by one slot, with long numbers counted by their length."""
 
 BOUND_BITS = 192
@@ -73,7 +73,7 @@ def _departures(solution: Solution, slots: int, bits: int | None) -> Iterator[tu
     arrives, idles = alpha.numerator, alpha.denominator - alpha.numerator
     step = whole * alpha.denominator
 
-    pi = [mpq(x) for x in law.pi(int(min(law.top + 1, slots)))]
+    pi = law.pi(int(min(law.top + 1, slots)))
     scale = mpz(1) << bits if bits else lcm(*(x.denominator for x in pi))
     masses = {(i + 1, 0): x.numerator * scale // x.denominator for i, x in enumerate(pi)}
     rounded, work = len(masses), 0

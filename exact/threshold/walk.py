@@ -5,7 +5,7 @@ among equal prices the last. Everything here is right from any starting policy; 
 makes it quick.
 """
 
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -15,14 +15,27 @@ from exact.threshold.ladder import Goal, Ladder, Levels, Point, point, values
 
 
 class Margin(NamedTuple):
-    """z_j − β g_m = `delay` + β·`power`: what state m gains by sending at q + a = j."""
+    """What state m gains by sending at q + a = j: z_j − β g_m, as `delay` + β·`power`.
+
+    Only signs and ratios count, so margins are scaled to spare the reducing of long fractions.
+    """
 
     state: int
     delay: mpq
     power: mpq
 
     def at(self, price: mpq) -> mpq:
-        return self.delay + price * self.power
+        return self.delay * price.denominator + price.numerator * self.power
+
+    @property
+    def price(self) -> mpq:
+        """Where the margin is 0."""
+        return -self.delay / self.power
+
+    def before(self, other: "Margin") -> bool:
+        """Whether the walk raises this state first. Both margins must fall with the price."""
+        ours, theirs = self.delay * other.power, other.delay * self.power
+        return bool(ours > theirs or (ours == theirs and self.state > other.state))
 
 
 class Step(NamedTuple):
@@ -46,17 +59,18 @@ class Position:
     @property
     def bits(self) -> int:
         """How long this policy's numbers are."""
-        return int(mpq(self.point.total).numerator.bit_length())
+        return int(self.point.total.numerator.bit_length())
 
     @cached_property
     def margins(self) -> tuple[list[Margin], list[Margin]]:
         """At each state's last silent level (optimal if ≤ 0), and its first sending one (≥ 0)."""
         ladder, levels = self.ladder, self.point.levels
-        by_delay, by_power = values(ladder, self.point, 1, 0), values(ladder, self.point, 0, 1)
+        unit = self.point.total.numerator * self.point.total.denominator
+        by_delay, by_power = (values(ladder, self.point, *x) for x in ((unit, 0), (0, unit)))
         z = {j: (by_delay(j), by_power(j)) for j in {t + up for t in levels for up in (0, 1)} if j}
 
         def margin(m: int, j: int) -> Margin:
-            return Margin(m, z[j][0], z[j][1] - ladder.gate[m])
+            return Margin(m, z[j][0], z[j][1] - unit * ladder.gate[m])
 
         silent = [margin(m, t) for m, t in enumerate(levels) if t > 0]
         sending = [margin(m, t + 1) for m, t in enumerate(levels) if t < ladder.buffer]
@@ -80,21 +94,21 @@ class Position:
 
     def forward(self) -> "tuple[Step, Position] | None":
         """The next step of the walk, or None at the last vertex."""
-        prices = [(-x.delay / x.power, -x.state) for x in self.margins[1] if x.power < 0]
-        if not prices:
+        falling = [x for x in self.margins[1] if x.power < 0]
+        if not falling:
             return None
-        price, last = min(prices)
-        after = self.moved([-last], +1)
+        first = reduce(lambda x, y: x if x.before(y) else y, falling)
+        state, price, after = first.state, first.price, self.moved([first.state], +1)
         raised, waiting = self._indifferent(price)
-        return Step(self.point, after.point, -last, price, raised + waiting, waiting == 1), after
+        return Step(self.point, after.point, state, price, raised + waiting, waiting == 1), after
 
     def back(self) -> "tuple[Step, Position]":
         """The step that reached this vertex, which must not be the first."""
-        prices = [(-x.delay / x.power, -x.state) for x in self.margins[0] if x.power < 0]
-        price, first = max(prices)
-        before = self.moved([-first], -1)
+        falling = [x for x in self.margins[0] if x.power < 0]
+        last = reduce(lambda x, y: y if x.before(y) else x, falling)
+        state, price, before = last.state, last.price, self.moved([last.state], -1)
         raised, waiting = self._indifferent(price)
-        return Step(before.point, self.point, -first, price, raised + waiting, waiting == 0), before
+        return Step(before.point, self.point, state, price, raised + waiting, waiting == 0), before
 
     def _indifferent(self, price: mpq) -> tuple[int, int]:
         silent, sending = (sum(x.at(price) == 0 for x in side) for side in self.margins)
