@@ -12,7 +12,7 @@ from exact import InputError, rational
 from exact.law import MAX_DIGITS
 from proofs_check import planning
 from proofs_check.cli.link import with_link
-from proofs_check.cli.options import Csv, Json, Latex, MaxDigits, Seed
+from proofs_check.cli.options import Csv, Json, Latex, MaxDigits, Seed, whole
 from proofs_check.inputs.links import Problem
 from proofs_check.inputs.policies import UserPolicy, read_policy
 from proofs_check.inputs.values import split_list
@@ -31,7 +31,7 @@ RandomizedState = Annotated[
 Probability = Annotated[
     str | None, typer.Option(metavar="X", help="How often the randomized state does so.")
 ]
-Slots = Annotated[int, typer.Option(metavar="N", help="The slots measured in a simulation.")]
+Slots = Annotated[int, whole("--slots", "The slots measured in a simulation.")]
 
 
 class Picture(StrEnum):

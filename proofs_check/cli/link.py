@@ -20,7 +20,7 @@ def _text(flag: str, metavar: str, help: str) -> Any:
     return Annotated[str | None, typer.Option(flag, metavar=metavar, help=help)]
 
 
-_FILE = typer.Argument(metavar="[FILE]", help="TOML, JSON or a channel table. Flags override it.")
+_FILE = typer.Argument(metavar="FILE", help="TOML, JSON or a channel table. Flags override it.")
 _FLAGS: dict[str, Any] = {
     "file": Annotated[Path | None, _FILE],
     "alpha": Alpha,
@@ -82,5 +82,7 @@ def _check_outputs(arguments: dict[str, Any]) -> None:
             continue
         if path.resolve() in others:
             raise InputError(f"--{name} would overwrite {path}, which this command also uses.")
+        if path.is_dir():
+            raise InputError(f"Cannot write {path}: it is a folder.")
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")

@@ -1,9 +1,28 @@
 """Flags that mean the same in every command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+from exact import InputError
+from exact.numbers import count, quoted
+
+
+def whole(flag: str, help: str) -> Any:
+    """A flag for a count from 1 up, which may be typed as 1e6."""
+
+    def parse(text: str) -> int:
+        try:
+            number = count(text, "it", least=1)
+        except InputError:
+            number = 0
+        if not isinstance(number, int) or not number:
+            raise typer.BadParameter(f"{quoted(text)} is not a whole number from 1 to 1e30.")
+        return number
+
+    return typer.Option(flag, parser=parse, metavar="N", help=help)
+
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Seed = Annotated[
@@ -20,10 +39,7 @@ TimeLimit = Annotated[
         "--time-limit", min=0, metavar="SECONDS", help="Stop the simplex after this long."
     ),
 ]
-MaxDigits = Annotated[
-    int,
-    typer.Option("--max-digits", min=1, metavar="N", help="Refuse a longer exact answer."),
-]
+MaxDigits = Annotated[int, whole("--max-digits", "Refuse a longer exact answer.")]
 
 Alpha = Annotated[
     str | None, typer.Option("--alpha", metavar="X", help="The chance of an arrival in a slot.")

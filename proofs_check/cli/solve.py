@@ -1,8 +1,8 @@
 """`solve`, `frontier` and `certify`."""
 
 import json
+from contextlib import suppress
 from enum import StrEnum
-from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
@@ -12,8 +12,9 @@ import exact
 from exact.checker import WORK_LIMIT
 from exact.files import read_text, replacing
 from exact.law import MAX_DIGITS
+from exact.numbers import digits_of
 from proofs_check.cli.link import with_link
-from proofs_check.cli.options import Csv, Json, Latex, MaxDigits, Plot, TimeLimit
+from proofs_check.cli.options import Csv, Json, Latex, MaxDigits, Plot, TimeLimit, whole
 from proofs_check.inputs.links import Problem
 from proofs_check.render import answers, documents, sheets
 from proofs_check.render.terminal import note, print_json, progress, show
@@ -22,6 +23,9 @@ WHOLE_FRONTIER = 20_000
 """A frontier that cannot have more steps than this is listed whole."""
 
 FIRST_VERTICES = 200
+
+LONGEST_VERTICES = 200
+"""A listing holds at most this many times --max-digits digits, so that it fits in memory."""
 
 
 class Method(StrEnum):
@@ -88,11 +92,9 @@ def frontier(
     problem: Problem,
     max_vertices: Annotated[
         int | None,
-        typer.Option(
-            min=1,
-            max=10**9,
-            metavar="N",
-            help=f"Stop after N vertices.  [default: all if (M − 1)·Q ≤ {WHOLE_FRONTIER}, "
+        whole(
+            "--max-vertices",
+            f"Stop after N vertices.  [default: all if (M − 1)·Q ≤ {WHOLE_FRONTIER}, "
             f"else {FIRST_VERTICES}]",
         ),
     ] = None,
@@ -106,14 +108,10 @@ def frontier(
     link = problem.link
     if max_vertices is None and (link.states - 1) * link.buffer > WHOLE_FRONTIER:
         max_vertices = FIRST_VERTICES
-    walk, vertices = exact.frontier(link, max_digits=max_digits), []
-    with progress("vertices") as advance:
-        for vertex in islice(walk, max_vertices):
-            vertices.append(vertex)
-            advance()
-    complete = next(walk, None) is None
+    vertices, stopped_by = _vertices(link, max_vertices, max_digits)
+    complete = stopped_by is None
     if not complete:
-        note(f"The frontier goes on past these {len(vertices)} vertices: see --max-vertices.")
+        note(f"The frontier goes on past these {len(vertices)} vertices: see {stopped_by}.")
     reason = None if vertices else exact.least_budget(link).reason
     sheet = sheets.frontier_sheet(problem, vertices)
     if plot and vertices:
@@ -129,10 +127,29 @@ def frontier(
         sheet.show()
 
 
+def _vertices(
+    link: exact.Link, max_vertices: int | None, max_digits: int
+) -> tuple[list[exact.Vertex], str | None]:
+    """The first vertices, and the flag whose limit ended the list, if one did."""
+    vertices: list[exact.Vertex] = []
+    room = LONGEST_VERTICES * max_digits
+    with progress("vertices") as advance, suppress(exact.LimitError):
+        for vertex in exact.frontier(link, max_digits=max_digits):
+            if len(vertices) == max_vertices:
+                return vertices, "--max-vertices"
+            if (room := room - digits_of(vertex.power)) < 0 and vertices:
+                break
+            vertices.append(vertex)
+            advance()
+        else:
+            return vertices, None
+    return vertices, "--max-digits"
+
+
 def certify(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="From `solve --certificate`.")],
     work_limit: Annotated[
-        int, typer.Option(min=1, metavar="N", help="Queue lengths × states × digits, at most.")
+        int, whole("--work-limit", "Refuse more work: about queue lengths × states × digits.")
     ] = WORK_LIMIT,
     as_json: Json = False,
 ) -> None:

@@ -73,8 +73,8 @@ class LinkFlags:
         stated = self._entry(file, "unit")
         unit = unit_named(stated.single()[0]) if stated and stated.single()[0] else None
         if self.rayleigh:
-            unit = linear_unit(unit or "mW")
-            eta, power = self._rayleigh(unit, notes)
+            unit = unit or "mW"
+            eta, power = self._rayleigh(linear_unit(unit), notes)
         elif (self.snr, self.ber, self.states) != (None, None, None):
             raise InputError("--snr, --ber and --states describe a channel only with --rayleigh.")
         else:

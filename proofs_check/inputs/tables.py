@@ -13,7 +13,9 @@ from exact.errors import InputError
 from exact.files import read_text
 from exact.numbers import quoted
 
-_NUMERIC = re.compile(r"[-+−]?(\.?\d[-+−\d.,/e]*|inf(inity)?|nan|∞) ?(%|dbm|.?w)?|\[.*\]", re.I)
+_NUMERIC = re.compile(
+    r"[-+−]?(\.?\d[-+−\d.,/e]*|inf(inity)?|nan|∞) ?(%|dbm|.?w)?|\[(?=.*(\d|inf)).*\]", re.IGNORECASE
+)
 _DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d")
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+(e[-+]?\d+)?\s*(%|[a-zµμ]+)?", re.IGNORECASE)
 _DECIMAL_POINT = re.compile(r"[-+−]?\d*\.\d")

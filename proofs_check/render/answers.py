@@ -1,5 +1,6 @@
 """Answers about one link, in words and aligned columns."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -38,6 +39,7 @@ def _solution_lines(problem: Problem, solution: Solution) -> Lines:
         kind = "attained" if solution.attained else "not attained"
         kind = kind if solution.least_budget_exact else "a lower bound"
         least = f"{_power(problem, solution.least_budget)}, {kind}"
+        least = "none" if solution.least_budget == math.inf else least
         return [*lines, ("least budget", least), ("reason", solution.reason or "")]
     assert solution.price is not None
     lines += [
@@ -87,7 +89,7 @@ def show_design(problem: Problem, design: Design) -> None:
     if design.overflow is not None:
         saving = f"{decibels(design.power_ratio, 6)} dB over sending whenever the channel allows"
         exceeded = f"exceeded with probability {human(design.overflow, 6)}"
-        if design.buffer == float("inf"):
+        if design.buffer == math.inf:
             exceeded = "as an outage can last any time; give --overflow to size one"
         lines += [("saving", saving), ("buffer", f"{design.buffer}, {exceeded}")]
     lines += [

@@ -19,6 +19,7 @@ from proofs_check.inputs.values import DECIBELS_OF, decibels
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73")
 DASHES = ("-", "--", "-.")
+MAX_LINEAR = 100  # a higher threshold would flatten the others, so the axis turns logarithmic
 # No dates or random ids, so that the same data give the same bytes; PDF fonts stay embeddable.
 _METADATA: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _SAVING: Any = {"svg.hashsalt": "delaypower", "pdf.fonttype": 42}
@@ -54,7 +55,8 @@ def frontier(problem: Problem, vertices: Sequence[Vertex]) -> Figure:
     ]
     across = [_drawn_power(problem, power) for power, _ in curve]
     up = [float(delay) for _, delay in curve]
-    axes.plot(across, up, color=COLOURS[0], linewidth=1.2, marker="o", markersize=2.2, markevery=8)
+    dots: Any = {"marker": "o", "markersize": 2.2, "markevery": 8, "clip_on": False}
+    axes.plot(across, up, color=COLOURS[0], linewidth=1.2, **dots)
     axes.set_ylim(bottom=0)
     if len(shown) < len(vertices):
         text = f"first {len(shown)} of {len(vertices)} vertices"
@@ -79,14 +81,20 @@ def staircase(problem: Problem, solution: Solution) -> Figure:
     """The region in which the policy sends, with the states in the user's order."""
     figure, axes = canvas("Channel state", "Packets waiting, $q + a$")
     thresholds = solution.thresholds or ()
-    top = 1.25 * max(t for t in thresholds if t != math.inf) + 2
+    highest = max(t for t in thresholds if t != math.inf)
+    if highest > MAX_LINEAR:
+        axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+        top = float(highest) ** 1.2
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        top = 1.25 * highest + 2
     heights = [min(t + 0.5, 1.1 * top) for t in thresholds]
     edges = [m + 0.5 for m in range(len(thresholds) + 1)]
     axes.stairs(heights, edges, baseline=1.1 * top, fill=True, color="#CFE3F0", label="sends")
     axes.stairs(heights, edges, baseline=None, color=COLOURS[0], linewidth=1.2)
     if solution.randomized:
         state, chance = solution.randomized
-        label = f"sends with probability {decimal_text(chance, 3)}"
+        label = f"state {state}, with probability {decimal_text(chance, 3)}"
         level = thresholds[state - 1]
         style: Any = {"facecolor": "none", "edgecolor": COLOURS[1], "hatch": "//////"}
         axes.bar(state, 1, 1, bottom=level - 0.5, linewidth=0.6, label=label, **style)
@@ -94,11 +102,12 @@ def staircase(problem: Problem, solution: Solution) -> Figure:
         axes.set_xticks(range(1, len(thresholds) + 1))
         for m, (level, height) in enumerate(zip(thresholds, heights, strict=True), 1):
             if level == math.inf:
-                axes.text(m, top / 2, "never", rotation=90, ha="center", va="center", fontsize=7)
+                place: Any = {"transform": axes.get_xaxis_transform(), "rotation": 90}
+                axes.text(m, 0.5, "never", ha="center", va="center", fontsize=7, **place)
             else:
-                axes.text(m, height + top / 100, str(level), ha="center", va="bottom", fontsize=7)
+                place = {"xytext": (0, 2), "textcoords": "offset points"}
+                axes.annotate(str(level), (m, height), ha="center", fontsize=7, **place)
     axes.set(xlim=(edges[0], edges[-1]), ylim=(0, top))
-    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     axes.grid(False)
     figure.legend(loc="outside upper center", ncols=2, fontsize=7.5, frameon=False)
     return figure

@@ -1,5 +1,6 @@
 """Results as tables, which go to the terminal, to CSV or to LaTeX."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
@@ -103,8 +104,12 @@ class LevelTables(NamedTuple):
 
 def level_tables(solution: Solution) -> LevelTables:
     """As far as the policy changes: past the last row g and f repeat, and π is 0 or geometric."""
+    assert solution.thresholds is not None
+    levels = int(
+        min(max(t for t in solution.thresholds if t != math.inf) + 1, solution.law.top) + 1
+    )
+    solution.law.require_room(levels, columns=1 + solution.link.states)
     policy = solution.policy()
-    levels = int(min(len(policy.g), solution.law.top + 1))
     return LevelTables(
         solution.pi(levels), solution.y(levels), policy.g[:levels], policy.f[:levels]
     )

@@ -45,6 +45,9 @@ def human(value: Extended | int, digits: int = 16, unit: str = "") -> str:
     if len(fraction) < 400 and Fraction(decimal) == value:
         return f"{decimal}{unit} ({fraction})" if len(fraction) <= 9 else decimal + unit
     mantissa, e, exponent = decimal.partition("e")
+    shown = len(mantissa.replace(".", "").lstrip("-0"))
+    if digits - shown > 3:  # so that a hair above 0.75 does not look like 0.75 itself
+        mantissa += ("" if "." in mantissa else ".") + "0" * (digits - shown)
     rounded = f"{mantissa}…{e}{exponent}{unit}"
     return f"{rounded} ({fraction})" if len(fraction) <= SHORT_FRACTION else rounded
 

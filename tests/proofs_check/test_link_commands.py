@@ -64,7 +64,9 @@ def test_infeasible_is_an_answer(cli):
         (["--budget", "1e999999999"], "exponent"),
         (["--buffer", "1000000", "--method", "simplex"], "1000000"),
         (["--buffer", "inf", "--budget", "0.750000000001"], "--max-digits"),
+        (["--buffer", "inf", "--budget", "0.750001", "--tables"], "That table"),
         (["--plot", "x.gif"], ".png"),
+        (["--csv", "."], "folder"),
         (["--csv", "x", "--certificate", "x"], "overwrite"),
         (["--snr", "3"], "--rayleigh"),
         (["--alpha", "\x1b[31m[bold]"], r"\x1b[31m[bold]"),
@@ -119,6 +121,23 @@ def test_an_endless_frontier_stops_where_it_says(cli):
         assert "--max-vertices" in run.err
 
 
+def test_a_frontier_that_outgrows_the_digits_keeps_what_it_has(cli):
+    run = cli("frontier", *LINK, "--json", "--max-digits", "2e1")
+    assert (run.code, run.json["complete"], "--max-digits" in run.err) == (0, False, True)
+    assert run.json["vertices"][2]["power"] == "11/13"
+
+
+def test_a_hair_above_a_round_number_does_not_look_like_it(cli):
+    assert "0.7500000000000000…, attained" in cli("solve", *LINK, "--budget", "0.75").out
+
+
+def test_a_rayleigh_budget_takes_the_unit_that_was_given(cli):
+    link = ["--rayleigh", "--snr", "10", "--ber", "1e-3", "--states", "4", "--alpha", "0.4"]
+    assert (
+        cli("solve", *link, "--unit", "dBm", "--budget", "-10", "--json").json["budget"] == "1/10"
+    )
+
+
 def test_design(cli):
     answer = cli("design", *LINK, "--max-delay", "116/65", "--json").json
     assert (answer["budget"], answer["buffer"], answer["power_ratio"]) == ("4/5", 4, "5/4")
@@ -143,7 +162,7 @@ def test_evaluate(cli, tmp_path):
 
 
 def test_simulate(cli):
-    run = cli("simulate", *LINK, "--budget", "4/5", "--slots", "100000", "--json").json
+    run = cli("simulate", *LINK, "--budget", "4/5", "--slots", "1e5", "--json").json
     assert run["delay"]["low"] < 116 / 65 < run["delay"]["high"] < 1.9
     assert cli("simulate", *LINK, "--budget", "0.1", "--json").json["status"] == "infeasible"
 
