@@ -20,12 +20,12 @@ SECTIONS = {
 }
 
 
-def main() -> None:
+def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default: all")
     parser.add_argument("--rounds", type=int, default=5, help="runs of each; the best counts")
-    parser.add_argument("--limit", type=float, default=60, help="seconds for one run of a peer")
-    options = parser.parse_args()
+    parser.add_argument("--limit", type=float, default=30, help="seconds until a peer is stopped")
+    options = parser.parse_args(arguments)
     if unknown := [name for name in options.sections if name not in SECTIONS]:
         parser.error(f"there is no section {unknown[0]!r}; choose from {', '.join(SECTIONS)}")
     if options.rounds < 1 or not options.limit > 0:
@@ -34,6 +34,7 @@ def main() -> None:
     print(f"Peers found: {', '.join(peers.installed()) or 'none'}")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), options.rounds, options.limit)
+        bench.warm_up()
         for name in options.sections or SECTIONS:
             print(f"\n== {name}: {SECTIONS[name].__doc__}\n", flush=True)
             try:

@@ -18,7 +18,14 @@ from exact.numbers import to_fraction
 
 EXACT = ("QSopt_ex", "SoPlex")
 SOPLEX = os.environ.get("DELAYPOWER_SOPLEX", "soplex")
-_SOPLEX_EXACTLY = ["--readmode=1", "--solvemode=2", "--int:syncmode=1", "--int:checkmode=2"]
+_SOPLEX_EXACTLY = [
+    "--readmode=1",
+    "--solvemode=2",
+    "--int:syncmode=1",
+    "--int:checkmode=2",
+    "-f0",
+    "-o0",
+]
 
 
 def installed() -> list[str]:
@@ -53,37 +60,39 @@ def highs_error(runs: Mapping[str, Run], exact: object) -> str:
 
 def _qsopt(bench: Bench, file: Path) -> Run | None:
     output = bench.folder / "qsopt.sol"
-    output.unlink(missing_ok=True)
-    run = bench.process(["esolver", "-O", output.name, str(file)])
-    if run is None or not output.exists():
-        return None
-    text = output.read_text()
-    if value := re.search(r"Value = (\S+)", text):
-        # QSopt_ex leaves the objective's constant out.
-        return Run(run.seconds, to_fraction(mpq(value[1])) + read_mps(file).constant)
-    status = re.search("INFEASIBLE|UNBOUNDED", text)
-    return Run(run.seconds, status[0].lower()) if status else None
+
+    def read(run: Run) -> Run | None:
+        text = output.read_text()
+        if value := re.search(r"Value = (\S+)", text):
+            # QSopt_ex leaves the objective's constant out.
+            return Run(run.seconds, to_fraction(mpq(value[1])) + read_mps(file).constant)
+        status = re.search("INFEASIBLE|UNBOUNDED", text)
+        return Run(run.seconds, status[0].lower()) if status else None
+
+    output.write_text("")
+    return bench.peer(["esolver", "-O", output.name, str(file)], read)
 
 
 def _soplex(bench: Bench, file: Path) -> Run | None:
     output = bench.folder / "soplex.x"
-    run = bench.process([SOPLEX, *_SOPLEX_EXACTLY, "-f0", "-o0", f"-X={output.name}", str(file)])
-    status = run and re.search(r"solved \[(optimal|infeasible|unbounded)\]", str(run.answer))
-    if not run or not status:
-        return None
-    if status[1] != "optimal":
-        return Run(run.seconds, status[1])
-    program = read_mps(file)  # SoPlex prints the point exactly, but not its value
-    point = re.findall(r"^(.+)\t(\S+)$", output.read_text(), re.MULTILINE)
-    value = sum((mpq(x) * program.objective.get(name, 0) for name, x in point), mpq(0))
-    return Run(run.seconds, to_fraction(value) + program.constant)
+
+    def read(run: Run) -> Run | None:
+        status = re.search(r"solved \[(optimal|infeasible|unbounded)\]", str(run.answer))
+        if not status or status[1] != "optimal":
+            return Run(run.seconds, status[1]) if status else None
+        program = read_mps(file)  # SoPlex prints the point exactly, but not its value
+        point = re.findall(r"^(.+)\t(\S+)$", output.read_text(), re.MULTILINE)
+        value = sum((mpq(x) * program.objective.get(name, 0) for name, x in point), mpq(0))
+        return Run(run.seconds, to_fraction(value) + program.constant)
+
+    return bench.peer([SOPLEX, *_SOPLEX_EXACTLY, f"-X={output.name}", str(file)], read)
 
 
 def _highs(bench: Bench, file: Path) -> Run | None:
     import highspy
 
     def answer() -> object:
-        highs = highspy.Highs()
+        highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in (("output_flag", False), ("threads", 1), ("time_limit", bench.limit)):
             highs.setOptionValue(option, value)
         highs.readModel(str(file))
@@ -95,9 +104,9 @@ def _highs(bench: Bench, file: Path) -> Run | None:
 
 
 def _sympy(bench: Bench, file: Path) -> Run | None:
+    def read(run: Run) -> Run:
+        spent, answer = str(run.answer).split()
+        return Run(float(spent), answer if answer.isalpha() else to_fraction(mpq(answer)))
+
     script = Path(__file__).with_name("sympy_linprog.py")
-    run = bench.process([sys.executable, str(script), str(file)])
-    if run is None:
-        return None
-    spent, answer = str(run.answer).split()
-    return Run(float(spent), answer if answer.isalpha() else to_fraction(mpq(answer)))
+    return bench.peer([sys.executable, str(script), str(file)], read)

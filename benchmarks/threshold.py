@@ -25,7 +25,7 @@ from benchmarks.measure import (
 from exact.lp17 import export_mps
 from proofs_check.render.terminal import table
 
-NO_PEER = "Not judged: no exact peer is installed, or none finished."
+NO_PEER = "Not judged: no exact peer is installed, or all failed."
 
 
 def solve(bench: Bench) -> None:
@@ -89,15 +89,15 @@ def frontier(bench: Bench) -> None:
 def states(bench: Bench) -> None:
     """M = 16 with 17-digit decimals and Q = 100, against QSopt_ex"""
     rows, ratios = [], []
-    for share in (Fraction(3, 4), Fraction(1, 2), Fraction(3, 10)):
+    for share in (Fraction(3, 4), Fraction(7, 20)):
         case = sixteen_states(share)
-        runs = bench.race({"ours": _ours(case), **peers_on(bench, case, ["QSopt_ex"])})
+        runs = bench.race({"ours": _ours(case), **peers_on(bench, case, peers.EXACT)})
         peers.require_agreement(f"M = 16 at {share}", runs)
         top = max(exact.solve(case.link(), case.budget).thresholds or [0])
         ratios.append(ratio := _lead(runs, ["QSopt_ex"]))
-        times = [seconds(runs, "ours"), seconds(runs, "QSopt_ex"), f"{ratio:.0f}" if ratio else "-"]
-        rows.append([str(share), str(top), *times])
-    table(rows, ["budget / P_th", "top threshold", "ours", "QSopt_ex", "times faster"])
+        times = [seconds(runs, who) for who in ("ours", *peers.EXACT)]
+        rows.append([str(share), str(top), *times, f"{ratio:.0f}" if ratio else "-"])
+    table(rows, ["budget / P_th", "top threshold", "ours", *peers.EXACT, "times faster"])
     if all(ratios):
         target(f"50 times faster: {min(ratios):.0f} at least", min(ratios) >= 50)
     else:
@@ -139,5 +139,5 @@ def _ours(case: Case) -> Contender:
 
 
 def _lead(runs: Mapping[str, Run], rivals: Iterable[str]) -> float:
-    """How many times faster we are than the fastest rival; 0 if none finished."""
+    """How many times faster we are than the fastest rival (at least, if it was stopped), or 0."""
     return min((runs[n].seconds for n in rivals if n in runs), default=0) / runs["ours"].seconds

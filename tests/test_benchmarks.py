@@ -1,0 +1,47 @@
+"""The benchmarks run, and notice a wrong answer. Nothing here judges a time."""
+
+import sys
+
+import pytest
+
+from benchmarks import __main__ as benchmarks
+from benchmarks import cases, peers, simplex, threshold
+from benchmarks.measure import STOPPED, Bench, Run, seconds
+from exact.lp17 import export_mps
+
+SMALL = cases.PAPER._replace(buffer=8)
+
+
+@pytest.fixture
+def small_cases(monkeypatch, tmp_path):
+    (tmp_path / "small.mps").write_text(export_mps(SMALL.link(), SMALL.budget))
+    monkeypatch.setenv("DELAYPOWER_NETLIB", str(tmp_path))
+    monkeypatch.setattr(simplex, "SEVEN", {"small": SMALL})
+    monkeypatch.setattr(threshold, "SEVEN", {"floor-6": SMALL, "eight": cases.SEVEN["eight"]})
+    monkeypatch.setattr(
+        threshold, "sixteen_states", lambda share: cases.sixteen_states(share)._replace(buffer=1)
+    )
+    # Compiling every import afresh would take longer than all the rest.
+    monkeypatch.setattr(Bench, "warm_up", lambda bench: None)
+    monkeypatch.setattr("benchmarks.measure.BYTECODE", {})
+
+
+def test_every_section_runs(small_cases, capsys):
+    benchmarks.main(["--rounds", "1"])
+    sections = capsys.readouterr().out.split("\n== ")[1:]
+    assert [section.partition(":")[0] for section in sections] == list(benchmarks.SECTIONS)
+    assert all("\n---" in section for section in sections)
+
+
+def test_a_different_answer_ends_the_run(small_cases, monkeypatch):
+    monkeypatch.setattr(peers, "on", lambda *_: {"QSopt_ex": lambda: Run(1, "infeasible")})
+    with pytest.raises(SystemExit, match="DISAGREEMENT"):
+        benchmarks.main(["solve", "--rounds", "1"])
+
+
+def test_a_stopped_peer_gives_a_bound_and_a_failed_one_nothing(tmp_path):
+    bench = Bench(tmp_path, rounds=2, limit=0.01)
+    endless = [sys.executable, "-c", "while True: pass"]
+    runs = bench.race({"slow": lambda: bench.peer(endless, None), "broken": lambda: None})
+    assert runs["slow"].answer is STOPPED
+    assert seconds(runs, "slow").startswith("> ") and seconds(runs, "broken") == "-"
