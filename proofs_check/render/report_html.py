@@ -110,19 +110,19 @@ def _body(claim: ClaimResult, present: set[str], *, corrected: bool) -> str:
 
 
 def _proof(claim: ClaimResult) -> str:
-    """The obligations, folded away unless one of them is open."""
+    """The obligations and their setting, folded away unless one of them is open."""
     if not claim.obligations:
         return ""
     total = len(claim.obligations)
     done = sum(step.outcome is Outcome.DISCHARGED for step in claim.obligations)
-    rows = (
-        _row("Statement", _formulas(claim.checked) if claim.checked != claim.printed else ""),
-        _row("Setting", _formulas(claim.assumptions)),
-        _row("Obligations", f"<ol>{''.join(map(_obligation, claim.obligations))}</ol>"),
-    )
+    setting = _row("Statement", _formulas(claim.checked))
+    setting += _row("Assuming", _formulas(claim.assumptions))
     return (
+        setting and f"<details><summary>What the proof states</summary><dl>{setting}</dl></details>"
+    ) + (
         f"<details{' open' * (done < total)}><summary>{done} of {total} "
-        f"obligation{'s' * (total != 1)} discharged</summary><dl>{''.join(rows)}</dl></details>"
+        f"obligation{'s' * (total != 1)} discharged</summary>"
+        f"<ol>{''.join(map(_obligation, claim.obligations))}</ol></details>"
     )
 
 
@@ -183,6 +183,9 @@ def _mathml(latex: str, *, first: bool) -> str:
     math.attrib = {"displaystyle": "true"}
     if not first:
         math[0].insert(0, Element("mi"))  # so that a sign at the start is spaced as a binary one
+    for cell in list(math.iter("mtd")):  # one row in each, which stays whole when cells stack
+        row = Element("mrow")
+        row[:], cell[:] = list(cell), [row]
     for node in math.iter():
         node.text = node.text and unescape(node.text)  # the library leaves entities in its text
         if node.tag == "mi" and "Α" <= (node.text or "") <= "Ω":

@@ -13,7 +13,7 @@ HEADINGS = {
     Verdict.REFUTED: "False as printed",
     Verdict.UNDECIDED: "Undecided",
     Verdict.HOLDS_IF: "True under an unstated hypothesis",
-    Verdict.HOLDS: "True as printed",
+    Verdict.HOLDS: "True as stated",
     Verdict.DEFINITION: "Definitions",
 }
 MEANINGS = {
@@ -111,8 +111,10 @@ def standing(claim: ClaimResult) -> str:
 
 def account(claim: ClaimResult, *, corrected: bool = False) -> list[Entry]:
     """What is claimed and what is wrong with it. Nothing here counts instances or sizes."""
+    # Only a numbered claim is printed as a formula; the others are put into symbols here.
+    label = "In symbols" if name(claim.id) == claim.id else "As printed"
     entries = [
-        Entry("Corrected form" if corrected else "As printed", formulas=claim.printed),
+        Entry("Corrected form" if corrected else label, formulas=claim.printed),
         Entry("Not settled", _given(claim.scope if claim.verdict is Verdict.UNDECIDED else None)),
         Entry(_FAULTS.get(claim.fault, "Finding"), _given(claim.finding)),
         Entry("Hypothesis", _given(claim.hypothesis)),

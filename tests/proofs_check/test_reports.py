@@ -162,7 +162,7 @@ def test_text_stays_text_in_html_and_markdown():
 def test_undecided_never_looks_like_success(report, claim):
     written = report(Ledger((claim,)))
     assert re.search(r"Not settled: (Theorem 2|\(21\))", written) and OPEN.scope in written
-    assert not re.search("✓|True as printed|main result|[Hh]olds, ", written)
+    assert not re.search("✓|True as stated|main result|[Hh]olds, ", written)
 
 
 def test_an_open_obligation_is_not_folded_away():
@@ -214,11 +214,13 @@ onload = () => document.body.textContent = JSON.stringify([0, 1].map(n => {
   const page = frames[n].document, all = query => [...page.querySelectorAll(query)];
   all("details").forEach(x => x.open = true);
   const stacked = ([above, below]) => above.bottom <= below.top && above.height > 0;
+  const inLine = parts => parts.every((x, k) => !k || x.left >= parts[k - 1].right - 1);
   const boxes = x => [...x.children].map(part => part.getBoundingClientRect());
   return {
     claims: all("article").length,
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     fetched: frames[n].performance.getEntriesByType("resource").length,
+    broken: all("mtd, mtd > mrow").map(boxes).filter(x => !inLine(x)).length,
     stacked: [...new Set(all("mfrac").map(boxes).map(stacked))],
   };
 }));
@@ -245,5 +247,6 @@ def test_a_browser_typesets_the_page_within_its_width(either, tmp_path):
     command = [CHROMIUM, *flags, f"--user-data-dir={tmp_path / 'profile'}", address]
     run = subprocess.run(command, capture_output=True, text=True, timeout=180, check=True)
     measured = json.loads(unescape(re.search("<body>(.*)</body>", run.stdout, re.DOTALL)[1]))
-    expected = {"claims": len(either.claims), "overflow": 0, "fetched": 0, "stacked": [True]}
+    expected = {"claims": len(either.claims), "stacked": [True]}
+    expected |= {"overflow": 0, "fetched": 0, "broken": 0}
     assert measured == [expected, expected]
