@@ -49,8 +49,6 @@ def reply(result: object) -> Any:
         fields = {key: getattr(result, key) for key in KEYS if hasattr(result, key)}
     else:
         fields = {"delay": result}
-    if isinstance(fields.get("delay"), str):
-        return {"error": f"its delay is the text {fields['delay'][:60]!r}, not a number"}
     return {key: _plain(value) for key, value in fields.items() if not callable(value)}
 
 

@@ -30,6 +30,7 @@ def verdict(answer, budget="4/5", link=PAPER, **options):
     [
         116 / 65,
         DELAY,
+        "116/65",
         np.float32(116 / 65),
         np.array(116 / 65),
         {"delay": DELAY, "solver": object(), "iterations": 12},
@@ -53,7 +54,7 @@ def test_right_answers_in_any_dress(answer):
         ((DELAY, [0, 1, 4]), "garbage"),
         ({}, "garbage"),
         ({"Delay": DELAY}, "garbage"),
-        ("1.7846153846", "crash"),
+        ("optimal", "garbage"),
         ({"delay": DELAY, "status": "infeasible"}, "garbage"),
         ({"delay": DELAY, "thresholds": [0, 1.5, 4]}, "garbage"),
         ({"delay": DELAY, "thresholds": []}, "thresholds"),

@@ -99,10 +99,18 @@ def test_problems_reach_each_corner(corner):
 
 
 @settings(max_examples=50)
-@given(ANY, st.data())
+@given(strategies.links(max_buffer=5), st.data())
 def test_no_drawn_policy_beats_the_optimum(link, data):
     lossless = evaluate_thresholds(link, *data.draw(strategies.threshold_policies(link)))
     assert lossless.loss == 0
     for run in (lossless, evaluate(link, data.draw(strategies.policies(link)))):
-        if run.loss == 0 and run.delay < math.inf:
+        if run.loss == 0:
             assert solve(link, run.power).delay <= run.delay
+
+
+@settings(max_examples=25)
+@given(ANY.filter(lambda link: link.has_outage), st.data())
+def test_drawn_policies_never_send_in_an_outage(link, data):
+    policy = data.draw(strategies.policies(link))
+    assert {row[-1] for row in policy.g + policy.f} == {0}
+    assert data.draw(strategies.threshold_policies(link))[0][-1] == math.inf

@@ -14,6 +14,18 @@ from proofs_check.conformance import sweep
 
 COMMAND = [sys.executable, "-m", "proofs_check", "vectors"]
 SAMPLE = ["--sample", "120", "--seed", "7", "--max-buffer", "6"]  # three chunks
+ENDLESS = [
+    "--alpha",
+    "1/2",
+    "--eta",
+    "1",
+    "--power",
+    "1",
+    "--budget",
+    "1,2",
+    "--points",
+    "10000000",
+]
 
 
 @pytest.fixture
@@ -81,7 +93,7 @@ def test_an_interrupted_run_leaves_the_old_file_whole(tmp_path, name, jobs, stat
     old, new = tmp_path / "old.json", tmp_path / "new.csv"
     old.write_text("old")
     with subprocess.Popen(
-        [*COMMAND, "--sample", "100000", "--jobs", str(jobs), "--output", old, "--csv", new],
+        [*COMMAND, *ENDLESS, "--jobs", str(jobs), "--output", old, "--csv", new],
         stderr=subprocess.PIPE,
         start_new_session=True,
         # A shell ignores Ctrl-C for background jobs, and children inherit that.

@@ -118,7 +118,7 @@ def test_the_simplex_agrees_on_the_short_buffers(name):
         ("1/2 1/4,1/2,1/4 1,2,3 100", "2", {"slack"}),
         ("1/2 1/2,1/2 1,2 100", "5/8", {"breakpoint", "chi-one", "eq31"}),
         ("1/2 1/4,1/2,1/4 1,2,3 1", "4/5", {"infeasible", "binding-buffer"}),
-        ("1/2 1/2,1/4,1/4 1,4,5 100", "1", {"randomized", "chi-one", "eq21", "eq22", "eq27"}),
+        ("1/2 1/2,1/4,1/4 1,4,5 100", "1", {"randomized", "chi-one", "eq21", "eq27"}),
         (
             "1/2 1/4,1/2,1/4 1,2,3 inf",
             "3/4",
@@ -135,6 +135,7 @@ def test_flags_of_known_cases(cli, link, budget, flags):
 
 def test_one_case_by_hand(cli):
     # χ = 1/3 at S = 3/4; θ1 = (1/4 + 1)(1 + 2/3) + (3/4)/3; θ2 = (5/4)(−2/3) − 1/4 + 3/4.
+    # π1/π0 = 1/4 needs a share 4/5 of sending slots, which is 3/4 + (1/4)(1/5).
     (case,) = cli("vectors", *PAPER, "--buffer", 100, "--budget", "0.9").json["cases"]
     assert case["expected"] == {
         "status": "optimal",
@@ -142,7 +143,7 @@ def test_one_case_by_hand(cli):
         "power": "9/10",
         "price": "4",
         "thresholds": [0, 0, 1],
-        "randomized": {"state": 3, "probability": "1/4"},
+        "randomized": {"state": 3, "probability": "1/5"},
         "forced": True,
         "pi": ["4/5", "1/5"],
         "pi_tail": "0",
