@@ -4,12 +4,51 @@ Read `when(range, formula)` as the formula with its range, and t(m) as i*_m. The
 values are left out. An empty sum is 0 and an empty product is 1.
 """
 
-from sympy import And, Eq, Function, Min, Ne, Or, Piecewise, Product, Sum, Symbol, floor
+from sympy import And, Eq, Function, Min, Ne, Piecewise, Product, Sum, Symbol, floor
 
 from symbolic.notation import (
-    LEVELS, STATES, Gamma, Iverson, Log, M, P, Q, a, alpha, between, chi, delay, eta, f, full_power, g, gamma,
-    i, j, k, lam, loss, m, m_tilde, mu, n, nu1, nu2, omega, p_max, phi1, phi2, pi, power, q, t,
-    theta1, theta2, v, when, xi, y,
+    LEVELS,
+    STATES,
+    Gamma,
+    Iverson,
+    Log,
+    M,
+    P,
+    Q,
+    a,
+    alpha,
+    between,
+    chi,
+    delay,
+    eta,
+    f,
+    full_power,
+    g,
+    gamma,
+    i,
+    k,
+    lam,
+    loss,
+    m,
+    m_tilde,
+    mu,
+    n,
+    nu1,
+    nu2,
+    omega,
+    p_max,
+    phi1,
+    phi2,
+    pi,
+    power,
+    q,
+    t,
+    theta1,
+    theta2,
+    v,
+    when,
+    xi,
+    y,
 )
 
 # Section II. q' is q[t], and p(v, a) is the probability of sending v packets after a arrivals.

@@ -1,9 +1,11 @@
 import json
 import os
+import pickle
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -43,6 +45,20 @@ def cli(capsys):
         return Run(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def ledger(tmp_path_factory):
+    """The whole ledger, judged once in a run however many workers it has."""
+    from proofs_check import verify
+
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        return verify()
+    saved = tmp_path_factory.getbasetemp().parent / "ledger.pickle"
+    with FileLock(f"{saved}.lock"):
+        if not saved.exists():
+            saved.write_bytes(pickle.dumps(verify()))
+    return pickle.loads(saved.read_bytes())
 
 
 @pytest.fixture

@@ -4,7 +4,17 @@ from collections.abc import Callable
 
 from proofs_check.claims.claim import Claim
 from proofs_check.claims.paper import (
-    arrivals, budget, certificate, chain, closed_forms, falling, performance, policy, program, structure, two_states,
+    arrivals,
+    budget,
+    certificate,
+    chain,
+    closed_forms,
+    falling,
+    performance,
+    policy,
+    program,
+    structure,
+    two_states,
 )
 
 CLAIMS: dict[str, Callable[[], Claim]] = {

@@ -6,10 +6,15 @@ from dataclasses import dataclass, field, replace
 from sympy import Expr, true
 
 from proofs_check.claims.claim import Claim, Reading
-from proofs_check.claims.trials.instances import Instance
 from proofs_check.claims.results import (
-    ClaimResult, Evidence, Obligation, Outcome, Verdict, Witness,
+    ClaimResult,
+    Evidence,
+    Obligation,
+    Outcome,
+    Verdict,
+    Witness,
 )
+from proofs_check.claims.trials.instances import Instance
 from proofs_check.claims.trials.samples import Samples
 from proofs_check.provers.kernel import Fact, define, formula
 from symbolic import display
@@ -31,7 +36,13 @@ def judge(claim_id: str, claim: Claim, samples: Samples) -> ClaimResult:
     """The verdict on this claim alone; the ledger then weighs the claims that it rests on."""
     shown = claim.printed or _statements(claim.readings)
     blank = ClaimResult(
-        claim_id, claim.title, Verdict.UNDECIDED, None, "", tuple(map(formula, shown)), note=claim.note
+        claim_id,
+        claim.title,
+        Verdict.UNDECIDED,
+        None,
+        "",
+        tuple(map(formula, shown)),
+        note=claim.note,
     )
     as_printed = _examine(claim.readings, samples)
     if as_printed.witness is None:
@@ -67,7 +78,11 @@ def _statements(readings: Sequence[Reading]) -> tuple[Expr, ...]:
 
 
 def _declared(reading: Reading) -> tuple[Expr, ...]:
-    return (*reading.hypotheses, *reading.given, *(define(x).statement for x in reading.definitions))
+    return (
+        *reading.hypotheses,
+        *reading.given,
+        *(define(x).statement for x in reading.definitions),
+    )
 
 
 def _examine(readings: Sequence[Reading], samples: Samples) -> _Examination:
@@ -107,7 +122,7 @@ def _test(reading: Reading, samples: Samples, found: _Examination) -> list[Insta
 def _prove(reading: Reading, models: list[Instance], found: _Examination) -> None:
     if reading.prove is None:
         lower = Evidence.PROVED_TO_SIZE if reading.sized else Evidence.TESTED
-        found.evidence = max(found.evidence, lower, key=list(Evidence).index)
+        found.evidence = lower if lower.weaker_than(found.evidence) else found.evidence
         return
     facts = list(reading.prove())
     found.facts += facts
@@ -132,11 +147,17 @@ def _check_identities(reading: Reading, samples: Samples, found: _Examination) -
         for instance in reading.sized(samples)
     )
     name = f"Also an identity on the solved chain, for M and Q up to {samples.size}"
-    found.identities.append(Obligation(name, "SymPy", Outcome.DISCHARGED if holds else Outcome.FAILED))
+    found.identities.append(
+        Obligation(name, "SymPy", Outcome.DISCHARGED if holds else Outcome.FAILED)
+    )
 
 
 def _concluded(
-    blank: ClaimResult, success: Verdict, readings: Sequence[Reading], found: _Examination, size: int
+    blank: ClaimResult,
+    success: Verdict,
+    readings: Sequence[Reading],
+    found: _Examination,
+    size: int,
 ) -> ClaimResult:
     steps = _merged([x for fact in found.facts for x in fact.obligations] + found.identities)
     open_steps = [x for x in steps if x.outcome is not Outcome.DISCHARGED]

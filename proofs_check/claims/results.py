@@ -28,6 +28,9 @@ class Evidence(StrEnum):
     PROVED_TO_SIZE = "proved-to-size"
     TESTED = "tested"
 
+    def weaker_than(self, other: "Evidence") -> bool:
+        return list(Evidence).index(self) > list(Evidence).index(other)
+
 
 class Outcome(StrEnum):
     """What became of one obligation."""

@@ -9,10 +9,11 @@ from typing import Annotated, Any
 import typer
 
 from exact import InputError
-from proofs_check.cli import check, derive, design, lp, solve, vectors
+from proofs_check.cli import check, derive, design, lp, solve, vectors, verify
 from proofs_check.render.terminal import complain, show
 
 COMMANDS: list[Callable[..., None]] = [
+    verify.verify,
     derive.derive,
     derive.formula,
     solve.solve,

@@ -41,7 +41,9 @@ def _substitute(node: Expr, changes: frozenset[tuple[Any, Any]]) -> Expr:
     if isinstance(node, Sum | Product):
         term, index, low, high = outermost(node)
         table.pop(index, None)
-        incoming = [new for old, new in table.items() if term.has(old) and not isinstance(new, type)]
+        incoming = [
+            new for old, new in table.items() if term.has(old) and not isinstance(new, type)
+        ]
         taken = set().union(*(new.free_symbols for new in incoming))
         fresh = index
         while fresh in taken or (fresh != index and term.has(fresh)):
@@ -129,10 +131,10 @@ def _monomials(node: Expr, index: Symbol) -> list[tuple[Expr, Expr]]:
 
 def _exchanged(term: Expr, index: Symbol, low: Expr, high: Expr) -> Expr:
     factors = Mul.make_args(term)
-    inner = [factor for factor in factors if isinstance(factor, Total)]
-    if len(inner) == 1:
-        body, other, first, last = inner[0].args
-        rest = Mul(*(factor for factor in factors if factor != inner[0]))
+    if totals := [factor for factor in factors if isinstance(factor, Total)]:
+        inner = min(totals, key=lambda total: total.args[1].name)
+        body, other, first, last = inner.args
+        rest = Mul(*(factor for factor in factors if factor != inner))
         rectangular = index not in first.free_symbols | last.free_symbols
         unused = other not in rest.free_symbols | low.free_symbols | high.free_symbols
         if other.name < index.name and rectangular and unused:

@@ -1,6 +1,6 @@
 """The law and the power of a threshold policy are linear in π_0 and z, with φ, ν and θ as factors."""
 
-from sympy import And, Eq, Expr, Product, Sum, true
+from sympy import And, Eq, Expr, Product, Sum
 
 from proofs_check.claims.lemmas import shape
 from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, OCCURS, RATE, SIZES
@@ -11,7 +11,36 @@ from proofs_check.provers.sums import single_term, weighted
 from proofs_check.provers.terms import split, substitute
 from symbolic import printed, substitution, thresholds
 from symbolic.notation import (
-    LEVELS, STATES, Gamma, Iverson, M, P, Q, alpha, between, chi, eta, i, j, k, m, m_tilde, n, nu1, nu2, phi1, phi2, pi, power, t, theta1, theta2, when, xi, y, z,
+    LEVELS,
+    STATES,
+    Gamma,
+    Iverson,
+    M,
+    P,
+    Q,
+    alpha,
+    between,
+    chi,
+    eta,
+    i,
+    j,
+    k,
+    m,
+    m_tilde,
+    n,
+    nu1,
+    nu2,
+    phi1,
+    phi2,
+    pi,
+    power,
+    t,
+    theta1,
+    theta2,
+    when,
+    xi,
+    y,
+    z,
 )
 from symbolic.thresholds import share
 
@@ -97,7 +126,14 @@ def _tails(point: Point, formed: Fact) -> Fact:
     each = point(when(n >= 0, Eq(pi(i), thresholds.PI)))
     summed = termwise("Add up the law", each, (i, n, t(M)), law(point, formed), limit, SIZES)
     whole = point(Sum(thresholds.PI, (i, n, t(M))))
-    return have("Add up the law", when(n >= 0, between(Q, k, Q + 1), Eq(tail, whole)), stops, summed, limit, SIZES)
+    return have(
+        "Add up the law",
+        when(n >= 0, between(Q, k, Q + 1), Eq(tail, whole)),
+        stops,
+        summed,
+        limit,
+        SIZES,
+    )
 
 
 def normalised(point: Point, formed: Fact) -> Fact:
@@ -114,10 +150,25 @@ def thetas() -> list[Fact]:
         ("theta2", phi2, theta2, thresholds.THETA2),
     ):
         whole, rest = Sum(phi(i), (i, n, k)), Sum(phi(i), (i, n + 1, k))
-        apart = induct("Set the first term apart", Eq(whole, phi(n) + rest), (k, n), unfold(whole), unfold(rest))
+        apart = induct(
+            "Set the first term apart",
+            Eq(whole, phi(n) + rest),
+            (k, n),
+            unfold(whole),
+            unfold(rest),
+        )
         each = apart.at(n=t(m), k=t(M)).times(eta(m) * P(m))
-        summed = termwise("θ, state by state", split(each.statement)[1], ALL_STATES, each, shape.ordered().at(n=M))
-        facts.append(have(f"The printed θ{name[-1]} is the derived one", Eq(theta, derived), named(name), summed))
+        summed = termwise(
+            "θ, state by state", split(each.statement)[1], ALL_STATES, each, shape.ordered().at(n=M)
+        )
+        facts.append(
+            have(
+                f"The printed θ{name[-1]} is the derived one",
+                Eq(theta, derived),
+                named(name),
+                summed,
+            )
+        )
     return facts
 
 
@@ -134,11 +185,19 @@ def spending(point: Point, formed: Fact) -> Fact:
         *(formed.at(i=k), limit, CHOSEN),
     )
     tails = _tails(point, formed)
-    sent = Sum(thresholds.PI, (i, t(m), t(M))) + xi * Sum(thresholds.PI, (i, t(m) + 1, t(M))) + extra
+    sent = (
+        Sum(thresholds.PI, (i, t(m), t(M))) + xi * Sum(thresholds.PI, (i, t(m) + 1, t(M))) + extra
+    )
     whole = have(
         "Add up y over the levels",
         point(when(STATES, Eq(Sum(y(i, m), ALL_LEVELS), sent))),
-        *(partial.at(k=Q), tails.at(n=t(m), k=Q), tails.at(n=t(m) + 1, k=Q + 1).times(xi), limit, SIZES),
+        *(
+            partial.at(k=Q),
+            tails.at(n=t(m), k=Q),
+            tails.at(n=t(m) + 1, k=Q + 1).times(xi),
+            limit,
+            SIZES,
+        ),
     )
     summed = weighted("Weigh each state by η·P", whole, eta(m) * P(m), ALL_STATES)
     picked = single_term("Only m̃ adds z", eta(m) * P(m), ALL_STATES, m_tilde).times(point(z))
@@ -146,10 +205,15 @@ def spending(point: Point, formed: Fact) -> Fact:
     mean = have(
         "Collect θ1 and θ2",
         point(Eq(substitution.POWER, thresholds.POWER)),
-        *(x.times(alpha) for x in (summed, picked, first.times(point(pi(0))), second.times(point(z)))),
+        *(
+            x.times(alpha)
+            for x in (summed, picked, first.times(point(pi(0))), second.times(point(z)))
+        ),
         CHOSEN,
     )
-    return have("The power is linear in π_0 and z", point(Eq(power, thresholds.POWER)), mean, point.power)
+    return have(
+        "The power is linear in π_0 and z", point(Eq(power, thresholds.POWER)), mean, point.power
+    )
 
 
 def nu2_is_negative() -> Fact:
@@ -163,4 +227,11 @@ def nu2_is_negative() -> Fact:
         (k, 0),
         *(_phi2_grows().at(i=k - 1), _phi_starts(), sign.at(i=k - 1), unfold(total), *edge),
     )
-    return have("So ν2 is not zero", nu2 < 0, falls.at(k=t(M)), named("nu2"), shape.ordered().at(m=m_tilde, n=M), CHOSEN)
+    return have(
+        "So ν2 is not zero",
+        nu2 < 0,
+        falls.at(k=t(M)),
+        named("nu2"),
+        shape.ordered().at(m=m_tilde, n=M),
+        CHOSEN,
+    )

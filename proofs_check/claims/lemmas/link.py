@@ -3,7 +3,21 @@
 from sympy import And, Eq, Sum
 
 from proofs_check.provers.kernel import assume
-from symbolic.notation import STATES, M, P, Q, alpha, between, eta, full_power, i, m, p_max, when, xi
+from symbolic.notation import (
+    STATES,
+    M,
+    P,
+    Q,
+    alpha,
+    between,
+    eta,
+    full_power,
+    i,
+    m,
+    p_max,
+    when,
+    xi,
+)
 
 ALL_STATES, ALL_LEVELS = (m, 1, M), (i, 0, Q)
 

@@ -6,13 +6,40 @@ from typing import Any
 from sympy import And, Eq, Expr, Sum
 
 from proofs_check.claims.lemmas import names
-from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, COSTS, OCCURS, POSSIBLE, RATE, RATIO, SIZES, TOTAL
+from proofs_check.claims.lemmas.link import (
+    ALL_LEVELS,
+    ALL_STATES,
+    COSTS,
+    OCCURS,
+    POSSIBLE,
+    RATE,
+    RATIO,
+    SIZES,
+    TOTAL,
+)
 from proofs_check.provers.kernel import Fact, assume, have, induct, termwise, trust, unfold
 from proofs_check.provers.sums import bounded_by_sum, doubly, telescope
 from proofs_check.provers.terms import substitute
 from symbolic import printed, substitution
 from symbolic.notation import (
-    LEVELS, STATES, P, Q, alpha, between, delay, eta, full_power, i, k, m, over_states, pi, power, when, xi, y,
+    LEVELS,
+    STATES,
+    P,
+    Q,
+    alpha,
+    between,
+    delay,
+    eta,
+    full_power,
+    i,
+    k,
+    m,
+    over_states,
+    pi,
+    power,
+    when,
+    xi,
+    y,
 )
 
 BEYOND = assume(when(STATES, Eq(y(Q + 1, m), 0)))  # the row that (17c) needs at i = Q
@@ -63,7 +90,9 @@ def assumed(mark: str = "") -> Point:
     return Point(mark, *(assume(about(condition, mark)) for condition in conditions()))
 
 
-def stationary(mark: str, chance: Expr, *premises: Fact, why: str | None = None) -> tuple[Point, Fact]:
+def stationary(
+    mark: str, chance: Expr, *premises: Fact, why: str | None = None
+) -> tuple[Point, Fact]:
     """The point of the policy g_{i,m} = f_{i+1,m} = chance, and the fact that it follows it.
 
     The premises must show that these are probabilities, and 1 at a full buffer.
@@ -124,7 +153,9 @@ def sooner_is_shorter(guard: Expr, slow: Point, fast: Point, chance: Expr, *reas
     at_most_all = summed("The share is at most 1", eta(m) * chance <= eta(m))
     name = "The share is positive"
     part = bounded_by_sum(name, when(inside, eta(m) * chance >= 0), ALL_STATES, OCCURS, *reasons)
-    some = have(name, when(inside, share > 0), *(x.at(m=1) for x in (part, OCCURS, *reasons)), SIZES)
+    some = have(
+        name, when(inside, share > 0), *(x.at(m=1) for x in (part, OCCURS, *reasons)), SIZES
+    )
 
     gap = slow(pi(i)) - fast(pi(i))
     crossing = have(
@@ -160,11 +191,21 @@ def _compare_means(guard: Expr, slow: Point, fast: Point, crossing: Fact) -> Fac
         *(unfold(moment), unfold(below), unfold(moment).at(k=0), unfold(below).at(k=0)),
         dominated.at(k=k - 1),
     )
-    lowest = have("At level 0", when(guard, first <= 0), dominated.at(k=0), unfold(below).at(k=0), SIZES)
+    lowest = have(
+        "At level 0", when(guard, first <= 0), dominated.at(k=0), unfold(below).at(k=0), SIZES
+    )
     return have(
         "Sending sooner gives less delay",
         when(guard, And(first <= 0, alpha * (slow(delay) - fast(delay)) >= -first)),
-        *(by_parts.at(k=Q), lowest, mean_queue(slow), mean_queue(fast), slow.total, fast.total, SIZES),
+        *(
+            by_parts.at(k=Q),
+            lowest,
+            mean_queue(slow),
+            mean_queue(fast),
+            slow.total,
+            fast.total,
+            SIZES,
+        ),
     )
 
 

@@ -14,7 +14,17 @@ from dataclasses import dataclass
 from sympy import And, Eq, Expr, Min, Piecewise, S, Sum
 
 from proofs_check.claims.lemmas import names
-from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, OCCURS, POSSIBLE, RATE, RATIO, SIZES, SORTED, TOTAL
+from proofs_check.claims.lemmas.link import (
+    ALL_LEVELS,
+    ALL_STATES,
+    OCCURS,
+    POSSIBLE,
+    RATE,
+    RATIO,
+    SIZES,
+    SORTED,
+    TOTAL,
+)
 from proofs_check.claims.lemmas.names import J, beta, d, r, s
 from proofs_check.claims.lemmas.points import Point, about, mean_queue
 from proofs_check.provers.kernel import Fact, assume, have, induct, termwise, w, x
@@ -22,7 +32,25 @@ from proofs_check.provers.sums import bounded_by_sum, doubly, telescope
 from proofs_check.provers.terms import substitute
 from symbolic import substitution
 from symbolic.notation import (
-    LEVELS, STATES, M, P, Q, alpha, between, delay, eta, i, j, m, n, over_states, pi, power, t, when, xi, y,
+    LEVELS,
+    STATES,
+    M,
+    P,
+    Q,
+    alpha,
+    between,
+    delay,
+    eta,
+    i,
+    j,
+    m,
+    n,
+    over_states,
+    pi,
+    power,
+    t,
+    when,
+    y,
 )
 
 # The policy that follows the costs. Where a state is indifferent, x breaks the tie: the states up
@@ -106,7 +134,13 @@ def rule_is_a_policy(prices: Prices) -> Fact:
     return have(
         "The rule is a lossless policy",
         prices(when(LEVELS, STATES, And(between(0, r(x, i, m), 1), certain))),
-        *(prices.rule, prices.ends, prices.sign, costs_rise(prices).at(i=0, j=i + 1), powers_rise().at(n=M)),
+        *(
+            prices.rule,
+            prices.ends,
+            prices.sign,
+            costs_rise(prices).at(i=0, j=i + 1),
+            powers_rise().at(n=M),
+        ),
     )
 
 
@@ -139,7 +173,10 @@ def weighed(prices: Prices, point: Point, gain: Expr, weight: Expr, empty: Fact)
     )
     return have(
         "The terms in d cancel",
-        Eq(both(weight * delay + beta * power), Sum(earned, ALL_LEVELS) + alpha * Sum(row, ALL_LEVELS)),
+        Eq(
+            both(weight * delay + beta * power),
+            Sum(earned, ALL_LEVELS) + alpha * Sum(row, ALL_LEVELS),
+        ),
         *(summed, empty, mean_queue(point), point.power, point.top, TOTAL, SIZES, RATE),
     )
 
@@ -173,7 +210,9 @@ def lower_bound(prices: Prices, point: Point) -> Fact:
 def attains(prices: Prices, point: Point, follows: Fact, tie: Expr) -> Fact:
     """A point that follows the rule, with any tie-breaker, has delay + β·power = J."""
     each = Eq(regret(prices, point), 0)
-    none = doubly("The rule has no regret", each, ALL_STATES, ALL_LEVELS, follows, prices.rule.at(x=tie))
+    none = doubly(
+        "The rule has no regret", each, ALL_STATES, ALL_LEVELS, follows, prices.rule.at(x=tie)
+    )
     claim = prices(point(Eq(delay + beta * power, J)))
     return have("So it attains J", claim, none, lagrangian(prices, point))
 
@@ -186,7 +225,9 @@ def obeys(prices: Prices, point: Point, at_most: Fact) -> Fact:
     rows = bounded_by_sum(name, Sum(term, ALL_STATES) >= 0, ALL_LEVELS, in_row.at(m=1), SIZES)
     total = Sum(Sum(term, ALL_STATES), ALL_LEVELS)
     nothing = have("An optimum has no regret", total <= 0, at_most, lagrangian(prices, point), RATE)
-    none = have("An optimum has no regret", when(LEVELS, STATES, Eq(term, 0)), in_row, rows, nothing)
+    none = have(
+        "An optimum has no regret", when(LEVELS, STATES, Eq(term, 0)), in_row, rows, nothing
+    )
     sends = when(d(i + 1) > beta * P(m), Eq(y(i, m), substitution.CEILING))
     waits = when(d(i + 1) < beta * P(m), Eq(y(i, m), 0))
     claim = prices(point(when(LEVELS, STATES, And(sends, waits))))

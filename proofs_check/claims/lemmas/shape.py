@@ -13,7 +13,26 @@ from proofs_check.provers.sums import bounded_by_sum, single_term, weighted
 from proofs_check.provers.terms import substitute
 from symbolic import printed, substitution
 from symbolic.notation import (
-    LEVELS, STATES, Gamma, Iverson, M, Q, between, eta, i, k, m, m_tilde, n, p_max, pi, power, t, when, xi, y, z,
+    LEVELS,
+    STATES,
+    Gamma,
+    Iverson,
+    M,
+    Q,
+    between,
+    eta,
+    i,
+    k,
+    m,
+    m_tilde,
+    n,
+    p_max,
+    pi,
+    power,
+    t,
+    when,
+    y,
+    z,
 )
 from symbolic.thresholds import share
 
@@ -73,7 +92,13 @@ def ordered(neighbours: Fact | None = None) -> Fact:
 def who_sends() -> Fact:
     claim = when(i >= 0, STATES, Equivalent(t(m) <= i, m <= Gamma(i)))
     order = ordered()
-    return have("The states up to Γ(i) send", claim, LAST, order.at(n=Gamma(i)), order.at(m=Gamma(i) + 1, n=m))
+    return have(
+        "The states up to Γ(i) send",
+        claim,
+        LAST,
+        order.at(n=Gamma(i)),
+        order.at(m=Gamma(i) + 1, n=m),
+    )
 
 
 def shares() -> Fact:
@@ -128,7 +153,9 @@ def recurrence(point: Point, formed: Fact) -> Fact:
 def empty_above(point: Point, sends: Fact) -> Fact:
     """π_i = 0 beyond the last threshold. `sends` says that y is full from each threshold up."""
     each = point(when(LEVELS, i >= t(M), Eq(eta(m) * y(i, m), eta(m) * substitution.CEILING)))
-    total = termwise("From the last threshold up, every state sends", each, ALL_STATES, sends, ordered().at(n=M))
+    total = termwise(
+        "From the last threshold up, every state sends", each, ALL_STATES, sends, ordered().at(n=M)
+    )
     claim = point(when(between(t(M) + 1, i, Q + 1), Eq(pi(i), 0)))
     known = (total.at(i=i - 1), point.level.at(i=i - 1), provided(IN_RANGE).at(m=M))
     return have("So nothing flows higher", claim, *known, TOTAL, RATE, SIZES)
@@ -148,8 +175,16 @@ def visited() -> Fact:
     )
     mass = Sum(pi(i), (i, 0, k))
     nowhere = when(Eq(pi(0), 0), k <= Q, And(Eq(pi(k), 0), Eq(mass, 0)))
-    empty = induct("If π_0 were 0, all of π would be", nowhere, (k, 0), drains.at(i=k - 1), unfold(mass))
-    last = (points.held_back(point), provided(printed.EQ18[0]), provided(smallest()), limits, OCCURS)
+    empty = induct(
+        "If π_0 were 0, all of π would be", nowhere, (k, 0), drains.at(i=k - 1), unfold(mass)
+    )
+    last = (
+        points.held_back(point),
+        provided(printed.EQ18[0]),
+        provided(smallest()),
+        limits,
+        OCCURS,
+    )
     return induct(
         "The queue reaches every level up to the last threshold",
         when(i <= t(M), pi(i) > 0),

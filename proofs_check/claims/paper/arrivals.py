@@ -12,11 +12,26 @@ from proofs_check.claims.claim import Claim, Reading, samples
 from proofs_check.claims.lemmas import names, points
 from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, ANY_LINK, RATE, RATIO, SIZES
 from proofs_check.claims.lemmas.names import rho
-from proofs_check.provers.kernel import Fact, assume, define, have, induct, termwise, unfold
+from proofs_check.provers.kernel import Fact, assume, define, have, induct, termwise
 from proofs_check.provers.sums import single_term, telescope, weighted
 from symbolic import substitution
 from symbolic.notation import (
-    LEVELS, STATES, Iverson, P, Q, alpha, between, delay, eta, i, j, k, m, pi, power, when, xi, y,
+    STATES,
+    Iverson,
+    P,
+    Q,
+    alpha,
+    between,
+    delay,
+    eta,
+    i,
+    j,
+    m,
+    pi,
+    power,
+    when,
+    xi,
+    y,
 )
 
 b = Function("b")
@@ -57,7 +72,10 @@ def _moment(name: str, factor: Expr, gain: Expr, value: Expr, *known: Fact) -> F
     each = when(j >= 0, Eq(factor * b(j + 1, i), (factor + gain) * b(j, i)))
     step = telescope(name, each, ALL_LEVELS, -rho * factor * b(j, i - 1), _next_row().times(factor))
     empty = have("An empty queue", Eq(b(0, i), Iverson(Eq(i, 0))), define(_PASCAL).at(j=0))
-    first = (weighted(name, empty, factor, ALL_LEVELS), single_term(name, factor, ALL_LEVELS, S.Zero))
+    first = (
+        weighted(name, empty, factor, ALL_LEVELS),
+        single_term(name, factor, ALL_LEVELS, S.Zero),
+    )
     edges = (_support().at(j=j - 1, i=level) for level in (-1, Q))
     claim = when(j <= Q, Eq(Sum(factor * b(j, i), ALL_LEVELS), value))
     return induct(name, claim, (j, 0), step.at(j=j - 1), *first, *edges, *known, SIZES)
@@ -66,8 +84,22 @@ def _moment(name: str, factor: Expr, gain: Expr, value: Expr, *known: Fact) -> F
 def _bounds(point: points.Point) -> Fact:
     y_is, pi_is = map(define, _THINNED[:2])
     support, signs = _support(), points.nonnegative(point)
-    below = termwise("No y is negative", when(STATES, b(j, i) * y(j, m) >= 0), _QUEUES, support, point.box.at(i=j))
-    ratio = have("ξ grows as the rate falls", xi <= rho * _slow(xi), assume(_slow(RATIO.statement)), RATIO, RATE, _SLOWER, _SHARE)
+    below = termwise(
+        "No y is negative",
+        when(STATES, b(j, i) * y(j, m) >= 0),
+        _QUEUES,
+        support,
+        point.box.at(i=j),
+    )
+    ratio = have(
+        "ξ grows as the rate falls",
+        xi <= rho * _slow(xi),
+        assume(_slow(RATIO.statement)),
+        RATIO,
+        RATE,
+        _SLOWER,
+        _SHARE,
+    )
     rises = have(
         "A real packet on top keeps its place",
         when(j >= 0, xi * b(j, i) <= _slow(xi) * b(j + 1, i + 1)),
@@ -81,7 +113,14 @@ def _bounds(point: points.Point) -> Fact:
         _slow(xi) * b(j, i + 1) * pi(j),
         *(rises, support, point.box.at(i=j), signs.at(i=j + 1)),
     )
-    known = (y_is, pi_is, pi_is.at(i=i + 1).times(_slow(xi)), support.at(j=0, i=i + 1), point.top, SIZES)
+    known = (
+        y_is,
+        pi_is,
+        pi_is.at(i=i + 1).times(_slow(xi)),
+        support.at(j=0, i=i + 1),
+        point.top,
+        SIZES,
+    )
     return have("It satisfies (17c)", _slow(points.conditions()[3]), below, above, *known)
 
 
@@ -92,8 +131,19 @@ def _prove() -> list[Fact]:
     ones = _moment("The binomial weights sum to 1", S.One, S.Zero, S.One)
     means = _moment("Their mean is ρ·j", i, rho, rho * j, ones.at(j=j - 1))
     rows = weighted("Thin (15)", point.level.at(i=j), b(j, i), _QUEUES)
-    levels = have("The thinned point satisfies (15)", level, rows, weighted("Thin y", y_is, eta(m), ALL_STATES), pi_is)
-    beyond = termwise("No more packets are real than are queued", Eq(b(j, Q + 1) * pi(j), 0), _QUEUES, _support().at(i=Q + 1))
+    levels = have(
+        "The thinned point satisfies (15)",
+        level,
+        rows,
+        weighted("Thin y", y_is, eta(m), ALL_STATES),
+        pi_is,
+    )
+    beyond = termwise(
+        "No more packets are real than are queued",
+        Eq(b(j, Q + 1) * pi(j), 0),
+        _QUEUES,
+        _support().at(i=Q + 1),
+    )
 
     def overall(name: str, moment: Fact, factor: Expr) -> tuple[Fact, Fact]:
         return weighted(name, pi_is, factor, ALL_LEVELS), weighted(name, moment, pi(j), _QUEUES)
@@ -105,7 +155,10 @@ def _prove() -> list[Fact]:
         *(points.mean_queue(point).times(rho), _SLOWER.times(delay)),
     )
     cost = eta(m) * P(m)
-    paid = (weighted("Thin the power", y_is, cost, ALL_STATES, ALL_LEVELS), weighted("Thin the power", ones, cost * y(j, m), ALL_STATES, _QUEUES))
+    paid = (
+        weighted("Thin the power", y_is, cost, ALL_STATES, ALL_LEVELS),
+        weighted("Thin the power", ones, cost * y(j, m), ALL_STATES, _QUEUES),
+    )
     return [
         levels,
         have("It fits the buffer", top, beyond, pi_is.at(i=Q + 1)),

@@ -6,21 +6,51 @@ from sympy import And, Eq, Expr, S, Sum
 
 from proofs_check.claims.claim import Claim, Reading, samples
 from proofs_check.claims.lemmas import points
-from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, ANY_LINK, OCCURS, RATE, RATIO, SHORT, SIZES, TOTAL
-from proofs_check.claims.lemmas.names import endless_delay, least_delay, marked, share_of_a
+from proofs_check.claims.lemmas.link import (
+    ALL_LEVELS,
+    ALL_STATES,
+    ANY_LINK,
+    OCCURS,
+    RATE,
+    SHORT,
+    SIZES,
+    TOTAL,
+)
+from proofs_check.claims.lemmas.names import endless_delay, least_delay, share_of_a
 from proofs_check.claims.lemmas.points import Point, about
 from proofs_check.claims.lemmas.shape import Proof
-from proofs_check.provers.kernel import Fact, assume, cite, define, have, termwise, trust, unfold
+from proofs_check.provers.kernel import Fact, assume, cite, define, have, trust, unfold
 from proofs_check.provers.sums import bounded_by_sum, restricted, single_term, weighted
 from symbolic import printed, substitution
 from symbolic.notation import (
-    LEVELS, STATES, Iverson, M, P, Q, alpha, between, delay, eta, full_power, i, m, p_max, pi, power, t, when, xi, y,
+    LEVELS,
+    STATES,
+    Iverson,
+    M,
+    P,
+    Q,
+    alpha,
+    between,
+    delay,
+    eta,
+    full_power,
+    i,
+    m,
+    p_max,
+    pi,
+    power,
+    t,
+    when,
+    xi,
+    y,
 )
 
 _OPTIMUM = "An optimum is no worse than any point that keeps the budget"
 
 
-def _any_point(statements: tuple[Expr, ...], prove: Proof | None, on: str = "threshold_policies") -> Reading:
+def _any_point(
+    statements: tuple[Expr, ...], prove: Proof | None, on: str = "threshold_policies"
+) -> Reading:
     given = (*ANY_LINK, *points.conditions(), printed.FULL_POWER)
     return Reading(statements=statements, prove=prove, on=samples(on), given=given)
 
@@ -31,7 +61,14 @@ def y_probability() -> Claim:
     def prove() -> list[Fact]:
         point = points.assumed()
         signs = points.nonnegative(point)
-        part = bounded_by_sum("No term exceeds the sum", substitution.CEILING >= 0, ALL_LEVELS, signs, signs.at(i=i + 1), RATE)
+        part = bounded_by_sum(
+            "No term exceeds the sum",
+            substitution.CEILING >= 0,
+            ALL_LEVELS,
+            signs,
+            signs.at(i=i + 1),
+            RATE,
+        )
         known = (part, points.chances_to_send(point), signs.at(i=0), point.box, RATE, SIZES)
         return [have("So α·y is at most 1", corrected, *known)]
 
@@ -64,30 +101,58 @@ def _prove_send_at_once() -> list[Fact]:
 
     cost = Sum(eta(m) * P(m), ALL_STATES)
     return [
-        have("It satisfies (15)", level, weighted("Put in y", y_is, eta(m), ALL_STATES), pi_is, TOTAL),
+        have(
+            "It satisfies (15)", level, weighted("Put in y", y_is, eta(m), ALL_STATES), pi_is, TOTAL
+        ),
         have("It fits the buffer", top, pi_is.at(i=Q + 1), SIZES),
-        have("It satisfies (17b)", total, weighted("Put in π", pi_is, S.One, ALL_LEVELS), first, SIZES),
+        have(
+            "It satisfies (17b)",
+            total,
+            weighted("Put in π", pi_is, S.One, ALL_LEVELS),
+            first,
+            SIZES,
+        ),
         have("It satisfies (17c)", box, y_is, pi_is, pi_is.at(i=i + 1)),
         have("Its delay is 0", mean, summed(i * eta(m)), zero, delay_is, RATE, SIZES),
-        have("Its power is P_th", spent, summed(eta(m) * P(m)), first.times(cost), power_is, assume(printed.FULL_POWER), SIZES),
+        have(
+            "Its power is P_th",
+            spent,
+            summed(eta(m) * P(m)),
+            first.times(cost),
+            power_is,
+            assume(printed.FULL_POWER),
+            SIZES,
+        ),
     ]
 
 
 def _least_is_zero() -> tuple[Expr, ...]:
-    return delay >= 0, when(Eq(delay, 0), Eq(power, full_power)), when(Eq(delay, 0), LEVELS, STATES, Eq(y(i, m), Iverson(Eq(i, 0))))
+    return (
+        delay >= 0,
+        when(Eq(delay, 0), Eq(power, full_power)),
+        when(Eq(delay, 0), LEVELS, STATES, Eq(y(i, m), Iverson(Eq(i, 0)))),
+    )
 
 
 def _prove_least_is_zero() -> list[Fact]:
     point, idle = points.assumed(), Eq(delay, 0)
     signs, mean = points.nonnegative(point), points.mean_queue(point)
     part = bounded_by_sum("Each level adds to the delay", i * pi(i) >= 0, ALL_LEVELS, signs)
-    empty = have("With no delay the queue is empty", when(idle, between(1, i, Q + 1), Eq(pi(i), 0)), part, mean, point.top)
+    empty = have(
+        "With no delay the queue is empty",
+        when(idle, between(1, i, Q + 1), Eq(pi(i), 0)),
+        part,
+        mean,
+        point.top,
+    )
     only = restricted("So π_0 is 1", idle, pi(i), ALL_LEVELS, (0, 0), empty)
     known = (only, unfold(Sum(pi(i), (i, 0, 0))), point.total, empty, empty.at(i=i + 1), SIZES)
     positive, spends, form = _least_is_zero()
     formed = have("and every state sends at once", form, points.held_back(point), OCCURS, *known)
     total = weighted("Its power", formed, eta(m) * P(m), ALL_STATES, ALL_LEVELS)
-    first = single_term("Only level 0 counts", S.One, ALL_LEVELS, S.Zero).times(Sum(eta(m) * P(m), ALL_STATES))
+    first = single_term("Only level 0 counts", S.One, ALL_LEVELS, S.Zero).times(
+        Sum(eta(m) * P(m), ALL_STATES)
+    )
     paid = (total, first, point.power, assume(printed.FULL_POWER), SIZES)
     return [
         have("No delay is negative", positive, part.at(i=0), mean, RATE, SIZES),
@@ -101,12 +166,18 @@ def _occurring(reading: Reading) -> Reading:
 
 
 def full_budget() -> Claim:
-    exists = _any_point(tuple(about(x, "A") for x in points.conditions()), _prove_send_at_once, "slack")
+    exists = _any_point(
+        tuple(about(x, "A") for x in points.conditions()), _prove_send_at_once, "slack"
+    )
     return Claim(
         title="The least delay is 0 exactly when the budget is at least P_th",
         printed=(printed.FULL_POWER, when(p_max >= full_power, Eq(delay, 0))),
         readings=(
-            replace(exists, definitions=_send_at_once(), also_tested=(when(p_max >= full_power, Eq(least_delay, 0)),)),
+            replace(
+                exists,
+                definitions=_send_at_once(),
+                also_tested=(when(p_max >= full_power, Eq(least_delay, 0)),),
+            ),
             _occurring(_any_point(_least_is_zero(), _prove_least_is_zero, "slack")),
         ),
         note="Point A sends every packet at once.",
@@ -121,7 +192,10 @@ def y_zero() -> Claim:
     return Claim(
         title="With a full budget, y is 0 for all i",
         readings=(_any_point((as_printed,), None, "slack"),),
-        correction=Claim(title="y is 1 at i = 0, and 0 above", readings=(_occurring(_any_point(_least_is_zero()[2:], prove, "slack")),)),
+        correction=Claim(
+            title="y is 1 at i = 0, and 0 above",
+            readings=(_occurring(_any_point(_least_is_zero()[2:], prove, "slack")),),
+        ),
         fault="typo",
         finding="“For all i” should be “for all i ≥ 1”.",
         charitable_reading="The same sentence sets y to 1 at i = 0.",
@@ -153,16 +227,45 @@ def _mixed(inside: Fact) -> Point:
         "mix",
         have("A mixture satisfies (15)", level, rows, pi_is, *both(a.level, b.level)),
         have("It fits the buffer", top, pi_is.at(i=Q + 1), *both(a.top, b.top)),
-        have("It satisfies (17b)", total, weighted("Mix the laws", pi_is, S.One, ALL_LEVELS), *both(a.total, b.total)),
-        have("It satisfies (17c)", box, y_is, pi_is, pi_is.at(i=i + 1).times(xi), a.box, b.box, inside),
-        have("Its delay is the mixed delay", mean, summed("Mix the delays", i * eta(m)), delay_is, *both(a.delay, b.delay), RATE),
-        have("Its power is the mixed power", spent, summed("Mix the powers", eta(m) * P(m)).times(alpha), power_is, *both(a.power, b.power)),
+        have(
+            "It satisfies (17b)",
+            total,
+            weighted("Mix the laws", pi_is, S.One, ALL_LEVELS),
+            *both(a.total, b.total),
+        ),
+        have(
+            "It satisfies (17c)",
+            box,
+            y_is,
+            pi_is,
+            pi_is.at(i=i + 1).times(xi),
+            a.box,
+            b.box,
+            inside,
+        ),
+        have(
+            "Its delay is the mixed delay",
+            mean,
+            summed("Mix the delays", i * eta(m)),
+            delay_is,
+            *both(a.delay, b.delay),
+            RATE,
+        ),
+        have(
+            "Its power is the mixed power",
+            spent,
+            summed("Mix the powers", eta(m) * P(m)).times(alpha),
+            power_is,
+            *both(a.power, b.power),
+        ),
     )
 
 
 def _two_points(statements: tuple[Expr, ...], prove: Proof | None, on: str, *more: Expr) -> Reading:
     given = (*ANY_LINK, *points.assumed("A").statements, *points.assumed("B").statements, *more)
-    return Reading(statements=statements, prove=prove, on=samples(on), given=given, definitions=_mixture())
+    return Reading(
+        statements=statements, prove=prove, on=samples(on), given=given, definitions=_mixture()
+    )
 
 
 def convex() -> Claim:
@@ -173,7 +276,14 @@ def convex() -> Claim:
     def prove() -> list[Fact]:
         mix = _mixed(inside)
         no_worse = trust(_OPTIMUM, mix(when(power <= p_max, least_delay <= delay)), *mix.facts)
-        return [have("So the optimum lies below the chord", statement, no_worse, *map(define, _mixture()[2:]))]
+        return [
+            have(
+                "So the optimum lies below the chord",
+                statement,
+                no_worse,
+                *map(define, _mixture()[2:]),
+            )
+        ]
 
     return Claim(
         title="The least delay is convex in the budget, and never rises with it",
@@ -193,7 +303,10 @@ def budget() -> Claim:
     def prove() -> list[Fact]:
         known = (define(chosen), enough, ends, SHORT)
         mix = _mixed(have("The share lies in [0, 1]", between(0, share_of_a, 1), *known))
-        return [have("The mixture spends the budget", spends[0], define(_mixture()[3]), *known), *mix.facts]
+        return [
+            have("The mixture spends the budget", spends[0], define(_mixture()[3]), *known),
+            *mix.facts,
+        ]
 
     setting = (ends.statement, SHORT.statement)
     proved = _two_points(spends, prove, "floors", *setting)
@@ -201,7 +314,9 @@ def budget() -> Claim:
         title="Every budget below P_th can be kept",
         printed=(And(Eq(power, p_max), p_max < full_power),),
         readings=(_two_points((enough.statement,), None, "floors", *setting),),
-        conditional=(replace(proved, hypotheses=(enough.statement,), definitions=(chosen, *_mixture())),),
+        conditional=(
+            replace(proved, hypotheses=(enough.statement,), definitions=(chosen, *_mixture())),
+        ),
         hypothesis="The budget is at least the floor: the least power of any point of (17).",
         fault="gap",
         finding="The paper never mentions infeasible budgets. Every packet must be sent, so there "

@@ -3,19 +3,43 @@
 The statements call the checker's own functions, with symbols.
 """
 
-from sympy import And, Eq, Expr, Function, Min, Piecewise, Sum, Symbol
+from sympy import And, Eq, Expr, Function, Min, Piecewise, Sum
 
 from exact import checker
 from proofs_check.claims.claim import Claim, Reading, samples
 from proofs_check.claims.lemmas import names, points, prices
-from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, ANY_LINK, POSSIBLE, RATE, SIZES, TOTAL
+from proofs_check.claims.lemmas.link import (
+    ALL_LEVELS,
+    ALL_STATES,
+    ANY_LINK,
+    POSSIBLE,
+    RATE,
+    SIZES,
+    TOTAL,
+)
 from proofs_check.claims.lemmas.names import J, K, beta, d, rise, weight
 from proofs_check.claims.lemmas.prices import Prices, cheaper
 from proofs_check.provers.kernel import Fact, assume, define, have, induct, termwise, x
 from proofs_check.provers.sums import doubly, weighted
-from proofs_check.provers.terms import substitute
 from symbolic import substitution
-from symbolic.notation import STATES, P, Q, alpha, between, delay, eta, i, j, m, over_states, p_max, pi, power, when, y
+from symbolic.notation import (
+    STATES,
+    P,
+    Q,
+    alpha,
+    between,
+    delay,
+    eta,
+    i,
+    j,
+    m,
+    over_states,
+    p_max,
+    pi,
+    power,
+    when,
+    y,
+)
 
 _bound = Function("B")  # the right-hand side at level j
 _SIGN = assume(beta >= 0)
@@ -41,10 +65,12 @@ def _checked() -> tuple[Fact, ...]:
 
     def on_the_line(steps: int) -> Expr:
         here = d(K + 1) + steps * rise
-        return checker.level_bound(weight * (K + 1 + steps), alpha, _h(here + rise), here - _h(here))
+        return checker.level_bound(
+            weight * (K + 1 + steps), alpha, _h(here + rise), here - _h(here)
+        )
 
     return (
-        assume(when(between(0, j, Q), j <= K + 1, J <= _bound(j))),
+        assume(when(between(0, j, Q), j <= K + 1, _bound(j) >= J)),
         assume(when(K < Q, STATES, And(rise >= 0, beta * P(m) <= d(K + 1)))),
         assume(when(j > K, j < Q, Eq(d(j + 1), d(j) + rise))),
         assume(when(K < Q, on_the_line(0) <= on_the_line(1))),
@@ -60,7 +86,9 @@ def _holds_past_k(uniform: Fact) -> Fact:
     paid = when(K < Q, x >= d(K + 1), Eq(eta(m) * Min(x, beta * P(m)), eta(m) * beta * P(m)))
     flat = termwise("Past K every state sends, so H is constant", paid, ALL_STATES, all_send)
     rising = have("The line does not fall", when(K < Q, rise >= 0), all_send.at(m=1), SIZES)
-    high = induct("So d stays high", when(j <= Q, d(j) >= d(K + 1)), (j, K + 1), line.at(j=j - 1), rising)
+    high = induct(
+        "So d stays high", when(j <= Q, d(j) >= d(K + 1)), (j, K + 1), line.at(j=j - 1), rising
+    )
     slope = have(
         "The slope of the right side",
         when(K < Q, weight / alpha >= (1 - alpha) * rise),
@@ -74,7 +102,7 @@ def _holds_past_k(uniform: Fact) -> Fact:
         *(fact for step in range(3) for fact in (flat.at(x=d(j + step)), high.at(j=j + step))),
     )
     name = "So the inequality holds at every level"
-    return induct(name, when(j <= Q, J <= _bound(j)), (j, 0), tried, grows.at(j=j - 1), _SETTING)
+    return induct(name, when(j <= Q, _bound(j) >= J), (j, 0), tried, grows.at(j=j - 1), _SETTING)
 
 
 def _overfull() -> Fact:
@@ -94,10 +122,24 @@ def _prove_bound() -> list[Fact]:
     )
     every = _holds_past_k(uniform)
     costs = Prices("", _SIGN, uniform, _ENDS)
-    mean = termwise("Average it over π", J * pi(i) <= _bound(i) * pi(i), ALL_LEVELS, every.at(j=i), points.nonnegative(point))
+    mean = termwise(
+        "Average it over π",
+        J * pi(i) <= _bound(i) * pi(i),
+        ALL_LEVELS,
+        every.at(j=i),
+        points.nonnegative(point),
+    )
     each = prices.regret_is_never_negative(costs, point)
-    regrets = doubly("Nor is their sum", prices.regret(costs, point) >= 0, ALL_STATES, ALL_LEVELS, each)
-    known = (prices.weighed(costs, point, _bound(j), weight, empty), mean, regrets, point.total.times(J), RATE)
+    regrets = doubly(
+        "Nor is their sum", prices.regret(costs, point) >= 0, ALL_STATES, ALL_LEVELS, each
+    )
+    known = (
+        prices.weighed(costs, point, _bound(j), weight, empty),
+        mean,
+        regrets,
+        point.total.times(J),
+        RATE,
+    )
     bound = have("No point does better than J", weight * delay + beta * power >= J, *known)
     return [have("Within the budget", _conclusion(), bound, _SIGN)]
 
@@ -108,7 +150,11 @@ def certificate() -> Claim:
         statements=(_conclusion(),),
         prove=_prove_bound,
         on=samples("certificates"),
-        given=(*ANY_LINK, *points.conditions(), *(fact.statement for fact in (_SIGN, _ENDS, _SETTING))),
+        given=(
+            *ANY_LINK,
+            *points.conditions(),
+            *(fact.statement for fact in (_SIGN, _ENDS, _SETTING)),
+        ),
         hypotheses=hypotheses,
         definitions=(_right_side(),),
     )
@@ -129,16 +175,42 @@ def floor() -> Claim:
     def prove() -> list[Fact]:
         point = points.assumed()
         sent = Sum(y(i, m), ALL_LEVELS)
-        low, high = (termwise("A state sends at most once a slot", when(STATES, side), ALL_LEVELS, point.box) for side in (y(i, m) >= 0, y(i, m) <= substitution.CEILING))
-        known = (low, high, points.chances_to_send(point), points.nonnegative(point).at(i=0), RATE, SIZES)
-        rate = have("A state sends at most once a slot", when(STATES, between(0, alpha * sent, 1)), *known)
+        low, high = (
+            termwise("A state sends at most once a slot", when(STATES, side), ALL_LEVELS, point.box)
+            for side in (y(i, m) >= 0, y(i, m) <= substitution.CEILING)
+        )
+        known = (
+            low,
+            high,
+            points.chances_to_send(point),
+            points.nonnegative(point).at(i=0),
+            RATE,
+            SIZES,
+        )
+        rate = have(
+            "A state sends at most once a slot", when(STATES, between(0, alpha * sent, 1)), *known
+        )
         each = eta(m) * (P(m) - level) * alpha * sent >= eta(m) * (Min(level, P(m)) - level)
-        total = termwise("Only a state cheaper than L saves anything", each, ALL_STATES, rate, POSSIBLE)
+        total = termwise(
+            "Only a state cheaper than L saves anything", each, ALL_STATES, rate, POSSIBLE
+        )
         carried = weighted("Every packet is sent", point.level, level * alpha, ALL_LEVELS)
-        known = (total, carried, point.total.times(level * alpha), TOTAL.times(level), point.power, RATE)
+        known = (
+            total,
+            carried,
+            point.total.times(level * alpha),
+            TOTAL.times(level),
+            point.power,
+            RATE,
+        )
         return [have("So the power is at least this", statement, *known)]
 
-    reading = Reading(statements=(statement,), prove=prove, on=samples("fills"), given=(*ANY_LINK, *points.conditions()))
+    reading = Reading(
+        statements=(statement,),
+        prove=prove,
+        on=samples("fills"),
+        given=(*ANY_LINK, *points.conditions()),
+    )
     return Claim(
         title="No lossless policy spends less than filling the cheapest states costs",
         readings=(reading,),

@@ -11,7 +11,26 @@ from proofs_check.provers.kernel import Fact, assume, cite, have, induct, unfold
 from proofs_check.provers.terms import split, substitute
 from symbolic import Order, dynamics, printed
 from symbolic.notation import (
-    LEVELS, STATES, Iverson, Q, a, between, f, g, gamma, i, j, k, lam, m, mu, n, pi, q, v, when,
+    LEVELS,
+    STATES,
+    Iverson,
+    Q,
+    a,
+    between,
+    f,
+    g,
+    gamma,
+    i,
+    j,
+    k,
+    lam,
+    m,
+    mu,
+    n,
+    pi,
+    q,
+    v,
+    when,
 )
 
 POLICY = assume(when(LEVELS, STATES, And(between(0, g(i, m), 1), between(0, f(i, m), 1))))
@@ -55,7 +74,9 @@ def chain_reading(
     )
 
 
-def plain_definition(title: str, shown: tuple[Expr, ...], checks: tuple[Expr, ...], note: str | None = None) -> Claim:
+def plain_definition(
+    title: str, shown: tuple[Expr, ...], checks: tuple[Expr, ...], note: str | None = None
+) -> Claim:
     """A definition that must agree with the formula which `symbolic` derives from."""
 
     def prove() -> list[Fact]:
@@ -79,9 +100,13 @@ def eq1() -> Claim:
 
 def _service(title: str, lines: tuple[Expr, ...]) -> Claim:
     def chance(sent: int, arrived: int) -> Expr:
-        return dynamics.send_probability(arrived) if sent else 1 - dynamics.send_probability(arrived)
+        return (
+            dynamics.send_probability(arrived) if sent else 1 - dynamics.send_probability(arrived)
+        )
 
-    model = {printed.p(sent, arrived): chance(sent, arrived) for sent in (0, 1) for arrived in (0, 1)}
+    model = {
+        printed.p(sent, arrived): chance(sent, arrived) for sent in (0, 1) for arrived in (0, 1)
+    }
     checks = []
     for guard, line in map(split, lines):
         same = Eq(line.lhs.xreplace(model), line.rhs, evaluate=False)
@@ -121,7 +146,9 @@ def _neighbours(order: Order) -> list[Fact]:
 def _rows(order: Order) -> Fact:
     around = Iverson(i > 0) * gamma(i, i - 1) + gamma(i, i) + Iverson(i < Q) * gamma(i, i + 1)
     entries = (transitions(order).at(j=i + step) for step in (-1, 0, 1))
-    return have("The queue moves by at most one", when(LEVELS, Eq(around, 1)), *entries, TOTAL, SIZES)
+    return have(
+        "The queue moves by at most one", when(LEVELS, Eq(around, 1)), *entries, TOTAL, SIZES
+    )
 
 
 def _prove_staying(order: Order) -> Fact:
@@ -151,7 +178,9 @@ def prove_balance(order: Order) -> Fact:
         _rows(order),
     )
     (up, down), (lam_is, mu_is) = _neighbours(order), rates()
-    return have("In terms of λ and μ", printed.EQ7, across, up, lam_is, down.at(i=i + 1), mu_is.at(i=i + 1))
+    return have(
+        "In terms of λ and μ", printed.EQ7, across, up, lam_is, down.at(i=i + 1), mu_is.at(i=i + 1)
+    )
 
 
 _DRAINS = assume(when(between(1, i, Q), mu(i) > 0))
@@ -186,7 +215,10 @@ def _prove_law(order: Order) -> list[Fact]:
 
 
 def _needs_serving_first(
-    title: str, shown: tuple[Expr, ...], statements: tuple[Expr, ...], prove: Callable[[Order], list[Fact]]
+    title: str,
+    shown: tuple[Expr, ...],
+    statements: tuple[Expr, ...],
+    prove: Callable[[Order], list[Fact]],
 ) -> Claim:
     def reading(order: Order) -> Reading:
         return chain_reading(order, statements, lambda: prove(order))

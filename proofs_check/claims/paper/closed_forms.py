@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sympy import And, Eq, Expr, Ne, Piecewise, Product, true
+from sympy import Eq, Expr, Ne, Product, true
 
 from proofs_check.claims.claim import Claim, Reading, samples
 from proofs_check.claims.lemmas import forms, points, shape
@@ -13,7 +13,35 @@ from proofs_check.provers.kernel import Fact, assume, cite, have, induct, restin
 from proofs_check.provers.terms import substitute
 from symbolic import printed, substitution, thresholds
 from symbolic.notation import (
-    LEVELS, STATES, Gamma, Iverson, M, Q, alpha, between, chi, delay, i, j, k, m, m_tilde, n, nu1, nu2, p_max, phi1, phi2, pi, power, t, theta1, theta2, when, y, z,
+    LEVELS,
+    STATES,
+    Gamma,
+    Iverson,
+    M,
+    Q,
+    alpha,
+    between,
+    chi,
+    delay,
+    i,
+    j,
+    k,
+    m,
+    m_tilde,
+    n,
+    nu1,
+    nu2,
+    p_max,
+    phi1,
+    phi2,
+    pi,
+    power,
+    t,
+    theta1,
+    theta2,
+    when,
+    y,
+    z,
 )
 
 _SETTING = (
@@ -39,7 +67,7 @@ def _at_optimum(reading: Reading) -> Reading:
 
 
 def corollary3() -> Claim:
-    never_full = when(Q > t(M), Eq(pi(Q), 0))
+    never_full = when(t(M) < Q, Eq(pi(Q), 0))
 
     def prove() -> list[Fact]:
         point = points.assumed()
@@ -59,7 +87,14 @@ def corollary3() -> Claim:
 def eq19() -> Claim:
     def prove() -> list[Fact]:
         sends = shape.who_sends()
-        known = (LAST, sends, *(sends.at(m=state) for state in (2, m + 1, M)), provided(IN_RANGE), provided(IN_RANGE).at(m=M), SIZES)
+        known = (
+            LAST,
+            sends,
+            *(sends.at(m=state) for state in (2, m + 1, M)),
+            provided(IN_RANGE),
+            provided(IN_RANGE).at(m=M),
+            SIZES,
+        )
         return [have(f"Line {x}", line, *known) for x, line in enumerate(printed.EQ19, 1)]
 
     return Claim(
@@ -76,7 +111,11 @@ def eq20() -> Claim:
     def prove() -> list[Fact]:
         return [
             have("It is the derived χ", derived, forms.named("chi"), shape.shares(), RATE),
-            have("It is the ratio of neighbouring levels", ratio, forms.step(points.assumed(), shape.has_form())),
+            have(
+                "It is the ratio of neighbouring levels",
+                ratio,
+                forms.step(points.assumed(), shape.has_form()),
+            ),
         ]
 
     return Claim(
@@ -109,7 +148,14 @@ def _prove_second_line() -> Fact:
         "Between two thresholds φ1 is geometric",
         when(between(1, n, M), Eq(n, M) | (i <= t(n + 1)), Eq(so_far, run * start)),
         (i, t(n)),
-        *(unfold(so_far), unfold(run), sends.at(m=n), sends.at(m=n + 1), LAST.at(i=i - 1), limits.at(m=n)),
+        *(
+            unfold(so_far),
+            unfold(run),
+            sends.at(m=n),
+            sends.at(m=n + 1),
+            LAST.at(i=i - 1),
+            limits.at(m=n),
+        ),
     )
     runs = Product(chi(m) ** (t(m + 1) - t(m)), (m, 1, n - 1))
     across = induct(
@@ -120,7 +166,9 @@ def _prove_second_line() -> Fact:
         *(provided(printed.THEOREM2[0]), provided(printed.THEOREM2[1]).at(m=n - 1)),
     )
     last = (fact.at(n=Gamma(i - 1)) for fact in (within, across))
-    return have("So (21) is right for i > 0", _second_line(), *last, LAST.at(i=i - 1), forms.named("phi1"))
+    return have(
+        "So (21) is right for i > 0", _second_line(), *last, LAST.at(i=i - 1), forms.named("phi1")
+    )
 
 
 def _misprinted(number: int, equation: Expr, checked: tuple[Expr, ...], prove: Proof) -> Claim:
@@ -194,7 +242,12 @@ def _prove_law() -> list[Fact]:
     point, formed = points.assumed(), shape.has_form()
     linear = cite("eq22", forms.law(point, formed))
     nonzero = forms.nu2_is_negative()
-    solved = have("Normalisation gives z", Eq(z, (1 - nu1 * pi(0)) / nu2), forms.normalised(point, formed), nonzero)
+    solved = have(
+        "Normalisation gives z",
+        Eq(z, (1 - nu1 * pi(0)) / nu2),
+        forms.normalised(point, formed),
+        nonzero,
+    )
     return [have("Eliminate z", printed.EQ25, linear, solved.times(phi2(i)), nonzero)]
 
 
@@ -206,7 +259,9 @@ def _prove_solvable() -> Fact:
     """If the power did not depend on z, policy B would have the same power and less delay."""
     point, formed, edge = points.assumed(), shape.has_form(), t(m_tilde) - 1
     chance, limits = Iverson((i >= t(m)) | (Eq(m, m_tilde) & Eq(i, t(m) - 1))), provided(IN_RANGE)
-    lossless = have("B sends from a full buffer", when(STATES, Eq(substitute(chance, {i: Q}), 1)), limits)
+    lossless = have(
+        "B sends from a full buffer", when(STATES, Eq(substitute(chance, {i: Q}), 1)), limits
+    )
     rival, follows = points.stationary("B", chance, lossless, resting_on("eq17"))
     also = have("B has the same form", rival(shape.form()), follows, _RIVAL_EXTRA)
     reasons = (formed, follows, point.box, provided(printed.THEOREM2[0]))
@@ -228,14 +283,33 @@ def _prove_solvable() -> Fact:
         "So B has another π_0",
         Ne(*same.args),
         *(law.at(i=level) for law in laws for level in (edge, edge + 1)),
-        *(same_z, holds_back, follows.at(i=edge, m=m_tilde), _RIVAL_EXTRA, limits.at(m=m_tilde), CHOSEN),
+        *(
+            same_z,
+            holds_back,
+            follows.at(i=edge, m=m_tilde),
+            _RIVAL_EXTRA,
+            limits.at(m=m_tilde),
+            CHOSEN,
+        ),
     )
-    dearer = have("and less delay, so it must spend more", rival(power) > power, sooner, differs, _OPTIMAL, SPENT, RATE)
+    dearer = have(
+        "and less delay, so it must spend more",
+        rival(power) > power,
+        sooner,
+        differs,
+        _OPTIMAL,
+        SPENT,
+        RATE,
+    )
     slope = theta1 * nu2 - theta2 * nu1
     spent = [cite("eq23", forms.spending(*x)).times(nu2) for x in ((point, formed), (rival, also))]
     gap = Eq(nu2 * (rival(power) - power), alpha * slope * (rival(pi(0)) - pi(0)))
-    between_them = have("The power is linear in π_0", gap, *spent, *(x.times(alpha * theta2) for x in totals))
-    return have("So the denominator of (26) is not zero", Ne(slope, 0), between_them, dearer, nonzero)
+    between_them = have(
+        "The power is linear in π_0", gap, *spent, *(x.times(alpha * theta2) for x in totals)
+    )
+    return have(
+        "So the denominator of (26) is not zero", Ne(slope, 0), between_them, dearer, nonzero
+    )
 
 
 def _solutions() -> tuple[Expr, ...]:
@@ -245,7 +319,12 @@ def _solutions() -> tuple[Expr, ...]:
 def _prove_first() -> list[Fact]:
     point, formed = points.assumed(), shape.has_form()
     total = cite("eq25", forms.normalised(point, formed))
-    spent = have("The budget is spent", Eq(p_max, thresholds.POWER), cite("eq23", forms.spending(point, formed)), SPENT)
+    spent = have(
+        "The budget is spent",
+        Eq(p_max, thresholds.POWER),
+        cite("eq23", forms.spending(point, formed)),
+        SPENT,
+    )
     known = (total, spent, _prove_solvable(), cite("eq25", forms.nu2_is_negative()), RATE)
     names = ("Solve for π_0", "It is the derived π_0", "and z is the derived z")
     return [have(name, line, *known) for name, line in zip(names, _solutions(), strict=True)]
@@ -299,12 +378,23 @@ def eq27() -> Claim:
 
     def prove() -> list[Fact]:
         formed = shape.has_form()
-        return [have("Solve the balance for z", corrected, formed, shape.recurrence(points.assumed(), formed), OCCURS.at(m=m_tilde), CHOSEN)]
+        return [
+            have(
+                "Solve the balance for z",
+                corrected,
+                formed,
+                shape.recurrence(points.assumed(), formed),
+                OCCURS.at(m=m_tilde),
+                CHOSEN,
+            )
+        ]
 
     return Claim(
         title="The optimal y, from π",
         readings=(replace(shape.reading((printed.EQ27,), None), on=samples("optima")),),
-        correction=Claim(title="y from the balance equations", readings=(_reading((corrected,), prove),)),
+        correction=Claim(
+            title="y from the balance equations", readings=(_reading((corrected,), prove),)
+        ),
         fault="gap",
         finding="The middle line assumes that every better state already sends at that level. Where "
         "positive thresholds tie that is false, and the line can be negative.",

@@ -2,18 +2,34 @@
 
 from dataclasses import dataclass
 
-from sympy import And, Eq, Expr, Function, Min, true
+from sympy import And, Eq, Expr, Function, Min
 
 from proofs_check.claims.claim import Claim, Reading, samples
 from proofs_check.claims.lemmas import points, prices
-from proofs_check.claims.lemmas.link import ALL_STATES, OCCURS, RATE, SIZES, SORTED_LINK
+from proofs_check.claims.lemmas.link import ALL_STATES, RATE, SIZES, SORTED_LINK
 from proofs_check.claims.lemmas.names import POINT, PRICES, J, beta, d, r, s
 from proofs_check.claims.lemmas.points import Point, about
 from proofs_check.claims.lemmas.prices import Prices, cheaper
 from proofs_check.claims.lemmas.shape import Proof, provided
 from proofs_check.provers.kernel import Fact, assume, cite, define, have, induct, termwise
 from symbolic import substitution
-from symbolic.notation import LEVELS, STATES, M, P, Q, alpha, between, delay, eta, i, j, m, power, t, when, y
+from symbolic.notation import (
+    LEVELS,
+    STATES,
+    M,
+    P,
+    Q,
+    alpha,
+    between,
+    eta,
+    i,
+    j,
+    m,
+    power,
+    t,
+    when,
+    y,
+)
 
 # At a common scale, B's cost of the j-th packet less A's; and the same of H.
 _delta_d, _delta_h = Function("Delta_d"), Function("Delta_H")
@@ -60,7 +76,9 @@ def _scaled() -> tuple[Expr, Expr, Expr]:
 
 def _differences() -> tuple[Expr, Expr]:
     of_a, of_b, price = _scaled()
-    return Eq(_delta_d(j), of_b - of_a), Eq(_delta_h(j), cheaper(of_b, price) - cheaper(of_a, price))
+    return Eq(_delta_d(j), of_b - of_a), Eq(
+        _delta_h(j), cheaper(of_b, price) - cheaper(of_a, price)
+    )
 
 
 def _reading(statement: Expr, prove: Proof, *more: Expr) -> Reading:
@@ -79,9 +97,13 @@ def _attained(own: _Optimum) -> Fact:
 
 def _prove_price_falls() -> Fact:
     a, b = _optimum("A"), _optimum("B")
-    bounds = (cite("theorem2", prices.lower_bound(x.costs, other.point)) for x, other in ((a, b), (b, a)))
+    bounds = (
+        cite("theorem2", prices.lower_bound(x.costs, other.point)) for x, other in ((a, b), (b, a))
+    )
     claim = when(_a(power) < _b(power), _a(beta) >= _b(beta))
-    return have("Neither does better at the other's price", claim, *bounds, _attained(a), _attained(b))
+    return have(
+        "Neither does better at the other's price", claim, *bounds, _attained(a), _attained(b)
+    )
 
 
 def _costs_rise_against_the_price(a: _Optimum, b: _Optimum) -> Fact:
@@ -91,14 +113,19 @@ def _costs_rise_against_the_price(a: _Optimum, b: _Optimum) -> Fact:
     signs, slopes = (a.costs.sign, b.costs.sign), cite("theorem2", prices.monotone(price))
 
     def rescaled(own: _Optimum, factor: Expr, cost: Expr) -> list[Fact]:
-        each = Eq(factor * eta(m) * own.costs(Min(d(j), beta * P(m))), eta(m) * Min(cost, price * P(m)))
+        each = Eq(
+            factor * eta(m) * own.costs(Min(d(j), beta * P(m))), eta(m) * Min(cost, price * P(m))
+        )
         h = termwise("H is homogeneous", each, ALL_STATES, *signs)
         return [own.costs.balance.times(factor), h.times(1 - alpha), h.at(j=j + 1).times(alpha)]
 
     drift = _a(beta) * _b(J) - _b(beta) * _a(J) - j * (_a(beta) - _b(beta)) / alpha
     linked = have(
         "Subtract the two sets of equations",
-        when(between(0, j, Q), Eq(drift, alpha * _delta_h(j + 1) - (1 - alpha) * (_delta_d(j) - _delta_h(j)))),
+        when(
+            between(0, j, Q),
+            Eq(drift, alpha * _delta_h(j + 1) - (1 - alpha) * (_delta_d(j) - _delta_h(j))),
+        ),
         *(*rescaled(a, _b(beta), of_a), *rescaled(b, _a(beta), of_b), RATE),
         *(d_is.times(1 - alpha), h_is.times(1 - alpha), h_is.at(j=j + 1).times(alpha)),
     )
@@ -110,7 +137,9 @@ def _costs_rise_against_the_price(a: _Optimum, b: _Optimum) -> Fact:
     ends = (a.costs.ends, b.costs.ends, *signs)
     bottom = have("At level 0 they agree", Eq(_delta_d(0), 0), d_is.at(j=0), *ends)
     capped = Eq(*(eta(m) * Min(x.subs(j, Q + 1), price * P(m)) for x in (of_a, of_b)))
-    both_send = termwise("Above the buffer both send", capped, ALL_STATES, *ends, prices.powers_rise().at(n=M))
+    both_send = termwise(
+        "Above the buffer both send", capped, ALL_STATES, *ends, prices.powers_rise().at(n=M)
+    )
     top = have("Above the buffer both send", Eq(_delta_h(Q + 1), 0), both_send, h_is.at(j=Q + 1))
 
     dearer = _a(beta) > _b(beta)
@@ -122,16 +151,33 @@ def _costs_rise_against_the_price(a: _Optimum, b: _Optimum) -> Fact:
         *(linked, linked.at(j=j - 1), RATE),
     )
     known = (agree, agree.at(j=j + 1), RATE)
-    up = induct("While it is positive, induct up", when(dearer, j <= Q, positive, _delta_d(j + 1) > 0), (j, 0), order, bottom, *known)
+    up = induct(
+        "While it is positive, induct up",
+        when(dearer, j <= Q, positive, _delta_d(j + 1) > 0),
+        (j, 0),
+        order,
+        bottom,
+        *known,
+    )
     negative = positive.lhs < positive.rhs
-    down = induct("Where it is negative, induct down", when(dearer, j >= 1, negative, _delta_d(j) > 0), (j, Q), order.at(j=j + 1), top, *known, down=True)
+    down = induct(
+        "Where it is negative, induct down",
+        when(dearer, j >= 1, negative, _delta_d(j) > 0),
+        (j, Q),
+        order.at(j=j + 1),
+        top,
+        *known,
+        down=True,
+    )
     claim = when(dearer, between(1, j, Q), of_b > of_a)
     return have("So a lower price raises every d/β", claim, up.at(j=j - 1), down, order, d_is)
 
 
 def _same_solution() -> Expr:
     """At one price, use one solution of the optimality equations."""
-    return when(Eq(_a(beta), _b(beta)), between(0, j, Q + 1), And(Eq(_a(d(j)), _b(d(j))), Eq(_a(J), _b(J))))
+    return when(
+        Eq(_a(beta), _b(beta)), between(0, j, Q + 1), And(Eq(_a(d(j)), _b(d(j))), Eq(_a(J), _b(J)))
+    )
 
 
 def _prove_thresholds_fall() -> list[Fact]:
@@ -140,8 +186,15 @@ def _prove_thresholds_fall() -> list[Fact]:
     same, rules = assume(_same_solution()), [x.costs.rule.at(x=x.tie) for x in (a, b)]
     policy = cite("theorem2", prices.rule_is_a_policy(a.costs)).at(x=a.tie)
     lazier, chance = And(tied, b.tie <= a.tie), _a(r(s, i, m))
-    less = have("At one price, a lower tie-breaker sends less", when(lazier, LEVELS, STATES, _b(r(s, i, m)) <= chance), *rules, same.at(j=i + 1))
-    sooner = points.sooner_is_shorter(lazier, b.point, a.point, chance, less, policy, a.follows, b.follows, b.point.box)
+    less = have(
+        "At one price, a lower tie-breaker sends less",
+        when(lazier, LEVELS, STATES, _b(r(s, i, m)) <= chance),
+        *rules,
+        same.at(j=i + 1),
+    )
+    sooner = points.sooner_is_shorter(
+        lazier, b.point, a.point, chance, less, policy, a.follows, b.follows, b.point.box
+    )
     ties = have(
         "So more power means a higher tie-breaker",
         when(more, tied, b.tie > a.tie),
@@ -151,11 +204,28 @@ def _prove_thresholds_fall() -> list[Fact]:
     sends = have(
         "Where A sends for certain, so does B",
         when(more, LEVELS, i < Q, STATES, Eq(chance, 1), Eq(_b(r(s, i, m)), 1)),
-        *(*rules, rising, ties, same.at(j=i + 1), cite("bisection", _prove_price_falls()), a.costs.sign, b.costs.sign),
+        *(
+            *rules,
+            rising,
+            ties,
+            same.at(j=i + 1),
+            cite("bisection", _prove_price_falls()),
+            a.costs.sign,
+            b.costs.sign,
+        ),
     )
     shape = cite("theorem2", prices.shape_of_rule(b.costs, b.first))
     level = _a(t(m))
-    return [have("So no threshold of B is higher", _falling(), sends.at(i=level), shape.at(i=level), a.first, b.first)]
+    return [
+        have(
+            "So no threshold of B is higher",
+            _falling(),
+            sends.at(i=level),
+            shape.at(i=level),
+            a.first,
+            b.first,
+        )
+    ]
 
 
 def _falling() -> Expr:
@@ -178,7 +248,12 @@ def bisection() -> Claim:
         statements=(_a(power) <= _b(power),),
         prove=None,
         on=samples("one_threshold_lower"),
-        given=(*SORTED_LINK, *points.assumed("A").statements, *points.assumed("B").statements, lower),
+        given=(
+            *SORTED_LINK,
+            *points.assumed("A").statements,
+            *points.assumed("B").statements,
+            lower,
+        ),
     )
     by_price = when(_a(power) < _b(power), _a(beta) >= _b(beta))
     return Claim(

@@ -4,15 +4,37 @@ from dataclasses import replace
 
 from sympy import Eq, Sum
 
-from proofs_check.claims.paper.chain import chain_reading, plain_definition, prove_balance, rates, transitions
 from proofs_check.claims.claim import Claim, Reading
 from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, SIZES, TOTAL
+from proofs_check.claims.paper.chain import (
+    chain_reading,
+    plain_definition,
+    prove_balance,
+)
 from proofs_check.provers.kernel import Fact, assume, cite, have, induct, unfold
 from proofs_check.provers.sums import doubly, restricted
 from proofs_check.provers.terms import substitute
 from symbolic import Order, dynamics, printed
 from symbolic.notation import (
-    LEVELS, STATES, P, Q, alpha, eta, f, g, i, k, lam, loss, m, mu, omega, over_states, pi, power, when,
+    LEVELS,
+    STATES,
+    P,
+    Q,
+    alpha,
+    eta,
+    f,
+    g,
+    i,
+    k,
+    lam,
+    loss,
+    m,
+    mu,
+    omega,
+    over_states,
+    pi,
+    power,
+    when,
 )
 
 # What is lost per slot, over α, when a full buffer serves first.
@@ -53,7 +75,9 @@ def _prove_power() -> list[Fact]:
         ALL_LEVELS,
         _sending(),
     )
-    so_far, regrouped = (substitute(x, {Q: k}) for x in (dynamics.mean_power(), printed.EQ11[1].rhs))
+    so_far, regrouped = (
+        substitute(x, {Q: k}) for x in (dynamics.mean_power(), printed.EQ11[1].rhs)
+    )
     by_policy = induct(
         "Collect the terms in g and in f",
         Eq(so_far, regrouped),

@@ -7,12 +7,24 @@ from sympy import And, Eq, Expr, Ne
 from proofs_check.claims.claim import Claim, Reading, samples
 from proofs_check.claims.lemmas import points, shape
 from proofs_check.claims.lemmas.link import RATE, SIZES
-from proofs_check.claims.lemmas.shape import CHOSEN, IN_RANGE, OTHERS, provided
+from proofs_check.claims.lemmas.shape import CHOSEN, IN_RANGE, provided
 from proofs_check.claims.paper.chain import POLICY
 from proofs_check.provers.kernel import Fact, assume, cite, have
 from symbolic import printed
 from symbolic.notation import (
-    LEVELS, STATES, Iverson, M, between, f, g, i, m, m_tilde, pi, t, when,
+    LEVELS,
+    STATES,
+    Iverson,
+    M,
+    between,
+    f,
+    g,
+    i,
+    m,
+    m_tilde,
+    pi,
+    t,
+    when,
 )
 
 SENDS_WHERE_UNSEEN = assume(when(LEVELS, STATES, Eq(pi(i), 0), And(Eq(g(i, m), 1), Eq(f(i, m), 1))))
@@ -25,7 +37,11 @@ def _gives_y() -> Fact:
 def policy_reading(statements: tuple[Expr, ...], prove: shape.Proof | None) -> Reading:
     """Any g and f that give the optimal y."""
     plain = shape.reading(statements, prove)
-    return replace(plain, given=(*plain.given, POLICY.statement, _gives_y().statement), on=samples("optimal_policies"))
+    return replace(
+        plain,
+        given=(*plain.given, POLICY.statement, _gives_y().statement),
+        on=samples("optimal_policies"),
+    )
 
 
 def waits() -> Fact:
@@ -33,7 +49,13 @@ def waits() -> Fact:
     seen = shape.visited()
     return have(
         "The queue visits these levels, so y = 0 forces g = f = 0",
-        when(STATES, i >= 0, i < t(m), (i < t(m) - 1) | Ne(m, m_tilde), And(Eq(g(i, m), 0), Eq(f(i + 1, m), 0))),
+        when(
+            STATES,
+            i >= 0,
+            i < t(m),
+            (i < t(m) - 1) | Ne(m, m_tilde),
+            And(Eq(g(i, m), 0), Eq(f(i + 1, m), 0)),
+        ),
         *(shape.has_form(), _gives_y(), seen, seen.at(i=i + 1), POLICY, POLICY.at(i=i + 1)),
         *(shape.ordered().at(n=M), provided(IN_RANGE), RATE),
     )
@@ -47,7 +69,16 @@ def sends() -> Fact:
     return have(
         "A full y forces g = f = 1 wherever the queue goes",
         when(LEVELS, STATES, i >= t(m), certain),
-        *(shape.sends_above(), _gives_y(), signs, signs.at(i=i + 1), POLICY, POLICY.at(i=i + 1), point.top, RATE),
+        *(
+            shape.sends_above(),
+            _gives_y(),
+            signs,
+            signs.at(i=i + 1),
+            POLICY,
+            POLICY.at(i=i + 1),
+            point.top,
+            RATE,
+        ),
     )
 
 
@@ -59,8 +90,15 @@ def certain_lines(lines: tuple[Expr, ...], *more: Fact) -> list[Fact]:
 
 
 def _prove_edge() -> list[Fact]:
-    known = (waits().at(i=t(m) - 1), _gives_y().at(i=t(m_tilde) - 1, m=m_tilde), provided(IN_RANGE).at(m=m_tilde), CHOSEN)
-    return [have(f"Line {number} of (29)", line, *known) for number, line in enumerate(printed.EQ29, 1)]
+    known = (
+        waits().at(i=t(m) - 1),
+        _gives_y().at(i=t(m_tilde) - 1, m=m_tilde),
+        provided(IN_RANGE).at(m=m_tilde),
+        CHOSEN,
+    )
+    return [
+        have(f"Line {number} of (29)", line, *known) for number, line in enumerate(printed.EQ29, 1)
+    ]
 
 
 def only_where_the_queue_goes(title: str, reading: Reading) -> Claim:

@@ -3,28 +3,56 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from sympy import Eq, Equivalent, Expr, Piecewise, Sum
+from sympy import Eq, Equivalent, Expr, Piecewise
 
-from proofs_check.claims.lemmas import points
-from proofs_check.claims.paper.chain import NONNEGATIVE, NORMALISED, POLICY, plain_definition, rates
 from proofs_check.claims.claim import Claim, Reading, samples
-from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, ANY_LINK, POSSIBLE, RATE, RATIO, SIZES, TOTAL
+from proofs_check.claims.lemmas import points
+from proofs_check.claims.lemmas.link import (
+    ALL_LEVELS,
+    ALL_STATES,
+    ANY_LINK,
+    POSSIBLE,
+    RATE,
+    RATIO,
+    SIZES,
+    TOTAL,
+)
 from proofs_check.claims.lemmas.names import least_delay
+from proofs_check.claims.paper.chain import NONNEGATIVE, NORMALISED, POLICY, plain_definition, rates
 from proofs_check.claims.paper.performance import OVERFLOW, energy
 from proofs_check.provers.kernel import Fact, assume, cite, define, have, termwise
-from proofs_check.provers.sums import doubly, telescope
-from proofs_check.provers.terms import substitute
+from proofs_check.provers.sums import telescope
 from symbolic import dynamics, printed, substitution
 from symbolic.notation import (
-    LEVELS, STATES, XI, Iverson, P, Q, alpha, between, delay, eta, f, g, i, m, over_states, p_max, pi,
-    power, when, xi, y,
+    LEVELS,
+    STATES,
+    XI,
+    Iverson,
+    P,
+    Q,
+    alpha,
+    between,
+    delay,
+    eta,
+    f,
+    g,
+    i,
+    m,
+    over_states,
+    p_max,
+    pi,
+    power,
+    when,
+    y,
 )
 
 LOSSLESS = assume(Eq(OVERFLOW, 0))
 TOP = assume(Eq(pi(Q + 1), 0))
 
 _NO_LOSS = "No packet is lost: π_Q·Σ η_m·(1 − g_{Q,m}) = 0, on a link that serves before it drops."
-_SAID_EARLIER = "Section III-B says that it will assume no overflow, but (13) has no such constraint."
+_SAID_EARLIER = (
+    "Section III-B says that it will assume no overflow, but (13) has no such constraint."
+)
 
 
 def _y_is() -> Fact:
@@ -85,7 +113,9 @@ def _prove_level() -> Fact:
         when(between(0, i, Q - 1), printed.EQ15.args[1]),
         *(written, balance, up, down.at(i=i + 1), TOTAL, RATIO, RATE),
     )
-    return have("At Q it says that nothing is lost", printed.EQ15, below, written, LOSSLESS, TOP, TOTAL)
+    return have(
+        "At Q it says that nothing is lost", printed.EQ15, below, written, LOSSLESS, TOP, TOTAL
+    )
 
 
 def eq15() -> Claim:
@@ -118,7 +148,9 @@ def _same_power(definition: Fact, top: Fact) -> Fact:
         written.times(alpha),
         RATIO.times(pi(i + 1) * over_states(P(m) * f(i + 1, m))),
     )
-    return have("Nothing is left over", Eq(dynamics.mean_power(), substitution.POWER), shifted, top, SIZES)
+    return have(
+        "Nothing is left over", Eq(dynamics.mean_power(), substitution.POWER), shifted, top, SIZES
+    )
 
 
 def _prove_lemma1() -> list[Fact]:
@@ -152,7 +184,6 @@ def _ceiling(level: Fact, top: Fact, beyond: Fact) -> Fact:
     zero = termwise("Row Q + 1 is zero", Eq(eta(m) * y(Q + 1, m), 0), ALL_STATES, beyond)
     levels = when(between(0, i, Q + 1), Eq(pi(i), substitution.LEVEL))
     return have("So (15) holds there too", levels, level, top, zero)
-
 
 
 def _prove_forward() -> list[Fact]:
@@ -190,12 +221,29 @@ def _point_from_print() -> points.Point:
     law, working = assume(_way_back()[0]), points.conditions()
     zero = termwise("Row Q + 1 is zero", Eq(eta(m) * y(Q + 1, m), 0), ALL_STATES, points.BEYOND)
     summed = termwise("Add up (15)", Eq(pi(i), substitution.LEVEL), ALL_LEVELS, law)
-    reasons = (law, law.at(i=i + 1), law.at(i=Q + 1), zero, summed, total, box, objective, spent, RATE)
+    reasons = (
+        law,
+        law.at(i=i + 1),
+        law.at(i=Q + 1),
+        zero,
+        summed,
+        total,
+        box,
+        objective,
+        spent,
+        RATE,
+    )
     return points.Point("", *(have("Name the levels π_i", x, *reasons) for x in working))
 
 
 def _backward_statements() -> tuple[Expr, ...]:
-    return (*printed.EQ13, LOSSLESS.statement, NONNEGATIVE.statement, energy().statement, *points.conditions())
+    return (
+        *printed.EQ13,
+        LOSSLESS.statement,
+        NONNEGATIVE.statement,
+        energy().statement,
+        *points.conditions(),
+    )
 
 
 def _prove_backward() -> list[Fact]:
@@ -204,15 +252,25 @@ def _prove_backward() -> list[Fact]:
     up, down = rates()
     name = "The probabilities lie in [0, 1]"
     chance = have(name, when(LEVELS, STATES, between(0, g(i, m), 1)), g_is, point.box)
-    same_y = have("They give back y", when(LEVELS, STATES, printed.EQ14), g_is, f_is.at(i=i + 1), point.box)
+    same_y = have(
+        "They give back y", when(LEVELS, STATES, printed.EQ14), g_is, f_is.at(i=i + 1), point.box
+    )
     written = _substituted(same_y)
-    signs = termwise("π is not negative", when(LEVELS, eta(m) * y(i, m) >= 0), ALL_STATES, point.box, POSSIBLE)
+    signs = termwise(
+        "π is not negative", when(LEVELS, eta(m) * y(i, m) >= 0), ALL_STATES, point.box, POSSIBLE
+    )
     balance = (written, point.level, up, down.at(i=i + 1), TOTAL, RATIO)
     at_top = (written.at(i=Q), point.level.at(i=Q), point.top, TOTAL, SIZES)
     same_power = cite("lemma1", _same_power(same_y, point.top))
     return [
         *point.facts,
-        have("That policy has the same delay", printed.EQ13[0], _same_delay(point.level), point.delay, RATE),
+        have(
+            "That policy has the same delay",
+            printed.EQ13[0],
+            _same_delay(point.level),
+            point.delay,
+            RATE,
+        ),
         have("It keeps the budget", printed.EQ13[1], assume(printed.EQ17[2])),
         have("π is its stationary law", printed.EQ13[2], *balance),
         have("and sums to 1", printed.EQ13[3], point.total),

@@ -7,23 +7,41 @@ from gmpy2 import mpq
 from sympy import Abs, And, Eq, Expr, true
 
 import exact
-from proofs_check.claims.lemmas import points
-from proofs_check.claims.lemmas import prices
-from proofs_check.claims.trials import values
 from proofs_check.claims.claim import Claim, Reading, samples
-from proofs_check.claims.trials.instances import Instance
-from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, COSTS, OCCURS, SHORT, RATE, SIZES, SORTED, SORTED_LINK
-from proofs_check.claims.lemmas.names import J, beta, d, least_delay, r, s
+from proofs_check.claims.lemmas import points, prices
+from proofs_check.claims.lemmas.link import (
+    ALL_STATES,
+    RATE,
+    SHORT,
+    SIZES,
+    SORTED,
+    SORTED_LINK,
+)
+from proofs_check.claims.lemmas.names import J, beta, least_delay, r, s
 from proofs_check.claims.lemmas.points import Point
 from proofs_check.claims.lemmas.prices import Prices
 from proofs_check.claims.lemmas.shape import IN_RANGE, ordered, smallest
-from proofs_check.claims.trials.samples import Samples
+from proofs_check.claims.trials import values
+from proofs_check.claims.trials.instances import Instance
 from proofs_check.claims.trials.optima import chances
+from proofs_check.claims.trials.samples import Samples
 from proofs_check.provers.kernel import Fact, assume, have, resting_on, termwise, trust, w, x
-from proofs_check.provers.sums import doubly
-from symbolic import printed, substitution
+from symbolic import printed
 from symbolic.notation import (
-    LEVELS, STATES, M, P, Q, between, delay, eta, full_power, i, j, m, n, p_max, pi, power, t, when, y,
+    STATES,
+    M,
+    Q,
+    between,
+    delay,
+    eta,
+    i,
+    m,
+    n,
+    p_max,
+    power,
+    t,
+    when,
+    y,
 )
 
 _DUALITY = (
@@ -41,7 +59,6 @@ _CONTINUITY = (
 _LEAST = "Every nonempty set of queue lengths has a least element"
 
 
-
 def _optimum() -> tuple[Point, Fact]:
     """Any optimum of (17). That it is optimal enters through duality."""
     best = points.assumed("opt")
@@ -57,7 +74,9 @@ def _price_is_positive(costs: Prices, best: Point, obeys: Fact, within: Fact) ->
 def _threshold_optimum() -> tuple[Prices, Point, Fact, list[Fact]]:
     """A point that follows the rule and matches the optimum in delay and power."""
     best, within = _optimum()
-    costs = Prices("", trust(_DUALITY, beta >= 0), *(trust(_BELLMAN, e) for e in prices.equations()))
+    costs = Prices(
+        "", trust(_DUALITY, beta >= 0), *(trust(_BELLMAN, e) for e in prices.equations())
+    )
     policy = resting_on("eq17"), prices.rule_is_a_policy(costs)
     eager, sends = points.stationary("hi", r(M, i, m), *policy)
     lazy, waits = points.stationary("lo", r(0, i, m), *policy)
@@ -77,7 +96,9 @@ def _threshold_optimum() -> tuple[Prices, Point, Fact, list[Fact]]:
         *(compare(best, eager, M, sends), compare(lazy, best, 0, waits), RATE),
     )
     smooth = Abs(r(x, i, m) - r(w, i, m)) <= Abs(x - w)
-    continuous = have("The rule is continuous in the tie-breaker", smooth, costs.rule, costs.rule.at(x=w))
+    continuous = have(
+        "The rule is continuous in the tie-breaker", smooth, costs.rule, costs.rule.at(x=w)
+    )
     premises = (bracket, continuous, resting_on("eq8"), *policy)
     point, follows = points.stationary("", r(s, i, m), *premises, why=_CONTINUITY)
     same_delay = trust(_CONTINUITY, Eq(delay, best(delay)), *premises)
@@ -99,24 +120,35 @@ def _prove_theorem2() -> list[Fact]:
     )
     beyond = termwise("Row Q + 1 is zero", Eq(eta(m) * y(Q + 1, m), 0), ALL_STATES, points.BEYOND)
     levels = (point.level, point.level.at(i=i + 1), point.top, beyond)
-    dearer = (first.at(m=m + 1), shape.at(i=t(m + 1)), rule.at(i=t(m + 1)), rule.at(i=t(m + 1), m=m + 1))
+    dearer = (
+        first.at(m=m + 1),
+        shape.at(i=t(m + 1)),
+        rule.at(i=t(m + 1)),
+        rule.at(i=t(m + 1), m=m + 1),
+    )
     rising = have("A dearer state waits longer", printed.THEOREM2[1], *dearer, SORTED, costs.sign)
     eager = (shape, follows, first, ordered(rising).at(n=M))
     waiting = points.always_sending(Eq(t(M), 0), point, *eager)
-    signs = [fact.at(m=state) for fact in (first, edge, point.box.at(i=t(m) - 1)) for state in (m, n)]
+    signs = [
+        fact.at(m=state) for fact in (first, edge, point.box.at(i=t(m) - 1)) for state in (m, n)
+    ]
     return [
         *point.facts,
         *optimal,
         have("Below the threshold", printed.EQ18[0], shape, follows),
         have("From the threshold up", printed.EQ18[1], shape, follows, *levels),
-        have("The best state always sends", printed.THEOREM2[0], *(x.at(m=1).at(i=0) for x in (first, shape, policy)), SIZES),
+        have(
+            "The best state always sends",
+            printed.THEOREM2[0],
+            *(x.at(m=1).at(i=0) for x in (first, shape, policy)),
+            SIZES,
+        ),
         rising,
         have("At most one state is randomized", printed.THEOREM2[2], *signs),
         have("The thresholds fit the buffer", IN_RANGE, first),
         have("None can be lowered", smallest(), first, follows.at(i=t(m) - 1)),
         have("Some state waits", t(M) > 0, waiting, *optimal, SHORT, first.at(m=M), SIZES),
     ]
-
 
 
 def _any_optimum(known: Samples) -> list[Instance]:
@@ -140,7 +172,15 @@ def theorem2() -> Claim:
     )
     facts = (within, SHORT, points.BEYOND)
     some = Reading(
-        statements=(*structure, IN_RANGE, smallest(), t(M) > 0, *points.conditions(), Eq(delay, best(delay)), Eq(power, p_max)),
+        statements=(
+            *structure,
+            IN_RANGE,
+            smallest(),
+            t(M) > 0,
+            *points.conditions(),
+            Eq(delay, best(delay)),
+            Eq(power, p_max),
+        ),
         prove=_prove_theorem2,
         on=samples("optima"),
         given=(*SORTED_LINK, *best.statements, printed.FULL_POWER, *(x.statement for x in facts)),

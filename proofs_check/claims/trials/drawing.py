@@ -34,6 +34,7 @@ _POLICIES = (
     (papers_link(1), Policy(g=[[1, 1, "3/4"], [0, 0, 0]], f=[[0, 0, 0], [1, 1, 1]])),  # drops
     (papers_link(1), Policy(g=[[HALF] * 3] * 2, f=[[HALF] * 3] * 2)),
     (papers_link(2, "1/3"), Policy(g=[[1] * 3, [1] * 3, [0] * 3], f=[[0] * 3] * 3)),  # reducible
+    (papers_link(2, "2/5"), Policy(g=[[1, 0, 0], [1] * 3, [1] * 3], f=[[1] * 3] * 3)),  # never full
     (
         Link("2/5", ["1/3", "2/3"], [2, 5], 3),
         Policy(

@@ -38,10 +38,13 @@ class Instance:
             if statement in owner._true:
                 continue
             for indices in self._indices(statement):
-                if not self._holds(statement, indices):
-                    return self._witness(statement, indices)
+                if witness := self.failure_at(statement, indices):
+                    return witness
             owner._true.add(statement)
         return None
+
+    def failure_at(self, statement: Expr, indices: dict[Symbol, int]) -> Witness | None:
+        return None if self._holds(statement, indices) else self._witness(statement, indices)
 
     def reaches(self, statement: Expr) -> bool:
         """Whether the statement says anything about this instance."""
@@ -87,8 +90,8 @@ class Instance:
         name = display.text(substitute(broken.lhs, indices))
         needed = "the formula gives" if isinstance(broken, Eq) else _NEEDS[broken.rel_op]
         summary = f"{name} is {left}, but {needed} {right}."
-        if right == "undefined":
-            summary = f"{name} is {left}, but the formula is undefined."
+        if "undefined" in (left, right):
+            summary = f"{name} is {left}, and the formula's value is {right}."
         return Witness(self.description + place, formula(statement), left, right, summary)
 
     def _value(self, side: Expr, indices: dict[Symbol, int]) -> str:

@@ -1,7 +1,6 @@
 """Instances made of optima and threshold policies, alone or in pairs."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from typing import Any, NamedTuple
@@ -35,7 +34,9 @@ def chances(link: Link, levels: Sequence[Any], extra: dict[int, Fraction]) -> li
 
 def shaped(link: Link, levels: Sequence[Any], state: int, chance: Fraction) -> Meanings:
     """A threshold policy, and as policy B the one whose randomized state sends for certain."""
-    own, rival = (values.policy_point(link, chances(link, levels, {state: x})) for x in (chance, Fraction(1)))
+    own, rival = (
+        values.policy_point(link, chances(link, levels, {state: x})) for x in (chance, Fraction(1))
+    )
     for point in (own, rival):
         point[paper.z] = point[paper.y](levels[state - 1] - 1, state)
     extra = {paper.m_tilde: state, paper.p_max: own[paper.power]}
@@ -80,7 +81,14 @@ def single(optimum: Optimum) -> Instance:
         meanings |= with_mark(values.policy_point(link, rows), mark)
     meanings |= {paper.p_max: mpq(best.budget), names.least_delay: mpq(by_simplex.delay)}
     meanings[names.endless_delay] = mpq(exact.solve(_changed(link, buffer=inf), best.budget).delay)
-    return instance(link, meanings, budget=best.budget, thresholds=best.thresholds, randomized=state, probability=chance)
+    return instance(
+        link,
+        meanings,
+        budget=best.budget,
+        thresholds=best.thresholds,
+        randomized=state,
+        probability=chance,
+    )
 
 
 def idle_where_unseen(optimum: Instance) -> Instance:
@@ -145,13 +153,18 @@ def one_threshold_lower(link: Link, levels: list[int], state: int) -> Instance:
         values.policy_point(link, chances(link, x, {})) | values.threshold_values(x)
         for x in (levels, lower)
     )
-    return instance(link, _marked(*policies), **{"thresholds of A": levels, "thresholds of B": lower})
+    return instance(
+        link, _marked(*policies), **{"thresholds of A": levels, "thresholds of B": lower}
+    )
 
 
 def slower(best: Solution, share: Fraction) -> Instance:
     """An optimum, and the simplex's least delay for that share of its rate and of its budget."""
     slow = _changed(best.link, alpha=share * best.link.alpha)
-    rates = {names.marked(x, "slow"): mpq(value) for x, value in zip(names.RATE, (slow.alpha, slow.xi), strict=True)}
+    rates = {
+        names.marked(x, "slow"): mpq(value)
+        for x, value in zip(names.RATE, (slow.alpha, slow.xi), strict=True)
+    }
     meanings = values.solution_point(best) | rates | _least_delay(slow, share * best.budget)
     return instance(best.link, meanings | {names.rho: mpq(share)}, budget=best.budget, rho=share)
 
@@ -168,7 +181,7 @@ def certified(best: Solution) -> Instance:
 
 def certified_floor(link: Link) -> Instance:
     """The point of least power, under the bound on power alone."""
-    least = Fraction(exact.least_budget(link).power)
+    least = Fraction(exact.least_budget(link).budget)
     d = values.marginal_costs(link, Fraction(1), least, weight=0)
     bound = {names.beta: 1, names.J: mpq(least), names.d: values.column(d), names.weight: 0}
     bound |= {names.K: int(link.buffer), names.rise: 0, paper.p_max: mpq(least)}

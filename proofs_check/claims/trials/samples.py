@@ -67,7 +67,13 @@ class Samples:
     def threshold_policies(self) -> list[Instance]:
         """The optima, then threshold policies that need not be optimal."""
         return self.optima + [
-            instance(link, optima.shaped(link, levels, state, chance), thresholds=levels, randomized=state, probability=chance)
+            instance(
+                link,
+                optima.shaped(link, levels, state, chance),
+                thresholds=levels,
+                randomized=state,
+                probability=chance,
+            )
             for link, levels, state, chance in drawing.shapes(self.count, self.seed)
         ]
 
@@ -79,12 +85,19 @@ class Samples:
     @cached_property
     def slack(self) -> list[Instance]:
         """Each link with a budget of P_th, and with one below it."""
-        return [optima.slack(x.link, budget) for x, _ in self.solutions for budget in (x.link.full_power, x.budget)]
+        return [
+            optima.slack(x.link, budget)
+            for x, _ in self.solutions
+            for budget in (x.link.full_power, x.budget)
+        ]
 
     @cached_property
     def floors(self) -> list[Instance]:
         """A budget below the floor, then feasible ones."""
-        budgets = [(drawing.papers_link(1), Fraction(4, 5)), *drawing.budgets(self.count, self.seed)]
+        budgets = [
+            (drawing.papers_link(1), Fraction(4, 5)),
+            *drawing.budgets(self.count, self.seed),
+        ]
         return [optima.floor(link, budget) for link, budget in budgets]
 
     @cached_property
@@ -101,7 +114,11 @@ class Samples:
 
     @cached_property
     def certificates(self) -> list[Instance]:
-        return [x for best, _ in self.solutions for x in (optima.certified(best), optima.certified_floor(best.link))]
+        return [
+            x
+            for best, _ in self.solutions
+            for x in (optima.certified(best), optima.certified_floor(best.link))
+        ]
 
     @cached_property
     def fills(self) -> list[Instance]:
@@ -112,7 +129,13 @@ class Samples:
 
     def _chains(self, order: Order) -> list[Instance]:
         return [
-            instance(link, chain | _against_simplex(link, chain, order), g=policy.g, f=policy.f, order=order)
+            instance(
+                link,
+                chain | _against_simplex(link, chain, order),
+                g=policy.g,
+                f=policy.f,
+                order=order,
+            )
             for link, policy in drawing.policies(self.count, self.seed)
             for chain in values.chains(link, policy, order)
         ]

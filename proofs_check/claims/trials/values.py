@@ -65,7 +65,9 @@ def with_mark(meanings: Mapping[Any, Any], mark: str) -> Meanings:
 
 def full_policy(link: Link, policy: Policy) -> Policy:
     """The same policy with a row for every queue length."""
-    g, f = ([*rows, *[rows[-1]] * (int(link.buffer) + 1 - len(rows))] for rows in (policy.g, policy.f))
+    g, f = (
+        [*rows, *[rows[-1]] * (int(link.buffer) + 1 - len(rows))] for rows in (policy.g, policy.f)
+    )
     return Policy(g, f)
 
 
@@ -113,7 +115,12 @@ def point(link: Link, y: Rows, delay: Any, power: Any) -> Meanings:
     """A solution of LP (17), with its row Q + 1 of zeros."""
     rows = [*y, *[[0] * link.states] * (int(link.buffer) + 2 - len(y))]
     law = [sum(eta * Fraction(x) for eta, x in zip(link.eta, row, strict=True)) for row in rows]
-    return {paper.y: table(rows), paper.pi: column(law), paper.delay: mpq(delay), paper.power: mpq(power)}
+    return {
+        paper.y: table(rows),
+        paper.pi: column(law),
+        paper.delay: mpq(delay),
+        paper.power: mpq(power),
+    }
 
 
 def solution_point(best: Solution) -> Meanings:

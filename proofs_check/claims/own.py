@@ -1,0 +1,206 @@
+"""A user's own claim, about any model that SymPy can write down, judged like the paper's."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from random import Random
+from typing import Any
+
+import sympy
+from gmpy2 import mpq
+from sympy import And, Expr, Implies, Ne, Rational, Symbol
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import BooleanAtom, BooleanFunction
+
+from exact import InputError, exact_text
+from proofs_check.claims.results import ClaimResult, Evidence, Outcome, Verdict, Witness
+from proofs_check.claims.trials.instances import Instance
+from proofs_check.provers import smt
+from proofs_check.provers.kernel import assume, formula, have
+from proofs_check.provers.terms import denominators, split
+from symbolic.algebra import as_expression
+from symbolic.unrolling import Values
+
+Statements = Expr | Iterable[Expr] | Callable[[Any], Expr | Iterable[Expr]]
+
+_STATEMENT = (Relational, BooleanFunction, BooleanAtom)
+_KNOWN = (
+    *(Symbol, Rational, sympy.Add, sympy.Mul, sympy.Abs, sympy.Min, sympy.Max),
+    *(
+        sympy.floor,
+        sympy.ceiling,
+        sympy.Piecewise,
+        sympy.functions.elementary.piecewise.ExprCondPair,
+    ),
+    *(Relational, BooleanAtom, And, sympy.Or, sympy.Not, Implies, sympy.Equivalent),
+)
+_SIGNS = {"nonnegative": sympy.Ge, "nonpositive": sympy.Le, "nonzero": Ne}
+_DRAWS = 20  # for each instance asked for, since most draws may break an assumption
+
+
+def check_claim(
+    title: str,
+    statement: Statements,
+    *,
+    sizes: Iterable[Any] | None = None,
+    assuming: Statements = (),
+    hypothesis: Statements = (),
+    correction: Statements = (),
+    prove: bool = True,
+    instances: int = 20,
+    seed: int = 0,
+) -> ClaimResult:
+    """Look for an exact counterexample to the statement, and failing that, prove it.
+
+    Each of `statement`, `assuming`, `hypothesis` and `correction` is a SymPy relation, a list of
+    them, or a function that returns those for each of `sizes`. If the statement fails, it is tried
+    again under `hypothesis`; if it fails there too, `correction` is judged. With `prove=False` it
+    is only tested. Symbols are real numbers.
+    """
+    listed = [None] if sizes is None else list(sizes)
+    if not listed or not isinstance(instances, int) or instances < 1:
+        raise InputError("There is nothing to check: give at least one size and one instance.")
+
+    def judged(claimed: Statements, *setting: Statements) -> ClaimResult:
+        cases = [_case(size, claimed, setting) for size in listed]
+        return _judge(title, cases, prove, instances, Random(seed))
+
+    result = judged(statement, assuming)
+    if result.verdict is not Verdict.REFUTED:
+        return result
+    if needed := _statements(hypothesis, listed[-1]):
+        rescued = judged(statement, assuming, hypothesis)
+        if rescued.verdict is Verdict.HOLDS:
+            text = "; ".join(formula(x).text for x in needed)
+            found = result.counterexample
+            return replace(rescued, verdict=Verdict.HOLDS_IF, hypothesis=text, counterexample=found)
+        if rescued.verdict is Verdict.UNDECIDED:
+            scope = f"False as stated. Under the hypothesis: {rescued.scope}"
+            return replace(rescued, scope=scope, counterexample=result.counterexample)
+        result = rescued
+    if _statements(correction, listed[-1]):
+        return replace(result, correction=judged(correction, assuming))
+    return result
+
+
+@dataclass(frozen=True)
+class _Case:
+    """The claim at one size, in symbols that carry no assumption but being whole."""
+
+    size: Any
+    statements: list[Expr]
+    given: list[Expr]
+    symbols: dict[Symbol, Symbol]  # each with the user's own
+
+    def instance(self, point: dict[str, Fraction]) -> Instance | None:
+        """The instance at this point, if that satisfies every assumption."""
+        values = {x: point.get(x.name, Fraction(1)) for x in self.symbols}
+        for symbol, own in self.symbols.items():
+            if sympy.failing_assumptions(Rational(values[symbol]), **own.assumptions0):
+                return None
+        place = () if self.size is None else (("size", str(self.size)),)
+        described = (*place, *((x.name, exact_text(value)) for x, value in values.items()))
+        found = Instance(described, Values({x: mpq(v) for x, v in values.items()}, one=mpq(1)))
+        return None if any(found.failure_at(x, {}) for x in self.given) else found
+
+
+def _statements(given: Statements, size: Any) -> list[Expr]:
+    if callable(given) and not isinstance(given, sympy.Basic):
+        if size is None:
+            raise InputError("A function of the size needs `sizes`, such as sizes=range(1, 5).")
+        given = given(size)
+    parts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    for part in parts:
+        if not isinstance(part, _STATEMENT):
+            kind = type(part).__name__
+            raise InputError(f"A statement is a SymPy relation such as Eq(a, b), not a {kind}.")
+    exact = [as_expression(part) for part in parts]
+    for node in (node for part in exact for node in sympy.preorder_traversal(part)):
+        if not isinstance(node, _KNOWN) and not (node.is_Pow and node.exp.is_Integer):
+            raise InputError(f"{node} cannot be decided exactly. Use rational functions.")
+    return exact
+
+
+def _case(size: Any, claimed: Statements, setting: Sequence[Statements]) -> _Case:
+    statements = _statements(claimed, size)
+    if not statements:
+        raise InputError("There is nothing to check: the claim has no statement.")
+    given = [x for part in setting for x in _statements(part, size)]
+    own = sorted(set().union(*(x.free_symbols for x in (*statements, *given))), key=str)
+    plain = {x: Symbol(x.name, integer=x.is_integer or None) for x in own}
+    if len({x.name for x in own}) < len(own):
+        raise InputError("Two different symbols have the same name. Create each symbol once.")
+    signs = [
+        relation(plain[x], 0)
+        for x in own
+        for sign, relation in _SIGNS.items()
+        if x.assumptions0.get(sign)
+    ]
+    return _Case(
+        size,
+        [x.xreplace(plain) for x in statements],
+        [*signs, *(x.xreplace(plain) for x in given)],
+        {new: old for old, new in plain.items()},
+    )
+
+
+def _points(case: _Case, count: int, random: Random) -> Iterator[Instance]:
+    """Simple fractions first; then what Z3 finds, where assumptions are too narrow for chance."""
+
+    def draw(symbol: Symbol) -> Fraction:
+        if symbol.is_integer or random.random() < 1 / 4:
+            return Fraction(random.randint(-2, 6))
+        denominator = random.randint(2, 9)
+        return Fraction(random.randrange(1, denominator), denominator)
+
+    draws = ({x.name: draw(x) for x in case.symbols} for _ in range(_DRAWS * count))
+    fitting = filter(None, map(case.instance, draws))
+    yield from {x.description: x for _, x in zip(range(count), fitting, strict=False)}.values()
+    if found := case.instance(smt.example([*case.given, *_defined(case.given)])):
+        yield found
+
+
+def _defined(statements: Iterable[Expr]) -> list[Expr]:
+    return [Implies(where, Ne(x, 0)) for part in statements for where, x in denominators(part)]
+
+
+def _counterexample(case: _Case, points: Iterable[Instance | None]) -> Witness | None:
+    failures = (x.failure_at(part, {}) for x in filter(None, points) for part in case.statements)
+    return next(filter(None, failures), None)
+
+
+def _judge(title: str, cases: list[_Case], prove: bool, count: int, random: Random) -> ClaimResult:
+    shown = tuple(map(formula, cases[0].statements))
+    assumed = tuple(map(formula, cases[0].given))
+    result = ClaimResult(
+        "own", title, Verdict.UNDECIDED, None, "", shown, shown, assumptions=assumed
+    )
+    doubts = []
+    for case in cases:
+        points = list(_points(case, count, random))
+        witness, name = _counterexample(case, points), "The claim"
+        name += "" if case.size is None else f" at size {case.size}"
+        result = replace(result, instances=result.instances + len(points))
+        if not all(any(x.values(split(part)[0]) for x in points) for part in case.statements):
+            doubts.append(f"{name}: no instance shows that its hypotheses can hold together.")
+        for number, part in enumerate(case.statements if prove and not witness else (), 1):
+            line = name if len(case.statements) == 1 else f"{name}, line {number}"
+            (step,) = have(line, part, *map(assume, case.given)).obligations
+            result = replace(result, obligations=(*result.obligations, step))
+            if step.outcome is not Outcome.DISCHARGED:
+                doubts.append(f"Obligation “{line}”: {step.outcome}.")
+                guesses = (smt.example(case.given, [goal]) for goal in (*_defined([part]), part))
+                witness = witness or _counterexample(case, map(case.instance, guesses))
+        if witness:
+            scope = "An exact counterexample, found on this run."
+            refuted = replace(
+                result, verdict=Verdict.REFUTED, evidence=Evidence.PROVED, scope=scope
+            )
+            return replace(refuted, counterexample=witness, obligations=())
+    if doubts:
+        return replace(result, scope=doubts[0])
+    at = "" if cases[0].size is None else f" at sizes {', '.join(str(x.size) for x in cases)}"
+    tested = f"tested on {result.instances} exact instances"
+    scope = f"Every parameter value{at}; also {tested}." if prove else f"Not proved; {tested}{at}."
+    evidence = Evidence.PROVED_TO_SIZE if prove else Evidence.TESTED
+    return replace(result, verdict=Verdict.HOLDS, evidence=evidence, scope=scope)
