@@ -16,7 +16,7 @@ _GREEK = dict(
         "αβγδηθλμνξπ",
         strict=True,
     )
-) | {"chi": "χ", "omega": "ω", "rho": "ρ", "sigma": "σ", "Gamma": "Γ"}
+) | {"chi": "χ", "omega": "ω", "rho": "ρ", "sigma": "σ", "tau": "τ", "Gamma": "Γ", "Delta": "Δ"}
 _NAMES = {name: (letter, "\\" + name) for name, letter in _GREEK.items()} | {
     "p_max": ("p_max", r"p_{\max}"),
     "p_loss": ("p_loss", r"p_{\mathrm{loss}}"),
@@ -70,8 +70,9 @@ class _Writer:
 
     def write(self, node: Expr, at_least: int = _LOGIC) -> str:
         written, binding = self.piece(node)
-        if binding >= at_least:
-            return written
+        return written if binding >= at_least else self.bracketed(written)
+
+    def bracketed(self, written: str) -> str:
         return self.pick(f"({written})", rf"\left({written}\right)")
 
     def piece(self, node: Expr) -> tuple[str, int]:
@@ -160,9 +161,10 @@ class _Writer:
         """Sums and products come last, since they reach to the end of the term."""
 
         def place(factor: Expr) -> tuple[bool, bool, bool, int]:
-            stem = factor.func.__name__.partition("_")[0]
+            stem = getattr(factor, "name", "").partition("_")[0]
             rank = _LEADING.index(stem) if stem in _LEADING else len(_LEADING) + factor.is_Add
-            return _is_loop(factor), factor.has(AppliedUndef), not factor.is_Atom, rank
+            is_variable = factor.has(AppliedUndef) or stem in ("P", "D")
+            return _is_loop(factor), is_variable, not factor.is_Atom, rank
 
         ordered = sorted(factors, key=place)
         pieces = [
@@ -231,13 +233,22 @@ class _Writer:
             return self.pick(", ", r",\; ").join(self.conjuncts(node))
         if isinstance(node, sympy.Or | sympy.Equivalent):
             word = "or" if isinstance(node, sympy.Or) else "exactly when"
-            parts = (self.write(x, _LOGIC if x.is_Relational else _SUM) for x in node.args)
-            return self.pick(f" {word} ", rf" \text{{ {word} }} ").join(parts)
+            return self.word(word).join(map(self.clause, node.args))
         if isinstance(node, sympy.Not):
             return self.pick("not ", r"\text{not }") + self.write(node.args[0], _SUM)
         if node in (sympy.true, sympy.false):
             return self.pick(str(node).lower(), rf"\text{{{str(node).lower()}}}")
         return self.pick(str(node), sympy.latex(node))
+
+    def word(self, word: str) -> str:
+        return self.pick(f" {word} ", rf" \text{{ {word} }} ")
+
+    def clause(self, node: Expr) -> str:
+        """A statement within another."""
+        if isinstance(node, sympy.Implies):
+            guard, body = (self.write(x) for x in node.args)
+            return self.bracketed(body + self.word("if") + guard)
+        return self.write(node, _LOGIC if node.is_Relational else _SUM)
 
     def conjuncts(self, node: Expr) -> list[str]:
         """The parts of a conjunction, with x ≥ a and x ≤ b joined into a ≤ x ≤ b."""
@@ -248,7 +259,7 @@ class _Writer:
                 sign = _RELATIONS[low.reversed.rel_op][self.tex]
                 written.append(f"{self.write(low.rhs)} {sign} {self.write(highs[0])}")
                 parts = [x for x in parts if x not in (low, highs[0])]
-        return written + [self.write(x, _LOGIC if x.is_Relational else _SUM) for x in parts]
+        return written + list(map(self.clause, parts))
 
 
 def _is_loop(node: Expr) -> bool:

@@ -11,7 +11,7 @@ from latex2mathml.converter import convert_to_element
 
 from proofs_check.claims.results import ClaimResult, Formula, Ledger, Obligation, Outcome, Verdict
 from proofs_check.render import report_outline as outline
-from proofs_check.render.report_math import pieces, subscripted
+from proofs_check.render.report_math import pieces, scripted
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -157,8 +157,8 @@ def _paragraphs(texts: Iterable[str]) -> str:
 
 def _prose(prose: str) -> str:
     return "".join(
-        escape(run) + (f"<sub>{_prose(below)}</sub>" if below else "")
-        for run, below in subscripted(prose)
+        f"<{place}>{_prose(run)}</{place}>" if place else escape(run)
+        for run, place in scripted(prose)
     )
 
 

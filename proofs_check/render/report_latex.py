@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from proofs_check.claims.results import ClaimResult, Formula, Ledger, Verdict
 from proofs_check.render import report_outline as outline
-from proofs_check.render.report_math import pieces, subscripted
+from proofs_check.render.report_math import pieces, scripted
 
 _PREAMBLE = r"""% Written by delaypower verify --latex. Compile it with pdflatex.
 \documentclass[10pt,a4paper]{article}
@@ -55,6 +55,7 @@ _CHARACTERS = {
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0308\u030c\u0327", "`'^~=\"vc", strict=True))
 # A letter that stands alone and is no English word is a variable; or any character with its marks.
 _LETTER = re.compile(r"(?<![\w'’])([b-zB-HJ-Z])(?![\w'’\u0300-\u036f])|(.[\u0300-\u036f]*)")
+_SCRIPTS = {"sub": r"\textsubscript", "sup": r"\textsuperscript"}
 _LONGEST_WORD = 30
 
 
@@ -126,8 +127,8 @@ def _formula(formula: Formula) -> str:
 
 def _prose(prose: str) -> str:
     return "".join(
-        _text(run) + (rf"\textsubscript{{{_prose(below)}}}" if below else "")
-        for run, below in subscripted(prose)
+        f"{_SCRIPTS[place]}{{{_prose(run)}}}" if place else _text(run)
+        for run, place in scripted(prose)
     )
 
 

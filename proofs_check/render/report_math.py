@@ -1,4 +1,4 @@
-"""Mathematics for the reports: where a formula may break, and the subscripts in prose."""
+"""Mathematics for the reports: where a formula may break, and the scripts in prose."""
 
 import re
 from collections.abc import Iterator
@@ -18,11 +18,11 @@ _KNOWN = {
     *(*_BREAKS, *_OPENING, *_OPENING.values()),
     *" ()[]|,.;:'*/!_^&",
 }
-# A lone letter, perhaps with a mark, and then _x, _max or _{i+1}; or φ1. A subscript cannot break
-# across lines, so a long one is left as it was typed.
-_SUBSCRIPT = re.compile(
-    r"(?<![A-Za-z_])([^\W\d_][\u0300-\u036f*]?)"
-    r"(?:_\{((?:[^{}]|\{[^{}]{1,12}\}){1,20})\}|(?:_|(?<=[φθν])(?=\d))([^\W_]{1,8}\u0303?)(?!\w))"
+# A script cannot break across lines, so a long one is left as it was typed.
+_SCRIPT = re.compile(
+    r"(?<![A-Za-z_])([^\W\d_][\u0300-\u036f*]?)"  # a lone letter, perhaps with a mark
+    r"([_^]|(?<=[φθν])(?=\d))"  # φ1 needs no underscore
+    r"(?:\{((?:[^{}]|\{[^{}]{1,12}\}){1,20})\}|([^\W_]{1,8}\u0303?)(?!\w))"  # {i+1}, or max
 )
 
 
@@ -55,10 +55,11 @@ def _has_term(piece: str) -> bool:
     return piece.strip() not in ("", *_BREAKS)
 
 
-def subscripted(prose: str) -> Iterator[tuple[str, str]]:
-    """Runs of text, each with the subscript that follows it: μ_Q gives ("μ", "Q")."""
+def scripted(prose: str) -> Iterator[tuple[str, str]]:
+    """Runs of text, each with its place: μ_Q gives ("μ", "") and ("Q", "sub"); or "sup"."""
     start = 0
-    for match in _SUBSCRIPT.finditer(prose):
-        yield prose[start : match.end(1)], match[2] or match[3]
+    for match in _SCRIPT.finditer(prose):
+        yield prose[start : match.end(1)], ""
+        yield match[3] or match[4], "sup" if match[2] == "^" else "sub"
         start = match.end()
     yield prose[start:], ""

@@ -31,9 +31,9 @@ _GLOSSARY = {
     Evidence.TESTED: "on exact instances only",
 }
 NOTATION = (
-    "Formulas are shown with their ranges, and without the stars on optimal values. The threshold "
-    "of state m is i*_m, the randomized state is m̃, and a condition in square brackets is 1 if it "
-    "is true and 0 if not."
+    "The conditions in round brackets after a formula say where it applies. One in square brackets "
+    "is 1 if it is true and 0 if not. The threshold of state m is i*_m, and the randomized state "
+    "is m̃. Other optimal values are shown without their stars."
 )
 _FAULTS: dict[str | None, str] = {"typo": "Typo", "gap": "Gap"}
 _LETTERS = {"alpha": "α", "eta": "η", "power": "P", "buffer": "Q", "budget": "p_max"}

@@ -27,7 +27,7 @@ from proofs_check.claims.results import (
 from proofs_check.render.report_html import html_report
 from proofs_check.render.report_latex import latex_errata
 from proofs_check.render.report_markdown import markdown_errata
-from proofs_check.render.report_math import pieces, subscripted
+from proofs_check.render.report_math import pieces, scripted
 from symbolic import display
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
@@ -123,7 +123,7 @@ def test_the_page_tells_all_of_each_claim_with_errors_first(ledger):
     assert ledger[next(iter(articles))].verdict is Verdict.REFUTED
 
     def bare(text):
-        return re.sub("[_{}]", "", text)
+        return re.sub("[_^{}]", "", text)
 
     for claim in results(ledger):
         shown = bare(Page(articles[claim.id]).text)
@@ -190,10 +190,12 @@ def test_where_a_formula_may_break(latex, expected):
     assert pieces(latex) == expected
 
 
-def test_subscripts_in_prose():
-    prose = "μ_Q ≤ p_max·g_{i*_m−1,m}, η_m̃ in my_claim"
-    runs = [("μ", "Q"), (" ≤ p", "max"), ("·g", "i*_m−1,m"), (", η", "m̃"), (" in my_claim", "")]
-    assert list(subscripted(prose)) == runs
+def test_scripts_in_prose():
+    prose = "μ_Q ≤ p_max·g_{i*_m−1,m}, η_m̃, φ1 and P̄^A in my_claim"
+    marked = "".join(f"[{place} {run}]" if place else run for run, place in scripted(prose))
+    assert marked == (
+        "μ[sub Q] ≤ p[sub max]·g[sub i*_m−1,m], η[sub m̃], φ[sub 1] and P̄[sup A] in my_claim"
+    )
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")

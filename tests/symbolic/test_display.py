@@ -34,6 +34,7 @@ STATES = (m, 1, M)
         (Product(pi(i), (i, 0, Q)) * Sum(eta(m), STATES), "(∏[i=0…Q] π_i)·Σ[m=1…M] η_m"),
         (Sum(eta(m) + 1, STATES), "Σ[m=1…M] (1 + η_m)"),
         (when(between(0, i, Q), (pi(i) > 0) | Eq(xi, 1)), "ξ = 1 or π_i > 0   (0 ≤ i ≤ Q)"),
+        (when(i > 0, pi(i) > 0) & Eq(xi, 1), "ξ = 1, (π_i > 0 if i > 0)"),
         (Function("pi_B")(i) - Symbol("S_1"), "π^B_i − S_1"),
     ],
 )
