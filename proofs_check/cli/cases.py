@@ -131,7 +131,7 @@ class Selection:
         about: dict[str, Any] = {"source": "sample", "seed": sample.seed}
         if self.given(*(name for name in _GRID if name not in ("alpha", "buffer"))):
             refuse(self.given("max_states"), "a given channel")
-            # The sample draws α, unless a flag or the file gives it.
+            # Without --alpha or a file the sample draws α, and 1/2 only stands in for it here.
             problems = self._problems(alpha=self.alpha or (None if self.link else "1/2"))
             link = problems[0].link
             for text in link.notes:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
-from hypothesis import HealthCheck, given, note, settings
+from hypothesis import HealthCheck, Phase, given, note, settings
 from hypothesis import strategies as st
 
 from exact import InputError, Link, decimal_text, solve
@@ -95,6 +95,7 @@ class Property:
         @settings(
             max_examples=settings().max_examples if examples is None else examples,
             deadline=None,
+            phases=[phase for phase in settings().phases if phase != Phase.explain],
             report_multiple_bugs=False,
             suppress_health_check=[HealthCheck.too_slow],
         )
