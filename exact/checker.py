@@ -16,10 +16,14 @@ power alone. So a lossless policy that keeps the budget p and has delay J − β
 Lines marked "a guess" choose the d_j, and need no trust: any numbers that pass will do.
 """
 
+import sys
+
+if __name__ == "__main__":
+    sys.path.append(sys.path.pop(0))  # no file beside this one may stand in for a standard module
+
 import json
 import math
 import re
-import sys
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple

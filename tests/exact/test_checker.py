@@ -206,6 +206,11 @@ def test_the_checker_imports_the_standard_library_alone():
     assert {name.split(".")[0] for name in names} <= sys.stdlib_module_names
 
 
+def test_the_checker_runs_where_it_lies_beside_a_module_named_numbers():
+    command = [sys.executable, checker.__file__, STORED / "certificate-1-optimal.json", "1e9"]
+    assert subprocess.run(command, capture_output=True).stdout.startswith(b"valid")
+
+
 def test_the_checker_runs_alone_when_copied_away(tmp_path):
     shutil.copy(checker.__file__, tmp_path)
     claim = certificate(solve(PAPER.with_buffer(2000), F(3, 4) + F(1, 10**6)))
