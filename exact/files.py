@@ -53,7 +53,7 @@ def _staged(path: Path) -> Iterator[Path]:
     if path.exists() and not path.is_file():
         yield path  # a device or pipe is written to, never replaced
         return
-    target = path.resolve()
+    target = Path(os.path.realpath(path))
     # A folder of its own gives the new file the permissions of any other new file.
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=".delaypower-") as folder:
         staging = Path(folder, "partial")

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 BATCHES, PIECES = 30, 8  # each batch is measured in pieces, to see how far correlation reaches
 STUDENT_T = 2.045229642132703  # the 97.5% point, for BATCHES − 1 degrees of freedom
 MIN_SLOTS, MAX_SLOTS = 1000, 10**9
+MAX_WAITING = 10**7
 
 
 class Estimate(NamedTuple):
@@ -97,6 +98,11 @@ class _Queue:
                 waiting.pop()
                 lost += 1
         self.now += slots
+        if len(waiting) > MAX_WAITING:
+            raise LimitError(
+                f"The simulated queue passed the limit of {MAX_WAITING} packets. "
+                "Use a smaller buffer or fewer slots."
+            )
         return float(waited), sent, energy, lost
 
 

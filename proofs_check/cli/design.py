@@ -79,6 +79,8 @@ def design(
         note(text)
     if result.distribution:
         sheets.wait_sheet(result.distribution).save(csv=csv, latex=latex)
+    elif csv or latex:
+        note("There is no policy, so that file was not written.")
     if as_json:
         print_json(documents.design_document(problem, result))
     else:

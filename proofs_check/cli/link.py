@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from os.path import isdir, realpath  # unlike those of Path, they raise nothing
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -77,12 +78,12 @@ def _check_outputs(arguments: dict[str, Any]) -> None:
     if "plot" in paths and paths["plot"].suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"--plot {paths['plot']} must end in .png, .svg or .pdf.")
     for name, path in paths.items():
-        others = (other.resolve() for key, other in paths.items() if key != name)
+        others = (realpath(other) for key, other in paths.items() if key != name)
         if name in ("file", "policy"):
             continue
-        if path.resolve() in others:
+        if realpath(path) in others:
             raise InputError(f"--{name} would overwrite {path}, which this command also uses.")
-        if path.is_dir():
+        if isdir(path):
             raise InputError(f"Cannot write {path}: it is a folder.")
-        if not path.parent.is_dir():
+        if not isdir(path.parent):
             raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")

@@ -118,6 +118,8 @@ def frontier(
         from proofs_check.render import plots
 
         plots.save(plots.frontier(problem, vertices), plot)
+    elif plot:
+        note("There is no vertex to draw, so that file was not written.")
     sheet.save(csv=csv, latex=latex)
     if as_json:
         print_json(documents.frontier_document(problem, vertices, complete, reason))

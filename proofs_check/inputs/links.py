@@ -80,7 +80,10 @@ class LinkFlags:
         else:
             shares = self._required(file, "eta")
             eta = [shares.number(*cell) for cell in shares.cells]
-            power, unit = _powers(self._required(file, "power"), unit, notes)
+            costs = self._required(file, "power")
+            power, unit = _powers(costs, unit, notes)
+            if unit is None and self.power is None:
+                _refuse_unread_decibels(file, costs)
         rate, size = self._required(file, "alpha"), self._entry(file, "buffer")
         buffer = _buffer(*size.single()) if size else math.inf
         limit = self._entry(file, "budget") if with_budget else None
@@ -154,6 +157,16 @@ def _powers(entry: Entry, unit: str | None, notes: list[str]) -> tuple[list[Exte
         Quantity(x.value, x.unit or unit).to(linear_unit(unit), place)
         for x, (_, place) in zip(values, entry.cells, strict=True)
     ], unit
+
+
+def _refuse_unread_decibels(file: LinkFile, powers: Entry) -> None:
+    """Decibels taken for linear powers would give a wrong answer that looks right."""
+    around = f"{powers.name} {file.table.remarks if file.table else ''}"
+    if found := re.search(r"db[mw](?![a-z])", around, re.IGNORECASE):
+        raise InputError(
+            f"{file.source} mentions {unit_named(found[0])}, but not as the unit of the powers' "
+            "column. Say which unit they are in with --unit."
+        )
 
 
 def _budget(entry: Entry, unit: str | None, notes: list[str]) -> Fraction:

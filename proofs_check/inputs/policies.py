@@ -1,6 +1,7 @@
 """A user's policy, from flags or from a file."""
 
 import re
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -59,7 +60,7 @@ def _thresholds(link: Link, values: object, randomized: tuple[Any, object] | Non
 
 
 def _from_document(link: Link, document: dict[str, Any], source: str) -> UserPolicy:
-    values = {key(name): value for name, value in document.items()}
+    values = {_key(name): value for name, value in document.items()}
     if "thresholds" in values:
         extra = values.get("randomized")
         if extra is None:
@@ -73,7 +74,7 @@ def _from_document(link: Link, document: dict[str, Any], source: str) -> UserPol
 
 
 def _from_table(link: Link, table: Table) -> UserPolicy:
-    names = [key(name) for name in table.names]
+    names = [_key(name) for name in table.names]
     if len(set(filter(None, names))) < len(list(filter(None, names))):
         raise InputError(f"{table.source} has two columns of one name.")
     if threshold := next((n for n in names if n in ("threshold", "thresholds")), None):
@@ -98,14 +99,27 @@ def _from_table(link: Link, table: Table) -> UserPolicy:
 def _threshold_column(link: Link, table: Table, names: list[str], column: int) -> UserPolicy:
     """One row per state, as `solve --csv` writes them."""
     rows = _in_order(table, names, ("state", "m"), first=None)
-    randomized: list[tuple[int, object]] = []
-    if chance := next((name for name in ("exactrandomized", "randomized") if name in names), None):
-        cells = (row.cells[names.index(chance)] for row in rows)
-        randomized = [(m, x) for m, x in enumerate(cells, 1) if x and rational(x, "randomized")]
+    chances = (_chance(table, names, row) for row in rows)
+    randomized = [(m, chance) for m, chance in enumerate(chances, 1) if chance]
     if len(randomized) > 1:
         raise InputError(f"{table.source} randomizes several states: give tables g and f instead.")
     levels = [count(row.cells[column], table.place(row, column)) for row in rows]
     return _thresholds(link, levels, randomized[0] if randomized else None)
+
+
+def _chance(table: Table, names: list[str], row: Row) -> Fraction:
+    """A row's exact probability if it has one. An edit of the rounded one is not passed over."""
+    columns = [names.index(name) for name in ("exactrandomized", "randomized") if name in names]
+    given = [rational(row.cells[i], table.place(row, i)) for i in columns if row.cells[i]]
+    if given and abs(given[0] - given[-1]) > Fraction(1, 10**6):
+        raise InputError(
+            f"{table.source}, line {row.line}: {table.describe(columns)} disagree. Clear one."
+        )
+    return given[0] if given else Fraction(0)
+
+
+def _key(name: str) -> str:
+    return key(name).replace("randomised", "randomized")
 
 
 def _in_order(

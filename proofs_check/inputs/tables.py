@@ -19,7 +19,8 @@ _NUMERIC = re.compile(
 _DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d")
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+(e[-+]?\d+)?\s*(%|[a-zµμ]+)?", re.IGNORECASE)
 _DECIMAL_POINT = re.compile(r"[-+−]?\d*\.\d")
-_BRACKETED_OR_WORD = re.compile(r'"[^"]*"|\[[^\]]*\]|\([^)]*\)|\S+')
+_COMMA_THEN_SPACE = re.compile(r"\d,\d\S* +[-\d]")
+_BRACKETED_OR_WORD = re.compile(r'"[^"]*"|\[[^\[\]]*\]|\([^()]*\)|\S+')
 _UNIT_WORD = re.compile(r"[\[(][a-zµμ%]+[\])]|dbm|[mµμun]?w", re.IGNORECASE)
 
 
@@ -37,6 +38,8 @@ class Table:
     rows: tuple[Row, ...]
     has_header: bool
     notes: tuple[str, ...]
+    remarks: str = ""
+    """The titles and comments around the table."""
 
     def named(self, wanted: str) -> int:
         """The column that a user's flag names, by its name or by its number from 1."""
@@ -53,7 +56,8 @@ class Table:
         )
 
     def describe(self, columns: Iterable[int]) -> str:
-        return ", ".join(quoted(self.names[i]) if self.names[i] else f"{i + 1}" for i in columns)
+        shown = [quoted(self.names[i]) if self.names[i] else f"{i + 1}" for i in columns]
+        return ", ".join(shown[:40]) + (" and more" if shown[40:] else "")
 
     def place(self, row: Row, column: int) -> str:
         """Where a cell is, for a message."""
@@ -80,6 +84,7 @@ def parse_table(text: str, source: str) -> Table:
         notes.append(f"{source}, line {rows.pop().line} was taken for a total and skipped.")
     first = _first_data(rows, source)
     data = [row for row in rows[first:] if not row.cells[0].startswith("#")]
+    comments = [row for row in rows[first:] if row.cells[0].startswith("#")]
     above = _with_units(rows[:first])
     header, first_kept = _header(above, data, delimiter)
     notes += [
@@ -89,18 +94,19 @@ def parse_table(text: str, source: str) -> Table:
     ]
     width = len(header) if header else len(data[0].cells)
     data = [_fitted(row, width, delimiter, source) for row in data if row.cells != header]
-    return Table(
-        source, header or ("",) * width, _with_points(data, source), bool(header), (*notes,)
-    )
+    skipped = [row for row in above if row.line != first_kept] + comments
+    remarks = " ".join(cell for row in skipped for cell in row.cells)
+    names, cells = header or ("",) * width, _with_points(data, source)
+    return Table(source, names, cells, bool(header), (*notes,), remarks)
 
 
 def _delimiter(lines: list[str]) -> str:
     """The first of tab, semicolon, bar and comma that most lines of numbers have; else spaces."""
-    bare = [re.sub(r'"[^"]*"|\[[^\]]*\]', "0", line).strip(" ") for line in lines[:1000]]
+    bare = [re.sub(r'"[^"]*"|\[[^\[\]]*\]', "0", line).strip(" ") for line in lines[:1000]]
     numeric = [line for line in bare if re.search(r"\d", line) and not line.startswith("#")]
     for mark in "\t;|,":
         if 2 * sum(mark in line for line in numeric) > len(numeric):
-            spaced = mark == "," and all(re.search(r"\d,\d+\S* +[-\d]", x) for x in numeric[1:])
+            spaced = mark == "," and all(_COMMA_THEN_SPACE.search(x[:1000]) for x in numeric[1:])
             return " " if spaced and len(numeric) > 1 and "." not in "".join(numeric) else mark
     return " " if any(" " in line for line in numeric) else ","
 
@@ -185,7 +191,7 @@ def _is_numbered(data: list[Row]) -> bool:
 def _commented(text: str, delimiter: str, width: int) -> tuple[str, ...]:
     """The names in a `#` header, which may end in a remark in brackets."""
     text = text.lstrip("# ")
-    remarkless = re.sub(r'\s*"?\([^()]*[ ,][^()]*\)"?\s*$', "", text)
+    remarkless = re.sub(r'"?\([^() ,]*[ ,][^()]*\)"?\s*$', "", text).rstrip()
     for candidate in (remarkless, text):
         for names in (tuple(map(str.strip, candidate.split(delimiter))), _words(candidate)):
             if len(names) == width and not (delimiter == " " and names != _words(candidate)):

@@ -54,7 +54,7 @@ def frontier(problem: Problem, vertices: Sequence[Vertex]) -> Figure:
         for part in (Fraction(k, 8) for k in range(1, 9))
     ]
     across = [_drawn_power(problem, power) for power, _ in curve]
-    up = [float(delay) for _, delay in curve]
+    up = [_drawn(decimal_text(delay)) for _, delay in curve]
     dots: Any = {"marker": "o", "markersize": 2.2, "markevery": 8, "clip_on": False}
     axes.plot(across, up, color=COLOURS[0], linewidth=1.2, **dots)
     axes.set_ylim(bottom=0)
@@ -71,10 +71,13 @@ def visible(vertices: Sequence[Vertex]) -> Sequence[Vertex]:
 
 
 def _drawn_power(problem: Problem, power: Fraction) -> float:
-    drawn = float(decibels(power) if problem.given_unit in DECIBELS_OF else decimal_text(power))
-    if drawn == math.inf:
-        raise InputError("These powers are too large to draw: give them in a larger unit.")
-    return drawn
+    return _drawn(decibels(power) if problem.given_unit in DECIBELS_OF else decimal_text(power))
+
+
+def _drawn(decimal: str) -> float:
+    if float(decimal) > 1e300:
+        raise InputError(f"{decimal} is too large to draw; the limit is 1e300.")
+    return float(decimal)
 
 
 def staircase(problem: Problem, solution: Solution) -> Figure:
@@ -84,6 +87,7 @@ def staircase(problem: Problem, solution: Solution) -> Figure:
     highest = max(t for t in thresholds if t != math.inf)
     if highest > MAX_LINEAR:
         axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+        axes.locator_params("y", numticks=8)
         top = float(highest) ** 1.2
     else:
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))

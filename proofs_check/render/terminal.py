@@ -8,9 +8,10 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from fractions import Fraction
 
-from exact.numbers import Extended, decimal_text, exact_text
+from gmpy2 import mpq
+
+from exact.numbers import Extended, decimal_text, exact_text, to_fraction
 
 SHORT_FRACTION = 24
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -42,7 +43,7 @@ def human(value: Extended | int, digits: int = 16, unit: str = "") -> str:
     unit = f" {unit}" if unit else ""
     if "/" not in fraction and fraction == decimal:
         return decimal + unit
-    if len(fraction) < 400 and Fraction(decimal) == value:
+    if to_fraction(mpq(decimal)) == value:
         return f"{decimal}{unit} ({fraction})" if len(fraction) <= 9 else decimal + unit
     mantissa, e, exponent = decimal.partition("e")
     shown = len(mantissa.replace(".", "").lstrip("-0"))

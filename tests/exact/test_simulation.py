@@ -3,7 +3,7 @@ import math
 import pytest
 from scipy import stats
 
-from exact import InputError, Link, Policy, evaluate, simulate, simulation, solve
+from exact import InputError, LimitError, Link, Policy, evaluate, simulate, simulation, solve
 from tests.generators import PAPER
 
 LINK = Link("2/5", ["1/4", "1/2", "3/20", "1/10"], [1, 2, 3, math.inf])
@@ -52,3 +52,9 @@ def test_students_t():
 def test_too_few_slots():
     with pytest.raises(InputError, match="but is 10"):
         simulate(PAPER, solve(PAPER, 1).policy(), slots=10)
+
+
+def test_a_queue_that_would_fill_the_memory_is_refused(monkeypatch):
+    monkeypatch.setattr("exact.simulation.MAX_WAITING", 100)
+    with pytest.raises(LimitError, match="limit of 100 packets"):
+        simulate(Link(0.5, [1], [1]), Policy([[0]], [[0]]), slots=1000)

@@ -10,6 +10,7 @@ from scipy import special, stats
 
 from exact import InputError, Link
 from proofs_check.inputs.links import LinkFlags
+from proofs_check.inputs.policies import read_policy
 from proofs_check.inputs.tables import parse_table
 from proofs_check.inputs.values import decibels, split_list
 from tests.generators import PAPER
@@ -120,6 +121,8 @@ def test_flags_override_the_file_and_decimals_stay_exact(tmp_path):
         ("a.csv", CLEAN.replace("12.5", "1e999999999"), "exponent"),
         ("a.csv", CLEAN.replace("mW", "dB"), "needs W, mW or dBm"),
         ("a.csv", "prob,P,Q\n0.5,1,3\n0.5,2,4\n", "'Q' must have one value"),
+        ("a.txt", "# share and level in dBm\n0.25 3\n0.75 6\n", "mentions dBm.*--unit"),
+        ("a.csv", "prob,power\n0.25,3\n0.75,6\n# powers in dBW\n", "mentions dBW"),
         ("a.csv", "prob,power\n", "no row of numbers"),
         ("a.csv", "", "empty"),
         ("a.json", '{"eta": [1], "P": [1], "P": [2]}', "'P' appears twice"),
@@ -220,21 +223,63 @@ PIECES = [
     "dBm",
     "null",
 ]
+EDITS = st.lists(
+    st.tuples(st.integers(0, 70), st.integers(0, 3), st.sampled_from(PIECES)), max_size=5
+)
+
+
+def damaged(text, edits):
+    for at, length, piece in edits:
+        at %= len(text) + 1
+        text = text[:at] + piece + text[at + length :]
+    return text
 
 
 @settings(max_examples=3 * settings().max_examples)
 @given(
     st.sampled_from([CLEAN, '{"eta": [0.5, 0.5], "P": [1, 2], "Q": 3}', "eta = [1]\nP = [2]\n"]),
-    st.lists(st.tuples(st.integers(0, 45), st.integers(0, 3), st.sampled_from(PIECES)), max_size=5),
+    EDITS,
 )
 def test_any_damage_gives_a_link_or_a_clean_refusal(tmp_path_factory, text, edits):
-    for at, length, piece in edits:
-        text = text[:at] + piece + text[at + length :]
     try:
-        problem = read(tmp_path_factory.getbasetemp(), text, "damaged")
+        problem = read(tmp_path_factory.getbasetemp(), damaged(text, edits), "damaged")
     except InputError:
         return
     assert sum(problem.link.eta) == 1
+
+
+POLICIES = [
+    "state,threshold,randomized,exact_randomized\n1,0,,\n2,1,0.25,1/4\n3,4,,\n",
+    "state,threshold,randomized,exact_randomized\n3,4,,\n2,1,0.25,\n1,0,,\n",
+    "Threshold;Randomised\n0;\n1;0,25\n4;\n",
+    '{"thresholds": [0, 1, 4], "randomised": {"state": 2, "probability": 0.25}}',
+]
+TABLES = ["i,g1,g2,g3,f1,f2,f3\n0,1,1,0,0,0,0\n1,1,1,1,1,1,0\n", '{"g": [[1,1,1]], "f": [[1,1,1]]}']
+
+
+def policy(folder, text):
+    (folder / "policy").write_text(text, encoding="utf-8")
+    return read_policy(PAPER, folder / "policy", None, None, None)
+
+
+@pytest.mark.parametrize("text", POLICIES)
+def test_a_policy_keeps_its_randomized_state(tmp_path, text):
+    assert policy(tmp_path, text)[1:3] == ((0, 1, 4), (2, F(1, 4)))
+
+
+def test_an_edited_probability_is_not_overruled_by_the_exact_column(tmp_path):
+    with pytest.raises(InputError, match=r"line 3.*disagree"):
+        policy(tmp_path, POLICIES[0].replace("0.25", "0.5"))
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(st.sampled_from(POLICIES + TABLES), EDITS)
+def test_any_damage_gives_a_policy_or_a_clean_refusal(tmp_path_factory, text, edits):
+    try:
+        run = policy(tmp_path_factory.getbasetemp(), damaged(text, edits)).performance(PAPER, 1000)
+    except InputError:
+        return
+    assert sum(run.pi) == 1
 
 
 def test_a_bad_first_row_is_not_skipped_as_a_title():

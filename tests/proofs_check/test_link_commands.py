@@ -67,6 +67,7 @@ def test_infeasible_is_an_answer(cli):
         (["--buffer", "inf", "--budget", "0.750001", "--tables"], "That table"),
         (["--plot", "x.gif"], ".png"),
         (["--csv", "."], "folder"),
+        (["--csv", "a" * 300], "Cannot write"),
         (["--csv", "x", "--certificate", "x"], "overwrite"),
         (["--snr", "3"], "--rayleigh"),
         (["--alpha", "\x1b[31m[bold]"], r"\x1b[31m[bold]"),
@@ -190,11 +191,22 @@ def test_pictures_in_each_format(cli, tmp_path):
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_a_delay_beyond_any_float_is_not_drawn(cli, tmp_path):
+    run = cli("frontier", *OUTAGE, "--alpha", "0.4" + "9" * 400, "--plot", tmp_path / "a.png")
+    assert (run.code, "too large to draw" in run.err, list(tmp_path.iterdir())) == (2, True, [])
+
+
 def test_pictures_show_the_answer():
     (line,) = plots.frontier(Problem(PAPER), list(frontier(PAPER))).axes[0].lines
     assert [tuple(xy) for xy in line.get_xydata()[:9:8]] == [(1, 0), (0.875, 0.5)]
     stairs = plots.staircase(Problem(PAPER), solve(PAPER, "4/5")).axes[0].patches[0]
     assert list(stairs.get_data().values) == [0.5, 1.5, 4.5]
+    assert (
+        plots.staircase(Problem(PAPER), solve(PAPER.with_buffer(999), "0.7501"))
+        .axes[0]
+        .get_yscale()
+        == "symlog"
+    )
 
 
 def test_figures(cli, tmp_path):
