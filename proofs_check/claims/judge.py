@@ -69,7 +69,7 @@ def judge(claim_id: str, claim: Claim, samples: Samples) -> ClaimResult:
         scope="An exact counterexample, found on this run.",
         checked=tuple(map(formula, _statements(claim.readings))),
         instances=as_printed.instances,
-        correction=claim.correction and judge(claim_id, claim.correction, samples),
+        correction=judge(claim_id, claim.correction, samples) if claim.correction else None,
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 from gmpy2 import mpq
@@ -21,7 +21,7 @@ from proofs_check.provers.terms import denominators, split
 from symbolic.algebra import as_expression
 from symbolic.unrolling import Values
 
-Statements = Expr | Iterable[Expr] | Callable[[Any], Expr | Iterable[Expr]]
+Statements: TypeAlias = Expr | Iterable[Expr] | Callable[[Any], Expr | Iterable[Expr]]
 
 _STATEMENT = (Relational, BooleanFunction, BooleanAtom)
 _KNOWN = (

@@ -53,7 +53,7 @@ def formula(statement: Expr) -> Formula:
 
 
 def assume(statement: Expr) -> Fact:
-    """A hypothesis: it is defined and true. The judge accepts only those that the claim declares."""
+    """A hypothesis, defined and true. The judge accepts only those that the claim declares."""
     return Fact(statement, assumptions=frozenset({statement}))
 
 

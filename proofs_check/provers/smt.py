@@ -14,7 +14,7 @@ from proofs_check.provers.smtlib import LINEAR, NONLINEAR, script, symbol_name
 RESOURCE_LIMIT = 4_000_000
 _ATTEMPTS = 6
 # Some of Z3's work is not counted in those units. These stop it all the same.
-_BACKSTOP = {"timeout": 20_000, "max_memory": 2_000}  # milliseconds and megabytes, per attempt
+_BACKSTOP = {"timeout": 10_000, "max_memory": 2_000}  # milliseconds and megabytes, per attempt
 
 
 class _Answer(NamedTuple):
@@ -47,15 +47,13 @@ def _solve(question: str, limit: int) -> _Answer:
         context = z3.Context()
         solver = z3.SimpleSolver(ctx=context) if attempt % 2 == 0 else z3.Solver(ctx=context)
         solver.set(rlimit=max(1, limit >> (_ATTEMPTS - 1 - attempt)), random_seed=attempt)
-        solver.set(**_BACKSTOP)
+        solver.set(ctrl_c=False, **_BACKSTOP)  # Ctrl-C is Python's to handle
         solver.from_string(question)
         answer = solver.check()
         if answer == z3.unsat:
             return _Answer(True)
         if answer == z3.sat:
             return _Answer(False, _constants(solver.model()))
-        if solver.reason_unknown() == "interrupted from keyboard":
-            raise KeyboardInterrupt
     return _Answer(None)
 
 

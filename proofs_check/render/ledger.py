@@ -1,6 +1,7 @@
 """The ledger in a terminal: a line for each claim, or one claim in full."""
 
 from collections.abc import Iterable
+from shutil import get_terminal_size
 
 from rich import box
 from rich.console import Console, Group
@@ -107,9 +108,7 @@ def _text(words: str, style: str = "") -> Text:
 
 
 def _print(*parts: Text | Table | Padding) -> None:
-    console = Console(highlight=False)
-    if not console.is_terminal:
-        console = Console(highlight=False, width=_WIDTH)
+    console = Console(highlight=False, width=get_terminal_size((_WIDTH, 0)).columns)
     with console.capture() as captured:  # Rich would exit by itself on a closed pipe
         console.print(Group(*parts))
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))

@@ -1,4 +1,4 @@
-"""The law and the power of a threshold policy are linear in π_0 and z, with φ, ν and θ as factors."""
+"""A threshold policy's law and power are linear in π_0 and z, with φ, ν and θ as factors."""
 
 from sympy import And, Eq, Expr, Product, Sum
 

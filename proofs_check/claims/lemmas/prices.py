@@ -207,12 +207,20 @@ def lower_bound(prices: Prices, point: Point) -> Fact:
     return have("No point does better than J", claim, total, lagrangian(prices, point), RATE)
 
 
+def _obedient(prices: Prices, point: Point) -> Expr:
+    """The point sends where that is cheaper, and waits where it is dearer."""
+    sends = when(d(i + 1) > beta * P(m), Eq(y(i, m), substitution.CEILING))
+    waits = when(d(i + 1) < beta * P(m), Eq(y(i, m), 0))
+    return prices(point(when(LEVELS, STATES, And(sends, waits))))
+
+
 def attains(prices: Prices, point: Point, follows: Fact, tie: Expr) -> Fact:
     """A point that follows the rule, with any tie-breaker, has delay + β·power = J."""
-    each = Eq(regret(prices, point), 0)
-    none = doubly(
-        "The rule has no regret", each, ALL_STATES, ALL_LEVELS, follows, prices.rule.at(x=tie)
+    obedient = have(
+        "The rule follows the costs", _obedient(prices, point), follows, prices.rule.at(x=tie)
     )
+    each = Eq(regret(prices, point), 0)
+    none = doubly("So it has no regret", each, ALL_STATES, ALL_LEVELS, obedient)
     claim = prices(point(Eq(delay + beta * power, J)))
     return have("So it attains J", claim, none, lagrangian(prices, point))
 
@@ -228,9 +236,7 @@ def obeys(prices: Prices, point: Point, at_most: Fact) -> Fact:
     none = have(
         "An optimum has no regret", when(LEVELS, STATES, Eq(term, 0)), in_row, rows, nothing
     )
-    sends = when(d(i + 1) > beta * P(m), Eq(y(i, m), substitution.CEILING))
-    waits = when(d(i + 1) < beta * P(m), Eq(y(i, m), 0))
-    claim = prices(point(when(LEVELS, STATES, And(sends, waits))))
+    claim = _obedient(prices, point)
     return have("So it sends where that is cheaper, and waits where not", claim, none, OCCURS)
 
 

@@ -1,9 +1,9 @@
 """A higher arrival rate needs more power for the same delay.
 
 Let the slower source pad its traffic with dummy packets up to the faster rate, follow the faster
-source's policy, and stay silent when a dummy's turn comes. Each queued packet is real with chance ρ,
-so a queue of j holds i real ones with the binomial probability b(j, i). The real packets wait as
-long as before, and cost ρ times the power. The proof checks that this is a point of LP (17).
+source's policy, and stay silent when a dummy's turn comes. Each queued packet is real with chance
+ρ, so a queue of j holds i real ones with the binomial probability b(j, i). The real packets wait
+as long as before, and cost ρ times the power. The proof checks that this is a point of LP (17).
 """
 
 from sympy import And, Eq, Expr, Function, Piecewise, S, Sum

@@ -163,8 +163,8 @@ def certificate() -> Claim:
         printed=(_right_side(), hypotheses[0], _conclusion()),
         readings=(reading,),
         note="Not in the paper. c is 1 for optimality, and 0 to show a budget infeasible. This "
-        "covers the checker's bound for a finite buffer. Its evaluation of the policy, and its cases "
-        "for an infinite buffer and outage, are tested and not proved.",
+        "covers the checker's bound for a finite buffer. Its evaluation of the policy, and its "
+        "cases for an infinite buffer and outage, are tested and not proved.",
     )
 
 
@@ -214,6 +214,7 @@ def floor() -> Claim:
     return Claim(
         title="No lossless policy spends less than filling the cheapest states costs",
         readings=(reading,),
-        note="Not in the paper. It holds for every number L, and is sharpest at the power where the "
-        "cheapest states first carry more than α. The checker uses it where no policy attains the floor.",
+        note="Not in the paper. It holds for every number L, and is sharpest at the power where "
+        "the cheapest states first carry more than α. The checker uses it where no policy attains "
+        "the floor.",
     )

@@ -126,7 +126,8 @@ def eq15() -> Claim:
         conditional=(_lossless(reading),),
         hypothesis=_NO_LOSS,
         fault="gap",
-        finding="It comes from local balance, which stops at Q − 1. At Q it says that no packet is lost.",
+        finding="It comes from local balance, which stops at Q − 1. At Q it says that no "
+        "packet is lost.",
         charitable_reading=_SAID_EARLIER,
     )
 

@@ -190,10 +190,11 @@ def theorem2() -> Claim:
         title="The optimum has thresholds, in order, and one randomized state",
         readings=(every,),
         conditional=(some,),
-        hypothesis="“The optimal solution” is read as “some optimal solution”, and the budget is feasible.",
+        hypothesis="“The optimal solution” is read as “some optimal solution”, and the budget is "
+        "feasible.",
         fault="gap",
-        finding="Where two steps of the trade-off have the same price the optimum is not unique, and "
-        "a mixture of optima can randomize two states.",
+        finding="Where two steps of the trade-off have the same price the optimum is not unique, "
+        "and a mixture of optima can randomize two states.",
         charitable_reading="The threshold structure is right: such an optimum always exists.",
         note="For p_max < P_th, with the states sorted by power and those with η = 0 left out. "
         "The superscript opt marks any optimum; the proof builds y from it.",

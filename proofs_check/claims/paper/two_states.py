@@ -266,8 +266,8 @@ def eq31() -> Claim:
             readings=(_reading(_corrected(), lambda: [_prove_threshold(), _prove_first_level()]),),
         ),
         fault="gap",
-        finding="It is one too high at every breakpoint of the trade-off. And the π_0 that it needs "
-        "comes from (26), which needs the threshold.",
+        finding="It is one too high at every breakpoint of the trade-off. And the π_0 that it "
+        "needs comes from (26), which needs the threshold.",
         charitable_reading="It is right between breakpoints. At one, it describes the same policy "
         "if state 2 is allowed to be “randomized” with probability 1.",
         note="The logarithm is decided with interval arithmetic, and with exact powers at a tie.",

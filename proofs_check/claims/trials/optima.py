@@ -103,7 +103,12 @@ def idle_where_unseen(optimum: Instance) -> Instance:
 
 
 def _changed(link: Link, **changes: Any) -> Link:
-    own = {"alpha": link.alpha, "eta": link.eta, "power": link.power, "buffer": link.buffer}
+    own: dict[str, Any] = {
+        "alpha": link.alpha,
+        "eta": link.eta,
+        "power": link.power,
+        "buffer": link.buffer,
+    }
     return Link(**own | changes)
 
 

@@ -88,7 +88,7 @@ class Samples:
         return [
             optima.slack(x.link, budget)
             for x, _ in self.solutions
-            for budget in (x.link.full_power, x.budget)
+            for budget in (Fraction(x.link.full_power), x.budget)
         ]
 
     @cached_property
