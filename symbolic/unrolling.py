@@ -104,6 +104,8 @@ def _atom(node: Expr) -> _Code:
         return lambda at, where: where[node] if node in where else at._constant(node)
     if node.is_Rational and not node.is_Integer:
         return lambda at, where: at.one * node.p / node.q
+    if node in (sympy.zoo, sympy.nan):  # SymPy has already divided by zero
+        return lambda at, where: _power(0, -1)
     if not (node.is_Integer or node.is_Boolean):
         raise TypeError(f"cannot evaluate {node} exactly")
     value = int(node) if node.is_Integer else bool(node)

@@ -58,7 +58,16 @@ def _prove_law() -> list[Fact]:
 
 
 def eq25() -> Claim:
-    return needs_mended_phi("The optimal π, from π_0", printed.EQ25, (printed.EQ25,), _prove_law)
+    sums = (Eq(nu1, thresholds.NU1), Eq(nu2, thresholds.NU2))
+
+    def prove() -> list[Fact]:
+        same = (
+            have(f"The printed ν{x} is the derived one", sums[x - 1], forms.named(f"nu{x}"))
+            for x in (1, 2)
+        )
+        return [*_prove_law(), *same]
+
+    return needs_mended_phi("The optimal π, from π_0", printed.EQ25, (printed.EQ25, *sums), prove)
 
 
 def _prove_solvable() -> Fact:

@@ -1,0 +1,150 @@
+"""The verdicts on the real paper. Each witness was worked out by hand from the balance equations."""
+
+from dataclasses import replace
+
+import pytest
+from sympy import Eq, Product
+
+import proofs_check
+from exact import InputError
+from proofs_check import Evidence, Verdict
+from proofs_check.claims import ledger as running
+from proofs_check.claims.lemmas import forms
+from proofs_check.claims.results import ClaimResult, Outcome
+from proofs_check.claims.trials.samples import Samples
+from proofs_check.provers import smt
+from symbolic import printed
+from symbolic.notation import LEVELS, Gamma, chi, i, m, m_tilde, pi, t, when
+from symbolic.thresholds import PI
+
+EXPECTED = {
+    Verdict.REFUTED: "eq21 eq22 eq27 eq31 theorem4 corollary6 y-probability y-zero remark bisection",
+    Verdict.HOLDS_IF: "eq5 eq6 eq7 eq8 eq15 lemma1 eq16 eq17 theorem2 eq23 eq24 eq25 eq26 theorem5 "
+    "eq28 eq30 never-full budget trial-thresholds",
+    Verdict.HOLDS: "eq4 eq10 eq11 eq12 eq18 corollary3 eq19 eq29 full-budget thresholds-fall convex "
+    "arrival-rate infinite-buffer certificate floor",
+    Verdict.DEFINITION: "eq1 eq2 eq3 eq9 eq13 eq14 eq20",
+}
+
+
+def test_verdicts(ledger):
+    expected = {name: verdict for verdict, names in EXPECTED.items() for name in names.split()}
+    assert {claim.id: claim.verdict for claim in ledger.claims} == expected
+    assert ledger.decided
+
+
+def test_all_is_proved_but_the_infinite_buffer(ledger):
+    for claim in ledger.claims:
+        standing = claim.correction or claim
+        assert standing.instances > 0
+        assert all(step.outcome is Outcome.DISCHARGED for step in standing.obligations)
+        if claim.id == "infinite-buffer":
+            assert standing.evidence is Evidence.TESTED
+        elif claim.verdict is not Verdict.DEFINITION:
+            assert standing.evidence is Evidence.PROVED
+            assert standing.obligations or standing.rests_on
+
+
+def test_what_is_not_true_as_printed_has_a_witness(ledger):
+    for claim in ledger.claims:
+        is_wrong = claim.verdict in (Verdict.REFUTED, Verdict.HOLDS_IF)
+        assert (claim.counterexample is not None) == (claim.finding is not None) == is_wrong
+        assert (claim.correction is not None) == (claim.verdict is Verdict.REFUTED)
+        assert (claim.hypothesis is not None) == (claim.verdict is Verdict.HOLDS_IF)
+
+
+@pytest.mark.parametrize(
+    ("claim_id", "true", "claimed", "where"),
+    [
+        ("eq5", "1/2", "1/4", {"buffer": "1"}),
+        ("eq17", "2/17", "6/17", {"buffer": "1"}),
+        ("eq22", "4/5", "53/70", {"budget": "9/10", "thresholds": "0,0,1"}),
+        ("theorem4", "4/5", "106/45", {"budget": "9/10"}),
+        ("eq27", "0", "-3/5", {"power": "1,4,5", "i": "0", "m": "3"}),
+        ("eq31", "1", "2", {"budget": "5/8"}),
+        ("budget", "7/8", "4/5", {"buffer": "1"}),
+        ("bisection", "67/80", "25/32", {"thresholds of B": "0,2,3"}),
+        ("theorem2", "3/11", "0", {"budget": "85/66"}),
+        ("trial-thresholds", "0", "0", {"thresholds": "0,1,1", "randomized": "2"}),
+    ],
+)
+def test_witnesses(ledger, claim_id, true, claimed, where):
+    witness = ledger[claim_id].counterexample
+    assert (witness.left, witness.right) == (true, claimed)
+    assert where.items() <= dict(witness.instance).items()
+
+
+def test_textbook_theorems_are_listed(ledger):
+    assert ledger["eq4"].trusted == ()
+    assert ledger["certificate"].trusted == ("Induction on the integers",)
+    listed = " ".join(ledger["theorem2"].trusted)
+    assert all(word in listed for word in ("duality", "optimality equations", "intermediate"))
+    assert "theorem2" in ledger["eq22"].correction.rests_on
+
+
+def test_the_charitable_reading_of_22_works_unless_thresholds_tie():
+    last = Gamma(i - 1) - 1
+    forward = Product(chi(m) ** (t(m + 1) - t(m)), (m, m_tilde, last))
+    backward = Product(chi(m) ** (t(m + 1) - t(m)), (m, last + 1, m_tilde - 1))
+    assert printed.EQ22.has(forward)
+    rescued = printed.EQ22.xreplace({forward: forward / backward})
+    definitions = tuple((forms.mended() | {"phi2": rescued}).values())
+    outcomes = set()
+    for instance in Samples(20, 2, 0).threshold_policies:
+        at = instance.values
+        tied = at(t(m_tilde - 1)) == at(t(m_tilde))
+        fails = instance.defining(definitions).failure([when(LEVELS, Eq(pi(i), PI))]) is not None
+        assert tied or not fails
+        outcomes.add(fails)
+    assert outcomes == {True, False}
+
+
+def test_another_seed_and_size_give_the_same_verdicts():
+    other = proofs_check.verify(["eq8", "EQ12"], instances=3, size=3, seed=7)
+    assert [x.verdict for x in other.claims] == [Verdict.HOLDS_IF, Verdict.HOLDS]
+    assert "up to 3" in other["eq8"].obligations[-1].name
+
+
+def test_a_prover_that_gives_up_leaves_it_undecided(monkeypatch):
+    monkeypatch.setattr(smt, "RESOURCE_LIMIT", 1)
+    result = proofs_check.verify(["eq7", "eq27"], instances=0)
+    assert (result["eq7"].verdict, result["eq7"].evidence) == (Verdict.UNDECIDED, None)
+    assert "gave-up" in result["eq7"].scope
+    assert result["eq27"].verdict is Verdict.REFUTED
+    assert result["eq27"].correction.verdict is Verdict.UNDECIDED
+    assert not result["eq27"].decided
+
+
+@pytest.mark.parametrize(
+    ("support", "verdict", "evidence"),
+    [
+        ((Verdict.HOLDS, Evidence.PROVED), Verdict.HOLDS, Evidence.PROVED),
+        ((Verdict.HOLDS, Evidence.TESTED), Verdict.HOLDS, Evidence.TESTED),
+        ((Verdict.HOLDS_IF, Evidence.PROVED_TO_SIZE), Verdict.HOLDS, Evidence.PROVED_TO_SIZE),
+        ((Verdict.UNDECIDED, None), Verdict.UNDECIDED, None),
+        ((Verdict.REFUTED, Evidence.PROVED), Verdict.UNDECIDED, None),
+    ],
+)
+def test_a_claim_is_no_stronger_than_any_under_it(support, verdict, evidence):
+    top = ClaimResult("top", "", Verdict.HOLDS, Evidence.PROVED, "", rests_on=("middle",))
+    others = {
+        "middle": replace(top, id="middle", rests_on=("bottom", "top")),
+        "bottom": ClaimResult("bottom", "", *support, ""),
+    }
+    result = running.weighed(top, others.__getitem__)
+    assert (result.verdict, result.evidence) == (verdict, evidence)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"ids": ["theorem3"]}, "no claim .theorem3.*Did you mean"),
+        ({"instances": -1}, "instances must be"),
+        ({"instances": 10**9}, "limit"),
+        ({"size": 1}, "size must be"),
+        ({"size": 99}, "limit"),
+    ],
+)
+def test_bad_arguments(arguments, message):
+    with pytest.raises(InputError, match=message):
+        proofs_check.verify(**arguments)

@@ -1,0 +1,110 @@
+import pytest
+from sympy import Eq, Implies, Matrix, Min, Rational, Symbol, exp, floor, sqrt, symbols
+
+from exact import InputError
+from proofs_check import Evidence, Verdict, check_claim
+from proofs_check.provers import smt
+from symbolic import stationary_laws
+
+a, b, x = symbols("a b x")
+CHANCES = [a > 0, a < 1, b > 0, b < 1]
+
+
+def walk(size):
+    """Up with chance a·(1 − b) and down with (1 − a)·b, so π is geometric in their ratio."""
+    up, down = a * (1 - b), (1 - a) * b
+    chain = Matrix(size + 1, size + 1, lambda i, j: {1: up, -1: down}.get(j - i, 0))
+    for level in range(size + 1):
+        chain[level, level] = 1 - sum(chain.row(level))
+    return stationary_laws(chain)[0]
+
+
+RATIO = a * (1 - b) / ((1 - a) * b)
+
+
+def test_holds():
+    result = check_claim(
+        "", lambda q: Eq(walk(q)[q], RATIO**q * walk(q)[0]), sizes=[1, 2], assuming=CHANCES
+    )
+    assert (result.verdict, result.evidence) == (Verdict.HOLDS, Evidence.PROVED_TO_SIZE)
+    assert len(result.obligations) == 2
+    assert "sizes 1, 2" in result.scope
+
+
+def test_holds_if_the_ratio_is_not_1():
+    def geometric(q):
+        return Eq(walk(q)[0], (1 - RATIO) / (1 - RATIO ** (q + 1)))
+
+    result = check_claim("", geometric, sizes=[1, 2], assuming=CHANCES, hypothesis=a < b)
+    assert (result.verdict, result.hypothesis) == (Verdict.HOLDS_IF, "a < b")
+    point = dict(result.counterexample.instance)
+    assert point["a"] == point["b"]
+    assert (result.counterexample.left, result.counterexample.right) == ("1/2", "undefined")
+
+
+def test_refuted_at_the_first_size_that_fails_and_corrected():
+    result = check_claim(
+        "",
+        lambda q: Eq(walk(q)[0], 1 / (1 + RATIO)),
+        sizes=[1, 2],
+        assuming=CHANCES,
+        correction=lambda q: Eq(walk(q)[0], 1 / sum(RATIO**i for i in range(q + 1))),
+    )
+    assert result.verdict is Verdict.REFUTED
+    assert dict(result.counterexample.instance)["size"] == "2"
+    assert result.correction.verdict is Verdict.HOLDS
+
+
+@pytest.mark.parametrize(
+    ("statement", "assuming", "verdict"),
+    [
+        (x**2 + a**2 >= 2 * a * x, (), Verdict.HOLDS),
+        (Eq(Min(a, x) + Min(-a, -x), -abs(a - x)), (), Verdict.HOLDS),
+        (floor(x) <= x, (), Verdict.HOLDS),
+        (Eq(a * x + b * x, x), Eq(a + b, 1), Verdict.HOLDS),
+        (Eq(x / 10, 0.1 * x), (), Verdict.HOLDS),  # a float is the decimal that it prints as
+        (Symbol(r"\alpha|") ** 2 >= 0, (), Verdict.HOLDS),
+        ((x - Rational(1234, 4321)) ** 2 > 0, (), Verdict.REFUTED),  # one point in all
+        (Eq((x**2 - 10**6) / (x - 1000), x + 1000), (), Verdict.REFUTED),  # undefined there
+        ((x**2 - 2) ** 2 > 0, (), Verdict.UNDECIDED),  # false at √2, which is no exact instance
+        (x > 5, [x > 1, x < 0], Verdict.UNDECIDED),
+        (Implies(x**2 < 0, x > 5), (), Verdict.UNDECIDED),
+    ],
+)
+def test_statements(statement, assuming, verdict):
+    assert check_claim("", statement, assuming=assuming).verdict is verdict
+
+
+def test_a_symbol_keeps_its_assumptions():
+    p, n = Symbol("p", positive=True), Symbol("n", integer=True)
+    assert check_claim("", p + 1 / p >= 2).verdict is Verdict.HOLDS
+    assert check_claim("", n**2 >= n).verdict is Verdict.HOLDS
+    assert check_claim("", x**2 >= x).verdict is Verdict.REFUTED
+
+
+def test_testing_alone_says_so():
+    assert check_claim("", x**2 >= 0, prove=False).evidence is Evidence.TESTED
+
+
+def test_a_time_out_is_undecided(monkeypatch):
+    monkeypatch.setattr(smt, "RESOURCE_LIMIT", 1)
+    assert check_claim("", x**2 + a**2 >= 2 * a * x).verdict is Verdict.UNDECIDED
+
+
+@pytest.mark.parametrize(
+    ("statement", "more", "message"),
+    [
+        ("__import__('os')", {}, "not a str"),
+        (x == a, {}, "not a bool"),
+        (x + 1, {}, "SymPy relation"),
+        ([], {}, "nothing to check"),
+        (lambda q: x > q, {}, "needs `sizes`"),
+        (lambda q: x > q, {"sizes": []}, "nothing to check"),
+        (exp(x) > x, {}, "exp.x. cannot be decided"),
+        (sqrt(x) > x, {}, "cannot be decided"),
+        (Eq(x, Symbol("x", positive=True)), {}, "same name"),
+    ],
+)
+def test_bad_input(statement, more, message):
+    with pytest.raises(InputError, match=message):
+        check_claim("", statement, **more)
