@@ -18,6 +18,7 @@ from exact import (
     evaluate_thresholds,
     frontier,
     least_budget,
+    least_power,
     solve,
 )
 from exact.threshold import effort, guide
@@ -218,6 +219,14 @@ def test_a_budget_at_the_end_of_a_run_of_tiny_steps():
     # Raising t_3 from here changes the power by about 3⁻⁴⁰⁰, far below the guide's first precision.
     vertex = next(islice(frontier(ENDLESS), 400, None))
     assert solve(ENDLESS, vertex.power).thresholds == vertex.thresholds
+
+
+def test_a_short_answer_is_not_refused_for_the_length_of_the_run_that_it_lies_in():
+    # Only t_3 rises for the first ten million steps.
+    link, thresholds = Link(OUTAGE.alpha, OUTAGE.eta, [1, 2, 10**7, INF]), (0, 0, 230, INF)
+    vertex = evaluate_thresholds(link, thresholds)
+    assert solve(link, vertex.power).thresholds == thresholds
+    assert least_power(link, vertex.delay).thresholds == thresholds
 
 
 def test_too_long_an_answer_is_refused_and_the_limit_can_be_raised():
