@@ -74,7 +74,8 @@ class Bench:
 
     def warm_up(self) -> None:
         """Compile what the timed processes import, as installing a wheel would have."""
-        self.process([sys.executable, "-c", "import sympy, exact.lp17, proofs_check.cli.main"])
+        self.process([sys.executable, "-c", "import sympy, exact.lp17"])
+        self.process([*DELAYPOWER, "--version"])
 
     def _run(self, command: Sequence[str], limit: float | None) -> Run:
         before, output = _children_seconds(), STOPPED

@@ -19,7 +19,7 @@ from exact.solution import Solution
 MAX_BUFFER = 2_000
 MAX_COEFFICIENTS = 250_000
 MAX_EXPORTED_COEFFICIENTS = 2_000_000
-TIME_LIMIT = 300  # seconds; within the sizes above, a budget near the floor can still take hours
+TIME_LIMIT = 300  # seconds; within the sizes above, a budget near the floor can still be too slow
 
 _WAY_ON = 'The threshold solver (--method threshold, or method="threshold") takes it.'
 

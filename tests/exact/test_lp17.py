@@ -107,9 +107,12 @@ def test_a_degenerate_program():
     assert solve_by_simplex(link, F(103, 250)).delay == F(153, 203)
 
 
-def test_a_budget_nearer_the_floor_than_floats_can_tell():
-    best = solve_by_simplex(paper(), F(3, 4) + F(1, 10**20))
-    assert int(best.delay * 10**12) == 79_054773526747
+@pytest.mark.parametrize(
+    ("exponent", "delay"), [(6, "20.165752"), (12, "45.493709138968"), (20, "79.054773526747")]
+)
+def test_a_budget_nearer_the_floor_than_floats_can_tell(exponent, delay):
+    best = solve_by_simplex(paper(), F(3, 4) + F(1, 10**exponent))
+    assert 0 <= best.delay - F(delay) < F(1, 10 ** len(delay.partition(".")[2]))
 
 
 @pytest.mark.parametrize(

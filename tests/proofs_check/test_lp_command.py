@@ -1,4 +1,5 @@
 import gzip
+import sys
 
 import pytest
 
@@ -98,6 +99,21 @@ def test_names_stay_text(lp):
 def test_a_refusal_is_one_message(lp, text, flags, message):
     run = lp(text, *flags)
     assert (run.code, run.out, run.err.count("\n")) == (2, "", 1) and message in run.err
+
+
+def test_a_terminal_is_shown_the_pivots(lp, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    run = lp(MPS, "--json")
+    assert "bounds to mend" in run.err and run.json["objective"] == "5/3"
+
+
+def test_ctrl_c_during_a_solve_is_quiet(lp, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("exact.lp.inverse.Inverse.exchange", interrupted)
+    assert lp(MPS) == (130, "", "")
 
 
 def test_a_missing_file(cli, tmp_path):
