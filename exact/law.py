@@ -14,6 +14,11 @@ from exact.policy import listed_levels
 MAX_DIGITS = 250_000
 """The default limit on the estimated length of an exact answer."""
 
+WAYS_ON = (
+    "Use a finite, smaller buffer (--buffer 1000), a larger budget or a smaller delay, "
+    "or raise --max-digits."
+)
+
 MAX_TABLE_DIGITS = 500_000_000
 
 
@@ -41,7 +46,7 @@ def require_digits(digits: int, max_digits: int) -> None:
     if digits > max_digits:
         raise LimitError(
             f"The exact answer would have at least {short_text(digits)} digits, and the limit is "
-            f"{max_digits}. Use a finite, smaller buffer (--buffer 1000), or raise --max-digits."
+            f"{max_digits}. {WAYS_ON}"
         )
 
 

@@ -3,7 +3,7 @@
 import math
 
 from exact.errors import LimitError
-from exact.law import MAX_DIGITS
+from exact.law import MAX_DIGITS, WAYS_ON
 
 LONGEST_MOVES = 25
 """A search may cost as much as this many exact moves on the longest answer that is allowed."""
@@ -22,7 +22,7 @@ class Effort:
         if self.left < 0:
             raise LimitError(
                 f"The search passed the work that a limit of {self.max_digits} digits allows. "
-                "Use a finite, smaller buffer (--buffer 1000), or raise --max-digits."
+                + WAYS_ON
             )
 
 
