@@ -257,7 +257,8 @@ def number(text: Any, or_inf: bool = False) -> Any:
 
 
 def level(value: Any) -> Any:
-    need(value == "inf" or (type(value) is int and 0 <= value < 10**100), "a level is not a count")
+    whole = type(value) is int and 0 <= value < 10**100
+    need(whole or value == "inf", 'a buffer, threshold or state is not an integer from 0 or "inf"')
     return INF if value == "inf" else value
 
 

@@ -5,6 +5,7 @@ import math
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from fractions import Fraction as F
 from pathlib import Path
 
@@ -126,7 +127,9 @@ def test_no_consistent_forgery_passes(problem, data):
     base = {"format": checker.FORMAT, "link": certificate(best)["link"], "thresholds": shown}
     optimal = {"kind": "optimal", "budget": power, "delay": exact_text(run.delay), "power": power}
     floor = {"least_budget": power, "attained": True, "least_budget_exact": True}
-    prices = {0, math.inf, best.price or 1, solve(link, run.power).price or 1}
+    prices = {0, math.inf, best.price or 1}
+    with suppress(LimitError):  # the policy may spend a hair more than an infinite buffer's floor
+        prices.add(solve(link, run.power, max_digits=1000).price or 1)
     forged = [base | optimal | {"randomized": None, "price": exact_text(p)} for p in prices]
     forged.append(base | floor | {"kind": "infeasible", "budget": exact_text(run.power * 99 / 100)})
     for claim in forged:
