@@ -70,7 +70,7 @@ _EAGER: dict[type, Callable[..., Any]] = {
     sympy.Ge: operator.ge,
     sympy.Gt: operator.gt,
     sympy.Not: operator.not_,
-    sympy.Equivalent: lambda left, right: bool(left) == bool(right),
+    sympy.Equivalent: lambda *sides: len(set(map(bool, sides))) == 1,
     sympy.ITE: lambda condition, then, otherwise: then if condition else otherwise,
     Iverson: lambda condition: int(bool(condition)),
 }

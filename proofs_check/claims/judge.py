@@ -17,6 +17,7 @@ from proofs_check.claims.results import (
 from proofs_check.claims.trials.instances import Instance
 from proofs_check.claims.trials.samples import Samples
 from proofs_check.provers.kernel import Fact, define, formula
+from proofs_check.provers.terms import RuleError
 from symbolic import display
 
 
@@ -29,6 +30,7 @@ class _Examination:
     instances: int = 0
     facts: list[Fact] = field(default_factory=list)
     identities: list[Obligation] = field(default_factory=list)
+    declared: list[Expr] = field(default_factory=list)
     evidence: Evidence = Evidence.PROVED
 
 
@@ -88,7 +90,7 @@ def _declared(reading: Reading) -> tuple[Expr, ...]:
 def _examine(readings: Sequence[Reading], samples: Samples) -> _Examination:
     found = _Examination()
     tested = [_test(reading, samples, found) for reading in readings if found.witness is None]
-    if found.witness is None:
+    if found.witness is None and not found.doubts:
         for reading, instances in zip(readings, tested, strict=True):
             _prove(reading, instances, found)
             _check_identities(reading, samples, found)
@@ -124,19 +126,26 @@ def _prove(reading: Reading, models: list[Instance], found: _Examination) -> Non
         lower = Evidence.PROVED_TO_SIZE if reading.sized else Evidence.TESTED
         found.evidence = lower if lower.weaker_than(found.evidence) else found.evidence
         return
-    facts = list(reading.prove())
+    try:
+        facts, allowed = list(reading.prove()), _declared(reading)
+    except (RuleError, ZeroDivisionError) as error:
+        found.doubts.append(f"A step of the proof is malformed: {error}.")
+        return
     found.facts += facts
-    for missing in set(reading.statements) - {fact.statement for fact in facts}:
+    found.declared += allowed
+    for missing in sorted(set(reading.statements) - {x.statement for x in facts}, key=str):
         found.doubts.append(f"The proof does not reach {display.text(missing)}.")
-    allowed = set(_declared(reading))
-    for extra in {x for fact in facts for x in fact.assumptions} - allowed:
+    for extra in sorted({x for fact in facts for x in fact.assumptions} - set(allowed), key=str):
         found.doubts.append(f"The proof assumes {display.text(extra)}, which the claim does not.")
     # A misquoted theorem could prove anything, so what is trusted must hold on the instances too.
-    quoted = sorted({what for fact in facts for _, what in fact.trusted} - {true}, key=str)
     for instance in models:
-        if broken := instance.failure(quoted):
+        if broken := instance.failure(_quoted(facts)):
             found.doubts.append(f"What it trusts fails on an instance: {broken.summary}")
             break
+
+
+def _quoted(facts: list[Fact]) -> list[Expr]:
+    return sorted({what for fact in facts for _, what in fact.trusted} - {true}, key=str)
 
 
 def _check_identities(reading: Reading, samples: Samples, found: _Examination) -> None:
@@ -161,15 +170,15 @@ def _concluded(
 ) -> ClaimResult:
     steps = _merged([x for fact in found.facts for x in fact.obligations] + found.identities)
     open_steps = [x for x in steps if x.outcome is not Outcome.DISCHARGED]
-    doubts = [f"Obligation “{x.name}”: {x.outcome}." for x in open_steps] + sorted(found.doubts)
+    doubts = [f"Obligation “{x.name}”: {x.outcome}." for x in open_steps] + found.doubts
     used = {x for fact in found.facts for x in fact.assumptions}
-    declared = (x for reading in readings for x in _declared(reading))
     result = replace(
         blank,
         checked=tuple(map(formula, _statements(readings))),
-        assumptions=tuple(formula(x) for x in dict.fromkeys(declared) if x in used),
+        assumptions=tuple(formula(x) for x in dict.fromkeys(found.declared) if x in used),
         obligations=steps,
         trusted=tuple(sorted({why for fact in found.facts for why, _ in fact.trusted})),
+        quoted=tuple(map(formula, _quoted(found.facts))),
         rests_on=tuple(sorted({x for fact in found.facts for x in fact.rests_on} - {blank.id})),
         instances=found.instances,
     )

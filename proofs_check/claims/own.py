@@ -10,6 +10,7 @@ import sympy
 from gmpy2 import mpq
 from sympy import And, Expr, Implies, Ne, Rational, Symbol
 from sympy.core.relational import Relational
+from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
 from exact import InputError, exact_text
@@ -30,7 +31,7 @@ _KNOWN = (
         sympy.floor,
         sympy.ceiling,
         sympy.Piecewise,
-        sympy.functions.elementary.piecewise.ExprCondPair,
+        ExprCondPair,
     ),
     *(Relational, BooleanAtom, And, sympy.Or, sympy.Not, Implies, sympy.Equivalent),
 )
@@ -57,6 +58,11 @@ def check_claim(
     again under `hypothesis`; if it fails there too, `correction` is judged. With `prove=False` it
     is only tested. Symbols are real numbers.
     """
+    # A generator could be read only once.
+    statement, assuming, hypothesis, correction = (
+        list(x) if isinstance(x, Iterator) else x
+        for x in (statement, assuming, hypothesis, correction)
+    )
     listed = [None] if sizes is None else list(sizes)
     if not listed or not isinstance(instances, int) or instances < 1:
         raise InputError("There is nothing to check: give at least one size and one instance.")
@@ -68,19 +74,28 @@ def check_claim(
     result = judged(statement, assuming)
     if result.verdict is not Verdict.REFUTED:
         return result
-    if needed := _statements(hypothesis, listed[-1]):
+    if any(_statements(hypothesis, size) for size in listed):
         rescued = judged(statement, assuming, hypothesis)
         if rescued.verdict is Verdict.HOLDS:
-            text = "; ".join(formula(x).text for x in needed)
+            text = _in_words(hypothesis, listed)
             found = result.counterexample
             return replace(rescued, verdict=Verdict.HOLDS_IF, hypothesis=text, counterexample=found)
         if rescued.verdict is Verdict.UNDECIDED:
             scope = f"False as stated. Under the hypothesis: {rescued.scope}"
             return replace(rescued, scope=scope, counterexample=result.counterexample)
         result = rescued
-    if _statements(correction, listed[-1]):
+    if any(_statements(correction, size) for size in listed):
         return replace(result, correction=judged(correction, assuming))
     return result
+
+
+def _in_words(hypothesis: Statements, sizes: list[Any]) -> str:
+    texts = [", ".join(formula(x).text for x in _statements(hypothesis, size)) for size in sizes]
+    if len(set(texts)) == 1:
+        return texts[0]
+    return "; ".join(
+        f"at size {size}, {text or 'none'}" for size, text in zip(sizes, texts, strict=True)
+    )
 
 
 @dataclass(frozen=True)
@@ -118,6 +133,12 @@ def _statements(given: Statements, size: Any) -> list[Expr]:
     for node in (node for part in exact for node in sympy.preorder_traversal(part)):
         if not isinstance(node, _KNOWN) and not (node.is_Pow and node.exp.is_Integer):
             raise InputError(f"{node} cannot be decided exactly. Use rational functions.")
+        if isinstance(node, sympy.Piecewise) and node.args[-1].cond != sympy.true:
+            raise InputError(f"{node} needs a last case whose condition is True.")
+        conditions = node.args[1:] if isinstance(node, ExprCondPair) else ()
+        for part in node.args if isinstance(node, BooleanFunction) else conditions:
+            if not isinstance(part, _STATEMENT):
+                raise InputError(f"{part} is a number, but {node} uses it as a statement.")
     return exact
 
 
@@ -164,6 +185,12 @@ def _defined(statements: Iterable[Expr]) -> list[Expr]:
     return [Implies(where, Ne(x, 0)) for part in statements for where, x in denominators(part)]
 
 
+def _unguarded(statement: Expr) -> Expr:
+    """The kernel takes no guard that divides, but it takes the same as a disjunction."""
+    guard, conclusion = split(statement)
+    return sympy.Not(guard) | conclusion if any(denominators(guard)) else statement
+
+
 def _counterexample(case: _Case, points: Iterable[Instance | None]) -> Witness | None:
     failures = (x.failure_at(part, {}) for x in filter(None, points) for part in case.statements)
     return next(filter(None, failures), None)
@@ -181,11 +208,13 @@ def _judge(title: str, cases: list[_Case], prove: bool, count: int, random: Rand
         witness, name = _counterexample(case, points), "The claim"
         name += "" if case.size is None else f" at size {case.size}"
         result = replace(result, instances=result.instances + len(points))
-        if not all(any(x.values(split(part)[0]) for x in points) for part in case.statements):
+        if not all(
+            any(not x.failure_at(split(part)[0], {}) for x in points) for part in case.statements
+        ):
             doubts.append(f"{name}: no instance shows that its hypotheses can hold together.")
         for number, part in enumerate(case.statements if prove and not witness else (), 1):
             line = name if len(case.statements) == 1 else f"{name}, line {number}"
-            (step,) = have(line, part, *map(assume, case.given)).obligations
+            (step,) = have(line, _unguarded(part), *map(assume, case.given)).obligations
             result = replace(result, obligations=(*result.obligations, step))
             if step.outcome is not Outcome.DISCHARGED:
                 doubts.append(f"Obligation “{line}”: {step.outcome}.")

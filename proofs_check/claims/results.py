@@ -91,6 +91,7 @@ class ClaimResult:
     assumptions: tuple[Formula, ...] = ()  # the setting and definitions that the proof used
     obligations: tuple[Obligation, ...] = ()
     trusted: tuple[str, ...] = ()  # induction and textbook theorems
+    quoted: tuple[Formula, ...] = ()  # what the proof takes from those theorems
     rests_on: tuple[str, ...] = ()  # ids of claims whose proved form this one uses
     instances: int = 0  # exact instances on which it was tested as well
 

@@ -9,11 +9,19 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sympy import And, Eq, Expr, Ge, Implies, Le, Ne, S, Sum, Symbol, symbols, true
+from sympy import And, Eq, Expr, Ge, Implies, Le, Ne, Product, S, Sum, Symbol, symbols, true
 
 from proofs_check.claims.results import Formula, Obligation, Outcome
 from proofs_check.provers import smt
-from proofs_check.provers.terms import denominators, linearised, outermost, split, substitute
+from proofs_check.provers.terms import (
+    RuleError,
+    denominators,
+    free_divisors,
+    linearised,
+    outermost,
+    split,
+    substitute,
+)
 from symbolic import display
 from symbolic.algebra import is_identity
 from symbolic.notation import INDICES, between
@@ -36,14 +44,14 @@ class Fact:
     def at(self, **terms: Any) -> "Fact":
         """The instance with these terms for the variables."""
         changes = {VARIABLES[name]: term for name, term in terms.items()}
-        _check_sorts(changes)
+        _check_terms(changes)
         return replace(self, statement=substitute(self.statement, changes))
 
     def times(self, factor: Expr) -> "Fact":
         """An equation with both sides multiplied: a hint that spares Z3 a search."""
         guard, equation = split(self.statement)
         if not isinstance(equation, Eq) or any(denominators(S(factor))):
-            raise ValueError("only an equation can be multiplied, and not by a quotient")
+            raise RuleError("only an equation can be multiplied, and not by a quotient")
         sides = (factor * side for side in equation.args)
         return replace(self, statement=Implies(guard, Eq(*sides, evaluate=False)))
 
@@ -59,6 +67,8 @@ def assume(statement: Expr) -> Fact:
 
 def define(definition: Expr) -> Fact:
     """A definition says nothing where it would divide by zero."""
+    if any(any(denominators(loop)) for loop in definition.atoms(Sum, Product)):
+        raise RuleError("a definition may not divide inside a sum")
     nonzero = (Implies(where, Ne(divisor, 0)) for where, divisor in denominators(definition))
     return assume(Implies(And(*nonzero), definition))
 
@@ -89,18 +99,20 @@ def unfold(node: Expr) -> Fact:
     """The recursive definition of a sum, a product or a power, at its upper end."""
     if node.is_Pow:
         base, exponent = node.args
-        _check_sorts({INDICES[0]: exponent})
+        _check_terms({INDICES[0]: exponent})
         step = Implies(exponent > 0, Eq(node, base * base ** (exponent - 1), evaluate=False))
         return Fact(And(step, Implies(Eq(exponent, 0), Eq(node, 1))))
     term, index, low, high = outermost(node)
-    _check_sorts({INDICES[0]: low, INDICES[1]: high})
+    _check_terms({INDICES[0]: low, INDICES[1]: high})
     shorter, last = node.func(term, (index, low, high - 1)), substitute(term, {index: high})
     empty, longer = (0, shorter + last) if isinstance(node, Sum) else (1, shorter * last)
+    # SymPy cancels x/x, so the last term may be written out only where it is defined.
+    defined = And(*(Ne(divisor, 0) for divisor in free_divisors(last)))
     return Fact(
         And(
             Implies(high < low, Eq(node, empty, evaluate=False)),
             Implies(high <= low, Eq(shorter, empty, evaluate=False)),
-            Implies(high >= low, Eq(node, longer, evaluate=False)),
+            Implies(And(high >= low, defined), Eq(node, longer, evaluate=False)),
         )
     )
 
@@ -109,10 +121,11 @@ def termwise(name: str, statement: Expr, span: Range, *reasons: Fact) -> Fact:
     """Prove `guard ⇒ a ≤ b` (or =, ≥) for each index of the span; conclude it of the sums."""
     guard, relation = split(statement)
     index, low, high = map(S, span)
+    _check_terms({INDICES[0]: low, INDICES[1]: high})
     if not isinstance(relation, Eq | Le | Ge) or index not in INDICES:
-        raise ValueError("only =, ≤ and ≥ can be summed, and only over an index")
+        raise RuleError("only =, ≤ and ≥ can be summed, and only over an index")
     if index in guard.free_symbols | low.free_symbols | high.free_symbols:
-        raise ValueError(f"neither the guard nor the limits may mention the index {index}")
+        raise RuleError(f"neither the guard nor the limits may mention the index {index}")
     each = have(name, Implies(And(guard, between(low, index, high)), relation), *reasons)
     sums = (Sum(side, span) for side in relation.args)
     return _from(Implies(guard, relation.func(*sums, evaluate=False)), [each])
@@ -131,15 +144,15 @@ def induct(
     `also` lists further instances of the hypothesis, at other values of the other indices.
     """
     index, first = start[0], S(start[1])
-    _check_sorts({index: first})
+    _check_terms({index: first})
     guard, conclusion = split(statement)
     sign = -1 if down else 1
     whole = Implies(And(guard, index <= first if down else index >= first), conclusion)
     earlier = []
     for others in ({}, *also):
-        _check_sorts(others)
+        _check_terms(others)
         if not {index, *others} <= set(INDICES) - first.free_symbols or index in others:
-            raise ValueError("the start of an induction may not depend on an index that moves")
+            raise RuleError("the start of an induction may not depend on an index that moves")
         earlier.append(substitute(whole, {**others, index: index - sign}))
     known = [reason.statement for reason in reasons]
     beyond = index < first if down else index > first
@@ -148,10 +161,12 @@ def induct(
     return _from(whole, (*reasons, trust(INDUCTION, true)), base, step)
 
 
-def _check_sorts(changes: Mapping[Any, Any]) -> None:
+def _check_terms(changes: Mapping[Any, Any]) -> None:
     for old, new in changes.items():
         if old.is_integer and not S(new).is_integer:
-            raise ValueError(f"{old} is an integer, and {new} may not be")
+            raise RuleError(f"{old} is an integer, and {new} may not be")
+        if any(denominators(S(new))):
+            raise RuleError(f"{new} may be undefined, so it cannot stand for {old}")
 
 
 def _from(statement: Expr, reasons: Iterable[Fact], *steps: Obligation) -> Fact:
@@ -169,7 +184,7 @@ def _from(statement: Expr, reasons: Iterable[Fact], *steps: Obligation) -> Fact:
 def _obligation(name: str, statement: Expr, known: list[Expr]) -> Obligation:
     guard, conclusion = split(statement)
     if any(denominators(guard)):
-        raise ValueError("a guard may not divide")
+        raise RuleError("a guard may not divide")
     goals = [Implies(where, Ne(divisor, 0)) for where, divisor in denominators(conclusion, guard)]
     by_normal_form = isinstance(conclusion, Eq) and is_identity(*map(linearised, conclusion.args))
     if not by_normal_form:

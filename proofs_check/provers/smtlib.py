@@ -6,13 +6,14 @@ That forgets facts and adds none, so what has no solution here has none in the r
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import Any
 from urllib.parse import quote, unquote
 
 import sympy
 from sympy import Expr, Product, Sum, Symbol
 from sympy.core.function import AppliedUndef
 
-from proofs_check.provers.terms import Total, linearised, multiplied_out, outermost
+from proofs_check.provers.terms import RuleError, Total, linearised, multiplied_out, outermost
 from symbolic.notation import Iverson
 
 # A script starts with one of these. The first leaves multiplication uninterpreted too.
@@ -45,9 +46,18 @@ _TEMPLATES = {
 
 def script(true: Iterable[Expr], false: Iterable[Expr] = ()) -> str:
     """Asserts the first statements and denies the others."""
+    true, false = list(true), list(false)
+    named = set().union(*map(_named, (*true, *false)))
+    if len({x.name for x in named}) < len(named):
+        raise RuleError("two different symbols have the same name")
     parts = [_text(x) for x in true] + [_apply("(not {0})", [x]) for x in false]
     preamble = sorted(set().union(*(needs for _, needs in parts)), reverse=True)  # declare, assert
     return "\n".join([*preamble, *(f"(assert {term})" for term, _ in parts)])
+
+
+@lru_cache(maxsize=65536)
+def _named(statement: Expr) -> frozenset[Any]:
+    return frozenset(statement.atoms(Symbol) | {x.func for x in statement.atoms(AppliedUndef)})
 
 
 def symbol_name(declared: str) -> str:

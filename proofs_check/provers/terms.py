@@ -11,6 +11,10 @@ from sympy.core.function import AppliedUndef
 from symbolic.notation import between
 
 
+class RuleError(ValueError):
+    """A rule was used where it does not apply."""
+
+
 def split(statement: Expr) -> tuple[Expr, Expr]:
     """A statement's guard and its conclusion."""
     if isinstance(statement, Implies):
@@ -49,6 +53,8 @@ def _substitute(node: Expr, changes: frozenset[tuple[Any, Any]]) -> Expr:
         while fresh in taken or (fresh != index and term.has(fresh)):
             fresh = Symbol(fresh.name + "'", integer=True)
         limits = (fresh, _substitute(low, changes), _substitute(high, changes))
+        if (limits[2] - limits[1]).is_negative:  # SymPy would read it as an inverse
+            return S.Zero if isinstance(node, Sum) else S.One
         return node.func(substitute(term, table | {index: fresh}), limits)
     arguments = tuple(_substitute(argument, changes) for argument in node.args)
     if isinstance(node, AppliedUndef) and node.func in table:
@@ -72,13 +78,23 @@ def denominators(node: Expr, where: Expr = true) -> Iterator[tuple[Expr, Expr]]:
         term, index, low, high = outermost(node)
         if any(True for _ in denominators(term)):
             if index in where.free_symbols | low.free_symbols | high.free_symbols:
-                raise ValueError(f"the index {index} is both free and summed over")
+                raise RuleError(f"the index {index} is both free and summed over")
             yield from denominators(term, And(where, between(low, index, high)))
     else:
         if node.is_Pow and node.exp.is_negative:
             yield where, node.base
         for argument in node.args:
             yield from denominators(argument, where)
+
+
+def free_divisors(node: Expr) -> set[Expr]:
+    """What is divided by, apart from what varies with the index of a sum."""
+    if isinstance(node, Sum | Product):
+        term, index, low, high = outermost(node)
+        fixed = {x for x in free_divisors(term) if index not in x.free_symbols}
+        return fixed | free_divisors(low) | free_divisors(high)
+    own = {node.base} if node.is_Pow and node.exp.is_negative else set()
+    return own.union(*map(free_divisors, node.args))
 
 
 class Total(Expr):  # type: ignore[misc]

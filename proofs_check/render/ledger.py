@@ -78,6 +78,7 @@ def _proof(claim: ClaimResult) -> Iterable[Entry]:
         Entry("Obligations", tuple(steps)),
         Entry("Rests on", (", ".join(claim.rests_on),) if claim.rests_on else ()),
         Entry("On trust", claim.trusted),
+        Entry("From those", formulas=claim.quoted),
     )
     return (entry for entry in entries if entry.prose or entry.formulas)
 
@@ -86,7 +87,8 @@ def _side_by_side(entries: list[Entry]) -> Table:
     columns = Table(box=box.ROUNDED)
     for entry in entries:
         columns.add_column(_text(entry.label), overflow="fold")
-    columns.add_row(*map(_body, entries))
+    # With spaces around each product sign, a long formula breaks between its factors.
+    columns.add_row(*(_text(_body(entry).plain.replace("·", " · ")) for entry in entries))
     return columns
 
 

@@ -117,6 +117,7 @@ def _proof(claim: ClaimResult) -> str:
     done = sum(step.outcome is Outcome.DISCHARGED for step in claim.obligations)
     setting = _row("Statement", _formulas(claim.checked))
     setting += _row("Assuming", _formulas(claim.assumptions))
+    setting += _row("From the theorems on trust", _formulas(claim.quoted))
     return (
         setting and f"<details><summary>What the proof states</summary><dl>{setting}</dl></details>"
     ) + (

@@ -22,7 +22,7 @@ def test_the_summary_has_every_claim_and_the_errors_first(cli, ledger):
     assert run.code == 0
     assert sorted(listed) == sorted([claim.id, claim.verdict] for claim in ledger.claims)
     assert listed[0] == ["eq21", "refuted"]
-    assert [verdict for _, verdict in listed[:10]] == ["refuted"] * 10
+    assert [verdict for _, verdict in listed[:10]] == ["refuted"] * 9 + ["holds-if"]
 
 
 @pytest.mark.usefixtures("judged_already")

@@ -97,7 +97,7 @@ def stationary(
 
     The premises must show that these are probabilities, and 1 at a full buffer.
     """
-    why = why or "A finite Markov chain has a stationary law (as a point of the LP, by eq17)"
+    why = why or "A finite Markov chain has a stationary law (as a point of the LP, by (17))"
     follows = when(LEVELS, STATES, Eq(y(i, m), chance * substitution.CEILING))
     *facts, rule = (trust(why, about(x, mark), *premises) for x in (*conditions(), follows))
     return Point(mark, *facts), rule

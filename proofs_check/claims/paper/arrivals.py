@@ -184,5 +184,6 @@ def arrival_rate() -> Claim:
         printed=(_SLOWER.statement, *_THINNED[2:]),
         readings=(reading,),
         note="The paper reads this off a figure. More is true: from any point of (17), a source "
-        "whose rate is ρ < 1 times as high gets the same delay for ρ times the power.",
+        "whose rate is ρ < 1 times as high gets the same delay for ρ times the power, "
+        "which is less unless it is 0.",
     )

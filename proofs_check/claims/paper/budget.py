@@ -160,7 +160,7 @@ def budget() -> Claim:
         fault="gap",
         finding="The paper never mentions infeasible budgets. Every packet must be sent, so there "
         "is a floor, and it is higher for a smaller buffer.",
-        note="A is a point of least power, and B sends at once.",
+        note="The paper takes this for granted. A is a point of least power, and B sends at once.",
     )
 
 

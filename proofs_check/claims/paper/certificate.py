@@ -19,7 +19,7 @@ from proofs_check.claims.lemmas.link import (
 )
 from proofs_check.claims.lemmas.names import J, K, beta, d, rise, weight
 from proofs_check.claims.lemmas.prices import Prices, cheaper
-from proofs_check.provers.kernel import Fact, assume, define, have, induct, termwise, x
+from proofs_check.provers.kernel import Fact, assume, define, have, induct, resting_on, termwise, x
 from proofs_check.provers.sums import doubly, weighted
 from symbolic import substitution
 from symbolic.notation import (
@@ -141,7 +141,7 @@ def _prove_bound() -> list[Fact]:
         RATE,
     )
     bound = have("No point does better than J", weight * delay + beta * power >= J, *known)
-    return [have("Within the budget", _conclusion(), bound, _SIGN)]
+    return [have("Within the budget", _conclusion(), bound, _SIGN, resting_on("eq17"))]
 
 
 def certificate() -> Claim:
@@ -203,7 +203,7 @@ def floor() -> Claim:
             point.power,
             RATE,
         )
-        return [have("So the power is at least this", statement, *known)]
+        return [have("So the power is at least this", statement, *known, resting_on("eq17"))]
 
     reading = Reading(
         statements=(statement,),
@@ -215,6 +215,6 @@ def floor() -> Claim:
         title="No lossless policy spends less than filling the cheapest states costs",
         readings=(reading,),
         note="Not in the paper. It holds for every number L, and is sharpest at the power where "
-        "the cheapest states first carry more than α. The checker uses it where no policy attains "
-        "the floor.",
+        "the cheapest states first carry more than α. The checker uses it as the floor of an "
+        "infinite buffer. That case, and when the inequality is strict, are tested and not proved.",
     )

@@ -111,7 +111,7 @@ def _service(title: str, lines: tuple[Expr, ...]) -> Claim:
     for guard, line in map(split, lines):
         same = Eq(line.lhs.xreplace(model), line.rhs, evaluate=False)
         checks.append(when(LEVELS, STATES, guard, same))
-    note = "p[v,a] is the probability that v packets are sent after a arrivals."
+    note = "p_{v,a} is the probability that v packets are sent after a arrivals."
     return plain_definition(title, lines, tuple(checks), note)
 
 
@@ -131,7 +131,7 @@ def _down() -> Expr:
     return substitute(printed.EQ5, {mu: Lambda(i, gamma(i, i - 1))})
 
 
-def _prove_up(order: Order) -> Fact:
+def prove_up(order: Order) -> Fact:
     return have("The slots that lengthen the queue", _up(), transitions(order).at(j=i + 1), TOTAL)
 
 
@@ -140,7 +140,7 @@ def _prove_down(order: Order) -> Fact:
 
 
 def _neighbours(order: Order) -> list[Fact]:
-    return [cite("eq4", _prove_up(order)), cite("eq5", _prove_down(order))]
+    return [cite("eq4", prove_up(order)), cite("eq5", _prove_down(order))]
 
 
 def _rows(order: Order) -> Fact:
@@ -156,7 +156,7 @@ def _prove_staying(order: Order) -> Fact:
     return have("The rest of the row", printed.EQ6, *reasons)
 
 
-def prove_balance(order: Order) -> Fact:
+def equal_flows(order: Order) -> Fact:
     def flow(start: Expr) -> Expr:
         return Iverson(between(0, start, k)) * pi(start) * gamma(start, j)
 
@@ -169,7 +169,7 @@ def prove_balance(order: Order) -> Fact:
         have("No jumps", far, transitions(order)).at(i=k),
         unfold(inflow),
     )
-    across = induct(
+    return induct(
         "The flows across a cut are equal",
         when(i < Q, Eq(pi(i) * gamma(i, i + 1), pi(i + 1) * gamma(i + 1, i))),
         (i, 0),
@@ -177,7 +177,10 @@ def prove_balance(order: Order) -> Fact:
         STATIONARY.at(j=i),
         _rows(order),
     )
-    (up, down), (lam_is, mu_is) = _neighbours(order), rates()
+
+
+def prove_balance(order: Order) -> Fact:
+    across, (up, down), (lam_is, mu_is) = equal_flows(order), _neighbours(order), rates()
     return have(
         "In terms of λ and μ", printed.EQ7, across, up, lam_is, down.at(i=i + 1), mu_is.at(i=i + 1)
     )
@@ -237,7 +240,7 @@ def _needs_serving_first(
 
 def eq4() -> Claim:
     def reading(order: Order) -> Reading:
-        return chain_reading(order, (_up(),), lambda: [_prove_up(order)])
+        return chain_reading(order, (_up(),), lambda: [prove_up(order)])
 
     return Claim(
         title="λ, the chance that the queue grows",

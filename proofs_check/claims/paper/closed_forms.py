@@ -40,7 +40,7 @@ SETTING = (
     "For a feasible p_max < P_th, and the optimum that Theorem 2 provides. "
     "z is y at level i*−1 of the randomized state m̃."
 )
-_MENDED = "φ1 and φ2 are corrected, as under eq21 and eq22."
+_MENDED = "φ1 and φ2 are corrected, as under (21) and (22)."
 _INHERITED = "The formula is right, but it is built on (21) and (22), which are not."
 
 # Policy B differs in one place: its randomized state sends for certain. An optimum is no worse.
@@ -73,6 +73,7 @@ def corollary3() -> Claim:
         title="The queue never passes the last threshold",
         printed=(printed.COROLLARY3,),
         readings=(shape.reading((printed.COROLLARY3, never_full), prove),),
+        note="For the optimum that Theorem 2 provides, in its setting.",
     )
 
 
@@ -154,7 +155,7 @@ def _prove_second_line() -> Fact:
         "Multiply the runs",
         when(n <= M, Eq(start, runs)),
         (n, 1),
-        *(within.at(n=n - 1, i=t(n)), unfold(runs), unfold(so_far).at(i=0)),
+        *(within.at(n=n - 1, i=t(n)), unfold(runs), unfold(start)),
         *(provided(printed.THEOREM2[0]), provided(printed.THEOREM2[1]).at(m=n - 1)),
     )
     last = (fact.at(n=Gamma(i - 1)) for fact in (within, across))

@@ -1,6 +1,6 @@
 """The thresholds fall as the budget grows, and how to search for them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sympy import And, Eq, Expr, Function, Min
 
@@ -209,7 +209,7 @@ def _prove_thresholds_fall() -> list[Fact]:
             rising,
             ties,
             same.at(j=i + 1),
-            cite("bisection", _prove_price_falls()),
+            _prove_price_falls(),
             a.costs.sign,
             b.costs.sign,
         ),
@@ -243,29 +243,31 @@ def thresholds_fall() -> Claim:
 
 
 def bisection() -> Claim:
-    lower = when(STATES, _b(t(m)) <= _a(t(m)))
-    monotone = Reading(
-        statements=(_a(power) <= _b(power),),
+    saves = when(STATES, _a(t(m)) < _b(t(m)), _b(power) <= _a(power))
+    both = (*points.assumed("A").statements, *points.assumed("B").statements)
+    any_two = Reading(
+        statements=(saves,),
         prove=None,
         on=samples("one_threshold_lower"),
-        given=(
-            *SORTED_LINK,
-            *points.assumed("A").statements,
-            *points.assumed("B").statements,
-            lower,
-        ),
+        given=(*SORTED_LINK, *both),
     )
     by_price = when(_a(power) < _b(power), _a(beta) >= _b(beta))
+
+    def prove() -> list[Fact]:
+        falls = cite("thresholds-fall", _prove_thresholds_fall()[0])
+        return [have("Optima are ordered", saves, falls), _prove_price_falls()]
+
+    optima = replace(_reading(saves, prove, _same_solution()), statements=(saves, by_price))
     return Claim(
-        title="The thresholds can be found by bisection: a higher one saves power",
-        readings=(monotone,),
-        correction=Claim(
-            title="Search on the price: the optimal power falls as the price rises",
-            readings=(_reading(by_price, lambda: [_prove_price_falls()]),),
-        ),
+        title="Bisection on a threshold needs a higher threshold to save power",
+        printed=(saves,),
+        readings=(any_two,),
+        conditional=(optima,),
+        hypothesis="Both policies are optimal for their budgets. So search on the price β of "
+        "power, which orders the optima.",
         fault="gap",
-        finding="Bisection needs a monotone quantity, and power is not monotone in one threshold: "
+        finding="The paper suggests nested bisection, but power is not monotone in one threshold: "
         "a state that waits too long pushes its packets onto a worse one.",
         charitable_reading="The paper does not say what it would bisect, or on what test.",
-        note="Policy B is A with one threshold lowered. β is the price of power in delay.",
+        note="The statement is not the paper's; a bisection on one threshold would need it.",
     )

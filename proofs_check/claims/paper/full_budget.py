@@ -69,7 +69,9 @@ def y_probability() -> Claim:
     return Claim(
         title="y is a conditional probability",
         readings=(_any_point((when(LEVELS, STATES, y(i, m) <= 1),), None),),
-        correction=Claim(title="α·y is one", readings=(_any_point((corrected,), prove),)),
+        correction=Claim(
+            title="α·y lies between 0 and 1", readings=(_any_point((corrected,), prove),)
+        ),
         fault="typo",
         finding="y can exceed 1. α·y is the probability that a slot in state m sends and ends at "
         "queue length i.",

@@ -5,13 +5,17 @@ from dataclasses import replace
 from sympy import Eq, Sum
 
 from proofs_check.claims.claim import Claim, Reading
-from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, SIZES, TOTAL
+from proofs_check.claims.lemmas.link import ALL_LEVELS, ALL_STATES, POSSIBLE, RATE, SIZES, TOTAL
 from proofs_check.claims.paper.chain import (
+    POLICY,
     chain_reading,
+    equal_flows,
     plain_definition,
-    prove_balance,
+    prove_up,
+    rates,
+    transitions,
 )
-from proofs_check.provers.kernel import Fact, assume, cite, have, induct, unfold
+from proofs_check.provers.kernel import Fact, assume, cite, have, induct, termwise, unfold
 from proofs_check.provers.sums import doubly, restricted
 from proofs_check.provers.terms import substitute
 from symbolic import Order, dynamics, printed
@@ -24,6 +28,7 @@ from symbolic.notation import (
     eta,
     f,
     g,
+    gamma,
     i,
     k,
     lam,
@@ -127,16 +132,24 @@ def never_full() -> Claim:
     statement = when(Eq(lam(Q - 1), 0), Eq(pi(Q), 0))
     drains = assume(mu(Q) > 0)
 
-    def prove() -> list[Fact]:
-        balance = cite("eq7", prove_balance(Order.SERVE_FIRST)).at(i=Q - 1)
-        return [have("Nothing flows out of Q", statement, balance, drains, SIZES)]
+    def prove(order: Order) -> list[Fact]:
+        (lam_is, mu_is), name = rates(), "A full buffer drains at least as (5) says"
+        sent = termwise(name, eta(m) * g(Q, m) >= 0, ALL_STATES, POLICY.at(i=Q), POSSIBLE, SIZES)
+        known = (sent, transitions(order).at(i=Q, j=Q - 1), mu_is.at(i=Q), RATE, SIZES)
+        down = have(name, gamma(Q, Q - 1) >= mu(Q), *known)
+        flows = (cite("eq7", equal_flows(order)), cite("eq4", prove_up(order)), lam_is)
+        below = (fact.at(i=Q - 1) for fact in flows)
+        return [have("Nothing flows into Q", statement, *below, down, drains, SIZES)]
 
-    conditional = chain_reading(Order.SERVE_FIRST, (statement,), prove)
+    def reading(order: Order) -> Reading:
+        plain = chain_reading(order, (statement,), lambda: prove(order))
+        return replace(plain, hypotheses=(drains.statement,), sized=None)
+
     return Claim(
         title="With λ_{Q−1} = 0 the buffer is never full",
-        readings=(chain_reading(Order.DROP_FIRST, (statement,), None),),
-        conditional=(replace(conditional, hypotheses=(drains.statement,), sized=None),),
-        hypothesis="A full buffer can drain, μ_Q > 0, and the link serves before it drops.",
+        readings=(replace(reading(Order.DROP_FIRST), hypotheses=(), prove=None),),
+        conditional=tuple(map(reading, Order)),
+        hypothesis="A full buffer can drain: μ_Q > 0.",
         fault="gap",
         finding="If μ_Q is 0 too, a queue that starts full stays full.",
         charitable_reading="True of a queue that starts below Q.",

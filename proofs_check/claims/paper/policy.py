@@ -109,8 +109,7 @@ def only_where_the_queue_goes(title: str, reading: Reading) -> Claim:
         hypothesis="At queue lengths that never occur, the policy is taken to send.",
         fault="gap",
         finding="Beyond the last threshold π is 0, so y says nothing of g and f there.",
-        charitable_reading="It describes one optimal policy, and every other differs from it only "
-        "where the queue never goes.",
+        charitable_reading="It is right at every queue length that occurs.",
         note="For the optimum that Theorem 2 provides.",
     )
 

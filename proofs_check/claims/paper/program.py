@@ -83,7 +83,7 @@ def eq13() -> Claim:
         *(Equivalent(x, own) for x, own in ((budget, power <= p_max), (balance, printed.EQ7))),
         *(Equivalent(x, own.statement) for x, own in ((total, NORMALISED), (ranges, POLICY))),
     )
-    note = "Minimise the first line over g and f. Nothing here forbids dropping packets; see eq17."
+    note = "Minimise the first line over g and f. Nothing here forbids dropping packets; see (17)."
     claim = plain_definition("The problem over policies", printed.EQ13, checks, note)
     named = tuple(fact.statement for fact in rates())
     return replace(claim, readings=(replace(claim.readings[0], definitions=named),))

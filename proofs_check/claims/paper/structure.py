@@ -54,15 +54,15 @@ _BELLMAN = (
 )
 _CONTINUITY = (
     "The intermediate value theorem, for the delay as the tie-breaker goes from 0 to M "
-    "(by eq8 the law is a rational function of the rule, with positive denominators)"
+    "(by (8) the law is a rational function of the rule, with positive denominators)"
 )
 _LEAST = "Every nonempty set of queue lengths has a least element"
 
 
 def _optimum() -> tuple[Point, Fact]:
-    """Any optimum of (17). That it is optimal enters through duality."""
+    """Any optimum of (17): it keeps the budget, and has the least delay of all points that do."""
     best = points.assumed("opt")
-    return best, assume(best(power <= p_max))
+    return best, assume(best(And(power <= p_max, Eq(delay, least_delay))))
 
 
 def _price_is_positive(costs: Prices, best: Point, obeys: Fact, within: Fact) -> Fact:
@@ -81,7 +81,8 @@ def _threshold_optimum() -> tuple[Prices, Point, Fact, list[Fact]]:
     eager, sends = points.stationary("hi", r(M, i, m), *policy)
     lazy, waits = points.stationary("lo", r(0, i, m), *policy)
     value = delay + beta * power
-    least = trust(_DUALITY, And(best(value) <= eager(value), Eq(beta * best(power - p_max), 0)))
+    dual = And(best(value) <= eager(value), Eq(beta * best(power - p_max), 0))
+    least = trust(_DUALITY, dual, within, *best.facts, *eager.facts)
     bound = (least, prices.attains(costs, eager, sends, M), prices.lower_bound(costs, best))
     at_j = have("The optimum attains J", Eq(best(value), J), *bound)
     obeys = prices.obeys(costs, best, at_j)
@@ -211,5 +212,5 @@ def eq18() -> Claim:
         fault=None,
         finding=None,
         charitable_reading=None,
-        note="True of the optimum that Theorem 2 provides; see theorem2 for which one that is.",
+        note="True of the optimum that Theorem 2 provides.",
     )

@@ -98,7 +98,7 @@ def idle_where_unseen(optimum: Instance) -> Instance:
         return lambda i, m: chance(i, m) * bool(known[paper.pi](i))
 
     policy = {name: idle(known[name]) for name in (paper.g, paper.f)}
-    described = (*optimum.description, ("g and f where π is 0", "0"))
+    described = (*optimum.description, ("g and f at unvisited lengths", "0"))
     return Instance(described, Values(known | policy, one=mpq(1)))
 
 
@@ -126,12 +126,18 @@ def slack(link: Link, budget: Fraction) -> Instance:
     return instance(link, values.solution_point(best) | _least_delay(link, budget), budget=budget)
 
 
-def pair(best: Solution, share: Fraction) -> Instance:
-    """This optimum as A, and as B the one whose budget is that share of the way to P_th."""
+def pairs(best: Solution, share: Fraction) -> list[Instance]:
+    """This optimum, and the one whose budget is that share of the way to P_th, in both orders."""
     link = best.link
     other = exact.solve(link, best.budget + share * (link.full_power - best.budget))
-    meanings = _marked(priced(best)[0], priced(other)[0])
-    return instance(link, meanings, **{"budget of A": best.budget, "budget of B": other.budget})
+    return [
+        instance(
+            link,
+            _marked(priced(a)[0], priced(b)[0]),
+            **{"budget of A": a.budget, "budget of B": b.budget},
+        )
+        for a, b in ((best, other), (other, best))
+    ]
 
 
 def chord(best: Solution, share: Fraction) -> Instance:
@@ -156,10 +162,10 @@ def one_threshold_lower(link: Link, levels: list[int], state: int) -> Instance:
     lower = [level - (m == state) for m, level in enumerate(levels, 1)]
     policies = (
         values.policy_point(link, chances(link, x, {})) | values.threshold_values(x)
-        for x in (levels, lower)
+        for x in (lower, levels)
     )
     return instance(
-        link, _marked(*policies), **{"thresholds of A": levels, "thresholds of B": lower}
+        link, _marked(*policies), **{"thresholds of A": lower, "thresholds of B": levels}
     )
 
 

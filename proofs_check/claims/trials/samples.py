@@ -102,7 +102,7 @@ class Samples:
 
     @cached_property
     def pairs(self) -> list[Instance]:
-        return [optima.pair(*x) for x in self._with_shares()]
+        return [pair for x in self._with_shares() for pair in optima.pairs(*x)]
 
     @cached_property
     def chords(self) -> list[Instance]:

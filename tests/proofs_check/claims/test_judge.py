@@ -33,6 +33,8 @@ def test_an_honest_proof():
         (list, {}, "does not reach"),
         (lambda: [have("step", alpha < 3, RATE)], {}, "does not reach"),
         (lambda: [have("step", TRUE)], {}, "failed"),
+        (lambda: [assume(TRUE)], {"given": (TRUE, Q > 1)}, "setting fails"),
+        (lambda: [assume(TRUE).times(alpha)], {}, "malformed"),
         (lambda: [assume(TRUE)], {}, "which the claim does not"),
         (lambda: [have("step", TRUE, trust("misquoted", alpha < 0))], {}, "What it trusts fails"),
         (lambda: [have("step", TRUE, assume(alpha < 0))], {"given": (alpha < 0,)}, "setting fails"),
@@ -46,7 +48,7 @@ def test_an_honest_proof():
 def test_cheating(prove, more, doubt):
     result = judged(prove, **more)
     assert (result.verdict, result.evidence) == (Verdict.UNDECIDED, None)
-    assert doubt in result.scope or (doubt == "setting fails" and "hold together" in result.scope)
+    assert doubt in result.scope
 
 
 def test_a_statement_whose_range_is_never_met():

@@ -1,5 +1,19 @@
 import pytest
-from sympy import Eq, Implies, Matrix, Min, Rational, Symbol, exp, floor, sqrt, symbols
+from sympy import (
+    Eq,
+    Equivalent,
+    Implies,
+    Matrix,
+    Min,
+    Or,
+    Piecewise,
+    Rational,
+    Symbol,
+    exp,
+    floor,
+    sqrt,
+    symbols,
+)
 
 from exact import InputError
 from proofs_check import Evidence, Verdict, check_claim
@@ -67,6 +81,9 @@ def test_refuted_at_the_first_size_that_fails_and_corrected():
         ((x - Rational(1234, 4321)) ** 2 > 0, (), Verdict.REFUTED),  # one point in all
         (Eq((x**2 - 10**6) / (x - 1000), x + 1000), (), Verdict.REFUTED),  # undefined there
         ((x**2 - 2) ** 2 > 0, (), Verdict.UNDECIDED),  # false at √2, which is no exact instance
+        (Implies(a / b > 1, a > b), b > 0, Verdict.HOLDS),
+        (Implies(a / b > 1, a > b), b < 0, Verdict.REFUTED),
+        (Equivalent(x > 0, x**3 > 0, 2 * x > 0), (), Verdict.HOLDS),
         (x > 5, [x > 1, x < 0], Verdict.UNDECIDED),
         (Implies(x**2 < 0, x > 5), (), Verdict.UNDECIDED),
     ],
@@ -80,6 +97,17 @@ def test_a_symbol_keeps_its_assumptions():
     assert check_claim("", p + 1 / p >= 2).verdict is Verdict.HOLDS
     assert check_claim("", n**2 >= n).verdict is Verdict.HOLDS
     assert check_claim("", x**2 >= x).verdict is Verdict.REFUTED
+
+
+def test_a_generator_serves_every_size():
+    positive = (symbol > 0 for symbol in (a, b))
+    result = check_claim("", lambda q: a**q + b > 0, sizes=[1, 2], assuming=positive)
+    assert result.verdict is Verdict.HOLDS
+
+
+def test_a_hypothesis_is_shown_for_each_size():
+    result = check_claim("", lambda q: a > q, sizes=[5, 1], hypothesis=lambda q: a > q + 1)
+    assert result.hypothesis == "at size 5, a > 6; at size 1, a > 2"
 
 
 def test_testing_alone_says_so():
@@ -101,6 +129,8 @@ def test_a_time_out_is_undecided(monkeypatch):
         (lambda q: x > q, {}, "needs `sizes`"),
         (lambda q: x > q, {"sizes": []}, "nothing to check"),
         (exp(x) > x, {}, "exp.x. cannot be decided"),
+        (Piecewise((x, x > 0)) > a, {}, "last case"),
+        (Or(a, b > 0), {}, "a is a number"),
         (sqrt(x) > x, {}, "cannot be decided"),
         (Eq(x, Symbol("x", positive=True)), {}, "same name"),
     ],

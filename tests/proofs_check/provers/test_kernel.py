@@ -5,7 +5,22 @@ from fractions import Fraction
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from sympy import And, Eq, Function, Implies, Product, Rational, Sum, Symbol, ceiling, floor, true
+from sympy import (
+    And,
+    Dummy,
+    Eq,
+    Function,
+    Implies,
+    Max,
+    Ne,
+    Product,
+    Rational,
+    Sum,
+    Symbol,
+    ceiling,
+    floor,
+    true,
+)
 
 from proofs_check.claims.results import Outcome
 from proofs_check.provers import smt
@@ -17,11 +32,12 @@ from proofs_check.provers.kernel import (
     induct,
     termwise,
     unfold,
+    w,
     x,
 )
 from proofs_check.provers.logarithm import located_log
 from proofs_check.provers.sums import bounded_by_sum, restricted, single_term, telescope
-from proofs_check.provers.terms import substitute
+from proofs_check.provers.terms import RuleError, substitute
 from symbolic.notation import Q, between, i, j, k, m, when
 
 u, v, c = Function("u"), Function("v"), Symbol("c")
@@ -84,6 +100,28 @@ def test_a_definition_says_nothing_where_it_divides_by_zero():
     assert proved(have("", Eq(u(k) * v(k), 1), cleared, assume(u(k) > 0)))
 
 
+def test_no_rule_asserts_what_is_undefined():
+    zero = have("", Implies(Eq(x, 0), Eq(x * w, 0)))
+    with pytest.raises(RuleError, match="may be undefined"):
+        zero.at(w=1 / x)
+    with pytest.raises(RuleError, match="inside a sum"):
+        define(Eq(c, Sum(1 / u(i), SPAN)))
+    firsts = [unfold(Sum(term, (i, 0, k))).at(k=0) for term in (u(i) / u(0), u(i))]
+    assert not proved(have("", Ne(u(0), 0), *firsts))
+
+
+def test_a_range_that_becomes_reversed_is_empty():
+    count = Sum(1, (i, 1, k))
+    fact = have("", when(k < 1, Eq(Max(count, -1), 0)), unfold(count))
+    assert proved(fact)
+    assert fact.at(k=-3).statement == true
+
+
+def test_symbols_with_one_name_are_not_confused():
+    with pytest.raises(RuleError, match="same name"):
+        have("", Eq(Dummy("a"), Dummy("a")))
+
+
 def test_an_index_takes_only_integers():
     with pytest.raises(ValueError, match="integer"):
         assume(u(i) > 0).at(i=Rational(1, 2))
@@ -134,9 +172,9 @@ def test_the_lemmas_on_sums_can_fail():
     assert not proved(telescope("", Eq(v(i), 0), SPAN, -u(i), step))
     assert proved(bounded_by_sum("", u(i) >= 0, SPAN, assume(u(i) > 0)))
     assert not proved(bounded_by_sum("", u(i) >= 0, SPAN, assume(u(i) > -1)))
-    above = assume(when(i > 1, Eq(u(i), 0)))
-    assert proved(restricted("", true, u(i), SPAN, (0, 1), above))
-    assert not proved(restricted("", true, u(i), SPAN, (0, 0), above))
+    above = assume(when(i > j, Eq(u(i), 0)))
+    assert proved(restricted("", true, u(i), SPAN, (0, j), above))
+    assert not proved(restricted("", true, u(i), SPAN, (0, j - 1), above))
     assert proved(single_term("", u(i), SPAN, j))
 
 
