@@ -20,7 +20,9 @@ _Quotient = tuple[Any, Counter[Any]]
 
 def as_expression(value: object) -> Expr:
     """A number or a SymPy expression, with each float read as the decimal that it prints as."""
-    expression = sympify(value, strict=True)  # strict: text is refused, never run
+    if isinstance(value, str):
+        raise ValueError(f"{value!r} is text; give a number or a SymPy expression")
+    expression = sympify(value, strict=True)  # strict: nothing is parsed or run
     if expression.has(nan, oo, -oo, zoo):
         raise ZeroDivisionError(f"{expression} is not finite")
     return expression.xreplace({x: Rational(repr(float(x))) for x in expression.atoms(Float)})

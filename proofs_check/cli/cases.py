@@ -23,8 +23,10 @@ if TYPE_CHECKING:
     from proofs_check.conformance.sources import Cases
 
 MAX_CASES = 10**9
-_GRID = ("link", "alpha", "eta", "power", "buffer", "budget", "points", "unit", "normalize")
-_GRID += ("eta_column", "power_column")
+_GRID = (
+    *("link", "alpha", "eta", "power", "buffer", "budget", "points"),
+    *("unit", "normalize", "eta_column", "power_column"),
+)
 _SAMPLE = ("sample", "seed", "max_states", "max_buffer")
 
 

@@ -2,7 +2,9 @@
 
 import functools
 import os
+import signal
 import sys
+import threading
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -27,6 +29,8 @@ COMMANDS: list[Callable[..., None]] = [
     vectors.vectors,
     check.check,
 ]
+
+_interrupted = threading.Event()
 
 app = typer.Typer(
     add_completion=False,
@@ -69,14 +73,30 @@ def _ending_quietly(command: Callable[..., None]) -> Callable[..., None]:
         except InputError as error:
             complain(str(error))
             raise typer.Exit(2) from None
-        except KeyboardInterrupt:
-            raise typer.Exit(130) from None
         except BrokenPipeError:
-            # Python flushes once more as it exits, and would report the closed pipe then.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _discard_output()
             raise typer.Exit(141) from None
+        except OSError as error:
+            complain(f"{error.strerror or error}.")
+            _discard_output()
+            raise typer.Exit(2) from None
+        except BaseException as error:
+            # gmpy2 and ctypes turn a Ctrl-C that lands inside them into errors of their own.
+            if isinstance(error, KeyboardInterrupt) or _interrupted.is_set():
+                raise typer.Exit(130) from None
+            raise
 
     return run
+
+
+def _discard_output() -> None:
+    """Python flushes once more as it exits, and would report the same failure then."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _interrupt(*_: object) -> None:
+    _interrupted.set()
+    raise KeyboardInterrupt
 
 
 for _command in COMMANDS:
@@ -88,4 +108,6 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # Greek letters on a narrow code page
+    if arguments is None and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _interrupt)
     app(arguments, prog_name="delaypower")

@@ -36,7 +36,10 @@ Plot = Annotated[
 TimeLimit = Annotated[
     float | None,
     typer.Option(
-        "--time-limit", min=0, metavar="SECONDS", help="Stop the simplex after this long."
+        "--time-limit",
+        min=0,
+        metavar="SECONDS",
+        help="Stop the simplex after this long, or never with inf. For a link the default is 300.",
     ),
 ]
 MaxDigits = Annotated[int, whole("--max-digits", "Refuse a longer exact answer.")]

@@ -32,7 +32,6 @@ _PER_STATE = {
 }
 _COMPUTED = r"(d|delay)(lp|opt|star|th|theory|theoretical|analytic|analytical)?"
 _SIMULATED = r"(d|delay)(sim|simulated|simulation|mc|montecarlo|empirical|measured)"
-_SPREADSHEET_ERROR = re.compile(r'"?(#(?:[A-Z/0]+[!?]|N/A|NV))"?[,;\t]')
 _BARE_LIST = re.compile(r"(?:^|(?<=,)) *(\[[^][]*,[^][]*\])(?= *(?:,|$))")
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "<na>", "none", "null", "-", "--", "–", "—"}
 
@@ -96,10 +95,6 @@ class Results:
 
 def _read(path: Path) -> Table:
     lines = read_text(path).split("\n")
-    for number, line in enumerate(lines, 1):
-        # It would pass for a comment, and the row would go unjudged.
-        if error := _SPREADSHEET_ERROR.match(line):
-            raise InputError(f"{path}, line {number} starts with the error {error[1]}. Mend it.")
     # print(f"{delay},{thresholds}") leaves the list without its quotes.
     quoted_lists = (line if '"' in line else _BARE_LIST.sub(r'"\1"', line) for line in lines)
     return parse_table("\n".join(quoted_lists), str(path))

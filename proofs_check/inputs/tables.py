@@ -21,6 +21,7 @@ _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+(e[-+]?\d+)?\s*(%|[a-zµμ]+)?", re
 _DECIMAL_POINT = re.compile(r"[-+−]?\d*\.\d")
 _COMMA_THEN_SPACE = re.compile(r"\d,\d\S* +[-\d]")
 _BRACKETED_OR_WORD = re.compile(r'"[^"]*"|\[[^\[\]]*\]|\([^()]*\)|\S+')
+_SPREADSHEET_ERROR = re.compile(r'"?(#(?:[A-Z/0]+[!?]|N/A|NV))"?[,;\t]')
 _UNIT_WORD = re.compile(r"[\[(][a-zµμ%]+[\])]|dbm|[mµμun]?w", re.IGNORECASE)
 
 
@@ -75,6 +76,10 @@ def read_table(path: Path) -> Table:
 
 def parse_table(text: str, source: str) -> Table:
     lines = ["" if line.startswith("```") else line for line in text.split("\n")]
+    for number, line in enumerate(lines, 1):
+        # It would pass for a comment, and the row would be lost.
+        if error := _SPREADSHEET_ERROR.match(line):
+            raise InputError(f"{source}, line {number} starts with the error {error[1]}. Mend it.")
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):
         lines[0] = ""
     delimiter = declared[1] if declared else _delimiter(lines)

@@ -285,3 +285,12 @@ def test_any_damage_gives_a_policy_or_a_clean_refusal(tmp_path_factory, text, ed
 def test_a_bad_first_row_is_not_skipped_as_a_title():
     table = parse_table("prob,power\n0.5,oops\n0.5,2\n", "x")
     assert (table.names, len(table.rows)) == (("prob", "power"), 2)
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#VALUE!"])
+def test_a_spreadsheet_error_is_not_taken_for_a_comment(cli, tmp_path, error):
+    table = tmp_path / "channel.csv"
+    table.write_text(f"eta,power\n0.5,1\n{error},2\n0.5,3\n")
+    run = cli("solve", table, "--alpha", "1/4", "--budget", "1")
+    assert run.code == 2
+    assert f"line 3 starts with the error {error}" in run.err

@@ -1,5 +1,6 @@
 """The command as a process: what it loads, how it ends, and its help."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -44,6 +45,33 @@ def test_ctrl_c_ends_quietly():
         assert process.stderr.readline().startswith(b"note:")
         process.send_signal(signal.SIGINT)
         assert (process.stderr.read(), process.wait()) == (b"", 130)
+
+
+@posix
+def test_ctrl_c_ends_quietly_inside_a_library_that_renames_it():
+    script = """
+import signal, exact
+from proofs_check.cli.main import main
+def solve(*_, **__):
+    try:
+        signal.raise_signal(signal.SIGINT)
+    except KeyboardInterrupt:
+        raise SystemError from None
+signal.signal(signal.SIGINT, signal.default_int_handler)
+exact.solve = solve
+main()
+"""
+    command = [sys.executable, "-c", script, "solve", *LINK, "--budget", "1"]
+    run = subprocess.run(command, capture_output=True)
+    assert (run.returncode, run.stderr) == (130, b"")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_is_one_message():
+    with open("/dev/full", "w") as full:
+        command = [*COMMAND, "solve", *LINK, "--budget", "1"]
+        run = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (run.returncode, run.stderr) == (2, "error: No space left on device.\n")
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -1,0 +1,39 @@
+from fractions import Fraction
+
+import pytest
+from sympy import Product, Rational, Sum, cancel, symbols
+
+from symbolic import is_identity, normal_form
+from symbolic.deriving.series import chi1, summed
+from symbolic.notation import alpha, etas, i, k, xi
+from symbolic.unrolling import Values
+
+a, b = symbols("a b")
+
+
+def test_identities_are_decided_by_normal_form():
+    assert is_identity(1 / (a - b) - 1 / (a + b), 2 * b / (a**2 - b**2))
+    assert not is_identity(a + Rational(1, 10**40), a)
+    assert cancel(normal_form((a**3 - b**3) / (a - b)) - (a**2 + a * b + b**2)) == 0
+
+
+def test_a_link_knows_xi_and_that_eta_sums_to_1():
+    assert is_identity(alpha * (1 + xi), sum(etas(3)), states=3)
+    assert not is_identity(alpha * (1 + xi), sum(etas(3)))
+    assert not is_identity(1, sum(etas(2)), states=3)
+
+
+def test_what_is_defined_nowhere_is_equal_to_nothing():
+    with pytest.raises(ZeroDivisionError):
+        is_identity(1 / ((a + 1) ** 2 - a**2 - 2 * a - 1), 0)
+
+
+def test_a_reversed_range_is_empty():
+    at = Values({k: -2}, one=Fraction(1))
+    assert (at(Sum(i, (i, 1, k))), at(Product(i + 5, (i, 1, k)))) == (0, 1)
+
+
+def test_a_series_has_its_case_of_ratio_1():
+    general, at_one = summed(i * chi1**i, k)
+    assert is_identity(at_one.subs(k, k - 1), k * (k - 1) / 2)
+    assert general.subs({chi1: 2, k: 3}) == 2 + 2 * 4 + 3 * 8
