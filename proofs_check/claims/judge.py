@@ -188,7 +188,7 @@ def _concluded(
         return replace(result, verdict=success, scope="A definition; it fits the model.")
     tested = f"tested on {found.instances} exact instances"
     scope = {
-        Evidence.PROVED: f"Every M, finite Q and parameter value; also {tested}.",
+        Evidence.PROVED: f"Every M, finite Q and parameter value in its setting; also {tested}.",
         Evidence.PROVED_TO_SIZE: f"Every parameter value with M and Q up to {size}; also {tested}.",
         Evidence.TESTED: f"No proof is known here; {tested}.",
     }[found.evidence]

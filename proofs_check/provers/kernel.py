@@ -85,7 +85,7 @@ def cite(claim: str, fact: Fact) -> Fact:
 
 
 def resting_on(claim: str) -> Fact:
-    """A premise for `trust`: the theorem applies only thanks to that claim."""
+    """A reason that adds no statement: the step means what it should only thanks to that claim."""
     return Fact(true, rests_on=frozenset({claim}))
 
 

@@ -191,13 +191,11 @@ def spending(point: Point, formed: Fact) -> Fact:
     whole = have(
         "Add up y over the levels",
         point(when(STATES, Eq(Sum(y(i, m), ALL_LEVELS), sent))),
-        *(
-            partial.at(k=Q),
-            tails.at(n=t(m), k=Q),
-            tails.at(n=t(m) + 1, k=Q + 1).times(xi),
-            limit,
-            SIZES,
-        ),
+        partial.at(k=Q),
+        tails.at(n=t(m), k=Q),
+        tails.at(n=t(m) + 1, k=Q + 1).times(xi),
+        limit,
+        SIZES,
     )
     summed = weighted("Weigh each state by η·P", whole, eta(m) * P(m), ALL_STATES)
     picked = single_term("Only m̃ adds z", eta(m) * P(m), ALL_STATES, m_tilde).times(point(z))

@@ -197,15 +197,13 @@ def _compare_means(guard: Expr, slow: Point, fast: Point, crossing: Fact) -> Fac
     return have(
         "Sending sooner gives less delay",
         when(guard, And(first <= 0, alpha * (slow(delay) - fast(delay)) >= -first)),
-        *(
-            by_parts.at(k=Q),
-            lowest,
-            mean_queue(slow),
-            mean_queue(fast),
-            slow.total,
-            fast.total,
-            SIZES,
-        ),
+        by_parts.at(k=Q),
+        lowest,
+        mean_queue(slow),
+        mean_queue(fast),
+        slow.total,
+        fast.total,
+        SIZES,
     )
 
 

@@ -134,13 +134,11 @@ def rule_is_a_policy(prices: Prices) -> Fact:
     return have(
         "The rule is a lossless policy",
         prices(when(LEVELS, STATES, And(between(0, r(x, i, m), 1), certain))),
-        *(
-            prices.rule,
-            prices.ends,
-            prices.sign,
-            costs_rise(prices).at(i=0, j=i + 1),
-            powers_rise().at(n=M),
-        ),
+        prices.rule,
+        prices.ends,
+        prices.sign,
+        costs_rise(prices).at(i=0, j=i + 1),
+        powers_rise().at(n=M),
     )
 
 

@@ -141,14 +141,12 @@ def _prove_second_line() -> Fact:
         "Between two thresholds φ1 is geometric",
         when(between(1, n, M), Eq(n, M) | (i <= t(n + 1)), Eq(so_far, run * start)),
         (i, t(n)),
-        *(
-            unfold(so_far),
-            unfold(run),
-            sends.at(m=n),
-            sends.at(m=n + 1),
-            LAST.at(i=i - 1),
-            limits.at(m=n),
-        ),
+        unfold(so_far),
+        unfold(run),
+        sends.at(m=n),
+        sends.at(m=n + 1),
+        LAST.at(i=i - 1),
+        limits.at(m=n),
     )
     runs = Product(chi(m) ** (t(m + 1) - t(m)), (m, 1, n - 1))
     across = induct(

@@ -204,15 +204,13 @@ def _prove_thresholds_fall() -> list[Fact]:
     sends = have(
         "Where A sends for certain, so does B",
         when(more, LEVELS, i < Q, STATES, Eq(chance, 1), Eq(_b(r(s, i, m)), 1)),
-        *(
-            *rules,
-            rising,
-            ties,
-            same.at(j=i + 1),
-            _prove_price_falls(),
-            a.costs.sign,
-            b.costs.sign,
-        ),
+        *rules,
+        rising,
+        ties,
+        same.at(j=i + 1),
+        _prove_price_falls(),
+        a.costs.sign,
+        b.costs.sign,
     )
     shape = cite("theorem2", prices.shape_of_rule(b.costs, b.first))
     level = _a(t(m))

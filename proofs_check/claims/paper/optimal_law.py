@@ -98,14 +98,12 @@ def _prove_solvable() -> Fact:
         "So B has another π_0",
         Ne(*same.args),
         *(law.at(i=level) for law in laws for level in (edge, edge + 1)),
-        *(
-            same_z,
-            holds_back,
-            follows.at(i=edge, m=m_tilde),
-            RIVAL_EXTRA,
-            limits.at(m=m_tilde),
-            CHOSEN,
-        ),
+        same_z,
+        holds_back,
+        follows.at(i=edge, m=m_tilde),
+        RIVAL_EXTRA,
+        limits.at(m=m_tilde),
+        CHOSEN,
     )
     dearer = have(
         "and less delay, so it must spend more",

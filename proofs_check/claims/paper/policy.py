@@ -30,7 +30,7 @@ from symbolic.notation import (
 SENDS_WHERE_UNSEEN = assume(when(LEVELS, STATES, Eq(pi(i), 0), And(Eq(g(i, m), 1), Eq(f(i, m), 1))))
 
 
-def _gives_y() -> Fact:
+def gives_y() -> Fact:
     return assume(when(LEVELS, STATES, printed.EQ14))
 
 
@@ -39,7 +39,7 @@ def policy_reading(statements: tuple[Expr, ...], prove: shape.Proof | None) -> R
     plain = shape.reading(statements, prove)
     return replace(
         plain,
-        given=(*plain.given, POLICY.statement, _gives_y().statement),
+        given=(*plain.given, POLICY.statement, gives_y().statement),
         on=samples("optimal_policies"),
     )
 
@@ -56,7 +56,7 @@ def waits() -> Fact:
             (i < t(m) - 1) | Ne(m, m_tilde),
             And(Eq(g(i, m), 0), Eq(f(i + 1, m), 0)),
         ),
-        *(shape.has_form(), _gives_y(), seen, seen.at(i=i + 1), POLICY, POLICY.at(i=i + 1)),
+        *(shape.has_form(), gives_y(), seen, seen.at(i=i + 1), POLICY, POLICY.at(i=i + 1)),
         *(shape.ordered().at(n=M), provided(IN_RANGE), RATE),
     )
 
@@ -69,16 +69,14 @@ def sends() -> Fact:
     return have(
         "A full y forces g = f = 1 wherever the queue goes",
         when(LEVELS, STATES, i >= t(m), certain),
-        *(
-            shape.sends_above(),
-            _gives_y(),
-            signs,
-            signs.at(i=i + 1),
-            POLICY,
-            POLICY.at(i=i + 1),
-            point.top,
-            RATE,
-        ),
+        shape.sends_above(),
+        gives_y(),
+        signs,
+        signs.at(i=i + 1),
+        POLICY,
+        POLICY.at(i=i + 1),
+        point.top,
+        RATE,
     )
 
 
@@ -92,7 +90,7 @@ def certain_lines(lines: tuple[Expr, ...], *more: Fact) -> list[Fact]:
 def _prove_edge() -> list[Fact]:
     known = (
         waits().at(i=t(m) - 1),
-        _gives_y().at(i=t(m_tilde) - 1, m=m_tilde),
+        gives_y().at(i=t(m_tilde) - 1, m=m_tilde),
         provided(IN_RANGE).at(m=m_tilde),
         CHOSEN,
     )

@@ -31,7 +31,6 @@ from proofs_check.provers.kernel import (
 from proofs_check.provers.terms import substitute
 from symbolic import printed, substitution, two_states
 from symbolic.notation import (
-    LEVELS,
     Log,
     M,
     P,
@@ -74,7 +73,7 @@ def _both_states(term: Expr) -> Fact:
 
 def _prove_policy() -> list[Fact]:
     named = assume(Eq(printed.x_star(i, m), eta(m) * y(i, m))).at(m=2)
-    gives_y = assume(when(LEVELS, between(1, m, M), printed.EQ14)).at(m=2).times(eta(2))
+    gives_y = policy.gives_y().at(m=2).times(eta(2))
     known = (
         provided(printed.THEOREM2[0]),
         provided(IN_RANGE).at(m=2),
@@ -128,15 +127,13 @@ def _bracket() -> tuple[Fact, Fact]:
     top = have(
         "The last level holds the rest",
         And(below < 1, below + ratio * pi(last - 1) >= 1, pi(0) > 0, last > 0),
-        *(
-            rest.at(k=Q),
-            point.total,
-            unfold(mass).at(k=last),
-            seen.at(i=last),
-            seen.at(i=0),
-            grows.at(i=last - 1),
-            *setting,
-        ),
+        rest.at(k=Q),
+        point.total,
+        unfold(mass).at(k=last),
+        seen.at(i=last),
+        seen.at(i=0),
+        grows.at(i=last - 1),
+        *setting,
     )
     return geometric.at(k=last - 1), top
 
@@ -229,13 +226,11 @@ def _prove_first_level() -> Fact:
         name,
         Eq(p_max, alpha * P(2) - gap * (1 - (1 - alpha) * pi(0))),
         termwise(name, paid, ALL_LEVELS, *each).times(alpha),
-        *(
-            best.times(alpha * gap),
-            points.chances_to_send(point).times(gap),
-            point.total.times(alpha * P(2)),
-            point.power,
-            SPENT,
-        ),
+        best.times(alpha * gap),
+        points.chances_to_send(point).times(gap),
+        point.total.times(alpha * P(2)),
+        point.power,
+        SPENT,
     )
     full = (_both_states(eta(m) * P(m)), _both_states(eta(m)), TOTAL, assume(printed.FULL_POWER))
     differ = have("With equal powers nothing could be saved", Ne(P(1), P(2)), spent, SHORT, *full)

@@ -63,14 +63,6 @@ def with_mark(meanings: Mapping[Any, Any], mark: str) -> Meanings:
     return {names.marked(name, mark): value for name, value in meanings.items() if name in own}
 
 
-def full_policy(link: Link, policy: Policy) -> Policy:
-    """The same policy with a row for every queue length."""
-    g, f = (
-        [*rows, *[rows[-1]] * (int(link.buffer) + 1 - len(rows))] for rows in (policy.g, policy.f)
-    )
-    return Policy(g, f)
-
-
 def policy_values(policy: Policy) -> Meanings:
     """f has one more row, for (14) at i = Q; there it is multiplied by π_{Q+1} = 0."""
     return {paper.g: table(policy.g), paper.f: table([*policy.f, policy.f[-1]])}

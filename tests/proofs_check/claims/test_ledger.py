@@ -14,7 +14,7 @@ from proofs_check.claims.results import ClaimResult, Outcome
 from proofs_check.claims.trials.samples import Samples
 from proofs_check.provers import smt
 from symbolic import printed
-from symbolic.notation import LEVELS, Gamma, chi, i, m, m_tilde, pi, t, when
+from symbolic.notation import LEVELS, Gamma, M, between, chi, i, m, m_tilde, pi, t, when, z
 from symbolic.thresholds import PI
 
 EXPECTED = {
@@ -97,6 +97,22 @@ def test_the_charitable_reading_of_22_works_unless_thresholds_tie():
         assert tied or not fails
         outcomes.add(fails)
     assert outcomes == {True, False}
+
+
+def test_27_is_right_if_positive_thresholds_differ():
+    distinct = when(between(1, m, M - 1), t(m) > 0, t(m) < t(m + 1))
+    untied = [x for x in Samples(20, 2, 0).threshold_policies if not x.failure([distinct])]
+    assert len(untied) > 20
+    assert [x for x in untied if x.failure([printed.EQ27])] == []
+
+
+def test_31_is_right_between_breakpoints_and_one_too_high_at_each():
+    errors = {
+        (x.values(z) == 0, x.values(printed.EQ31.rhs) - x.values(t(2)))
+        for x in Samples(40, 2, 0).optima
+        if x.values(M) == 2
+    }
+    assert errors == {(False, 0), (True, 1)}
 
 
 def test_another_seed_and_size_give_the_same_verdicts():
