@@ -8,11 +8,14 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from exact.errors import InputError, LimitError
-from exact.numbers import digits_of, short_text, to_fraction
+from exact.numbers import digits_of, finite_count, short_text, to_fraction
 from exact.policy import listed_levels
 
 MAX_DIGITS = 250_000
 """The default limit on the estimated length of an exact answer."""
+
+ANY_LENGTH = 10**18
+"""A limit on digits that no answer in memory reaches."""
 
 WAYS_ON = (
     "Use a finite, smaller buffer (--buffer 1000), a larger budget or a smaller delay, "
@@ -96,6 +99,7 @@ class QueueLaw:
             if self.top == math.inf:
                 raise InputError("This queue has no longest length: say how many levels to list.")
             levels = int(self.top) + 1
+        levels = finite_count(levels, "levels")
         self.require_room(levels)
         listing = [Fraction(0)] * levels
         for start, length, first, ratio in self.stretches:

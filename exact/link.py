@@ -113,6 +113,11 @@ class Link:
         return tuple(known[m] for m in range(self.states))
 
 
+def outages(link: Link) -> tuple[int, ...]:
+    """Indices (from 0) of the states that occur but cannot send."""
+    return link.order[len(link.usable) :]
+
+
 def listed(values: object, name: str) -> list[object]:
     """The items of an ordered collection. Text, sets and mappings are mistakes, not lists."""
     if (

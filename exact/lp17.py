@@ -8,13 +8,15 @@ from fractions import Fraction
 from math import inf
 
 from exact.errors import InputError, LimitError
-from exact.link import Link, listed
+from exact.link import Link, listed, outages
 from exact.lp.program import Constraint, Program, Progress
 from exact.lp.solver import Watch, solve_watched
 from exact.lp.writer import mps_text
 from exact.numbers import rational, short_text
 from exact.policy import Policy, Randomized, Row, Table, Thresholds
 from exact.solution import Solution
+
+__all__ = ["export_mps", "policy_from_y", "program"]
 
 MAX_BUFFER = 2_000
 MAX_COEFFICIENTS = 250_000
@@ -202,7 +204,7 @@ def _infeasible(link: Link, budget: Fraction, least: Fraction) -> Solution:
 
 def _check_size(link: Link, max_coefficients: int, max_buffer: float = inf) -> None:
     if link.has_outage:
-        state = next(m + 1 for m in link.order if link.power[m] == inf)
+        state = outages(link)[0] + 1
         raise InputError(f"LP (17) needs finite powers, but state {state} has power inf. {_WAY_ON}")
     if link.buffer == inf:
         raise InputError(

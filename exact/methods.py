@@ -6,7 +6,7 @@ from typing import Any
 from exact.errors import InputError
 from exact.law import MAX_DIGITS
 from exact.link import Link
-from exact.numbers import quoted, rational, short_text
+from exact.numbers import nonnegative, quoted
 from exact.solution import Solution
 from exact.threshold.solver import solve_by_thresholds
 
@@ -25,9 +25,7 @@ def solve(
     `max_digits` bounds the threshold solver's answer. `time_limit` (seconds) and `progress` are
     for the simplex, as in `exact.lp`.
     """
-    limit = rational(budget, "budget")
-    if limit < 0:
-        raise InputError(f"budget must not be negative, but is {short_text(limit)}.")
+    limit = nonnegative(budget, "budget")
     if method == "threshold":
         return solve_by_thresholds(link, limit, max_digits)
     if method == "simplex":

@@ -45,6 +45,20 @@ def extended(value: object, name: str = "the number") -> Extended:
     return _parse(str(value), name)
 
 
+def nonnegative(value: object, name: str) -> Fraction:
+    number = rational(value, name)
+    if number < 0:
+        raise InputError(f"{name} must not be negative, but is {short_text(number)}.")
+    return number
+
+
+def probability(value: object, name: str) -> Fraction:
+    chance = rational(value, name)
+    if not 0 <= chance <= 1:
+        raise InputError(f"{name} must lie between 0 and 1, but is {short_text(chance)}.")
+    return chance
+
+
 def count(value: object, name: str, least: int = 0) -> int | float:
     """A whole number of at least `least`, or `math.inf`."""
     number = value if type(value) is int else extended(value, name)
@@ -57,6 +71,16 @@ def count(value: object, name: str, least: int = 0) -> int | float:
     if number > MAX_COUNT:
         raise LimitError(f"{name} is {short_text(number)}; the limit is 1e30, or else inf.")
     return int(number)
+
+
+def finite_count(value: object, name: str, least: int = 0) -> int:
+    """A whole number of at least `least`, which may be written as 1e6."""
+    number = rational(value, name)
+    if number.denominator != 1 or number < least:
+        raise InputError(
+            f"{name} must be a whole number from {least} up, but is {short_text(number)}."
+        )
+    return int(count(number, name, least))
 
 
 def _parse(written: str, name: str) -> Extended:
@@ -133,6 +157,12 @@ def decimal_text(value: Extended | int, digits: int = 17) -> str:
     context = Context(prec=digits, rounding=ROUND_HALF_EVEN, Emin=-(10**9), Emax=10**9)
     rounded = context.normalize(cut)
     return format(rounded, "f" if -5 <= rounded.adjusted() < max(digits, 16) else "e")
+
+
+def literal_text(value: Extended, digits: int = 40) -> str:
+    """Exactly, as a person would type it: a decimal of up to `digits` digits, else a fraction."""
+    decimal = decimal_text(value, digits)
+    return decimal if decimal == "inf" or Fraction(decimal) == value else exact_text(value)
 
 
 def short_text(value: Extended | int) -> str:

@@ -3,7 +3,7 @@
 from exact.errors import InputError
 from exact.law import MAX_DIGITS, power_digits, require_digits
 from exact.link import Link
-from exact.numbers import rational, short_text
+from exact.numbers import nonnegative, probability
 from exact.solution import Solution
 from exact.threshold.solver import solve_for_delay
 
@@ -13,19 +13,12 @@ def least_power(link: Link, max_delay: object, *, max_digits: int = MAX_DIGITS) 
 
     None if no budget is enough, which takes an outage state.
     """
-    delay = rational(max_delay, "The delay")
-    if delay < 0:
-        raise InputError(f"The delay must not be negative, but is {short_text(delay)}.")
-    return solve_for_delay(link, delay, max_digits)
+    return solve_for_delay(link, nonnegative(max_delay, "The delay"), max_digits)
 
 
 def least_buffer(solution: Solution, overflow: object, *, max_digits: int = MAX_DIGITS) -> int:
     """The least B with Pr{q > B} ≤ `overflow`, under the solution's policy and buffer."""
-    chance = rational(overflow, "The overflow probability")
-    if not 0 <= chance <= 1:
-        raise InputError(
-            f"The overflow probability must lie between 0 and 1, but is {short_text(chance)}."
-        )
+    chance = probability(overflow, "The overflow probability")
     law = solution.law
     tail = law.stretches[-1]
     if chance == 0 and tail.length != 1:

@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from exact.errors import InputError, LimitError
-from exact.link import Link, listed
-from exact.numbers import count, quoted, rational, short_text
+from exact.link import Link, listed, outages
+from exact.numbers import count, probability, quoted, short_text
 
 Row: TypeAlias = tuple[Fraction, ...]
 Table: TypeAlias = tuple[Row, ...]
@@ -55,7 +55,7 @@ class Policy:
     ) -> "Policy":
         """Send in state m when q + a > t_m. The rows run to one past the largest finite t_m."""
         levels, extra = checked_thresholds(link, thresholds, randomized)
-        last = int(min(link.buffer, max((t for t in levels if t != math.inf), default=0) + 1))
+        last = int(min(link.buffer, largest_finite(levels) + 1))
         rows = [sending(levels, extra, waiting) for waiting in listed_levels(last + 2)]
         return cls(g=rows[1:], f=rows[:-1])
 
@@ -68,6 +68,11 @@ def sending(thresholds: Thresholds, randomized: Randomized | None, waiting: int)
     return tuple(row)
 
 
+def largest_finite(thresholds: Thresholds) -> int:
+    """Above this level a threshold policy no longer changes."""
+    return int(max((t for t in thresholds if t != math.inf), default=0))
+
+
 def check_fits(link: Link, policy: Policy) -> None:
     if len(policy.g[0]) != link.states:
         raise InputError(f"The policy has {len(policy.g[0])} states, the link {link.states}.")
@@ -75,7 +80,7 @@ def check_fits(link: Link, policy: Policy) -> None:
         raise InputError(
             f"The policy has rows for queue lengths up to {top}, but the buffer is {link.buffer}."
         )
-    for m in link.order[len(link.usable) :]:
+    for m in outages(link):
         if any(row[m] for row in (*policy.g, *policy.f[1:], policy.f[-1])):
             raise InputError(f"State {m + 1} is an outage, so its g and f must be 0.")
 
@@ -89,7 +94,7 @@ def checked_thresholds(
     )
     if len(levels) != link.states:
         raise InputError(f"There are {len(levels)} thresholds for {link.states} states.")
-    for m in link.order[len(link.usable) :]:
+    for m in outages(link):
         if levels[m] != math.inf:
             raise InputError(
                 f"State {m + 1} is an outage, so its threshold must be inf, not {levels[m]}."
@@ -103,7 +108,7 @@ def checked_thresholds(
         raise InputError(
             f"State {state} cannot be randomized: its threshold must be finite and at least 1."
         )
-    return levels, Randomized(int(state), _probability(randomized[1], "The randomized probability"))
+    return levels, Randomized(int(state), probability(randomized[1], "The randomized probability"))
 
 
 def listed_levels(levels: int) -> range:
@@ -117,15 +122,8 @@ def listed_levels(levels: int) -> range:
 def _table(rows: Iterable[Iterable[object]], name: str) -> Table:
     return tuple(
         tuple(
-            _probability(value, f"{name} at queue length {i} in state {state}")
+            probability(value, f"{name} at queue length {i} in state {state}")
             for state, value in enumerate(listed(row, f"Row {i} of {name}"), 1)
         )
         for i, row in enumerate(listed(rows, name))
     )
-
-
-def _probability(value: object, name: str) -> Fraction:
-    chance = rational(value, name)
-    if not 0 <= chance <= 1:
-        raise InputError(f"{name} must lie between 0 and 1, but is {short_text(chance)}.")
-    return chance

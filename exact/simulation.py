@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from exact.errors import InputError, LimitError
 from exact.link import Link
-from exact.numbers import count
+from exact.numbers import finite_count
 from exact.policy import Policy, check_fits
 
 if TYPE_CHECKING:
@@ -50,7 +50,8 @@ def simulate(link: Link, policy: Policy, *, slots: int = 10**6, seed: int = 0) -
     import numpy as np
 
     check_fits(link, policy)
-    if not MIN_SLOTS <= count(slots, "slots") <= MAX_SLOTS:
+    slots = finite_count(slots, "slots")
+    if not MIN_SLOTS <= slots <= MAX_SLOTS:
         raise LimitError(f"slots must be from {MIN_SLOTS} to {MAX_SLOTS}, but is {slots}.")
     if any(link.power[m] > 1e150 for m in link.usable) or seed < 0:
         raise InputError("A simulation needs powers below 1e150 and a seed of at least 0.")

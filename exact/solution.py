@@ -9,9 +9,9 @@ from gmpy2 import mpq
 
 from exact.chain import evaluate_thresholds
 from exact.errors import InputError
-from exact.law import QueueLaw
+from exact.law import ANY_LENGTH, QueueLaw
 from exact.link import Link
-from exact.numbers import Extended, short_text, to_fraction
+from exact.numbers import Extended, finite_count, short_text, to_fraction
 from exact.policy import Policy, Randomized, Table, Thresholds, sending
 
 
@@ -49,7 +49,9 @@ class Solution:
     def law(self) -> QueueLaw:
         """The stationary law of the queue under the optimal policy."""
         # The solver has already held a number of this size, under the caller's limit.
-        law = evaluate_thresholds(self.link, self._levels, self.randomized, max_digits=10**18).law
+        law = evaluate_thresholds(
+            self.link, self._levels, self.randomized, max_digits=ANY_LENGTH
+        ).law
         assert law is not None, "an optimal policy is stable"
         return law
 
@@ -64,6 +66,7 @@ class Solution:
 
     def y(self, levels: int | None = None) -> Table:
         """The variables (14) as `y[i][m]`, with as many rows as `pi` has entries."""
+        levels = None if levels is None else finite_count(levels, "levels")
         if self._y is not None:
             if levels is None:
                 levels = int(self.law.top) + 1

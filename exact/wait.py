@@ -5,7 +5,6 @@ the queue and so change what the policy does. The chain here is therefore on (po
 A packet that is sent in the slot of its arrival waits 0, so that the mean wait is (9).
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -13,8 +12,8 @@ from fractions import Fraction
 from gmpy2 import lcm, mpq, mpz
 
 from exact.errors import InputError, LimitError
-from exact.numbers import rational, short_text, to_fraction
-from exact.policy import sending
+from exact.numbers import finite_count, rational, short_text, to_fraction
+from exact.policy import largest_finite, sending
 from exact.solution import Solution
 
 MAX_WORK = 10_000_000
@@ -25,6 +24,7 @@ BOUND_BITS = 192
 
 def wait_distribution(solution: Solution, slots: int) -> tuple[Fraction, ...]:
     """Pr{wait = w} for w = 0, 1, …, `slots` − 1, exactly."""
+    slots = finite_count(slots, "slots")
     return tuple(to_fraction(low) for low, _ in _departures(solution, slots, bits=None))
 
 
@@ -65,7 +65,7 @@ def _departures(solution: Solution, slots: int, bits: int | None) -> Iterator[tu
     law, alpha = solution.law, mpq(solution.link.alpha)
     assert solution.thresholds is not None
     # From here up the policy no longer changes, so more packets behind make no difference.
-    steady = min(1 + int(max(t for t in solution.thresholds if t != math.inf)), 2 * slots)
+    steady = min(1 + largest_finite(solution.thresholds), 2 * slots)
     _afford(steady * solution.link.states + slots)
     rates = [_rate(solution, waiting) for waiting in range(steady + 1)]
     whole = lcm(*(rate.denominator for rate in rates))

@@ -3,7 +3,7 @@
 import math
 
 from exact.errors import LimitError
-from exact.law import MAX_DIGITS, WAYS_ON
+from exact.law import ANY_LENGTH, MAX_DIGITS, WAYS_ON
 
 LONGEST_MOVES = 25
 """A search may cost as much as this many exact moves on the longest answer that is allowed."""
@@ -13,7 +13,7 @@ class Effort:
     """Counts work and not time, so that a request ends alike on every machine."""
 
     def __init__(self, max_digits: int) -> None:
-        self.max_digits = max(max_digits, MAX_DIGITS)
+        self.max_digits = int(min(max(max_digits, MAX_DIGITS), ANY_LENGTH))
         self.left = LONGEST_MOVES * _cost(10 * self.max_digits // 3)
 
     def spend(self, bits: int, times: int = 1) -> None:

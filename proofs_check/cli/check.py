@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from exact import InputError
-from exact.numbers import quoted
+from exact.numbers import literal_text, quoted
 from proofs_check.cli.cases import Selection, refuse, with_cases
 from proofs_check.cli.options import Json
 from proofs_check.render.terminal import note, print_json, progress
@@ -198,10 +198,8 @@ def _no_trace_of_hypothesis(used: bool) -> Iterator[None]:
 
 
 def _repeat(command: list[str], case: "Case") -> str:
-    from proofs_check.conformance.cases import typed
-
     link = case.link
-    eta, power = (",".join(map(typed, values)) for values in (link.eta, link.power))
-    flags = ["--alpha", typed(link.alpha), "--eta", eta, "--power", power]
-    flags += ["--buffer", str(link.buffer), "--budget", typed(case.budget)]
+    eta, power = (",".join(map(literal_text, values)) for values in (link.eta, link.power))
+    flags = ["--alpha", literal_text(link.alpha), "--eta", eta, "--power", power]
+    flags += ["--buffer", str(link.buffer), "--budget", literal_text(case.budget)]
     return shlex.join(["delaypower", *command, *flags])

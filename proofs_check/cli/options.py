@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from exact import InputError
-from exact.numbers import count, quoted
+from exact.numbers import finite_count, quoted
 
 
 def whole(flag: str, help: str) -> Any:
@@ -14,12 +14,11 @@ def whole(flag: str, help: str) -> Any:
 
     def parse(text: str) -> int:
         try:
-            number = count(text, "it", least=1)
+            return finite_count(text, flag, least=1)
         except InputError:
-            number = 0
-        if not isinstance(number, int) or not number:
-            raise typer.BadParameter(f"{quoted(text)} is not a whole number from 1 to 1e30.")
-        return number
+            raise typer.BadParameter(
+                f"{quoted(text)} is not a whole number from 1 to 1e30."
+            ) from None
 
     return typer.Option(flag, parser=parse, metavar="N", help=help)
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from exact import InputError, LimitError, Link, decimal_text, exact_text, rational
-from exact.certificates import link_json
-from exact.numbers import Extended, short_text
+from exact import LimitError, Link, exact_text
+from exact.json_forms import link_json
+from exact.numbers import literal_text, nonnegative
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,7 @@ class Case:
     @classmethod
     def of(cls, link: Link, budget: object, prefix: str = "case") -> "Case":
         """The case whose id is `prefix` and a digest of the input."""
-        limit = rational(budget, "budget")
-        if limit < 0:
-            raise InputError(f"budget must not be negative, but is {short_text(limit)}.")
+        limit = nonnegative(budget, "budget")
         digest = hashlib.sha256(json.dumps(input_json(link, limit)).encode()).hexdigest()
         return cls(f"{prefix}-{digest[:8]}", link, limit)
 
@@ -65,16 +63,8 @@ def size(case: Case) -> tuple[int, int | float, int]:
 def call_text(case: Case) -> str:
     """The arguments, as a person would type them."""
     link = case.link
-    eta, power = (", ".join(map(typed, values)) for values in (link.eta, link.power))
+    eta, power = (", ".join(map(literal_text, values)) for values in (link.eta, link.power))
     return (
-        f"alpha={typed(link.alpha)}, eta=[{eta}], P=[{power}], Q={link.buffer}, "
-        f"p_max={typed(case.budget)}"
+        f"alpha={literal_text(link.alpha)}, eta=[{eta}], P=[{power}], Q={link.buffer}, "
+        f"p_max={literal_text(case.budget)}"
     )
-
-
-def typed(value: Extended) -> str:
-    """Exactly: as a decimal if one of up to 40 digits will do, else as a fraction."""
-    decimal = decimal_text(value, 40)
-    if decimal == "inf" or rational(decimal) != value:
-        return exact_text(value)
-    return decimal

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import partial
 
 from exact import InputError, LimitError, Link, Solution, decimal_text, evaluate_thresholds, solve
+from exact.link import outages
 from exact.numbers import Extended, rational, short_text
 from exact.policy import Thresholds
 from proofs_check.conformance.answers import Answer, Fault, Kind
@@ -181,7 +182,7 @@ def _unusable(link: Link, given: Thresholds, tolerance: Fraction) -> Fault | Non
         reason = f"it gives {len(given)} thresholds for {link.states} states"
     elif min(given[m] for m in link.order) < 0:
         reason = f"its thresholds {levels_text(given)} are not all from 0 up"
-    elif any(given[m] != math.inf for m in link.order[len(link.usable) :]):
+    elif any(given[m] != math.inf for m in outages(link)):
         reason = f"its thresholds {levels_text(given)} send in an outage, whose threshold is inf"
     elif max(given) > link.buffer:
         loss = evaluate_thresholds(link, [max(t, 0) for t in given]).loss / link.alpha

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from exact import Solution, certificate, certify, decimal_text, exact_text, solve
-from exact.certificates import answer_json, level_json
+from exact.json_forms import answer_json, level_json
 from exact.numbers import Extended
 from proofs_check.conformance import formulas
 from proofs_check.conformance.cases import Case, call_text, naming

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact import decimal_text
-from exact.certificates import thresholds_json
+from exact.json_forms import thresholds_json
 from proofs_check.conformance import Case, Report
 from proofs_check.conformance.answers import Answer
 from proofs_check.conformance.cases import call_text, input_json

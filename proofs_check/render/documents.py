@@ -1,12 +1,11 @@
 """Results as JSON objects. An exact number is a string, and a finite threshold an integer."""
 
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import Any
 
-from exact import Performance, Solution, Vertex, decimal_text, exact_text
-from exact.certificates import answer_json, level_json, thresholds_json
-from exact.certificates import link_json as link_json
+from exact import Performance, Solution, Vertex, exact_text
+from exact.json_forms import answer_json, level_json, link_json, thresholds_json
+from exact.numbers import literal_text
 from exact.simulation import Simulation
 from proofs_check.inputs.links import Problem
 from proofs_check.inputs.values import decibels
@@ -77,16 +76,10 @@ def design_document(problem: Problem, design: Design) -> dict[str, Any]:
             "saving_db": decibels(design.power_ratio),
         }
     if design.quantiles is not None:
-        document["quantiles"] = {_level(u): wait for u, wait in design.quantiles.items()}
+        document["quantiles"] = {literal_text(u, 100): wait for u, wait in design.quantiles.items()}
     if design.distribution:
         document["distribution"] = _texts(design.distribution)
     return document | problem_json(problem, design.notes)
-
-
-def _level(level: Fraction) -> str:
-    """0.99 as it is typed, and 1/3 as it is."""
-    decimal = decimal_text(level, 100)
-    return decimal if Fraction(decimal) == level else exact_text(level)
 
 
 def _performance(performance: Performance) -> dict[str, Any]:

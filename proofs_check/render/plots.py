@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from exact import InputError, Solution, Vertex, decimal_text
 from exact.files import replacing
+from exact.policy import largest_finite
 from proofs_check.inputs.links import Problem
 from proofs_check.inputs.values import DECIBELS_OF, decibels
 
@@ -84,7 +85,7 @@ def staircase(problem: Problem, solution: Solution) -> Figure:
     """The region in which the policy sends, with the states in the user's order."""
     figure, axes = canvas("Channel state", "Packets waiting, $q + a$")
     thresholds = solution.thresholds or ()
-    highest = max(t for t in thresholds if t != math.inf)
+    highest = largest_finite(thresholds)
     if highest > MAX_LINEAR:
         axes.set_yscale("symlog", linthresh=1, linscale=0.4)
         axes.locator_params("y", numticks=8)

@@ -1,6 +1,5 @@
 """Results as tables, which go to the terminal, to CSV or to LaTeX."""
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
@@ -11,7 +10,7 @@ from gmpy2 import mpq
 
 from exact import Solution, Vertex, decimal_text, exact_text
 from exact.numbers import to_fraction
-from exact.policy import Table
+from exact.policy import Table, largest_finite
 from proofs_check.inputs.links import Problem
 from proofs_check.inputs.values import DECIBELS_OF, decibels
 from proofs_check.render.tables import write_csv, write_latex
@@ -105,9 +104,7 @@ class LevelTables(NamedTuple):
 def level_tables(solution: Solution) -> LevelTables:
     """As far as the policy changes: past the last row g and f repeat, and π is 0 or geometric."""
     assert solution.thresholds is not None
-    levels = int(
-        min(max(t for t in solution.thresholds if t != math.inf) + 1, solution.law.top) + 1
-    )
+    levels = int(min(largest_finite(solution.thresholds) + 1, solution.law.top) + 1)
     solution.law.require_room(levels, columns=1 + solution.link.states)
     policy = solution.policy()
     return LevelTables(

@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction as F
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
 
 import pytest
@@ -15,6 +15,7 @@ from exact import (
     Link,
     least_buffer,
     least_power,
+    simulate,
     solve,
     wait_distribution,
     wait_quantiles,
@@ -111,3 +112,20 @@ def test_the_wait_against_a_plain_recursion(problem):
 def test_the_mean_wait_is_equation_9(best):
     waits = wait_distribution(best, 130)
     assert 0 < best.delay - sum(w * chance for w, chance in enumerate(waits)) < F(1, 10**20)
+
+
+def test_a_count_may_be_written_as_a_float():
+    best = solve(PAPER, "4/5", max_digits=1e6)
+    assert best.delay == solve(PAPER, "4/5", max_digits=math.inf).delay == F(116, 65)
+    assert (best.pi(1.0), len(best.y(2.0))) == ((F(5, 13),), 2)
+    assert wait_distribution(best, 3.0) == wait_distribution(best, 3)
+    assert simulate(PAPER, best.policy(), slots=2e3) == simulate(PAPER, best.policy(), slots=2000)
+
+
+@pytest.mark.parametrize("method", ["threshold", "simplex"])
+@pytest.mark.parametrize("wrong", [-1, 2.5, math.inf])
+def test_what_is_no_count_is_refused(method, wrong):
+    best = solve(PAPER.with_buffer(5), "4/5", method)
+    for listing in (best.pi, best.y, partial(wait_distribution, best)):
+        with pytest.raises(InputError, match="must be"):
+            listing(wrong)
