@@ -11,10 +11,21 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from exact import InputError, LimitError
-from proofs_check.cli.options import Eta, Normalize, Power
+from proofs_check.cli.options import (
+    SEED,
+    Alphas,
+    Budgets,
+    Buffers,
+    Eta,
+    EtaColumn,
+    Normalize,
+    Power,
+    PowerColumn,
+    Unit,
+    option,
+    set_parameters,
+)
 from proofs_check.inputs.links import LinkFlags, Problem
 from proofs_check.inputs.values import quantity, split_list
 from proofs_check.render.terminal import note
@@ -30,43 +41,46 @@ _GRID = (
 _SAMPLE = ("sample", "seed", "max_states", "max_buffer")
 
 
-def _option(metavar: str, help: str, **limits: Any) -> Any:
-    return typer.Option(metavar=metavar, help=help, **limits)
-
-
 @dataclass(frozen=True)
 class Selection:
     """What the user typed. Each field is a flag."""
 
-    suite: Annotated[str | None, _option("core|hard", "A fixed suite.  [default: core]")] = None
-    sample: Annotated[int | None, _option("N", "N random cases.", min=1, max=MAX_CASES)] = None
-    seed: Annotated[int | None, _option("N", "The sample's seed.  [default: 0]", min=0)] = None
+    suite: Annotated[
+        str | None, option("--suite", "core|hard", "A fixed suite.  [default: core]")
+    ] = None
+    sample: Annotated[
+        int | None, option("--sample", "N", "N random cases.", min=1, max=MAX_CASES)
+    ] = None
+    seed: Annotated[int | None, SEED] = None
     max_states: Annotated[
-        int | None, _option("M", "The most states in a sample.  [default: 4]", min=1)
+        int | None, option("--max-states", "M", "The most states in a sample.  [default: 4]", min=1)
     ] = None
     max_buffer: Annotated[
         int | None,
-        _option("Q", "The largest buffer in a sample.  [default: 100]", min=1, max=10**9),
+        option(
+            "--max-buffer", "Q", "The largest buffer in a sample.  [default: 100]", min=1, max=10**9
+        ),
     ] = None
-    link: Annotated[Path | None, _option("FILE", "A link file, as for `solve`.")] = None
-    alpha: Annotated[str | None, _option("LIST", "One or more chances of an arrival.")] = None
+    link: Annotated[Path | None, option("--link", "FILE", "A link file, as for `solve`.")] = None
+    alpha: Alphas = None
     eta: Eta = None
     power: Power = None
-    buffer: Annotated[str | None, _option("LIST", "One or more buffers.  [default: inf]")] = None
-    budget: Annotated[str | None, _option("LIST", "One or more budgets.")] = None
+    buffer: Buffers = None
+    budget: Budgets = None
     points: Annotated[
         int | None,
-        _option(
+        option(
+            "--points",
             "N",
             "N even budgets: over --budget A,B, or from the floor to P_th.",
             min=1,
             max=MAX_CASES,
         ),
     ] = None
-    unit: Annotated[str | None, _option("UNIT", "The unit of bare powers, as for `solve`.")] = None
+    unit: Unit = None
     normalize: Normalize = False
-    eta_column: Annotated[str | None, _option("NAME", "--link's column of probabilities.")] = None
-    power_column: Annotated[str | None, _option("NAME", "--link's column of powers.")] = None
+    eta_column: EtaColumn = None
+    power_column: PowerColumn = None
 
     def given(self, *names: str) -> list[str]:
         """Those of the flags that were typed; by default, of all."""
@@ -113,8 +127,7 @@ class Selection:
             raise InputError("The budgets are missing: give --budget LIST or --points N.")
         if self.points and len(priced) not in (0, 2):
             raise InputError("With --points, --budget gives the two ends: --budget 0.8,1.")
-        for text in dict.fromkeys(x for one in problems + priced[:1] for x in one.link.notes):
-            note(text)
+        note(*dict.fromkeys(x for one in problems + priced[:1] for x in one.link.notes))
         budgets = tuple(problem.required_budget() for problem in priced)
         grid = Grid(tuple(problem.link for problem in problems), budgets, self.points)
         if len(grid) > MAX_CASES:
@@ -136,8 +149,7 @@ class Selection:
             # Without --alpha or a file the sample draws α, and 1/2 only stands in for it here.
             problems = self._problems(alpha=self.alpha or (None if self.link else "1/2"))
             link = problems[0].link
-            for text in link.notes:
-                note(text)
+            note(*link.notes)
             sample, about = (
                 replace(sample, channel=(link.eta, link.power)),
                 about | _unit(problems[0]),
@@ -186,8 +198,7 @@ def with_cases(command: Callable[..., None]) -> Callable[..., None]:
 
     own = list(inspect.signature(command).parameters.values())[1:]
     parameters = own + list(inspect.signature(Selection).parameters.values())
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    set_parameters(run, parameters)
     return run
 
 

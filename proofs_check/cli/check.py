@@ -75,7 +75,7 @@ def check(
     if program is None:
         refuse([flag for flag, given in asking.items() if given], "a saved table")
         report, about = _table(
-            Path(target or ""), selection, _chosen(column, delay_column), allowed
+            Path(target or ""), selection, _named_columns(column, delay_column), allowed
         )
         command = ["solve"]
     else:
@@ -132,8 +132,7 @@ def _question(
     with program, _no_trace_of_hypothesis(shrink), progress("cases", len(cases)) as advance:
         asked = _counted(each(cases), advance)
         report = question(program, asked, tolerance, floats=not program.fractions, shrink=shrink)
-    for text in program.notes:
-        note(text)
+    note(*program.notes)
     return report, about
 
 
@@ -151,18 +150,16 @@ def _table(
     results = read_results(path, selection.flags(), chosen)
     table = results.table
     used = (f"{role} from {table.describe(found)}" for role, found in results.columns.items())
-    for text in (*results.notes, f"Read {'; '.join(used)}."):
-        note(text)
+    note(*results.notes, f"Read {'; '.join(used)}.")
     rows = list(results)  # so that a bad row is refused before any is judged
-    for text in list(dict.fromkeys(text for case, _ in rows for text in case.link.notes))[:3]:
-        note(text)
+    note(*list(dict.fromkeys(text for case, _ in rows for text in case.link.notes))[:3])
     with progress("rows", len(rows)) as advance:
         report = summarize(judge(*row, tolerance, floats=True) for row in _counted(rows, advance))
     columns = {role: [table.names[i] for i in found] for role, found in results.columns.items()}
     return report, {"source": "table", "columns": columns}
 
 
-def _chosen(columns: list[str] | None, delay: str | None) -> dict[str, str]:
+def _named_columns(columns: list[str] | None, delay: str | None) -> dict[str, str]:
     from proofs_check.inputs.entries import role_and_unit
 
     chosen = {} if delay is None else {"delay": delay}

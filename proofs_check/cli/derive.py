@@ -11,7 +11,8 @@ import typer
 from typer.core import TyperCommand
 
 from exact import InputError
-from proofs_check.cli.options import Json
+from proofs_check.cli.options import FORMAT_HELP, THRESHOLDS, Json, Randomized
+from proofs_check.inputs.values import split_list
 from proofs_check.render.terminal import print_json, show
 
 
@@ -31,18 +32,7 @@ Quantity = Annotated[
         "phi2, theta2, nu2, price and probability.",
     ),
 ]
-Thresholds = Annotated[
-    str,
-    typer.Option(
-        "--thresholds", metavar="LIST", help="One for each state: 0,1,4. With two states, 0,t."
-    ),
-]
-Randomized = Annotated[
-    int | None,
-    typer.Option(
-        "--randomized", metavar="STATE", help="The state that spends the rest of the budget p_max."
-    ),
-]
+Thresholds = Annotated[str, THRESHOLDS]
 
 
 class FormulaCommand(TyperCommand):
@@ -59,20 +49,23 @@ def derive(
     thresholds: Thresholds,
     randomized: Randomized = None,
     format: Annotated[
-        Format,
-        typer.Option("--format", case_sensitive=False, help="A formula, or a function to run."),
+        Format, typer.Option("--format", case_sensitive=False, help=FORMAT_HELP)
     ] = Format.TEXT,
     as_json: Json = False,
 ) -> None:
     """Print a threshold policy's formulas in alpha, eta, P and p_max.
+
+    With two states a threshold may be a letter: 0,t. The randomized state spends the rest of the
+    budget p_max. The formats python, c and matlab give a function to run.
 
     Example: delaypower derive delay --thresholds 0,1,4 --randomized 2 --format python
     """
     import symbolic
     from proofs_check.render.formulas import derivation_json
 
+    levels = split_list(thresholds, "--thresholds")
     with _as_input_errors():
-        derivation = symbolic.derive(quantity, _listed(thresholds), randomized=randomized)
+        derivation = symbolic.derive(quantity, levels, randomized=randomized)
         if as_json:
             print_json(derivation_json(derivation, format.value))
         else:
@@ -96,15 +89,16 @@ def formula(
 
     Example: delaypower formula pi0 "1/(1 + chi + chi^2)" --thresholds 0,2
 
-    Exits with 1 if the formula is refuted or undecided.
+    The policy is given as for `derive`. Exits with 1 if the formula is refuted or undecided.
     """
     import symbolic
     from proofs_check.render.formulas import check_json, show_check
 
     text = _standard_input() if expression == "-" else expression.strip()
+    levels = split_list(thresholds, "--thresholds")
     with _as_input_errors():
         check = symbolic.check_formula(
-            quantity, text, _listed(thresholds), randomized=randomized, critical=critical
+            quantity, text, levels, randomized=randomized, critical=critical
         )
     if as_json:
         print_json(check_json(check))
@@ -122,10 +116,6 @@ def _as_input_errors() -> Iterator[None]:
         yield
     except FormulaError as error:
         raise InputError(str(error)) from None
-
-
-def _listed(thresholds: str) -> list[str]:
-    return re.split(r"\s*[,;]\s*|\s+", thresholds.strip().strip("[]()").strip())
 
 
 def _standard_input() -> str:

@@ -1,7 +1,6 @@
 """`design`, `evaluate`, `simulate` and `figures`."""
 
 import math
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +11,18 @@ from exact import InputError, rational
 from exact.law import MAX_DIGITS
 from proofs_check import planning
 from proofs_check.cli.link import with_link
-from proofs_check.cli.options import Csv, Json, Latex, MaxDigits, Seed, whole
+from proofs_check.cli.options import (
+    FORMAT_HELP,
+    THRESHOLDS,
+    Csv,
+    Json,
+    Latex,
+    MaxDigits,
+    Picture,
+    Randomized,
+    Seed,
+    whole,
+)
 from proofs_check.inputs.links import Problem
 from proofs_check.inputs.policies import UserPolicy, read_policy
 from proofs_check.inputs.values import split_list
@@ -22,22 +32,11 @@ from proofs_check.render.terminal import note, print_json, progress, show
 PolicyFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Thresholds, or g and f: JSON, TOML or CSV.")
 ]
-Thresholds = Annotated[
-    str | None, typer.Option(metavar="LIST", help="Send in state m when q + a exceeds the m-th.")
-]
-RandomizedState = Annotated[
-    int | None, typer.Option(metavar="STATE", help="This state may also send at its threshold.")
-]
+Thresholds = Annotated[str | None, THRESHOLDS]
 Probability = Annotated[
     str | None, typer.Option(metavar="X", help="How often the randomized state does so.")
 ]
 Slots = Annotated[int, whole("--slots", "The slots measured in a simulation.")]
-
-
-class Picture(StrEnum):
-    png = "png"
-    svg = "svg"
-    pdf = "pdf"
 
 
 @with_link()
@@ -75,8 +74,7 @@ def design(
         distribution=bool(distribution or csv or latex),
         max_digits=max_digits,
     )
-    for text in result.notes:
-        note(text)
+    note(*result.notes)
     if result.distribution:
         sheets.wait_sheet(result.distribution).save(csv=csv, latex=latex)
     elif csv or latex:
@@ -92,7 +90,7 @@ def evaluate(
     problem: Problem,
     policy: PolicyFile = None,
     thresholds: Thresholds = None,
-    randomized: RandomizedState = None,
+    randomized: Randomized = None,
     probability: Probability = None,
     max_digits: MaxDigits = MAX_DIGITS,
     as_json: Json = False,
@@ -103,8 +101,7 @@ def evaluate(
         raise InputError("The policy is missing: give --policy FILE or --thresholds.")
     performance = own.performance(problem.link, max_digits)
     result = planning.score(problem.link, performance, problem.budget, max_digits)
-    for text in (*own.notes, *result.notes):
-        note(text)
+    note(*own.notes, *result.notes)
     if as_json:
         print_json(documents.score_document(problem, result, own.notes))
     else:
@@ -116,7 +113,7 @@ def simulate(
     problem: Problem,
     policy: PolicyFile = None,
     thresholds: Thresholds = None,
-    randomized: RandomizedState = None,
+    randomized: Randomized = None,
     probability: Probability = None,
     slots: Slots = 10**6,
     seed: Seed = 0,
@@ -144,8 +141,7 @@ def simulate(
         notes.append("The queue had not settled, so the intervals are too narrow: raise --slots.")
     if performance.loss:
         notes.append("(9) divides by α, not by the rate sent, so with loss it is below the wait.")
-    for text in notes:
-        note(text)
+    note(*notes)
     if as_json:
         print_json(documents.simulation_document(problem, run, seed, performance, notes))
     else:
@@ -154,7 +150,7 @@ def simulate(
 
 def figures(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it is missing.")],
-    format: Annotated[Picture, typer.Option(help="The pictures' file type.")] = Picture.png,
+    format: Annotated[Picture, typer.Option(help=FORMAT_HELP)] = Picture.png,
     slots: Slots = 10**6,
     seed: Seed = 0,
     as_json: Json = False,

@@ -38,8 +38,7 @@ def lp(
     from exact.lp import read_mps, solve
 
     program = read_mps(file)
-    for text in program.notes:
-        note(text)
+    note(*program.notes)
     with progress("Pivots") as advance:
         result = solve(
             program,

@@ -1,5 +1,7 @@
 """Flags that mean the same in every command."""
 
+import inspect
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,45 +25,77 @@ def whole(flag: str, help: str) -> Any:
     return typer.Option(flag, parser=parse, metavar="N", help=help)
 
 
+def option(flag: str, metavar: str, help: str, **settings: Any) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help, **settings)
+
+
+class Picture(StrEnum):
+    png = "png"
+    svg = "svg"
+    pdf = "pdf"
+
+
+# The type or the default of these depends on the command.
+SEED = option(
+    "--seed", "N", "The same seed gives the same output.  [default: 0]", min=0, show_default=False
+)
+THRESHOLDS = option(
+    "--thresholds", "LIST", "One for each state, which sends when q + a exceeds it: 0,1,4."
+)
+FORMAT_HELP = "The format of the output."
+
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
-Seed = Annotated[
-    int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same output.")
+Seed = Annotated[int, SEED]
+Csv = Annotated[Path | None, option("--csv", "FILE", "Write the table as CSV.")]
+Latex = Annotated[
+    Path | None, option("--latex", "FILE", "Write the table as LaTeX; for `verify`, the errata.")
 ]
-Csv = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the table as CSV.")]
-Latex = Annotated[Path | None, typer.Option("--latex", metavar="FILE", help="Write it as LaTeX.")]
-Plot = Annotated[
-    Path | None, typer.Option("--plot", metavar="FILE", help="Draw it: .png, .svg or .pdf.")
-]
+Plot = Annotated[Path | None, option("--plot", "FILE", "Draw it: .png, .svg or .pdf.")]
 TimeLimit = Annotated[
     float | None,
-    typer.Option(
+    option(
         "--time-limit",
+        "SECONDS",
+        "Stop the simplex after this long, or never with inf. For a link the default is 300.",
         min=0,
-        metavar="SECONDS",
-        help="Stop the simplex after this long, or never with inf. For a link the default is 300.",
     ),
 ]
 MaxDigits = Annotated[int, whole("--max-digits", "Refuse a longer exact answer.")]
+Randomized = Annotated[
+    int | None, option("--randomized", "STATE", "This state may also send at its threshold.")
+]
 
-Alpha = Annotated[
-    str | None, typer.Option("--alpha", metavar="X", help="The chance of an arrival in a slot.")
+_ALPHA = "The chance of an arrival in a slot."
+_BUFFER = "The buffer's size."
+_BUDGET = "The mean power allowed: 4/5, 1.8mW or 2.5dBm."
+Alpha = Annotated[str | None, option("--alpha", "X", _ALPHA)]
+Alphas = Annotated[str | None, option("--alpha", "LIST", f"{_ALPHA} One or more.")]
+Buffer = Annotated[str | None, option("--buffer", "Q", f"{_BUFFER}  [default: inf]")]
+Buffers = Annotated[
+    str | None, option("--buffer", "LIST", f"{_BUFFER} One or more.  [default: inf]")
 ]
-Eta = Annotated[
-    str | None, typer.Option("--eta", metavar="LIST", help="Each state's probability: 1/4,1/2,1/4.")
-]
+Budget = Annotated[str | None, option("--budget", "P", _BUDGET)]
+Budgets = Annotated[str | None, option("--budget", "LIST", f"{_BUDGET} One or more.")]
+Eta = Annotated[str | None, option("--eta", "LIST", "Each state's probability: 1/4,1/2,1/4.")]
 Power = Annotated[
     str | None,
-    typer.Option(
-        "--power",
-        metavar="LIST",
-        help="Each state's power, inf for an outage: 1,2,3 or 1,2,3mW or 0,3,inf dBm.",
+    option(
+        "--power", "LIST", "Each state's power, inf for an outage: 1,2,3 or 1,2,3mW or 0,3,inf dBm."
     ),
 ]
-Buffer = Annotated[
-    str | None, typer.Option("--buffer", metavar="Q", help="The buffer's size.  [default: inf]")
-]
-Budget = Annotated[
-    str | None,
-    typer.Option("--budget", metavar="P", help="The mean power allowed: 4/5, 1.8mW or 2.5dBm."),
+Unit = Annotated[
+    str | None, option("--unit", "UNIT", "The unit of bare powers: W, mW, uW, nW, dBm or dBW.")
 ]
 Normalize = Annotated[bool, typer.Option("--normalize", help="Rescale eta to sum to 1.")]
+EtaColumn = Annotated[
+    str | None, option("--eta-column", "NAME", "The link file's column of probabilities.")
+]
+PowerColumn = Annotated[
+    str | None, option("--power-column", "NAME", "The link file's column of powers.")
+]
+
+
+def set_parameters(command: Any, parameters: list[inspect.Parameter]) -> None:
+    """Show Typer these parameters in place of a wrapper's own `**arguments`."""
+    command.__signature__ = inspect.Signature(parameters)
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

@@ -7,10 +7,10 @@ from typing import IO, Annotated
 
 import typer
 
-from exact import InputError
 from exact.files import replacing
 from proofs_check.cli.cases import Selection, refuse, with_cases
 from proofs_check.cli.options import Csv, Json
+from proofs_check.cli.outputs import check_outputs
 from proofs_check.render.terminal import note, print_json, progress
 
 
@@ -45,9 +45,7 @@ def vectors(
     from proofs_check.render.conformance import show_flags
 
     refuse(["--jobs"] * (jobs is not None and scheduler is not None), "--scheduler")
-    paths = [path for path in (output, csv, selection.link) if path]
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError("--output, --csv and --link must be different files.")
+    check_outputs({"output": output, "csv": csv}, [selection.link])
     printed = as_json or not (output or csv or sys.stdout.isatty())
     cases, about = selection.read()
     with ExitStack() as stack:

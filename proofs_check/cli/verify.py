@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from exact.files import replacing
-from proofs_check.cli.options import Json, Seed
+from proofs_check.cli.options import Json, Latex, Seed
+from proofs_check.cli.outputs import check_outputs
 from proofs_check.render.terminal import print_json, progress
 
 
@@ -21,9 +22,7 @@ def verify(
     html: Annotated[
         Path | None, typer.Option("--html", metavar="FILE", help="Write the report as a web page.")
     ] = None,
-    latex: Annotated[
-        Path | None, typer.Option("--latex", metavar="FILE", help="Write the errata as LaTeX.")
-    ] = None,
+    latex: Latex = None,
     markdown: Annotated[
         Path | None,
         typer.Option("--markdown", metavar="FILE", help="Write the errata as Markdown."),
@@ -49,6 +48,7 @@ def verify(
     from proofs_check.render.report_markdown import markdown_errata
 
     wanted = claims.select(ids or ())
+    check_outputs({"html": html, "latex": latex, "markdown": markdown})
     reports = ((html, html_report), (latex, latex_errata), (markdown, markdown_errata))
     with ExitStack() as stack:
         # Opened first, so that a path that cannot be written is refused before the work.

@@ -91,7 +91,7 @@ def _as_floats(case: Case) -> Iterator[Solution]:
             seen = Link(read(link.alpha), map(read, link.eta), map(read, link.power), link.buffer)
             if (seen, read(case.budget)) != (link, case.budget):
                 yield solve(seen, read(case.budget))
-        except InputError:
+        except (InputError, OverflowError):
             continue  # rounding made it no link, or one beyond the limits
 
 

@@ -25,8 +25,9 @@ def show(text: str = "") -> None:
     print(printable(text))
 
 
-def note(text: str) -> None:
-    print(f"note: {printable(text)}", file=sys.stderr)
+def note(*texts: str) -> None:
+    for text in texts:
+        print(f"note: {printable(text)}", file=sys.stderr)
 
 
 def complain(text: str) -> None:

@@ -104,3 +104,8 @@ def test_bad_input_is_one_line(cli, arguments):
     run = cli(*arguments, "--json")
     assert (run.code, run.out) == (2, "")
     assert run.err.startswith("error: ") and run.err.count("\n") == 1 and "\x1b" not in run.err
+
+
+@pytest.mark.parametrize("written", ["0 1 4", "0; 1; 4", "(0, 1, 4,)", "array([0, 1, 4])"])
+def test_thresholds_are_read_as_evaluate_reads_them(cli, written):
+    assert cli("derive", "pi0", "--thresholds", written, "--json").json["thresholds"] == [0, 1, 4]

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from collections import defaultdict
 
 import pytest
 import typer.main
@@ -80,3 +81,35 @@ def test_help_is_complete(cli, name):
     assert command.help
     assert [parameter.name for parameter in command.params if not parameter.help] == []
     assert "--json" in cli(name, "--help").out
+
+
+def test_a_flag_has_one_help_text():
+    texts = defaultdict(set)
+    for command in COMMANDS.values():
+        for parameter in command.params:
+            texts[parameter.opts[0]].add(parameter.help.replace(" One or more.", ""))
+    assert [flag for flag in texts if flag.startswith("--") and len(texts[flag]) > 1] == []
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["verify", "eq5", "--html", "old", "--latex", "./old"],
+        ["vectors", "--output", "old", "--csv", "./old"],
+        ["vectors", "--link", "old", "--points", "2", "--csv", "./old"],
+        ["frontier", *LINK, "--csv", "old", "--latex", "./old"],
+    ],
+)
+def test_one_file_cannot_serve_twice(cli, tmp_path, monkeypatch, arguments):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "old").write_text("old")
+    run = cli(*arguments)
+    assert (run.code, run.out, (tmp_path / "old").read_text()) == (2, "", "old")
+    assert "would overwrite old" in run.err
+
+
+@posix
+def test_an_output_that_links_to_itself_is_replaced(cli, tmp_path):
+    (loop := tmp_path / "loop").symlink_to(loop)
+    assert cli("vectors", *LINK, "--budget", "1", "--output", loop).code == 0
+    assert '"count": 1' in loop.read_text()

@@ -115,3 +115,9 @@ def test_bad_tables(judged, text, flags, cause):
     run = judged(text, *flags)
     assert (run.code, run.out) == (2, "")
     assert cause in run.err.splitlines()[-1]
+
+
+@pytest.mark.parametrize(("delay", "code"), [("0.4", 0), ("5", 1)])
+def test_powers_beyond_the_range_of_a_float(judged, delay, code):
+    link = ["--alpha", "1/2", "--eta", "1/4,1/2,1/4", "--power", "1e400,2e400,3e400"]
+    assert judged(f"budget,delay\n0.9e400,{delay}\n", *link).code == code

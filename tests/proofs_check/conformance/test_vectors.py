@@ -249,7 +249,7 @@ def test_nothing_is_written_that_the_checker_refuses(cli, tmp_path, monkeypatch)
         ([*PAPER, "--budget", 1, "--points", 3], "two ends"),
         ([*PAPER, "--budget=-1"], "negative"),
         ([*PAPER, "--budget", "1,0.750000001"], "p_max=0.750000001) is too large"),
-        (["--csv", "old.json"], "different files"),
+        (["--csv", "old.json"], "would overwrite old.json"),
         (["--csv", "no/such.csv"], "Cannot write"),
         (["--jobs", 2, "--scheduler", "unused"], "--jobs does not go with --scheduler"),
     ],
