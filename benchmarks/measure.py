@@ -78,7 +78,7 @@ class Bench:
         self.process([*DELAYPOWER, "--version"])
 
     def _run(self, command: Sequence[str], limit: float | None) -> Run:
-        before, output = _children_seconds(), STOPPED
+        before, output = children_seconds(), STOPPED
         with suppress(subprocess.TimeoutExpired):
             output = subprocess.run(
                 command,
@@ -89,7 +89,7 @@ class Bench:
                 check=True,
                 timeout=limit,
             ).stdout
-        return Run(_children_seconds() - before, output)
+        return Run(children_seconds() - before, output)
 
 
 def call(function: Callable[[], object]) -> Contender:
@@ -135,6 +135,6 @@ def target(claim: str, met: bool) -> None:
     print(f"{'met   ' if met else 'MISSED'}  {claim}", flush=True)
 
 
-def _children_seconds() -> float:
+def children_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime

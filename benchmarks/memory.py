@@ -4,12 +4,11 @@ python -m benchmarks.memory
 """
 
 import argparse
-import resource
 import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import DELAYPOWER, peak_megabytes, target
+from benchmarks.measure import DELAYPOWER, children_seconds, peak_megabytes, target
 from proofs_check.render.terminal import table
 
 GRID = "--alpha 1/2 --eta 1/4,1/2,1/4 --power 1,2,3 --buffer 100 --budget 0.8,1"
@@ -21,17 +20,12 @@ def measure(cases: int, jobs: int) -> tuple[float, float, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "grid.json")
         flags = ["--points", str(cases), "--jobs", str(jobs), "--output", str(path)]
-        before = _seconds()
+        before = children_seconds()
         peak = peak_megabytes([*DELAYPOWER, "vectors", *GRID.split(), *flags])
         with path.open() as lines:
             if (written := sum(line.startswith('    {"id"') for line in lines)) != cases:
                 sys.exit(f"{written} cases were written, not {cases}.")
-        return path.stat().st_size / 10**6, peak, _seconds() - before
-
-
-def _seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+        return path.stat().st_size / 10**6, peak, children_seconds() - before
 
 
 def main() -> None:

@@ -125,7 +125,8 @@ def _question(
     program: "Program", selection: Selection, stored: Path | None, tolerance: Fraction, shrink: bool
 ) -> "tuple[Report, dict[str, Any]]":
     from proofs_check.conformance.checking import question
-    from proofs_check.conformance.sources import each, read_vectors
+    from proofs_check.conformance.sources import each
+    from proofs_check.conformance.stored import read_vectors
 
     refuse(selection.given() if stored else [], "--vectors")
     cases, about = (read_vectors(stored), {"source": "vectors"}) if stored else selection.read()

@@ -5,7 +5,7 @@
 
 from proofs_check.conformance.cases import Case
 from proofs_check.conformance.checking import Report, check
-from proofs_check.conformance.sources import schema
+from proofs_check.conformance.stored import schema
 from proofs_check.conformance.suites import suite
 
 __all__ = ["Case", "Report", "check", "schema", "suite"]

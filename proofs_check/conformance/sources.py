@@ -1,32 +1,20 @@
 """Users' own sets of cases. Each case is made from its index, so none has to be held."""
 
-import json
 import math
 import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from importlib.resources import files
-from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from exact import InputError, Link, decimal_text, least_budget
-from exact.files import read_text
-from exact.numbers import Extended, quoted
+from exact.numbers import Extended
 from proofs_check.conformance.cases import Case
 from proofs_check.conformance.drawing import draw_alpha, draw_budget, draw_buffer, draw_channel
 from proofs_check.conformance.margins import MAX_BUFFER
 
 T = TypeVar("T")
-
-FORMAT = "delaypower-vectors/1"
-
-
-def schema() -> dict[str, Any]:
-    """The JSON Schema of the files that `vectors` writes."""
-    text = files("proofs_check.conformance").joinpath("vectors.schema.json").read_text("utf-8")
-    return dict(json.loads(text))
 
 
 class Cases(Protocol):
@@ -107,32 +95,3 @@ class Sample:
         buffer = pick(self.buffers) if self.buffers else draw_buffer(pick, self.max_buffer)
         link = Link(alpha, eta, power, buffer)
         return Case.of(link, draw_budget(pick, link), f"sample-{index + 1}")
-
-
-def read_vectors(path: Path) -> tuple[Case, ...]:
-    """The inputs in a file that `vectors` wrote. Its answers are not trusted, nor even read."""
-    text = read_text(path)
-    try:
-        document = json.loads(text)
-        known = document["format"] == FORMAT
-    except (ValueError, TypeError, KeyError, RecursionError):
-        known = False
-    if not known or not isinstance(document.get("cases"), list):
-        raise InputError(f'{path} is not JSON with "format": "{FORMAT}", as `vectors` writes it.')
-    if document.get("count") != len(document["cases"]):
-        raise InputError(
-            f"{path} has {len(document['cases'])} cases, but its count is "
-            f"{quoted(document.get('count'))}. Write it again, or correct the count."
-        )
-    return tuple(_stored(x, f"{path}, case {n}") for n, x in enumerate(document["cases"], 1))
-
-
-def _stored(entry: dict[str, dict[str, list[str]]], place: str) -> Case:
-    try:
-        given = entry["input"]
-        link = Link(given["alpha"], given["eta"], given["power"], given["buffer"])
-        return Case(str(entry["id"]), link, Case.of(link, given["budget"]).budget)
-    except (KeyError, TypeError):
-        raise InputError(f"{place} needs an id and a whole input.") from None
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None

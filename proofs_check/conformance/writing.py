@@ -12,7 +12,8 @@ from typing import IO, Any, NamedTuple
 from exact import InputError
 from proofs_check.conformance.flags import GLOSSARY
 from proofs_check.conformance.reference import DIGITS, reference
-from proofs_check.conformance.sources import FORMAT, Cases
+from proofs_check.conformance.sources import Cases
+from proofs_check.conformance.stored import FORMAT
 from proofs_check.conformance.sweep import sweep
 
 _INPUTS = ("alpha", "eta", "power", "budget")

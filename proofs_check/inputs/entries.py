@@ -11,7 +11,8 @@ from exact.link import MAX_STATES
 from exact.numbers import quoted, rational
 from proofs_check.inputs.documents import read_any
 from proofs_check.inputs.tables import Table, key
-from proofs_check.inputs.values import UNITS, plain, split_list
+from proofs_check.inputs.units import UNITS
+from proofs_check.inputs.values import plain, split_list
 
 FORMAT = "delaypower-link/1"
 _SPELLINGS = {

@@ -9,15 +9,8 @@ from pathlib import Path
 from exact import InputError, Link
 from exact.numbers import Extended, count, quoted, rational, short_text
 from proofs_check.inputs.entries import Entry, LinkFile, read_link_file
-from proofs_check.inputs.values import (
-    DECIBELS_OF,
-    DIGITS,
-    Quantity,
-    linear_unit,
-    plain,
-    quantity,
-    unit_named,
-)
+from proofs_check.inputs.units import DECIBELS_OF, DIGITS, Quantity, linear_unit, unit_named
+from proofs_check.inputs.values import plain, quantity
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 from exact.errors import InputError
-from exact.files import read_text
 from exact.numbers import quoted
 
 _NUMERIC = re.compile(
@@ -68,10 +66,6 @@ class Table:
 def key(name: str) -> str:
     """A name without its case, spaces and punctuation, so that `P_max` is `pmax`."""
     return re.sub(r"[\W_]", "", name.casefold())
-
-
-def read_table(path: Path) -> Table:
-    return parse_table(read_text(path), str(path))
 
 
 def parse_table(text: str, source: str) -> Table:

@@ -16,7 +16,7 @@ from exact import InputError, Solution, Vertex, decimal_text
 from exact.files import replacing
 from exact.policy import largest_finite
 from proofs_check.inputs.links import Problem
-from proofs_check.inputs.values import DECIBELS_OF, decibels
+from proofs_check.inputs.units import DECIBELS_OF, decibels
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73")
 DASHES = ("-", "--", "-.")

@@ -12,7 +12,7 @@ from exact import Solution, Vertex, decimal_text, exact_text
 from exact.numbers import to_fraction
 from exact.policy import Table, largest_finite
 from proofs_check.inputs.links import Problem
-from proofs_check.inputs.values import DECIBELS_OF, decibels
+from proofs_check.inputs.units import DECIBELS_OF, decibels
 from proofs_check.render.tables import write_csv, write_latex
 from proofs_check.render.terminal import table
 
