@@ -14,9 +14,8 @@ from symbolic.checking.parser import MAX_SIZE, Parsed
 from symbolic.checking.quotients import MAX_WORK, TooLarge
 from symbolic.checking.vocabulary import read
 from symbolic.deriving.quantities import derive, steps_of
-from symbolic.deriving.steps import Steps, entry
+from symbolic.deriving.steps import Steps, entry, stem_at_i
 from symbolic.errors import FormulaError
-from symbolic.notation import i
 
 _FIRST_TRIES, _ALL_TRIES = 3, 64
 _DIVISORS_SEARCHED, _SEARCHES = 8, 6
@@ -70,7 +69,7 @@ def check_formula(
 class _Comparison:
     def __init__(self, steps: Steps, formulas: dict[str, Parsed], critical: bool) -> None:
         self.steps, self.formulas, self.critical = steps, formulas, critical
-        self.instances = Instances(steps, critical, has_level=all(map(_is_below_top, formulas)))
+        self.instances = Instances(steps, critical, has_level=all(map(stem_at_i, formulas)))
 
     def judged(self) -> FormulaCheck:
         if found := self.search(_FIRST_TRIES):
@@ -111,7 +110,7 @@ class _Comparison:
     def differing(self, instance: Instance) -> Iterator[Counterexample]:
         at = self.instances.at(instance)
         for name, formula in self.formulas.items():
-            if _is_below_top(name) and instance.threshold == 0:
+            if stem_at_i(name) and instance.threshold == 0:
                 continue
             derived = at(Symbol(name))
             try:
@@ -125,8 +124,8 @@ class _Comparison:
         self, name: str, instance: Instance, derived: object, given: object | None
     ) -> Counterexample:
         thresholds = (instance.threshold if x.is_Symbol else int(x) for x in self.steps.thresholds)
-        if _is_below_top(name):
-            name = entry(name.removesuffix(f"_{i}"), instance.level)
+        if stem := stem_at_i(name):
+            name = entry(stem, instance.level)
         return Counterexample(
             name=name,
             alpha=instance.alpha,
@@ -167,8 +166,3 @@ class _Comparison:
         if steps.symbol is not None:
             parts.append(f"any {steps.symbol} ≥ {int(steps.randomized is not None)}")
         return f"every link with {', '.join(parts[:-1])} and {parts[-1]}"
-
-
-def _is_below_top(name: str) -> bool:
-    """Whether the entry is for any level i below a symbolic threshold."""
-    return name.endswith(f"_{i}")

@@ -7,7 +7,7 @@ from sympy import Expr, S, Symbol
 
 from symbolic.checking.parser import LARGEST_INDEX, MAX_SIZE, Parsed, Piece, parse
 from symbolic.deriving.quantities import Derivation, missing, steps_of
-from symbolic.deriving.steps import Steps, entry
+from symbolic.deriving.steps import Steps, entry, stem_at_i
 from symbolic.errors import FormulaError, quoted
 from symbolic.notation import alpha, etas, i, p_max, powers
 
@@ -61,9 +61,9 @@ def _meaning(steps: Steps, level: Expr | None, name: str) -> Piece:
         return Piece(plain[name], 1)
     if name == "chi" and steps.states == 2:
         name = "chi1"
-    if name.endswith(f"_{i}") and level is not None:
-        name = entry(name.removesuffix(f"_{i}"), level)
-    if name in steps and not (name.endswith(f"_{i}") and level is None):
+    if (stem := stem_at_i(name)) and level is not None:
+        name = entry(stem, level)
+    if name in steps and not (stem_at_i(name) and level is None):
         top = LARGEST_INDEX if steps.symbol is not None else int(steps.top)
         return Piece(Symbol(name), 2 if re.fullmatch(r"xi|chi\d+", name) else 4 * (top + 1))
     raise FormulaError(_why_unknown(name, steps, level))
@@ -77,7 +77,7 @@ def _why_unknown(name: str, steps: Steps, level: Expr | None) -> str:
         )
     if name in _FUNCTIONS:
         return f"Functions such as {name} are not read. Use + - * / and ^ with a whole exponent."
-    if (name == i.name or name.endswith(f"_{i}")) and level is None:
+    if (name == i.name or stem_at_i(name)) and level is None:
         return "The level i has a meaning only in a formula for pi, phi1 or phi2."
     if reason := missing(name, steps):
         return reason

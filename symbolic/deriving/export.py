@@ -10,9 +10,9 @@ from sympy.printing.str import StrPrinter
 from symbolic.deriving import programs
 from symbolic.deriving.layout import Layout, Line, count_uses, shortest
 from symbolic.deriving.quantities import Derivation, steps_of
-from symbolic.deriving.steps import Steps
+from symbolic.deriving.steps import Steps, stem_at_i
 from symbolic.errors import FormulaError, quoted
-from symbolic.notation import etas, i, xi
+from symbolic.notation import etas, xi
 
 FORMATS = ("text", "latex", *programs.LANGUAGES)
 MAX_CHARACTERS = 5_000_000
@@ -103,7 +103,8 @@ def _shown(case: Layout) -> list[Line]:
 def _as_text(cases: list[Layout], steps: Steps) -> str:
     def lines(case: Layout) -> list[str]:
         results = [
-            f"{name} = {_text(value)}" + (f"    (0 ≤ i < {steps.top})" if _at_i(name) else "")
+            f"{name} = {_text(value)}"
+            + (f"    (0 ≤ i < {steps.top})" if stem_at_i(name.name) else "")
             for name, value in case.results
         ]
         where = [f"  {name} = {_text(value)}" for name, value in _shown(case)]
@@ -123,7 +124,7 @@ def _as_latex(cases: list[Layout], steps: Steps) -> str:
     def rows(case: Layout) -> list[str]:
         limits = rf" \qquad (0 \leq i < {latex(steps.top)})"
         results = [
-            f"{_latex(name)} &= {_latex(value)}" + limits * _at_i(name)
+            f"{_latex(name)} &= {_latex(value)}" + (limits if stem_at_i(name.name) else "")
             for name, value in case.results
         ]
         return results + [f"{_latex(name)} &= {_latex(value)}" for name, value in _shown(case)]
@@ -134,10 +135,6 @@ def _as_latex(cases: list[Layout], steps: Steps) -> str:
         heading + "\\begin{align*}\n  " + " \\\\\n  ".join(rows(case)) + "\n\\end{align*}\n"
         for heading, case in zip(headings if len(cases) > 1 else [""], cases, strict=True)
     )
-
-
-def _at_i(name: Symbol) -> bool:
-    return bool(name.name.endswith(f"_{i}"))
 
 
 def _latex(value: Expr, given: dict[Symbol, str] | None = None) -> str:

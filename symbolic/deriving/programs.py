@@ -8,7 +8,7 @@ from functools import partial
 from sympy import Expr, Symbol, ccode, octave_code, sstr
 
 from symbolic.deriving.quantities import Derivation, steps_of
-from symbolic.deriving.steps import Step, Steps
+from symbolic.deriving.steps import Step, Steps, stem_at_i
 from symbolic.notation import alpha, etas, i, p_max, powers
 
 _INDEX = Symbol("j")
@@ -47,10 +47,10 @@ def program(derivation: Derivation, language: Language) -> str:
     body = [line for step in needed for line in _statement(step, steps, language).splitlines()]
     results = list(derivation.names)
     integers = [] if steps.symbol is None else [steps.symbol]
-    if any(name.endswith(f"_{i}") for name in results):
+    if any(map(stem_at_i, results)):
         integers.append(i)
         if len(results) > 1:  # pairs such as pi_i and pi_t become one function of i
-            results = [name.removesuffix(f"_{i}") for name in results[::2]]
+            results = [stem for name in results if (stem := stem_at_i(name))]
             for name, top in zip(results, derivation.names[1::2], strict=True):
                 body += language.by_level.format(name=name, top=top, t=steps.symbol).splitlines()
     reals = [alpha, *etas(steps.states), *powers(steps.states), *[p_max] * bool(steps.randomized)]
@@ -82,7 +82,7 @@ def _comment(derivation: Derivation, steps: Steps, *, is_by_level: bool) -> list
     names = derivation.names
     what = ", ".join(names) if len(names) <= 4 else f"{names[0]}, ..., {names[-1]}"
     if is_by_level:
-        what = " and ".join(x for x in names if x.endswith(f"_{i}"))
+        what = " and ".join(filter(stem_at_i, names))
     policy = f"for thresholds {', '.join(map(str, derivation.thresholds))}"
     if steps.randomized:
         policy += f", with state {steps.randomized} randomized"
@@ -91,7 +91,7 @@ def _comment(derivation: Derivation, steps: Steps, *, is_by_level: bool) -> list
         needs.append("p_max between the policy's two breakpoint budgets")
     if steps.symbol is not None:
         needs.append(f"{steps.symbol} >= {int(bool(steps.randomized))}")
-    if names == (f"{names[0][:-2]}_{i}",):
+    if len(names) == 1 and stem_at_i(names[0]):
         needs.append(f"0 <= i < {steps.symbol}")
     needs_lines = textwrap.wrap(f"Needs {'; '.join(needs)}.", 90)
     return [f"{what} {policy}.", "", *needs_lines, "Derived by delaypower."]

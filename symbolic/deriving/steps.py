@@ -175,6 +175,11 @@ def entry(stem: str, level: object) -> str:
     return canonical(f"{stem}[{level}]")
 
 
+def stem_at_i(name: str) -> str | None:
+    """pi for pi_i, the entry for any level i below a symbolic threshold; None for other names."""
+    return name.removesuffix(f"_{i}") if name.endswith(f"_{i}") else None
+
+
 def _deterministic(formula: Expr) -> Expr:
     return formula.subs({z: 0, pi0: 1 / nu1})
 
