@@ -25,7 +25,13 @@ def as_expression(value: object) -> Expr:
     expression = sympify(value, strict=True)  # strict: nothing is parsed or run
     if expression.has(nan, oo, -oo, zoo):
         raise ZeroDivisionError(f"{expression} is not finite")
-    return expression.xreplace({x: Rational(repr(float(x))) for x in expression.atoms(Float)})
+    return expression.xreplace({x: _decimal(float(x)) for x in expression.atoms(Float)})
+
+
+def _decimal(value: float) -> Rational:
+    if float(f"{value:.12g}") != value:  # such as 0.1 + 0.2, which SymPy has already added
+        raise ValueError(f"{value!r} looks rounded; write exact numbers with sympy.Rational")
+    return Rational(repr(value))
 
 
 def constrained(expression: Expr, states: int | None) -> Expr:

@@ -28,6 +28,7 @@ from symbolic.notation import (
     k,
     m,
     m_tilde,
+    n,
     nu1,
     nu2,
     over_states,
@@ -93,7 +94,7 @@ PI0, Z = _solve([nu1 * pi(0) + nu2 * z - 1, POWER - p_max], [pi(0), z])
 _Z_FROM_PI = ((1 - _S) * pi(i) + _BALANCE.expand().coeff(pi(i + 1)) * -pi(i + 1)) / eta(m_tilde)
 Y = Piecewise(
     (substitution.CEILING, i >= t(m)),
-    (_Z_FROM_PI.subs(_S, share(Gamma(i))), Eq(m, m_tilde) & Eq(i, t(m) - 1)),
+    (_Z_FROM_PI.subs(_S, Sum(eta(n), (n, 1, Gamma(i)))), Eq(m, m_tilde) & Eq(i, t(m) - 1)),
     (0, True),
 )
 

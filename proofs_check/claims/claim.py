@@ -36,6 +36,7 @@ class Claim:
     printed: tuple[Expr, ...] = ()  # what to show; by default the statements
     is_definition: bool = False  # then the readings only check that it fits the model
     note: str | None = None
+    in_paper: bool = True  # False for a statement of this project's own
     # The rest is reported only if a counterexample is found.
     hypothesis: str | None = None
     conditional: tuple[Reading, ...] = ()  # the readings under that hypothesis
@@ -43,6 +44,7 @@ class Claim:
     fault: str | None = None
     finding: str | None = None
     charitable_reading: str | None = None
+    second_fault: tuple[str, Reading] | None = None  # what the reading mends, and it fails still
 
 
 def samples(name: str) -> Source:

@@ -45,6 +45,7 @@ def judge(claim_id: str, claim: Claim, samples: Samples) -> ClaimResult:
         "",
         tuple(map(formula, shown)),
         note=claim.note,
+        in_paper=claim.in_paper,
     )
     as_printed = _examine(claim.readings, samples)
     if as_printed.witness is None:
@@ -53,6 +54,7 @@ def judge(claim_id: str, claim: Claim, samples: Samples) -> ClaimResult:
     wrong = replace(
         blank,
         counterexample=as_printed.witness,
+        second_counterexample=_second_witness(claim, samples),
         fault=claim.fault,
         finding=claim.finding,
         charitable_reading=claim.charitable_reading,
@@ -73,6 +75,15 @@ def judge(claim_id: str, claim: Claim, samples: Samples) -> ClaimResult:
         instances=as_printed.instances,
         correction=judge(claim_id, claim.correction, samples) if claim.correction else None,
     )
+
+
+def _second_witness(claim: Claim, samples: Samples) -> Witness | None:
+    if claim.second_fault is None:
+        return None
+    mended, reading = claim.second_fault
+    found = _Examination()
+    _test(reading, samples, found)
+    return found.witness and replace(found.witness, summary=f"{mended}, {found.witness.summary}")
 
 
 def _statements(readings: Sequence[Reading]) -> tuple[Expr, ...]:

@@ -36,7 +36,12 @@ _KNOWN = (
     *(Relational, BooleanAtom, And, sympy.Or, sympy.Not, Implies, sympy.Equivalent),
 )
 _SIGNS = {"nonnegative": sympy.Ge, "nonpositive": sympy.Le, "nonzero": Ne}
-_DRAWS = 20  # for each instance asked for, since most draws may break an assumption
+_NOT_PROVED = {
+    Outcome.FAILED: "it does not follow, but no rational counterexample was found",
+    Outcome.VACUOUS: "its hypotheses contradict each other",
+    Outcome.GAVE_UP: "the prover gave up",
+}
+_DRAWS = 50  # for each instance asked for, since most draws may break an assumption
 
 
 def check_claim(
@@ -129,10 +134,16 @@ def _statements(given: Statements, size: Any) -> list[Expr]:
         if not isinstance(part, _STATEMENT):
             kind = type(part).__name__
             raise InputError(f"A statement is a SymPy relation such as Eq(a, b), not a {kind}.")
-    exact = [as_expression(part) for part in parts]
+    try:
+        exact = [as_expression(part) for part in parts]
+    except (ValueError, ZeroDivisionError) as error:
+        raise InputError(f"{error}.") from None
     for node in (node for part in exact for node in sympy.preorder_traversal(part)):
         if not isinstance(node, _KNOWN) and not (node.is_Pow and node.exp.is_Integer):
-            raise InputError(f"{node} cannot be decided exactly. Use rational functions.")
+            raise InputError(
+                f"{node} cannot be decided exactly. Use rational functions of plain symbols; "
+                "write a sum out with .doit(), and a matrix equation entry by entry."
+            )
         if isinstance(node, sympy.Piecewise) and node.args[-1].cond != sympy.true:
             raise InputError(f"{node} needs a last case whose condition is True.")
         conditions = node.args[1:] if isinstance(node, ExprCondPair) else ()
@@ -151,6 +162,11 @@ def _case(size: Any, claimed: Statements, setting: Sequence[Statements]) -> _Cas
     plain = {x: Symbol(x.name, integer=x.is_integer or None) for x in own}
     if len({x.name for x in own}) < len(own):
         raise InputError("Two different symbols have the same name. Create each symbol once.")
+    loose = {x.name for x in own} - {x.name for part in given for x in part.free_symbols}
+    if "xi" in loose:  # the formulas of `symbolic` have it, and it is no free parameter there
+        raise InputError(
+            "Nothing is assumed of xi. Assume Eq(xi, (1 - alpha) / alpha), or its range."
+        )
     signs = [
         relation(plain[x], 0)
         for x in own
@@ -167,18 +183,45 @@ def _case(size: Any, claimed: Statements, setting: Sequence[Statements]) -> _Cas
 
 def _points(case: _Case, count: int, random: Random) -> Iterator[Instance]:
     """Simple fractions first; then what Z3 finds, where assumptions are too narrow for chance."""
+    solved = _solved(case.given)
 
-    def draw(symbol: Symbol) -> Fraction:
-        if symbol.is_integer or random.random() < 1 / 4:
+    def number(symbol: Symbol, scale: int) -> Fraction:
+        if symbol.is_integer or random.random() < 1 / 8:
             return Fraction(random.randint(-2, 6))
-        denominator = random.randint(2, 9)
-        return Fraction(random.randrange(1, denominator), denominator)
+        denominator = random.randint(2, 12)
+        return Fraction(random.randrange(1, denominator), denominator * scale)
 
-    draws = ({x.name: draw(x) for x in case.symbols} for _ in range(_DRAWS * count))
-    fitting = filter(None, map(case.instance, draws))
-    yield from {x.description: x for _, x in zip(range(count), fitting, strict=False)}.values()
-    if found := case.instance(smt.example([*case.given, *_defined(case.given)])):
-        yield found
+    def draw() -> Instance | None:
+        scale = random.choice([1, len(case.symbols) or 1])  # so that many shares can sum to 1
+        free = {x: number(x, random.choice([1, scale, scale])) for x in case.symbols}
+        at = Values(free, one=Fraction(1))
+        try:
+            return case.instance({x.name: Fraction(at(solved.get(x, x))) for x in free})
+        except ZeroDivisionError:
+            return None
+
+    found: dict[object, Instance] = {}
+    for _ in range(_DRAWS * count):
+        if len(found) < count and (point := draw()):
+            found[point.description] = point
+    yield from found.values()
+    guess = case.instance(smt.example([*case.given, *_defined(case.given)]))
+    if guess and guess.description not in found:
+        yield guess
+
+
+def _solved(given: list[Expr]) -> dict[Symbol, Expr]:
+    """Each equation that is linear in some symbol, solved for it: chance would never hit it."""
+    solved: dict[Symbol, Expr] = {}
+    for equation in (x for part in given for x in And.make_args(part) if isinstance(x, sympy.Eq)):
+        rest = (equation.lhs - equation.rhs).xreplace(solved)
+        if not rest.is_rational_function():
+            continue
+        symbol, value = sympy.solve_linear(rest, symbols=sorted(rest.free_symbols, key=str)[::-1])
+        if symbol.is_Symbol and value != 0:
+            solved = {x: old.xreplace({symbol: value}) for x, old in solved.items()}
+            solved[symbol] = value
+    return solved
 
 
 def _defined(statements: Iterable[Expr]) -> list[Expr]:
@@ -200,7 +243,7 @@ def _judge(title: str, cases: list[_Case], prove: bool, count: int, random: Rand
     shown = tuple(map(formula, cases[0].statements))
     assumed = tuple(map(formula, cases[0].given))
     result = ClaimResult(
-        "own", title, Verdict.UNDECIDED, None, "", shown, shown, assumptions=assumed
+        "own", title, Verdict.UNDECIDED, None, "", shown, shown, assumptions=assumed, in_paper=False
     )
     doubts = []
     for case in cases:
@@ -217,7 +260,7 @@ def _judge(title: str, cases: list[_Case], prove: bool, count: int, random: Rand
             (step,) = have(line, _unguarded(part), *map(assume, case.given)).obligations
             result = replace(result, obligations=(*result.obligations, step))
             if step.outcome is not Outcome.DISCHARGED:
-                doubts.append(f"Obligation “{line}”: {step.outcome}.")
+                doubts.append(f"{line}: {_NOT_PROVED[step.outcome]}.")
                 guesses = (smt.example(case.given, [goal]) for goal in (*_defined([part]), part))
                 witness = witness or _counterexample(case, map(case.instance, guesses))
         if witness:

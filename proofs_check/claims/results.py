@@ -87,12 +87,14 @@ class ClaimResult:
     charitable_reading: str | None = None
     note: str | None = None  # true whatever the verdict, such as where a definition is undefined
     counterexample: Witness | None = None  # for `holds-if`, it shows that the hypothesis is needed
+    second_counterexample: Witness | None = None  # of another fault; its summary says which
     correction: "ClaimResult | None" = None
     assumptions: tuple[Formula, ...] = ()  # the setting and definitions that the proof used
     obligations: tuple[Obligation, ...] = ()
     trusted: tuple[str, ...] = ()  # induction and textbook theorems
     quoted: tuple[Formula, ...] = ()  # what the proof takes from those theorems
     rests_on: tuple[str, ...] = ()  # ids of claims whose proved form this one uses
+    in_paper: bool = True  # False for a statement that the paper does not make
     instances: int = 0  # exact instances on which it was tested as well
 
     @property

@@ -162,6 +162,7 @@ def certificate() -> Claim:
         title="A certificate's inequalities bound every lossless policy",
         printed=(_right_side(), hypotheses[0], _conclusion()),
         readings=(reading,),
+        in_paper=False,
         note="Not in the paper. c is 1 for optimality, and 0 to show a budget infeasible. This "
         "covers the checker's bound for a finite buffer. Its evaluation of the policy, and its "
         "cases for an infinite buffer and outage, are tested and not proved.",
@@ -214,6 +215,7 @@ def floor() -> Claim:
     return Claim(
         title="No lossless policy spends less than filling the cheapest states costs",
         readings=(reading,),
+        in_paper=False,
         note="Not in the paper. It holds for every number L, and is sharpest at the power where "
         "the cheapest states first carry more than α. The checker uses it as the floor of an "
         "infinite buffer. That case, and when the inequality is strict, are tested and not proved.",

@@ -270,6 +270,7 @@ def eq8() -> Claim:
     return replace(
         claim,
         conditional=(replace(claim.conditional[0], hypotheses=(_DRAINS.statement,)),),
+        second_fault=("Even if the link serves first", claim.conditional[0]),
         hypothesis=f"{SERVE_FIRST} And every μ_i is positive.",
         finding=f"{_AT_Q} And (8) divides by zero where some μ_i is 0.",
     )

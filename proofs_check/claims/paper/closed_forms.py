@@ -7,6 +7,7 @@ from sympy import Eq, Expr, Ne, Product
 from proofs_check.claims.claim import Claim, Reading, samples
 from proofs_check.claims.lemmas import forms, points, shape
 from proofs_check.claims.lemmas.link import RATE, SIZES
+from proofs_check.claims.lemmas.names import least_delay
 from proofs_check.claims.lemmas.points import about
 from proofs_check.claims.lemmas.shape import EXTRA, IN_RANGE, LAST, Proof, provided
 from proofs_check.provers.kernel import Fact, assume, have, induct, unfold
@@ -189,14 +190,25 @@ def eq21() -> Claim:
     )
 
 
+def charitable_phi2() -> Expr:
+    """(22), with its product read as a reciprocal where the range is reversed."""
+    (forward,) = printed.EQ22.atoms(Product)
+    ((index, low, high),) = forward.limits
+    backward = Product(forward.function, (index, high + 1, low - 1))
+    return printed.EQ22.xreplace({forward: forward / backward})
+
+
 def eq22() -> Claim:
+    tied = with_forms((printed.EQ26,), None, phi2=charitable_phi2())
+    tied = replace(tied, on=samples("tied_optimum"), hypotheses=(Eq(delay, least_delay),))
     return replace(
         _misprinted(2, printed.EQ22, (_linear(),), lambda: [_prove_linear()]),
+        second_fault=("Even on the charitable reading", tied),
         fault="gap",
         finding="At the threshold of m̃ it has a stray power of χ. And where a better state shares "
         "that threshold, the sum of η must stop before that state, not before m̃.",
         charitable_reading="Read a product whose range is reversed as a reciprocal, and the stray "
-        "power cancels. That rescues the formula unless thresholds tie.",
+        "power cancels. That rescues it unless a better state shares the threshold of m̃.",
     )
 
 

@@ -267,5 +267,6 @@ def bisection() -> Claim:
         finding="The paper suggests nested bisection, but power is not monotone in one threshold: "
         "a state that waits too long pushes its packets onto a worse one.",
         charitable_reading="The paper does not say what it would bisect, or on what test.",
+        in_paper=False,
         note="The statement is not the paper's; a bisection on one threshold would need it.",
     )

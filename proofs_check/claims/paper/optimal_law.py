@@ -160,6 +160,7 @@ def trial_thresholds() -> Claim:
         finding="Theorem 4 does not find the thresholds. At trial thresholds the power may not "
         "depend on z, and then (26) divides by zero, even with φ corrected.",
         charitable_reading="The theorem speaks of the optimal thresholds alone.",
+        in_paper=False,
         note="The statement is not the paper's; the search that the paper suggests would need it.",
     )
 

@@ -198,7 +198,8 @@ def theorem2() -> Claim:
         "and a mixture of optima can randomize two states.",
         charitable_reading="The threshold structure is right: such an optimum always exists.",
         note="For p_max < P_th, with the states sorted by power and those with η = 0 left out. "
-        "The superscript opt marks any optimum; the proof builds y from it.",
+        "The paper gives the last three lines in words. The superscript opt marks any optimum; "
+        "the proof builds y from it.",
     )
 
 

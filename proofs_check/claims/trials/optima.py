@@ -121,6 +121,19 @@ def _marked(a: Meanings, b: Meanings) -> Meanings:
     return with_mark(a, "A") | with_mark(b, "B")
 
 
+def tied() -> Instance:
+    """An optimum that the solver would not pick: of two equal states, the last is randomized."""
+    link, levels, chance = (
+        Link("1/2", ["1/4", "1/2", "1/4"], [1, 2, 2], 1),
+        [0, 1, 1],
+        Fraction(1, 2),
+    )
+    point = shaped(link, levels, 3, chance)
+    budget = point[paper.power]
+    described = {"budget": budget, "thresholds": levels, "randomized": 3, "probability": chance}
+    return instance(link, point | _least_delay(link, budget), **described)
+
+
 def slack(link: Link, budget: Fraction) -> Instance:
     best = exact.solve(link, budget, method="simplex")
     return instance(link, values.solution_point(best) | _least_delay(link, budget), budget=budget)

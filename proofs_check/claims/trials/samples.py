@@ -78,6 +78,10 @@ class Samples:
         ]
 
     @cached_property
+    def tied_optimum(self) -> list[Instance]:
+        return [optima.tied()]
+
+    @cached_property
     def one_threshold_lower(self) -> list[Instance]:
         shapes = drawing.shapes(self.count, self.seed)
         return [optima.one_threshold_lower(*shape[:3]) for shape in shapes]

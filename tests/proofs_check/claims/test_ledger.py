@@ -3,18 +3,19 @@
 from dataclasses import replace
 
 import pytest
-from sympy import Eq, Product
+from sympy import Eq
 
 import proofs_check
 from exact import InputError
 from proofs_check import Evidence, Verdict
 from proofs_check.claims import ledger as running
 from proofs_check.claims.lemmas import forms
+from proofs_check.claims.paper.closed_forms import charitable_phi2
 from proofs_check.claims.results import ClaimResult, Outcome
 from proofs_check.claims.trials.samples import Samples
 from proofs_check.provers import smt
 from symbolic import printed
-from symbolic.notation import LEVELS, Gamma, M, between, chi, i, m, m_tilde, pi, t, when, z
+from symbolic.notation import LEVELS, M, between, i, m, m_tilde, pi, t, when, z
 from symbolic.thresholds import PI
 
 EXPECTED = {
@@ -74,6 +75,12 @@ def test_witnesses(ledger, claim_id, true, claimed, where):
     assert where.items() <= dict(witness.instance).items()
 
 
+def test_a_second_fault_has_its_own_witness(ledger):
+    tie, stuck = (ledger[name].second_counterexample for name in ("eq22", "eq8"))
+    assert (dict(tie.instance)["budget"], tie.left) == ("51/64", "3/8")
+    assert (dict(stuck.instance)["order"], stuck.right) == ("serve-first", "undefined")
+
+
 def test_textbook_theorems_are_listed(ledger):
     assert ledger["eq4"].trusted == ()
     assert ledger["certificate"].trusted == ("Induction on the integers",)
@@ -83,12 +90,7 @@ def test_textbook_theorems_are_listed(ledger):
 
 
 def test_the_charitable_reading_of_22_works_unless_thresholds_tie():
-    last = Gamma(i - 1) - 1
-    forward = Product(chi(m) ** (t(m + 1) - t(m)), (m, m_tilde, last))
-    backward = Product(chi(m) ** (t(m + 1) - t(m)), (m, last + 1, m_tilde - 1))
-    assert printed.EQ22.has(forward)
-    rescued = printed.EQ22.xreplace({forward: forward / backward})
-    definitions = tuple((forms.mended() | {"phi2": rescued}).values())
+    definitions = tuple((forms.mended() | {"phi2": charitable_phi2()}).values())
     outcomes = set()
     for instance in Samples(20, 2, 0).threshold_policies:
         at = instance.values
