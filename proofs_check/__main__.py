@@ -1,6 +1,22 @@
-"""`python -m proofs_check` is the `delaypower` command."""
+"""The `delaypower` command, which `python -m proofs_check` runs too."""
 
-from proofs_check.cli.main import main
+import signal
+
+
+def run() -> None:
+    # While the libraries load there is nothing to tidy up, so Ctrl-C may simply end the process.
+    handled = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if handled:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    from proofs_check.cli.main import main
+
+    try:
+        if handled:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+        main()
+    except KeyboardInterrupt:  # before a command has started
+        raise SystemExit(130) from None
+
 
 if __name__ == "__main__":
-    main()
+    run()

@@ -8,12 +8,14 @@ so the least value that the bounds allow each term on the right is a bound on cÂ
 """
 
 from collections.abc import Mapping
+from fractions import Fraction
 from math import inf
 from typing import Any
 
 from gmpy2 import mpq
 
 from exact.lp.program import Bound, Program, Result, Vector
+from exact.numbers import rational
 
 _Box = Mapping[str, tuple[Bound, Bound]]
 _Values = Mapping[str, Any]  # of mpq
@@ -37,8 +39,9 @@ def _is_optimal(program: Program, result: Result) -> bool:
     value = _dot(program.objective, x)
     d = _reduced_costs(program, program.objective, y)
     return bool(
-        result.objective == value + program.constant
-        and _exact(result.reduced_cost, program.bounds) == d
+        result.objective is not None
+        and _number(result.objective) == value + program.constant
+        and (result.reduced_cost is None or _exact(result.reduced_cost, program.bounds) == d)
         and sense * value == _least(sense, y, _row_box(program)) + _least(sense, d, program.bounds)
     )
 
@@ -110,4 +113,8 @@ def _exact(vector: Vector | None, names: Mapping[str, object]) -> _Values | None
     """The vector as mpq, or None unless it has exactly these names."""
     if vector is None or vector.keys() != names.keys():
         return None
-    return {name: mpq(value) for name, value in vector.items()}
+    return {name: _number(value) for name, value in vector.items()}
+
+
+def _number(value: object) -> Any:
+    return mpq(value if type(value) is Fraction else rational(value, "a value of the result"))

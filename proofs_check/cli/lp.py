@@ -56,6 +56,7 @@ def _document(result: "Result", notes: tuple[str, ...]) -> dict[str, object]:
         return None if vector is None else {name: exact_text(x) for name, x in vector.items()}
 
     return {
+        "format": "delaypower-lp/1",
         "status": result.status,
         "objective": None if result.objective is None else exact_text(result.objective),
         "primal": exactly(result.primal),

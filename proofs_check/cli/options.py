@@ -56,8 +56,7 @@ TimeLimit = Annotated[
     option(
         "--time-limit",
         "SECONDS",
-        "Stop the simplex after this long, or never with inf. For a link the default is 300.",
-        min=0,
+        "Stop the simplex after this long.  [default: 300 for `solve`, inf for `lp`]",
     ),
 ]
 MaxDigits = Annotated[int, whole("--max-digits", "Refuse a longer exact answer.")]

@@ -32,7 +32,7 @@ def verify(
     ] = 20,
     size: Annotated[
         int,
-        typer.Option("--size", metavar="N", help="Also check identities for M and Q up to this."),
+        typer.Option("--size", metavar="N", help="Check identities for M and Q up to 2 or 3."),
     ] = 2,
     seed: Seed = 0,
     as_json: Json = False,

@@ -20,6 +20,7 @@ def derivation_json(derivation: Derivation, format: str) -> dict[str, Any]:
         return formulas[0] if derivation.names == (derivation.quantity,) else formulas
 
     document = {
+        "format": "delaypower-derive/1",
         "quantity": derivation.quantity,
         "thresholds": derivation.thresholds,
         "randomized": derivation.randomized,
@@ -36,6 +37,7 @@ def derivation_json(derivation: Derivation, format: str) -> dict[str, Any]:
 
 def check_json(check: FormulaCheck) -> dict[str, Any]:
     return {
+        "format": "delaypower-formula/1",
         "verdict": check.verdict,
         "scope": check.scope,
         "nonzero": check.nonzero,

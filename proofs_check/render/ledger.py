@@ -22,6 +22,7 @@ _COLOURS = {
     Verdict.DEFINITION: "dim",
 }
 _WIDTH = 120  # where the output is no terminal, and so has no width
+_NARROW = 72  # below this, columns would break words
 
 
 def show_summary(ledger: Ledger) -> None:
@@ -32,7 +33,7 @@ def show_summary(ledger: Ledger) -> None:
             rows.add_column(min_width=width, no_wrap=True)
         for claim in claims:
             own = _text(verdict, _COLOURS[verdict])
-            rows.add_row(_text(claim.id), own, _text(_evidence(claim)), _gist(claim))
+            rows.add_row(_text(claim.id), own, _text(claim.evidence or ""), _gist(claim))
         parts += [_text(f"\n{outline.HEADINGS[verdict]}", "bold"), rows]
     closing = outline.warning(ledger) or "For one claim in full: delaypower verify eq22"
     _print(*parts, _text(f"\n{closing}"))
@@ -48,13 +49,13 @@ def show_in_full(ledger: Ledger) -> None:
         below = [x for x in entries if x not in beside]
         if fixed := claim.correction:
             beside.append(Entry(f"Correction ({outline.standing(fixed)})", (), fixed.printed))
-        _print(title, _side_by_side(beside), _labelled([*below, *_proof(fixed or claim)]))
+        below += _proof(fixed or claim)
+        if _width() >= _NARROW:
+            _print(title, _side_by_side(beside), _labelled(below))
+        else:
+            _print(title, *(_text(f"\n{x.label}\n", "bold") + _body(x) for x in (*beside, *below)))
     if warning := outline.warning(ledger):
         show(f"\n{warning}")
-
-
-def _evidence(claim: ClaimResult) -> str:
-    return "exact" if claim.verdict is Verdict.REFUTED else claim.evidence or ""
 
 
 def _gist(claim: ClaimResult) -> Text:
@@ -109,8 +110,12 @@ def _text(words: str, style: str = "") -> Text:
     return Text(printable(words), style=style)
 
 
+def _width() -> int:
+    return get_terminal_size((_WIDTH, 0)).columns
+
+
 def _print(*parts: Text | Table | Padding) -> None:
-    console = Console(highlight=False, width=get_terminal_size((_WIDTH, 0)).columns)
+    console = Console(highlight=False, width=_width())
     with console.capture() as captured:  # Rich would exit by itself on a closed pipe
         console.print(Group(*parts))
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))

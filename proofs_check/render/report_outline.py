@@ -20,7 +20,7 @@ MEANINGS = {
     Verdict.REFUTED: "Each fails on an exact instance. A correction is judged like any claim.",
     Verdict.UNDECIDED: "Neither proved nor refuted. Do not take these as true.",
     Verdict.HOLDS_IF: "Each needs a hypothesis, and an exact instance shows that it does.",
-    Verdict.HOLDS: "Nothing needs to change.",
+    Verdict.HOLDS: "Each is right in the setting that it states.",
     Verdict.DEFINITION: "There is nothing to prove; each agrees with the model.",
 }
 _GLOSSARY = {
@@ -56,6 +56,9 @@ def summary(ledger: Ledger) -> str:
     sentences = [
         f"{total} claim{'s' * (total != 1)} checked{': ' * bool(parts)}{', '.join(parts)}."
     ]
+    ours = [claim.id for claim in ledger.claims if not claim.in_paper]
+    if 0 < len(ours) < total:
+        sentences.append(f"Of these, the paper does not itself state {', '.join(ours)}.")
     verdicts = {claim.id: claim.verdict for claim in ledger.claims}
     if verdicts.get("theorem2") in (Verdict.HOLDS, Verdict.HOLDS_IF):
         sentences.append("The paper's main result stands: a threshold policy is optimal.")
@@ -150,6 +153,8 @@ def _witness(claim: ClaimResult) -> Iterator[Entry]:
         yield Entry(label, (_instance(witness), witness.summary))
         if claim.printed != (witness.statement,):
             yield Entry("What fails there", formulas=(witness.statement,))
+    if second := claim.second_counterexample:
+        yield Entry("A second fault", (_instance(second), second.summary))
 
 
 def _instance(witness: Witness) -> str:

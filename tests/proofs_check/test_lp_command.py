@@ -34,6 +34,7 @@ def test_an_optimum_as_json(lp):
     run = lp(MPS, "--json")
     assert (run.code, run.err) == (0, "")
     assert run.json == {
+        "format": "delaypower-lp/1",
         "status": "optimal",
         "objective": "5/3",
         "primal": {"x": "2/3", "y": "1"},

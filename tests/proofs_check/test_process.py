@@ -49,6 +49,20 @@ def test_ctrl_c_ends_quietly():
 
 
 @posix
+def test_ctrl_c_ends_quietly_while_libraries_load():
+    script = """
+import signal, sys
+from proofs_check.__main__ import run
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(lambda event, about: (event, about[:1]) == ("import", ("typer",)) and stop())
+stop = lambda: signal.raise_signal(signal.SIGINT)
+run()
+"""
+    run = subprocess.run([sys.executable, "-c", script, "--version"], capture_output=True)
+    assert (run.returncode, run.stderr) == (-signal.SIGINT, b"")
+
+
+@posix
 def test_ctrl_c_ends_quietly_inside_a_library_that_renames_it():
     script = """
 import signal, exact

@@ -1,4 +1,5 @@
 import pytest
+from rich.cells import cell_len
 
 from proofs_check.claims import ledger as running
 from proofs_check.claims.results import Ledger
@@ -32,6 +33,14 @@ def test_one_claim_side_by_side(cli):
     assert header.index("As printed") < header.index("Counterexample") < header.index("Correction")
     assert "53/70" in out
     assert "On trust" in out
+
+
+@pytest.mark.usefixtures("judged_already")
+def test_a_narrow_terminal_stacks_the_columns(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    lines = cli("verify", "eq22").out.splitlines()
+    assert lines.index("As printed") < lines.index("Counterexample") < lines.index("A second fault")
+    assert max(map(cell_len, lines)) <= 40
 
 
 @pytest.mark.usefixtures("judged_already")

@@ -97,3 +97,11 @@ def test_a_ray_that_meets_a_bound_fails():
     assert not proves(
         Program({"x": 1}, {}), Result(status="unbounded", primal={"x": 0}, ray={"x": -1})
     )
+
+
+def test_a_result_from_elsewhere_may_hold_text_and_leave_out_the_reduced_costs():
+    program = Program({"x": 1}, {"row": Constraint({"x": 10}, lower=1)})
+    result = Result(status="optimal", objective="1/10", primal={"x": 0.1}, dual={"row": "1/10"})
+    assert proves(program, result)
+    assert not proves(program, replace(result, dual={"row": "1/11"}))
+    assert not proves(program, replace(result, objective=None))

@@ -11,6 +11,7 @@ from sympy import (
     Symbol,
     exp,
     floor,
+    oo,
     sqrt,
     symbols,
 )
@@ -18,7 +19,7 @@ from sympy import (
 from exact import InputError
 from proofs_check import Evidence, Verdict, check_claim
 from proofs_check.provers import smt
-from symbolic import stationary_laws
+from symbolic import closed_forms, stationary_laws
 
 a, b, x = symbols("a b x")
 CHANCES = [a > 0, a < 1, b > 0, b < 1]
@@ -110,6 +111,24 @@ def test_a_hypothesis_is_shown_for_each_size():
     assert result.hypothesis == "at size 5, a > 6; at size 1, a > 2"
 
 
+def test_a_formula_of_the_product():
+    alpha, xi, eta1, eta2 = symbols("alpha xi eta1 eta2")
+    delay = Eq(closed_forms([0, 1]).delay, eta2 / ((1 - alpha) * eta1 + alpha * eta2))
+    link = [alpha > 0, alpha < 1, eta1 > 0, eta2 > 0, Eq(eta1 + eta2, 1), Eq(xi, 1 / alpha - 1)]
+    result = check_claim("", delay, assuming=link)
+    assert result.verdict is Verdict.HOLDS
+    assert result.instances >= 20
+
+
+@pytest.mark.parametrize("count", [3, 8])
+def test_draws_satisfy_an_equation(count):
+    shares = symbols(f"eta1:{count + 1}")
+    link = [Eq(sum(shares), 1), *(share > 0 for share in shares)]
+    assert check_claim("", shares[0] < 1, assuming=link, prove=False).instances >= 20
+    false = check_claim("", 2 * shares[1] <= 1, assuming=link, prove=False, instances=200)
+    assert false.verdict is Verdict.REFUTED
+
+
 def test_testing_alone_says_so():
     assert check_claim("", x**2 >= 0, prove=False).evidence is Evidence.TESTED
 
@@ -131,6 +150,9 @@ def test_a_time_out_is_undecided(monkeypatch):
         (exp(x) > x, {}, "exp.x. cannot be decided"),
         (Piecewise((x, x > 0)) > a, {}, "last case"),
         (Or(a, b > 0), {}, "a is a number"),
+        (x < oo, {}, "not finite"),
+        (Eq(0.1 * a + 0.2 * a, 0.3 * a), {}, "looks rounded"),
+        (Eq(closed_forms([0, 1]).delay, x), {}, "assumed of xi"),
         (sqrt(x) > x, {}, "cannot be decided"),
         (Eq(x, Symbol("x", positive=True)), {}, "same name"),
     ],
