@@ -27,6 +27,7 @@ from proofs_check.inputs.links import Problem
 from proofs_check.inputs.policies import UserPolicy, read_policy
 from proofs_check.inputs.values import split_list
 from proofs_check.render import answers, documents, sheets
+from proofs_check.render.documents import versioned
 from proofs_check.render.terminal import note, print_json, progress, show
 
 PolicyFile = Annotated[
@@ -80,7 +81,7 @@ def design(
     elif csv or latex:
         note("There is no policy, so that file was not written.")
     if as_json:
-        print_json(documents.design_document(problem, result))
+        print_json(versioned("design", documents.design_document(problem, result)))
     else:
         answers.show_design(problem, result)
 
@@ -103,7 +104,7 @@ def evaluate(
     result = planning.score(problem.link, performance, problem.budget, max_digits)
     note(*own.notes, *result.notes)
     if as_json:
-        print_json(documents.score_document(problem, result, own.notes))
+        print_json(versioned("evaluate", documents.score_document(problem, result, own.notes)))
     else:
         answers.show_score(problem, result)
 
@@ -129,7 +130,7 @@ def simulate(
         best = exact.solve(link, problem.required_budget(), max_digits=max_digits)
         if best.thresholds is None:
             if as_json:
-                print_json(documents.solve_document(problem, best, None))
+                print_json(versioned("simulate", documents.solve_document(problem, best, None)))
             else:
                 answers.show_solution(problem, best, None)
             return
@@ -143,7 +144,11 @@ def simulate(
         notes.append("(9) divides by α, not by the rate sent, so with loss it is below the wait.")
     note(*notes)
     if as_json:
-        print_json(documents.simulation_document(problem, run, seed, performance, notes))
+        print_json(
+            versioned(
+                "simulate", documents.simulation_document(problem, run, seed, performance, notes)
+            )
+        )
     else:
         answers.show_simulation(problem, run, performance)
 
@@ -161,6 +166,6 @@ def figures(
     with progress("simulating", paper_figures.SIMULATIONS) as advance:
         files = paper_figures.write(folder, format, slots=slots, seed=seed, advance=advance)
     if as_json:
-        print_json({"files": [str(path) for path in files]})
+        print_json(versioned("figures", {"files": [str(path) for path in files]}))
     else:
         show("\n".join(map(str, files)))

@@ -17,6 +17,7 @@ from proofs_check.cli.link import with_link
 from proofs_check.cli.options import Csv, Json, Latex, MaxDigits, Plot, TimeLimit, whole
 from proofs_check.inputs.links import Problem
 from proofs_check.render import answers, documents, sheets
+from proofs_check.render.documents import versioned
 from proofs_check.render.terminal import note, print_json, progress, show
 
 WHOLE_FRONTIER = 20_000
@@ -82,7 +83,7 @@ def solve(
     elif csv or latex or plot:
         note("There is no policy to tabulate or draw, so that file was not written.")
     if as_json:
-        print_json(documents.solve_document(problem, solution, listing))
+        print_json(versioned("solve", documents.solve_document(problem, solution, listing)))
     else:
         answers.show_solution(problem, solution, listing)
 
@@ -122,7 +123,9 @@ def frontier(
         note("There is no vertex to draw, so that file was not written.")
     sheet.save(csv=csv, latex=latex)
     if as_json:
-        print_json(documents.frontier_document(problem, vertices, complete, reason))
+        print_json(
+            versioned("frontier", documents.frontier_document(problem, vertices, complete, reason))
+        )
     elif reason:
         show(f"infeasible. {reason}")
     else:
@@ -159,7 +162,7 @@ def certify(
     text = read_text(file)
     verdict = exact.certify(text, work_limit=work_limit)
     if as_json:
-        print_json(verdict._asdict())
+        print_json(versioned("certify", verdict._asdict()))
     else:
         show(f"{'valid' if verdict.valid else 'not valid'}: {verdict.reason}")
         if verdict.valid:

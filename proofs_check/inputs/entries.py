@@ -14,7 +14,6 @@ from proofs_check.inputs.tables import Table, key
 from proofs_check.inputs.units import UNITS
 from proofs_check.inputs.values import plain, split_list
 
-FORMAT = "delaypower-link/1"
 _SPELLINGS = {
     "alpha": "alpha α arrivalrate arrival arrivalprob arrivalprobability",
     "eta": "eta η etam etas prob probs probability probabilities pr pmf stateprob stateprobs "
@@ -71,6 +70,9 @@ def role_and_unit(name: str) -> tuple[str | None, str | None]:
         return None, None
     if "%" not in name and key(name) in ROLES:
         return ROLES[key(name)], None
+    counted = re.fullmatch(r"(.+?)(in)?(packets?|pkts?)((per)?slot)?", key(name))
+    if counted and ROLES.get(counted[1]) in ("alpha", "buffer"):
+        return ROLES[counted[1]], None
     # `Ptx M W` and `ptx_d_bm` are what tools make of mW and dBm; the first must not read as W.
     name = re.sub(r"(?i)(?<![^\W_])(?:([mun])[ _-](w)|(d)[ _-](b[mw]?))(?=\W*$)", r"\1\2\3\4", name)
     if match := _SUFFIX.fullmatch(name.lower()):
@@ -89,6 +91,7 @@ class LinkFile:
     entries: list[Entry]
     notes: list[str]
     table: Table | None = None
+    is_certificate: bool = False
 
     def find(self, role: str, chosen: str | None = None) -> Entry | None:
         """The one entry for a role. `chosen` is the user's --power-column or --eta-column."""
@@ -115,9 +118,20 @@ class LinkFile:
                 column = sums_to_one.index(role == "eta")
                 self.notes.append(f"{self.source} has no header: column {column + 1} is {role}.")
                 return self.entries[column]
+        if self._runs_along_rows(table):
+            raise InputError(
+                f"{self.source} seems to have a column per state, as a row sums to 1. Transpose it "
+                "to a row per state: in MATLAB, writematrix([eta(:) P(:)])."
+            )
         raise InputError(
             f"{self.source} has no column that is known as {role}. Its columns are "
             f"{table.describe(range(len(table.names)))}: choose with --{role}-column."
+        )
+
+    def _runs_along_rows(self, table: Table) -> bool:
+        rows = (row.cells[row.cells[0][:1].isalpha() :] for row in table.rows)  # less any label
+        return not any(entry.sums_to_about_one() for entry in self.entries) and any(
+            Entry("", None, tuple((x, "") for x in cells)).sums_to_about_one() for cells in rows
         )
 
 
@@ -143,9 +157,6 @@ def _from_table(table: Table) -> LinkFile:
 
 
 def _from_document(document: dict[str, Any], source: str) -> LinkFile:
-    version = document.get("format", FORMAT)
-    if str(version).startswith("delaypower-link/") and version != FORMAT:
-        raise InputError(f"{source} has the format {quoted(version)}; this release reads {FORMAT}.")
     entries, ignored = [], []
     for name, value in _flattened(document, source):
         role = role_and_unit(name)[0]
@@ -156,7 +167,8 @@ def _from_document(document: dict[str, Any], source: str) -> LinkFile:
             ignored.append(quoted(name))
     listing = ", ".join(ignored[:12]) + (" and more" if ignored[12:] else "")
     notes = [f"{source}: not read as part of the link: {listing}."] if ignored else []
-    return LinkFile(source, entries, notes)
+    certificate = str(document.get("format")).startswith("delaypower-certificate/")
+    return LinkFile(source, entries, notes, is_certificate=certificate)
 
 
 def _flattened(document: dict[str, Any], source: str) -> list[tuple[str, Any]]:

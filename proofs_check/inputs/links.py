@@ -8,6 +8,7 @@ from pathlib import Path
 
 from exact import InputError, Link
 from exact.numbers import Extended, count, quoted, rational, short_text
+from proofs_check.inputs import doubts
 from proofs_check.inputs.entries import Entry, LinkFile, read_link_file
 from proofs_check.inputs.units import DECIBELS_OF, DIGITS, Quantity, linear_unit, unit_named
 from proofs_check.inputs.values import plain, quantity
@@ -65,6 +66,7 @@ class LinkFlags:
         notes = file.notes
         stated = self._entry(file, "unit")
         unit = unit_named(stated.single()[0]) if stated and stated.single()[0] else None
+        costs = None
         if self.rayleigh:
             unit = unit or "mW"
             eta, power = self._rayleigh(linear_unit(unit), notes)
@@ -75,12 +77,15 @@ class LinkFlags:
             eta = [shares.number(*cell) for cell in shares.cells]
             costs = self._required(file, "power")
             power, unit = _powers(costs, unit, notes)
-            if unit is None and self.power is None:
-                _refuse_unread_decibels(file, costs)
+            if self.power is None:
+                remarks = file.table.remarks if file.table else ""
+                doubts.refuse_unread_decibels(file.source, costs, remarks, unit)
+                notes += doubts.unknown_unit_notes(costs, unit)
         rate, size = self._required(file, "alpha"), self._entry(file, "buffer")
         buffer = _buffer(*size.single()) if size else math.inf
         limit = self._entry(file, "budget") if with_budget else None
-        budget = _budget(limit, unit, notes) if limit else None
+        budget = _budget(limit, unit, file) if limit else None
+        notes += doubts.megawatt_notes([stated, costs, limit])
         alpha = rate.number(*rate.single())
         return Problem(
             Link(alpha, eta, power, buffer, normalize=self.normalize, notes=notes), unit, budget
@@ -90,7 +95,10 @@ class LinkFlags:
         flag = getattr(self, role)
         if flag is not None:
             return Entry.of(role, flag, f"--{role}", many=role in ("eta", "power"))
-        return file.find(role, getattr(self, f"{role}_column", None))
+        entry = file.find(role, getattr(self, f"{role}_column", None))
+        if entry is None and file.table and role != "unit":
+            doubts.refuse_stray_value(file.table, role)
+        return entry
 
     def _required(self, file: LinkFile, role: str) -> Entry:
         if entry := self._entry(file, role):
@@ -152,25 +160,17 @@ def _powers(entry: Entry, unit: str | None, notes: list[str]) -> tuple[list[Exte
     ], unit
 
 
-def _refuse_unread_decibels(file: LinkFile, powers: Entry) -> None:
-    """Decibels taken for linear powers would give a wrong answer that looks right."""
-    around = f"{powers.name} {file.table.remarks if file.table else ''}"
-    if found := re.search(r"db[mw](?![a-z])", around, re.IGNORECASE):
-        raise InputError(
-            f"{file.source} mentions {unit_named(found[0])}, but not as the unit of the powers' "
-            "column. Say which unit they are in with --unit."
-        )
-
-
-def _budget(entry: Entry, unit: str | None, notes: list[str]) -> Fraction:
-    value, place = entry.single()
+def _budget(entry: Entry, unit: str | None, file: LinkFile) -> Fraction:
+    (value, place), notes = entry.single(), file.notes
     written = _labelled(entry, value, place) if value not in (None, "") else None
     if written is None or written.value == math.inf:
         raise InputError(f"{place} must be a finite number, but is {quoted(value)}.")
     if unit is None:
         if written.unit:
+            why = "a certificate records" if file.is_certificate else "the powers have"
             raise InputError(
-                f"{place} is in {written.unit}, but the powers have no unit: add --unit."
+                f"{place} is in {written.unit}, but {why} no unit: add --unit, to say which "
+                "the powers are in."
             )
         return rational(written.value)
     if written.unit is None:

@@ -20,12 +20,16 @@ _DECIMAL_POINT = re.compile(r"[-+−]?\d*\.\d")
 _COMMA_THEN_SPACE = re.compile(r"\d,\d\S* +[-\d]")
 _BRACKETED_OR_WORD = re.compile(r'"[^"]*"|\[[^\[\]]*\]|\([^()]*\)|\S+')
 _SPREADSHEET_ERROR = re.compile(r'"?(#(?:[A-Z/0]+[!?]|N/A|NV))"?[,;\t]')
-_UNIT_WORD = re.compile(r"[\[(][a-zµμ%]+[\])]|dbm|[mµμun]?w", re.IGNORECASE)
+_UNIT_WORD = re.compile(r"[\[(][a-zµμ%]+[\])]|db[a-zµμ]{0,2}|[kmµμunp]?w", re.IGNORECASE)
 
 
 class Row(NamedTuple):
     line: int
     cells: tuple[str, ...]
+
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, self.cells))
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,8 @@ class Table:
     notes: tuple[str, ...]
     remarks: str = ""
     """The titles and comments around the table."""
+    asides: tuple[Row, ...] = ()
+    """Every line that is not data, and the cells that stand under no name."""
 
     def named(self, wanted: str) -> int:
         """The column that a user's flag names, by its name or by its number from 1."""
@@ -70,6 +76,11 @@ def key(name: str) -> str:
 
 def parse_table(text: str, source: str) -> Table:
     lines = ["" if line.startswith("```") else line for line in text.split("\n")]
+    lines = [re.sub(r"^ *%+(?=[ \w]|$)", "#", line) for line in lines]  # MATLAB's comments
+    if sum(line.startswith("# name: ") for line in lines) > 1:
+        raise InputError(
+            f"{source} holds several Octave variables. Save one matrix, such as [eta(:) P(:)]."
+        )
     for number, line in enumerate(lines, 1):
         # It would pass for a comment, and the row would be lost.
         if error := _SPREADSHEET_ERROR.match(line):
@@ -80,14 +91,14 @@ def parse_table(text: str, source: str) -> Table:
     rows = [row for row in _split(lines, delimiter, source) if any(row.cells)]
     notes = []
     if rows and key(rows[-1].cells[0]) in ("total", "totals", "sum"):
-        notes.append(f"{source}, line {rows.pop().line} was taken for a total and skipped.")
+        notes.append(_skipped(rows.pop(), "total", source))
     first = _first_data(rows, source)
     data = [row for row in rows[first:] if not row.cells[0].startswith("#")]
     comments = [row for row in rows[first:] if row.cells[0].startswith("#")]
     above = _with_units(rows[:first])
     header, first_kept = _header(above, data, delimiter)
     notes += [
-        f"{source}, line {row.line} was taken for a title and skipped."
+        _skipped(row, "title", source)
         for row in above
         if row.line != first_kept and not row.cells[0].startswith("#")
     ]
@@ -96,7 +107,14 @@ def parse_table(text: str, source: str) -> Table:
     skipped = [row for row in above if row.line != first_kept] + comments
     remarks = " ".join(cell for row in skipped for cell in row.cells)
     names, cells = header or ("",) * width, _with_points(data, source)
-    return Table(source, names, cells, bool(header), (*notes,), remarks)
+    unnamed = [i for i, name in enumerate(names) if not name]
+    margins = [Row(row.line, tuple(row.cells[i] for i in unnamed)) for row in data if unnamed]
+    asides = (*above, *comments, *(margins if header else ()))
+    return Table(source, names, cells, bool(header), (*notes,), remarks, asides)
+
+
+def _skipped(row: Row, kind: str, source: str) -> str:
+    return f"{source}, line {row.line} was taken for a {kind} and skipped: {quoted(row.text)}."
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -156,7 +174,7 @@ def _with_units(above: list[Row]) -> list[Row]:
     if len(above) < 2 or len(above[-1].cells) != len(above[-2].cells):
         return above
     units = [cell.strip("[]()-") for cell in above[-1].cells]
-    if not all(_UNIT_WORD.fullmatch(unit) or unit in ("", "%", "dB") for unit in units):
+    if not all(_UNIT_WORD.fullmatch(unit) or unit in ("", "%") for unit in units):
         return above
     names = zip(above[-2].cells, units, strict=True)
     joined = (name if key(name).endswith(key(u) or u) else f"{name} ({u})" for name, u in names)
@@ -190,6 +208,8 @@ def _is_numbered(data: list[Row]) -> bool:
 def _commented(text: str, delimiter: str, width: int) -> tuple[str, ...]:
     """The names in a `#` header, which may end in a remark in brackets."""
     text = text.lstrip("# ")
+    if re.match(r"\w+ ?[:=]|\w+[ ,;\t]+[\d.]+$|Created by ", text):
+        return ()  # a setting, such as Octave's `# columns: 2`
     remarkless = re.sub(r'"?\([^() ,]*[ ,][^()]*\)"?\s*$', "", text).rstrip()
     for candidate in (remarkless, text):
         for names in (tuple(map(str.strip, candidate.split(delimiter))), _words(candidate)):

@@ -7,10 +7,16 @@ from exact import Performance, Solution, Vertex, exact_text
 from exact.json_forms import answer_json, level_json, link_json, thresholds_json
 from exact.numbers import literal_text
 from exact.simulation import Simulation
+from proofs_check.formats import format_of
 from proofs_check.inputs.links import Problem
 from proofs_check.inputs.units import decibels
 from proofs_check.planning import Design, Score
 from proofs_check.render.sheets import LevelTables
+
+
+def versioned(command: str, document: dict[str, Any]) -> dict[str, Any]:
+    """What a command prints: its document, led by the format's name and version."""
+    return {"format": format_of(command)} | document
 
 
 def solution_json(solution: Solution) -> dict[str, Any]:

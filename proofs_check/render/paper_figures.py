@@ -49,11 +49,13 @@ def write(
     vertices: list[list[Cell]] = [
         [c.link.alpha, v.power, v.delay, *v.thresholds] for c in curves for v in c.vertices
     ]
-    Sheet(["alpha", "power", "delay", "t1", "t2", "t3"], vertices, [1, 2]).save(csv=paths[2])
+    header = ["alpha", "power", "delay", "t1", "t2", "t3"]
+    Sheet("figure-vertices", header, vertices, [1, 2]).save(csv=paths[2])
     marks: list[list[Cell]] = [
         [c.link.alpha, m.budget, m.exact, *m.simulated] for c in curves for m in c.marks
     ]
-    Sheet(["alpha", "budget", "delay", "simulated", "low", "high"], marks).save(csv=paths[3])
+    header = ["alpha", "budget", "delay", "simulated", "low", "high"]
+    Sheet("figure-simulated", header, marks).save(csv=paths[3])
     return paths
 
 

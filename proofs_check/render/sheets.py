@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from exact import Solution, Vertex, decimal_text, exact_text
 from exact.numbers import to_fraction
 from exact.policy import Table, largest_finite
+from proofs_check.formats import format_of
 from proofs_check.inputs.links import Problem
 from proofs_check.inputs.units import DECIBELS_OF, decibels
 from proofs_check.render.tables import write_csv, write_latex
@@ -20,8 +21,11 @@ Cell = Fraction | float | int | str | None
 
 
 class Sheet(NamedTuple):
-    """Numbers are shown as decimals. CSV adds `exact_<name>` for the columns in `exact`."""
+    """Numbers are shown as decimals. CSV adds `exact_<name>` for the columns in `exact`,
+    and a last column with the version of the format `kind`.
+    """
 
+    kind: str
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     exact: Sequence[int] = ()
@@ -31,9 +35,9 @@ class Sheet(NamedTuple):
 
     def save(self, *, csv: Path | None = None, latex: Path | None = None) -> None:
         if csv:
-            header = [*self.header, *(f"exact_{self.header[i]}" for i in self.exact)]
+            header = [*self.header, *(f"exact_{self.header[i]}" for i in self.exact), "format"]
             rows = (
-                decimals + [_exact(row[i]) for i in self.exact]
+                decimals + [_exact(row[i]) for i in self.exact] + [format_of(self.kind)]
                 for row, decimals in zip(self.rows, self._decimals(17), strict=True)
             )
             write_csv(csv, header, rows)
@@ -60,7 +64,7 @@ def _with_decibels(problem: Problem, sheet: Sheet, column: int) -> Sheet:
     if problem.given_unit not in DECIBELS_OF:
         return sheet
     rows = [[*row, decibels(row[column])] for row in sheet.rows]  # type: ignore[arg-type]
-    return Sheet([*sheet.header, f"power_{problem.given_unit}"], rows, sheet.exact)
+    return sheet._replace(header=[*sheet.header, f"power_{problem.given_unit}"], rows=rows)
 
 
 def policy_sheet(problem: Problem, solution: Solution) -> Sheet:
@@ -68,14 +72,14 @@ def policy_sheet(problem: Problem, solution: Solution) -> Sheet:
     states = zip(link.eta, link.power, solution.thresholds or (), strict=True)
     rows = [[m, *state, chances.get(m)] for m, state in enumerate(states, 1)]
     header = ["state", "eta", _power_name(problem), "threshold", "randomized"]
-    return _with_decibels(problem, Sheet(header, rows, exact=[4]), 2)
+    return _with_decibels(problem, Sheet("policy", header, rows, exact=[4]), 2)
 
 
 def frontier_sheet(problem: Problem, vertices: Sequence[Vertex]) -> Sheet:
     states = [f"t{m}" for m in range(1, problem.link.states + 1)]
     rows = [[v.power, v.delay, v.price, *v.thresholds] for v in vertices]
     header = [_power_name(problem), "delay", "price", *states]
-    return _with_decibels(problem, Sheet(header, rows, exact=[0, 1, 2]), 0)
+    return _with_decibels(problem, Sheet("frontier", header, rows, exact=[0, 1, 2]), 0)
 
 
 def wait_sheet(distribution: Sequence[Fraction]) -> Sheet:
@@ -83,7 +87,7 @@ def wait_sheet(distribution: Sequence[Fraction]) -> Sheet:
     rows: list[list[Cell]] = [
         [wait, *pair] for wait, pair in enumerate(zip(distribution, totals, strict=True))
     ]
-    return Sheet(["wait", "probability", "cumulative"], rows, exact=[1])
+    return Sheet("wait", ["wait", "probability", "cumulative"], rows, exact=[1])
 
 
 class LevelTables(NamedTuple):
@@ -98,7 +102,7 @@ class LevelTables(NamedTuple):
         states = range(1, len(self.y[0]) + 1)
         header = ["i", "pi", *(f"{name}{m}" for name in "ygf" for m in states)]
         rows = enumerate(zip(self.pi, self.y, self.g, self.f, strict=True))
-        return Sheet(header, [[i, pi, *y, *g, *f] for i, (pi, y, g, f) in rows])
+        return Sheet("levels", header, [[i, pi, *y, *g, *f] for i, (pi, y, g, f) in rows])
 
 
 def level_tables(solution: Solution) -> LevelTables:

@@ -295,3 +295,98 @@ def test_a_spreadsheet_error_is_not_taken_for_a_comment(cli, tmp_path, error):
     run = cli("solve", table, "--alpha", "1/4", "--budget", "1")
     assert run.code == 2
     assert f"line 3 starts with the error {error}" in run.err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            f"{line}\n{CLEAN}"
+            for line in (
+                "Q,2\n,",
+                "Q\n2",
+                "Buffer size (packets):,2",
+                "Run 7 with a buffer of 2",
+                "# Q = 2",
+                "% alpha=0.4, Q_max=2",
+            )
+        ),
+        CLEAN + "# buffer: 2\n",
+        "prob,power_mW,,\n0.1,inf,Q,2\n0.65,12.5,,\n0.25,1,,\n",
+    ],
+)
+def test_a_buffer_outside_the_columns_is_not_passed_over(tmp_path, text):
+    with pytest.raises(InputError, match=r"line \d seems to give buffer.*--buffer"):
+        read(tmp_path, text)
+    assert read(tmp_path, text, buffer="inf").link == LINK
+
+
+def test_other_stray_values_and_the_note_on_a_skipped_line(tmp_path):
+    text = "arrival rate,0.3\nP_max (mW),2\n" + CLEAN
+    with pytest.raises(InputError, match="line 1 seems to give alpha"):
+        read(tmp_path, text, alpha=None)
+    with pytest.raises(InputError, match="line 2 seems to give budget"):
+        read(tmp_path, text)
+    assert "skipped: 'arrival rate 0.3'" in read(tmp_path, text, budget="1").link.notes[0]
+    assert read(tmp_path, "Q1 2026,\n" + CLEAN).link == LINK
+    assert read(tmp_path, "eta,P,Q (packets)\n0.5,1,2\n0.5,2,\n").link.buffer == 2
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "prob,power (dBµW)",
+        "prob,P_dbuw",
+        "prob,PtxdBuW",
+        "prob,power (dB re 1 mW)",
+        "prob,power\n,dBµW",
+        "# powers in dBuW\nprob,power",
+        "Power in dB\nprob,power",
+    ],
+)
+def test_unknown_decibels_are_not_taken_for_linear_powers(tmp_path, head):
+    with pytest.raises(InputError, match="not a known unit"):
+        read(tmp_path, f"{head}\n0.5,3\n0.5,6\n", power_column="2")
+
+
+@pytest.mark.parametrize(
+    ("name", "more", "noted"),
+    [
+        ("Power (MW)", {}, "not megawatts"),
+        ("power", {"unit": "MW"}, "not megawatts"),
+        ("power_W", {"budget": "1MW"}, "not megawatts"),
+        ("Power (kW)", {}, "'kW' is not a known unit"),
+        ("power_kW", {"unit": "W"}, "taken to be in W"),
+        ("P [1e-3 W]", {}, "'1e-3 W' is not a known unit"),
+        ("Power (in mW)", {}, None),
+        ("feedback power", {}, None),
+    ],
+)
+def test_a_doubtful_unit_is_noted(tmp_path, name, more, noted):
+    notes = read(tmp_path, f"prob,{name}\n0.5,3\n0.5,6\n", power_column="2", **more).link.notes
+    assert noted in notes[0] if noted else not notes
+
+
+OCTAVE = (
+    "# Created by Octave 8.4.0, Fri Jan 02\n# name: T\n# type: matrix\n# rows: 2\n# columns: 2\n"
+)
+
+
+@pytest.mark.parametrize("head", ["% eta P\n", "%eta P\n", "%% Channel\n% eta P\n", OCTAVE])
+def test_headers_of_matlab_and_octave(tmp_path, head):
+    link = read(tmp_path, head + " 0.25 1\n 0.75 2\n\n", "a.txt").link
+    assert link == Link("0.4", [0.25, 0.75], [1, 2])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0.25,0.5,0.25\n1,2,3\n", "Transpose"),
+        ("1,Inf\n0.5,0.5\n", "Transpose"),
+        ("eta,0.25,0.5,0.25\nP,1,2,3\n", "Transpose"),
+        (f"# name: Q\n# type: scalar\n2\n{OCTAVE} 0.25 1\n 0.75 2\n", "several Octave variables"),
+    ],
+)
+def test_other_layouts_are_told_how_to_save(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text)

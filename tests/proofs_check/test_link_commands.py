@@ -1,8 +1,10 @@
 import csv
 import json
+import re
 import shutil
 import subprocess
 from fractions import Fraction as F
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -16,6 +18,7 @@ from tests.generators import PAPER
 
 LINK = ["--alpha", "1/2", "--eta", "1/4,1/2,1/4", "--power", "1,2,3", "--buffer", "100"]
 OUTAGE = ["--alpha", "1/4", "--eta", "1/2,1/2", "--power", "inf,1"]  # π_i = (2/3)·3⁻ⁱ
+STORED = Path(__file__).parent.parent / "stored"
 
 
 def rows(path):
@@ -214,6 +217,9 @@ def test_figures(cli, tmp_path):
     assert len(json.loads(run.out)["files"]) == len(list((tmp_path / "new").iterdir())) == 4
     assert len(rows(tmp_path / "new/vertices.csv")) == 189 + 169 + 151
     marks = rows(tmp_path / "new/simulated.csv")
+    assert run.json["format"] == "delaypower-figures/1"
+    assert marks[0]["format"] == "delaypower-figure-simulated/1"
+    assert rows(tmp_path / "new/vertices.csv")[0]["format"] == "delaypower-figure-vertices/1"
     assert all(float(x["simulated"]) == pytest.approx(float(x["delay"]), rel=0.15) for x in marks)
 
 
@@ -234,3 +240,45 @@ def test_latex_tables_compile(cli, tmp_path):
 def test_text_is_no_spreadsheet_formula():
     cells = ["=1+1", "@x", "-2+3", "-1/3", "-1e-5", "-inf"]
     assert list(map(csv_cell, cells)) == ["'=1+1", "'@x", "'-2+3", "-1/3", "-1e-5", "-inf"]
+
+
+@pytest.mark.parametrize(
+    ("command", "more", "table"),
+    [
+        ("solve", ["--budget", "0.9"], "policy"),
+        ("frontier", ["--buffer", "2"], "frontier"),
+        ("design", ["--budget", "0.9"], "wait"),
+        ("evaluate", ["--thresholds", "0,1,1"], None),
+        ("simulate", ["--budget", "0.9", "--slots", "1000"], None),
+        ("simulate", ["--budget", "0.1"], None),
+    ],
+)
+def test_what_is_written_carries_a_version(cli, tmp_path, command, more, table):
+    saving = ["--csv", tmp_path / "t.csv"] if table else []
+    assert cli(command, *LINK, *more, *saving, "--json").json["format"] == f"delaypower-{command}/1"
+    if table:
+        last = {list(row.items())[-1] for row in rows(tmp_path / "t.csv")}
+        assert last == {("format", f"delaypower-{table}/1")}
+
+
+@pytest.mark.parametrize("name", ["solve-1.json", "policy-1.csv"])
+def test_stored_answers_open_and_later_versions_do_not(cli, tmp_path, name):
+    stored, later = STORED / name, tmp_path / name
+    score = cli("evaluate", stored, "--alpha", "1/2", "--policy", stored, "--json").json
+    assert (score["delay"], score["power"], score["unit"]) == ("116/65", "4/5", "mW")
+    later.write_text(re.sub(r"(delaypower-\w+)/1", r"\1/2", stored.read_text()))
+    for link, policy in ((later, stored), (stored, later)):
+        run = cli("evaluate", link, "--alpha", "1/2", "--policy", policy)
+        assert (run.code, "/2'; this release reads delaypower-" in run.err) == (2, True)
+
+
+def test_a_certificate_is_a_link_without_a_unit(cli):
+    path = STORED / "certificate-1-optimal.json"
+    assert "a certificate records no unit: add --unit" in cli("solve", path, "--budget", "2mW").err
+    assert cli("solve", path, "--budget", "2mW", "--unit", "W", "--json").json["budget"] == "1/500"
+    assert cli("certify", path, "--json").json["format"] == "delaypower-certify/1"
+
+
+@pytest.mark.parametrize("flag", ["--pmax", "--p-max"])
+def test_the_budget_has_the_papers_name_too(cli, flag):
+    assert cli("solve", *LINK, flag, "4/5", "--json").json["delay"] == "116/65"
