@@ -1,8 +1,9 @@
 """What an implementation is asked, and what its reply says."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -11,10 +12,25 @@ from exact.numbers import Extended, extended, quoted
 from exact.policy import Thresholds
 from proofs_check.conformance import worker
 from proofs_check.conformance.cases import Case, input_json
+from proofs_check.conformance.statuses import Says, meaning
 
 Kind: TypeAlias = Literal[
-    "status", "delay", "thresholds", "randomized", "power", "pi", "garbage", "crash", "timeout"
+    "status",
+    "delay",
+    "thresholds",
+    "randomized",
+    "power",
+    "pi",
+    "garbage",
+    "crash",
+    "timeout",
+    "not run",
 ]
+
+UNCLEAR_STATUS = (
+    "The status was not understood, so the delay alone was judged. Write optimal or infeasible."
+)
+UNSOLVED = "A status that says only false or no solution, with no delay, was read as infeasible."
 
 
 class Fault(NamedTuple):
@@ -74,27 +90,58 @@ def call(function: Callable[..., object], case: Case, fractions: bool) -> Answer
 def read_reply(reply: object) -> Answer | Fault:
     """A number, null, or an object with `delay`."""
     fields: Mapping[str, Any] = reply if isinstance(reply, Mapping) else {"delay": reply}
-    if isinstance(fields.get("error"), str) and fields["error"] and fields.get("delay") is None:
-        return Fault("crash", fields["error"][:500])
     try:
-        return _answer(fields)
+        return _with_status(fields)
     except InputError as error:
         return Fault("garbage", str(error).removesuffix("."))
 
 
-def _answer(fields: Mapping[str, Any]) -> Answer:
-    status = fields["status"].lower() if isinstance(fields.get("status"), str) else None
-    if "delay" not in fields and status != "infeasible":
+def _with_status(fields: Mapping[str, Any]) -> Answer | Fault:
+    """A delay counts only if the status and the error beside it allow that."""
+    status, value = _unwrapped(fields.get("status")), _unwrapped(fields.get("delay"))
+    absent = value is None or str(value).lower() == "nan"
+    finite = not absent and not re.fullmatch(r"\+?(inf(inity)?|∞)", str(value).strip().lower())
+    says, subject = meaning(status, with_delay=finite), f"its status {quoted(status)}"
+    if says is Says.INFEASIBLE and not finite:
+        return Answer(None)
+    if _is_complaint(_unwrapped(fields.get("error")), with_delay=finite):
+        return Fault("crash", str(fields["error"])[:500])
+    if says is Says.FAILED or (says is Says.UNSOLVED and finite):
+        return Fault("status", f"{subject} says that it failed")
+    if says is Says.UNSOLVED:
+        return Answer(None, notes=(UNSOLVED,))
+    if says is Says.UNCLEAR and absent:
+        reason = f"{subject} is not understood, and it gives no delay; write optimal or infeasible"
+        return Fault("status", reason)
+    if "delay" not in fields:
         raise InputError("its answer has no key 'delay'")
-    delay = _delay(fields.get("delay"))
-    feasible = isinstance(delay, Fraction)
-    if status == ("infeasible" if feasible else "optimal"):
-        raise InputError(f"its status is {status}, but its delay is {quoted(fields.get('delay'))}")
+    if says is (Says.INFEASIBLE if finite else Says.SOLVED):
+        raise InputError(f"{subject} contradicts its delay {quoted(value)}")
+    answer = _answer(_delay(value), fields)
+    return replace(answer, notes=answer.notes + (UNCLEAR_STATUS,) * (says is Says.UNCLEAR))
+
+
+def _is_complaint(error: object, *, with_delay: bool) -> bool:
+    """Beside a delay, a number under `error` is a residual. Alone, it is an error code."""
+    if re.fullmatch(r"[-+]?[\d.][\d./eE+-]*", str(error)):
+        return not with_delay and bool(str(error).strip("0."))
+    return bool(error) and meaning(error, with_delay=with_delay) is not Says.NOTHING
+
+
+def _unwrapped(value: object) -> object:
+    """An array of one value is that value, and an empty one is none, as in MATLAB."""
+    while isinstance(value, list) and len(value) < 2:
+        value = value[0] if value else None
+    return value
+
+
+def _answer(delay: Extended | None, fields: Mapping[str, Any]) -> Answer:
     if not isinstance(delay, Fraction):
         return Answer(None)
-    thresholds, power, pi = (fields.get(key) for key in ("thresholds", "power", "pi"))
+    given = {key: value for key, value in fields.items() if value != []}  # MATLAB's "no value"
+    thresholds, power, pi = (given.get(key) for key in ("thresholds", "power", "pi"))
     randomized = _randomized(fields.get("randomized"))
-    unread = fields.get("randomized") not in (None, []) and not (randomized and thresholds)
+    unread = given.get("randomized") is not None and not (randomized and thresholds)
     return Answer(
         delay,
         None if thresholds is None else tuple(map(_level, _items(thresholds, "thresholds"))),
@@ -108,7 +155,9 @@ def _answer(fields: Mapping[str, Any]) -> Answer:
 
 def _delay(value: object) -> Extended | None:
     if isinstance(value, list):
-        raise InputError("it gives a list, not the delay or a mapping with the key 'delay'")
+        raise InputError(
+            f"it gives {len(value)} values, not one delay or a mapping with the key 'delay'"
+        )
     if isinstance(value, str | float) and str(value).lower() == "nan":
         raise InputError("its delay is NaN; for an infeasible budget give None or null")
     return None if value is None else extended(value, "its delay")
@@ -117,7 +166,9 @@ def _delay(value: object) -> Extended | None:
 def _items(value: object, name: str) -> list[object]:
     if isinstance(value, Mapping | str):
         raise InputError(f"its {name} must be a list, but is {quoted(value)}")
-    return value if isinstance(value, list) else [value]  # MATLAB writes a list of one as a number
+    items = _unwrapped(value)  # a row or a column of a matrix is a list too
+    # MATLAB writes a list of one as a number.
+    return [_unwrapped(item) for item in items] if isinstance(items, list) else [items]
 
 
 def _level(value: object) -> int | float:

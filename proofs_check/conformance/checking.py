@@ -29,12 +29,13 @@ class Note:
 class Report:
     """True only if there were cases and all of them passed.
 
-    `with_thresholds` counts the answers that had any. `loosest` is the tolerance at which every
-    failed delay would pass, if there is one.
+    `not_run` counts the cases left once a program was given up, and `with_thresholds` the answers
+    that had any. `loosest` is the tolerance at which every failed delay would pass, if any.
     """
 
     passed: int
     failed: int
+    not_run: int
     with_thresholds: int
     failures: tuple[Judgement, ...]
     kinds: tuple[tuple[str, int], ...]
@@ -44,7 +45,7 @@ class Report:
     loosest: Fraction | None
 
     def __bool__(self) -> bool:
-        return self.passed > 0 and self.failed == 0
+        return self.passed > 0 and self.failed == self.not_run == 0
 
     def __repr__(self) -> str:
         parts = [f"passed={self.passed}", f"failed={self.failed}"]
@@ -102,9 +103,12 @@ def summarize(judgements: Iterable[Judgement]) -> Report:
     kinds: Counter[str] = Counter()
     noted: Counter[str] = Counter()
     named: dict[str, list[str]] = {}
-    total = with_thresholds = 0
+    total = not_run = with_thresholds = 0
     loosest: Fraction | None = Fraction(0)
     for found in judgements:
+        if found.fault and found.fault.kind == "not run":
+            not_run += 1
+            continue
         total += 1
         with_thresholds += bool(found.answer and found.answer.thresholds is not None)
         if len(kept := failures if found.fault else passes) < MAX_KEPT:
@@ -121,6 +125,7 @@ def summarize(judgements: Iterable[Judgement]) -> Report:
     return Report(
         passed=total - kinds.total(),
         failed=kinds.total(),
+        not_run=not_run,
         with_thresholds=with_thresholds,
         failures=tuple(failures),
         kinds=tuple(kinds.most_common()),

@@ -75,7 +75,7 @@ def judge(
     for other in _as_floats(case) if floats else ():
         moved = isinstance(_compare(best, Answer(other.delay), tolerance), Fault)
         if moved and not isinstance(_compare(other, reply, tolerance), Fault):
-            return Judgement(case, best, reply, None, (ROUNDED_INPUT,))
+            return Judgement(case, best, reply, None, (*reply.notes, ROUNDED_INPUT))
     return Judgement(case, best, reply, found)
 
 
@@ -168,8 +168,9 @@ def _policy(best: Solution, answer: Answer, tolerance: Fraction) -> Fault | tupl
         subject = f"the best delay with its thresholds {levels_text(given)} is"
         if fault := _off(best, "thresholds", subject, cost, tolerance):
             return fault
-    if fault := _randomization(best, replace(answer, thresholds=levels), tolerance):
-        return fault
+    policy = replace(answer, thresholds=levels)
+    if fault := _randomization(best, policy, tolerance):
+        return fault._replace(reason=fault.reason + _counting_hint(best, policy, tolerance))
     if given == best.thresholds:
         return ()
     lossless = all(given[m] <= link.buffer for m in link.order)
@@ -210,6 +211,15 @@ def _randomization(best: Solution, answer: Answer, tolerance: Fraction) -> Fault
         reason = f"{subject} spends {_shown(run.power)} of {short_text(best.budget)}"
         return Fault("randomized", f"{reason}, with the delay {_shown(run.delay)}")
     return _off(best, "randomized", f"{subject} has the delay", run.delay, tolerance)
+
+
+def _counting_hint(best: Solution, answer: Answer, tolerance: Fraction) -> str:
+    """For a randomized state that is right if counted from 0."""
+    assert answer.randomized is not None
+    moved = answer.randomized._replace(state=answer.randomized.state + 1)
+    if _randomization(best, replace(answer, randomized=moved), tolerance):
+        return ""
+    return f"; state {moved.state} would pass, so count states from 1, not from 0"
 
 
 def levels_text(thresholds: Thresholds) -> str:

@@ -22,7 +22,9 @@ from proofs_check.conformance.process import Process
 TIMEOUT = 10.0
 IMPORT_TIMEOUT = 60.0
 _SHELL_CANNOT_RUN = (126, 127)
-_FRUITLESS_HANGS, _FRUITLESS_STARTS = 5, 25
+_ONE_LINE = "a reply is one line, and logs belong on standard error"
+# A program that has never answered is given up after so many hangs or stray lines, or starts.
+_FRUITLESS_STOPS, _FRUITLESS_STARTS = 5, 25
 
 
 class Program:
@@ -35,7 +37,7 @@ class Program:
         self.notes: list[str] = []
         self._process: Process | None = None
         self._has_answered = self._needs_end_of_input = False
-        self._starts = self._hangs = 0
+        self._starts = self._stops = 0
 
     def __enter__(self) -> Self:
         return self
@@ -45,15 +47,14 @@ class Program:
 
     def __call__(self, case: Case) -> Answer | Fault:
         if not self._has_answered and (
-            self._hangs >= _FRUITLESS_HANGS or self._starts >= _FRUITLESS_STARTS
+            self._stops >= _FRUITLESS_STOPS or self._starts >= _FRUITLESS_STARTS
         ):
-            reason = f"not run: it answered none of the first {self._starts} cases"
-            return Fault("timeout" if self._hangs else "crash", reason)
+            return Fault("not run", "it has answered no case")
         reused = self._process is not None
         process = self._process or self._start()
         line = self._exchange(process, json.dumps(request(case, self.fractions)))
         if line is None:
-            self._hangs += 1
+            self._stops += 1
             self._drop()
             return Fault("timeout", f"it gave no answer in {self.timeout:g} s (--timeout)")
         if not line:
@@ -106,8 +107,9 @@ class Program:
             # Decimals stay text, so that none of their digits is lost.
             reply = json.loads(line, parse_float=str, parse_constant=str)
         except (ValueError, RecursionError):
+            self._stops += 1
             self._drop()
-            return Fault("garbage", f"it wrote {quoted(line)}, which is not JSON")
+            return Fault("garbage", f"it wrote {quoted(line)}, which is not JSON; {_ONE_LINE}")
         named = reply.get("id") if isinstance(reply, dict) else None
         if isinstance(named, str) and named != case.id:
             self._drop()

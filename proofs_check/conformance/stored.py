@@ -19,15 +19,24 @@ def schema() -> dict[str, Any]:
     return dict(json.loads(text))
 
 
+def refuse_other_version(version: object, path: Path) -> None:
+    if str(version).startswith("delaypower-vectors/") and version != FORMAT:
+        raise InputError(
+            f"{path} has the format {quoted(version)}; this release reads {FORMAT}. "
+            "Upgrade delaypower, or write the file again."
+        )
+
+
 def read_vectors(path: Path) -> tuple[Case, ...]:
     """The inputs in a file that `vectors` wrote. Its answers are not trusted, nor even read."""
     text = read_text(path)
     try:
         document = json.loads(text)
-        known = document["format"] == FORMAT
+        version = document["format"]
     except (ValueError, TypeError, KeyError, RecursionError):
-        known = False
-    if not known or not isinstance(document.get("cases"), list):
+        version = None
+    refuse_other_version(version, path)
+    if version != FORMAT or not isinstance(document.get("cases"), list):
         raise InputError(f'{path} is not JSON with "format": "{FORMAT}", as `vectors` writes it.')
     if document.get("count") != len(document["cases"]):
         raise InputError(

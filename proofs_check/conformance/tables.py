@@ -11,6 +11,8 @@ from exact.files import read_text
 from exact.numbers import quoted
 from proofs_check.conformance.answers import Answer, Fault, read_reply
 from proofs_check.conformance.cases import Case
+from proofs_check.conformance.statuses import Says, meaning
+from proofs_check.conformance.stored import refuse_other_version
 from proofs_check.inputs.entries import role_and_unit
 from proofs_check.inputs.links import LinkFlags
 from proofs_check.inputs.tables import Row, Table, key, parse_table
@@ -23,7 +25,7 @@ BLANK_DELAY = "An empty or NaN delay was read as infeasible."
 _NAMES = {
     "delay": r".*(delay|latency).*|d(lp|opt|star|bar|min|avg|mean|sim|th|theory|exact)?(slots?)?",
     "thresholds": r"(opt|optimal)?(thresholds?|thresh|thr|istar)(lp|opt|star)?",
-    "status": r"status",
+    "status": r"(lp|solver?|exit)?status|exitflag",
 }
 _PER_STATE = {
     "eta": r"(?:eta|η|prob)(\d{1,4})",
@@ -70,34 +72,55 @@ class Results:
                 name = f"column {self.table.describe(self.columns[role])}"
                 if message.startswith(f"--{role}"):
                     message = name + message.removeprefix(f"--{role}")
+                if role in ("eta", "power") and not _is_list(cells[role]) and role in str(error):
+                    message += f" If {name} is a result, leave it out with --column {role}=."
             raise InputError(f"{self.table.source}, line {row.line}: {message}") from None
         return replace(case, id=f"line-{row.line}")
 
     def _answer(self, row: Row, states: int) -> Answer | Fault:
-        delay, levels = plain(self._text(row, "delay")), self._text(row, "thresholds")
-        blank = delay.lower() in _MISSING
-        reply: dict[str, Any] = {"status": self._text(row, "status")}
-        reply["delay"] = None if blank or delay.lower() == "infeasible" else delay
-        if reply["delay"] and not all(
+        delay, levels = _bare(self._text(row, "delay")), self._text(row, "thresholds")
+        blank, status = delay.lower() in _MISSING, self._text(row, "status")
+        reply: dict[str, Any] = {"status": None if status.lower() in _MISSING else _bare(status)}
+        reply["delay"] = None if blank else "inf" if delay.lower() == "infeasible" else delay
+        if reply["delay"] not in (None, "inf") and not all(
             x.strip("[]() ") in _MISSING for x in levels.lower().split(";")
         ):
             if states == 2 and re.fullmatch(r"\d+\.\d+", levels):
                 levels = levels.replace(".", " ")  # `0,3` was taken for a decimal comma
             try:
-                reply["thresholds"] = split_list(levels, "its list of thresholds")
+                items = split_list(levels, "its list of thresholds")
             except InputError as error:
                 return Fault("garbage", str(error).removesuffix("."))
+            reply["thresholds"] = [None if x.lower() in ("none", "null") else x for x in items]
         answer = read_reply(reply)
-        if blank and not reply["status"] and isinstance(answer, Answer):
+        unexplained = blank and meaning(reply["status"], with_delay=False) is Says.NOTHING
+        if unexplained and isinstance(answer, Answer):
             return replace(answer, notes=(BLANK_DELAY,))
         return answer
+
+
+def _bare(cell: str) -> str:
+    """Without the brackets of an array: `[0.4]` is 0.4, and `[]` is empty."""
+    match = re.fullmatch(r"(?:array\()?\[+([^][]*)\]+\)?", plain(cell))
+    return match[1].strip() if match else plain(cell)
+
+
+def _is_list(cell: str) -> bool:
+    try:
+        return "[" in cell or len(split_list(cell)) > 1
+    except InputError:
+        return bool(cell)
 
 
 def _read(path: Path) -> Table:
     lines = read_text(path).split("\n")
     # print(f"{delay},{thresholds}") leaves the list without its quotes.
     quoted_lists = (line if '"' in line else _BARE_LIST.sub(r'"\1"', line) for line in lines)
-    return parse_table("\n".join(quoted_lists), str(path))
+    table = parse_table("\n".join(quoted_lists), str(path))
+    for column in (i for i, name in enumerate(table.names) if name == "format"):
+        for row in table.rows:
+            refuse_other_version(row.cells[column], path)
+    return table
 
 
 def read_results(path: Path, flags: LinkFlags, chosen: Mapping[str, str]) -> Results:
@@ -114,6 +137,9 @@ def read_results(path: Path, flags: LinkFlags, chosen: Mapping[str, str]) -> Res
         if role in chosen:
             continue
         free = {i: name for i, name in enumerate(table.names) if name and i not in taken}
+        if not given and flags.file and (results := _no_channel(table, free, role)):
+            notes.append(f"--link gives {role}, and not the column {table.describe(results)}.")
+            free = {i: name for i, name in free.items() if i not in results}
         if not given:
             columns[role] = _single(table, free, role, notes) or _per_state(table, free, role)
         elif unused := _named(free, role) or [i for _, i in _numbered(free, role)]:
@@ -137,6 +163,12 @@ def _named(free: Mapping[int, str], role: str) -> list[int]:
         if re.fullmatch(_NAMES[role], key(name[:100]))
         or (role == "delay" and re.match(r"[Dd][\W_]", name))
     ]
+
+
+def _no_channel(table: Table, free: Mapping[int, str], role: str) -> list[int]:
+    """Columns that are named like η or P but hold one number a row, as the power spent does."""
+    named = _named(free, role) if role in ("eta", "power") else []
+    return [i for i in named if not any(_is_list(row.cells[i]) for row in table.rows)]
 
 
 def _single(table: Table, free: Mapping[int, str], role: str, notes: list[str]) -> tuple[int, ...]:
@@ -187,8 +219,8 @@ def _require(table: Table, columns: Mapping[str, tuple[int, ...]], flags: LinkFl
             f"Give {' and '.join(f'--{x}' for x in absent)}, or name a column with "
             f"{_flag(absent[0])}."
         )
-    delays = (plain(row.cells[columns["delay"][0]]).lower() for row in table.rows)
-    if all(delay in _MISSING for delay in delays) and "status" not in columns:
+    answers = (*columns["delay"], *columns.get("status", ()))
+    if all(_bare(row.cells[i]).lower() in _MISSING for row in table.rows for i in answers):
         raise InputError(
             f"{table.source}: the column {table.describe(columns['delay'])} holds no number, "
             "so there is no delay to check."

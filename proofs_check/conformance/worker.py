@@ -17,9 +17,10 @@ from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-KEYS = ("status", "delay", "thresholds", "randomized", "power", "pi")
+KEYS = ("status", "error", "delay", "thresholds", "randomized", "power", "pi")
 
 
 def arguments(request: Mapping[str, Any]) -> tuple[Any, ...]:
@@ -49,6 +50,10 @@ def reply(result: object) -> Any:
         fields = {key: getattr(result, key) for key in KEYS if hasattr(result, key)}
     else:
         fields = {"delay": result}
+    if isinstance(name := getattr(fields.get("status"), "name", None), str):
+        fields["status"] = name  # an enumeration's name says more than its number
+    if isinstance(error := fields.get("error"), BaseException):
+        fields["error"] = repr(error)
     return {key: _plain(value) for key, value in fields.items() if not callable(value)}
 
 
@@ -77,19 +82,37 @@ def _describe(error: BaseException, path: Path) -> str:
     return f"{text} ({path.name}, line {lines[-1]})" if lines else text
 
 
-def _load(path: Path, name: str) -> Callable[..., object] | str:
-    """The function, or why there is none."""
-    sys.path.insert(0, str(path.parent))  # as when the file is run as a script
-    sys.argv = [str(path)]
-    title = path.stem if path.stem not in sys.modules else f"_checked_{path.stem}"
+def _import(path: Path) -> ModuleType:
+    """The file as a module, within each package around it, so that relative imports work."""
+    place = path.parent if path.name == "__init__.py" else path.with_suffix("")
+    outer, name = place.parent / "__init__.py", place.name.replace(".", "_")
+    package = _import(outer) if outer != path and outer.is_file() else None
+    if package is None:
+        sys.path.insert(0, str(place.parent))  # as for a script, or for `python -m`
+        title = name if name not in sys.modules else f"_checked_{name}"
+    elif (title := f"{package.__name__}.{name}") in sys.modules:
+        return sys.modules[title]  # the package has imported it
     loader = importlib.machinery.SourceFileLoader(title, str(path))
     spec = importlib.util.spec_from_file_location(title, path, loader=loader)
     assert spec is not None
     module = sys.modules[title] = importlib.util.module_from_spec(spec)
+    loader.exec_module(module)
+    if package:
+        vars(package).setdefault(name, module)
+    return module
+
+
+def _load(path: Path, name: str) -> Callable[..., object] | str:
+    """The function, or why there is none."""
+    sys.path.append(str(path.parent))  # in a package too, it may import a neighbour by name
+    sys.argv = [str(path)]
     try:
-        loader.exec_module(module)
+        module = _import(path)
     except BaseException as error:
-        return f"importing it raised {_describe(error, path)}"
+        relative = isinstance(error, ImportError) and "attempted relative import" in str(error)
+        hint = "; each folder of a package needs an __init__.py" * relative
+        return f"importing it raised {_describe(error, path)}{hint}"
+    title = module.__name__
     function: object = getattr(module, name, None)
     if callable(function):
         return function
@@ -112,7 +135,7 @@ def main(file: str, name: str) -> None:
     requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    path = Path(file).absolute()
+    path = Path(file).parent.resolve() / Path(file).name
     function = _load(path, name)
     if isinstance(function, str):
         print(json.dumps({"error": function}), file=replies, flush=True)

@@ -24,6 +24,7 @@ COLUMNS = (
     *("id", "flags", "status", "buffer", "thresholds", "randomized_state", "forced", "attained"),
     *_NUMBERS,
     *(f"{name}_exact" for name in _NUMBERS),
+    "format",
 )
 
 
@@ -89,7 +90,7 @@ def _row(entry: dict[str, Any]) -> list[str]:
         (entry["input"], expected | randomized),
     ):
         cells += [given[key] for key in _INPUTS] + [answer.get(key) for key in _ANSWERS + _FORMS]
-    return [_cell(cell) for cell in cells]
+    return [_cell(cell) for cell in (*cells, FORMAT)]
 
 
 def _cell(value: object) -> str:

@@ -35,6 +35,7 @@ def report_json(report: Report, about: Mapping[str, Any], repeat: Repeat) -> dic
         "ok": bool(report),
         "passed": report.passed,
         "failed": report.failed,
+        "not_run": report.not_run,
         "with_thresholds": report.with_thresholds,
         "diagnosis": found and vars(found),
         "smallest": report.smallest and _failure_json(report.smallest, repeat),
@@ -66,12 +67,14 @@ def _answer_json(answer: Answer) -> dict[str, Any]:
 
 def show_report(report: Report, tolerance: Fraction, repeat: Repeat, *, rows: bool) -> None:
     """`rows` says that the answers came from a table, where no new case can be asked."""
-    total = report.passed + report.failed
+    total = report.passed + report.failed + report.not_run
     kinds = ", ".join(f"{kind}: {count}" for kind, count in report.kinds)
     verdict = f"PASS: {report.passed} of {_cases(total)} passed"
     if not report:
         verdict = f"FAIL: {report.failed} of {_cases(total)} failed ({kinds})"
     show(f"{verdict}, at the tolerance {decimal_text(tolerance, 3)}.")
+    if report.not_run:
+        show(f"Not run: {_cases(report.not_run)}, since it answered none of those before.")
     if report.with_thresholds:
         show(f"Thresholds were given, and judged, in {_cases(report.with_thresholds)}.")
     elif report.passed:

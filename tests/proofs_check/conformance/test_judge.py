@@ -1,6 +1,7 @@
 """One answer at a time. The right values are the worked ones for the paper's link."""
 
 import math
+from enum import IntEnum
 from fractions import Fraction
 from itertools import product
 from types import SimpleNamespace
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 
 from exact import InputError, Link, evaluate_thresholds, solve
 from proofs_check.conformance import Case, check, suite
+from proofs_check.conformance.answers import UNCLEAR_STATUS, UNSOLVED
 from proofs_check.conformance.judge import NEAR_OPTIMUM, OTHER_OPTIMUM, ROUNDED_INPUT
 from proofs_check.conformance.pricing import cost_of_thresholds
 from tests.generators import PAPER, problems
@@ -33,6 +35,12 @@ def verdict(answer, budget="4/5", link=PAPER, **options):
         "116/65",
         np.float32(116 / 65),
         np.array(116 / 65),
+        np.array([[116 / 65]]),
+        (DELAY,),
+        {"delay": DELAY, "thresholds": [], "pi": [], "error": [], "randomized": [], "status": []},
+        {"delay": [DELAY], "thresholds": np.array([[0], [1], [4]])},
+        {"delay": DELAY, "error": 1e-9},
+        {"delay": DELAY, "error": "none"},
         {"delay": DELAY, "solver": object(), "iterations": 12},
         {"delay": DELAY, "thresholds": np.array([0.0, 1.0, 4.0]), "status": "Optimal"},
         {"delay": DELAY, "thresholds": (0, 1, 4), "randomized": (2, 6 / 13), "power": 0.8},
@@ -57,7 +65,6 @@ def test_right_answers_in_any_dress(answer):
         ("optimal", "garbage"),
         ({"delay": DELAY, "status": "infeasible"}, "garbage"),
         ({"delay": DELAY, "thresholds": [0, 1.5, 4]}, "garbage"),
-        ({"delay": DELAY, "thresholds": []}, "thresholds"),
         ({"delay": DELAY, "thresholds": [0, 1]}, "thresholds"),
         ({"delay": DELAY, "thresholds": [0, 1, 3]}, "thresholds"),
         ({"delay": DELAY, "thresholds": [0, 1, 5]}, "thresholds"),
@@ -196,3 +203,92 @@ def test_checking_nothing_is_no_pass():
 def test_a_tolerance_that_means_nothing_is_refused(tolerance):
     with pytest.raises(InputError, match="tolerance"):
         verdict(DELAY, tolerance=tolerance)
+
+
+Code = IntEnum("Code", {"INFEASIBLE": 1, "OPTIMAL": 2})
+HIGHS = "Optimization terminated successfully. (HiGHS Status 7: Optimal)"
+
+
+@pytest.mark.parametrize(
+    "status",
+    [
+        *("failed", "solver failed", "ERROR", "unbounded", "dual infeasible", "not optimal"),
+        *("kIterationLimit", "timeout", "did not converge", "Not Solved", "unsuccessful"),
+        *("numerical difficulties", "suboptimal", "feasible, time limit", 4, -3, -4.0, "-7"),
+        "HiGHS Status 15: model_status is Unknown; primal_status is Infeasible",
+    ],
+)
+def test_a_status_of_failure_fails_whatever_the_delay(status):
+    assert verdict({"status": status, "delay": DELAY}) == "status"
+    for delay in ({}, {"delay": None}, {"delay": math.inf}):
+        assert verdict({"status": status} | delay, "0.7") == "status"
+
+
+@pytest.mark.parametrize(
+    "status",
+    [
+        *("optimal", "OK", "success", "Solved", "feasible", "optimal_inaccurate", "no error"),
+        *(HIGHS, "kOptimal", Code.OPTIMAL, 0, 1, 1.0, True, np.True_, None, ""),
+    ],
+)
+def test_ways_to_say_success(status):
+    assert verdict({"status": status, "delay": DELAY}) == []
+    assert verdict({"status": status, "delay": 2}) == "delay"
+
+
+@pytest.mark.parametrize(
+    "status",
+    [
+        *("Infeasible", "PRIMAL_INFEASIBLE", "not feasible", "NoFeasiblePointFound", 2, -2, -5),
+        *("infeasible_or_unbounded", "The problem is infeasible.", Code.INFEASIBLE),
+    ],
+)
+def test_ways_to_say_infeasible(status):
+    for delay in ({}, {"delay": None}, {"delay": math.inf}, {"delay": math.nan}):
+        assert verdict({"status": status} | delay, "0.7") == []
+        assert verdict({"status": status} | delay) == "status"
+
+
+@pytest.mark.parametrize("status", ["banana", "unknown", "not infeasible", "?", 17, [1, 2]])
+def test_an_unclear_status_is_noted_and_never_means_infeasible(status):
+    assert verdict({"status": status, "delay": DELAY}) == [UNCLEAR_STATUS]
+    assert verdict({"status": status, "delay": math.inf}, "0.7") == [UNCLEAR_STATUS]
+    assert verdict({"status": status, "delay": None}, "0.7") == "status"
+
+
+@pytest.mark.parametrize(
+    ("status", "found"),
+    [
+        (False, [UNSOLVED]),
+        ("ok", []),
+        (0, "garbage"),
+        (1, "garbage"),
+        (3, "status"),
+        (True, "garbage"),
+        ("feasible", "garbage"),
+    ],
+)
+def test_a_status_without_a_delay(status, found):
+    assert verdict({"status": status, "delay": None}, "0.7") == found
+
+
+def test_false_or_an_error_beside_the_right_delay_fails():
+    assert verdict({"status": False, "delay": DELAY}) == "status"
+    for error in ("no basis", ValueError("singular"), True):
+        assert verdict({"error": error, "delay": DELAY}) == "crash"
+        assert verdict({"error": error, "delay": None}, "0.7") == "crash"
+    assert verdict({"error": 5, "delay": None}, "0.7") == "crash"
+    assert verdict({"error": 0, "delay": None}, "0.7") == []
+    assert verdict({"status": "infeasible", "error": "too little power"}, "0.7") == []
+
+
+@pytest.mark.parametrize("answer", [[], {"delay": []}, {"delay": np.empty((0, 0))}])
+def test_an_empty_array_says_infeasible(answer):
+    assert (verdict(answer, "0.7"), verdict(answer)) == ([], "status")
+
+
+@pytest.mark.parametrize(("state", "chance", "hinted"), [(1, 6 / 13, True), (1, 0.9, False)])
+def test_a_state_counted_from_zero_gets_a_hint_only_if_that_mends_it(state, chance, hinted):
+    answer = {"delay": DELAY, "thresholds": [0, 1, 4], "randomized": (state, chance)}
+    fault = check(lambda *_: answer, [Case.of(PAPER, "4/5")], shrink=False).smallest.fault
+    assert (fault.kind, "count states from 1" in fault.reason) == ("randomized", hinted)

@@ -130,7 +130,7 @@ def test_the_request(cli, tmp_path, flags, numbers):
         ("os._exit(3)", "crash", "status 3"),
         ("input()", "crash", "EOFError"),
         ("time.sleep(100)", "timeout", "no answer in 1 s"),
-        ("return 0.4, [0, 0, 1]", "garbage", "a mapping with the key 'delay'"),
+        ("return 0.4, [0, 0, 1]", "garbage", "2 values, not one delay or a mapping with the key"),
     ],
 )
 def test_a_function_may_print_and_fails_one_case_at_a_time(cli, saved, deed, kind, words):
@@ -157,6 +157,8 @@ def solve(alpha, eta, P, Q, p_max):
         (["mine.py:solve"], "it has no function 'solve'; it defines answer"),
         (["missing.py:solve"], "Cannot read missing.py"),
         (["broken.py:solve"], "importing it raised SyntaxError"),
+        (["relative.py:solve"], "needs an __init__.py"),
+        (["--run", "true", "--vectors", "later.json"], "this release reads delaypower-vectors/1"),
         (["solver.m"], "with --run"),
         (["empty.json"], "after --vectors"),
         (["--run", "./missing"], "Cannot run './missing'"),
@@ -171,9 +173,51 @@ def solve(alpha, eta, P, Q, p_max):
 def test_bad_input(cli, saved, monkeypatch, arguments, cause):
     monkeypatch.chdir(saved("").parent)
     Path("broken.py").write_text("def solve(:")
+    Path("relative.py").write_text("from .mine import answer")
+    Path("later.json").write_text('{"format": "delaypower-vectors/2"}')
     for name, count in (("empty.json", 0), ("cut.json", 2)):
         document = {"format": "delaypower-vectors/1", "count": count, "cases": []}
         Path(name).write_text(json.dumps(document))
     run = cli("check", *arguments)
     assert (run.code, run.out, run.err.count("\n")) == (2, "", 1)
     assert cause in run.err
+
+
+@pytest.mark.parametrize(
+    ("program", "kind", "asked"), [("echo My solver; cat", "garbage", 5), ("exit 3", "crash", 25)]
+)
+def test_cases_that_were_not_run_are_counted_apart(cli, program, kind, asked):
+    arguments = ["check", "--run", program, *LINK, "--budget", "0.8,1", "--points", 41]
+    found = cli(*arguments, "--json").json
+    assert (found["ok"], found["failed"], found["not_run"]) == (False, asked, 41 - asked)
+    assert [failure["kind"] for failure in found["failures"]] == [kind] * asked
+    assert found["smallest"] in found["failures"]
+    out = cli(*arguments).out
+    assert out.startswith(f"FAIL: {asked} of 41 cases failed ({kind}: {asked})")
+    assert f"Not run: {41 - asked} cases" in out
+    assert ("logs belong on standard error" in out) == (kind == "garbage")
+
+
+@pytest.mark.parametrize(
+    ("package", "file", "source"),
+    [
+        ("pkg", "s.py", "from .mine import walk"),
+        ("pkg", "s.py", "from pkg.mine import walk"),
+        ("pkg", "s.py", "from mine import walk"),
+        ("pkg", "pkg.py", "from pkg.mine import walk"),
+        ("pkg", "__init__.py", "from .mine import walk"),
+        ("pkg", "inner/s.py", "from ..mine import walk"),
+        ("pkg", "inner/../s.py", "from . import mine; walk = mine.walk"),
+        ("json", "s.py", "from .mine import walk"),
+        ("my-code.v2", "s.py", "from .mine import walk"),
+    ],
+)
+def test_a_function_in_a_package(cli, tmp_path, package, file, source):
+    folder = tmp_path / package
+    (folder / "inner").mkdir(parents=True)
+    for name in ("__init__.py", "inner/__init__.py"):
+        (folder / name).touch()
+    (folder / "mine.py").write_text(PRELUDE)
+    (folder / file).write_text(f"{source}\nsolve = walk.solve")
+    run = cli("check", f"{folder / file}:solve", *THREE)
+    assert (run.code, run.json["passed"]) == (0, 3)

@@ -5,6 +5,7 @@ import shlex
 import pytest
 
 from proofs_check.conformance.judge import NEAR_OPTIMUM
+from proofs_check.conformance.tables import BLANK_DELAY
 
 CHANNEL = ["--eta", "1/4,1/2,1/4", "--power", "1,2,3", "--buffer", 100]
 LINK = ["--alpha", "1/2", *CHANNEL]
@@ -59,7 +60,7 @@ def test_units(judged):
     assert judged("p_max (dBm),delay\n9.542425094,0.4\n", *link).code == 0
 
 
-@pytest.mark.parametrize("word", ["", "NaN", "NA", "inf", "Inf", "None", "infeasible"])
+@pytest.mark.parametrize("word", ["", "NaN", "NA", "inf", "Inf", "None", "infeasible", "[]"])
 def test_ways_to_say_infeasible(judged, word):
     run = judged(f"p_max,delay\n0.9,0.4\n0.7,{word}\n0.8,{word}\n", *LINK)
     assert run.json["passed"] == 2
@@ -96,6 +97,9 @@ def test_a_flag_overrides_a_column_and_says_so(judged):
         ("", LINK, "no row of numbers"),
         ("p_max,delay\n", LINK, "no row of numbers"),
         ("p_max,delay\n0.7,\n0.6,NaN\n", LINK, "no delay to check"),
+        ("p_max,delay,status\n0.7,,\n", LINK, "no delay to check"),
+        ("p_max,delay,power\n0.9,0.4,0.9\n", LINK[:4], "leave it out with --column power=."),
+        ("p_max,W,format\n0.9,0.4,delaypower-vectors/2\n", LINK, "this release reads"),
         ("p_max,W\n0.9,0.4\n", LINK, "--delay-column NAME"),
         ("p_max,delay\n0.9,0.4\n", [], "Give --alpha and --eta and --power"),
         ("p_max,delay_simplex,delay\n0.9,0.5,0.4\n", LINK, "more than one possible delay"),
@@ -121,3 +125,32 @@ def test_bad_tables(judged, text, flags, cause):
 def test_powers_beyond_the_range_of_a_float(judged, delay, code):
     link = ["--alpha", "1/2", "--eta", "1/4,1/2,1/4", "--power", "1e400,2e400,3e400"]
     assert judged(f"budget,delay\n0.9e400,{delay}\n", *link).code == code
+
+
+@pytest.mark.parametrize("name", ["status", "Solver status", "exitflag"])
+def test_rows_that_say_they_failed_fail(judged, name):
+    rows = "0.9,0.4,failed\n0.7,,error\n0.7,,huh\n0.9,[0.4],1\n0.7,,-2\n0.7,,ok\n0.7,,NaN\n"
+    found = judged(f"p_max,delay,{name}\n{rows}", *LINK).json
+    assert [(x["id"], x["kind"]) for x in found["failures"]] == [
+        (f"line-{line}", "status") for line in (2, 3, 4)
+    ]
+    assert found["notes"] == [{"text": BLANK_DELAY, "count": 2, "cases": ["line-7", "line-8"]}]
+
+
+@pytest.mark.parametrize("never", ["None", "null", "inf"])
+def test_a_threshold_of_none_is_infinite(judged, never):
+    # Sending at once in the good state: a queue with ratio (1/8)/(3/8), so D = (1/2)/α.
+    link = ["--alpha", "1/4", "--eta", "1/2,1/2", "--power", "inf,1"]
+    run = judged(f'p_max,delay,thr\n1,2,"[{never}, 0]"\n1,2,"[0, {never}]"\n', *link)
+    assert [(x["id"], x["kind"]) for x in run.json["failures"]] == [("line-3", "thresholds")]
+
+
+def test_a_link_file_gives_the_channel_unless_the_table_holds_one(judged, tmp_path):
+    link = tmp_path / "link.toml"
+    link.write_text("alpha = 0.3\neta = [0.25, 0.5, 0.25]\npower = [1, 2, 3]\nbuffer = 100\n")
+    rows = "0.5,0.8,116/65,0.8,6/13\n0.5,0.7,inf,,\n"
+    run = judged(f"alpha,p_max,delay,power,probability\n{rows}", "--link", link)
+    assert (run.code, run.json["passed"]) == (0, 2)
+    assert "--link gives power, and not the column 'power'" in run.err
+    for names, cells in (("power", "[10 20 30]"), ("P1,P2,P3", "10,20,30")):
+        assert judged(f"alpha,p_max,delay,{names}\n0.5,9,0.4,{cells}\n", "--link", link).code == 0

@@ -291,6 +291,17 @@ def test_version_1_is_still_written(cli):
     assert all(holds(*pair) for pair in zip(new, old, strict=True))
 
 
+def test_the_csv_of_version_1_is_still_written(cli, tmp_path):
+    grid = ["--alpha", "0.4", *PAPER[2:], "--buffer", "2,inf", "--budget", "0.55,0.7"]
+    cli("vectors", *grid, "--csv", tmp_path / "new.csv")
+    old, new = (
+        list(csv.DictReader(path.read_text().splitlines()))
+        for path in (STORED / "vectors-1.csv", tmp_path / "new.csv")
+    )
+    assert all(was.items() <= row.items() for was, row in zip(old, new, strict=True))
+    assert {list(row.items())[-1] for row in new} == {("format", "delaypower-vectors/1")}
+
+
 def test_ids_are_stable():
     ids = {(case.link, case.budget): case.id for case in suite()}
     assert ids[Link("1/2", ["1/2", "1/4", "1/4"], [1, 4, 5], 100), 1] == "core-ee3be6e1"
