@@ -99,7 +99,8 @@ def _performance(link: Link, rules: list[_Rule], max_digits: int) -> Performance
         else:
             ratio = up / down  # (7)
             digits += power_digits(ratio, length) if length > 1 else 0
-            require_digits(digits, max_digits)
+            remedy = "lower thresholds" if end < link.buffer else "a smaller buffer"
+            require_digits(digits, max_digits, remedy)
             mass, moment, growth = geometric_sums(ratio, length)
             stretches.append(Stretch(level, length, weight, ratio))
             total += weight * mass

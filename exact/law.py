@@ -17,11 +17,6 @@ MAX_DIGITS = 250_000
 ANY_LENGTH = 10**18
 """A limit on digits that no answer in memory reaches."""
 
-WAYS_ON = (
-    "Use a finite, smaller buffer (--buffer 1000), a larger budget or a smaller delay, "
-    "or raise --max-digits."
-)
-
 MAX_TABLE_DIGITS = 500_000_000
 
 
@@ -45,11 +40,12 @@ def power_digits(ratio: mpq, terms: int | float) -> int:
     return int(terms) * per_million // 10**6
 
 
-def require_digits(digits: int, max_digits: int) -> None:
+def require_digits(digits: int, max_digits: int, remedy: str) -> None:
+    """`remedy` names what would shorten this answer."""
     if digits > max_digits:
         raise LimitError(
             f"The exact answer would have at least {short_text(digits)} digits, and the limit is "
-            f"{max_digits}. {WAYS_ON}"
+            f"{max_digits}. Use {remedy}, or raise --max-digits."
         )
 
 
@@ -90,7 +86,7 @@ class QueueLaw:
         if (digits := occurring * columns * longest) > MAX_TABLE_DIGITS:
             raise LimitError(
                 f"That table would hold about {digits} digits; the limit is {MAX_TABLE_DIGITS}. "
-                "Use a finite, smaller buffer (--buffer 1000)."
+                "A larger budget makes it shorter."
             )
 
     def pi(self, levels: int | None = None) -> tuple[Fraction, ...]:

@@ -28,7 +28,8 @@ def least_buffer(solution: Solution, overflow: object, *, max_digits: int = MAX_
     low, high = -1, 0
     while law.above(high) > chance:
         low, high = high, 2 * high + 1
-        require_digits(power_digits(tail.ratio, max(0, low - tail.start)), max_digits)
+        digits = power_digits(tail.ratio, max(0, low - tail.start))
+        require_digits(digits, max_digits, "a larger overflow probability")
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if law.above(middle) > chance else (low, middle)

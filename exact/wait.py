@@ -12,6 +12,7 @@ from fractions import Fraction
 from gmpy2 import lcm, mpq, mpz
 
 from exact.errors import InputError, LimitError
+from exact.law import QueueLaw
 from exact.numbers import finite_count, rational, short_text, to_fraction
 from exact.policy import largest_finite, sending
 from exact.solution import Solution
@@ -29,7 +30,14 @@ def wait_distribution(solution: Solution, slots: int) -> tuple[Fraction, ...]:
 
 
 def wait_quantiles(solution: Solution, levels: Iterable[object]) -> dict[Fraction, int]:
-    """For each level u, the least w with Pr{wait ≤ w} ≥ u.
+    """For each level u, the least w with Pr{wait ≤ w} ≥ u."""
+    return dict(rising_quantiles(solution, levels))
+
+
+def rising_quantiles(
+    solution: Solution, levels: Iterable[object]
+) -> Iterator[tuple[Fraction, int]]:
+    """The same, lowest first, so that a caller can keep those that come before the limit.
 
     Short integers that bound the probabilities settle nearly every case; exact ones, the rest.
     """
@@ -40,27 +48,24 @@ def wait_quantiles(solution: Solution, levels: Iterable[object]) -> dict[Fractio
                 f"A quantile must lie strictly between 0 and 1, but is {short_text(level)}."
             )
     horizon, bits = 16 + 3 * int(solution.delay or 0), BOUND_BITS
-    while True:
-        found: dict[Fraction, int] = {}
+    while wanted:
         below, undecided = mpq(0), False
         for wait, (chance, error) in enumerate(_departures(solution, horizon, bits or None)):
             below += chance
-            for level in wanted[len(found) :]:
-                if below >= level:
-                    found[level] = wait
-                undecided |= below < level <= below + error
-            if undecided:
+            while wanted and below >= wanted[0]:
+                yield wanted.pop(0), wait
+            if not wanted:
+                return
+            if undecided := wanted[0] <= below + error:
                 break
-            if len(found) == len(wanted):
-                return found
         horizon, bits = (horizon, 0) if undecided else (2 * horizon, bits)
 
 
 def _departures(solution: Solution, slots: int, bits: int | None) -> Iterator[tuple[mpq, mpq]]:
     """For each wait, a lower bound on its chance, and on how much was rounded away so far.
 
-    Masses are integers over one denominator. With `bits` that stays 2^bits and they are rounded
-    down; without, it grows and nothing is lost.
+    Masses are integers over one denominator. With `bits` that stays 2^bits, and masses and rates
+    are rounded down; without, it grows and nothing is lost.
     """
     law, alpha = solution.law, mpq(solution.link.alpha)
     assert solution.thresholds is not None
@@ -68,32 +73,54 @@ def _departures(solution: Solution, slots: int, bits: int | None) -> Iterator[tu
     steady = min(1 + largest_finite(solution.thresholds), 2 * slots)
     _afford(steady * solution.link.states + slots)
     rates = [_rate(solution, waiting) for waiting in range(steady + 1)]
-    whole = lcm(*(rate.denominator for rate in rates))
-    sends = [mpz(rate * whole) for rate in rates]
+    whole = mpz(1) << bits if bits else lcm(*(rate.denominator for rate in rates))
+    sends = [rate.numerator * whole // rate.denominator for rate in rates]
+    stays = [(1 - rate).numerator * whole // rate.denominator for rate in rates]
     arrives, idles = alpha.numerator, alpha.denominator - alpha.numerator
     step = whole * alpha.denominator
 
-    pi = law.pi(int(min(law.top + 1, slots)))
-    scale = mpz(1) << bits if bits else lcm(*(x.denominator for x in pi))
-    masses = {(i + 1, 0): x.numerator * scale // x.denominator for i, x in enumerate(pi)}
-    rounded, work = len(masses), 0
+    levels = int(min(law.top + 1, slots))
+    if bits:
+        scale, found = whole, _rounded_down(law, levels, whole)
+    else:
+        pi = law.pi(levels)
+        scale = lcm(*(x.denominator for x in pi))
+        found = (x.numerator * scale // x.denominator for x in pi)
+    masses = {(i + 1, 0): mass for i, mass in enumerate(found) if mass}
+    rounded, work = levels, 0
     for left in range(slots, 0, -1):
         work += len(masses) * (1 + scale.bit_length() * (64 + step.bit_length()) // 400_000)
         _afford(work)
         moved: dict[tuple[int, int], mpz] = defaultdict(int)
         departed = 0
         for (position, behind), mass in masses.items():
-            sent = mass * sends[min(position + behind, steady)]
+            waiting = min(position + behind, steady)
+            sent = mass * sends[waiting]
             departed += sent if position == 1 else 0
-            for ahead, part in ((position - 1, sent), (position, mass * whole - sent)):
+            for ahead, part in ((position - 1, sent), (position, mass * stays[waiting])):
                 if part and 0 < ahead < left:  # from further back it cannot leave in time
                     moved[ahead, behind] += part * idles
                     moved[ahead, min(behind + 1, steady)] += part * arrives
+        rounded += 1  # the two rounded rates fall short of `whole` by at most 1
         yield mpq(departed, scale * whole), mpq(rounded if bits else 0, scale)
         if bits:
-            masses, rounded = {at: x // step for at, x in moved.items()}, rounded + len(moved)
+            masses = {at: x // step for at, x in moved.items() if x >= step}
+            rounded += len(moved)
         else:
             masses, scale = moved, scale * step
+
+
+def _rounded_down(law: QueueLaw, levels: int, scale: mpz) -> Iterator[mpz]:
+    """⌊scale·π_i⌋ for the first levels. Reducing each π_i, as `law.pi` does, costs far more."""
+    work = 0
+    for start, length, first, ratio in law.stretches:
+        if start < levels:
+            above = scale * first.numerator * law.total.denominator
+            below = first.denominator * law.total.numerator
+            for _ in range(int(min(length, levels - start))):
+                _afford(work := work + 1 + below.bit_length() // 4000)
+                yield above // below
+                above, below = above * ratio.numerator, below * ratio.denominator
 
 
 def _rate(solution: Solution, waiting: int) -> mpq:
@@ -106,5 +133,5 @@ def _afford(work: int) -> None:
     if work > MAX_WORK:
         raise LimitError(
             f"The distribution of the wait takes over {MAX_WORK} steps here, the limit. "
-            "Ask for lower quantiles or a smaller delay."
+            "Ask for lower quantiles, a smaller delay or a larger budget."
         )

@@ -1,13 +1,22 @@
-"""The answers behind `design` and `evaluate`, each put together from `exact`."""
+"""The answers behind `design`, `evaluate` and `frontier --plot`, each put together from `exact`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 import exact
-from exact import Link, Performance, Solution
+from exact import Link, Performance, Solution, Vertex
 from exact.numbers import Extended, short_text
+from exact.wait import rising_quantiles
+
+SAMPLE_RATIO = Fraction(3, 4)
+"""Each sampled budget is this much of the last one's distance from the floor."""
+
+NEAREST_SAMPLE = Fraction(1, 500)
+"""Sampling ends this share of the curve's width from the floor, where the two lines touch."""
 
 
 @dataclass(frozen=True)
@@ -52,14 +61,27 @@ def design(
     if overflow is not None:
         buffer = exact.least_buffer(solution, overflow, max_digits=max_digits)
         exceeded = solution.law.above(buffer)
+    quantiles: dict[Fraction, int] = {}
     try:
-        quantiles = exact.wait_quantiles(solution, levels)
+        for level, wait in rising_quantiles(solution, levels):
+            quantiles[level] = wait
     except exact.LimitError as limit:
         if distribution:
             raise
-        return Design(solution, None, buffer, exceeded, notes=[f"No quantiles. {limit}"])
-    waits = exact.wait_distribution(solution, max(quantiles.values()) + 1) if distribution else None
+        missed = short_text(100 * min(set(levels) - set(quantiles)))
+        notes = [f"No quantiles from {missed}% up. {limit}"]
+        return Design(solution, None, buffer, exceeded, quantiles or None, notes=notes)
+    waits = _distribution(solution, max(quantiles.values()) + 1) if distribution else None
     return Design(solution, None, buffer, exceeded, quantiles, waits)
+
+
+def _distribution(solution: Solution, slots: int) -> tuple[Fraction, ...]:
+    try:
+        return exact.wait_distribution(solution, slots)
+    except exact.LimitError as limit:
+        raise exact.LimitError(
+            f"{limit} Without --distribution, --csv and --latex you get the quantiles."
+        ) from None
 
 
 def _why_unreachable(link: Link) -> str:
@@ -98,3 +120,27 @@ def score(link: Link, performance: Performance, budget: Fraction | None, max_dig
         except exact.LimitError as limit:
             notes.append(f"A comparison is left out. {limit}")
     return Score(performance, at_power, at_delay, at_budget, notes)
+
+
+class Continuation(NamedTuple):
+    """The curve past the listed vertices: exact (power, delay) pairs, and the floor ahead."""
+
+    points: list[tuple[Fraction, Fraction]]
+    floor: Fraction
+
+
+def towards_floor(
+    link: Link, vertices: Sequence[Vertex], max_digits: int, advance: Callable[[], None]
+) -> Continuation:
+    """Solve at falling budgets, until the curve is a wall or the answers get too long."""
+    floor, points = Fraction(exact.least_budget(link).budget), []
+    gap = vertices[-1].power - floor
+    with suppress(exact.LimitError):
+        while gap > NEAREST_SAMPLE * (vertices[0].power - floor):
+            gap = exact.rational(exact.decimal_text(gap * SAMPLE_RATIO, 3))
+            best = exact.solve(link, floor + gap, max_digits=max_digits)
+            if best.delay is None:  # the floor was only a lower bound
+                break
+            points.append((best.budget, best.delay))
+            advance()
+    return Continuation(points, floor)

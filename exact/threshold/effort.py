@@ -3,7 +3,7 @@
 import math
 
 from exact.errors import LimitError
-from exact.law import ANY_LENGTH, MAX_DIGITS, WAYS_ON
+from exact.law import ANY_LENGTH, MAX_DIGITS
 
 LONGEST_MOVES = 25
 """A search may cost as much as this many exact moves on the longest answer that is allowed."""
@@ -12,7 +12,8 @@ LONGEST_MOVES = 25
 class Effort:
     """Counts work and not time, so that a request ends alike on every machine."""
 
-    def __init__(self, max_digits: int) -> None:
+    def __init__(self, max_digits: int, remedy: str) -> None:
+        self.remedy = remedy
         self.max_digits = int(min(max(max_digits, MAX_DIGITS), ANY_LENGTH))
         self.left = LONGEST_MOVES * _cost(10 * self.max_digits // 3)
 
@@ -22,7 +23,7 @@ class Effort:
         if self.left < 0:
             raise LimitError(
                 f"The search passed the work that a limit of {self.max_digits} digits allows. "
-                + WAYS_ON
+                f"Use {self.remedy}, or raise --max-digits."
             )
 
 

@@ -56,15 +56,15 @@ def last_vertex(ladder: Ladder, k: int, max_digits: int) -> Point:
     if not ladder.gate[-1]:
         return point(ladder, (0,) * len(ladder.gate))
     levels = rough_last_levels(ladder, k)
-    require_digits(ladder.digits(levels), max_digits)
+    require_digits(ladder.digits(levels), max_digits, ladder.remedy)
     # The last step's price is a ratio of numbers about as long as the answer; go well past it.
     start = point(ladder, levels)
     bits = 64 + 2 * start.power.denominator.bit_length()
-    price, effort = first_price(ladder) * 2**bits, Effort(max_digits)
+    price, effort = first_price(ladder) * 2**bits, Effort(max_digits, ladder.remedy)
     with gmpy2.context(precision=2 * bits + 3 * ladder.lost_bits()):
         rounded = ladder.rounded()
         levels = best_at(rounded, point(rounded, levels), mpfr(price), effort).point.levels
-    require_digits(ladder.digits(levels), max_digits)
+    require_digits(ladder.digits(levels), max_digits, ladder.remedy)
     last = settle(ladder, levels, price, lambda _: 2, math.inf, effort)
     assert isinstance(last, Point), "that goal is never reached"
     return last

@@ -65,6 +65,16 @@ class Ladder(NamedTuple):
         """About how long the exact delay and power of a policy are."""
         return sum(power_digits(self.ratio[k], end - start) for k, start, end in segments(levels))
 
+    @property
+    def remedy(self) -> str:
+        """What would shorten an answer that is too long."""
+        usual = "a larger budget or a smaller delay"
+        if self.share[-1] < 1:  # with an outage no finite buffer is feasible
+            return usual
+        if self.buffer > 1000:
+            return f"a finite, smaller buffer (--buffer 1000), {usual}"
+        return f"a smaller buffer, {usual}"
+
     def lost_bits(self) -> int:
         """How many bits of a float cancel in 1 − χ."""
         return max(leading_zeros(abs(1 - ratio)) for ratio in self.ratio)

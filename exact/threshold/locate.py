@@ -31,7 +31,7 @@ def at_delay(ladder: Ladder, delay: mpq, max_digits: int) -> Step | Point:
         level = max(0, int(ladder.alpha * delay - 1 / (1 - ladder.ratio[k])))
         if ladder.buffer != math.inf:
             level = min(level, rough_last_levels(ladder, k)[k])
-        require_digits(power_digits(ladder.ratio[first - 1], level), max_digits)
+        require_digits(power_digits(ladder.ratio[first - 1], level), max_digits, ladder.remedy)
     return _locate(ladder, lambda at: (delay + 1) / (at.delay + 1), delay, 32, max_digits)
 
 
@@ -39,14 +39,14 @@ def _locate(
     ladder: Ladder, short: Goal, target: mpq, lost_bits: int, max_digits: int
 ) -> Step | Point:
     def admit(levels: Levels) -> None:
-        require_digits(ladder.digits(levels), max_digits)
+        require_digits(ladder.digits(levels), max_digits, ladder.remedy)
         if levels[-1] > MAX_COUNT:
-            raise LimitError("A threshold would pass the limit of 1e30. Use a finite buffer.")
+            raise LimitError(f"A threshold would pass the limit of 1e30. Use {ladder.remedy}.")
 
     precision, moves = 96 + 3 * (lost_bits + ladder.lost_bits()), len(ladder.gate) + 4
     # With fewer bits the target may look like the far end of a run of tiny steps.
     discerning = precision + 4 * target.denominator.bit_length()
-    effort = Effort(max_digits)
+    effort = Effort(max_digits, ladder.remedy)
     while True:
         try:
             with gmpy2.context(precision=precision):

@@ -61,7 +61,7 @@ def frontier(link: Link, *, max_digits: int = MAX_DIGITS) -> Iterator[Vertex]:
     position, price = Position(ladder, (0,) * len(ladder.gate)), mpq(0)
     while True:
         levels, delay, power, _ = position.point
-        require_digits(ladder.digits(levels), max_digits)
+        require_digits(ladder.digits(levels), max_digits, ladder.remedy)
         thresholds = link.in_user_order(levels)
         yield Vertex(to_fraction(power), to_fraction(delay), thresholds, to_fraction(price))
         if not (found := position.forward()):

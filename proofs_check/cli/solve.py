@@ -13,6 +13,7 @@ from exact.checker import WORK_LIMIT
 from exact.files import read_text, replacing
 from exact.law import MAX_DIGITS
 from exact.numbers import digits_of
+from proofs_check import planning
 from proofs_check.cli.link import with_link
 from proofs_check.cli.options import Csv, Json, Latex, MaxDigits, Plot, TimeLimit, whole
 from proofs_check.inputs.links import Problem
@@ -118,7 +119,11 @@ def frontier(
     if plot and vertices:
         from proofs_check.render import plots
 
-        plots.save(plots.frontier(problem, vertices), plot)
+        beyond = None
+        if not complete:
+            with progress("budgets") as advance:
+                beyond = planning.towards_floor(link, vertices, max_digits, advance)
+        plots.save(plots.frontier(problem, vertices, beyond), plot)
     elif plot:
         note("There is no vertex to draw, so that file was not written.")
     sheet.save(csv=csv, latex=latex)

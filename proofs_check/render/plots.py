@@ -12,15 +12,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from exact import InputError, Solution, Vertex, decimal_text
+from exact import InputError, Solution, Vertex, decimal_text, rational
 from exact.files import replacing
 from exact.policy import largest_finite
 from proofs_check.inputs.links import Problem
 from proofs_check.inputs.units import DECIBELS_OF, decibels
+from proofs_check.planning import Continuation
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73")
 DASHES = ("-", "--", "-.")
 MAX_LINEAR = 100  # a higher threshold would flatten the others, so the axis turns logarithmic
+_PARTS = 8
 # No dates or random ids, so that the same data give the same bytes; PDF fonts stay embeddable.
 _METADATA: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _SAVING: Any = {"svg.hashsalt": "delaypower", "pdf.fonttype": 42}
@@ -44,31 +46,49 @@ def save(figure: Figure, path: Path) -> None:
         figure.savefig(file, format=kind, dpi=300, metadata=_METADATA[kind])
 
 
-def frontier(problem: Problem, vertices: Sequence[Vertex]) -> Figure:
+def frontier(
+    problem: Problem, vertices: Sequence[Vertex], beyond: Continuation | None = None
+) -> Figure:
+    """`beyond` goes on where a list of vertices stops early."""
     unit = f" ({problem.given_unit})" if problem.given_unit else ""
     figure, axes = canvas(f"Mean power{unit}", "Mean delay (slots)")
-    shown = visible(vertices)
-    # Between vertices the curve is straight in linear power, so in decibels it needs more points.
-    curve = [(shown[0].power, shown[0].delay)] + [
-        (a.power + (b.power - a.power) * part, a.delay + (b.delay - a.delay) * part)
-        for a, b in itertools.pairwise(shown)
-        for part in (Fraction(k, 8) for k in range(1, 9))
-    ]
-    across = [_drawn_power(problem, power) for power, _ in curve]
-    up = [_drawn(decimal_text(delay)) for _, delay in curve]
-    dots: Any = {"marker": "o", "markersize": 2.2, "markevery": 8, "clip_on": False}
-    axes.plot(across, up, color=COLOURS[0], linewidth=1.2, **dots)
+    shown = visible(vertices, beyond.floor if beyond else vertices[-1].power)
+    points = [(vertex.power, vertex.delay) for vertex in shown]
+    label = f"first {len(shown)} " + ("vertices" if beyond else f"of {len(vertices)} vertices")
+    dots: Any = {"marker": "o", "markersize": 2.2, "markevery": _PARTS, "clip_on": False}
+    axes.plot(*_line(problem, points), color=COLOURS[0], linewidth=1.2, label=label, **dots)
+    if beyond and beyond.points:
+        dots |= {"marker": "x", "markersize": 3, "markevery": (_PARTS, _PARTS), "mew": 0.7}
+        line = _line(problem, points[-1:] + beyond.points)
+        axes.plot(*line, color=COLOURS[1], linewidth=0.8, label="solved at sampled budgets", **dots)
+    if beyond and math.isfinite(floor := _drawn_power(problem, beyond.floor)):
+        label = f"floor, {floor:.4g} {problem.given_unit or ''}"
+        axes.axvline(floor, color="0.4", linewidth=0.7, linestyle=":", label=label, zorder=1)
     axes.set_ylim(bottom=0)
-    if len(shown) < len(vertices):
-        text = f"first {len(shown)} of {len(vertices)} vertices"
-        axes.text(0.98, 0.97, text, transform=axes.transAxes, ha="right", va="top", fontsize=7)
+    if beyond or len(shown) < len(vertices):
+        axes.legend(loc="upper right", fontsize=7, frameon=False)
     return figure
 
 
-def visible(vertices: Sequence[Vertex]) -> Sequence[Vertex]:
+def _line(
+    problem: Problem, points: Sequence[tuple[Fraction, Fraction]]
+) -> tuple[list[float], list[float]]:
+    """A stretch that is straight in linear power is bent in decibels, so it gets more points."""
+    short = [[rational(decimal_text(x, 30)) for x in point] for point in points]
+    curve = short[:1] + [
+        [x + (y - x) * Fraction(k, _PARTS) for x, y in zip(a, b, strict=True)]
+        for a, b in itertools.pairwise(short)
+        for k in range(1, _PARTS + 1)
+    ]
+    across = [_drawn_power(problem, power) for power, _ in curve]
+    return across, [_drawn(decimal_text(delay)) for _, delay in curve]
+
+
+def visible(vertices: Sequence[Vertex], floor: Fraction) -> Sequence[Vertex]:
     """Up to the first vertex that is within a line's width of the floor: the rest is a wall."""
-    near = vertices[-1].power + (vertices[0].power - vertices[-1].power) / 2000
-    return vertices[: 1 + next(i for i, vertex in enumerate(vertices) if vertex.power <= near)]
+    near = floor + (vertices[0].power - floor) / 2000
+    walls = (i for i, vertex in enumerate(vertices) if vertex.power <= near)
+    return vertices[: 1 + next(walls, len(vertices))]
 
 
 def _drawn_power(problem: Problem, power: Fraction) -> float:

@@ -20,6 +20,7 @@ from exact import (
     wait_distribution,
     wait_quantiles,
 )
+from exact.wait import _departures
 from tests.generators import PAPER, problems
 
 GEOMETRIC = solve(Link("1/4", [0.5, 0.5], [1, math.inf]), 1)  # π_i = (2/3)·3⁻ⁱ
@@ -129,3 +130,31 @@ def test_what_is_no_count_is_refused(method, wrong):
     for listing in (best.pi, best.y, partial(wait_distribution, best)):
         with pytest.raises(InputError, match="must be"):
             listing(wrong)
+
+
+def test_quantiles_do_not_pay_for_the_length_of_the_answer(monkeypatch):
+    # A budget 10⁻³⁰⁰⁰⁰ larger gives rates of that many digits, and moves no quantile.
+    monkeypatch.setattr("exact.wait.MAX_WORK", 5000)
+    link, levels = PAPER.with_buffer(math.inf), [F(1, 2), F(999, 1000)]
+    totals = list(accumulate(queue_by_queue(solve(link, "0.77"), 16)))
+    expected = {u: next(w for w, total in enumerate(totals) if total >= u) for u in levels}
+    assert wait_quantiles(solve(link, F("0.77") + F(1, 10**30000)), levels) == expected
+
+
+def test_quantiles_reach_hundreds_of_slots():
+    # As for GEOMETRIC, Pr{wait > w} = r^(w+1), with r = (1 − S)/(1 − α) = 50/51.
+    best = solve(Link("0.49", [0.5, 0.5], [1, math.inf]), 1)
+    expected = next(w for w in range(999) if F(50, 51) ** (w + 1) <= F(1, 1000))
+    assert wait_quantiles(best, ["0.999"]) == {F(999, 1000): expected}
+    assert expected == 348
+
+
+@given(problems() | problems(infinite=True), st.sampled_from([3, 8, 20]))
+def test_rounded_chances_enclose_the_true_ones(problem, bits):
+    best = solve(*problem)
+    assume(best.status == "optimal")
+    lows, errors = zip(*_departures(best, 7, bits), strict=True)
+    for low, error, true in zip(
+        accumulate(lows), errors, accumulate(queue_by_queue(best, 7)), strict=True
+    ):
+        assert low <= true <= low + error

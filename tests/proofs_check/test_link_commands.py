@@ -4,14 +4,16 @@ import re
 import shutil
 import subprocess
 from fractions import Fraction as F
+from itertools import islice
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 from matplotlib.image import imread
 
-from exact import frontier, solve
+from exact import Link, frontier, solve
 from proofs_check.inputs.links import Problem
+from proofs_check.planning import towards_floor
 from proofs_check.render import plots
 from proofs_check.render.tables import csv_cell, latex_cell
 from tests.generators import PAPER
@@ -282,3 +284,61 @@ def test_a_certificate_is_a_link_without_a_unit(cli):
 @pytest.mark.parametrize("flag", ["--pmax", "--p-max"])
 def test_the_budget_has_the_papers_name_too(cli, flag):
     assert cli("solve", *LINK, flag, "4/5", "--json").json["delay"] == "116/65"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["solve", "--budget", "0.700001"],
+        ["design", "--max-delay", "500", "--overflow", "1e-9", "--buffer", "1000"],
+        ["design", "--budget", "2", "--overflow", "1e-9000"],
+        ["evaluate", "--thresholds", "0,1,9000,inf"],
+    ],
+)
+def test_with_an_outage_no_limit_advises_a_finite_buffer(cli, command):
+    link = ["--alpha", "0.4", "--eta", "0.1,0.5,0.3,0.1", "--power", "1,2,3,inf"]  # floor 0.7
+    run = cli(*command, *link, "--max-digits", "100")
+    error = run.err.splitlines()[-1]
+    assert (run.code, "raise --max-digits" in error, "buffer" in error) == (2, True, False)
+
+
+def test_no_limit_advises_a_larger_buffer_as_a_smaller_one(cli):
+    asked = ["solve", *LINK, "--budget", "0.750001", "--max-digits", "5"]
+    assert "Use a smaller buffer, " in cli(*asked).err
+    assert "(--buffer 1000)" in cli(*asked, "--buffer", "inf").err
+
+
+def test_design_keeps_the_quantiles_that_it_reached(cli, monkeypatch):
+    monkeypatch.setattr("exact.wait.MAX_WORK", 500)
+    run = cli("design", *OUTAGE, "--budget", "1", "--quantiles", "0.5,0.999999", "--json")
+    assert (run.json["quantiles"], "No quantiles from 99.9999% up" in run.err) == ({"0.5": 1}, True)
+
+
+def test_a_cut_frontier_is_drawn_on_to_the_floor():
+    link = Link("1/2", ["1/2", "1/2"], [1, 2])
+    vertices = list(islice(frontier(link), 3))
+    beyond = towards_floor(link, vertices, 1000, lambda: None)
+    # χ = 1, so π is uniform on 0…t: the delay is t, and the power 1/2 + 1/(4(t + 1)).
+    for power, delay in beyond.points:
+        ends = [F(1, 2) + F(1, 4 * (t + 1)) for t in (int(delay), int(delay) + 1)]
+        assert power == ends[0] + (delay % 1) * (ends[1] - ends[0])
+    axes = plots.frontier(Problem(link), vertices, beyond).axes[0]
+    assert [text.get_text().strip() for text in axes.get_legend().texts] == [
+        "first 3 vertices",
+        "solved at sampled budgets",
+        "floor, 0.5",
+    ]
+    assert 0.5 < axes.lines[1].get_xdata()[-1] <= 0.5005
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        ["--buffer", "inf", "--max-digits", "20"],
+        ["--buffer", "1e9", "--max-vertices", "1", "--unit", "dBm"],
+        ["--buffer", "inf", "--max-vertices", "2", "--alpha", "0.2", "--power", "0,1,2"],
+    ],
+)
+def test_any_cut_frontier_can_be_drawn(cli, tmp_path, more):
+    assert cli("frontier", *LINK, *more, "--plot", tmp_path / "a.svg").code == 0
+    assert "floor, " in (tmp_path / "a.svg").read_text()
