@@ -310,7 +310,7 @@ def afford(units: int, work_limit: int) -> None:
     if units > work_limit:
         raise TooMuchWork(
             f"Checking takes up to 1e{math.ceil(math.log10(units))} units of work, and the limit "
-            f"is {work_limit}. Raise the work limit (--work-limit), or use a smaller buffer."
+            f"is {work_limit}. Raise the work limit (--work-limit)."
         )
 
 

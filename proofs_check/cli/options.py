@@ -73,10 +73,11 @@ Buffer = Annotated[str | None, option("--buffer", "Q", f"{_BUFFER}  [default: in
 Buffers = Annotated[
     str | None, option("--buffer", "LIST", f"{_BUFFER} One or more.  [default: inf]")
 ]
-Budget = Annotated[
-    str | None, typer.Option("--budget", "--pmax", "--p-max", metavar="P", help=_BUDGET)
+_BUDGET_FLAGS = ("--budget", "--pmax", "--p-max")
+Budget = Annotated[str | None, typer.Option(*_BUDGET_FLAGS, metavar="P", help=_BUDGET)]
+Budgets = Annotated[
+    str | None, typer.Option(*_BUDGET_FLAGS, metavar="LIST", help=f"{_BUDGET} One or more.")
 ]
-Budgets = Annotated[str | None, option("--budget", "LIST", f"{_BUDGET} One or more.")]
 Eta = Annotated[str | None, option("--eta", "LIST", "Each state's probability: 1/4,1/2,1/4.")]
 Power = Annotated[
     str | None,

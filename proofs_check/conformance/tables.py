@@ -13,6 +13,7 @@ from proofs_check.conformance.answers import Answer, Fault, read_reply
 from proofs_check.conformance.cases import Case
 from proofs_check.conformance.statuses import Says, meaning
 from proofs_check.conformance.stored import refuse_other_version
+from proofs_check.inputs.doubts import refuse_stray_value
 from proofs_check.inputs.entries import role_and_unit
 from proofs_check.inputs.links import LinkFlags
 from proofs_check.inputs.tables import Row, Table, key, parse_table
@@ -147,6 +148,7 @@ def read_results(path: Path, flags: LinkFlags, chosen: Mapping[str, str]) -> Res
     columns = {role: columns[role] for role in ROLES if columns.get(role)}
     _require(table, columns, flags)
     if "buffer" not in columns and flags.buffer is None and flags.file is None:
+        refuse_stray_value(table, "buffer")
         notes.append("Neither the table nor --buffer gives a buffer, so it is infinite.")
     return Results(table, columns, flags, tuple(notes))
 

@@ -154,3 +154,13 @@ def test_a_link_file_gives_the_channel_unless_the_table_holds_one(judged, tmp_pa
     assert "--link gives power, and not the column 'power'" in run.err
     for names, cells in (("power", "[10 20 30]"), ("P1,P2,P3", "10,20,30")):
         assert judged(f"alpha,p_max,delay,{names}\n0.5,9,0.4,{cells}\n", "--link", link).code == 0
+
+
+def test_a_buffer_above_the_header_is_not_passed_over(cli, tmp_path):
+    table = tmp_path / "results.csv"
+    table.write_text("Q,2,\nalpha,p_max,delay\n0.5,0.8,2\n")
+    channel = ("--eta", "1/4,1/2,1/4", "--power", "1,2,3")
+    refused = cli("check", table, *channel)
+    assert refused.code == 2
+    assert "seems to give buffer" in refused.err
+    assert cli("check", table, *channel, "--buffer", 2).code == 0
