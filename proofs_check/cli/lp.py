@@ -9,6 +9,7 @@ import typer
 
 from exact.numbers import exact_text
 from proofs_check.cli.options import Json, TimeLimit
+from proofs_check.formats import format_of
 from proofs_check.render.terminal import human, note, print_json, progress, show, table
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ def _document(result: "Result", notes: tuple[str, ...]) -> dict[str, object]:
         return None if vector is None else {name: exact_text(x) for name, x in vector.items()}
 
     return {
-        "format": "delaypower-lp/1",
+        "format": format_of("lp"),
         "status": result.status,
         "objective": None if result.objective is None else exact_text(result.objective),
         "primal": exactly(result.primal),

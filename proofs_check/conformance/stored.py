@@ -9,22 +9,15 @@ from exact import InputError, Link
 from exact.files import read_text
 from exact.numbers import quoted
 from proofs_check.conformance.cases import Case
+from proofs_check.formats import format_of, require_readable
 
-FORMAT = "delaypower-vectors/1"
+FORMAT = format_of("vectors")
 
 
 def schema() -> dict[str, Any]:
     """The JSON Schema of the files that `vectors` writes."""
     text = files("proofs_check.conformance").joinpath("vectors.schema.json").read_text("utf-8")
     return dict(json.loads(text))
-
-
-def refuse_other_version(version: object, path: Path) -> None:
-    if str(version).startswith("delaypower-vectors/") and version != FORMAT:
-        raise InputError(
-            f"{path} has the format {quoted(version)}; this release reads {FORMAT}. "
-            "Upgrade delaypower, or write the file again."
-        )
 
 
 def read_vectors(path: Path) -> tuple[Case, ...]:
@@ -35,7 +28,7 @@ def read_vectors(path: Path) -> tuple[Case, ...]:
         version = document["format"]
     except (ValueError, TypeError, KeyError, RecursionError):
         version = None
-    refuse_other_version(version, path)
+    require_readable(version, str(path))
     if version != FORMAT or not isinstance(document.get("cases"), list):
         raise InputError(f'{path} is not JSON with "format": "{FORMAT}", as `vectors` writes it.')
     if document.get("count") != len(document["cases"]):

@@ -12,7 +12,6 @@ from exact.numbers import quoted
 from proofs_check.conformance.answers import Answer, Fault, read_reply
 from proofs_check.conformance.cases import Case
 from proofs_check.conformance.statuses import Says, meaning
-from proofs_check.conformance.stored import refuse_other_version
 from proofs_check.inputs.doubts import refuse_stray_value
 from proofs_check.inputs.entries import role_and_unit
 from proofs_check.inputs.links import LinkFlags
@@ -117,11 +116,7 @@ def _read(path: Path) -> Table:
     lines = read_text(path).split("\n")
     # print(f"{delay},{thresholds}") leaves the list without its quotes.
     quoted_lists = (line if '"' in line else _BARE_LIST.sub(r'"\1"', line) for line in lines)
-    table = parse_table("\n".join(quoted_lists), str(path))
-    for column in (i for i, name in enumerate(table.names) if name == "format"):
-        for row in table.rows:
-            refuse_other_version(row.cells[column], path)
-    return table
+    return parse_table("\n".join(quoted_lists), str(path))
 
 
 def read_results(path: Path, flags: LinkFlags, chosen: Mapping[str, str]) -> Results:

@@ -10,7 +10,7 @@ from exact.errors import InputError
 from exact.files import read_text
 from exact.numbers import quoted
 from proofs_check.formats import require_readable
-from proofs_check.inputs.tables import Table, key, parse_table
+from proofs_check.inputs.tables import Table, parse_table
 
 MAX_BYTES = 16 * 2**20
 
@@ -26,11 +26,7 @@ def read_any(path: Path) -> Table | dict[str, Any]:
         elif re.search(r"^[ \t]*\w+[ \t]*=[ \t]*\[", text, re.MULTILINE):
             ending = ".toml"
     if ending not in (".json", ".toml"):
-        table = parse_table(text, str(path))
-        for column in (i for i, name in enumerate(table.names) if key(name) == "format"):
-            for row in table.rows:
-                require_readable(row.cells[column], str(path))
-        return table
+        return parse_table(text, str(path))
     try:
         document = _json(text) if ending == ".json" else _toml(text)
     except (ValueError, RecursionError) as error:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from exact.errors import InputError
 from exact.numbers import quoted
+from proofs_check.formats import require_readable
 
 _NUMERIC = re.compile(
     r"[-+−]?(\.?\d[-+−\d.,/e]*|inf(inity)?|nan|∞) ?(%|dbm|.?w)?|\[(?=.*(\d|inf)).*\]", re.IGNORECASE
@@ -107,6 +108,9 @@ def parse_table(text: str, source: str) -> Table:
     skipped = [row for row in above if row.line != first_kept] + comments
     remarks = " ".join(cell for row in skipped for cell in row.cells)
     names, cells = header or ("",) * width, _with_points(data, source)
+    for column in (i for i, name in enumerate(names) if key(name) == "format"):
+        for row in cells:
+            require_readable(row.cells[column], source)
     unnamed = [i for i, name in enumerate(names) if not name]
     margins = [Row(row.line, tuple(row.cells[i] for i in unnamed)) for row in data if unnamed]
     asides = (*above, *comments, *(margins if header else ()))

@@ -12,10 +12,11 @@ from proofs_check.conformance.answers import Answer
 from proofs_check.conformance.cases import call_text, input_json
 from proofs_check.conformance.flags import GLOSSARY
 from proofs_check.conformance.judge import Judgement, levels_text
+from proofs_check.formats import format_of
 from proofs_check.render.documents import solution_json
 from proofs_check.render.terminal import human, show, table
 
-FORMAT = "delaypower-check/1"
+FORMAT = format_of("check")
 SHOWN_FAILURES = 5
 _SHOWN_CASES = 6
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact import exact_text
+from proofs_check.formats import format_of
 from proofs_check.render.terminal import human, show
 from symbolic import Counterexample, Derivation, FormulaCheck, export_formula
 from symbolic.deriving.export import standalone
@@ -20,7 +21,7 @@ def derivation_json(derivation: Derivation, format: str) -> dict[str, Any]:
         return formulas[0] if derivation.names == (derivation.quantity,) else formulas
 
     document = {
-        "format": "delaypower-derive/1",
+        "format": format_of("derive"),
         "quantity": derivation.quantity,
         "thresholds": derivation.thresholds,
         "randomized": derivation.randomized,
@@ -37,7 +38,7 @@ def derivation_json(derivation: Derivation, format: str) -> dict[str, Any]:
 
 def check_json(check: FormulaCheck) -> dict[str, Any]:
     return {
-        "format": "delaypower-formula/1",
+        "format": format_of("formula"),
         "verdict": check.verdict,
         "scope": check.scope,
         "nonzero": check.nonzero,
