@@ -10,6 +10,7 @@ from proofs_check.claims.trials.instances import Instance
 from proofs_check.claims.trials.samples import Samples
 from proofs_check.provers.kernel import Fact
 
+Proof = Callable[[], Iterable[Fact]]
 Source = Callable[[Samples], Sequence[Instance]]
 
 
@@ -18,7 +19,7 @@ class Reading:
     """Statements in a setting. The same objects are tested on instances and then proved."""
 
     statements: tuple[Expr, ...]
-    prove: Callable[[], Iterable[Fact]] | None  # must reach every statement; None: no proof known
+    prove: Proof | None  # must reach every statement; None: no proof known
     on: Source  # exact instances
     given: tuple[Expr, ...] = ()  # the setting, which every instance must satisfy
     hypotheses: tuple[Expr, ...] = ()  # instances that break one of these are left out

@@ -149,8 +149,9 @@ def _prove(reading: Reading, models: list[Instance], found: _Examination) -> Non
     for extra in sorted({x for fact in facts for x in fact.assumptions} - set(allowed), key=str):
         found.doubts.append(f"The proof assumes {display.text(extra)}, which the claim does not.")
     # A misquoted theorem could prove anything, so what is trusted must hold on the instances too.
+    quoted = _quoted(facts)
     for instance in models:
-        if broken := instance.failure(_quoted(facts)):
+        if broken := instance.failure(quoted):
             found.doubts.append(f"What it trusts fails on an instance: {broken.summary}")
             break
 

@@ -18,7 +18,7 @@ from proofs_check.claims.results import ClaimResult, Evidence, Outcome, Verdict,
 from proofs_check.claims.trials.instances import Instance
 from proofs_check.provers import smt
 from proofs_check.provers.kernel import assume, formula, have
-from proofs_check.provers.terms import denominators, split
+from proofs_check.provers.terms import definedness, denominators, split
 from symbolic.algebra import as_expression
 from symbolic.unrolling import Values
 
@@ -205,7 +205,8 @@ def _points(case: _Case, count: int, random: Random) -> Iterator[Instance]:
         if len(found) < count and (point := draw()):
             found[point.description] = point
     yield from found.values()
-    guess = case.instance(smt.example([*case.given, *_defined(case.given)]))
+    defined = [x for part in case.given for x in definedness(part)]
+    guess = case.instance(smt.example([*case.given, *defined]))
     if guess and guess.description not in found:
         yield guess
 
@@ -222,10 +223,6 @@ def _solved(given: list[Expr]) -> dict[Symbol, Expr]:
             solved = {x: old.xreplace({symbol: value}) for x, old in solved.items()}
             solved[symbol] = value
     return solved
-
-
-def _defined(statements: Iterable[Expr]) -> list[Expr]:
-    return [Implies(where, Ne(x, 0)) for part in statements for where, x in denominators(part)]
 
 
 def _unguarded(statement: Expr) -> Expr:
@@ -261,7 +258,7 @@ def _judge(title: str, cases: list[_Case], prove: bool, count: int, random: Rand
             result = replace(result, obligations=(*result.obligations, step))
             if step.outcome is not Outcome.DISCHARGED:
                 doubts.append(f"{line}: {_NOT_PROVED[step.outcome]}.")
-                guesses = (smt.example(case.given, [goal]) for goal in (*_defined([part]), part))
+                guesses = (smt.example(case.given, [goal]) for goal in (*definedness(part), part))
                 witness = witness or _counterexample(case, map(case.instance, guesses))
         if witness:
             scope = "An exact counterexample, found on this run."

@@ -15,6 +15,7 @@ from proofs_check.claims.results import Formula, Obligation, Outcome
 from proofs_check.provers import smt
 from proofs_check.provers.terms import (
     RuleError,
+    definedness,
     denominators,
     free_divisors,
     linearised,
@@ -69,8 +70,7 @@ def define(definition: Expr) -> Fact:
     """A definition says nothing where it would divide by zero."""
     if any(any(denominators(loop)) for loop in definition.atoms(Sum, Product)):
         raise RuleError("a definition may not divide inside a sum")
-    nonzero = (Implies(where, Ne(divisor, 0)) for where, divisor in denominators(definition))
-    return assume(Implies(And(*nonzero), definition))
+    return assume(Implies(And(*definedness(definition)), definition))
 
 
 def trust(theorem: str, statement: Expr, *premises: Fact) -> Fact:
@@ -185,7 +185,7 @@ def _obligation(name: str, statement: Expr, known: list[Expr]) -> Obligation:
     guard, conclusion = split(statement)
     if any(denominators(guard)):
         raise RuleError("a guard may not divide")
-    goals = [Implies(where, Ne(divisor, 0)) for where, divisor in denominators(conclusion, guard)]
+    goals = definedness(conclusion, guard)
     by_normal_form = isinstance(conclusion, Eq) and is_identity(*map(linearised, conclusion.args))
     if not by_normal_form:
         goals.append(conclusion)

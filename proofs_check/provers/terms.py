@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import product
 from typing import Any
 
-from sympy import Add, And, Expr, Implies, Mul, Not, Piecewise, Product, S, Sum, Symbol, true
+from sympy import Add, And, Expr, Implies, Mul, Ne, Not, Piecewise, Product, S, Sum, Symbol, true
 from sympy.core.function import AppliedUndef
 
 from symbolic.notation import between
@@ -85,6 +85,11 @@ def denominators(node: Expr, where: Expr = true) -> Iterator[tuple[Expr, Expr]]:
             yield where, node.base
         for argument in node.args:
             yield from denominators(argument, where)
+
+
+def definedness(node: Expr, where: Expr = true) -> list[Expr]:
+    """The statements that it divides by no zero."""
+    return [Implies(there, Ne(divisor, 0)) for there, divisor in denominators(node, where)]
 
 
 def free_divisors(node: Expr) -> set[Expr]:

@@ -103,6 +103,11 @@ def stationary(
     return Point(mark, *facts), rule
 
 
+def empty_row(beyond: Fact = BEYOND) -> Fact:
+    """Σ η y is 0 above the buffer, given that each y is."""
+    return termwise("Row Q + 1 is zero", Eq(eta(m) * y(Q + 1, m), 0), ALL_STATES, beyond)
+
+
 def nonnegative(point: Point) -> Fact:
     each = point(when(LEVELS, eta(m) * y(i, m) >= 0))
     total = termwise("No π_i is negative", each, ALL_STATES, point.box, POSSIBLE)

@@ -75,10 +75,14 @@ def cheaper(cost: Expr, price: Expr = beta) -> Expr:
     return over_states(Min(cost, price * P(m)))
 
 
+def level_value(weight: Expr = S.One) -> Expr:
+    """The right side at level j, with this weight on the delay."""
+    return weight * j / alpha + alpha * cheaper(d(j + 1)) - (1 - alpha) * (d(j) - cheaper(d(j)))
+
+
 def equations() -> tuple[Expr, Expr]:
-    value = j / alpha + alpha * cheaper(d(j + 1)) - (1 - alpha) * (d(j) - cheaper(d(j)))
     ends = And(Eq(d(0), beta * P(1)), d(Q + 1) > beta * P(M), d(Q + 1) > d(Q))
-    return when(between(0, j, Q), Eq(J, value)), ends
+    return when(between(0, j, Q), Eq(J, level_value())), ends
 
 
 @dataclass(frozen=True)
@@ -149,6 +153,12 @@ def regret(prices: Prices, point: Point) -> Expr:
     return prices(point(eta(m) * lost))
 
 
+def empty_queue_waits(mark: str, *reasons: Fact) -> Fact:
+    """G(d_0) = 0. The reasons must show that d_0 is at most every β·P_m."""
+    nothing = about(Eq(eta(m) * Min(d(0), beta * P(m)), eta(m) * d(0)), mark, names.PRICES)
+    return termwise("An empty queue does not send", nothing, ALL_STATES, *reasons)
+
+
 def weighed(prices: Prices, point: Point, gain: Expr, weight: Expr, empty: Fact) -> Fact:
     """Average the equations `gain = weight·j/α + …` over π. `empty` says that G(d_0) = 0."""
 
@@ -182,8 +192,7 @@ def weighed(prices: Prices, point: Point, gain: Expr, weight: Expr, empty: Fact)
 def lagrangian(prices: Prices, point: Point) -> Fact:
     """For any point of the LP, delay + β·power is J plus the total regret."""
     known = (prices.ends, prices.sign, powers_rise().at(m=1, n=m))
-    nothing = prices(Eq(eta(m) * Min(d(0), beta * P(m)), eta(m) * d(0)))
-    empty = termwise("An empty queue does not send", nothing, ALL_STATES, *known)
+    empty = empty_queue_waits(prices.mark, *known)
     total = Sum(Sum(regret(prices, point), ALL_STATES), ALL_LEVELS)
     return have(
         "Delay + β·power = J + regret",
@@ -193,14 +202,18 @@ def lagrangian(prices: Prices, point: Point) -> Fact:
     )
 
 
-def regret_is_never_negative(prices: Prices, point: Point) -> Fact:
+def _regret_is_never_negative(prices: Prices, point: Point) -> Fact:
     each = when(LEVELS, STATES, regret(prices, point) >= 0)
     return have("No regret is negative", each, point.box, POSSIBLE)
 
 
+def total_regret_is_never_negative(prices: Prices, point: Point) -> Fact:
+    each = _regret_is_never_negative(prices, point)
+    return doubly("Nor is their sum", regret(prices, point) >= 0, ALL_STATES, ALL_LEVELS, each)
+
+
 def lower_bound(prices: Prices, point: Point) -> Fact:
-    each = regret_is_never_negative(prices, point)
-    total = doubly("Nor is their sum", regret(prices, point) >= 0, ALL_STATES, ALL_LEVELS, each)
+    total = total_regret_is_never_negative(prices, point)
     claim = prices(point(delay + beta * power >= J))
     return have("No point does better than J", claim, total, lagrangian(prices, point), RATE)
 
@@ -225,7 +238,7 @@ def attains(prices: Prices, point: Point, follows: Fact, tie: Expr) -> Fact:
 
 def obeys(prices: Prices, point: Point, at_most: Fact) -> Fact:
     """A point with delay + β·power ≤ J follows the costs wherever no state is indifferent."""
-    term, each = regret(prices, point), regret_is_never_negative(prices, point)
+    term, each = regret(prices, point), _regret_is_never_negative(prices, point)
     name = "A sum of regrets bounds each"
     in_row = bounded_by_sum(name, when(LEVELS, term >= 0), ALL_STATES, each)
     rows = bounded_by_sum(name, Sum(term, ALL_STATES) >= 0, ALL_LEVELS, in_row.at(m=1), SIZES)

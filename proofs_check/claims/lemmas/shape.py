@@ -1,10 +1,8 @@
 """A point of the LP in the form that Theorem 2 provides, and what follows from that form alone."""
 
-from collections.abc import Callable, Iterable
-
 from sympy import And, Eq, Equivalent, Expr, Implies, Ne, Piecewise, Sum
 
-from proofs_check.claims.claim import Reading, samples
+from proofs_check.claims.claim import Proof, Reading, samples
 from proofs_check.claims.lemmas import points
 from proofs_check.claims.lemmas.link import ALL_STATES, OCCURS, RATE, SIZES, SORTED_LINK, TOTAL
 from proofs_check.claims.lemmas.points import Point
@@ -35,8 +33,6 @@ from symbolic.notation import (
     z,
 )
 from symbolic.thresholds import share
-
-Proof = Callable[[], Iterable[Fact]]
 
 IN_RANGE = when(STATES, between(0, t(m), Q))
 SPENT = assume(Eq(power, p_max))
@@ -120,7 +116,7 @@ def form() -> Expr:
 def sends_above() -> Fact:
     """The second line of (18), in terms of π."""
     point = points.assumed()
-    zero = termwise("Row Q + 1 is zero", Eq(eta(m) * y(Q + 1, m), 0), ALL_STATES, points.BEYOND)
+    zero = points.empty_row()
     claim = when(LEVELS, STATES, i >= t(m), Eq(y(i, m), substitution.CEILING))
     levels = (point.level, point.level.at(i=i + 1), point.top, zero)
     return have("(18) in terms of π", claim, provided(printed.EQ18[1]), *levels)

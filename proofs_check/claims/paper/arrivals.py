@@ -21,7 +21,6 @@ from symbolic.notation import (
     P,
     Q,
     alpha,
-    between,
     delay,
     eta,
     i,
@@ -35,7 +34,7 @@ from symbolic.notation import (
 )
 
 b = Function("b")
-_QUEUES, _QUEUED = (j, 0, Q), between(0, j, Q)
+_QUEUES = (j, 0, Q)
 
 
 def _slow(formula: Expr) -> Expr:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sympy import And, Eq, Expr, S
 
-from proofs_check.claims.claim import Claim, Reading, samples
+from proofs_check.claims.claim import Claim, Proof, Reading, samples
 from proofs_check.claims.lemmas import points
 from proofs_check.claims.lemmas.link import (
     ALL_LEVELS,
@@ -15,7 +15,6 @@ from proofs_check.claims.lemmas.link import (
 )
 from proofs_check.claims.lemmas.names import endless_delay, least_delay, share_of_a
 from proofs_check.claims.lemmas.points import Point, about
-from proofs_check.claims.lemmas.shape import Proof
 from proofs_check.provers.kernel import Fact, assume, define, have, trust
 from proofs_check.provers.sums import weighted
 from symbolic.notation import (

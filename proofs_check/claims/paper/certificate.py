@@ -18,9 +18,9 @@ from proofs_check.claims.lemmas.link import (
     TOTAL,
 )
 from proofs_check.claims.lemmas.names import J, K, beta, d, rise, weight
-from proofs_check.claims.lemmas.prices import Prices, cheaper
+from proofs_check.claims.lemmas.prices import Prices
 from proofs_check.provers.kernel import Fact, assume, define, have, induct, resting_on, termwise, x
-from proofs_check.provers.sums import doubly, weighted
+from proofs_check.provers.sums import weighted
 from symbolic import substitution
 from symbolic.notation import (
     STATES,
@@ -112,12 +112,10 @@ def _overfull() -> Fact:
 
 def _prove_bound() -> list[Fact]:
     point = points.assumed()
-    nothing = Eq(eta(m) * Min(d(0), beta * P(m)), eta(m) * d(0))
-    empty = termwise("An empty queue does not send", nothing, ALL_STATES, _ENDS)
-    value = weight * j / alpha + alpha * cheaper(d(j + 1)) - (1 - alpha) * (d(j) - cheaper(d(j)))
+    empty = prices.empty_queue_waits("", _ENDS)
     uniform = have(
         "The two ends have the common form",
-        when(between(0, j, Q), Eq(_bound(j), value)),
+        when(between(0, j, Q), Eq(_bound(j), prices.level_value(weight))),
         *(define(_right_side()), empty, _overfull(), TOTAL, RATE),
     )
     every = _holds_past_k(uniform)
@@ -129,10 +127,7 @@ def _prove_bound() -> list[Fact]:
         every.at(j=i),
         points.nonnegative(point),
     )
-    each = prices.regret_is_never_negative(costs, point)
-    regrets = doubly(
-        "Nor is their sum", prices.regret(costs, point) >= 0, ALL_STATES, ALL_LEVELS, each
-    )
+    regrets = prices.total_regret_is_never_negative(costs, point)
     known = (
         prices.weighed(costs, point, _bound(j), weight, empty),
         mean,

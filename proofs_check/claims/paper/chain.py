@@ -1,11 +1,11 @@
 """(1)–(8): the slot dynamics and the Markov chain."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 
 from sympy import And, Eq, Expr, Lambda, Product, Sum
 
-from proofs_check.claims.claim import Claim, Reading, samples
+from proofs_check.claims.claim import Claim, Proof, Reading, samples
 from proofs_check.claims.lemmas.link import ALL_LEVELS, ANY_LINK, SIZES, TOTAL
 from proofs_check.provers.kernel import Fact, assume, cite, have, induct, unfold
 from proofs_check.provers.terms import split, substitute
@@ -58,7 +58,7 @@ def rates() -> tuple[Fact, Fact]:
 def chain_reading(
     order: Order,
     statements: tuple[Expr, ...],
-    prove: Callable[[], Iterable[Fact]] | None,
+    prove: Proof | None,
     *more: Fact,
 ) -> Reading:
     """Any policy and any stationary law of its chain."""

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from sympy import Eq, Expr, Ne, Product
 
-from proofs_check.claims.claim import Claim, Reading, samples
+from proofs_check.claims.claim import Claim, Proof, Reading, samples
 from proofs_check.claims.lemmas import forms, points, shape
 from proofs_check.claims.lemmas.link import RATE, SIZES
 from proofs_check.claims.lemmas.names import least_delay
 from proofs_check.claims.lemmas.points import about
-from proofs_check.claims.lemmas.shape import EXTRA, IN_RANGE, LAST, Proof, provided
+from proofs_check.claims.lemmas.shape import EXTRA, IN_RANGE, LAST, provided
 from proofs_check.provers.kernel import Fact, assume, have, induct, unfold
 from proofs_check.provers.terms import substitute
 from symbolic import printed, thresholds

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 from sympy import And, Eq, Expr, Function, Min
 
-from proofs_check.claims.claim import Claim, Reading, samples
+from proofs_check.claims.claim import Claim, Proof, Reading, samples
 from proofs_check.claims.lemmas import points, prices
 from proofs_check.claims.lemmas.link import ALL_STATES, RATE, SIZES, SORTED_LINK
 from proofs_check.claims.lemmas.names import POINT, PRICES, J, beta, d, r, s
 from proofs_check.claims.lemmas.points import Point, about
 from proofs_check.claims.lemmas.prices import Prices, cheaper
-from proofs_check.claims.lemmas.shape import Proof, provided
+from proofs_check.claims.lemmas.shape import provided
 from proofs_check.provers.kernel import Fact, assume, cite, define, have, induct, termwise
 from symbolic import substitution
 from symbolic.notation import (

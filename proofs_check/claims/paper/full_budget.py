@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sympy import Eq, Expr, S, Sum
 
-from proofs_check.claims.claim import Claim, Reading, samples
+from proofs_check.claims.claim import Claim, Proof, Reading, samples
 from proofs_check.claims.lemmas import points
 from proofs_check.claims.lemmas.link import (
     ALL_LEVELS,
@@ -17,7 +17,6 @@ from proofs_check.claims.lemmas.link import (
 )
 from proofs_check.claims.lemmas.names import least_delay
 from proofs_check.claims.lemmas.points import about
-from proofs_check.claims.lemmas.shape import Proof
 from proofs_check.provers.kernel import Fact, assume, cite, define, have, unfold
 from proofs_check.provers.sums import bounded_by_sum, restricted, single_term, weighted
 from symbolic import printed, substitution

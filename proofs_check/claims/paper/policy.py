@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sympy import And, Eq, Expr, Ne
 
-from proofs_check.claims.claim import Claim, Reading, samples
+from proofs_check.claims.claim import Claim, Proof, Reading, samples
 from proofs_check.claims.lemmas import points, shape
 from proofs_check.claims.lemmas.link import RATE, SIZES
 from proofs_check.claims.lemmas.shape import CHOSEN, IN_RANGE, provided
@@ -34,7 +34,7 @@ def gives_y() -> Fact:
     return assume(when(LEVELS, STATES, printed.EQ14))
 
 
-def policy_reading(statements: tuple[Expr, ...], prove: shape.Proof | None) -> Reading:
+def policy_reading(statements: tuple[Expr, ...], prove: Proof | None) -> Reading:
     """Any g and f that give the optimal y."""
     plain = shape.reading(statements, prove)
     return replace(

@@ -1,11 +1,10 @@
 """(13)–(17) and Lemma 1: from the problem over policies to the linear program, and back."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from sympy import Eq, Equivalent, Expr, Piecewise
 
-from proofs_check.claims.claim import Claim, Reading, samples
+from proofs_check.claims.claim import Claim, Proof, Reading, samples
 from proofs_check.claims.lemmas import points
 from proofs_check.claims.lemmas.link import (
     ALL_LEVELS,
@@ -60,7 +59,7 @@ def _y_is() -> Fact:
     return assume(Eq(y(i, m), Piecewise((printed.EQ14.rhs, i <= Q), (0, True))))
 
 
-def _policy_reading(statements: tuple[Expr, ...], prove: Callable[[], Iterable[Fact]]) -> Reading:
+def _policy_reading(statements: tuple[Expr, ...], prove: Proof) -> Reading:
     """A feasible point of (13)."""
     rest = (TOP, NONNEGATIVE, POLICY, energy())
     return Reading(
@@ -182,7 +181,7 @@ def eq16() -> Claim:
 
 def _ceiling(level: Fact, top: Fact, beyond: Fact) -> Fact:
     """The right side of (17c) is π_i + ξπ_{i+1}."""
-    zero = termwise("Row Q + 1 is zero", Eq(eta(m) * y(Q + 1, m), 0), ALL_STATES, beyond)
+    zero = points.empty_row(beyond)
     levels = when(between(0, i, Q + 1), Eq(pi(i), substitution.LEVEL))
     return have("So (15) holds there too", levels, level, top, zero)
 
@@ -220,7 +219,7 @@ def _way_back() -> tuple[Expr, ...]:
 def _point_from_print() -> points.Point:
     objective, spent, _, total, box = map(assume, printed.EQ17)
     law, working = assume(_way_back()[0]), points.conditions()
-    zero = termwise("Row Q + 1 is zero", Eq(eta(m) * y(Q + 1, m), 0), ALL_STATES, points.BEYOND)
+    zero = points.empty_row()
     summed = termwise("Add up (15)", Eq(pi(i), substitution.LEVEL), ALL_LEVELS, law)
     reasons = (
         law,

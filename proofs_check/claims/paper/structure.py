@@ -10,7 +10,6 @@ import exact
 from proofs_check.claims.claim import Claim, Reading, samples
 from proofs_check.claims.lemmas import points, prices
 from proofs_check.claims.lemmas.link import (
-    ALL_STATES,
     RATE,
     SHORT,
     SIZES,
@@ -25,15 +24,13 @@ from proofs_check.claims.trials import values
 from proofs_check.claims.trials.instances import Instance
 from proofs_check.claims.trials.optima import chances
 from proofs_check.claims.trials.samples import Samples
-from proofs_check.provers.kernel import Fact, assume, have, resting_on, termwise, trust, w, x
+from proofs_check.provers.kernel import Fact, assume, have, resting_on, trust, w, x
 from symbolic import printed
 from symbolic.notation import (
     STATES,
     M,
-    Q,
     between,
     delay,
-    eta,
     i,
     m,
     n,
@@ -119,7 +116,7 @@ def _prove_theorem2() -> list[Fact]:
         when(STATES, t(m) > 0, Eq(y(t(m) - 1, m), 0) | And(s > m - 1, s < m)),
         *(first, follows.at(i=t(m) - 1), rule.at(i=t(m) - 1)),
     )
-    beyond = termwise("Row Q + 1 is zero", Eq(eta(m) * y(Q + 1, m), 0), ALL_STATES, points.BEYOND)
+    beyond = points.empty_row()
     levels = (point.level, point.level.at(i=i + 1), point.top, beyond)
     dearer = (
         first.at(m=m + 1),
@@ -204,11 +201,12 @@ def theorem2() -> Claim:
 
 
 def eq18() -> Claim:
+    theorem = theorem2()
     return replace(
-        theorem2(),
+        theorem,
         title="The form of y in Theorem 2",
         printed=printed.EQ18,
-        readings=(replace(theorem2().conditional[0], statements=printed.EQ18),),
+        readings=(replace(theorem.conditional[0], statements=printed.EQ18),),
         conditional=(),
         fault=None,
         finding=None,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sympy import And, Eq, Equivalent, Expr, Ne, Sum, Symbol, ceiling
 
-from proofs_check.claims.claim import Claim, Reading
+from proofs_check.claims.claim import Claim, Proof, Reading
 from proofs_check.claims.lemmas import forms, points, shape
 from proofs_check.claims.lemmas.link import (
     ALL_LEVELS,
@@ -56,7 +56,7 @@ _LOGARITHM = "The logarithm to a base inverts the powers of that base, which are
 _A = Symbol("A")  # the argument of the logarithm
 
 
-def _reading(statements: tuple[Expr, ...], prove: shape.Proof | None) -> Reading:
+def _reading(statements: tuple[Expr, ...], prove: Proof | None) -> Reading:
     plain = policy.policy_reading(statements, prove)
     names = (Eq(printed.x_star(i, m), eta(m) * y(i, m)), Eq(_A, two_states.ARGUMENT))
     hypotheses = (_TWO.statement, SHORT.statement)

@@ -79,8 +79,8 @@ def single(optimum: Optimum) -> Instance:
     for mark, at_a_tie in (("hi", True), ("lo", False)):
         rows = [[int(x > cost or (x == cost and at_a_tie)) for cost in costs] for x in d[1:]]
         meanings |= with_mark(values.policy_point(link, rows), mark)
-    meanings |= {paper.p_max: mpq(best.budget), names.least_delay: mpq(by_simplex.delay)}
-    meanings[names.endless_delay] = mpq(exact.solve(_changed(link, buffer=inf), best.budget).delay)
+    meanings |= _as_least(by_simplex)
+    meanings[names.endless_delay] = mpq(exact.solve(link.with_buffer(inf), best.budget).delay)
     return instance(
         link,
         meanings,
@@ -102,19 +102,12 @@ def idle_where_unseen(optimum: Instance) -> Instance:
     return Instance(described, Values(known | policy, one=mpq(1)))
 
 
-def _changed(link: Link, **changes: Any) -> Link:
-    own: dict[str, Any] = {
-        "alpha": link.alpha,
-        "eta": link.eta,
-        "power": link.power,
-        "buffer": link.buffer,
-    }
-    return Link(**own | changes)
-
-
 def _least_delay(link: Link, budget: Fraction) -> Meanings:
-    best = exact.solve(link, budget, method="simplex")
-    return {paper.p_max: mpq(budget), names.least_delay: mpq(best.delay)}
+    return _as_least(exact.solve(link, budget, method="simplex"))
+
+
+def _as_least(best: Solution) -> Meanings:
+    return {paper.p_max: mpq(best.budget), names.least_delay: mpq(best.delay)}
 
 
 def _marked(a: Meanings, b: Meanings) -> Meanings:
@@ -136,7 +129,7 @@ def tied() -> Instance:
 
 def slack(link: Link, budget: Fraction) -> Instance:
     best = exact.solve(link, budget, method="simplex")
-    return instance(link, values.solution_point(best) | _least_delay(link, budget), budget=budget)
+    return instance(link, values.solution_point(best) | _as_least(best), budget=budget)
 
 
 def pairs(best: Solution, share: Fraction) -> list[Instance]:
@@ -184,20 +177,22 @@ def one_threshold_lower(link: Link, levels: list[int], state: int) -> Instance:
 
 def slower(best: Solution, share: Fraction) -> Instance:
     """An optimum, and the simplex's least delay for that share of its rate and of its budget."""
-    slow = _changed(best.link, alpha=share * best.link.alpha)
+    link = best.link
+    slow = Link(share * link.alpha, link.eta, link.power, link.buffer)
     rates = {
         names.marked(x, "slow"): mpq(value)
         for x, value in zip(names.RATE, (slow.alpha, slow.xi), strict=True)
     }
     meanings = values.solution_point(best) | rates | _least_delay(slow, share * best.budget)
-    return instance(best.link, meanings | {names.rho: mpq(share)}, budget=best.budget, rho=share)
+    return instance(link, meanings | {names.rho: mpq(share)}, budget=best.budget, rho=share)
 
 
-def certified(best: Solution) -> Instance:
+def certified(optimum: Optimum) -> Instance:
     """The simplex's point, under the bound that the threshold solver's price gives."""
+    best, by_simplex = optimum
     assert best.thresholds is not None
     link, own = best.link, priced(best)[0]
-    meanings = own | values.solution_point(exact.solve(link, best.budget, method="simplex"))
+    meanings = own | values.solution_point(by_simplex)
     line = {names.K: int(max(best.thresholds)), names.rise: 1 / mpq(link.alpha * (1 - link.alpha))}
     meanings |= line | {names.weight: 1, paper.p_max: mpq(best.budget)}
     return instance(link, meanings, budget=best.budget)

@@ -120,8 +120,8 @@ class Samples:
     def certificates(self) -> list[Instance]:
         return [
             x
-            for best, _ in self.solutions
-            for x in (optima.certified(best), optima.certified_floor(best.link))
+            for optimum in self.solutions
+            for x in (optima.certified(optimum), optima.certified_floor(optimum.by_simplex.link))
         ]
 
     @cached_property

@@ -6,6 +6,7 @@ from typing import Any
 from sympy import Matrix, Symbol
 
 from proofs_check.claims.trials.instances import Instance
+from proofs_check.claims.trials.values import threshold_values
 from symbolic import Order, dynamics, stationary_laws
 from symbolic import notation as paper
 from symbolic.unrolling import Values
@@ -47,9 +48,8 @@ def _threshold_policy(levels: tuple[int, ...], state: int) -> Instance:
             paper.z: y(levels[state - 1] - 1, state),
             paper.m_tilde: state,
             paper.p_max: meanings[paper.power],
-            paper.t: dict(enumerate(levels, 1)).__getitem__,
-            paper.Gamma: lambda i: sum(level <= i for level in levels),
         }
+        | threshold_values(levels)
     )
 
 
