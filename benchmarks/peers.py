@@ -13,8 +13,8 @@ from pathlib import Path
 from gmpy2 import mpq
 
 from benchmarks.measure import Bench, Contender, Run, call, require_equal
+from exact.core.numbers import to_fraction
 from exact.lp import read_mps
-from exact.numbers import to_fraction
 
 EXACT = ("QSopt_ex", "SoPlex")
 SOPLEX = os.environ.get("DELAYPOWER_SOPLEX", "soplex")

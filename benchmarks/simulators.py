@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exact import Link, Optimum, solve
-from exact.model.policy import ThresholdPolicy
+from exact.link.policy import ThresholdPolicy
 from proofs_check.conformance import Case, PolicyCase, suite
 from proofs_check.conformance.cases.case import AnyCase
 from proofs_check.conformance.cases.sources import Grid, Sample

@@ -1,7 +1,9 @@
 """Exact solvers for the delay and the power of a fading link, and certificates for them."""
 
-from exact.bounds import Bounds
 from exact.certificates import certificate, certify
+from exact.core.bounds import Bounds
+from exact.core.errors import InputError, LimitError
+from exact.core.numbers import decimal_text, exact_text, rational
 from exact.dispatch import (
     enclose,
     enclose_performance,
@@ -13,21 +15,19 @@ from exact.dispatch import (
     simulate,
     solve,
 )
-from exact.errors import InputError, LimitError
 from exact.general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum, ModelPerformance
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
 from exact.general.structure.results import Structure, smallest_counterexample, structure
-from exact.model.enclosure import Enclosure
-from exact.model.link import Link
-from exact.model.performance import Performance, evaluate_thresholds
-from exact.model.performance_bounds import PerformanceBounds
-from exact.model.policy import Policy, Randomized
-from exact.model.solution import Floor, Infeasible, Optimum, Solution
-from exact.numbers import decimal_text, exact_text, rational
-from exact.sizing import least_buffer
+from exact.link.enclosure import Enclosure
+from exact.link.link import Link
+from exact.link.performance import Performance, evaluate_thresholds
+from exact.link.performance_bounds import PerformanceBounds
+from exact.link.policy import Policy, Randomized
+from exact.link.sizing import least_buffer
+from exact.link.solution import Floor, Infeasible, Optimum, Solution
+from exact.link.wait import Wait, wait_distribution, wait_quantiles
 from exact.threshold.vertices import Vertex
-from exact.wait import Wait, wait_distribution, wait_quantiles
 
 __all__ = [
     "Bounds",

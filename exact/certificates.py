@@ -5,13 +5,13 @@ import re
 from typing import Any
 
 from exact import checker, checker2, segment_checker
-from exact.errors import InputError, LimitError
+from exact.core.errors import InputError, LimitError
+from exact.core.limits import ANY_LENGTH
 from exact.general import json_forms
 from exact.general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum
-from exact.limits import ANY_LENGTH
-from exact.model.enclosure import Enclosure
-from exact.model.json_forms import claim_json, link_json, to_json
-from exact.model.solution import Infeasible, Solution
+from exact.link.enclosure import Enclosure
+from exact.link.json_forms import claim_json, link_json, to_json
+from exact.link.solution import Infeasible, Solution
 from exact.threshold.floor import least_budget
 
 BY_LEVEL_LIMIT = 10**9

@@ -5,14 +5,13 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
 
-from exact import enclosing, simulation, sizing, solving
-from exact.errors import InputError
+from exact.core.errors import InputError
 from exact.general import enclosing as model_enclosing
 from exact.general import simulation as model_simulation
 from exact.general import solving as model_solving
 from exact.general import vertices as model_vertices
 from exact.general.model import Model, as_model
-from exact.model import performance, performance_bounds
+from exact.link import enclosing, performance, performance_bounds, simulation, sizing, solving
 from exact.threshold import floor, vertices
 
 P = ParamSpec("P")

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from math import inf
 
-from exact.errors import InputError, LimitError
+from exact.core.errors import InputError, LimitError
+from exact.core.numbers import listed, rational, short_text
+from exact.link.link import Link
+from exact.link.policy import Policy, Randomized, Row, Table, Thresholds
+from exact.link.solution import Floor, Infeasible, Optimum
 from exact.lp.mps.writer import mps_text
 from exact.lp.program import Constraint, Program, Progress
 from exact.lp.solver import Watch, solve_watched
-from exact.model.link import Link
-from exact.model.policy import Policy, Randomized, Row, Table, Thresholds
-from exact.model.solution import Floor, Infeasible, Optimum
-from exact.numbers import listed, rational, short_text
 
 __all__ = ["export_mps", "policy_from_y", "program"]
 

@@ -2,8 +2,8 @@
 
 import re
 
-from exact.errors import InputError
-from exact.numbers import quoted
+from exact.core.errors import InputError
+from exact.core.numbers import quoted
 
 _LATEST = {"certificate": 2, "vectors": 2}
 """Version 2 holds bounds. Exact answers are still written in version 1."""

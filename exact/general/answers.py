@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
-from exact.bounds import SPARE_DIGITS, Bounds, Value, rounded_up, value_text
+from exact.core.bounds import SPARE_DIGITS, Bounds, Value, rounded_up, value_text
+from exact.core.notebook import html_table
+from exact.core.numbers import Extended, decimal_text, digits_of, human, short_text, to_fraction
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
 from exact.general.questions import Answer, Enclosed, Measure, Question, ratio
-from exact.model.enclosure import enclosed_lines
-from exact.model.notebook import html_table
-from exact.numbers import Extended, decimal_text, digits_of, human, short_text, to_fraction
+from exact.link.enclosure import enclosed_lines
 
 ONLY_A_BOUND = (
     "From an empty queue this policy does not have the linear program's frequencies. The figures "

@@ -6,7 +6,8 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from exact.bounds import DIGITS, SPARE_DIGITS, Bounds, checked_digits, rounded_down, rounded_up
+from exact.core.bounds import DIGITS, SPARE_DIGITS, Bounds, checked_digits, rounded_down, rounded_up
+from exact.core.limits import MAX_DIGITS
 from exact.general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum, Proved
 from exact.general.model import Model
 from exact.general.policy import RatePolicy, checked_policy
@@ -21,9 +22,8 @@ from exact.general.solving import (
     proved,
     solve_with,
 )
-from exact.limits import MAX_DIGITS
-from exact.model.performance_bounds import PerformanceBounds
-from exact.solving import read_budget
+from exact.link.performance_bounds import PerformanceBounds
+from exact.link.solving import read_budget
 
 
 def enclose(

@@ -7,12 +7,12 @@ from typing import Any
 from gmpy2 import mpz
 
 from exact import checker2
+from exact.core.numbers import exact_text, to_fraction
 from exact.general.answers import Proved
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
 from exact.general.questions import Enclosed, Measure, Vector
-from exact.model.json_forms import fields_json, to_json
-from exact.numbers import exact_text, to_fraction
+from exact.link.json_forms import fields_json, to_json
 
 
 def model_json(model: Model) -> dict[str, Any]:

@@ -7,12 +7,12 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar
 
-from exact.errors import InputError, LimitError
+from exact.core.errors import InputError, LimitError
+from exact.core.notebook import html_table
+from exact.core.numbers import Extended, count, human, listed, probability, quoted, short_text
+from exact.core.units import DECIBELS_OF, Quantity, linear_unit, rounding_note, unit_named
 from exact.general.sources import Rows, bounded, is_list, read_source, require_irreducible
-from exact.model.link import MAX_STATES, Link
-from exact.model.notebook import html_table
-from exact.numbers import Extended, count, human, listed, probability, quoted, short_text
-from exact.units import DECIBELS_OF, Quantity, linear_unit, rounding_note, unit_named
+from exact.link.link import MAX_STATES, Link
 
 MAX_BATCH = MAX_RATE = 64
 MAX_CHAIN_STATES = 100_000

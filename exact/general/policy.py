@@ -8,11 +8,11 @@ from functools import cached_property
 from itertools import groupby, pairwise, product
 from typing import Any, NamedTuple, TypeAlias
 
-from exact.errors import InputError
+from exact.core.errors import InputError
+from exact.core.notebook import html_table
+from exact.core.numbers import count, finite_count, human, listed, probability, short_text
 from exact.general.model import Model
 from exact.general.questions import Choice, Situation
-from exact.model.notebook import html_table
-from exact.numbers import count, finite_count, human, listed, probability, short_text
 
 Cell: TypeAlias = int | Choice
 """A rate, or the probabilities of several."""

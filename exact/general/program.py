@@ -12,7 +12,7 @@ from fractions import Fraction
 
 from gmpy2 import mpq
 
-from exact.errors import LimitError
+from exact.core.errors import LimitError
 from exact.general.model import Model
 from exact.general.questions import (
     AMOUNTS,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from exact.general.model import Model
 from exact.general.policy import RatePolicy, as_choice, checked_policy
 from exact.general.sources import Rows
-from exact.simulation import Simulation, Totals, measure
+from exact.link.simulation import Simulation, Totals, measure
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -6,17 +6,17 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Protocol
 
-from exact.errors import InputError
+from exact.core.errors import InputError
+from exact.core.limits import MAX_DIGITS
+from exact.core.numbers import nonnegative, probability, quoted, short_text, to_fraction
 from exact.general.answers import ModelInfeasible, ModelOptimum, ModelPerformance, Proved
 from exact.general.attainment import attaining
 from exact.general.model import Model
 from exact.general.policy import RatePolicy, checked_policy
 from exact.general.questions import Answer, Measure, Question
 from exact.general.slot import Slot
-from exact.limits import MAX_DIGITS
-from exact.model.solution import Floor
-from exact.numbers import nonnegative, probability, quoted, short_text, to_fraction
-from exact.solving import read_budget
+from exact.link.solution import Floor
+from exact.link.solving import read_budget
 
 if TYPE_CHECKING:
     from exact.mdp.solver import FastSolver

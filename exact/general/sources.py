@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from exact.errors import InputError, LimitError
-from exact.model.link import FLOAT_NOISE
-from exact.numbers import listed, nonnegative, short_text
+from exact.core.errors import InputError, LimitError
+from exact.core.numbers import listed, nonnegative, short_text
+from exact.link.link import FLOAT_NOISE
 
 Rows: TypeAlias = tuple[tuple[Fraction, ...], ...]
 

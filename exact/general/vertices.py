@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
+from exact.core.frontier import VertexIterator
+from exact.core.limits import MAX_DIGITS
+from exact.core.numbers import short_text, to_fraction
 from exact.general.attainment import attaining
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
 from exact.general.questions import Frequencies, ratio
 from exact.general.slot import Slot
 from exact.general.solving import SMALLER, fast_solver, least_budget, loss_limit
-from exact.limits import MAX_DIGITS
-from exact.model.frontier import VertexIterator
-from exact.numbers import short_text, to_fraction
 
 if TYPE_CHECKING:
     from exact.mdp.mixing import Mixture

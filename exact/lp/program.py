@@ -6,8 +6,8 @@ from fractions import Fraction
 from math import inf
 from typing import Literal, TypeVar
 
-from exact.errors import InputError
-from exact.numbers import rational
+from exact.core.errors import InputError
+from exact.core.numbers import rational
 
 Bound = Fraction | float  # the only floats are −inf and inf
 Vector = Mapping[str, Fraction]

@@ -14,8 +14,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exact.core.numbers import rational
 from exact.lp.program import Bound, Program, Result, Vector
-from exact.numbers import rational
 
 _Box = Mapping[str, tuple[Bound, Bound]]
 _Values = Mapping[str, Any]  # of mpq

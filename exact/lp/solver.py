@@ -5,13 +5,13 @@ from dataclasses import replace
 from fractions import Fraction
 from time import monotonic
 
-from exact.errors import InputError, LimitError
+from exact.core.errors import InputError, LimitError
+from exact.core.numbers import to_fraction
 from exact.lp.program import Program, Progress, Result, Vector
 from exact.lp.proof import proves
 from exact.lp.simplex import Basis
 from exact.lp.standard_form import Number, form_of
 from exact.lp.warm_start import optimize_warm
-from exact.numbers import to_fraction
 
 
 class Watch:

@@ -14,8 +14,8 @@ from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
+from exact.core.numbers import is_finite
 from exact.lp.program import Bound, Program
-from exact.numbers import is_finite
 
 Number: TypeAlias = Any  # mpq, or a rounded number in the warm start; an absent bound is ±inf
 Sparse: TypeAlias = list[tuple[int, Number]]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq, mpz
 
+from exact.core.numbers import decimal_text, rational, to_fraction
 from exact.general.policy import RatePolicy, as_cell, lines
 from exact.general.questions import (
     AMOUNTS,
@@ -31,7 +32,6 @@ from exact.mdp.iteration import Pricing
 from exact.mdp.linear import LostError, objects
 from exact.mdp.search import Found, Search
 from exact.mdp.solver import FastSolver, choices
-from exact.numbers import decimal_text, rational, to_fraction
 
 
 def enclose(

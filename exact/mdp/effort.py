@@ -6,9 +6,9 @@ ends the same way on every machine.
 
 import math
 
-from exact.errors import LimitError
+from exact.core.errors import LimitError
+from exact.core.limits import ANY_LENGTH, MAX_DIGITS
 from exact.general.model import Model
-from exact.limits import ANY_LENGTH, MAX_DIGITS
 
 SHORT = 2**40
 """If the denominator of a transition matrix is below this, its residuals fit machine integers."""

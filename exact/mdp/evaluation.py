@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
+from exact.core.numbers import to_fraction
 from exact.general.answers import ModelPerformance
 from exact.general.policy import RatePolicy
 from exact.general.questions import Choice, ratio
@@ -15,7 +16,6 @@ from exact.mdp.arrays import Array, Layout, total
 from exact.mdp.chain import Arithmetic, Chain
 from exact.mdp.linear import EXACT, eliminate, objects
 from exact.mdp.mixing import Shares, mixed_means
-from exact.numbers import to_fraction
 
 
 def chain_of(arithmetic: Arithmetic, policy: RatePolicy) -> Chain:

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq, mpz
 
+from exact.core.numbers import to_fraction
 from exact.general.questions import Question
 from exact.mdp.chain import Recurrent
 from exact.mdp.mixing import Mixture, determinant, entries
 from exact.mdp.solver import FastSolver
-from exact.numbers import to_fraction
 
 
 class Piece(NamedTuple):

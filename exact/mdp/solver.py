@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from gmpy2 import gcd, lcm, mpq
 
-from exact.errors import LimitError
+from exact.core.errors import LimitError
+from exact.core.numbers import to_fraction
 from exact.general.model import Model
 from exact.general.questions import Answer, Choice, Frequencies, Question
 from exact.mdp.arrays import Arrays, Layout, total
@@ -22,7 +23,6 @@ from exact.mdp.effort import VECTORS, Effort, exact_bits, exact_work
 from exact.mdp.linear import EXACT, LostError, objects
 from exact.mdp.mixing import Shares
 from exact.mdp.search import Found, Search, most_delivered
-from exact.numbers import to_fraction
 
 PATIENCE = 6
 """If the exact search needs more steps than this, it pays to look again with more bits."""

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from exact.bounds import Bounds
-from exact.limits import require_enclosable
-from exact.model.chain import Chain
-from exact.model.policy import Randomized, ThresholdPolicy
-from exact.numbers import to_fraction
+from exact.core.bounds import Bounds
+from exact.core.limits import require_enclosable
+from exact.core.numbers import to_fraction
+from exact.link.chain import Chain
+from exact.link.policy import Randomized, ThresholdPolicy
 from exact.threshold import relative_values
 from exact.threshold.closed_forms import SortedLink
 from exact.threshold.float_search import first_price

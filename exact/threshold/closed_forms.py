@@ -23,11 +23,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpfr, mpq
 
-from exact.errors import LimitError
-from exact.limits import ASK_FOR_BOUNDS, WorkLimit, power_digits, require_digits
-from exact.model.link import Link
-from exact.model.stationary import geometric_sums
-from exact.numbers import MAX_COUNT
+from exact.core.errors import LimitError
+from exact.core.limits import ASK_FOR_BOUNDS, WorkLimit, power_digits, require_digits
+from exact.core.numbers import MAX_COUNT
+from exact.link.link import Link
+from exact.link.stationary import geometric_sums
 
 Number: TypeAlias = Any
 """An exact mpq, or an mpfr in the floating-point search."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import gmpy2
 from gmpy2 import mpfr
 
-from exact.limits import WorkLimit
+from exact.core.limits import WorkLimit
 from exact.threshold.closed_forms import (
     Candidate,
     Levels,

@@ -5,11 +5,11 @@ import math
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from exact.errors import LimitError
-from exact.model.link import Link
-from exact.model.policy import Thresholds
-from exact.model.solution import Floor
-from exact.numbers import short_text, to_fraction
+from exact.core.errors import LimitError
+from exact.core.numbers import short_text, to_fraction
+from exact.link.link import Link
+from exact.link.policy import Thresholds
+from exact.link.solution import Floor
 from exact.threshold.closed_forms import Candidate, Levels, SortedLink, candidate
 from exact.threshold.float_search import best_at, first_price
 from exact.threshold.walk import Position, optimal_at

@@ -3,8 +3,8 @@
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from exact.errors import LimitError
-from exact.limits import power_digits
+from exact.core.errors import LimitError
+from exact.core.limits import power_digits
 from exact.threshold import float_search
 from exact.threshold.closed_forms import Candidate, Shortfall, SortedLink, leading_zeros
 from exact.threshold.floor import rising_stretch

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from exact.bounds import rounded_down
-from exact.limits import ANY_LENGTH, MAX_ENCLOSED_LEVELS, WorkLimit, require_enclosable
-from exact.model.solution import Optimum
+from exact.core.bounds import rounded_down
+from exact.core.limits import ANY_LENGTH, MAX_ENCLOSED_LEVELS, WorkLimit, require_enclosable
+from exact.link.solution import Optimum
 from exact.threshold import float_search
 from exact.threshold.closed_forms import (
     Candidate,

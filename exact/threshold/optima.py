@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from gmpy2 import mpq
 
-from exact.model.policy import Randomized
-from exact.model.solution import Floor, Infeasible, Optimum
-from exact.numbers import Extended, to_fraction
+from exact.core.numbers import Extended, to_fraction
+from exact.link.policy import Randomized
+from exact.link.solution import Floor, Infeasible, Optimum
 from exact.threshold import floor, locate
 from exact.threshold.closed_forms import Candidate, SortedLink, candidate, sending_chance
 from exact.threshold.walk import Position, WalkStep

@@ -12,8 +12,8 @@ from typing import Any
 
 from gmpy2 import lcm, mpq, mpz
 
-from exact.limits import require_enclosable
-from exact.model.chain import Chain
+from exact.core.limits import require_enclosable
+from exact.link.chain import Chain
 from exact.threshold.closed_forms import SortedLink
 
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import gmpy2
 from gmpy2 import lcm, mpq, mpz
 
-from exact.model.stationary import geometric_sums
+from exact.link.stationary import geometric_sums
 from exact.threshold.closed_forms import (
     Levels,
     Number,

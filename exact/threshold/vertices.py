@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from exact.limits import MAX_DIGITS
-from exact.model.frontier import VertexIterator
-from exact.model.link import Link
-from exact.model.policy import Thresholds
-from exact.numbers import short_text, to_fraction
+from exact.core.frontier import VertexIterator
+from exact.core.limits import MAX_DIGITS
+from exact.core.numbers import short_text, to_fraction
+from exact.link.link import Link
+from exact.link.policy import Thresholds
 from exact.threshold.closed_forms import SortedLink
 from exact.threshold.floor import why_no_budget_is_enough
 from exact.threshold.strides import corners

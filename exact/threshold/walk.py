@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exact.limits import WorkLimit
+from exact.core.limits import WorkLimit
 from exact.threshold.closed_forms import (
     Candidate,
     Levels,

@@ -10,8 +10,8 @@ from typing import IO, TYPE_CHECKING, Annotated
 import typer
 
 from exact import InputError
-from exact.bounds import checked_digits
-from exact.files import replacing
+from exact.core.bounds import checked_digits
+from exact.core.files import replacing
 from proofs_check.cli.groups import with_cases
 from proofs_check.cli.options import Csv, Digits, Json, option
 from proofs_check.cli.outputs import check_outputs, print_document

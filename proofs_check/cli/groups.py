@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import typer
 
-from exact.bounds import checked_digits
-from exact.limits import MAX_DIGITS
+from exact.core.bounds import checked_digits
+from exact.core.limits import MAX_DIGITS
 from proofs_check.cli.options import SEED, Digits, Points, option, whole
 from proofs_check.cli.outputs import check_outputs
 from proofs_check.io.links.problems import LinkOptions, Problem, refuse_together

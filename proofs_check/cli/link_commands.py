@@ -10,10 +10,10 @@ import typer
 
 import exact
 from exact.checker import WORK_LIMIT
-from exact.files import read_text, replacing
+from exact.core.files import read_text, replacing
+from exact.core.frontier import FIRST_VERTICES
 from exact.general.structure.results import MAX_PIECES
 from exact.general.structure.statements import STATEMENTS
-from exact.model.frontier import FIRST_VERTICES
 from exact.threshold.vertices import WHOLE_FRONTIER
 from proofs_check.cli.groups import with_link
 from proofs_check.cli.options import (

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from exact import LimitError
-from exact.numbers import digits_of, human
+from exact.core.numbers import digits_of, human
 from proofs_check.cli.memory import memory_limit
 from proofs_check.cli.options import Json, TimeLimit
 from proofs_check.cli.outputs import print_document

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from exact import InputError
-from exact.numbers import finite_count, quoted, rational
+from exact.core.numbers import finite_count, quoted, rational
 
 
 def whole(flag: str, help: str) -> Any:

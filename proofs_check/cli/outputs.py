@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from exact import InputError
-from exact.files import FilePath
-from exact.model.json_forms import to_json
+from exact.core.files import FilePath
+from exact.link.json_forms import to_json
 from proofs_check.cli.options import Picture
 from proofs_check.formats import format_of
 from proofs_check.io.links.problems import Request

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from exact import InputError
-from exact.files import replacing
+from exact.core.files import replacing
 from proofs_check.cli.options import Json, Latex, Seed
 from proofs_check.cli.outputs import check_outputs
 from proofs_check.io.output.terminal import note, print_json, progress

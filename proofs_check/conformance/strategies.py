@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from exact import Link, Policy, Randomized
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
-from exact.model.policy import Thresholds
+from exact.link.policy import Thresholds
 from proofs_check.conformance.cases import model_sampling, sampling
 
 __all__ = [

@@ -4,8 +4,8 @@ import math
 from fractions import Fraction
 
 from exact import InputError
-from exact.numbers import Extended, count, quoted, rational, short_text
-from exact.units import DECIBELS_OF, Quantity, rounding_note
+from exact.core.numbers import Extended, count, quoted, rational, short_text
+from exact.core.units import DECIBELS_OF, Quantity, rounding_note
 from proofs_check.io.links.link_files import LinkEntry
 from proofs_check.io.values import plain
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, overload
 
 from exact import Link, Model, Policy, RatePolicy
-from exact.files import FilePath
-from exact.model.policy import ThresholdPolicy
+from exact.core.files import FilePath
+from exact.link.policy import ThresholdPolicy
 from proofs_check.io.links.policies import read_policy_file
 from proofs_check.io.links.problems import LinkOptions
 from proofs_check.io.models.model_policies.reading import read_rates_file

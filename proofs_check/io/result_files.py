@@ -5,9 +5,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from exact.errors import InputError
-from exact.files import MAX_FILE_BYTES
-from exact.model.link import MAX_STATES
+from exact.core.errors import InputError
+from exact.core.files import MAX_FILE_BYTES
+from exact.link.link import MAX_STATES
 from proofs_check.io.files.documents import read_any
 from proofs_check.io.files.room import RowLimit
 from proofs_check.io.files.sections import flattened

@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from exact.errors import InputError
-from exact.numbers import quoted
-from exact.units import UNIT_PATTERN
+from exact.core.errors import InputError
+from exact.core.numbers import quoted
+from exact.core.units import UNIT_PATTERN
 
 _NUMPY_SCALAR = re.compile(r"(?:np|numpy)\.(?:float|u?int)\d*\(([^()]*)\)|(?:np|numpy|math)\.(inf)")
 _ONE_ITEM = re.compile(r"[-+\w./%]+")

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from exact import InputError, LimitError
-from exact.numbers import quoted
+from exact.core.numbers import quoted
 from proofs_check.ledger.account import account
 from proofs_check.ledger.instances.samples import Samples
 from proofs_check.ledger.judge import Judge, Judgement

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from exact import InputError, decimal_text
-from exact.files import replacing
-from exact.units import decibels
+from exact.core.files import replacing
+from exact.core.units import decibels
 from proofs_check.io.links.problems import Request
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73")

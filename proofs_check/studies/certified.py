@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from exact.numbers import extended, human, literal_text
+from exact.core.numbers import extended, human, literal_text
 from proofs_check.io.output.terminal import table
 
 _SYSTEM = ("alpha", "eta", "arrivals", "channel", "power", "error", "buffer")

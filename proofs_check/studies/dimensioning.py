@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import exact
 from exact import Bounds, Enclosure, Infeasible, InputError, Link, Optimum
-from exact.bounds import MOST_DIGITS, Value
-from exact.limits import ANY_LENGTH, require_digits
-from exact.model.chain import Chain
-from exact.model.json_forms import keyed
-from exact.model.performance_bounds import chance_above
-from exact.numbers import human, probability, short_text, to_decimal
-from exact.wait import checked_levels, wait_of
+from exact.core.bounds import MOST_DIGITS, Value
+from exact.core.limits import ANY_LENGTH, require_digits
+from exact.core.numbers import human, probability, short_text, to_decimal
+from exact.link.chain import Chain
+from exact.link.json_forms import keyed
+from exact.link.performance_bounds import chance_above
+from exact.link.wait import checked_levels, wait_of
 from proofs_check.io.links.problems import Problem
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show, table, with_flags

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 from gmpy2 import mpq
 
 from exact import Bounds, Enclosure, Infeasible, Optimum
-from exact.bounds import Value, value_text
-from exact.limits import require_table
-from exact.model.chain import Chain
-from exact.model.json_forms import keyed
-from exact.model.performance_bounds import stationary_bounds
+from exact.core.bounds import Value, value_text
+from exact.core.limits import require_table
+from exact.link.chain import Chain
+from exact.link.json_forms import keyed
+from exact.link.performance_bounds import stationary_bounds
 from proofs_check.io.links.problems import Problem, refuse_together
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.io.output.terminal import show, table

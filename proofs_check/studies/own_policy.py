@@ -18,12 +18,12 @@ from exact import (
     Performance,
     PerformanceBounds,
 )
-from exact.bounds import DIGITS, Value, as_bounds, value_text
+from exact.core.bounds import DIGITS, Value, as_bounds, value_text
 from exact.general.answers import ModelPerformance
-from exact.model.chain import Chain
-from exact.model.json_forms import keyed
-from exact.model.performance_bounds import performance_bounds
-from exact.model.policy import AnyPolicy
+from exact.link.chain import Chain
+from exact.link.json_forms import keyed
+from exact.link.performance_bounds import performance_bounds
+from exact.link.policy import AnyPolicy
 from proofs_check.io.links.policies import GivenPolicy
 from proofs_check.io.links.problems import Problem
 from proofs_check.io.output.sheets import Sheet

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 import exact
 from exact import InputError, Link, Vertex
-from exact.simulation import Estimate
+from exact.link.simulation import Estimate
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.studies.axes import COLOURS, DASHES, canvas, save
 

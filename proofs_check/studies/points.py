@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import exact
 from exact import Bounds, Enclosure, InputError, LimitError, Optimum, Vertex
-from exact.bounds import rounded_up
-from exact.model.policy import Randomized, Thresholds
-from exact.numbers import short_text, to_decimal
+from exact.core.bounds import rounded_up
+from exact.core.numbers import short_text, to_decimal
+from exact.link.policy import Randomized, Thresholds
 from proofs_check.io.links.problems import Problem
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.io.output.terminal import show, with_flags

@@ -5,10 +5,10 @@ from typing import Any
 
 import exact
 from exact import Bounds, InputError
-from exact.bounds import Value
-from exact.model.json_forms import fields_json, keyed
-from exact.numbers import human
-from exact.simulation import Simulation
+from exact.core.bounds import Value
+from exact.core.numbers import human
+from exact.link.json_forms import fields_json, keyed
+from exact.link.simulation import Simulation
 from proofs_check.io.links.policies import GivenPolicy
 from proofs_check.io.links.problems import Problem, Request
 from proofs_check.io.output.terminal import table

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from exact import Bounds, Enclosure, Solution
-from exact.bounds import DIGITS, Value, value_text
-from exact.model.json_forms import solution_json
-from exact.model.solution import summary
-from exact.units import decibels
+from exact.core.bounds import DIGITS, Value, value_text
+from exact.core.units import decibels
+from exact.link.json_forms import solution_json
+from exact.link.solution import summary
 from proofs_check.io.links.problems import Problem, Request
 from proofs_check.io.models.model_problems import ModelProblem
 from proofs_check.io.output.sheets import Sheet

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gmpy2 import mpq
 
 from exact import Bounds, LimitError, Wait, decimal_text
-from exact.bounds import DIGITS
-from exact.numbers import literal_text, short_text, to_fraction
-from exact.wait import MAX_WORK
+from exact.core.bounds import DIGITS
+from exact.core.numbers import literal_text, short_text, to_fraction
+from exact.link.wait import MAX_WORK
 from proofs_check.io.links.problems import Problem
 from proofs_check.io.output.sheets import Sheet
 

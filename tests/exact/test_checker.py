@@ -23,7 +23,7 @@ from exact import (
     exact_text,
     solve,
 )
-from exact.numbers import extended
+from exact.core.numbers import extended
 from tests.exact.forging import alterations, altered, json_values, leaves
 from tests.generators import PAPER, problems
 

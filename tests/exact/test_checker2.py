@@ -29,9 +29,9 @@ from exact import (
     least_power,
     solve,
 )
-from exact.model.chain import Chain
-from exact.model.json_forms import link_json, to_json
-from exact.model.policy import ThresholdPolicy
+from exact.link.chain import Chain
+from exact.link.json_forms import link_json, to_json
+from exact.link.policy import ThresholdPolicy
 from exact.threshold import relative_values
 from exact.threshold.closed_forms import SortedLink
 from tests.exact.forging import alterations, altered, assert_damage_proves_no_falsehood, leaves

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from delaypower import rayleigh
 from exact import Link, certificate, certify, checker, evaluate_thresholds, segment_checker, solve
-from exact.model.json_forms import to_json
+from exact.link.json_forms import to_json
 from tests.exact.forging import alterations, altered, leaves
 from tests.generators import PAPER, problems
 

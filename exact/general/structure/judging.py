@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exact.errors import LimitError
+from exact.core.errors import LimitError
+from exact.core.numbers import short_text, to_fraction
 from exact.general.attainment import attaining
 from exact.general.questions import Choice, Frequencies, Situation, ratio
 from exact.general.slot import Slot
@@ -18,7 +19,6 @@ from exact.general.structure.witnesses import Decision, Optima, Witness
 from exact.mdp.mixing import Shares, mixed_means
 from exact.mdp.parametric import Piece, pieces
 from exact.mdp.solver import FastSolver, frequencies
-from exact.numbers import short_text, to_fraction
 
 ATTEMPTS = 8
 """After this many witnesses that do not bind, no more are tried against a statement."""

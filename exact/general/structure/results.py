@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
 
-from exact.errors import InputError
+from exact.core.errors import InputError
+from exact.core.limits import MAX_DIGITS
+from exact.core.notebook import html_table
+from exact.core.numbers import finite_count, quoted
 from exact.general.model import Model, as_model
 from exact.general.solving import SMALLER, fast_solver, loss_limit
 from exact.general.structure.statements import STATEMENTS
-from exact.limits import MAX_DIGITS
-from exact.model.link import Link
-from exact.model.notebook import html_table
-from exact.numbers import finite_count, quoted
+from exact.link.link import Link
 
 if TYPE_CHECKING:
     from exact.general.structure.witnesses import Witness

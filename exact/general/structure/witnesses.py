@@ -8,6 +8,7 @@ one more linear program, which the simplex solves and proves.
 from dataclasses import dataclass
 from fractions import Fraction
 
+from exact.core.numbers import human
 from exact.general.model import Model
 from exact.general.policy import cell_text
 from exact.general.program import Balance, pair_name
@@ -15,7 +16,6 @@ from exact.general.questions import Choice, Question, Situation
 from exact.general.structure.statements import breach, tail
 from exact.lp.program import Constraint, Program
 from exact.lp.solver import solve
-from exact.numbers import human
 
 TIME_LIMIT = 120  # seconds, for one linear program
 

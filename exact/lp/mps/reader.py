@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Iterator
 
-from exact.errors import InputError, LimitError
-from exact.files import MAX_FILE_BYTES, FilePath, read_text
+from exact.core.errors import InputError, LimitError
+from exact.core.files import MAX_FILE_BYTES, FilePath, read_text
 from exact.lp.mps.sections import Sections
 from exact.lp.program import Program
 

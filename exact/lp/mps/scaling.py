@@ -13,9 +13,9 @@ from math import inf, lcm
 
 from gmpy2 import mpq, mpz, remove
 
-from exact.errors import LimitError
+from exact.core.errors import LimitError
+from exact.core.numbers import digits_of, is_finite, to_decimal, to_fraction
 from exact.lp.program import Bound, Constraint, Program
-from exact.numbers import digits_of, is_finite, to_decimal, to_fraction
 
 MAX_DIGITS = 150  # GLPK takes 255 characters in a field, and SoPlex about as many in a line
 MAX_CHARACTERS = 200 * 10**6

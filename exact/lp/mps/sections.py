@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from math import inf
 
-from exact.errors import InputError
+from exact.core.errors import InputError
+from exact.core.numbers import quoted, short_text
 from exact.lp.mps.differences import Notes, is_header_to_highs
 from exact.lp.mps.values import Value, Values
 from exact.lp.program import Bound, Constraint, Program
-from exact.numbers import quoted, short_text
 
 _WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJNAME")
 _WITHOUT_ARGUMENT = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")

@@ -3,8 +3,8 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from exact.errors import InputError, LimitError
-from exact.numbers import digits_of, quoted, rational
+from exact.core.errors import InputError, LimitError
+from exact.core.numbers import digits_of, quoted, rational
 
 LIMITS = {"rows and columns": 500_000, "numbers": 2_500_000, "digits": 200_000_000}
 

@@ -5,11 +5,11 @@ from fractions import Fraction
 from functools import lru_cache
 from math import inf
 
-from exact.errors import InputError
+from exact.core.errors import InputError
+from exact.core.numbers import is_finite, quoted, to_decimal
 from exact.lp.mps.differences import is_header_to_highs
 from exact.lp.mps.scaling import MAX_DIGITS, in_decimals, unused
 from exact.lp.program import Bound, Constraint, Program
-from exact.numbers import is_finite, quoted, to_decimal
 
 
 def mps_text(program: Program, *, name: str = "LP") -> str:

@@ -9,15 +9,15 @@ from fractions import Fraction
 from typing import Any, TypeAlias, TypeVar
 
 from exact import InputError, LimitError, Link, exact_text
+from exact.core.limits import ASK_FOR_BOUNDS
+from exact.core.numbers import literal_text, nonnegative, quoted
 from exact.general.model import Model, as_model
 from exact.general.policy import RatePolicy, as_choice, checked_policy
 from exact.general.solving import loss_limit
 from exact.general.sources import is_list
-from exact.limits import ASK_FOR_BOUNDS
-from exact.model.json_forms import to_json
-from exact.model.policy import ThresholdPolicy
-from exact.numbers import literal_text, nonnegative, quoted
-from exact.solving import read_budget
+from exact.link.json_forms import to_json
+from exact.link.policy import ThresholdPolicy
+from exact.link.solving import read_budget
 
 _LINK = ("alpha", "eta", "power", "buffer")
 _MODEL = ("arrivals", "channel", "power", "buffer", "error")

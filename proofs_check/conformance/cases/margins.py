@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import islice, takewhile
 
 from exact import Infeasible, Link, Optimum, Vertex, evaluate, frontier, least_budget, solve
-from exact.model.policy import AnyPolicy
+from exact.link.policy import AnyPolicy
 
 MAX_BUFFER = 100
 LEAST_CHANCE = Fraction(1, 50)

@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
+from exact.core.numbers import is_finite
 from exact.general.answers import ModelInfeasible, ModelOptimum
 from exact.general.model import Model
 from exact.general.solving import evaluate, solve
-from exact.numbers import is_finite
 from proofs_check.conformance.cases.margins import (
     FLOOR_GAP,
     MAX_BUFFER,

@@ -7,11 +7,11 @@ from functools import lru_cache
 from typing import Any
 
 from exact import InputError
+from exact.core.numbers import Extended, is_finite
 from exact.general.answers import ModelInfeasible
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
 from exact.general.solving import solve
-from exact.numbers import Extended, is_finite
 from proofs_check.conformance.cases.margins import short_between
 from proofs_check.conformance.cases.model_margins import (
     LEAST_LOSS,

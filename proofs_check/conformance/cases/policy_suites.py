@@ -9,7 +9,7 @@ from fractions import Fraction
 from exact import Link
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
-from exact.model.policy import ThresholdPolicy
+from exact.link.policy import ThresholdPolicy
 from proofs_check.conformance.cases.model_suites import FAIR
 
 # α, η, P, Q, and then thresholds. In `0 1 4:2@0.5`, state 2 is randomized with probability 0.5.

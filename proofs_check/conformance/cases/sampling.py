@@ -12,7 +12,7 @@ from itertools import accumulate, islice
 from typing import Protocol, TypeVar
 
 from exact import InputError, Link, frontier, least_budget, solve
-from exact.numbers import Extended
+from exact.core.numbers import Extended
 from proofs_check.conformance.cases import margins
 
 T = TypeVar("T")

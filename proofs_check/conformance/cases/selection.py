@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from exact import InputError, LimitError, Link, Model
-from exact.units import Quantity
+from exact.core.units import Quantity
 from proofs_check.conformance.cases.sources import Cases, Grid, ModelGrid, ModelSample, Sample
 from proofs_check.conformance.cases.suites import suite
 from proofs_check.conformance.vectors.reading import read_case, read_vectors

@@ -9,8 +9,8 @@ from functools import lru_cache
 from typing import Protocol, TypeVar
 
 from exact import InputError, Link, decimal_text, least_budget
+from exact.core.numbers import Extended
 from exact.general.model import Model
-from exact.numbers import Extended
 from proofs_check.conformance.cases.case import AnyCase, Case, ModelCase
 from proofs_check.conformance.cases.margins import MAX_BUFFER
 from proofs_check.conformance.cases.model_sampling import draw_problem, useful_budgets

@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 from typing import Literal, overload
 
 from exact import InputError, Link, frontier, least_budget, solve
-from exact.numbers import quoted
+from exact.core.numbers import quoted
 from proofs_check.conformance.cases import model_suites
 from proofs_check.conformance.cases.case import AnyCase, Case, ModelCase, PolicyCase, best_first
 from proofs_check.conformance.cases.margins import (

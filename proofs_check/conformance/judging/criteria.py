@@ -16,9 +16,9 @@ from exact import (
     Performance,
     decimal_text,
 )
+from exact.core.numbers import Extended, is_finite, rational, short_text
 from exact.general.answers import ModelInfeasible, ModelOptimum, ModelPerformance
-from exact.model.policy import Randomized, Thresholds
-from exact.numbers import Extended, is_finite, rational, short_text
+from exact.link.policy import Randomized, Thresholds
 from proofs_check.conformance.cases.case import AnyCase, Case, naming
 from proofs_check.conformance.cases.margins import MAX_CONDITION
 from proofs_check.conformance.judging.pricing import cost_of_thresholds

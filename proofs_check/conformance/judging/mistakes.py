@@ -9,8 +9,8 @@ from itertools import combinations_with_replacement
 from typing import TypeAlias
 
 from exact import Link, Optimum, Solution, evaluate_thresholds
-from exact.model.policy import Thresholds
-from exact.numbers import is_finite
+from exact.core.numbers import is_finite
+from exact.link.policy import Thresholds
 from proofs_check.conformance.judging.references import Enclosed, reference
 from proofs_check.conformance.judging.replies import Answer
 

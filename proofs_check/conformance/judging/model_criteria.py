@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 from exact import Link, Performance, decimal_text, evaluate
+from exact.core.numbers import Extended, is_finite, short_text
 from exact.general import solving
 from exact.general.answers import ModelInfeasible, ModelOptimum, ModelPerformance
 from exact.general.policy import RatePolicy
-from exact.numbers import Extended, is_finite, short_text
 from proofs_check.conformance.cases.case import ModelCase, PolicyCase, naming
 from proofs_check.conformance.cases.margins import MAX_CONDITION
 from proofs_check.conformance.cases.model_margins import sensitivity

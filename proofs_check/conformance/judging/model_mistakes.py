@@ -5,13 +5,13 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, TypeAlias
 
+from exact.core.numbers import to_fraction
 from exact.general.answers import ModelInfeasible, ModelOptimum
 from exact.general.model import Model
 from exact.general.program import SimplexSolver
 from exact.general.questions import Question, ratio
 from exact.general.solving import evaluate, solve
 from exact.general.sources import Rows
-from exact.numbers import to_fraction
 from proofs_check.conformance.judging.replies import Answer
 
 EXAMINED = 15

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from exact import Optimum, Performance
-from exact.model.policy import Thresholds
-from exact.numbers import is_finite
+from exact.core.numbers import is_finite
+from exact.link.policy import Thresholds
 from proofs_check.conformance.judging.references import performance
 
 

@@ -19,8 +19,8 @@ from exact import (
     evaluate_thresholds,
     solve,
 )
-from exact.limits import MAX_DIGITS, quick_digits
-from exact.model.policy import ThresholdPolicy, Thresholds
+from exact.core.limits import MAX_DIGITS, quick_digits
+from exact.link.policy import ThresholdPolicy, Thresholds
 
 DIGITS = 30
 

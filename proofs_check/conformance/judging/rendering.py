@@ -11,9 +11,9 @@ from fractions import Fraction
 from typing import Any
 
 from exact import Solution, decimal_text
+from exact.core.numbers import human, literal_text
 from exact.general.answers import ModelInfeasible, ModelOptimum
-from exact.model.json_forms import fields_json, solution_json, to_json
-from exact.numbers import human, literal_text
+from exact.link.json_forms import fields_json, solution_json, to_json
 from proofs_check.conformance.cases.case import AnyCase, Case, call_text, count_text
 from proofs_check.conformance.judging.criteria import Failure, Reference
 from proofs_check.conformance.judging.references import Enclosed

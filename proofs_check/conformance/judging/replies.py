@@ -8,11 +8,11 @@ from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from exact import InputError, Randomized, Solution, exact_text, rational
+from exact.core.numbers import MAX_COUNT, Extended, extended, is_finite, nonnegative, quoted
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
-from exact.model.json_forms import to_json
-from exact.model.policy import Thresholds
-from exact.numbers import MAX_COUNT, Extended, extended, is_finite, nonnegative, quoted
+from exact.link.json_forms import to_json
+from exact.link.policy import Thresholds
 from proofs_check.conformance.cases.case import AnyCase, ModelCase, read_policy_table
 from proofs_check.conformance.judging.programs import worker
 from proofs_check.conformance.judging.statuses import Says, meaning

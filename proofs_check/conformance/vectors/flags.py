@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import accumulate
 
 from exact import Enclosure, Infeasible, Optimum, Solution, least_budget, solve
-from exact.numbers import is_finite
+from exact.core.numbers import is_finite
 from proofs_check.conformance.cases import margins
 from proofs_check.conformance.cases.case import AnyCase, Case, PolicyCase, count_text
 from proofs_check.io.output.terminal import show, table

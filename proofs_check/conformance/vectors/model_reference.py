@@ -7,7 +7,7 @@ from exact import InputError, Model, certificate, certify, decimal_text, enclose
 from exact.general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum
 from exact.general.policy import RatePolicy
 from exact.general.solving import solve
-from exact.model.json_forms import to_json
+from exact.link.json_forms import to_json
 from proofs_check.conformance.cases import model_margins
 from proofs_check.conformance.cases.case import (
     ModelCase,

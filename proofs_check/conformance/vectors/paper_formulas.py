@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from sympy import Symbol
 
 from exact import Link, Optimum
-from exact.numbers import to_fraction
+from exact.core.numbers import to_fraction
 from symbolic.algebra.evaluation import Values
 from symbolic.paper import notation as n
 from symbolic.paper import printed, thresholds

@@ -6,8 +6,8 @@ from importlib.resources import files
 from typing import Any
 
 from exact import InputError
-from exact.files import FilePath, read_text
-from exact.numbers import quoted
+from exact.core.files import FilePath, read_text
+from exact.core.numbers import quoted
 from proofs_check.conformance.cases.case import AnyCase, case_of
 from proofs_check.formats import format_of, require_readable, versions_of
 from proofs_check.io.files.documents import parse_json

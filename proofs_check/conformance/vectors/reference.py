@@ -13,8 +13,8 @@ from exact import (
     enclose,
     solve,
 )
-from exact.bounds import SPARE_DIGITS
-from exact.model.json_forms import solution_json, to_json
+from exact.core.bounds import SPARE_DIGITS
+from exact.link.json_forms import solution_json, to_json
 from proofs_check.conformance.cases.case import Case, call_text, naming
 from proofs_check.conformance.vectors import paper_formulas
 from proofs_check.conformance.vectors.flags import enclosure_flags, flags

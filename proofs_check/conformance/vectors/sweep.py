@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from exact import InputError
-from exact.numbers import quoted
+from exact.core.numbers import quoted
 
 T = TypeVar("T")
 

@@ -5,8 +5,8 @@ import math
 import zipfile
 from typing import Any
 
-from exact.errors import InputError, LimitError
-from exact.files import require_size
+from exact.core.errors import InputError, LimitError
+from exact.core.files import require_size
 from proofs_check.io.files.room import MAX_VALUES, Room, RowLimit, reading
 from proofs_check.io.files.tables import Row, Table, filled_rows, table_of
 from proofs_check.io.values import Unread, cell_text, float_text

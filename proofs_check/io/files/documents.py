@@ -7,9 +7,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from exact.errors import InputError, LimitError
-from exact.files import as_text, read_bytes, require_size
-from exact.numbers import quoted
+from exact.core.errors import InputError, LimitError
+from exact.core.files import as_text, read_bytes, require_size
+from exact.core.numbers import quoted
 from proofs_check.formats import require_readable
 from proofs_check.io.files import arrays, matlab, octave, workbooks
 from proofs_check.io.files.foreign import refuse_foreign

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from exact.errors import InputError
+from exact.core.errors import InputError
 
 _USUAL = "Save it as JSON, TOML or CSV"
 _YAML_LINE = re.compile(r"---|\.\.\.|%YAML.*|- .*|-|[\"']?[^\W\d][\w -]*[\"']?:( .*)?")

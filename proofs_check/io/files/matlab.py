@@ -11,9 +11,9 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
-from exact.errors import InputError
-from exact.files import MAX_FILE_BYTES, require_size
-from exact.numbers import quoted
+from exact.core.errors import InputError
+from exact.core.files import MAX_FILE_BYTES, require_size
+from exact.core.numbers import quoted
 from proofs_check.io.files.arrays import ARRAY_COST, plain_values
 from proofs_check.io.files.room import Room, reading
 

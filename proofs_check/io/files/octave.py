@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from exact.errors import InputError
-from exact.numbers import quoted
+from exact.core.errors import InputError
+from exact.core.numbers import quoted
 from proofs_check.io.files.arrays import ARRAY_COST, TOO_LARGE, plain_values
 from proofs_check.io.files.room import Room, reading
 from proofs_check.io.values import Unread

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, NoReturn
 
-from exact.errors import InputError, LimitError
-from exact.files import MAX_FILE_BYTES
-from exact.limits import MAX_TABLE_DIGITS, MAX_TABLE_ROWS
-from exact.numbers import MAX_EXPONENT, quoted
+from exact.core.errors import InputError, LimitError
+from exact.core.files import MAX_FILE_BYTES
+from exact.core.limits import MAX_TABLE_DIGITS, MAX_TABLE_ROWS
+from exact.core.numbers import MAX_EXPONENT, quoted
 
 MAX_VALUES = 4_000_000
 MAX_LINE = 4_000_000

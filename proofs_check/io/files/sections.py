@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from exact.errors import InputError
-from exact.numbers import quoted
+from exact.core.errors import InputError
+from exact.core.numbers import quoted
 from proofs_check.io.files.room import require_few_names
 
 

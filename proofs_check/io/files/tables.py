@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple, NoReturn
 
-from exact.errors import InputError, LimitError
-from exact.numbers import quoted
+from exact.core.errors import InputError, LimitError
+from exact.core.numbers import quoted
 from proofs_check.formats import require_readable
 from proofs_check.io.files.room import ANY_ROWS, MAX_LINE, Room, RowLimit
 

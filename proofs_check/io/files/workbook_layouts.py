@@ -8,8 +8,8 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from exact.errors import InputError
-from exact.numbers import quoted
+from exact.core.errors import InputError
+from exact.core.numbers import quoted
 from proofs_check.io.files.room import Room, RowLimit
 from proofs_check.io.files.tables import (
     UNIT_WORD,

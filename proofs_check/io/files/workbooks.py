@@ -8,8 +8,8 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any
 
-from exact.errors import InputError, LimitError
-from exact.numbers import quoted
+from exact.core.errors import InputError, LimitError
+from exact.core.numbers import quoted
 from proofs_check.io.files.arrays import unzipped, zip_has
 from proofs_check.io.files.room import Room, RowLimit, reading
 from proofs_check.io.files.tables import (

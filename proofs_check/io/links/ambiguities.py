@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from exact.errors import InputError
-from exact.numbers import quoted
-from exact.units import DECIBELS_OF, UNITS
+from exact.core.errors import InputError
+from exact.core.numbers import quoted
+from exact.core.units import DECIBELS_OF, UNITS
 from proofs_check.io.files.tables import Row, Table
 from proofs_check.io.links.link_files import ROLES, LinkEntry
 

@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import mpmath
 
-from exact.errors import InputError
-from exact.model.link import MAX_STATES
-from exact.numbers import Extended, decimal_text, short_text
-from exact.units import DIGITS, rounded
+from exact.core.errors import InputError
+from exact.core.numbers import Extended, decimal_text, short_text
+from exact.core.units import DIGITS, rounded
+from exact.link.link import MAX_STATES
 
 
 def rayleigh_channel(

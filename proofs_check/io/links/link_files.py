@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from exact.errors import InputError, LimitError
-from exact.model.link import MAX_STATES
-from exact.numbers import listed, quoted, rational
-from exact.units import UNITS
+from exact.core.errors import InputError, LimitError
+from exact.core.numbers import listed, quoted, rational
+from exact.core.units import UNITS
+from exact.link.link import MAX_STATES
 from proofs_check.io.files.room import RowLimit
 from proofs_check.io.files.sections import flattened
 from proofs_check.io.files.tables import Table, key, listing, unread_notes

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from exact import InputError, Link, Policy
-from exact.model.policy import ThresholdPolicy
+from exact.link.policy import ThresholdPolicy
 from proofs_check.io.links.policy_files import read_saved_policy
 from proofs_check.io.links.saved_policies import threshold_list
 

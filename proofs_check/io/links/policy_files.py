@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from exact import InputError, Link, Policy
-from exact.numbers import quoted
+from exact.core.numbers import quoted
 from proofs_check.io.files.documents import read_any
 from proofs_check.io.files.sections import flattened
 from proofs_check.io.files.tables import Row, Table, key, unread_notes

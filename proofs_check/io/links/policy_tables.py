@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 
 from exact import InputError, Link, Policy
-from exact.numbers import count, quoted, rational
+from exact.core.numbers import count, quoted, rational
 from proofs_check.io.files.tables import Row, Table, key, unread_notes
 from proofs_check.io.links.link_files import LinkEntry, role_and_unit
 from proofs_check.io.links.saved_policies import CLOSE, SavedLink, SavedPolicy, threshold_list

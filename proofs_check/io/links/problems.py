@@ -21,15 +21,15 @@ from exact import (
     Optimum,
     Performance,
     PerformanceBounds,
-    bounds,
 )
-from exact.files import FilePath
-from exact.limits import MAX_DIGITS, quick_digits
-from exact.model.json_forms import link_json
-from exact.model.policy import AnyPolicy
-from exact.numbers import Extended, finite_count, rational, short_text
+from exact.core import bounds
+from exact.core.files import FilePath
+from exact.core.limits import MAX_DIGITS, quick_digits
+from exact.core.numbers import Extended, finite_count, rational, short_text
+from exact.core.units import DECIBELS_OF, DIGITS, linear_unit, unit_named
+from exact.link.json_forms import link_json
+from exact.link.policy import AnyPolicy
 from exact.threshold.vertices import Frontier
-from exact.units import DECIBELS_OF, DIGITS, linear_unit, unit_named
 from proofs_check.io.files.documents import read_any
 from proofs_check.io.links import ambiguities
 from proofs_check.io.links.link_files import STATES, LinkEntry, LinkFile, link_file_of

@@ -7,10 +7,10 @@ from itertools import count
 from typing import Any, TypeAlias
 
 from exact import InputError, LimitError, Model
+from exact.core.numbers import probability, quoted
+from exact.core.units import linear_unit, unit_named
 from exact.general.model import MAX_RATE
-from exact.model.link import MAX_STATES
-from exact.numbers import probability, quoted
-from exact.units import linear_unit, unit_named
+from exact.link.link import MAX_STATES
 from proofs_check.io.files.tables import Table, key
 from proofs_check.io.links import ambiguities
 from proofs_check.io.links.link_files import LinkEntry, role_and_unit

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from exact import Bounds, decimal_text, exact_text
-from exact.bounds import DIGITS, SPARE_DIGITS
-from exact.files import replacing
+from exact.core.bounds import DIGITS, SPARE_DIGITS
+from exact.core.files import replacing
 from proofs_check.formats import format_of
 from proofs_check.io.output.terminal import table
 

@@ -12,7 +12,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
 from exact import InputError, LimitError
-from exact.numbers import quoted
+from exact.core.numbers import quoted
 from proofs_check.kernel.language import TRUE, eq
 from proofs_check.kernel.terms import Term
 from proofs_check.theory.conversion import convert, defined

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import exact
 from exact import Bounds, InputError, LimitError, ModelEnclosure, ModelInfeasible, ModelOptimum
-from exact.bounds import as_bounds, value_text
+from exact.core.bounds import as_bounds, value_text
+from exact.core.numbers import to_decimal
 from exact.general.vertices import ModelVertex
-from exact.model.json_forms import fields_json
-from exact.numbers import to_decimal
+from exact.link.json_forms import fields_json
 from proofs_check.io.links.problems import refuse_together
 from proofs_check.io.models.model_problems import ModelProblem
 from proofs_check.io.output.sheets import Cell, Sheet

@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from exact import InputError, ModelEnclosure, ModelInfeasible, ModelOptimum
-from exact.bounds import value_text
+from exact.core.bounds import value_text
 from exact.general.answers import ONLY_A_BOUND
-from exact.model.json_forms import fields_json, keyed
+from exact.link.json_forms import fields_json, keyed
 from proofs_check.io.links.problems import refuse_together
 from proofs_check.io.models.model_problems import ModelAnswer, ModelProblem
 from proofs_check.io.output.sheets import Sheet

@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from exact import Bounds, InputError, LimitError, ModelEnclosure, ModelOptimum, RatePolicy
-from exact.bounds import DIGITS, Value, as_bounds, value_text
+from exact.core.bounds import DIGITS, Value, as_bounds, value_text
+from exact.core.numbers import human
 from exact.general.answers import ModelPerformance
-from exact.model.json_forms import keyed
-from exact.numbers import human
+from exact.link.json_forms import keyed
 from proofs_check.io.models.model_policies.building import GivenRates
 from proofs_check.io.models.model_problems import ModelAnswer, ModelProblem
 from proofs_check.io.output.sheets import Sheet

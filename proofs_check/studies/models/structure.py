@@ -6,7 +6,7 @@ from textwrap import wrap
 from typing import Any
 
 import exact
-from exact.numbers import human
+from exact.core.numbers import human
 from proofs_check.io.models.model_problems import ModelProblem
 from proofs_check.io.output.terminal import show, table, with_flags
 from proofs_check.studies.study import ModelStudy

@@ -5,10 +5,10 @@ import pytest
 
 import exact
 from exact import LimitError, Model
+from exact.core.limits import MAX_DIGITS
 from exact.general.questions import Question
 from exact.general.solving import evaluate, fast_solver, solve
 from exact.general.vertices import vertices
-from exact.limits import MAX_DIGITS
 from exact.mdp import chain
 from exact.mdp.bounds import enclose, enclose_means
 from exact.mdp.linear import LostError

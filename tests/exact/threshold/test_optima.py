@@ -19,9 +19,9 @@ from exact import (
     frontier,
     least_budget,
     least_power,
-    limits,
     solve,
 )
+from exact.core import limits
 from exact.threshold import float_search
 from tests.generators import PAPER, budgets, links, problems
 

@@ -10,7 +10,7 @@ import zipfile
 import pytest
 
 from exact import InputError, LimitError
-from exact.files import read_text
+from exact.core.files import read_text
 from proofs_check.io.files.documents import read_any
 from proofs_check.io.links.problems import LinkOptions
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 from exact import InputError, Link, evaluate
-from exact.units import decibels
+from exact.core.units import decibels
 from proofs_check.io.files.tables import parse_table
 from proofs_check.io.links.policies import read_policy_file
 from proofs_check.io.links.problems import LinkOptions

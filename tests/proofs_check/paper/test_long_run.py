@@ -7,7 +7,7 @@ from math import inf
 import pytest
 
 import exact
-from exact.model.policy import ThresholdPolicy
+from exact.link.policy import ThresholdPolicy
 from proofs_check.ledger.instances import horizons
 from proofs_check.ledger.instances.links import papers_link
 from proofs_check.ledger.instances.samples import Samples

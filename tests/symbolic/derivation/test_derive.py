@@ -7,7 +7,7 @@ import pytest
 from sympy import Rational, Symbol, Tuple, symbols
 
 import exact
-from exact.model.policy import ThresholdPolicy
+from exact.link.policy import ThresholdPolicy
 from symbolic import FormulaError, closed_forms, derive, export_formula, is_identity
 from symbolic.algebra.evaluation import Values
 from tests.symbolic import lossy_chain

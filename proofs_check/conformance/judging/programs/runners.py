@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Self
 
 from exact import InputError
-from exact.files import read_text
-from exact.numbers import quoted
+from exact.core.files import read_text
+from exact.core.numbers import quoted
 from proofs_check.conformance.cases.case import AnyCase
 from proofs_check.conformance.judging.programs import worker
 from proofs_check.conformance.judging.programs.process import Process

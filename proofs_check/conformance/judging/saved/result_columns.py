@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TypeAlias
 
 from exact import InputError
-from exact.numbers import quoted
+from exact.core.numbers import quoted
 from proofs_check.io.files.tables import Table, key
 from proofs_check.io.links.link_files import role_and_unit
 from proofs_check.io.models.model_keys import role_of

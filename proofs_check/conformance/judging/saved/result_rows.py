@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from exact import InputError, Link, Model, rational
-from exact.model.policy import ThresholdPolicy
-from exact.numbers import quoted
+from exact.core.numbers import quoted
+from exact.link.policy import ThresholdPolicy
 from proofs_check.conformance.cases.case import (
     AnyCase,
     Case,

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from exact import InputError, Link
-from exact.files import FilePath
-from exact.numbers import quoted
+from exact.core.files import FilePath
+from exact.core.numbers import quoted
 from proofs_check.conformance.cases.case import AnyCase, Case, ModelCase, PolicyCase
 from proofs_check.conformance.judging.criteria import TOLERANCE, checked_tolerance
 from proofs_check.conformance.judging.replies import Answer, Fault

@@ -16,7 +16,7 @@ from scipy.special import stdtrit
 
 from exact import Optimum, rational
 from exact.general.answers import ModelOptimum
-from exact.model.policy import ThresholdPolicy
+from exact.link.policy import ThresholdPolicy
 from proofs_check.conformance.cases.case import PolicyCase
 from proofs_check.conformance.judging.criteria import Failure, Judgement, shown
 from proofs_check.conformance.judging.replies import Fault

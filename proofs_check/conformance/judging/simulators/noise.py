@@ -17,7 +17,7 @@ from exact import InputError, Link
 from exact.general.model import Model
 from exact.general.policy import RatePolicy, as_choice
 from exact.general.slot import Slot
-from exact.model.policy import ThresholdPolicy
+from exact.link.policy import ThresholdPolicy
 
 _FORGETTING = 1e-9
 """The chain restarts with this probability, which makes the equation regular for any policy."""

@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from exact import InputError, Model, RatePolicy
+from exact.core.numbers import finite_count, listed, probability, quoted
 from exact.general.policy import Cell, as_cell, as_choice
 from exact.general.sources import is_list
-from exact.numbers import finite_count, listed, probability, quoted
 
 
 class GivenRates(NamedTuple):

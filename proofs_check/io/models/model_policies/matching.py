@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any, TypeAlias
 
 from exact import InputError, Link, Model, decimal_text
-from exact.numbers import Extended, extended
+from exact.core.numbers import Extended, extended
 
 Costs: TypeAlias = Mapping[tuple[int, int], tuple[object, object]]
 """The power and the error, by a state (from 0) and a rate."""

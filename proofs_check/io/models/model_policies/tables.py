@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exact import InputError, Model, RatePolicy
+from exact.core.numbers import count, finite_count, probability
 from exact.general.policy import lines
-from exact.numbers import count, finite_count, probability
 from proofs_check.io.files.tables import Row, Table, key
 from proofs_check.io.models.model_policies.building import (
     GivenRates,

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exact
-from exact.model.json_forms import to_json
+from exact.link.json_forms import to_json
 from examples import model_lp
 from proofs_check.conformance import ModelCase, PolicyCase, check, strategies, suite
 from proofs_check.conformance.cases.case import size

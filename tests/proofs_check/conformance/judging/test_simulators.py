@@ -9,7 +9,7 @@ import pytest
 
 import exact
 from benchmarks import simulators as benchmark
-from exact.model.json_forms import to_json
+from exact.link.json_forms import to_json
 from examples import simulator, walk
 from proofs_check.conformance import Case, PolicyCase, check, properties, suite
 from proofs_check.conformance.judging.replies import NOISY

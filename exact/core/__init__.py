@@ -1,0 +1,1 @@
+"""What every solver and system shares: numbers, bounds, units, limits, errors and files."""

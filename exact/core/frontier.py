@@ -1,0 +1,106 @@
+"""A frontier's vertices as an iterator, as a list and as a data frame."""
+
+import warnings
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any, Protocol, TypeVar
+
+from exact.core.errors import LimitError
+from exact.core.notebook import MAX_ROWS, html_table
+from exact.core.numbers import decimal_text, digits_of, finite_count, human
+
+FIRST_VERTICES = 200
+"""The list of a frontier that may be very long stops after this many vertices."""
+
+LONGEST_VERTICES = 200
+"""A list holds at most this many times `max_digits` digits, so that it fits in memory."""
+
+
+class _Corner(Protocol):
+    @property
+    def power(self) -> Fraction: ...
+    @property
+    def thresholds(self) -> Any: ...
+
+
+V = TypeVar("V", bound=_Corner)
+
+
+class VertexIterator(Iterator[V]):
+    """An iterator over the vertices, by falling power. With an infinite buffer it may never end.
+
+    `first` and `to_pandas` always start from the first vertex, and leave the iterator as it is.
+    """
+
+    _figures: tuple[str, ...]
+    """The attributes of a vertex that a table shows."""
+
+    def __init__(self, max_digits: int, *, listed_whole: bool) -> None:
+        self._max_digits, self._listed_whole = max_digits, listed_whole
+        self._remaining = self._vertices()
+
+    def __next__(self) -> V:
+        return next(self._remaining)
+
+    def close(self) -> None:
+        """End the iteration, as for a generator."""
+        self._remaining = iter(())
+
+    def first(
+        self, max_vertices: int | None = None, advance: Callable[[], None] = lambda: None
+    ) -> tuple[list[V], str | None]:
+        """A list of the first vertices, and a note that names the limit if the frontier goes on."""
+        if max_vertices is not None:
+            max_vertices = finite_count(max_vertices, "max_vertices", least=1)
+        elif not self._listed_whole:
+            max_vertices = FIRST_VERTICES
+        vertices: list[V] = []
+        room, limit = LONGEST_VERTICES * self._max_digits, "`max_digits=`"
+        with suppress(LimitError):
+            for vertex in self._vertices():
+                if len(vertices) == max_vertices:
+                    limit = "`max_vertices=`"
+                    break
+                if (room := room - digits_of(vertex.power)) < 0 and vertices:
+                    break
+                vertices.append(vertex)
+                advance()
+            else:
+                return vertices, None
+        return vertices, f"The frontier goes on past these {len(vertices)} vertices: see {limit}."
+
+    def to_pandas(self, max_vertices: int | None = None) -> Any:
+        """A numeric data frame with a row for each vertex. It needs pandas.
+
+        A warning says so if the frame stops earlier than was asked for.
+        """
+        import pandas
+
+        vertices, unfinished = self.first(max_vertices)
+        if unfinished and len(vertices) != max_vertices:
+            warnings.warn(unfinished, stacklevel=2)
+        columns = [*self._figures, *self._threshold_columns()]
+        # Going through text turns a number beyond the range of floats into inf.
+        rows = [[float(decimal_text(getattr(v, x), 30)) for x in self._figures] for v in vertices]
+        if self._threshold_columns():
+            rows = [[*row, *v.thresholds] for row, v in zip(rows, vertices, strict=True)]
+        return pandas.DataFrame(rows, columns=columns, dtype=None if rows else float)
+
+    def _repr_html_(self) -> str:
+        vertices, unfinished = self.first(MAX_ROWS // 4)
+        rows = [(*(human(getattr(v, x), 8) for x in self._figures), v.thresholds) for v in vertices]
+        remark = "The frontier has more vertices than these." if unfinished else None
+        notes = filter(None, [remark, None if vertices else self.why_empty()])
+        return html_table(rows, (*self._figures, "thresholds"), notes=notes)
+
+    def _threshold_columns(self) -> list[str]:
+        return []
+
+    @abstractmethod
+    def why_empty(self) -> str | None:
+        """The reason, if no budget is enough."""
+
+    @abstractmethod
+    def _vertices(self) -> Iterator[V]: ...

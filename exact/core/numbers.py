@@ -1,0 +1,227 @@
+"""Reading exact numbers from what users type, and writing them as text.
+
+Long integers go through GMP, so Python's limit on printed digits is neither hit nor changed.
+"""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping, Set
+from decimal import ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias, TypeGuard
+
+from gmpy2 import mpq, mpz
+
+from exact.core.errors import InputError, LimitError
+
+Extended: TypeAlias = Fraction | float
+"""A fraction, or `math.inf`: the only float that is ever stored."""
+
+MAX_EXPONENT = 100_000
+MAX_COUNT = 10**30
+SHORT_FRACTION = 24  # characters
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
+_INFINITY = {"inf", "+inf", "infinity", "+infinity", "∞"}
+
+
+def is_finite(value: Extended) -> TypeGuard[Fraction]:
+    return value not in (math.inf, -math.inf)
+
+
+def rational(value: object, name: str = "the number") -> Fraction:
+    """`value` as a finite fraction. A float means the decimal that it prints as."""
+    number = extended(value, name)
+    if is_finite(number):
+        return number
+    raise InputError(f"{name} must be finite, but is {quoted(value)}.")
+
+
+def extended(value: object, name: str = "the number") -> Extended:
+    """Like `rational`, but infinity is allowed."""
+    if type(value) is Fraction:
+        return value
+    if getattr(value, "ndim", None) == 0:
+        value = value[()]  # type: ignore[index]  # a NumPy scalar or zero-dimensional array
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
+        raise InputError(f"{name} must be a number, but is {quoted(value)}.")
+    if isinstance(value, numbers.Rational):
+        return to_fraction(mpq(int(value.numerator), int(value.denominator)))
+    return _parse(str(value), name)
+
+
+def nonnegative(value: object, name: str) -> Fraction:
+    number = rational(value, name)
+    if number < 0:
+        raise InputError(f"{name} must not be negative, but is {short_text(number)}.")
+    return number
+
+
+def probability(value: object, name: str) -> Fraction:
+    chance = rational(value, name)
+    if not 0 <= chance <= 1:
+        raise InputError(f"{name} must lie between 0 and 1, but is {short_text(chance)}.")
+    return chance
+
+
+def count(value: object, name: str, least: int = 0) -> int | float:
+    """A whole number of at least `least`, or `math.inf`."""
+    number = value if type(value) is int else extended(value, name)
+    return math.inf if number == math.inf else finite_count(number, name, least)
+
+
+def finite_count(value: object, name: str, least: int = 0) -> int:
+    """A whole number of at least `least`, which may be written as 1e6."""
+    number = value if type(value) is int else rational(value, name)
+    if number.denominator != 1 or number < least:
+        raise InputError(
+            f"{name} must be a whole number from {least} up, but is {short_text(number)}."
+        )
+    if number > MAX_COUNT:
+        raise LimitError(f"{name} is {short_text(number)}; the limit on a finite value is 1e30.")
+    return int(number)
+
+
+def listed(values: object, name: str) -> list[object]:
+    """The items of an ordered collection. Text, sets and mappings are refused."""
+    if (
+        isinstance(values, str | bytes | Mapping | Set)
+        or not isinstance(values, Iterable)
+        or getattr(values, "ndim", 1) == 0
+    ):
+        raise InputError(f"{name} must be a list, but is {quoted(values)}.")
+    return list(values)
+
+
+def _parse(written: str, name: str) -> Extended:
+    text = written.strip().replace("−", "-")
+    if text.lower() in _INFINITY:
+        return math.inf
+    top, slash, bottom = text.removesuffix("%").partition("/")
+    value = _parse_decimal(top, written, name)
+    if slash:
+        divisor = _parse_decimal(bottom, written, name)
+        if divisor == 0:
+            raise InputError(f"{name} divides by zero: {quoted(written)}.")
+        value /= divisor
+    return to_fraction(value / 100 if text.endswith("%") else value)
+
+
+def _parse_decimal(text: str, written: str, name: str) -> mpq:
+    match = _DECIMAL.fullmatch(text.strip())
+    if not match:
+        raise InputError(
+            f"{name} must be a number such as 3, 0.25, 1/4 or 2.5e-3, but is {quoted(written)}."
+        )
+    sign, whole, part, power = match.groups("")
+    exponent = mpz(power.removeprefix("+") or "0", 10)
+    if abs(exponent) > MAX_EXPONENT:
+        raise LimitError(
+            f"{name} is {quoted(written)}, whose exponent is beyond the limit of ±{MAX_EXPONENT}."
+        )
+    value = mpz(whole + part, 10) * mpq(10) ** (exponent - len(part))
+    return -value if sign == "-" else value
+
+
+@numbers.Rational.register
+class _LowestTerms:
+    """`Fraction` copies a Rational as it is, which avoids a slow gcd of huge integers."""
+
+    __slots__ = ("denominator", "numerator")
+
+    def __init__(self, value: mpq) -> None:
+        self.numerator, self.denominator = int(value.numerator), int(value.denominator)
+
+
+def to_fraction(value: mpq) -> Fraction:
+    """A gmpy2 rational as a `Fraction` of Python integers."""
+    lowest: Any = _LowestTerms(value)
+    return Fraction(lowest)
+
+
+def exact_text(value: Extended | int) -> str:
+    """`116/65`, `3` or `inf`, at any length."""
+    if value == math.inf:
+        return "inf"
+    top, bottom = _terms(value)
+    return str(top) if bottom == 1 else f"{top!s}/{bottom!s}"
+
+
+def _terms(value: Any) -> tuple[mpz, mpz]:
+    """Numerator and denominator. `mpq(value)` would reduce them again, at great cost if long."""
+    value = value if isinstance(value, numbers.Rational) else Fraction(value)
+    return mpz(value.numerator), mpz(value.denominator)
+
+
+def to_decimal(value: Extended | int, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
+    """A finite `value`, correctly rounded to `digits` significant digits."""
+    if value == 0:
+        return Decimal(0)
+    top, bottom = _terms(value)
+    shift = digits + 3 - (top.num_digits() - bottom.num_digits())
+    kept, rest = divmod(abs(top) * mpz(10) ** max(shift, 0), bottom * mpz(10) ** max(-shift, 0))
+    # A last digit of 1 stands for whatever was cut, so that the one rounding below is right.
+    cut = Decimal(f"{'-' if top < 0 else ''}{kept}{int(rest != 0)}e{-shift - 1}")
+    return Context(prec=digits, rounding=rounding, Emin=-(10**9), Emax=10**9).normalize(cut)
+
+
+def decimal_text(value: Extended | int, digits: int = 17) -> str:
+    """`value` correctly rounded (ties to even) to `digits` significant digits."""
+    if value == math.inf:
+        return "inf"
+    rounded = to_decimal(value, digits)
+    return format(rounded, "f" if -5 <= rounded.adjusted() < max(digits, 16) else "e")
+
+
+def literal_text(value: Extended, digits: int = 40) -> str:
+    """The exact value as a person would type it: a decimal if that fits, else a fraction."""
+    decimal = decimal_text(value, digits)
+    return decimal if decimal == "inf" or mpq(decimal) == value else exact_text(value)
+
+
+def short_text(value: Extended | int) -> str:
+    """For messages: a short exact decimal, else a short fraction, else a rounded decimal."""
+    if value == math.inf:
+        return "inf"
+    decimal = decimal_text(value, 17)
+    if digits_of(value) <= 400 and Fraction(decimal) == value:
+        return decimal
+    return exact_text(value) if digits_of(value) <= 12 else f"about {decimal}"
+
+
+def human(value: Extended | int, digits: int = 16, unit: str | None = None) -> str:
+    """For answers: a decimal, marked with … if it is rounded, and then the fraction if short."""
+    decimal, fraction = decimal_text(value, digits), exact_text(value)
+    unit = f" {unit}" if unit else ""
+    if "/" not in fraction and fraction == decimal:
+        return decimal + unit
+    if to_fraction(mpq(decimal)) == value:
+        return f"{decimal}{unit} ({fraction})" if len(fraction) <= 9 else decimal + unit
+    rounded = marked_as_rounded(decimal, digits, dropped_zeros=3) + unit
+    return f"{rounded} ({fraction})" if len(fraction) <= SHORT_FRACTION else rounded
+
+
+def marked_as_rounded(decimal: str, digits: int, dropped_zeros: int = 0) -> str:
+    """A result of `decimal_text`, with … after its last digit. A few last zeros may be dropped."""
+    mantissa, e, exponent = decimal.partition("e")
+    shown = len(mantissa.replace(".", "").lstrip("-0"))
+    if digits - shown > dropped_zeros:  # a number just above 0.75 must not look like 0.75 itself
+        mantissa += ("" if "." in mantissa else ".") + "0" * (digits - shown)
+    return f"{mantissa}…{e}{exponent}"
+
+
+def digits_of(value: Extended | int) -> int:
+    """Decimal digits in the longer of numerator and denominator, at most one too many."""
+    if value == math.inf:
+        return 0
+    return int(max(term.num_digits() for term in _terms(value)))
+
+
+def quoted(value: object) -> str:
+    """A user's value for a message: short, and with control characters escaped."""
+    try:
+        text = str(value)
+    except ValueError:  # it holds an integer beyond Python's digit limit
+        text = type(value).__name__
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,236 @@
+"""Enclosures: exact bounds on the optimum, however long its exact value is.
+
+Floating point guesses a policy, exact arithmetic turns it into a certificate, and the certificate
+checker decides. If it says no, the guess is repeated with more digits.
+"""
+
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from gmpy2 import mpq
+
+from exact import checker2
+from exact.certificates import certify
+from exact.core.bounds import DIGITS, Bounds, checked_digits, rounded_up
+from exact.core.errors import InputError, LimitError
+from exact.core.limits import MAX_DIGITS, quick_digits
+from exact.core.numbers import decimal_text, nonnegative, to_fraction
+from exact.link.chain import Chain
+from exact.link.enclosure import Enclosure
+from exact.link.json_forms import link_json, to_json
+from exact.link.link import Link
+from exact.link.performance_bounds import performance_bounds
+from exact.link.solution import Floor, Infeasible, Optimum
+from exact.link.solving import read_budget
+from exact.threshold import floor, near_optimum, optima
+from exact.threshold.claims import Claim, claim
+from exact.threshold.closed_forms import SortedLink, candidate, leading_zeros
+from exact.threshold.float_search import first_price
+from exact.threshold.near_optimum import NearOptimum
+
+T = TypeVar("T")
+
+GUARD_DIGITS = (10, 40, 160, 640, 2560)
+"""Each guess works with this many more digits than were asked for."""
+
+SHORT_DIGITS = 60
+"""If the exact optimum is this short, the enclosure comes with its very policy."""
+
+
+def enclose(
+    link: Link, budget: object = None, digits: int = DIGITS, *, price: object = None
+) -> Enclosure | Infeasible:
+    """Bounds on the least mean delay within `budget`, with a relative gap of at most 10^−digits.
+
+    The result has `lower` and `upper`, and a policy that keeps the budget and attains `upper`.
+    With a `price` in place of a budget, the budget is what the best policy at that price spends.
+    """
+    if (budget is None) == (price is None):
+        raise InputError("Give either `budget=` or `price=`.")
+    ordered, digits = SortedLink.of(link, MAX_DIGITS), checked_digits(digits)
+    if price is None:
+        return _first(_for_budget(ordered, read_budget(link, budget), digits))
+    return _first(_at_price(ordered, nonnegative(price, "price"), digits))
+
+
+def enclose_power(link: Link, max_delay: object, digits: int = DIGITS) -> Enclosure | None:
+    """Bounds on the least budget for which the mean delay is at most `max_delay`.
+
+    The result is None if no budget is enough, as for `least_power`.
+    """
+    ordered, digits = SortedLink.of(link, MAX_DIGITS), checked_digits(digits)
+    delay = nonnegative(max_delay, "The delay")
+    if floor.why_no_budget_is_enough(link) or delay < _quickest(ordered):
+        return None
+    return _first(_for_delay(ordered, delay, digits))
+
+
+def _first(attempts: Iterator[T | None]) -> T:
+    for result in attempts:
+        if result:
+            return result
+    raise LimitError("No enclosure passed the certificate checker. Please report this link.")
+
+
+def _for_budget(
+    link: SortedLink, budget: Fraction, digits: int
+) -> Iterator[Enclosure | Infeasible | None]:
+    limit = mpq(budget)
+    searching = not floor.why_no_budget_is_enough(link.original) and (
+        floor.infinite_buffer_floor(link) < limit < link.mean_power[-1]
+    )
+    for guard in GUARD_DIGITS if searching else ():
+        near = near_optimum.for_budget(link, limit, digits + guard)
+        if near.price is None:
+            yield _infeasible(link, near, budget, digits + guard - GUARD_DIGITS[0])
+        elif link.digits(near.levels) <= SHORT_DIGITS:
+            break
+        else:
+            yield _certified(link, near, "delay", limit, digits)
+    yield _around(link, optima.at_budget(link, budget), digits)
+
+
+def _for_delay(link: SortedLink, delay: Fraction, digits: int) -> Iterator[Enclosure | None]:
+    limit, quickest = mpq(delay), _quickest(link)
+    searching = limit > quickest
+    if floor.cheapest_states_suffice(link):
+        searching &= limit < candidate(link, (0,) * link.extra_cost.count(0)).delay
+    for guard in GUARD_DIGITS if searching else ():
+        if near := near_optimum.for_delay(link, limit, quickest, digits + guard):
+            if link.digits(near.levels) <= SHORT_DIGITS:
+                break
+            yield _certified(link, near, "power", limit, digits)
+    if best := optima.at_delay(link, delay):
+        near = near_optimum.from_optimum(link, best)
+        yield _certified(
+            link, near._replace(price=None) if best.delay < delay else near, "power", limit, digits
+        )
+
+
+def _at_price(
+    link: SortedLink, price: Fraction, digits: int
+) -> Iterator[Enclosure | Infeasible | None]:
+    searching = not floor.why_no_budget_is_enough(link.original) and (
+        link.extra_cost[-1] and price > first_price(link)
+    )
+    for guard in GUARD_DIGITS if searching else ():
+        near = near_optimum.at_price(link, mpq(price), digits + guard)
+        if link.digits(near.levels) <= SHORT_DIGITS:
+            break
+        slack = min(near.power, near.delay / near.price) / 10 ** (digits + guard)
+        places = leading_zeros(slack / near.power) // 3 + 1
+        yield _certified(link, near, "delay", mpq(rounded_up(near.power + slack, places)), digits)
+    yield _around(link, optima.at_price(link, price), digits)
+
+
+def _quickest(link: SortedLink) -> mpq:
+    return candidate(link, link.always_send).delay
+
+
+def _around(
+    link: SortedLink, best: Optimum | Infeasible, digits: int
+) -> Enclosure | Infeasible | None:
+    if best.status == "infeasible":
+        return best
+    near = near_optimum.from_optimum(link, best)
+    return _certified(link, near, "delay", mpq(best.budget), digits)
+
+
+def _infeasible(
+    link: SortedLink, last: NearOptimum, budget: Fraction, digits: int
+) -> Infeasible | None:
+    """The finding that the frontier ends above the budget, if that can be shown."""
+    quick = quick_digits(link.original.states)
+    if link.digits(last.levels) <= quick:
+        with suppress(LimitError):
+            best = optima.at_budget(link._replace(max_digits=quick), budget)
+            return best if best.status == "infeasible" else None
+    found = claim(link, last, "power", None, digits)
+    least = found.bounds.lower
+    text = _document(link.original, found, {"kind": "infeasible", "budget": budget})
+    if not certify(text).valid:
+        return None
+    reason = (
+        f"Every policy that loses no packet spends at least {decimal_text(least, digits + 2)}. "
+        "The least budget is slightly higher, and too long to write out."
+    )
+    bound = Floor(budget=least, attained=False, exact=False, reason=reason)
+    return replace(Infeasible.below(bound, link.original, budget, "threshold"), _certificate=text)
+
+
+def _certified(
+    link: SortedLink, near: NearOptimum, goal: str, limit: mpq, digits: int
+) -> Enclosure | None:
+    """The enclosure around a guess, if the checker accepts it."""
+    found, stated = claim(link, near, goal, limit, digits), to_fraction(limit)
+    limited = "budget" if goal == "delay" else "max_delay"
+    text = _document(link.original, found, {"kind": "enclosure", limited: stated})
+    if not (certify(text).valid and found.bounds.is_tight(digits)):
+        return None
+    own = performance_bounds(Chain(link.original, found.policy), digits)
+    kept = own.power if goal == "delay" else own.delay or found.bounds
+    kept = Bounds(kept.lower, min(kept.upper, stated))
+    delay, power = (found.bounds, kept) if goal == "delay" else (kept, found.bounds)
+    corner = (found.bounds.lower, stated) if goal == "delay" else (stated, found.bounds.lower)
+    return Enclosure(
+        link=link.original,
+        digits=digits,
+        budget=stated if goal == "delay" else power.upper,
+        max_delay=None if goal == "delay" else stated,
+        delay_bounds=delay,
+        budget_bounds=power,
+        price_bounds=_price_bounds(link, near, *corner, digits),
+        thresholds=found.policy.thresholds,
+        randomized=found.policy.randomized,
+        large=found.large,
+        notes=link.original.notes,
+        _certificate=text,
+    )
+
+
+def _price_bounds(
+    link: SortedLink, near: NearOptimum, delay: Fraction, power: Fraction, digits: int
+) -> Bounds | None:
+    """Bounds on the price β, where the optimum has at least this `delay` and `power`.
+
+    No policy lies below the frontier's tangent: its delay + β·its power ≥ delay + β·power. A policy
+    on either side of the optimum therefore bounds β from one side.
+    """
+    if near.price is None:
+        return None
+    if not near.neighbours:  # the price is exact
+        return Bounds(to_fraction(near.price), to_fraction(near.price))
+    places = 2 * digits + 20 + leading_zeros(near.delay / (near.price * near.power)) // 3
+    chains = (Chain(link.original, link.original.in_user_order(x)) for x in near.neighbours)
+    quicker, cheaper = (performance_bounds(chain, places) for chain in chains)
+    if not (quicker.delay and cheaper.delay and cheaper.power.upper < power < quicker.power.upper):
+        return None
+    lower = max(Fraction(0), (delay - quicker.delay.upper) / (quicker.power.upper - power))
+    return Bounds.around(
+        lower, (cheaper.delay.upper - delay) / (power - cheaper.power.upper), digits
+    )
+
+
+def _document(link: Link, found: Claim, header: dict[str, Any]) -> str:
+    """The certificate, in the format of docs/certificates.md."""
+    policy = found.policy._asdict() | {"large": found.large}
+    other = "power" if found.goal == "delay" else "delay"
+    with_policy = found.limit is not None
+    claimed = header | {
+        "link": link_json(link),
+        checker2.BOUNDS_KEYS[found.goal]: [
+            found.bounds.lower,
+            found.bounds.upper if with_policy else "inf",
+        ],
+        "policy": policy if with_policy else None,
+        "multipliers": {other: to_fraction(found.multiplier)} if with_policy else {},
+    }
+    values = {
+        "relative_values": found.relative_values,
+        "policy_values": found.policy_values or None,
+    }
+    return json.dumps({"format": checker2.FORMAT} | to_json(claimed) | values)

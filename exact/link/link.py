@@ -1,0 +1,169 @@
+"""The link: Bernoulli arrivals, M fading states and a buffer."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar
+
+from exact.core.errors import InputError, LimitError
+from exact.core.notebook import html_table
+from exact.core.numbers import Extended, count, digits_of, human, listed, rational, short_text
+from exact.core.units import DECIBELS_OF, Quantity, linear_unit, rounding_note, unit_named
+
+MAX_STATES = 1024
+MAX_INPUT_DIGITS = 1000
+FLOAT_NOISE = Fraction(1, 10**12)
+
+T = TypeVar("T", bound=Extended)
+
+
+@dataclass(frozen=True, init=False)
+class Link:
+    """A fading link, with its channel states in the user's order.
+
+    In each slot a packet arrives with probability `alpha`, and the channel is in state m + 1 with
+    probability `eta[m]`. Sending one packet in that state costs `power[m]`, where `math.inf` marks
+    an outage. The queue holds up to `buffer` packets.
+
+    `eta` is rescaled if its sum is within rounding error of 1, or if `normalize` is set. `unit` is
+    the unit of the powers; dBm and dBW are converted to mW and W. `notes` records both changes.
+    """
+
+    alpha: Fraction
+    eta: tuple[Fraction, ...]
+    power: tuple[Extended, ...]
+    buffer: int | float
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    unit: str | None = field(default=None, compare=False)
+
+    def __init__(
+        self,
+        alpha: object,
+        eta: Iterable[object],
+        power: Iterable[object],
+        buffer: object = math.inf,
+        *,
+        normalize: bool = False,
+        notes: Iterable[str] = (),
+        unit: str | None = None,
+    ) -> None:
+        rate = _bounded(rational(alpha, "alpha"), "alpha")
+        if not 0 < rate < 1:
+            raise InputError(f"alpha must lie strictly between 0 and 1, but is {short_text(rate)}.")
+        shares = [rational(value, name) for name, value in _per_state(eta, "eta")]
+        unit = None if unit is None else unit_named(unit)
+        costs = [Quantity.parse(x, at).to_linear(unit, at) for at, x in _per_state(power, "power")]
+        if unit in DECIBELS_OF:
+            notes = (*notes, rounding_note(f"Powers in {unit} are", unit))
+        if len(shares) != len(costs):
+            raise InputError(
+                f"eta has {len(shares)} values and power has {len(costs)}: each state needs both."
+            )
+        for name, values in (("eta", shares), ("power", costs)):
+            for state, value in enumerate(values, 1):
+                if _bounded(value, f"{name} of state {state}") < 0:
+                    raise InputError(
+                        f"{name} of state {state} must not be negative, but is {short_text(value)}."
+                    )
+        shares, rescaled = _summing_to_one(shares, normalize)
+        object.__setattr__(self, "alpha", rate)
+        object.__setattr__(self, "eta", tuple(shares))
+        object.__setattr__(self, "power", tuple(costs))
+        object.__setattr__(self, "buffer", count(buffer, "buffer", least=1))
+        object.__setattr__(self, "notes", (*notes, *rescaled))
+        object.__setattr__(self, "unit", unit and linear_unit(unit))
+
+    @property
+    def states(self) -> int:
+        """M, the number of channel states."""
+        return len(self.eta)
+
+    @property
+    def xi(self) -> Fraction:
+        """ξ = (1 − α)/α."""
+        return (1 - self.alpha) / self.alpha
+
+    @cached_property
+    def order(self) -> tuple[int, ...]:
+        """The indices (from 0) of the states with η > 0, by rising power. Ties keep their order."""
+        present = (m for m in range(self.states) if self.eta[m])
+        return tuple(sorted(present, key=self.power.__getitem__))
+
+    @cached_property
+    def usable(self) -> tuple[int, ...]:
+        """`order` without the outage states."""
+        return tuple(m for m in self.order if self.power[m] != math.inf)
+
+    @property
+    def outages(self) -> tuple[int, ...]:
+        """The indices (from 0) of the states that occur but cannot send."""
+        return self.order[len(self.usable) :]
+
+    @property
+    def has_outage(self) -> bool:
+        return bool(self.outages)
+
+    @property
+    def full_power(self) -> Extended:
+        """P_th: the power of sending whenever the channel allows; inf if it never does."""
+        if not self.usable:
+            return math.inf
+        spent = sum(self.eta[m] * self.power[m] for m in self.usable)
+        return self.alpha * spent / sum(self.eta[m] for m in self.usable)
+
+    def with_buffer(self, buffer: object) -> "Link":
+        return Link(self.alpha, self.eta, self.power, buffer, notes=self.notes, unit=self.unit)
+
+    def in_user_order(self, thresholds: Sequence[int | float]) -> tuple[int | float, ...]:
+        """One threshold for each state, given those of the `usable` states in that order.
+
+        An outage never sends. A state with η = 0 takes its cheaper neighbour's threshold, or 0.
+        """
+        known = dict(zip(self.usable, thresholds, strict=False))
+        if len(known) < self.states:
+            previous: int | float = 0
+            for m in sorted(range(self.states), key=self.power.__getitem__):
+                previous = known.setdefault(m, math.inf if self.power[m] == math.inf else previous)
+        return tuple(known[m] for m in range(self.states))
+
+    def _repr_html_(self) -> str:
+        states = enumerate(zip(self.eta, self.power, strict=True), 1)
+        rows = [(m, human(eta), human(power, unit=self.unit)) for m, (eta, power) in states]
+        caption = f"Link with α = {human(self.alpha)} and buffer Q = {human(self.buffer)}"
+        return html_table(rows, ("state", "probability η", "power P"), caption, self.notes)
+
+
+def _per_state(values: object, name: str) -> list[tuple[str, object]]:
+    items = listed(values, name)
+    if not items:
+        raise InputError(f"{name} is empty: a link needs at least one state.")
+    if len(items) > MAX_STATES:
+        raise LimitError(f"{name} has {len(items)} states; the limit is {MAX_STATES}.")
+    return [(f"{name} of state {state}", value) for state, value in enumerate(items, 1)]
+
+
+def _bounded(value: T, name: str) -> T:
+    if digits_of(value) > MAX_INPUT_DIGITS + 1:
+        raise LimitError(
+            f"{name} ({short_text(value)}) has over {MAX_INPUT_DIGITS} digits, the limit. Round it."
+        )
+    return value
+
+
+def _summing_to_one(eta: list[Fraction], normalize: bool) -> tuple[list[Fraction], list[str]]:
+    total = Fraction(0)
+    for share in eta:
+        total = _bounded(total + share, "The sum of eta")
+    if total == 1:
+        return eta, []
+    if total == 0:
+        raise InputError("eta sums to 0, but must sum to 1.")
+    if abs(total - 1) > FLOAT_NOISE and not normalize:
+        raise InputError(
+            f"eta sums to {short_text(total)}, not to 1. "
+            "Correct it, or rescale it with `normalize=True`."
+        )
+    excess = f"{'+' if total > 1 else '-'} {short_text(abs(total - 1))}"
+    return [share / total for share in eta], [f"eta summed to 1 {excess}, and was rescaled to 1."]

@@ -1,0 +1,142 @@
+"""A Monte Carlo simulation of the link, slot by slot. It uses no formula of the solvers.
+
+Each packet's wait is measured from its own arrival. Confidence intervals come from batch means: the
+run is cut into batches so long that their averages are nearly independent.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from exact.core.errors import InputError, LimitError
+from exact.core.numbers import Extended, finite_count
+from exact.link.link import Link
+from exact.link.policy import AnyPolicy, Policy, checked_policy
+
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.random import Generator
+    from numpy.typing import NDArray
+
+BATCHES, PIECES = 30, 8  # each batch is measured in pieces, to see how far correlation reaches
+STUDENT_T = 2.045229642132703  # the 97.5% point, for BATCHES − 1 degrees of freedom
+MIN_SLOTS, MAX_SLOTS = 1000, 10**9
+MAX_WAITING = 10**7
+
+
+class Totals(NamedTuple):
+    """What some slots add up to. The loss is `lost` over `loss_per`: slots, or packets offered."""
+
+    waited: float
+    sent: float
+    energy: float
+    lost: float
+    loss_per: float
+
+
+class Estimate(NamedTuple):
+    """A mean with its 95% confidence interval."""
+
+    mean: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The estimates from one run. `delay` is None if no packet was sent.
+
+    `settled` is False if the run was too short for the queue's correlation time, in which case
+    the intervals are too narrow.
+    """
+
+    slots: int
+    delay: Estimate | None
+    power: Estimate
+    loss: Estimate
+    settled: bool
+
+
+def simulate(link: Link, policy: AnyPolicy, *, slots: int = 10**6, seed: int = 0) -> Simulation:
+    """Run a `Policy`, a solution's policy or thresholds for `slots` slots.
+
+    The queue starts empty, and one more batch is run first as a warm-up.
+    """
+    checked = checked_policy(link, policy)
+    tables = checked if isinstance(checked, Policy) else Policy.from_thresholds(link, *checked)
+    dearest = max((link.power[m] for m in link.usable), default=0)
+    return measure(lambda random: _Queue(link, tables, random).run, dearest, slots, seed)
+
+
+def measure(
+    start: Callable[["Generator"], Callable[[int], Totals]],
+    dearest: Extended | int,
+    slots: int,
+    seed: int,
+) -> Simulation:
+    """Estimates from a queue's totals. `start` gives the function that runs it for some slots."""
+    import numpy as np
+
+    slots = finite_count(slots, "slots")
+    if not MIN_SLOTS <= slots <= MAX_SLOTS:
+        raise LimitError(f"slots must be from {MIN_SLOTS} to {MAX_SLOTS}, but is {slots}.")
+    if dearest > 1e150 or seed < 0:
+        raise InputError("A simulation needs powers below 1e150 and a seed of at least 0.")
+    run, pieces = start(np.random.default_rng(seed)), BATCHES * PIECES
+    lengths = [slots * (k + 1) // pieces - slots * k // pieces for k in range(pieces)]
+    for length in lengths[:PIECES]:
+        run(length)
+    waited, sent, energy, lost, chances = np.array([run(length) for length in lengths], float).T
+    residual = waited - sent * waited.sum() / max(sent.sum(), 1)
+    return Simulation(
+        slots=slots,
+        delay=_estimate(waited, sent) if sent.any() else None,
+        power=_estimate(energy, np.array(lengths, dtype=float)),
+        loss=_estimate(lost, chances) if chances.any() else Estimate(0.0, 0.0, 1.0),
+        # If neighbouring pieces are strongly correlated, the batches are not independent.
+        settled=bool(sent.any() and residual[1:] @ residual[:-1] <= 0.5 * (residual @ residual)),
+    )
+
+
+class _Queue:
+    def __init__(self, link: Link, policy: Policy, random: "Generator") -> None:
+        self.link, self.random, self.now = link, random, 0
+        self.waiting: deque[int] = deque()  # arrival times, oldest first
+        self.chance = [[list(map(float, row)) for row in table] for table in (policy.f, policy.g)]
+        self.cost = [float(link.power[m]) if m in link.usable else 0.0 for m in range(link.states)]
+
+    def run(self, slots: int) -> Totals:
+        link, waiting, chance, last = self.link, self.waiting, self.chance, len(self.chance[0]) - 1
+        arrivals = (self.random.random(slots) < float(link.alpha)).tolist()
+        states = self.random.choice(link.states, slots, p=list(map(float, link.eta))).tolist()
+        coins = self.random.random(slots).tolist()
+        waited = sent = lost = 0
+        energy, times = 0.0, range(self.now, self.now + slots)
+        for now, arrival, state, coin in zip(times, arrivals, states, coins, strict=True):
+            length = len(waiting)
+            if arrival:
+                waiting.append(now)
+            if waiting and coin < chance[arrival][min(length, last)][state]:  # (2), (3)
+                waited += now - waiting.popleft()
+                sent += 1
+                energy += self.cost[state]
+            elif length + arrival > link.buffer:  # (1), serving first
+                waiting.pop()
+                lost += 1
+        self.now += slots
+        if len(waiting) > MAX_WAITING:
+            raise LimitError(
+                f"The simulated queue passed the limit of {MAX_WAITING} packets. "
+                "Use a smaller buffer or fewer slots."
+            )
+        return Totals(waited, sent, energy, lost, slots)
+
+
+def _estimate(amounts: "NDArray[float64]", counts: "NDArray[float64]") -> Estimate:
+    """The ratio of two totals, with the interval that the batches' residuals give it."""
+    mean = float(amounts.sum() / counts.sum())
+    residuals = (amounts - mean * counts).reshape(BATCHES, PIECES).sum(axis=1)
+    half = float(STUDENT_T * residuals.std(ddof=1) * math.sqrt(BATCHES) / counts.sum())
+    return Estimate(mean, max(mean - half, 0.0), mean + half)
