@@ -1,1 +1,1 @@
-"""Speed beside other solvers: `python -m benchmarks`. The method is in docs/benchmarks.md."""
+"""Speed beside other solvers: `python -m benchmarks`. The method is in benchmarks/README.md."""

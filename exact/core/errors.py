@@ -11,3 +11,9 @@ class InputError(ValueError):
 
 class LimitError(InputError):
     """The input is valid but beyond a stated limit. The message names the limit."""
+
+
+def refuse_together(given: list[str], other: str) -> None:
+    """Refuse the options named in `given`, if there are any, since they conflict with `other`."""
+    if given:
+        raise InputError(f"`{given[0]}=` does not go with {other}. Leave one of them out.")

@@ -2,5 +2,5 @@
 
 `closed_forms` holds the formulas. `float_search` guesses the thresholds in floating point, `walk`
 decides in exact arithmetic, and `locate` combines the two. `optima`, `floor` and `vertices` turn
-the result into answers. docs/solver.md explains the method.
+the result into answers. docs/solve.md explains the method.
 """

@@ -11,11 +11,11 @@ import typer
 
 from exact import InputError
 from exact.core.bounds import checked_digits
+from exact.core.errors import refuse_together
 from exact.core.files import replacing
 from proofs_check.cli.groups import with_cases
 from proofs_check.cli.options import Csv, Digits, Json, option
 from proofs_check.cli.outputs import check_outputs, print_document
-from proofs_check.io.links.problems import refuse_together
 from proofs_check.io.output.terminal import note, print_json, progress
 
 if TYPE_CHECKING:

@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 import typer
 
 from exact.core.bounds import checked_digits
+from exact.core.errors import refuse_together
 from exact.core.limits import MAX_DIGITS
 from proofs_check.cli.options import SEED, Digits, Points, option, whole
 from proofs_check.cli.outputs import check_outputs
-from proofs_check.io.links.problems import LinkOptions, Problem, refuse_together
-from proofs_check.io.models.model_problems import ModelProblem, read_problem
+from proofs_check.io.inputs.model_problems import read_problem
+from proofs_check.io.inputs.problems import LinkOptions
 from proofs_check.io.output.terminal import note
+from proofs_check.problems import ModelProblem, Problem
 
 if TYPE_CHECKING:
     from proofs_check.conformance.cases.selection import Selection

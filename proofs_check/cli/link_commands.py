@@ -32,12 +32,11 @@ from proofs_check.cli.options import (
     whole,
 )
 from proofs_check.cli.outputs import present, print_document
-from proofs_check.io.links.policies import given_policy
-from proofs_check.io.links.problems import Problem
-from proofs_check.io.models.model_policies.reading import given_rates
-from proofs_check.io.models.model_problems import ModelAnswer, ModelProblem, as_model_problem
+from proofs_check.io.inputs.model_policies.reading import given_rates
+from proofs_check.io.inputs.policies import given_policy
 from proofs_check.io.output.terminal import note, progress, show
 from proofs_check.io.values import split_list
+from proofs_check.problems import ModelAnswer, ModelProblem, Problem, as_model_problem
 from proofs_check.studies import curve, dimensioning, optimum, own_policy, simulated
 from proofs_check.studies.certified import show_certified
 from proofs_check.studies.models import curve as model_curve

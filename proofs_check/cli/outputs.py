@@ -11,8 +11,8 @@ from exact.core.files import FilePath
 from exact.link.json_forms import to_json
 from proofs_check.cli.options import Picture
 from proofs_check.formats import format_of
-from proofs_check.io.links.problems import Request
 from proofs_check.io.output.terminal import note, print_json
+from proofs_check.problems import Request
 from proofs_check.studies.study import Study
 
 

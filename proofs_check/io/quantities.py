@@ -6,7 +6,7 @@ from fractions import Fraction
 from exact import InputError
 from exact.core.numbers import Extended, count, quoted, rational, short_text
 from exact.core.units import DECIBELS_OF, Quantity, rounding_note
-from proofs_check.io.links.link_files import LinkEntry
+from proofs_check.io.inputs.link_files import LinkEntry
 from proofs_check.io.values import plain
 
 

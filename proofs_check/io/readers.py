@@ -1,4 +1,4 @@
-"""Functions that read from Python what the command line reads. See docs/links.md."""
+"""Functions that read from Python what the command line reads. See docs/inputs.md."""
 
 import warnings
 from fractions import Fraction
@@ -8,10 +8,11 @@ from typing import Any, overload
 from exact import Link, Model, Policy, RatePolicy
 from exact.core.files import FilePath
 from exact.link.policy import ThresholdPolicy
-from proofs_check.io.links.policies import read_policy_file
-from proofs_check.io.links.problems import LinkOptions
-from proofs_check.io.models.model_policies.reading import read_rates_file
-from proofs_check.io.models.model_problems import ModelProblem, as_model_problem, read_problem
+from proofs_check.io.inputs.model_policies.reading import read_rates_file
+from proofs_check.io.inputs.model_problems import read_problem
+from proofs_check.io.inputs.policies import read_policy_file
+from proofs_check.io.inputs.problems import LinkOptions
+from proofs_check.problems import ModelProblem, as_model_problem
 
 
 def read_link(

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from exact import InputError, decimal_text
 from exact.core.files import replacing
 from exact.core.units import decibels
-from proofs_check.io.links.problems import Request
+from proofs_check.problems import Request
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73")
 DASHES = ("-", "--", "-.")

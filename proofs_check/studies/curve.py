@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import exact
 from exact import Vertex
+from exact.core.errors import refuse_together
 from exact.threshold.vertices import is_listed_whole
-from proofs_check.io.links.problems import Problem, refuse_together
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show, with_flags
+from proofs_check.problems import Problem
 from proofs_check.studies.points import POINTS, USEFUL, Point, Points, sample
 from proofs_check.studies.study import LinkStudy
 

@@ -14,9 +14,9 @@ from exact.link.chain import Chain
 from exact.link.json_forms import keyed
 from exact.link.performance_bounds import chance_above
 from exact.link.wait import checked_levels, wait_of
-from proofs_check.io.links.problems import Problem
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show, table, with_flags
+from proofs_check.problems import Problem
 from proofs_check.studies.study import LinkStudy, solution_fields
 from proofs_check.studies.waits import WaitQuestion, Waits, waits
 

@@ -9,13 +9,14 @@ from gmpy2 import mpq
 
 from exact import Bounds, Enclosure, Infeasible, Optimum
 from exact.core.bounds import Value, value_text
+from exact.core.errors import refuse_together
 from exact.core.limits import require_table
 from exact.link.chain import Chain
 from exact.link.json_forms import keyed
 from exact.link.performance_bounds import stationary_bounds
-from proofs_check.io.links.problems import Problem, refuse_together
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.io.output.terminal import show, table
+from proofs_check.problems import Problem
 from proofs_check.studies.study import LinkStudy, solution_fields
 
 if TYPE_CHECKING:

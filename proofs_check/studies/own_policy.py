@@ -24,10 +24,10 @@ from exact.link.chain import Chain
 from exact.link.json_forms import keyed
 from exact.link.performance_bounds import performance_bounds
 from exact.link.policy import AnyPolicy
-from proofs_check.io.links.policies import GivenPolicy
-from proofs_check.io.links.problems import Problem
+from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show, table
+from proofs_check.problems import Problem
 from proofs_check.studies.study import LinkStudy, solution_fields
 from proofs_check.studies.waits import WaitQuestion, Waits, waits
 

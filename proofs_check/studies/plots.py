@@ -29,8 +29,7 @@ from exact.general.model import as_model
 from exact.general.solving import loss_limit
 from exact.general.vertices import ModelVertex
 from exact.link.policy import AnyPolicy
-from proofs_check.io.links.problems import Problem
-from proofs_check.io.models.model_problems import ModelAnswer, ModelProblem
+from proofs_check.problems import ModelAnswer, ModelProblem, Problem
 from proofs_check.studies.axes import (
     COLOURS,
     PARTS,

@@ -12,9 +12,9 @@ from exact import Bounds, Enclosure, InputError, LimitError, Optimum, Vertex
 from exact.core.bounds import rounded_up
 from exact.core.numbers import short_text, to_decimal
 from exact.link.policy import Randomized, Thresholds
-from proofs_check.io.links.problems import Problem
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.io.output.terminal import show, with_flags
+from proofs_check.problems import Problem
 from proofs_check.studies.study import LinkStudy
 
 if TYPE_CHECKING:

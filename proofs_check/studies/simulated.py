@@ -9,9 +9,9 @@ from exact.core.bounds import Value
 from exact.core.numbers import human
 from exact.link.json_forms import fields_json, keyed
 from exact.link.simulation import Simulation
-from proofs_check.io.links.policies import GivenPolicy
-from proofs_check.io.links.problems import Problem, Request
+from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.io.output.terminal import table
+from proofs_check.problems import Problem, Request
 from proofs_check.studies.optimum import Solved
 from proofs_check.studies.own_policy import measures
 from proofs_check.studies.study import Study

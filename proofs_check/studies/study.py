@@ -10,10 +10,9 @@ from exact.core.bounds import DIGITS, Value, value_text
 from exact.core.units import decibels
 from exact.link.json_forms import solution_json
 from exact.link.solution import summary
-from proofs_check.io.links.problems import Problem, Request
-from proofs_check.io.models.model_problems import ModelProblem
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import note, with_flags
+from proofs_check.problems import ModelProblem, Problem, Request
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

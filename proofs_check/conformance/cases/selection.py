@@ -5,13 +5,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from exact import InputError, LimitError, Link, Model
+from exact.core.errors import refuse_together
 from exact.core.units import Quantity
 from proofs_check.conformance.cases.sources import Cases, Grid, ModelGrid, ModelSample, Sample
 from proofs_check.conformance.cases.suites import suite
 from proofs_check.conformance.vectors.reading import read_case, read_vectors
-from proofs_check.io.links.problems import LinkOptions, Problem, refuse_together
-from proofs_check.io.models.model_problems import ModelProblem, read_problem
+from proofs_check.io.inputs.model_problems import read_problem
+from proofs_check.io.inputs.problems import LinkOptions
 from proofs_check.io.values import split_list
+from proofs_check.problems import ModelProblem, Problem
 
 MAX_CASES = 10**9
 _SAMPLE = ("sample", "seed", "max_states", "max_buffer")

@@ -186,7 +186,7 @@ def _along(link: Link) -> _Problems:
 
 def _long() -> _Problems:
     """Links near their floors, where the exact answer has tens of thousands of digits or more."""
-    from proofs_check.io.links.fading import rayleigh_channel  # loads mpmath
+    from proofs_check.io.inputs.fading import rayleigh_channel  # loads mpmath
 
     def rayleigh(alpha: str, states: int) -> Link:
         return best_first(Link(alpha, *rayleigh_channel(Fraction(10), Fraction(1, 1000), states)))

@@ -1,1 +1,1 @@
-"""A user's own claim, about any model that SymPy can write down. See docs/claims.md."""
+"""A user's own claim, about any model that SymPy can write down. See docs/formulas.md."""

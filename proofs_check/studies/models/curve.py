@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import exact
 from exact import Bounds, InputError, LimitError, ModelEnclosure, ModelInfeasible, ModelOptimum
 from exact.core.bounds import as_bounds, value_text
+from exact.core.errors import refuse_together
 from exact.core.numbers import to_decimal
 from exact.general.vertices import ModelVertex
 from exact.link.json_forms import fields_json
-from proofs_check.io.links.problems import refuse_together
-from proofs_check.io.models.model_problems import ModelProblem
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.io.output.terminal import show, with_flags
+from proofs_check.problems import ModelProblem
 from proofs_check.studies.models.optimum import why_no_budget
 from proofs_check.studies.models.rates import policy_fields, thresholds_text
 from proofs_check.studies.points import POINTS, USEFUL, require_points

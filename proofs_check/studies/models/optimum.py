@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from exact import InputError, ModelEnclosure, ModelInfeasible, ModelOptimum
 from exact.core.bounds import value_text
+from exact.core.errors import refuse_together
 from exact.general.answers import ONLY_A_BOUND
 from exact.link.json_forms import fields_json, keyed
-from proofs_check.io.links.problems import refuse_together
-from proofs_check.io.models.model_problems import ModelAnswer, ModelProblem
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import table, with_flags
+from proofs_check.problems import ModelAnswer, ModelProblem
 from proofs_check.studies.models.rates import policy_fields, policy_sheet, show_policy
 from proofs_check.studies.study import ModelStudy
 

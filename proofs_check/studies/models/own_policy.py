@@ -11,10 +11,10 @@ from exact.core.bounds import DIGITS, Value, as_bounds, value_text
 from exact.core.numbers import human
 from exact.general.answers import ModelPerformance
 from exact.link.json_forms import keyed
-from proofs_check.io.models.model_policies.building import GivenRates
-from proofs_check.io.models.model_problems import ModelAnswer, ModelProblem
+from proofs_check.io.inputs.model_policies.building import GivenRates
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import table
+from proofs_check.problems import ModelAnswer, ModelProblem
 from proofs_check.studies.models.optimum import answer_fields
 from proofs_check.studies.models.rates import policy_sheet
 from proofs_check.studies.own_policy import excess, measures

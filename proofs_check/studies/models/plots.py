@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from exact import InputError, RatePolicy, decimal_text, rational
 from exact.general.policy import as_choice
-from proofs_check.io.models.model_problems import ModelProblem
+from proofs_check.problems import ModelProblem
 from proofs_check.studies.axes import COLOURS, PARTS, canvas, drawn, drawn_power, label_frontier
 from proofs_check.studies.models.curve import Curve, Point, frontier
 

@@ -3,8 +3,8 @@
 import exact
 from exact import InputError, ModelEnclosure, ModelInfeasible
 from exact.general.answers import ModelPerformance
-from proofs_check.io.models.model_policies.building import GivenRates
-from proofs_check.io.models.model_problems import ModelProblem
+from proofs_check.io.inputs.model_policies.building import GivenRates
+from proofs_check.problems import ModelProblem
 from proofs_check.studies.models.optimum import Solved
 from proofs_check.studies.own_policy import measures
 from proofs_check.studies.simulated import UNSETTLED, Simulated

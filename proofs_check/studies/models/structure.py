@@ -7,8 +7,8 @@ from typing import Any
 
 import exact
 from exact.core.numbers import human
-from proofs_check.io.models.model_problems import ModelProblem
 from proofs_check.io.output.terminal import show, table, with_flags
+from proofs_check.problems import ModelProblem
 from proofs_check.studies.study import ModelStudy
 
 _INDENT: Any = {"initial_indent": "  ", "subsequent_indent": "  ", "break_on_hyphens": False}

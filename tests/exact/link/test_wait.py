@@ -174,7 +174,7 @@ def test_a_hopeless_request_is_refused_before_the_work_is_spent(monkeypatch):
 
 
 def test_the_least_mean_delay_need_not_be_the_cheapest_way_to_a_quantile():
-    """The example of docs/enclosures.md."""
+    """The example of docs/solve.md."""
     own, best = Policy.from_thresholds(PAPER, [0, 1, 2]), solve(PAPER, "4/5")
     assert evaluate(PAPER, own).power == best.power
     assert sum(plain_recursion(PAPER, own, 4)) > F(9, 10) > sum(queue_by_queue(best, 4))

@@ -12,7 +12,7 @@ import pytest
 from exact import InputError, LimitError
 from exact.core.files import read_text
 from proofs_check.io.files.documents import read_any
-from proofs_check.io.links.problems import LinkOptions
+from proofs_check.io.inputs.problems import LinkOptions
 
 
 @pytest.fixture

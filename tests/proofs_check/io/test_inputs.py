@@ -11,8 +11,8 @@ from scipy import special, stats
 from exact import InputError, Link, evaluate
 from exact.core.units import decibels
 from proofs_check.io.files.tables import parse_table
-from proofs_check.io.links.policies import read_policy_file
-from proofs_check.io.links.problems import LinkOptions
+from proofs_check.io.inputs.policies import read_policy_file
+from proofs_check.io.inputs.problems import LinkOptions
 from proofs_check.io.values import split_list
 from tests.generators import PAPER
 

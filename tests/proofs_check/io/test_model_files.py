@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import delaypower as dp
-from proofs_check.io.links.problems import LinkOptions
-from proofs_check.io.models.model_problems import read_problem
+from proofs_check.io.inputs.model_problems import read_problem
+from proofs_check.io.inputs.problems import LinkOptions
 from tests.generators import PAPER
 from tests.models import BURSTS, ERRORS, MARKOV_ARRIVALS
 

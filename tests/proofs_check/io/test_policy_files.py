@@ -8,7 +8,7 @@ import pytest
 from scipy.io import savemat
 
 from exact import InputError, Link, Policy
-from proofs_check.io.links.policies import read_policy_file
+from proofs_check.io.inputs.policies import read_policy_file
 
 LINK = Link("1/2", ["0.2", "0.5", "0.3"], [1, 2, 10], 100, unit="mW")
 MEANT = ((0, 1, 4), (2, F(1, 4)))

@@ -2,8 +2,8 @@ import pytest
 
 from exact import LimitError
 from proofs_check.conformance.judging.saved.result_tables import read_results
-from proofs_check.io.links import problems
-from proofs_check.io.links.problems import LinkOptions
+from proofs_check.io.inputs import problems
+from proofs_check.io.inputs.problems import LinkOptions
 
 
 def results(folder, text):

@@ -7,7 +7,7 @@ import pytest
 
 from exact import InputError, LimitError, Link, Model
 from proofs_check.io.files.documents import read_any
-from proofs_check.io.links.problems import LinkOptions
+from proofs_check.io.inputs.problems import LinkOptions
 from proofs_check.io.readers import read_model
 from proofs_check.io.result_files import read_table
 

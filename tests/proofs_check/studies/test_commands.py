@@ -11,8 +11,8 @@ import pytest
 from matplotlib.image import imread
 
 from exact import Link, solve
-from proofs_check.io.links.problems import Problem
 from proofs_check.io.output.sheets import csv_cell, latex_cell
+from proofs_check.problems import Problem
 from proofs_check.studies import plots
 from proofs_check.studies.curve import trace
 from tests.generators import PAPER

@@ -26,11 +26,12 @@ from proofs_check.conformance.judging.saved.result_columns import (
 )
 from proofs_check.conformance.judging.statuses import Says, meaning
 from proofs_check.io.files.tables import Row, Table
-from proofs_check.io.links.link_files import role_and_unit
-from proofs_check.io.links.problems import LinkOptions, Problem
-from proofs_check.io.models.model_files import ModelFile, model_in
-from proofs_check.io.models.model_problems import ModelProblem, read_problem
+from proofs_check.io.inputs.link_files import role_and_unit
+from proofs_check.io.inputs.model_files import ModelFile, model_in
+from proofs_check.io.inputs.model_problems import read_problem
+from proofs_check.io.inputs.problems import LinkOptions
 from proofs_check.io.values import plain, split_list
+from proofs_check.problems import ModelProblem, Problem
 
 BLANK_DELAY = "An empty or NaN delay was read as infeasible."
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from exact import InputError, Link
+from exact.core.errors import refuse_together
 from exact.core.files import FilePath
 from exact.core.numbers import quoted
 from proofs_check.conformance.cases.case import AnyCase, Case, ModelCase, PolicyCase
@@ -18,8 +19,8 @@ from proofs_check.conformance.judging.saved.result_rows import RowReader
 from proofs_check.conformance.judging.summary import Report, examine, summarize
 from proofs_check.io.files.room import Room
 from proofs_check.io.files.tables import Table, unread_notes
-from proofs_check.io.links.ambiguities import refuse_stray_value
-from proofs_check.io.links.problems import LinkOptions, refuse_together
+from proofs_check.io.inputs.ambiguities import refuse_stray_value
+from proofs_check.io.inputs.problems import LinkOptions
 from proofs_check.io.result_files import read_table
 
 

@@ -1,1 +1,1 @@
-"""The statistical check of delays that come with a standard error. See docs/simulators.md."""
+"""The statistical check of delays that come with a standard error. See docs/check.md."""

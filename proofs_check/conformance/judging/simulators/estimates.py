@@ -1,6 +1,6 @@
 """Judges delays that come with a standard error: each alone, and all together for a steady bias.
 
-docs/simulators.md has the rules, and their measured error rates. Errors here are relative to the
+docs/check.md has the rules, and their measured error rates. Errors here are relative to the
 exact delay, and are floats.
 """
 

@@ -13,7 +13,7 @@ from exact.general.model import Model
 from exact.general.program import Balance
 from exact.general.questions import Question
 from exact.lp import Constraint, Program, mps_text, parse_mps, solve
-from proofs_check.io.links.fading import rayleigh_channel
+from proofs_check.io.inputs.fading import rayleigh_channel
 
 ETA = ["0.3", "0.4", "0.3"]
 

@@ -12,10 +12,10 @@ from exact.core.units import linear_unit, unit_named
 from exact.general.model import MAX_RATE
 from exact.link.link import MAX_STATES
 from proofs_check.io.files.tables import Table, key
-from proofs_check.io.links import ambiguities
-from proofs_check.io.links.link_files import LinkEntry, role_and_unit
-from proofs_check.io.models.model_keys import KEYS, TABLES, resembled, role_of
-from proofs_check.io.models.model_tables import Pairs, names_arrivals, table_pairs
+from proofs_check.io.inputs import ambiguities
+from proofs_check.io.inputs.link_files import LinkEntry, role_and_unit
+from proofs_check.io.inputs.model_keys import KEYS, TABLES, resembled, role_of
+from proofs_check.io.inputs.model_tables import Pairs, names_arrivals, table_pairs
 from proofs_check.io.quantities import read_budget, read_buffer, read_powers
 from proofs_check.io.values import plain, vector
 

@@ -6,15 +6,15 @@ from typing import Any
 from exact import InputError, Model, RatePolicy
 from proofs_check.io.files.documents import read_any
 from proofs_check.io.files.tables import Table, key
-from proofs_check.io.models.model_policies.building import (
+from proofs_check.io.inputs.model_policies.building import (
     GivenRates,
     by_rates,
     by_thresholds,
     fitted,
     refuse_others,
 )
-from proofs_check.io.models.model_policies.matching import saved_model_notes
-from proofs_check.io.models.model_policies.tables import from_table
+from proofs_check.io.inputs.model_policies.matching import saved_model_notes
+from proofs_check.io.inputs.model_policies.tables import from_table
 from proofs_check.io.values import split_list
 
 _KEYS = ("policy", "rates", "thresholds", "randomized")

@@ -7,7 +7,7 @@ from typing import Any
 from exact import InputError
 from exact.core.numbers import quoted
 from proofs_check.io.files.tables import Row, Table
-from proofs_check.io.models.model_keys import TABLES, role_of
+from proofs_check.io.inputs.model_keys import TABLES, role_of
 from proofs_check.io.values import split_list
 
 Pairs = list[tuple[str, Any]]

@@ -7,7 +7,7 @@ from exact.core.errors import InputError
 from exact.core.numbers import quoted
 from exact.core.units import DECIBELS_OF, UNITS
 from proofs_check.io.files.tables import Row, Table
-from proofs_check.io.links.link_files import ROLES, LinkEntry
+from proofs_check.io.inputs.link_files import ROLES, LinkEntry
 
 _FILLERS = {"of", "is", "in", "per", "slot", "length", "packet", "packets", "pkt", "pkts", *UNITS}
 _DECIBELS_IN_NAME = re.compile(r"(?i:(?<![a-z])db[a-zµμ]{0,2}(?![a-z])|db[mw](?![a-z]))|dB\w{0,2}")

@@ -4,7 +4,7 @@ import re
 from difflib import get_close_matches
 
 from proofs_check.io.files.tables import key
-from proofs_check.io.links.link_files import role_and_unit
+from proofs_check.io.inputs.link_files import role_and_unit
 
 KEYS = ("arrivals", "channel", "power", "buffer", "error", "budget", "max_loss", "unit")
 TABLES = ("arrivals", "channel", "power", "error")

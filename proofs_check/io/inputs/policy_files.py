@@ -10,9 +10,9 @@ from exact.core.numbers import quoted
 from proofs_check.io.files.documents import read_any
 from proofs_check.io.files.sections import flattened
 from proofs_check.io.files.tables import Row, Table, key, unread_notes
-from proofs_check.io.links.link_files import role_and_unit
-from proofs_check.io.links.policy_tables import QUEUE_LENGTH, policy_in, policy_key
-from proofs_check.io.links.saved_policies import SavedLink, SavedPolicy, threshold_list
+from proofs_check.io.inputs.link_files import role_and_unit
+from proofs_check.io.inputs.policy_tables import QUEUE_LENGTH, policy_in, policy_key
+from proofs_check.io.inputs.saved_policies import SavedLink, SavedPolicy, threshold_list
 from proofs_check.io.values import cell_text, scalar, vector
 
 _CHANCE_KEYS = (

@@ -8,7 +8,7 @@ from exact import InputError, Model, RatePolicy
 from exact.core.numbers import count, finite_count, probability
 from exact.general.policy import lines
 from proofs_check.io.files.tables import Row, Table, key
-from proofs_check.io.models.model_policies.building import (
+from proofs_check.io.inputs.model_policies.building import (
     GivenRates,
     by_rates,
     by_thresholds,
@@ -17,7 +17,7 @@ from proofs_check.io.models.model_policies.building import (
     nested,
     refuse_others,
 )
-from proofs_check.io.models.model_policies.matching import Costs, matching_notes
+from proofs_check.io.inputs.model_policies.matching import Costs, matching_notes
 
 _RUNS = ("batch", "state", "from", "to", "rate", "probability")
 _STATES = ("state", "threshold", "randomized")

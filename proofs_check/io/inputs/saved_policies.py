@@ -10,7 +10,7 @@ from exact import InputError, Link, Policy
 from exact.core.numbers import Extended, count, finite_count, is_finite, listed, short_text
 from exact.core.units import Quantity, unit_named
 from exact.link.policy import ThresholdPolicy
-from proofs_check.io.links.link_files import LinkEntry, role_and_unit
+from proofs_check.io.inputs.link_files import LinkEntry, role_and_unit
 from proofs_check.io.values import plain, split_list, vector
 
 CLOSE = Fraction(1, 10**6)

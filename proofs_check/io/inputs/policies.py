@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from exact import InputError, Link, Policy
 from exact.link.policy import ThresholdPolicy
-from proofs_check.io.links.policy_files import read_saved_policy
-from proofs_check.io.links.saved_policies import threshold_list
+from proofs_check.io.inputs.policy_files import read_saved_policy
+from proofs_check.io.inputs.saved_policies import threshold_list
 
 
 class GivenPolicy(NamedTuple):

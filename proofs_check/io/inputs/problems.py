@@ -2,154 +2,29 @@
 
 import math
 import re
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
-import exact
 from exact import (
-    Enclosure,
-    Infeasible,
     InputError,
-    LimitError,
     Link,
-    Model,
-    Optimum,
-    Performance,
-    PerformanceBounds,
 )
-from exact.core import bounds
 from exact.core.files import FilePath
-from exact.core.limits import MAX_DIGITS, quick_digits
 from exact.core.numbers import Extended, finite_count, rational, short_text
-from exact.core.units import DECIBELS_OF, DIGITS, linear_unit, unit_named
-from exact.link.json_forms import link_json
-from exact.link.policy import AnyPolicy
-from exact.threshold.vertices import Frontier
+from exact.core.units import DIGITS, linear_unit, unit_named
 from proofs_check.io.files.documents import read_any
-from proofs_check.io.links import ambiguities
-from proofs_check.io.links.link_files import STATES, LinkEntry, LinkFile, link_file_of
-from proofs_check.io.models.model_files import Content, is_model
+from proofs_check.io.inputs import ambiguities
+from proofs_check.io.inputs.link_files import STATES, LinkEntry, LinkFile, link_file_of
+from proofs_check.io.inputs.model_files import Content, is_model
 from proofs_check.io.quantities import read_budget, read_buffer, read_powers
-
-T = TypeVar("T")
-U = TypeVar("U")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Request(ABC):
-    """What the user said beside a link or a model: the budget, if any, and how exact to be.
-
-    `given_unit` may be dBm or dBW, while the powers and the budget are always in a linear unit.
-    `digits` asks for enclosures, and `exact_only` for exact answers. With neither, an answer is
-    exact if that is quick.
-    """
-
-    given_unit: str | None = None
-    budget: Fraction | None = None
-    budget_in_file: bool = False
-    max_digits: int = MAX_DIGITS
-    digits: int | None = None
-    exact_only: bool = False
-
-    @property
-    @abstractmethod
-    def system(self) -> Link | Model: ...
-
-    @abstractmethod
-    def described(self) -> dict[str, Any]:
-        """The keys that say in JSON what was solved."""
-
-    @abstractmethod
-    def _quick_length(self) -> int:
-        """The length of an exact answer that takes a few seconds at most."""
-
-    @property
-    def in_decibels(self) -> bool:
-        return self.given_unit in DECIBELS_OF
-
-    def required_budget(self) -> Fraction:
-        if self.budget is None:
-            raise InputError("The budget is missing: give `budget=`.")
-        return self.budget
-
-    def answer(self, exactly: Callable[[int], T], enclosed: Callable[[int], U]) -> T | U:
-        """Call `exactly` with a limit on the answer's length, or `enclosed` with the digits."""
-        if self.digits:
-            return enclosed(self.digits)
-        if self.exact_only:
-            return exactly(self.max_digits)
-        with suppress(LimitError):
-            return exactly(self.quick_digits)
-        try:
-            return enclosed(bounds.DIGITS)
-        except LimitError:
-            if self.quick_digits < self.max_digits:
-                with suppress(LimitError):
-                    return exactly(self.max_digits)
-            raise
-
-    def enclosing(self, digits: int = bounds.DIGITS) -> Self:
-        """The same problem with only enclosures as answers. The user's own digits come first."""
-        return replace(self, digits=self.digits or digits)
-
-    @property
-    def quick_digits(self) -> int:
-        """The longest exact answer that is worth waiting for. The user's own limit counts."""
-        return self._quick_length() if self.max_digits == MAX_DIGITS else self.max_digits
-
-
-@dataclass(frozen=True)
-class Problem(Request):
-    """A request about a link."""
-
-    link: Link
-
-    @property
-    def system(self) -> Link:
-        return self.link
-
-    def described(self) -> dict[str, Any]:
-        return {"link": link_json(self.link)}
-
-    def _quick_length(self) -> int:
-        return quick_digits(self.link.states)
-
-    def solve(
-        self, budget: Fraction | None, price: Fraction | None = None, **options: Any
-    ) -> Optimum | Infeasible | Enclosure:
-        """`options` are those of `exact.solve`."""
-        return self.answer(
-            lambda limit: exact.solve(self.link, budget, price=price, max_digits=limit, **options),
-            lambda digits: exact.enclose(self.link, budget, digits, price=price),
-        )
-
-    def least_power(self, max_delay: Fraction) -> Optimum | Enclosure | None:
-        return self.answer(
-            lambda limit: exact.least_power(self.link, max_delay, max_digits=limit),
-            lambda digits: exact.enclose_power(self.link, max_delay, digits),
-        )
-
-    def evaluate(self, policy: AnyPolicy) -> Performance | PerformanceBounds:
-        return self.answer(
-            lambda limit: exact.evaluate(self.link, policy, max_digits=limit),
-            lambda digits: exact.enclose_performance(self.link, policy, digits),
-        )
-
-    def frontier(self) -> Frontier:
-        return exact.frontier(self.link, max_digits=self.max_digits)
-
-    def with_buffer(self, buffer: int | float) -> "Problem":
-        return replace(self, link=self.link.with_buffer(buffer))
+from proofs_check.problems import Problem
 
 
 @dataclass(frozen=True, kw_only=True)
 class LinkOptions:
-    """How the user described a link, by flags or by keyword arguments. See docs/links.md."""
+    """How the user described a link, by flags or by keyword arguments. See docs/inputs.md."""
 
     file: FilePath | None = None
     alpha: Any = None
@@ -237,7 +112,7 @@ class LinkOptions:
         raise InputError(f"{role} is missing: give `{role}=`, or a link file.")
 
     def _rayleigh(self, unit: str, notes: list[str]) -> tuple[list[Fraction], list[Extended]]:
-        from proofs_check.io.links.fading import rayleigh_channel  # loads mpmath
+        from proofs_check.io.inputs.fading import rayleigh_channel  # loads mpmath
 
         if self.eta is not None or self.power is not None:
             raise InputError(
@@ -252,9 +127,3 @@ class LinkOptions:
         )
         states = finite_count(self.states, "`states=`", least=2)
         return rayleigh_channel(snr, rational(self.ber, "`ber=`"), states)
-
-
-def refuse_together(given: list[str], other: str) -> None:
-    """Refuse the options named in `given`, if there are any, since they conflict with `other`."""
-    if given:
-        raise InputError(f"`{given[0]}=` does not go with {other}. Leave one of them out.")

@@ -6,8 +6,8 @@ from fractions import Fraction
 from exact import InputError, Link, Policy
 from exact.core.numbers import count, quoted, rational
 from proofs_check.io.files.tables import Row, Table, key, unread_notes
-from proofs_check.io.links.link_files import LinkEntry, role_and_unit
-from proofs_check.io.links.saved_policies import CLOSE, SavedLink, SavedPolicy, threshold_list
+from proofs_check.io.inputs.link_files import LinkEntry, role_and_unit
+from proofs_check.io.inputs.saved_policies import CLOSE, SavedLink, SavedPolicy, threshold_list
 
 QUEUE_LENGTH = r"i|q|level|backlog|(q|queue)(len|length|level|state)|queue|buffer(level|occupancy)"
 _STATE = r"m|(channel)?state(index|id|no)?"

@@ -1,0 +1,1 @@
+"""What a file and the flags mean: a link, a model or a policy."""
