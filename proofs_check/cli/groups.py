@@ -14,8 +14,7 @@ from exact.core.errors import refuse_together
 from exact.core.limits import MAX_DIGITS
 from proofs_check.cli.options import SEED, Digits, Points, option, whole
 from proofs_check.cli.outputs import check_outputs
-from proofs_check.io.inputs.model_problems import read_problem
-from proofs_check.io.inputs.problems import LinkOptions
+from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.output.terminal import note
 from proofs_check.problems import ModelProblem, Problem
 
@@ -112,12 +111,12 @@ def with_link(*, budget: bool = True, bounds: bool = True) -> Callable[[Command]
     def read(typed: Arguments, others: Arguments) -> Problem | ModelProblem:
         paths = {name: value for name, value in others.items() if isinstance(value, Path)}
         check_outputs(paths, inputs=[typed["file"], paths.pop("policy", None)])
-        max_digits, max_loss = typed.pop("max_digits"), typed.pop("max_loss")
+        max_digits = typed.pop("max_digits")
         digits, exact = typed.pop("digits", None), typed.pop("exact", True)
         refuse_together(["exact"] if exact and digits else [], "`digits=`")
         options = LinkOptions(**typed)
         replaced = options.budget is None and any(map(others.get, _OTHER_QUESTIONS))
-        problem = read_problem(options, max_loss, with_budget=budget and not replaced)
+        problem = read_problem(options, with_budget=budget and not replaced)
         note(*problem.system.notes)
         problem = replace(problem, budget_in_file=options.budget is None)
         exact_only = exact or (others["as_json"] and not digits)

@@ -32,7 +32,6 @@ from proofs_check.cli.options import (
     whole,
 )
 from proofs_check.cli.outputs import present, print_document
-from proofs_check.io.inputs.model_policies.reading import given_rates
 from proofs_check.io.inputs.policies import given_policy
 from proofs_check.io.output.terminal import note, progress, show
 from proofs_check.io.values import split_list
@@ -253,7 +252,7 @@ def evaluate(
     """Evaluate your own policy, compare it with the optimum, and find how long packets wait."""
     if isinstance(problem, ModelProblem):
         _refuse_for_model(quantiles=quantiles, distribution=distribution)
-        rates = given_rates(problem.model, policy, thresholds, randomized, probability)
+        rates = given_policy(problem.model, policy, thresholds, randomized, probability)
         present("evaluate", model_policy.score(problem, rates), as_json, csv, latex, plot)
         return
     given = given_policy(problem.link, policy, thresholds, randomized, probability)
@@ -276,7 +275,7 @@ def simulate(
 ) -> None:
     """Simulate the link slot by slot, under the optimal policy for a budget or under your own."""
     if isinstance(problem, ModelProblem):
-        rates = given_rates(problem.model, policy, thresholds, randomized, probability)
+        rates = given_policy(problem.model, policy, thresholds, randomized, probability)
         present("simulate", model_simulated.simulate(problem, rates, slots, seed), as_json)
         return
     given = given_policy(problem.link, policy, thresholds, randomized, probability)

@@ -9,9 +9,8 @@ from exact import Link, Model, Policy, RatePolicy
 from exact.core.files import FilePath
 from exact.link.policy import ThresholdPolicy
 from proofs_check.io.inputs.model_policies.reading import read_rates_file
-from proofs_check.io.inputs.model_problems import read_problem
 from proofs_check.io.inputs.policies import read_policy_file
-from proofs_check.io.inputs.problems import LinkOptions
+from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.problems import ModelProblem, as_model_problem
 
 

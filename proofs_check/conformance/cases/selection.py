@@ -10,8 +10,7 @@ from exact.core.units import Quantity
 from proofs_check.conformance.cases.sources import Cases, Grid, ModelGrid, ModelSample, Sample
 from proofs_check.conformance.cases.suites import suite
 from proofs_check.conformance.vectors.reading import read_case, read_vectors
-from proofs_check.io.inputs.model_problems import read_problem
-from proofs_check.io.inputs.problems import LinkOptions
+from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.values import split_list
 from proofs_check.problems import ModelProblem, Problem
 
@@ -38,7 +37,6 @@ class Selection(LinkOptions):
     max_states: int | None = None
     max_buffer: int | None = None
     points: int | None = None
-    max_loss: str | None = None
     input: str | None = None
 
     def given(self, *names: str) -> list[str]:
@@ -80,7 +78,9 @@ class Selection(LinkOptions):
     def _problems(self) -> list[Problem | ModelProblem]:
         """The link or the model at each α, each buffer and each limit on loss."""
         return [
-            read_problem(replace(self, alpha=alpha, buffer=buffer), max_loss, with_budget=False)
+            read_problem(
+                replace(self, alpha=alpha, buffer=buffer, max_loss=max_loss), with_budget=False
+            )
             for alpha in _values(self.alpha, "`alpha=`")
             for buffer in _values(self.buffer, "`buffer=`")
             for max_loss in _values(self.max_loss, "`max_loss=`")
@@ -101,7 +101,8 @@ class Selection(LinkOptions):
         whole_frontier = self.points is not None and self.budget is None
         texts = [] if whole_frontier else _budgets(self.budget)
         ends = [
-            read_problem(replace(self, alpha=alpha, buffer=buffer, budget=x), loss) for x in texts
+            read_problem(replace(self, alpha=alpha, buffer=buffer, budget=x, max_loss=loss))
+            for x in texts
         ]
         if ends and ends[0].budget is None:
             raise InputError("The budgets are missing: give `budget=LIST` or `points=N`.")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Self
@@ -15,11 +15,19 @@ from exact.core.files import FilePath
 from exact.core.numbers import Extended, finite_count, rational, short_text
 from exact.core.units import DIGITS, linear_unit, unit_named
 from proofs_check.io.files.documents import read_any
+from proofs_check.io.files.tables import Table
 from proofs_check.io.inputs import ambiguities
-from proofs_check.io.inputs.link_files import STATES, LinkEntry, LinkFile, link_file_of
-from proofs_check.io.inputs.model_files import Content, is_model
+from proofs_check.io.inputs.link_files import (
+    STATES,
+    LinkEntry,
+    LinkFile,
+    link_file_of,
+    role_and_unit,
+)
+from proofs_check.io.inputs.model_files import Content, is_model, model_in, read_loss
+from proofs_check.io.inputs.model_keys import role_of
 from proofs_check.io.quantities import read_budget, read_buffer, read_powers
-from proofs_check.problems import Problem
+from proofs_check.problems import ModelProblem, Problem, as_model_problem
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +48,10 @@ class LinkOptions:
     snr: Any = None
     ber: Any = None
     states: Any = None
+    max_loss: Any = None
+    arrivals: Any = None
+    channel: Any = None
+    error: Any = None
     _content: Content | None = None
 
     def read(self, *, with_budget: bool = True) -> Problem:
@@ -127,3 +139,63 @@ class LinkOptions:
         )
         states = finite_count(self.states, "`states=`", least=2)
         return rayleigh_channel(snr, rational(self.ber, "`ber=`"), states)
+
+
+_FOR_MODELS_TOO = ("file", "buffer", "budget", "unit", "normalize", "max_loss")
+
+
+def read_problem(options: LinkOptions, *, with_budget: bool = True) -> Problem | ModelProblem:
+    """What the options describe. A link counts as a model if it may lose packets."""
+    content, max_loss = options.content(), options.max_loss
+    if options.arrivals is not None:
+        tables = {x: getattr(options, x) for x in ("arrivals", "channel", "power", "error")}
+        row = replace(options, file="the row", arrivals=None, channel=None, power=None, error=None)
+        return _of_model_file(row, tables, with_budget)
+    roles = set(map(role_of, _names(content)))
+    has_errors = "error" in roles and ("max_loss" in roles or max_loss is not None)
+    if has_errors or options.gives_model(content):
+        return _of_model_file(options, content, with_budget)
+    content, loss = _without_loss(content, str(options.file))
+    if max_loss is not None:
+        loss = LinkEntry("max_loss", None, ((max_loss, "`max_loss=`"),))
+    problem = options.link_in(content, with_budget)
+    return as_model_problem(problem, read_loss(loss)) if loss else problem
+
+
+def _of_model_file(options: LinkOptions, content: Content, with_budget: bool) -> ModelProblem:
+    for field in fields(LinkOptions):
+        is_for_links = field.name not in _FOR_MODELS_TOO and not field.name.startswith("_")
+        if is_for_links and getattr(options, field.name) is not field.default:
+            raise InputError(
+                f"`{field.name}=` describes a link, but {options.file} holds a general model. "
+                "Leave it out, and change the file instead."
+            )
+    given = {name: getattr(options, name) for name in _FOR_MODELS_TOO[1:]}
+    file = model_in(content, str(options.file), with_budget=with_budget, **given)
+    return ModelProblem(
+        file.model, file.max_loss or Fraction(0), given_unit=file.unit, budget=file.budget
+    )
+
+
+def _names(content: Content) -> tuple[str, ...]:
+    return content.names if isinstance(content, Table) else tuple(content)
+
+
+def _without_loss(content: Content, source: str) -> tuple[Content, LinkEntry | None]:
+    """A link file without its key or column `max_loss`, and that entry."""
+    names = _names(content)
+    found = [name for name in names if role_of(name) == "max_loss"]
+    if len(found) > 1:
+        raise InputError(f"{source} gives max_loss more than once. Keep one.")
+    if not found:
+        return content, None
+    name = found[0]
+    if not isinstance(content, Table):
+        rest = {other: value for other, value in content.items() if other != name}
+        entry = LinkEntry.of(name, content[name], f"{source}, {name!r}", many=False)
+        return rest, None if content[name] is None else entry
+    i = names.index(name)
+    cells = tuple((row.cells[i], content.place(row, i)) for row in content.rows)
+    rows = tuple(row._replace(cells=row.cells[:i] + row.cells[i + 1 :]) for row in content.rows)
+    table = replace(content, names=(*names[:i], *names[i + 1 :]), rows=rows)
+    return table, LinkEntry(name, role_and_unit(name)[1], cells)

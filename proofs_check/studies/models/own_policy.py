@@ -11,7 +11,7 @@ from exact.core.bounds import DIGITS, Value, as_bounds, value_text
 from exact.core.numbers import human
 from exact.general.answers import ModelPerformance
 from exact.link.json_forms import keyed
-from proofs_check.io.inputs.model_policies.building import GivenRates
+from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import table
 from proofs_check.problems import ModelAnswer, ModelProblem
@@ -97,7 +97,7 @@ class Score(ModelStudy):
         return excess(self.own[name], self.least.get(name))
 
 
-def score(problem: ModelProblem, given: GivenRates | None) -> Score:
+def score(problem: ModelProblem, given: GivenPolicy | None) -> Score:
     if given is None:
         raise InputError("The policy is missing: give `policy=FILE` or `thresholds=`.")
     run, notes = problem.evaluate(given.policy), list(given.notes)

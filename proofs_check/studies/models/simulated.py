@@ -3,7 +3,7 @@
 import exact
 from exact import InputError, ModelEnclosure, ModelInfeasible
 from exact.general.answers import ModelPerformance
-from proofs_check.io.inputs.model_policies.building import GivenRates
+from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.problems import ModelProblem
 from proofs_check.studies.models.optimum import Solved
 from proofs_check.studies.own_policy import measures
@@ -11,7 +11,7 @@ from proofs_check.studies.simulated import UNSETTLED, Simulated
 
 
 def simulate(
-    problem: ModelProblem, given: GivenRates | None, slots: int, seed: int
+    problem: ModelProblem, given: GivenPolicy | None, slots: int, seed: int
 ) -> Simulated | Solved:
     """Run the given policy, or else the optimum for the budgets if that is feasible."""
     best = None
@@ -20,7 +20,7 @@ def simulate(
         if isinstance(best, ModelInfeasible):
             return Solved(problem, (), best)
         only_a_bound = "This policy does not attain the least delay, which is only a bound."
-        given = GivenRates(best.policy, (only_a_bound,) * (not best.attained))
+        given = GivenPolicy(best.policy, (only_a_bound,) * (not best.attained))
     elif problem.budget is not None:
         raise InputError("Give either `budget=` or a policy of your own.")
     run = exact.simulate(problem.model, given.policy, slots=slots, seed=seed)

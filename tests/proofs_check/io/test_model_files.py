@@ -6,8 +6,7 @@ from pathlib import Path
 import pytest
 
 import delaypower as dp
-from proofs_check.io.inputs.model_problems import read_problem
-from proofs_check.io.inputs.problems import LinkOptions
+from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from tests.generators import PAPER
 from tests.models import BURSTS, ERRORS, MARKOV_ARRIVALS
 
@@ -146,12 +145,12 @@ def test_a_link_file_stays_a_link_unless_it_allows_loss(saved):
         problem = read_problem(LinkOptions(file=saved(content)))
         assert (problem.model, problem.max_loss) == (dp.Model.from_link(PAPER), F(1, 100))
         assert problem.model.notes == ()
-        assert read_problem(LinkOptions(file=saved(content)), "0.5").max_loss == F(1, 2)
+        assert read_problem(LinkOptions(file=saved(content), max_loss="0.5")).max_loss == F(1, 2)
 
 
 def test_a_links_names_serve_for_a_model(saved):
     link = {"alpha": 0.5, "eta": [0.5, 0.5], "power": [1, 2], "buffer": 3, "error": [0.1, 0.2]}
     assert dp.read_model(saved(link | {"max_loss": 0.01})) == ERRORS
-    assert read_problem(LinkOptions(file=saved(link)), "0.01").model == ERRORS
+    assert read_problem(LinkOptions(file=saved(link), max_loss="0.01")).model == ERRORS
     assert "'error'" in dp.read_link(saved(link)).notes[0]
     assert dp.read_model(saved(link | {"power": [[1, 3], [2, 6]], "error": None})).rates == 2

@@ -27,9 +27,7 @@ from proofs_check.conformance.judging.saved.result_columns import (
 from proofs_check.conformance.judging.statuses import Says, meaning
 from proofs_check.io.files.tables import Row, Table
 from proofs_check.io.inputs.link_files import role_and_unit
-from proofs_check.io.inputs.model_files import ModelFile, model_in
-from proofs_check.io.inputs.model_problems import read_problem
-from proofs_check.io.inputs.problems import LinkOptions
+from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.values import plain, split_list
 from proofs_check.problems import ModelProblem, Problem
 
@@ -111,14 +109,10 @@ class RowReader:
                 other = self.table.describe([column])
                 raise InputError(f"{place} differs from {other}. Remove one of the two columns.")
 
-    def _problem(self, cells: dict[str, Any]) -> Problem | ModelProblem | ModelFile:
-        max_loss = cells.pop("max_loss", self.max_loss)
-        if "arrivals" not in cells:
-            return read_problem(replace(self.options, **cells), max_loss)
-        tables = {x: nested(cells.pop(x), f"`{x}=`") for x in (*MODEL, "power") if x in cells}
-        options = replace(self.options, **cells)
-        given = {name: getattr(options, name) for name in ("buffer", "budget", "unit", "normalize")}
-        return model_in(tables, "the row", max_loss=max_loss, **given)
+    def _problem(self, cells: dict[str, Any]) -> Problem | ModelProblem:
+        if "arrivals" in cells:
+            cells |= {x: nested(cells[x], f"`{x}=`") for x in (*MODEL, "power") if x in cells}
+        return read_problem(replace(replace(self.options, max_loss=self.max_loss), **cells))
 
     def _policy(self, row: Row, system: Link | Model) -> object:
         if isinstance(system, Model) and "policy" in self.columns:
