@@ -31,7 +31,7 @@ def python(*arguments):
 def test_importing_loads_nothing_and_solving_nothing_heavy():
     script = """
 import sys, delaypower as dp
-heavy = {"gmpy2", "sympy", "z3", "numpy", "pandas", "matplotlib", "hypothesis", "typer"}
+heavy = {"gmpy2", "sympy", "z3", "numpy", "pandas", "matplotlib", "hypothesis", "click"}
 print(heavy & set(sys.modules))
 dp.solve(dp.read_link(alpha=0.5, eta=[1], power=[1]), 1)
 print(heavy & set(sys.modules))

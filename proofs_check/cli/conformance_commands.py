@@ -5,16 +5,16 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated
+from typing import IO, TYPE_CHECKING
 
-import typer
+import click
 
 from exact import InputError
 from exact.core.bounds import checked_digits
 from exact.core.errors import refuse_together
 from exact.core.files import replacing
 from proofs_check.cli.groups import with_cases
-from proofs_check.cli.options import Csv, Digits, Json, option
+from proofs_check.cli.options import CSV, DIGITS, JSON, integer, option, path, switch
 from proofs_check.cli.outputs import check_outputs, print_document
 from proofs_check.io.output.terminal import note, print_json, progress
 
@@ -24,28 +24,25 @@ if TYPE_CHECKING:
 _SUITE_DIGITS: dict[str | None, int] = {"long": 20}
 """The suites that have only bounds, with their default digits."""
 
-_TARGET = typer.Argument(
-    metavar="FILE.py:FUNC | TABLE", help="A Python function, or a table of results."
-)
 
-
+@click.command()
 @with_cases
+@path("--output -o", "Write the cases as JSON.")
+@CSV
+@JSON
+@DIGITS
+@switch("--schema", "Print the JSON Schema.")
+@option("--jobs", "N", "The number of processes.  [default: one per core]", type=integer(1, 1024))
+@option("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers.")
 def vectors(
     selection: "Selection",
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the cases as JSON.")
-    ] = None,
-    csv: Csv = None,
-    as_json: Json = False,
-    digits: Digits = None,
-    schema: Annotated[bool, typer.Option("--schema", help="Print the JSON Schema.")] = False,
-    jobs: Annotated[
-        int | None,
-        option("--jobs", "N", "The number of processes.  [default: one per core]", min=1, max=1024),
-    ] = None,
-    scheduler: Annotated[
-        str | None, option("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers.")
-    ] = None,
+    output: Path | None,
+    csv: Path | None,
+    as_json: bool,
+    digits: int | None,
+    schema: bool,
+    jobs: int | None,
+    scheduler: str | None,
 ) -> None:
     """Write reference cases with certified answers: a fixed suite, a grid or a random sample.
 
@@ -82,35 +79,41 @@ def vectors(
         note("Nothing was saved. Add --output FILE.json, --csv FILE.csv or --json.")
 
 
+@click.command()
+@click.argument(
+    "target",
+    required=False,
+    metavar="[FILE.py:FUNC | TABLE]",
+    help="A Python function, or a table of results.",
+)
 @with_cases
+@option("--run", "CMD", "A program that reads and writes JSON Lines.")
+@option(
+    "--tolerance", "X", "A delay may be off by X·(max(1, delay) + price·budget).", default="1e-6"
+)
+@switch("--fractions", "Pass exact fractions, not floats.")
+@option("--timeout", "SECONDS", "How long to wait for each answer.  [default: 10]", type=float)
+@click.option(
+    "--shrink/--no-shrink", default=True, show_default=True, help="Look for a smaller failing case."
+)
+@option("--delay-column", "NAME", "The table's column of delays.")
+@option(
+    "--column", "ROLE=NAME", "Name any other column of the table, as in budget=Pavg.", multiple=True
+)
+@path("--vectors", "Take the cases from a file that `vectors` wrote.")
+@JSON
 def check(
     selection: "Selection",
-    target: Annotated[str | None, _TARGET] = None,
-    run: Annotated[
-        str | None, option("--run", "CMD", "A program that reads and writes JSON Lines.")
-    ] = None,
-    tolerance: Annotated[
-        str, option("--tolerance", "X", "A delay may be off by X·(max(1, delay) + price·budget).")
-    ] = "1e-6",
-    fractions: Annotated[
-        bool, typer.Option("--fractions", help="Pass exact fractions, not floats.")
-    ] = False,
-    timeout: Annotated[
-        float | None,
-        option("--timeout", "SECONDS", "How long to wait for each answer.  [default: 10]"),
-    ] = None,
-    shrink: Annotated[bool, typer.Option(help="Look for a smaller failing case.")] = True,
-    delay_column: Annotated[
-        str | None, option("--delay-column", "NAME", "The table's column of delays.")
-    ] = None,
-    column: Annotated[
-        list[str] | None,
-        option("--column", "ROLE=NAME", "Name any other column of the table, as in budget=Pavg."),
-    ] = None,
-    vectors: Annotated[
-        Path | None, option("--vectors", "FILE", "Take the cases from a file that `vectors` wrote.")
-    ] = None,
-    as_json: Json = False,
+    target: str | None,
+    run: str | None,
+    tolerance: str,
+    fractions: bool,
+    timeout: float | None,
+    shrink: bool,
+    delay_column: str | None,
+    column: tuple[str, ...],
+    vectors: Path | None,
+    as_json: bool,
 ) -> None:
     """Compare an implementation with the exact answers. Exit with 0 only if every case passes.
 
@@ -129,7 +132,7 @@ def check(
     if (target is None) == (run is None) or not (target or run or "").strip():
         raise InputError("Give one thing to check: FILE.py:FUNC, --run CMD, or a table of results.")
     if solver := runners.named_solver(target, run, fractions, timeout):
-        refuse_together(_given(column=column, delay_column=delay_column), "a program")
+        refuse_together(_given(column=column or None, delay_column=delay_column), "a program")
         cases, about, notes = selection.choose(vectors)
         note(*notes)
         cache = _hypothesis_cache_elsewhere() if shrink else nullcontext()
@@ -143,7 +146,7 @@ def check(
         repeat += ["--no-shrink"]
     else:
         refuse_together(_given(fractions=fractions, timeout=timeout), "a table")
-        path, columns = Path(target or ""), named_columns(column or [], delay_column)
+        path, columns = Path(target or ""), named_columns(list(column), delay_column)
         if vectors or selection.names_cases():
             cases, _, notes = selection.choose(vectors)
             note(*notes)
@@ -159,7 +162,7 @@ def check(
         print_document("check", about | rendering.report_json(report, allowed, repeat))
     else:
         rendering.show_report(report, allowed, repeat)
-    raise typer.Exit(0 if report else 1)
+    raise SystemExit(0 if report else 1)
 
 
 def _given(**values: object) -> list[str]:

@@ -5,69 +5,58 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from enum import StrEnum
-from typing import Annotated, Any
 
-import typer
-from typer.core import TyperCommand
+import click
 
 from exact import InputError
-from proofs_check.cli.options import FORMAT_HELP, Json, Randomized, option
+from proofs_check.cli.options import FORMAT_HELP, JSON, RANDOMIZED, integer, option, switch
 from proofs_check.io.output.terminal import print_json, show
 from proofs_check.io.values import split_list
 
-
-class Format(StrEnum):
-    TEXT = "text"
-    LATEX = "latex"
-    PYTHON = "python"
-    C = "c"
-    MATLAB = "matlab"
-
-
-Quantity = Annotated[
-    str,
-    typer.Argument(
-        metavar="QUANTITY",
-        help="pi (the stationary distribution), an entry such as pi0, delay, power, phi1, theta1, "
-        "nu1, y, g, f or budgets. With --randomized also phi2, theta2, nu2, price and probability.",
-    ),
-]
-THRESHOLDS = option(
-    "--thresholds",
-    "LIST",
-    "One for each channel state, which sends when the queue length plus the arrival exceeds it. "
-    "Each is a number or a letter: 0,1,4 or 0,s,t.",
+_FORMATS = ("text", "latex", "python", "c", "matlab")
+_QUANTITY = click.argument(
+    "quantity",
+    help="pi (the stationary distribution), an entry such as pi0, delay, power, phi1, theta1, "
+    "nu1, y, g, f or budgets. With --randomized also phi2, theta2, nu2, price and probability.",
 )
-Lossy = Annotated[
-    bool,
-    typer.Option(
-        "--lossy", help="A transmission succeeds with probability s, or else its packet stays."
-    ),
-]
+_THRESHOLDS_HELP = (
+    "One for each channel state, which sends when the queue length plus the arrival exceeds it. "
+    "Each is a number or a letter: 0,1,4 or 0,s,t."
+)
+_LOSSY = switch("--lossy", "A transmission succeeds with probability s, or else its packet stays.")
 
 
-class FormulaCommand(TyperCommand):
+class _FormulaCommand(click.Command):
     """Reads `-alpha*xi` as a formula, where any other command sees a row of short flags."""
 
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         flag = re.compile(r"-h|-|--|--[a-z]+(=.*)?")
         spaced = [f" {x}" if x.startswith("-") and not flag.fullmatch(x) else x for x in args]
         return super().parse_args(ctx, spaced)
 
 
+@click.command()
+@_QUANTITY
+@option("--thresholds", "LIST", _THRESHOLDS_HELP)
+@RANDOMIZED
+@_LOSSY
+@switch("--steps", "Show the work, from the balance equations on.")
+@option(
+    "--format",
+    "|".join(_FORMATS),
+    FORMAT_HELP,
+    type=click.Choice(_FORMATS, case_sensitive=False),
+    default="text",
+)
+@JSON
 def derive(
-    quantity: Quantity,
-    thresholds: Annotated[str | None, THRESHOLDS] = None,
-    randomized: Randomized = None,
-    lossy: Lossy = False,
-    steps: Annotated[
-        bool, typer.Option("--steps", help="Show the work, from the balance equations on.")
-    ] = False,
-    format: Annotated[
-        Format, typer.Option("--format", case_sensitive=False, help=FORMAT_HELP)
-    ] = Format.TEXT,
-    as_json: Json = False,
+    quantity: str,
+    thresholds: str | None,
+    randomized: int | None,
+    lossy: bool,
+    steps: bool,
+    format: str,
+    as_json: bool,
 ) -> None:
     """Derive a threshold policy's formulas in alpha, eta, P and p_max.
 
@@ -84,27 +73,31 @@ def derive(
     with _as_input_errors():
         derivation = symbolic.derive(quantity, levels, randomized=randomized, lossy=lossy)
         if as_json:
-            print_json(derivation_json(derivation, format.value, steps))
+            print_json(derivation_json(derivation, format, steps))
         else:
-            show(symbolic.export_formula(derivation, format=format.value, steps=steps).rstrip())
+            show(symbolic.export_formula(derivation, format=format, steps=steps).rstrip())
 
 
+@click.command(cls=_FormulaCommand)
+@_QUANTITY
+@click.argument(
+    "expression", metavar="EXPR", help="Your formula, in quotes; - reads standard input."
+)
+@option("--thresholds", "LIST", _THRESHOLDS_HELP, required=True)
+@RANDOMIZED
+@_LOSSY
+@option("--case", "K", "Check only the links with chiK = 1.", type=integer())
+@switch("--critical", "The same where only one K is possible.")
+@JSON
 def formula(
-    quantity: Quantity,
-    expression: Annotated[
-        str,
-        typer.Argument(metavar="EXPR", help="Your formula, in quotes; - reads standard input."),
-    ],
-    thresholds: Annotated[str, THRESHOLDS],
-    randomized: Randomized = None,
-    lossy: Lossy = False,
-    case: Annotated[
-        int | None, option("--case", "K", "Check only the links with chiK = 1.")
-    ] = None,
-    critical: Annotated[
-        bool, typer.Option("--critical", help="The same where only one K is possible.")
-    ] = False,
-    as_json: Json = False,
+    quantity: str,
+    expression: str,
+    thresholds: str,
+    randomized: int | None,
+    lossy: bool,
+    case: int | None,
+    critical: bool,
+    as_json: bool,
 ) -> None:
     """Prove your formula equal to the derived one, or find a link on which it is not.
 
@@ -126,7 +119,7 @@ def formula(
     else:
         show_check(check)
     if check.verdict in ("refuted", "undecided"):
-        raise typer.Exit(1)
+        raise SystemExit(1)
 
 
 @contextmanager

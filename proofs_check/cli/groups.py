@@ -1,18 +1,28 @@
 """The groups of flags that several commands share: those for a link, and those for test cases."""
 
 import functools
-import inspect
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import typer
+import click
 
 from exact.core.bounds import checked_digits
 from exact.core.errors import refuse_together
 from exact.core.limits import MAX_DIGITS
-from proofs_check.cli.options import SEED, Digits, Points, option, whole
+from proofs_check.cli.options import (
+    DIGITS,
+    PATH,
+    POINTS,
+    Decorator,
+    integer,
+    option,
+    path,
+    seed,
+    switch,
+    whole,
+)
 from proofs_check.cli.outputs import check_outputs
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.output.terminal import note
@@ -23,82 +33,83 @@ if TYPE_CHECKING:
 
 Command: TypeAlias = Callable[..., None]
 Arguments: TypeAlias = dict[str, Any]
+Flags: TypeAlias = dict[str, Decorator]
 
 _OTHER_QUESTIONS = ("price", "max_delay", "policy", "thresholds")
 """If one of these flags is given, the budget in a link file is ignored."""
 
-_DEFAULTS = {"normalize": False, "rayleigh": False, "exact": False, "max_digits": MAX_DIGITS}
 
+def _link_flags(several: bool) -> Flags:
+    """With `several`, α, the buffer, the budget and the loss each take a list."""
 
-def _text(flags: str, metavar: str, help: str) -> Any:
-    return Annotated[str | None, typer.Option(*flags.split(), metavar=metavar, help=help)]
-
-
-def _count(flag: str, metavar: str, help: str, most: int | None = None) -> Any:
-    return Annotated[int | None, option(flag, metavar, help, min=1, max=most)]
-
-
-def _link_flags(several: bool) -> Arguments:
-    """With `several`, α, the buffer and the budget each take a list."""
-
-    def scalar(flags: str, metavar: str, help: str, default: str = "") -> Any:
-        return _text(
-            flags, "LIST" if several else metavar, help + " One or more." * several + default
-        )
+    def scalar(flags: str, metavar: str, help: str, default: str = "") -> Decorator:
+        if several:
+            return option(flags, "LIST", f"{help} One or more.{default}")
+        return option(flags, metavar, help + default)
 
     return {
         "alpha": scalar("--alpha", "X", "The probability that a packet arrives in a slot."),
-        "eta": _text("--eta", "LIST", "The probability of each channel state: 1/4,1/2,1/4."),
-        "power": _text(
+        "eta": option("--eta", "LIST", "The probability of each channel state: 1/4,1/2,1/4."),
+        "power": option(
             "--power", "LIST", "The power of sending in each state, or inf for an outage: 1,2,3mW."
         ),
         "buffer": scalar("--buffer", "Q", "The buffer size in packets.", "  [default: inf]"),
         "budget": scalar(
             "--budget --pmax --p-max", "P", "The mean power allowed: 4/5, 1.8mW or 2.5dBm."
         ),
-        "unit": _text("--unit", "UNIT", "The unit of the powers: W, mW, uW, nW, dBm or dBW."),
-        "normalize": Annotated[bool, typer.Option("--normalize", help="Rescale eta to sum to 1.")],
-        "eta_column": _text("--eta-column", "NAME", "The link file's column of probabilities."),
-        "power_column": _text("--power-column", "NAME", "The link file's column of powers."),
+        "max_loss": scalar(
+            "--max-loss",
+            "E",
+            "The share of the packets that may be lost. It makes a link a general model.",
+        ),
+        "unit": option("--unit", "UNIT", "The unit of the powers: W, mW, uW, nW, dBm or dBW."),
+        "normalize": switch("--normalize", "Rescale eta to sum to 1."),
+        "eta_column": option("--eta-column", "NAME", "The link file's column of probabilities."),
+        "power_column": option("--power-column", "NAME", "The link file's column of powers."),
     }
 
 
-_FILE_HELP = "A link as TOML, JSON or a table of channel states. Flags override it."
-_MODEL_HELP = "A link or a general model, as TOML, JSON or a table. Flags override it."
-_LOSS_HELP = "The share of the packets that may be lost. It makes a link a general model."
-_ONE_LINK = {
-    "file": Annotated[Path | None, typer.Argument(metavar="FILE", help=_MODEL_HELP)],
+_ONE_LINK: Flags = {
+    "file": click.argument(
+        "file",
+        type=PATH,
+        required=False,
+        help="A link or a general model, as TOML, JSON or a table. Flags override it.",
+    ),
     **_link_flags(several=False),
-    "max_loss": _text("--max-loss", "E", _LOSS_HELP),
-    "rayleigh": Annotated[
-        bool, typer.Option("--rayleigh", help="Make the channel from --snr, --ber and --states.")
-    ],
-    "snr": _text("--snr", "DB", "The mean SNR in dB when sending at 1 mW (or 1 --unit)."),
-    "ber": _text("--ber", "X", "The target bit error rate."),
-    "states": _text("--states", "M", "The number of states of the Rayleigh channel."),
-    "max_digits": Annotated[int, whole("--max-digits", "The limit on an exact answer's length.")],
-    "digits": Digits,
-    "exact": Annotated[
-        bool, typer.Option("--exact", help="Insist on the exact answer, however slow it is.")
-    ],
+    "rayleigh": switch("--rayleigh", "Make the channel from --snr, --ber and --states."),
+    "snr": option("--snr", "DB", "The mean SNR in dB when sending at 1 mW (or 1 --unit)."),
+    "ber": option("--ber", "X", "The target bit error rate."),
+    "states": option("--states", "M", "The number of states of the Rayleigh channel."),
+    "max_digits": whole("--max-digits", "The limit on an exact answer's length.", MAX_DIGITS),
+    "digits": DIGITS,
+    "exact": switch("--exact", "Insist on the exact answer, however slow it is."),
 }
-_CASES = {
-    "suite": _text(
+_CASES: Flags = {
+    "suite": option(
         "--suite",
         "core|hard|long|models|hard-models|policies|model-policies",
         "Take a fixed suite of cases.  [default: core]",
     ),
-    "sample": _count("--sample", "N", "Draw N random cases; with --suite models, of models."),
-    "seed": Annotated[int | None, SEED],
-    "max_states": _count("--max-states", "M", "The most states in a sample.  [default: 4]"),
-    "max_buffer": _count(
-        "--max-buffer", "Q", "The largest buffer in a sample.  [default: 100]", 10**9
+    "sample": option(
+        "--sample", "N", "Draw N random cases; with --suite models, of models.", type=integer(1)
     ),
-    "file": Annotated[Path | None, option("--link", "FILE", _FILE_HELP)],
+    "seed": seed(None),
+    "max_states": option(
+        "--max-states", "M", "The most states in a sample.  [default: 4]", type=integer(1)
+    ),
+    "max_buffer": option(
+        "--max-buffer",
+        "Q",
+        "The largest buffer in a sample.  [default: 100]",
+        type=integer(1, 10**9),
+    ),
+    "file": path(
+        "--link file", "A link as TOML, JSON or a table of channel states. Flags override it."
+    ),
     **_link_flags(several=True),
-    "max_loss": _text("--max-loss", "LIST", f"{_LOSS_HELP} One or more."),
-    "points": Points,
-    "input": _text("--input", "JSON", "Take one case, written as a request to a program."),
+    "points": POINTS,
+    "input": option("--input", "JSON", "Take one case, written as a request to a program."),
 }
 
 
@@ -123,8 +134,8 @@ def with_link(*, budget: bool = True, bounds: bool = True) -> Callable[[Command]
         digits = digits and checked_digits(digits)
         return replace(problem, max_digits=max_digits, digits=digits, exact_only=exact_only)
 
-    omitted = ["budget"] * (not budget) + ["digits", "exact"] * (not bounds)
-    flags = {name: kind for name, kind in _ONE_LINK.items() if name not in omitted}
+    wanted = {"budget": budget, "digits": bounds, "exact": bounds}
+    flags = {name: flag for name, flag in _ONE_LINK.items() if wanted.get(name, True)}
     return functools.partial(_with_group, flags, read)
 
 
@@ -140,7 +151,7 @@ def with_cases(command: Command) -> Command:
 
 
 def _with_group(
-    flags: Arguments, read: Callable[[Arguments, Arguments], object], command: Command
+    flags: Flags, read: Callable[[Arguments, Arguments], object], command: Command
 ) -> Command:
     """`read` makes the command's first argument from the group's values and the other values."""
 
@@ -149,12 +160,7 @@ def _with_group(
         typed = {name: arguments.pop(name) for name in flags}
         command(read(typed, arguments), **arguments)
 
-    named = inspect.Parameter.POSITIONAL_OR_KEYWORD
-    parameters = [
-        inspect.Parameter(name, named, annotation=kind, default=_DEFAULTS.get(name))
-        for name, kind in flags.items()
-    ] + list(inspect.signature(command).parameters.values())[1:]
-    # Typer reads a command's flags from its signature and its annotations.
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+    flagged: Command = run
+    for flag in reversed(flags.values()):
+        flagged = flag(flagged)
+    return flagged

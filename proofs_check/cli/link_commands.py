@@ -2,33 +2,33 @@
 
 import json
 from contextlib import nullcontext
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 import exact
-from exact.checker import WORK_LIMIT
-from exact.core.files import read_text, replacing
+from exact.core.files import replacing
 from exact.core.frontier import FIRST_VERTICES
-from exact.general.structure.results import MAX_PIECES
-from exact.general.structure.statements import STATEMENTS
 from exact.threshold.vertices import WHOLE_FRONTIER
 from proofs_check.cli.groups import with_link
 from proofs_check.cli.options import (
+    CSV,
     FORMAT_HELP,
-    Csv,
-    Json,
-    Latex,
-    Picture,
-    Plot,
-    Points,
-    Randomized,
-    Seed,
-    TimeLimit,
+    JSON,
+    LATEX,
+    PATH,
+    PICTURES,
+    PLOT,
+    POINTS,
+    RANDOMIZED,
+    TIME_LIMIT,
+    choice,
     number,
     option,
+    path,
+    seed,
+    switch,
     whole,
 )
 from proofs_check.cli.outputs import present, print_document
@@ -37,51 +37,30 @@ from proofs_check.io.output.terminal import note, progress, show
 from proofs_check.io.values import split_list
 from proofs_check.problems import ModelAnswer, ModelProblem, Problem, as_model_problem
 from proofs_check.studies import curve, dimensioning, optimum, own_policy, simulated
-from proofs_check.studies.certified import show_certified
 from proofs_check.studies.models import curve as model_curve
 from proofs_check.studies.models import optimum as model_optimum
 from proofs_check.studies.models import own_policy as model_policy
 from proofs_check.studies.models import simulated as model_simulated
-from proofs_check.studies.models.structure import judge
 from proofs_check.studies.waits import LEVELS, WaitQuestion
 
-PolicyFile = Annotated[
-    Path | None,
-    option("--policy", "FILE", "A file of thresholds, of the tables g and f, or of rates."),
-]
-Thresholds = Annotated[
-    str | None,
-    option(
-        "--thresholds",
-        "LIST",
-        "A state sends when q + a exceeds its threshold: 0,1,4. With several rates: '0,1; 2,4'.",
-    ),
-]
-Probability = Annotated[
-    str | None,
-    option("--probability", "X", "The probability that the randomized state sends there."),
-]
-Certificate = Annotated[
-    Path | None, option("--certificate", "FILE", "Save a certificate that `certify` can check.")
-]
-MaxDelay = Annotated[
-    str | None,
-    option("--max-delay", "D", "Find the least power for this mean delay; `frontier` ends there."),
-]
-Quantiles = Annotated[
-    str | None,
-    option(
-        "--quantiles", "LIST", f"Give these quantiles of a packet's wait.  [`design`: {LEVELS}]"
-    ),
-]
-Distribution = Annotated[
-    bool,
-    typer.Option("--distribution", help="List the wait's distribution up to the last quantile."),
-]
-Slots = Annotated[int, whole("--slots", "The number of slots that a simulation measures.")]
-
-MAX_CERTIFICATE_BYTES = 192 * 2**20
-"""That of a model's exact answer has two long numbers for each state."""
+_POLICY = path("--policy", "A file of thresholds, of the tables g and f, or of rates.")
+_THRESHOLDS = option(
+    "--thresholds",
+    "LIST",
+    "A state sends when q + a exceeds its threshold: 0,1,4. With several rates: '0,1; 2,4'.",
+)
+_PROBABILITY = option(
+    "--probability", "X", "The probability that the randomized state sends there."
+)
+_CERTIFICATE = path("--certificate", "Save a certificate that `certify` can check.")
+_MAX_DELAY = option(
+    "--max-delay", "D", "Find the least power for this mean delay; `frontier` ends there."
+)
+_QUANTILES = option(
+    "--quantiles", "LIST", f"Give these quantiles of a packet's wait.  [`design`: {LEVELS}]"
+)
+_DISTRIBUTION = switch("--distribution", "List the wait's distribution up to the last quantile.")
+_SLOTS = whole("--slots", "The number of slots that a simulation measures.", 10**6)
 
 _INSTEAD = {
     "price": "For a model, give --budget; the answer has the prices.",
@@ -92,61 +71,54 @@ _INSTEAD = {
 """The flags that a model does not take, each with what to do instead."""
 
 
-class Method(StrEnum):
-    threshold = "threshold"
-    mdp = "mdp"
-    simplex = "simplex"
-
-
+@click.command()
 @with_link()
+@option(
+    "--price", "B", "In place of a budget, minimize delay + B·power (B is a Lagrange multiplier)."
+)
+@choice(
+    "--method",
+    ("threshold", "mdp", "simplex"),
+    "The default is threshold for a link and mdp for a model. The simplex is a slower, "
+    "independent method for finite buffers.",
+)
+@switch(
+    "--tables",
+    "Also list π, y, g and f; with --price, the relative values; for a model, the table of rates.",
+)
+@_CERTIFICATE
+@path("--export", "Write the linear program in the MPS format.")
+@CSV
+@LATEX
+@PLOT
+@TIME_LIMIT
+@JSON
 def solve(
     problem: Problem | ModelProblem,
-    price: Annotated[
-        str | None,
-        option(
-            "--price",
-            "B",
-            "In place of a budget, minimize delay + B·power (B is a Lagrange multiplier).",
-        ),
-    ] = None,
-    method: Annotated[
-        Method | None,
-        typer.Option(
-            help="The default is threshold for a link and mdp for a model. The simplex is a "
-            "slower, independent method for finite buffers."
-        ),
-    ] = None,
-    tables: Annotated[
-        bool,
-        typer.Option(
-            "--tables",
-            help="Also list π, y, g and f; with --price, the relative values; for a model, the "
-            "table of rates.",
-        ),
-    ] = False,
-    certificate: Certificate = None,
-    export: Annotated[
-        Path | None, option("--export", "FILE", "Write the linear program in the MPS format.")
-    ] = None,
-    csv: Csv = None,
-    latex: Latex = None,
-    plot: Plot = None,
-    time_limit: TimeLimit = None,
-    as_json: Json = False,
+    price: str | None,
+    method: str | None,
+    tables: bool,
+    certificate: Path | None,
+    export: Path | None,
+    csv: Path | None,
+    latex: Path | None,
+    plot: Path | None,
+    time_limit: float | None,
+    as_json: bool,
 ) -> None:
     """Find the least mean delay within a power budget, and the policy that attains it."""
-    problem = as_model_problem(problem) if method is Method.mdp else problem
+    problem = as_model_problem(problem) if method == "mdp" else problem
     if isinstance(problem, ModelProblem):
-        _refuse_for_model(price=price, **{"method threshold": method is Method.threshold})
+        _refuse_for_model(price=price, **{"method threshold": method == "threshold"})
     program = None
     solved: optimum.Solved | model_optimum.Solved
-    with progress("pivots") if method is Method.simplex else nullcontext(None) as advance:
+    with progress("pivots") if method == "simplex" else nullcontext(None) as advance:
         simplex = {"time_limit": time_limit, "progress": advance and (lambda _: advance())}
         if isinstance(problem, ModelProblem):
             program = export and model_optimum.linear_program(problem)
-            solved = model_optimum.solve(problem, tables, (method or Method.mdp).value, **simplex)
+            solved = model_optimum.solve(problem, tables, method or "mdp", **simplex)
         else:
-            beta, way = number(price, "--price"), method or Method.threshold
+            beta, way = number(price, "--price"), method or "threshold"
             solved = optimum.solve(problem, beta, tables, way, **simplex)
             program = export and solved.linear_program()
     if export and program:
@@ -156,23 +128,28 @@ def solve(
     present("solve", solved, as_json, csv, latex, plot)
 
 
+@click.command()
 @with_link(budget=False)
+@whole(
+    "--max-vertices",
+    f"Stop after N vertices.  [default for a link: all if (M − 1)·Q ≤ {WHOLE_FRONTIER}, "
+    f"else {FIRST_VERTICES}]",
+)
+@POINTS
+@_MAX_DELAY
+@CSV
+@LATEX
+@PLOT
+@JSON
 def frontier(
     problem: Problem | ModelProblem,
-    max_vertices: Annotated[
-        int | None,
-        whole(
-            "--max-vertices",
-            f"Stop after N vertices.  [default for a link: all if (M − 1)·Q ≤ {WHOLE_FRONTIER}, "
-            f"else {FIRST_VERTICES}]",
-        ),
-    ] = None,
-    points: Points = None,
-    max_delay: MaxDelay = None,
-    csv: Csv = None,
-    latex: Latex = None,
-    plot: Plot = None,
-    as_json: Json = False,
+    max_vertices: int | None,
+    points: int | None,
+    max_delay: str | None,
+    csv: Path | None,
+    latex: Path | None,
+    plot: Path | None,
+    as_json: bool,
 ) -> None:
     """List the vertices of the delay-power curve, or points on it, each with its thresholds."""
     with progress("points") as advance:
@@ -188,39 +165,28 @@ def frontier(
     present("frontier", traced, as_json, csv, latex, plot)
 
 
-def certify(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A file that --certificate wrote.")],
-    work_limit: Annotated[
-        int, whole("--work-limit", "The most work allowed. The default is about a minute.")
-    ] = WORK_LIMIT,
-    as_json: Json = False,
-) -> None:
-    """Check a certificate, with code that shares nothing with the solvers."""
-    text = read_text(file, max_bytes=MAX_CERTIFICATE_BYTES)
-    verdict = exact.certify(text, work_limit=work_limit)
-    if as_json:
-        print_document("certify", verdict._asdict())
-    else:
-        show(f"{'valid' if verdict.valid else 'not valid'}: {verdict.reason}")
-        if verdict.valid:
-            show_certified(json.loads(text))
-    raise typer.Exit(0 if verdict.valid else 1)
-
-
+@click.command()
 @with_link()
+@_MAX_DELAY
+@option("--overflow", "E", "Find the least buffer B with Pr{q > B} ≤ E.")
+@_QUANTILES
+@_DISTRIBUTION
+@_CERTIFICATE
+@CSV
+@LATEX
+@PLOT
+@JSON
 def design(
     problem: Problem | ModelProblem,
-    max_delay: MaxDelay = None,
-    overflow: Annotated[
-        str | None, option("--overflow", "E", "Find the least buffer B with Pr{q > B} ≤ E.")
-    ] = None,
-    quantiles: Quantiles = None,
-    distribution: Distribution = False,
-    certificate: Certificate = None,
-    csv: Csv = None,
-    latex: Latex = None,
-    plot: Plot = None,
-    as_json: Json = False,
+    max_delay: str | None,
+    overflow: str | None,
+    quantiles: str | None,
+    distribution: bool,
+    certificate: Path | None,
+    csv: Path | None,
+    latex: Path | None,
+    plot: Path | None,
+    as_json: bool,
 ) -> None:
     """Size a link: the power for a mean delay or a loss, the buffer, and how long packets wait."""
     delay = number(max_delay, "--max-delay")
@@ -235,19 +201,30 @@ def design(
     present("design", designed, as_json, csv, latex, plot)
 
 
+@click.command()
 @with_link()
+@_POLICY
+@_THRESHOLDS
+@RANDOMIZED
+@_PROBABILITY
+@_QUANTILES
+@_DISTRIBUTION
+@CSV
+@LATEX
+@PLOT
+@JSON
 def evaluate(
     problem: Problem | ModelProblem,
-    policy: PolicyFile = None,
-    thresholds: Thresholds = None,
-    randomized: Randomized = None,
-    probability: Probability = None,
-    quantiles: Quantiles = None,
-    distribution: Distribution = False,
-    csv: Csv = None,
-    latex: Latex = None,
-    plot: Plot = None,
-    as_json: Json = False,
+    policy: Path | None,
+    thresholds: str | None,
+    randomized: int | None,
+    probability: str | None,
+    quantiles: str | None,
+    distribution: bool,
+    csv: Path | None,
+    latex: Path | None,
+    plot: Path | None,
+    as_json: bool,
 ) -> None:
     """Evaluate your own policy, compare it with the optimum, and find how long packets wait."""
     if isinstance(problem, ModelProblem):
@@ -262,16 +239,24 @@ def evaluate(
     present("evaluate", scored, as_json, csv, latex, plot)
 
 
+@click.command()
 @with_link()
+@_POLICY
+@_THRESHOLDS
+@RANDOMIZED
+@_PROBABILITY
+@_SLOTS
+@seed(0)
+@JSON
 def simulate(
     problem: Problem | ModelProblem,
-    policy: PolicyFile = None,
-    thresholds: Thresholds = None,
-    randomized: Randomized = None,
-    probability: Probability = None,
-    slots: Slots = 10**6,
-    seed: Seed = 0,
-    as_json: Json = False,
+    policy: Path | None,
+    thresholds: str | None,
+    randomized: int | None,
+    probability: str | None,
+    slots: int,
+    seed: int,
+    as_json: bool,
 ) -> None:
     """Simulate the link slot by slot, under the optimal policy for a budget or under your own."""
     if isinstance(problem, ModelProblem):
@@ -282,37 +267,15 @@ def simulate(
     present("simulate", simulated.simulate(problem, given, slots, seed), as_json)
 
 
-@with_link(budget=False, bounds=False)
-def structure(
-    problem: Problem | ModelProblem,
-    statements: Annotated[
-        str, option("--statements", "LIST", "Judge these statements.")
-    ] = ",".join(STATEMENTS),
-    max_pieces: Annotated[
-        int, whole("--max-pieces", "Stop after this many pieces of the frontier.")
-    ] = MAX_PIECES,
-    as_json: Json = False,
-) -> None:
-    """Judge whether a model's optimal policies are threshold policies, along its whole frontier.
-
-    The exit status is 0 if each statement holds or is refuted, and 1 if one is undecided.
-    """
-    names = split_list(statements, "--statements")
-    with progress("pieces") as advance:
-        judged = judge(as_model_problem(problem), names, max_pieces, advance)
-    present("structure", judged, as_json)
-    raise typer.Exit(0 if judged.decided else 1)
-
-
-def figures(
-    folder: Annotated[
-        Path, typer.Argument(metavar="DIR", help="The folder to write to. It is made if need be.")
-    ],
-    format: Annotated[Picture, typer.Option(help=FORMAT_HELP)] = Picture.png,
-    slots: Slots = 10**6,
-    seed: Seed = 0,
-    as_json: Json = False,
-) -> None:
+@click.command()
+@click.argument(
+    "folder", type=PATH, metavar="DIR", help="The folder to write to. It is made if need be."
+)
+@choice("--format", PICTURES, FORMAT_HELP, default="png")
+@_SLOTS
+@seed(0)
+@JSON
+def figures(folder: Path, format: str, slots: int, seed: int, as_json: bool) -> None:
     """Draw the paper's two result figures, and write their data as CSV."""
     from proofs_check.studies import paper_figures
 

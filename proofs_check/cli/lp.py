@@ -3,19 +3,16 @@
 from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
 
-import typer
+import click
 
-from exact import LimitError
+from exact.core.errors import LimitError
 from exact.core.numbers import digits_of, human
+from exact.lp import Result, read_mps, solve
 from proofs_check.cli.memory import memory_limit
-from proofs_check.cli.options import Json, TimeLimit
+from proofs_check.cli.options import JSON, PATH, TIME_LIMIT
 from proofs_check.cli.outputs import print_document
 from proofs_check.io.output.terminal import note, progress, show, table
-
-if TYPE_CHECKING:
-    from exact.lp import Result
 
 _Vector = Mapping[str, Fraction] | None
 
@@ -30,20 +27,18 @@ _MEANING = {
 }
 
 
-def lp(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE.mps", help="Fixed or free MPS, which may be gzipped.")
-    ],
-    time_limit: TimeLimit = None,
-    as_json: Json = False,
-) -> None:
+@click.command()
+@click.argument(
+    "file", type=PATH, metavar="FILE.mps", help="Fixed or free MPS, which may be gzipped."
+)
+@TIME_LIMIT
+@JSON
+def lp(file: Path, time_limit: float | None, as_json: bool) -> None:
     """Solve any linear program exactly, with a proof of the outcome.
 
     Decimals are taken exactly. A dual is the change in the objective per unit rise of its
     constraint's right-hand side. The tables leave out rows of zeros; --json lists everything.
     """
-    from exact.lp import read_mps, solve
-
     with memory_limit(MAX_MEGABYTES, _IN_PYTHON):
         program = read_mps(file)
         note(*program.notes)
@@ -60,7 +55,7 @@ def lp(
         _show(result)
 
 
-def _require_printable(result: "Result") -> None:
+def _require_printable(result: Result) -> None:
     vectors = (field for field in vars(result).values() if isinstance(field, Mapping))
     digits = sum(digits_of(number) for vector in vectors for number in vector.values())
     if digits > MAX_JSON_DIGITS:
@@ -70,7 +65,7 @@ def _require_printable(result: "Result") -> None:
         )
 
 
-def _show(result: "Result") -> None:
+def _show(result: Result) -> None:
     summary: list[tuple[str, str]] = [("status", result.status)]
     if result.objective is not None:
         summary.append(("objective", human(result.objective)))

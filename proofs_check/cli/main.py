@@ -1,80 +1,74 @@
 """The entry point: the list of commands, and how a run ends."""
 
-import functools
 import os
 import sys
 import traceback
-from collections.abc import Callable
-from typing import Annotated, Any
+from collections import UserDict
+from importlib import import_module
+from typing import Any
 
-import typer
+import click
 
-from exact import InputError
-from proofs_check.cli import conformance_commands, derive, link_commands, lp, signals, verify
-from proofs_check.io.output.terminal import complain, show, spell_missing_characters
+from exact.core.errors import InputError
+from proofs_check.cli import signals
+from proofs_check.io.output.terminal import complain, spell_missing_characters
 
-COMMANDS: list[Callable[..., None]] = [
-    verify.verify,
-    derive.derive,
-    derive.formula,
-    link_commands.solve,
-    link_commands.frontier,
-    link_commands.certify,
-    link_commands.design,
-    link_commands.evaluate,
-    link_commands.simulate,
-    link_commands.structure,
-    link_commands.figures,
-    lp.lp,
-    conformance_commands.vectors,
-    conformance_commands.check,
-]
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
+_MODULES = {
+    "verify": "verify",
+    "derive": "derive",
+    "formula": "derive",
+    "solve": "link_commands",
+    "frontier": "link_commands",
+    "certify": "certify",
+    "design": "link_commands",
+    "evaluate": "link_commands",
+    "simulate": "link_commands",
+    "structure": "structure",
+    "figures": "link_commands",
+    "lp": "lp",
+    "vectors": "conformance_commands",
+    "check": "conformance_commands",
+}
 
 
-def _print_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
+class _Commands(UserDict[str, Any]):
+    """Loads only the command that is called, so that it starts at once."""
 
-        show(f"delaypower {version('delaypower')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """An exact verifier for Liu, Chen and Letaief's delay-optimal scheduling over a fading link.
-
-    The exit status is 0 for an answer, even "infeasible" or "the paper is wrong here". It is 1 if
-    what was checked failed or is undecided, and 2 for bad input or a limit.
-    """
+    def __getitem__(self, name: str) -> Any:
+        return getattr(import_module(f"proofs_check.cli.{self.data[name]}"), name)
 
 
-def _ending_quietly(command: Callable[..., None]) -> Callable[..., None]:
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
+class _Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> None:
         try:
             try:
-                command(**arguments)
+                super().invoke(ctx)
             finally:
                 sys.stdout.flush()
         except BaseException as error:
             status = _report(error)
             if status is None:
                 raise
-            raise typer.Exit(status) from None
+            raise SystemExit(status) from None
 
-    return run
+
+@click.group(
+    cls=_Program,
+    commands=_Commands(_MODULES),
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(
+    package_name="delaypower", message="delaypower %(version)s", help="Print the version."
+)
+def app() -> None:
+    """An exact verifier for Liu, Chen and Letaief's delay-optimal scheduling over a fading link.
+
+    The exit status is 0 for an answer, even "infeasible" or "the paper is wrong here". It is 1 if
+    what was checked failed or is undecided, and 2 for bad input or a limit.
+    """
 
 
 def _report(error: BaseException) -> int | None:
@@ -102,11 +96,6 @@ def _discard_output() -> None:
     """Python flushes once more as it exits, and would report the same failure then."""
     if sys.stdout is sys.__stdout__:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-
-
-for _command in COMMANDS:
-    _parser = derive.FormulaCommand if _command is derive.formula else None
-    app.command(cls=_parser)(_ending_quietly(_command))
 
 
 def main(arguments: list[str] | None = None) -> None:

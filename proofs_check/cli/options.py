@@ -1,78 +1,85 @@
 """Flags that mean the same in every command."""
 
-from enum import StrEnum
+import re
+from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any, TypeAlias
 
-import typer
+import click
 
-from exact import InputError
+from exact.core.errors import InputError
 from exact.core.numbers import finite_count, quoted, rational
 
+Decorator: TypeAlias = Callable[[Callable[..., None]], Callable[..., None]]
 
-def whole(flag: str, help: str) -> Any:
+PICTURES = ("png", "svg", "pdf")
+PATH = click.Path(readable=False, path_type=Path)
+
+
+def integer(least: int | None = None, most: int | None = None) -> Callable[[object], int | None]:
+    """The type of an integer, which may be typed as 3.0, since programs often print it so."""
+    return lambda text: click.IntRange(least, most)(click.INT(re.sub(r"\.0+$", "", str(text))))
+
+
+def option(flags: str, metavar: str, help: str, **settings: Any) -> Decorator:
+    """`flags` may list several spellings, and the parameter's name."""
+    return click.option(*flags.split(), metavar=metavar, help=help, show_default=True, **settings)
+
+
+def switch(flags: str, help: str) -> Decorator:
+    return click.option(*flags.split(), is_flag=True, help=help)
+
+
+def path(flags: str, help: str, metavar: str = "FILE") -> Decorator:
+    return option(flags, metavar, help, type=PATH)
+
+
+def choice(flag: str, names: tuple[str, ...], help: str, **settings: Any) -> Decorator:
+    return option(flag, "|".join(names), help, type=click.Choice(names), **settings)
+
+
+def whole(flag: str, help: str, default: int | None = None) -> Decorator:
     """A flag for a count from 1 up, which may be typed as 1e6."""
 
     def parse(text: str) -> int:
         try:
             return finite_count(text, flag, least=1)
         except InputError:
-            raise typer.BadParameter(
-                f"{quoted(text)} is not a whole number from 1 to 1e30."
-            ) from None
+            raise ValueError(f"{quoted(text)} is not a whole number from 1 to 1e30.") from None
 
-    return typer.Option(flag, parser=parse, metavar="N", help=help)
+    return option(flag, "N", help, type=parse, default=default)
 
 
-def option(flag: str, metavar: str, help: str, **settings: Any) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help, **settings)
+def seed(default: int | None) -> Decorator:
+    help = "The same seed gives the same output.  [default: 0]"
+    return click.option("--seed", metavar="N", help=help, type=integer(0), default=default)
 
 
 def number(text: str | None, flag: str) -> Fraction | None:
     return None if text is None else rational(text, flag)
 
 
-class Picture(StrEnum):
-    png = "png"
-    svg = "svg"
-    pdf = "pdf"
-
-
-# Its type and its default depend on the command.
-SEED = option(
-    "--seed", "N", "The same seed gives the same output.  [default: 0]", min=0, show_default=False
-)
 FORMAT_HELP = "The format of the output."
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
-Digits = Annotated[
-    int | None, whole("--digits", "Give certified bounds with a relative gap of at most 10^-N.")
-]
-Points = Annotated[
-    int | None,
-    option(
-        "--points",
-        "N",
-        "Take N points: for `frontier`, over the useful delays; otherwise budgets, evenly over "
-        "--budget A,B or over the whole frontier.",
-        min=1,
-    ),
-]
-Seed = Annotated[int, SEED]
-Csv = Annotated[Path | None, option("--csv", "FILE", "Write the table as CSV.")]
-Latex = Annotated[
-    Path | None, option("--latex", "FILE", "Write the table as LaTeX; for `verify`, the errata.")
-]
-Plot = Annotated[Path | None, option("--plot", "FILE", "Draw the result as .png, .svg or .pdf.")]
-TimeLimit = Annotated[
-    float | None,
-    option(
-        "--time-limit",
-        "SECONDS",
-        "Stop the simplex after this long.  [default: 300 for `solve`, inf for `lp`]",
-    ),
-]
-Randomized = Annotated[
-    int | None, option("--randomized", "STATE", "This state may also send at its threshold.")
-]
+JSON = switch("--json as_json", "Print one JSON document.")
+DIGITS = whole("--digits", "Give certified bounds with a relative gap of at most 10^-N.")
+POINTS = option(
+    "--points",
+    "N",
+    "Take N points: for `frontier`, over the useful delays; otherwise budgets, evenly over "
+    "--budget A,B or over the whole frontier.",
+    type=integer(1),
+)
+CSV = path("--csv", "Write the table as CSV.")
+LATEX = path("--latex", "Write the table as LaTeX; for `verify`, the errata.")
+PLOT = path("--plot", "Draw the result as .png, .svg or .pdf.")
+TIME_LIMIT = option(
+    "--time-limit",
+    "SECONDS",
+    "Stop the simplex after this long.  [default: 300 for `solve`, inf for `lp`]",
+    type=float,
+)
+RANDOMIZED = option(
+    "--randomized", "STATE", "This state may also send at its threshold.", type=integer()
+)

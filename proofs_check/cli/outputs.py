@@ -9,7 +9,7 @@ from typing import Any
 from exact import InputError
 from exact.core.files import FilePath
 from exact.link.json_forms import to_json
-from proofs_check.cli.options import Picture
+from proofs_check.cli.options import PICTURES
 from proofs_check.formats import format_of
 from proofs_check.io.output.terminal import note, print_json
 from proofs_check.problems import Request
@@ -24,7 +24,7 @@ def check_outputs(
     `outputs` are keyed by the names of their flags. None stands for a file that was not named.
     """
     written = {name: path for name, path in outputs.items() if path}
-    if "plot" in written and written["plot"].suffix.lower()[1:] not in list(Picture):
+    if "plot" in written and written["plot"].suffix.lower()[1:] not in PICTURES:
         raise InputError(f"--plot {written['plot']} must end in .png, .svg or .pdf.")
     used = [realpath(path) for path in (*written.values(), *inputs) if path]
     for name, path in written.items():

@@ -2,13 +2,13 @@
 
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
 from exact import InputError
 from exact.core.files import replacing
-from proofs_check.cli.options import Json, Latex, Seed
+from proofs_check.cli.options import JSON, LATEX, integer, option, path, seed, switch
 from proofs_check.cli.outputs import check_outputs
 from proofs_check.io.output.terminal import note, print_json, progress
 
@@ -16,50 +16,39 @@ if TYPE_CHECKING:
     from proofs_check.ledger.results import Ledger
 
 
+@click.command()
+@click.argument(
+    "ids",
+    nargs=-1,
+    metavar="[ID]...",
+    help="Show these claims in full: eq22, lemma1, theorem2, remark.",
+)
+@switch("--all every_claim", "List every claim with its verdict.")
+@switch("--obligations", "Show claims in full, with every step of their proofs.")
+@path("--erratum", "Write a short letter to the authors.", "FILE.tex")
+@path("--html", "Write the report as a web page.")
+@LATEX
+@path("--markdown", "Write the errata as Markdown.")
+@option("--instances", "N", "Random instances for each claim.", type=integer(), default=20)
+@option("--size", "N", "Check identities for M and Q up to 2 or 3.", type=integer(), default=2)
+@switch("--coq", "Have Coq prove the main theorems too. It needs coqc.")
+@path("--coq-folder", "Run --coq, and keep Coq's files in this folder.", "FOLDER")
+@seed(0)
+@JSON
 def verify(
-    ids: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[ID]...", help="Show these claims in full: eq22, lemma1, theorem2, remark."
-        ),
-    ] = None,
-    every_claim: Annotated[
-        bool, typer.Option("--all", help="List every claim with its verdict.")
-    ] = False,
-    obligations: Annotated[
-        bool,
-        typer.Option("--obligations", help="Show claims in full, with every step of their proofs."),
-    ] = False,
-    erratum: Annotated[
-        Path | None,
-        typer.Option("--erratum", metavar="FILE.tex", help="Write a short letter to the authors."),
-    ] = None,
-    html: Annotated[
-        Path | None, typer.Option("--html", metavar="FILE", help="Write the report as a web page.")
-    ] = None,
-    latex: Latex = None,
-    markdown: Annotated[
-        Path | None,
-        typer.Option("--markdown", metavar="FILE", help="Write the errata as Markdown."),
-    ] = None,
-    instances: Annotated[
-        int, typer.Option("--instances", metavar="N", help="Random instances for each claim.")
-    ] = 20,
-    size: Annotated[
-        int,
-        typer.Option("--size", metavar="N", help="Check identities for M and Q up to 2 or 3."),
-    ] = 2,
-    coq: Annotated[
-        bool, typer.Option("--coq", help="Have Coq prove the main theorems too. It needs coqc.")
-    ] = False,
-    coq_folder: Annotated[
-        Path | None,
-        typer.Option(
-            "--coq-folder", metavar="FOLDER", help="Run --coq, and keep Coq's files in this folder."
-        ),
-    ] = None,
-    seed: Seed = 0,
-    as_json: Json = False,
+    ids: tuple[str, ...],
+    every_claim: bool,
+    obligations: bool,
+    erratum: Path | None,
+    html: Path | None,
+    latex: Path | None,
+    markdown: Path | None,
+    instances: int,
+    size: int,
+    coq: bool,
+    coq_folder: Path | None,
+    seed: int,
+    as_json: bool,
 ) -> None:
     """Judge the paper's equations, theorems and prose claims, and say what is wrong.
 
@@ -69,7 +58,7 @@ def verify(
     from proofs_check.ledger import verification
     from proofs_check.ledger.report import console
 
-    wanted = verification.select(ids or ())
+    wanted = verification.select(ids)
     if erratum and ids:
         raise InputError("The letter speaks for the whole paper, so --erratum takes no ids.")
     reports = {"html": html, "latex": latex, "markdown": markdown}
@@ -101,7 +90,7 @@ def verify(
         console.show_in_full(ledger, obligations=obligations)
     else:
         console.show_findings(ledger)
-    raise typer.Exit(0 if ledger.decided and is_complete else 1)
+    raise SystemExit(0 if ledger.decided and is_complete else 1)
 
 
 def _covered_by_coq(wanted: list[str]) -> int:

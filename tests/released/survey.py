@@ -19,7 +19,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-import typer.main
+import click
 
 import exact
 from proofs_check import conformance, verify
@@ -155,11 +155,10 @@ def _parameters(name, function):
 
 
 def command_line():
-    root = typer.main.get_command(app)
-    for title, command in {"": root, **root.commands}.items():
+    for title, command in {"": app, **app.commands}.items():
         name = f"delaypower {title}".strip()
         yield name
-        context = typer.Context(command)
+        context = click.Context(command)
         arguments = [x for x in command.params if x.param_type_name == "argument"]
         for x in command.params:
             flags = (

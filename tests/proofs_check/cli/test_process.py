@@ -7,13 +7,12 @@ import sys
 from collections import defaultdict
 
 import pytest
-import typer.main
 
 from proofs_check.cli.main import app
 
 COMMAND = [sys.executable, "-m", "proofs_check"]
 LINK = ["--alpha", "1/2", "--eta", "1/4,1/2,1/4", "--power", "1,2,3"]
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = app.commands
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
@@ -54,7 +53,7 @@ def test_ctrl_c_ends_quietly_while_libraries_load():
 import signal, sys
 from proofs_check.__main__ import run
 signal.signal(signal.SIGINT, signal.default_int_handler)
-sys.addaudithook(lambda event, about: (event, about[:1]) == ("import", ("typer",)) and stop())
+sys.addaudithook(lambda event, about: (event, about[:1]) == ("import", ("click",)) and stop())
 stop = lambda: signal.raise_signal(signal.SIGINT)
 run()
 """
