@@ -15,7 +15,7 @@ from typing import NamedTuple
 ENOUGH_SECONDS = 5  # a contender that has used this much gets no further round
 BATCH_SECONDS = 0.02  # a quicker call is repeated until it has used this much
 
-DELAYPOWER = [sys.executable, "-c", "from proofs_check.cli.main import main; main()"]
+DELAYPOWER = [sys.executable, "-c", "from proofs_check.__main__ import run; run()"]
 # Keeps compiled modules in the scratch folder, whether or not the checkout may hold them.
 BYTECODE = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": "bytecode"}
 

@@ -13,7 +13,7 @@ from proofs_check.cli.options import FORMAT_HELP, JSON, RANDOMIZED, integer, opt
 from proofs_check.io.output.terminal import print_json, show
 from proofs_check.io.values import split_list
 
-_FORMATS = ("text", "latex", "python", "c", "matlab")
+FORMATS = ("text", "latex", "python", "c", "matlab")
 _QUANTITY = click.argument(
     "quantity",
     help="pi (the stationary distribution), an entry such as pi0, delay, power, phi1, theta1, "
@@ -43,9 +43,9 @@ class _FormulaCommand(click.Command):
 @switch("--steps", "Show the work, from the balance equations on.")
 @option(
     "--format",
-    "|".join(_FORMATS),
+    "|".join(FORMATS),
     FORMAT_HELP,
-    type=click.Choice(_FORMATS, case_sensitive=False),
+    type=click.Choice(FORMATS, case_sensitive=False),
     default="text",
 )
 @JSON

@@ -3,7 +3,7 @@ from fractions import Fraction as F
 
 import pytest
 
-from proofs_check.cli.derive import Format
+from proofs_check.cli.derive import FORMATS as OFFERED
 from symbolic.derivation.export import FORMATS
 
 PAPER = {"alpha": F(1, 2), "eta1": F(1, 4), "eta2": F(1, 2), "eta3": F(1, 4)}
@@ -12,7 +12,7 @@ OPTIMUM = ("--thresholds", "0,1,4", "--randomized", 2)
 
 
 def test_every_format_is_offered():
-    assert tuple(Format) == FORMATS
+    assert OFFERED == FORMATS
 
 
 @pytest.mark.parametrize(

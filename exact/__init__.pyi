@@ -1,0 +1,73 @@
+from .certificates import certificate, certify
+from .core.bounds import Bounds
+from .core.errors import InputError, LimitError
+from .core.numbers import decimal_text, exact_text, rational
+from .dispatch import (
+    enclose,
+    enclose_performance,
+    enclose_power,
+    evaluate,
+    frontier,
+    least_budget,
+    least_power,
+    simulate,
+    solve,
+)
+from .general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum, ModelPerformance
+from .general.model import Model
+from .general.policy import RatePolicy
+from .general.structure.results import Structure, smallest_counterexample, structure
+from .link.enclosure import Enclosure
+from .link.link import Link
+from .link.performance import Performance, evaluate_thresholds
+from .link.performance_bounds import PerformanceBounds
+from .link.policy import Policy, Randomized
+from .link.sizing import least_buffer
+from .link.solution import Floor, Infeasible, Optimum, Solution
+from .link.wait import Wait, wait_distribution, wait_quantiles
+from .threshold.vertices import Vertex
+
+__all__ = [
+    "Bounds",
+    "Enclosure",
+    "Floor",
+    "Infeasible",
+    "InputError",
+    "LimitError",
+    "Link",
+    "Model",
+    "ModelEnclosure",
+    "ModelInfeasible",
+    "ModelOptimum",
+    "ModelPerformance",
+    "Optimum",
+    "Performance",
+    "PerformanceBounds",
+    "Policy",
+    "Randomized",
+    "RatePolicy",
+    "Solution",
+    "Structure",
+    "Vertex",
+    "Wait",
+    "certificate",
+    "certify",
+    "decimal_text",
+    "enclose",
+    "enclose_performance",
+    "enclose_power",
+    "evaluate",
+    "evaluate_thresholds",
+    "exact_text",
+    "frontier",
+    "least_budget",
+    "least_buffer",
+    "least_power",
+    "rational",
+    "simulate",
+    "smallest_counterexample",
+    "solve",
+    "structure",
+    "wait_distribution",
+    "wait_quantiles",
+]

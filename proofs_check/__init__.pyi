@@ -1,0 +1,5 @@
+from .ledger.results import ClaimResult, Evidence, Ledger, Verdict
+from .ledger.user_claims.checking import check_claim
+from .ledger.verification import verify
+
+__all__ = ["ClaimResult", "Evidence", "Ledger", "Verdict", "check_claim", "verify"]
