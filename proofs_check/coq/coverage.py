@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from proofs_check.coq import long_run
 from proofs_check.coq.statements import Statement, source, statement_of
-from proofs_check.ledger.claim import Claim, Reading
+from proofs_check.ledger.claim import Reading
 from proofs_check.paper.catalogue import CLAIMS
 
 PROOFS = {
@@ -19,6 +19,7 @@ PROOFS = {
     "TwoStateClaims": ("corollary6", "eq30", "eq31"),
     "BoundClaims": ("certificate", "floor"),
     "LongRunClaims": ("infinite-buffer", "all-policies"),
+    "PrintedClaims": ("printed-model",),
 }
 FILE_OF = {claim_id: file for file, ids in PROOFS.items() for claim_id in ids}
 
@@ -26,6 +27,7 @@ FILE_OF = {claim_id: file for file, ids in PROOFS.items() for claim_id in ids}
 WIDENED: dict[str, Callable[[Reading], list[Statement]]] = {
     "infinite-buffer": long_run.infinite_buffer,
     "all-policies": long_run.all_policies,
+    "printed-model": long_run.printed_model,
     "certificate": long_run.certificate,
     "floor": long_run.floor,
 }
@@ -33,6 +35,7 @@ _REACH = {
     "infinite-buffer": "for every M and Q, against every point of (17) with Q = ∞ and every policy",
     "all-policies": "for every M, from the slot dynamics: for a finite Q at any feasible budget, "
     "and for Q = ∞, with or without outage, at any budget above the floor",
+    "printed-model": "for every M, finite Q and feasible budget, from (1)–(3) as printed",
     "certificate": "for every M, for stationary distributions and for all policies, with a finite "
     "Q, and with Q = ∞ with or without outage",
     "floor": "for every M, for the points of (17), and with Q = ∞, with or without outage, for "
@@ -47,15 +50,14 @@ def reach(claim_id: str) -> str:
 
 def statements_file(judged: Mapping[str, tuple[Reading, ...]]) -> str:
     """The text of `Statements.v`. `judged` has the readings on which this run's verdicts rest."""
+    # A claim that was not asked for may share a file of proofs with one that was.
+    claims = {x: claim.correction or claim for x in FILE_OF for claim in [CLAIMS[x]()]}
 
     def statements(claim_id: str) -> list[Statement]:
-        readings = judged.get(claim_id) or _true_form(CLAIMS[claim_id]())
+        claim = claims[claim_id]
+        readings = judged.get(claim_id) or claim.conditional or claim.readings
         stated = WIDENED.get(claim_id, lambda reading: [statement_of(reading)])
         return [statement for reading in readings for statement in stated(reading)]
 
-    return source({file: {x: statements(x) for x in ids} for file, ids in PROOFS.items()})
-
-
-def _true_form(claim: Claim) -> tuple[Reading, ...]:
-    """For a claim that was not asked for, but shares a file of proofs with one that was."""
-    return _true_form(claim.correction) if claim.correction else claim.conditional or claim.readings
+    files = {file: {x: statements(x) for x in ids} for file, ids in PROOFS.items()}
+    return source(files, {claim_id: claim.title for claim_id, claim in claims.items()})

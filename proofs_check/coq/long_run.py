@@ -1,14 +1,14 @@
 """What Coq proves beyond the kernel's language: series, histories and long-run means.
 
 The formulas are still the kernel's terms. Only the words around them are Coq's, and `Model.v`
-defines those.
+and `Printed.v` define those.
 """
 
 from exact import checker
 from proofs_check.coq.printer import binders
 from proofs_check.coq.statements import USABLE, WITH_OUTAGE, Part, Phrase, Statement, statement_of
 from proofs_check.kernel.language import all_of, between, either, eq, every, total, variable, when
-from proofs_check.kernel.terms import INT, Operand, Term, substitute
+from proofs_check.kernel.terms import Operand, Term, substitute
 from proofs_check.ledger.claim import Reading
 from proofs_check.theory import link, points
 from proofs_check.theory.notation import (
@@ -40,9 +40,10 @@ from proofs_check.theory.notation import (
     y,
 )
 from symbolic import Order
-from symbolic.paper import dynamics, notation, substitution
+from symbolic.paper import dynamics, notation, printed, substitution
 
 _LINK = Phrase("Build_link {} {} {} {}", (alpha, M, eta, P))
+_SLOT, _NEXT = (notation.q, notation.a, notation.v), read(printed.q_next)
 _FINITE, _INFINITE = Phrase("Finite {}", (Q,)), Phrase("Infinite")
 
 
@@ -57,12 +58,22 @@ def all_policies(_: Reading) -> list[Statement]:
             (*link.SORTED_LINK, _feasible(_FINITE, p_max)),
             (_quantified("exists", [delay], "{}", _best(_FINITE)),),
         ),
-        Statement((*link.SORTED_LINK, *optimum), (_best(_FINITE), _follows_dynamics())),
+        Statement((*link.SORTED_LINK, *optimum), (_best(_FINITE), _serves_first())),
         Statement((*endless, _feasible(_INFINITE, lower)), (some_delay,), "is_outage_link"),
         Statement(
             (*endless, every(water_level, _fill() <= lower)), (some_delay,), "is_outage_link"
         ),
     ]
+
+
+def printed_model(_: Reading) -> list[Statement]:
+    """It also says that the queue of `Printed.v` is the transcription of (1)."""
+    feasible, best = (
+        Phrase(f"@Printed.{word} {{}} {{}} {{}}", (_LINK, Q, p_max))
+        for word in ("feasible", "threshold_policy_is_best")
+    )
+    follows = _in_each_slot(Phrase("Printed.queue {}", (Q,)), read(printed.EQ1))
+    return [Statement((*link.SORTED_LINK, feasible), (best, follows))]
 
 
 def infinite_buffer(reading: Reading) -> list[Statement]:
@@ -143,18 +154,20 @@ def _least_endless(least: Term) -> Phrase:
     return Phrase("{} /\\ {}", (attained, unbeaten))
 
 
-def _follows_dynamics() -> Phrase:
-    """While nothing is dropped, the queue of `Model.v` is that of (1), serving first."""
-    slot = (notation.q, notation.a, notation.v)
-    after = variable("q_next", INT)
-    same = when(after <= Q, eq(after, read(dynamics.next_queue(*slot, Order.SERVE_FIRST))))
+def _serves_first() -> Phrase:
+    """While nothing is dropped, the queue of `Model.v` is that of a link that serves first."""
+    same = eq(_NEXT, read(dynamics.next_queue(*_SLOT, Order.SERVE_FIRST)))
+    return _in_each_slot(Phrase("queue"), when(_NEXT <= Q, same))
+
+
+def _in_each_slot(queue: Phrase, update: Term) -> Phrase:
     text = (
-        "forall (past : history) (s : slot), let {} := queue past in "
+        "forall (past : history) (s : slot), let {} := {} past in "
         "let {} := Z.b2z (arrived s) in let {} := Z.b2z (sent s) in "
-        "let {} := queue (s :: past) in {}"
+        "let {} := {} (s :: past) in {}"
     )
-    variables = (*map(read, slot), after)
-    return Phrase(text, (*variables, same), variables)
+    q, a, v = map(read, _SLOT)
+    return Phrase(text, (q, queue, a, v, _NEXT, queue, update), (q, a, v, _NEXT))
 
 
 def _h(value: Term, price: Operand = beta) -> Term:

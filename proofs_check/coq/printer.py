@@ -1,7 +1,7 @@
 """The kernel's terms in Coq's syntax, over Z and R and the definitions of `Model.v`.
 
-A formula is printed as it is, except that a ≥ b becomes b ≤ a, and that a sum or a product is
-reordered to read as on paper: i + 1, a - b, a / b. Anything unknown is an error.
+A formula is printed as it is, except that a ≥ b becomes b ≤ a, and that a sum or a product reads
+as on paper: i + 1, a - b, a / b, with no factor 1 and no term 0. Anything unknown is an error.
 """
 
 import re
@@ -165,7 +165,8 @@ def _opposite(term: Term) -> Term | None:
 
 
 def _sum(terms: tuple[Term, ...], sort: str) -> Text:
-    ordered = sorted(terms, key=lambda x: (_opposite(x) is not None, x.op == "number"))
+    kept = (x for x in terms if as_term(0) not in (x.args if x.op == "*" else [x]))
+    ordered = sorted(kept, key=lambda x: (_opposite(x) is not None, x.op == "number"))
     text = _number(ordered[0], sort, _SUM) if ordered else "0"
     for term in ordered[1:]:
         opposite = _opposite(term)
@@ -175,7 +176,7 @@ def _sum(terms: tuple[Term, ...], sort: str) -> Text:
 
 
 def _product(factors: tuple[Term, ...], sort: str) -> Text:
-    above = [x for x in factors if x.op != "inverse"]
+    above = [x for x in factors if x.op != "inverse" and x is not as_term(1)]
     below = [x.args[0] for x in factors if x.op == "inverse"]
     sign = "- " if above[1:] and above[0] is as_term(-1) else ""
     text = sign + (" * ".join(_number(x, sort, _APPLIED) for x in above[bool(sign) :]) or "1")

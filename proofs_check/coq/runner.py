@@ -33,7 +33,8 @@ def version() -> str:
     if shutil.which("coqc") is None:
         raise InputError(
             "The check by Coq needs the program coqc, which is not on the PATH. On Debian or "
-            "Ubuntu, install it with `sudo apt-get install coq`. Version 8.16 is the one tested."
+            "Ubuntu, install it with `sudo apt-get install coq`. Version 8.16 is the one tested; "
+            "the program rocq of Rocq 9 is not used."
         )
     try:
         return _coqc(Path.cwd(), "-print-version").split()[0]

@@ -33,8 +33,10 @@ _HEADER = """\
 (** The statements that Coq proves, as `delaypower verify --coq` printed them. *)
 
 From DelayPower Require Import Model.
+From DelayPower Require Printed.
 """
 _PROVIDED = "optimum_is_provided"
+_EXAMPLE_BUFFER = 100
 _LINK = (alpha, xi, M, eta, P, Q)
 # Other variables come in this order, and then by name.
 _ORDER = ("p_max", "g", "f", "y", "pi", "D_bar", "P_bar", "t", "m_tilde", "z", "Gamma")
@@ -46,7 +48,7 @@ _RIVAL = marked("rival", g, f, y, pi, delay, power)
 
 @dataclass(frozen=True)
 class Phrase:
-    """Words of `Model.v`, which the kernel lacks. Each {} in the text stands for one part."""
+    """Words of Coq's definitions, which the kernel lacks. Each {} stands for one part."""
 
     text: str
     parts: tuple["Term | Phrase", ...] = ()
@@ -76,46 +78,49 @@ def statement_of(reading: Reading) -> Statement:
     return Statement(reading.assumed, (*reading.statements, *dict.fromkeys(conditions)), example)
 
 
-def _recurring() -> dict[str, Term]:
-    """Statements that get a name, each before those that use it."""
-    return {
-        "is_link": all_of(*link.ANY_LINK),
-        "is_link_with_outage": WITH_OUTAGE,
-        "is_sorted": all_of(link.OCCURS, link.SORTED),
-        "is_policy": program.is_policy(),
-        "is_point": points.is_point(),
-        "is_feasible": points.is_feasible(),
-        "is_unbeaten": points.is_unbeaten(),
-        "are_ordered": thresholds.VALID,
-        "has_threshold_form": thresholds.has_threshold_form(),
-        "is_last_sender": thresholds.LAST,
-        "are_factors": all_of(*closed_forms.definitions().values()),
-    }
+def _recurring() -> list[tuple[str, str, Term]]:
+    """Statements that get a name and a title, each before those that use it."""
+    factors = all_of(*closed_forms.definitions().values())
+    return [
+        ("is_link", "A link of the paper", all_of(*link.ANY_LINK)),
+        ("is_link_with_outage", "A link whose usable states can carry its traffic", WITH_OUTAGE),
+        ("is_sorted", "Every state occurs, in order of power", all_of(link.OCCURS, link.SORTED)),
+        ("is_policy", "(13), but for its budget", program.is_policy()),
+        ("is_point", "(17), but for its budget", points.is_point()),
+        ("is_feasible", "Some point of (17) keeps the budget", points.is_feasible()),
+        ("is_unbeaten", "No point within the budget has less delay", points.is_unbeaten()),
+        ("are_ordered", "Thresholds that start at 0 and never fall", thresholds.VALID),
+        ("has_threshold_form", "(18), with the budget spent", thresholds.has_threshold_form()),
+        ("is_last_sender", "Γ of (19)", thresholds.LAST),
+        ("are_factors", "χ, the corrected φ1 and φ2, θ and ν", factors),
+    ]
 
 
 def coq_name(claim_id: str) -> str:
     return claim_id.replace("-", "_")
 
 
-def source(files: Mapping[str, Mapping[str, Sequence[Statement]]]) -> str:
-    """`Statements.v`, from the statements of each claim in each file of proofs.
+def source(
+    files: Mapping[str, Mapping[str, Sequence[Statement]]], titles: Mapping[str, str]
+) -> str:
+    """`Statements.v`, from the statements and the title of each claim in each file of proofs.
 
     It has a definition for each claim, and for each file one that says that all the assumptions
     of its claims can be met.
     """
     writer, definitions = _Writer(), [_HEADER]
-    definitions += [writer.abbreviation(*named) for named in _recurring().items()]
+    definitions += [writer.abbreviation(*named) for named in _recurring()]
     # Every claim about the optimum of Theorem 2 also says that there is one.
     provided = statement_of(structure.some_optimum())
-    definitions.append(
-        _definition(_PROVIDED, [writer.theorem(provided), *writer.examples([provided])])
-    )
+    both = writer.theorem(provided), *writer.examples([provided])
+    definitions.append(_definition(_PROVIDED, "Some optimum has the threshold form", both))
     for file, claims in files.items():
         for claim_id, statements in claims.items():
             texts = (f"  {_PROVIDED}" if x == provided else writer.theorem(x) for x in statements)
-            definitions.append(_definition(coq_name(claim_id), texts))
+            definitions.append(_definition(coq_name(claim_id), titles[claim_id], texts))
         every_statement = [x for statements in claims.values() for x in statements if x != provided]
-        definitions.append(_definition(f"{file}_example", writer.examples(every_statement)))
+        title = f"The hypotheses of {', '.join(map(coq_name, claims))} can be met"
+        definitions.append(_definition(f"{file}_example", title, writer.examples(every_statement)))
     return "\n".join(definitions)
 
 
@@ -123,16 +128,15 @@ class _Writer:
     def __init__(self) -> None:
         self.named: dict[Term, str] = {}
 
-    def abbreviation(self, title: str, term: Term) -> str:
+    def abbreviation(self, called: str, title: str, term: Term) -> str:
         variables = _variables([term])
         parts = term.args if term.op == "and" else [term]
         body = _lines((self._text(part) for part in parts), " /\\")
         for names in ({}, _RIVAL):
             arguments = (name(names.get(x, x)) for x in variables)
-            self.named[substitute(term, names)] = " ".join((title, *arguments))
-        return (
-            f"{_lines([f'Definition {title} {binders(variables)} : Prop :='], '', '')}\n{body}.\n"
-        )
+            self.named[substitute(term, names)] = " ".join((called, *arguments))
+        head = _lines([f"Definition {called} {binders(variables)} : Prop :="], "", "")
+        return f"{_comment(title)}{head}\n{body}.\n"
 
     def theorem(self, statement: Statement) -> str:
         opening = self._opening("forall", statement.assumed, statement.concluded, " ->")
@@ -141,7 +145,9 @@ class _Writer:
     def examples(self, statements: Sequence[Statement]) -> Iterator[str]:
         """On each example link, the assumptions of all its statements hold together."""
         for example in dict.fromkeys(x.example for x in statements):
-            parts = (part for x in statements if x.example == example for part in x.assumed)
+            parts = [part for x in statements if x.example == example for part in x.assumed]
+            if Q in _variables(parts):
+                parts.append(eq(Q, _EXAMPLE_BUFFER))
             fixed = Phrase(f"{example} {{}} {{}} {{}} {{}}", (alpha, M, eta, P))
             yield self._opening("exists", (fixed, *dict.fromkeys(parts)), (), " /\\")
 
@@ -184,10 +190,16 @@ def _variables(parts: Iterable[Part]) -> list[Term]:
     return sorted(free, key=lambda x: (first.get(name(x), len(first)), name(x)))
 
 
-def _definition(title: str, parts: Iterable[str]) -> str:
+def _definition(called: str, title: str, parts: Iterable[str]) -> str:
     texts = list(parts)
     body = "\n  /\\\n".join(f"  ({text.lstrip()})" for text in texts) if texts[1:] else texts[0]
-    return f"Definition {title} : Prop :=\n{body}.\n"
+    return f"{_comment(title)}Definition {called} : Prop :=\n{body}.\n"
+
+
+def _comment(title: str) -> str:
+    """The title, with nothing in it that could open a comment or a string, or close this one."""
+    words = re.sub(r'(?<=\()(?=\*)|(?<=\*)(?=\))|"', " ", title)
+    return textwrap.fill(f"(** {words}. *)", 92, subsequent_indent="    ") + "\n"
 
 
 def _lines(texts: Iterable[str], sign: str, indent: str = "  ") -> str:

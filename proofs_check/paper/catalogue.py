@@ -73,6 +73,7 @@ CLAIMS: dict[str, Callable[[], Claim]] = {
     "arrival-rate": arrivals.arrival_rate,
     "infinite-buffer": long_run.infinite_buffer,
     "all-policies": long_run.all_policies,
+    "printed-model": long_run.printed_model,
     "certificate": certificate.certificate,
     "floor": certificate.floor,
 }

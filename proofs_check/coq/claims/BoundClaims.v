@@ -82,8 +82,8 @@ Proof.
   red. parts.
   - take_link. intros y pi D W L (Y & _ & _ & ->)%point_iff. split; [|lra].
     destruct (padded_point Y) as (pi' & y' & Y' & _ & powers).
-    rewrite <- (least_cost_usable 1 L no_outage), <- fill_is.
-    apply (endless_floor L Y' powers).
+    have bound := (endless_floor L Y' powers). rewrite fill_is in bound.
+    unfold outage in bound. rewrite <- usable_is_total, no_outage in bound. lra.
   - take_link_with_outage. intros y pi W L [Y powers]%endless_iff.
     have bound := (endless_floor L Y powers). now rewrite fill_is in bound.
   - take_link_with_outage. intros D W L achieved.

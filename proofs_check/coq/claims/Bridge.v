@@ -151,8 +151,13 @@ Qed.
 
 (** The floor, as the checker writes it. *)
 Lemma fill_is L :
-  fill L = 0 / alpha + alpha * least_cost 1 L - (1 - alpha) * (L - least_cost 1 L).
-Proof. rewrite least_cost_is. unfold fill, Rdiv. ring. Qed.
+  let H := Sum 1 M (fun m => eta m * (if Rleb L (P m) then L else P m)) + outage * L in
+  fill L = alpha * H - (1 - alpha) * (L - H).
+Proof.
+  intros H. replace H with (least_cost 1 L).
+  - rewrite least_cost_is. unfold fill. ring.
+  - unfold H, least_cost. f_equal. apply Sum_ext. intros. now rewrite Rmult_1_l.
+Qed.
 
 (** * Policies *)
 

@@ -1,7 +1,8 @@
 (** The definitions that a reader must believe. This file has no proofs.
 
-    The statements that `delaypower verify --coq` prints use these definitions
-    and Coq's standard library, and nothing else. *)
+    The statements that `delaypower verify --coq` prints use Coq's standard
+    library, these definitions, and the other files of definitions that they
+    name at their top. *)
 
 From Coq Require Export ZArith List Rbase Rfunctions Rpower.
 Open Scope R_scope.
@@ -66,7 +67,9 @@ Definition history := list slot.
     channel state, and gives the probability of sending. *)
 Definition policy := history -> bool -> Z -> R.
 
-(** The queue starts empty and follows (1), for a policy that drops nothing. *)
+(** The queue starts empty. It serves first: a full buffer keeps an arrival if
+    it sends in the same slot. The paper's (1) drops that arrival, and Printed.v
+    has that model. Nothing is dropped here, since [lossless] bounds the queue. *)
 Fixpoint queue (past : history) : Z :=
   match past with
   | nil => 0

@@ -118,6 +118,11 @@ class Samples:
         return [case for x in small for case in horizons.variants(x.link, x.budget)]
 
     @cached_property
+    def printed_horizons(self) -> list[Instance]:
+        small = (x for x in self.solutions if x.link not in links.LARGE)
+        return [horizons.horizon(x.link, x.budget, Order.DROP_FIRST) for x in small]
+
+    @cached_property
     def floors(self) -> list[Instance]:
         """A budget below the floor, then feasible ones."""
         feasible = (optima.cheapest(x.link, x.budget, x.meanings) for x in self.solutions)

@@ -68,6 +68,12 @@ def policy_values(policy: Policy) -> Meanings:
     return {paper.g: table(policy.g), paper.f: table([*policy.f, policy.f[-1]])}
 
 
+def next_queue(queue: int, arrived: int, sent: int, buffer: Any, order: Order) -> int:
+    if order is Order.DROP_FIRST:
+        return int(min(queue + arrived, buffer)) - sent
+    return int(min(queue + arrived - sent, buffer))
+
+
 def chains(link: Link, policy: Policy, order: Order) -> list[Meanings]:
     """The policy's chain under its stationary distributions; served first, as `exact` finds it."""
     size, alpha = int(link.buffer), mpq(link.alpha)
@@ -78,7 +84,7 @@ def chains(link: Link, policy: Policy, order: Order) -> list[Meanings]:
     for i, m, a, v in product(range(size + 1), range(link.states), (0, 1), (0, 1)):
         send = mpq(policy.g[i][m] if a else policy.f[i][m] if i else 0)
         chance = (alpha if a else 1 - alpha) * (send if v else 1 - send)
-        after = min(i + a, size) - v if order is Order.DROP_FIRST else min(i + a - v, size)
+        after = next_queue(i, a, v, size, order)
         sends[i, m + 1] += chance * v
         moves[i, after] += chance * eta[m]
         spent[i] += chance * eta[m] * costs[m] * v

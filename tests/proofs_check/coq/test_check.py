@@ -10,20 +10,21 @@ from pathlib import Path
 
 import pytest
 from filelock import FileLock
-from sympy import Eq, ceiling, floor
+from sympy import Eq, Min, ceiling, floor
 
 from exact import checker
 from proofs_check.coq import coverage, runner
 from proofs_check.theory.lemmas import start_run
 from symbolic.paper import dynamics, printed, substitution, thresholds, two_states
-from symbolic.paper.notation import M, m, m_tilde, mu, xi
+from symbolic.paper.notation import M, Q, a, m, m_tilde, mu, q, v, xi
 
 pytestmark = pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not installed")
 
 # The claims that hold as printed or under a hypothesis, and those that needed a correction.
 STANDING = (
     "eq7 eq8 eq15 lemma1 eq16 eq17 theorem2 eq18 corollary3 eq19 eq23 eq24 eq25 eq26 theorem5 eq28 "
-    "eq29 eq30 threshold-optimal trial-thresholds infinite-buffer all-policies certificate floor"
+    "eq29 eq30 threshold-optimal trial-thresholds infinite-buffer all-policies certificate floor "
+    "printed-model"
 )
 CORRECTED = "eq21 eq22 theorem4 eq27 corollary6 eq31 remark"
 
@@ -95,6 +96,7 @@ def test_an_error_in_a_formula_breaks_the_proofs_that_use_it(quick, monkeypatch,
         "eq29": (printed, "EQ29", swapped),
         "eq31": (two_states, "THRESHOLD", two_states.THRESHOLD.replace(ceiling, floor) + 1),
         "certificate": (checker, "level_bound", lambda *x: level_bound(*x) + 1),
+        "printed-model": (printed, "EQ1", Eq(printed.q_next, Min(q + a - v, Q))),
         "all-policies": (dynamics, "next_queue", lambda *x: next_queue(*x) + 1),
     }
     for change in planted.values():

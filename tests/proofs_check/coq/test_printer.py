@@ -1,12 +1,13 @@
 """Coq reads a printed term as the kernel means it."""
 
+import re
 import shutil
 from random import Random
 
 import pytest
 from gmpy2 import mpq
 
-from proofs_check.coq import runner
+from proofs_check.coq import coverage, runner
 from proofs_check.coq.printer import Unprintable, proposition
 from proofs_check.kernel.language import either, eq, every, product, some, total, variable, when
 from proofs_check.kernel.terms import BOOL, INT, Term, as_term, make
@@ -101,3 +102,14 @@ def test_quantifiers_and_real_tests_are_printed_as_written_by_hand(term, text):
 def test_what_coq_would_misread_is_refused(term):
     with pytest.raises(Unprintable):
         proposition(term, {})
+
+
+def test_each_statement_has_its_title_and_no_noise():
+    text = coverage.statements_file({})
+    assert not re.search(r"(?<!\*\))\nDefinition ", text)
+    assert "(** Local balance. *)\nDefinition eq7 " in text
+    words = " ".join(text.split())
+    assert not re.search(r"[ (](0 [/*]|1 \*) ", words)
+    examples = re.findall(r"exists \(alpha[^,]*\(Q : Z\),(.*?)exists", words)
+    assert len(examples) >= len(coverage.PROOFS) - 1
+    assert all("(Q = 100)%Z" in x for x in examples)

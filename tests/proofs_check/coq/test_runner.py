@@ -113,7 +113,8 @@ def test_a_folder_with_files_is_left_alone(cli, tmp_path):
 
 def test_the_definitions_stand_apart_and_every_lemma_has_a_comment():
     sources = runner.shipped_sources()
-    assert not re.search(r"\b(Proof|Lemma|Theorem|Ltac|Notation [\"(]|Axiom)\b", sources["Model"])
+    definitions = sources["Model"] + sources["Printed"]
+    assert not re.search(r"\b(Proof|Lemma|Theorem|Ltac|Notation [\"(]|Axiom)\b", definitions)
     for name, text in sources.items():
         assert not re.search(r"(?<!\*\))\n(Lemma|Theorem) ", text), name
         assert max(map(len, text.splitlines())) <= 88, name

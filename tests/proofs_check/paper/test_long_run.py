@@ -1,4 +1,4 @@
-"""The two claims that only Coq proves: the kernel's tests of them can fail."""
+"""The claims that only Coq proves: the kernel's tests of them can fail."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -14,6 +14,7 @@ from proofs_check.ledger.instances.samples import Samples
 from proofs_check.ledger.judge import Judge
 from proofs_check.ledger.results import Verdict
 from proofs_check.paper.catalogue import CLAIMS
+from symbolic import Order
 
 SOLVE = exact.solve
 
@@ -46,6 +47,23 @@ def test_a_policy_that_is_not_optimal_refutes_all_policies(outage, monkeypatch):
 
     monkeypatch.setattr(exact, "solve", lazy)
     assert verdict("all-policies") is Verdict.REFUTED
+
+
+def test_under_1_as_printed_the_last_place_stays_free():
+    """With Q = 2 and one packet queued an arrival must be sent, though waiting would cost nothing:
+    the slot costs 1/α for the queue and α·(1 + 4 + 3)/4 for the power."""
+    cost = horizons._least_cost(papers_link(2), Order.DROP_FIRST, 1, [0, 0, 0])
+    assert (cost(1, 0), cost(1, 1)) == (0, 3)
+    assert horizons._least_cost(papers_link(2), Order.SERVE_FIRST, 1, [0, 0, 0])(1, 1) == 2
+
+
+def test_a_wrong_delay_refutes_the_printed_model(monkeypatch):
+    def late(link, budget, **options):
+        best = SOLVE(link, budget, **options)
+        return replace(best, delay=best.delay + Fraction(1, 10**9))
+
+    monkeypatch.setattr(exact, "solve", late)
+    assert verdict("printed-model") is Verdict.REFUTED
 
 
 def test_a_wrong_delay_refutes_the_infinite_buffer(monkeypatch):

@@ -93,6 +93,7 @@ def test_errors_of_each_kind_are_planted_under_each_claim():
     assert set(CLAIMS) - {claim_id for claim_id, *_ in FORMULAS} == {
         "infinite-buffer",
         "all-policies",
+        "printed-model",
     }
 
 
