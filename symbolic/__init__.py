@@ -14,7 +14,7 @@ from symbolic.paper.dynamics import Order, free_policy, performance, transition_
 if TYPE_CHECKING:
     from symbolic.derivation.closed_forms import ClosedForms, closed_forms
     from symbolic.derivation.export import export_formula
-    from symbolic.derivation.quantities import Derivation, derive
+    from symbolic.derivation.request import Derivation, derive
     from symbolic.formula.check import check_formula
     from symbolic.formula.verdict import Counterexample, FormulaCheck
     from symbolic.general import ChainState, ModelChain, model_chain
@@ -44,7 +44,7 @@ __all__ = [
 _LATER = {
     "derivation.closed_forms": ("ClosedForms", "closed_forms"),
     "derivation.export": ("export_formula",),
-    "derivation.quantities": ("Derivation", "derive"),
+    "derivation.request": ("Derivation", "derive"),
     "formula.check": ("check_formula",),
     "formula.verdict": ("Counterexample", "FormulaCheck"),
     "general": ("ChainState", "ModelChain", "model_chain"),

@@ -5,6 +5,7 @@ The text of a formula without sums or indices is what `formula` reads.
 
 import re
 from collections.abc import Mapping
+from itertools import permutations
 from typing import Any
 
 from sympy import Expr, Symbol
@@ -53,8 +54,8 @@ class _Shared:
 
     def _print_And(self, both: Expr) -> str:
         """Write a ≤ i < b for a ≤ i and i < b."""
-        for first, second in (both.args, both.args[::-1]):
-            if first.rhs == second.lhs:
+        for first, second in permutations(both.args) if len(both.args) == 2 else ():
+            if first.is_Relational and second.is_Relational and first.rhs == second.lhs:
                 return f"{self._print(first)}{self._print(second)[len(self._print(first.rhs)) :]}"
         return self.conjunction.join(map(self._print, both.args))
 

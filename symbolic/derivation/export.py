@@ -4,13 +4,14 @@ import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sympy import Eq, Expr, Ne, Piecewise, Symbol, preorder_traversal, sstr
 
 from symbolic.algebra.printing import as_latex, as_text
-from symbolic.derivation import programs
-from symbolic.derivation.quantities import GENERAL, Derivation, critical_ratios, steps_of
+from symbolic.derivation import expressions, programs
+from symbolic.derivation.expressions import MAX_CHARACTERS
+from symbolic.derivation.quantities import GENERAL, Quantity, critical_ratios, steps_of
 from symbolic.derivation.simplification import shortest, stepwise
 from symbolic.derivation.steps import Step
 from symbolic.derivation.work import stages_of
@@ -18,7 +19,6 @@ from symbolic.errors import FormulaError, quoted
 from symbolic.paper.notation import alpha, i, xi
 
 FORMATS = ("text", "latex", *programs.LANGUAGES)
-MAX_CHARACTERS = 5_000_000
 
 _MAX_TYPESET = 50_000  # characters of LaTeX; more would stall a notebook
 
@@ -35,32 +35,39 @@ class _Block(NamedTuple):
     where: Sequence[Line] = ()
 
 
-def export_formula(derivation: Derivation, *, format: str = "text", steps: bool = False) -> str:
+def export_formula(derivation: Quantity | Any, *, format: str = "text", steps: bool = False) -> str:
     """The formulas as "text" or "latex", or as a function in "python", "c" or "matlab".
 
-    With `steps`, text and LaTeX show the work, from the balance equations to the result.
+    It takes what `derive` returns, or a SymPy expression such as a chain's delay, or a list, a
+    matrix or a mapping of those. With `steps`, text and LaTeX show the work of `derive`.
+
+    >>> import delaypower as dp
+    >>> print(dp.export_formula(dp.derive("pi0", [0, 1])).splitlines()[0])
+    pi0 = eta1*xi/(eta1*xi + eta2)
     """
     if format not in FORMATS:
         raise FormulaError(f"There is no format {quoted(format)}. Choose {', '.join(FORMATS)}.")
+    if not isinstance(derivation, Quantity):
+        if steps:
+            raise FormulaError("Only a result of `derive` has steps to show.")
+        return expressions.exported(derivation, format)
     if format in programs.LANGUAGES:
         if steps:
             raise FormulaError("The steps of a derivation can be shown as text or as LaTeX only.")
         return programs.program(derivation, programs.LANGUAGES[format])
     tex = format == "latex"
     blocks = [*_assumptions(derivation, tex), *(_work if steps else _results)(derivation, tex)]
-    return ("\n" * steps).join(map(_latex_block if tex else _text_block, blocks))
+    return ("\n" if steps else "").join(map(_latex_block if tex else _text_block, blocks))
 
 
-def for_notebook(derivation: Derivation) -> str | None:
+def for_notebook(derivation: Quantity) -> str | None:
     """LaTeX that Jupyter typesets, or None if it is too long."""
     latex = export_formula(derivation, format="latex")
     latex = latex.replace(r"\begin{align*}", r"$$\begin{aligned}")
     return latex.replace(r"\end{align*}", r"\end{aligned}$$") if len(latex) < _MAX_TYPESET else None
 
 
-def standalone(
-    derivation: Derivation, *, tex: bool = False, unit: Symbol | None = None
-) -> list[str]:
+def standalone(derivation: Quantity, *, tex: bool = False, unit: Symbol | None = None) -> list[str]:
     """Each formula with every step but xi written out, for the links where `unit` is 1 if given."""
     results, where = shortest(derivation, unit)
     lengths: dict[Symbol, int] = {}
@@ -82,7 +89,7 @@ def standalone(
     return [write(line.right, known) for line in result_lines(derivation, results)]
 
 
-def result_lines(derivation: Derivation, steps: Iterable[Step]) -> list[Line]:
+def result_lines(derivation: Quantity, steps: Iterable[Step]) -> list[Line]:
     """A line for each formula. An entry for the queue length i comes with its range."""
     entries = steps_of(derivation).entries if derivation.thresholds else {}
     lines: list[Line] = []
@@ -101,7 +108,7 @@ def _by_cases(left: Expr, right: Expr) -> list[Line]:
     return [Line(left, right)]
 
 
-def _assumptions(derivation: Derivation, tex: bool) -> Iterator[_Block]:
+def _assumptions(derivation: Quantity, tex: bool) -> Iterator[_Block]:
     if derivation.lossy:
         yield _Block(
             r"A transmission succeeds with probability $s > \alpha$, and otherwise its packet "
@@ -112,7 +119,7 @@ def _assumptions(derivation: Derivation, tex: bool) -> Iterator[_Block]:
         yield _Block(f"The thresholds are whole numbers with ${ordering}$.")
 
 
-def _results(derivation: Derivation, tex: bool) -> Iterator[_Block]:
+def _results(derivation: Quantity, tex: bool) -> Iterator[_Block]:
     units = critical_ratios(derivation)
     results, where = shortest(derivation)
     behind = [step for step in reversed(where) if step not in results]
@@ -127,7 +134,7 @@ def _results(derivation: Derivation, tex: bool) -> Iterator[_Block]:
 _NO_RATIO = r"if no $\chi$ is 1:"
 
 
-def _cases(derivation: Derivation, tex: bool) -> Iterator[_Block]:
+def _cases(derivation: Quantity, tex: bool) -> Iterator[_Block]:
     """What changes on the links where a ratio is 1."""
     for unit in critical_ratios(derivation):
         results, where = shortest(derivation, unit)
@@ -138,12 +145,12 @@ def _cases(derivation: Derivation, tex: bool) -> Iterator[_Block]:
             yield _Block(f"{heading[:-1]}, the same with:", result_lines(derivation, changed))
 
 
-def _condition(derivation: Derivation, relation: type, unit: Symbol, tex: bool) -> str:
+def _condition(derivation: Quantity, relation: type, unit: Symbol, tex: bool) -> str:
     write, rate = as_latex if tex else as_text, steps_of(derivation).critical_rate(unit)
     return f"if ${write(relation(unit, 1))}$, that is ${write(relation(alpha, rate))}$:"
 
 
-def _work(derivation: Derivation, tex: bool) -> Iterator[_Block]:
+def _work(derivation: Quantity, tex: bool) -> Iterator[_Block]:
     blocks = [
         _Block(reason, [line for sides in equations for line in _by_cases(*sides)])
         for reason, equations, _ in stages_of(derivation)
@@ -158,7 +165,8 @@ def _work(derivation: Derivation, tex: bool) -> Iterator[_Block]:
         phi_steps = [piece for entry in phis for piece in steps.pieces(entry.name)]
         ratios = steps.behind(step.value for step in phi_steps)
         shown = {(x.name, x.span): x for x in (*ratios, *phi_steps, *where, *results)}
-        policy += f", with state {derivation.randomized} randomized" * bool(derivation.randomized)
+        if derivation.randomized:
+            policy += f", with state {derivation.randomized} randomized"
         heading = f"Write these formulas out for the thresholds {policy}."
         blocks.append(_Block(heading, result_lines(derivation, shown.values())))
         if shortest(derivation) != in_steps:
@@ -181,7 +189,8 @@ def _text_block(block: _Block) -> str:
         return f"{equation}    ({as_text(line.condition)})"
 
     lines = list(map(written, block.lines))
-    lines += ["where"] * bool(block.where) + [f"  {written(line)}" for line in block.where]
+    if block.where:
+        lines += ["where", *(f"  {written(line)}" for line in block.where)]
     if block.heading:
         heading = re.sub(r"[$\\]", "", block.heading.replace(r"\tilde{m}", "m_tilde"))
         lines = [textwrap.fill(heading, 96), *(f"  {line}" for line in lines)]
@@ -195,6 +204,6 @@ def _latex_block(block: _Block) -> str:
             return equation
         return rf"{equation} \qquad ({as_latex(line.condition)})"
 
-    heading = f"{_capitalized(block.heading)}\n" * bool(block.heading)
+    heading = f"{_capitalized(block.heading)}\n" if block.heading else ""
     rows = " \\\\\n  ".join(map(written, (*block.lines, *block.where)))
     return heading + (f"\\begin{{align*}}\n  {rows}\n\\end{{align*}}\n" if rows else "\n")

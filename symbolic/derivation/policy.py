@@ -79,7 +79,7 @@ class Policy:
     def parameters(self) -> list[Symbol]:
         """The real symbols that the formulas may hold."""
         symbols = [alpha, *etas(self.states), *powers(self.states)]
-        return symbols + [SUCCESS] * self.lossy + [p_max] * bool(self.randomized)
+        return symbols + ([SUCCESS] if self.lossy else []) + ([p_max] if self.randomized else [])
 
     def least(self) -> dict[Expr, int]:
         """The least value that each threshold can take, given those below it."""

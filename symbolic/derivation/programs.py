@@ -7,14 +7,14 @@ from functools import partial
 
 from sympy import And, Expr, ccode, octave_code, sstr
 
-from symbolic.derivation.quantities import Derivation, listing_of, steps_of
+from symbolic.derivation.quantities import Quantity, listing_of, steps_of
 from symbolic.derivation.steps import Step
 from symbolic.errors import FormulaError
 from symbolic.paper.notation import i, j
 
 
 @dataclass(frozen=True)
-class _Function:
+class Function:
     name: str
     comment: list[str]
     reals: list[str]
@@ -33,7 +33,7 @@ class Language:
     """Templates for the statements that a function needs."""
 
     write: Callable[[Expr], str]
-    frame: Callable[[_Function], str]
+    frame: Callable[[Function], str]
     assign: str
     series: str
     variable: str
@@ -41,7 +41,7 @@ class Language:
     conjunction: str
 
 
-def program(derivation: Derivation, language: Language) -> str:
+def program(derivation: Quantity, language: Language) -> str:
     """The arguments are alpha, each eta, each P, and then s, p_max, the letters and i if any."""
     if not derivation.thresholds:
         raise FormulaError(
@@ -68,12 +68,12 @@ def program(derivation: Derivation, language: Language) -> str:
     else:
         outputs = list(derivation.names)
         body += [_statement(step, language) for step in results if step not in where]
-    reals = [x.name for x in steps.policy.parameters]
+    reals = [x.name for x in (*steps.policy.parameters, *steps.added_symbols)]
     if derivation.quantity == "lemma1":
         reals += [name for name, entry in steps.entries.items() if entry.stem == "y"]
-    integers = [x.name for x in steps.policy.letters] + [i.name] * is_by_level
+    integers = [x.name for x in steps.policy.letters] + ([i.name] if is_by_level else [])
     outputs = list(dict.fromkeys(outputs))
-    function = _Function(
+    function = Function(
         name=derivation.quantity,
         comment=list(_comment(derivation, outputs, is_by_level)),
         reals=reals,
@@ -99,10 +99,10 @@ def _statement(step: Step, language: Language) -> str:
     )
 
 
-def _comment(derivation: Derivation, outputs: list[str], is_by_level: bool) -> Iterator[str]:
+def _comment(derivation: Quantity, outputs: list[str], is_by_level: bool) -> Iterator[str]:
     policy = steps_of(derivation).policy
     what = ", ".join(outputs) if len(outputs) <= 4 else f"{outputs[0]}, ..., {outputs[-1]}"
-    what += " at queue length i" * is_by_level
+    what += " at queue length i" if is_by_level else ""
     what += f" for thresholds {', '.join(map(str, derivation.thresholds))}"
     needs = ["0 < alpha < s <= 1" if policy.lossy else "0 < alpha < 1"]
     needs.append("positive etas that sum to 1")
@@ -121,7 +121,7 @@ def _indented(lines: list[str], prefix: str = "    ") -> str:
     return "".join(f"{prefix}{line}".rstrip() + "\n" for line in lines)
 
 
-def _python(function: _Function) -> str:
+def _python(function: Function) -> str:
     first, *rest = function.comment
     results = ", ".join(function.results)
     body = [f'"""{first}', *rest, '"""', *function.body]
@@ -130,9 +130,9 @@ def _python(function: _Function) -> str:
     return f"def {function.name}({arguments}):\n{_indented(body)}"
 
 
-def _c(function: _Function) -> str:
+def _c(function: Function) -> str:
     arguments = [f"double {x}" for x in function.reals] + [f"int {x}" for x in function.integers]
-    body = [" ".join(f"(void){x};" for x in function.unused)] * bool(function.unused)
+    body = [" ".join(f"(void){x};" for x in function.unused)] if function.unused else []
     body += function.body
     if function.is_list:
         arguments.append(f"double out[{len(function.results)}]")
@@ -146,7 +146,7 @@ def _c(function: _Function) -> str:
     )
 
 
-def _matlab(function: _Function) -> str:
+def _matlab(function: Function) -> str:
     results = ", ".join(function.results)
     name = f"{function.name}_of"  # a file named pi.m or power.m would hide MATLAB's own function
     arguments = function.reals + function.integers

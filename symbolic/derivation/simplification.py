@@ -3,10 +3,11 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from sympy import Add, Expr, Mul, Rational, S, Symbol, count_ops, factor_terms
+from sympy import Add, Expr, Mul, Rational, S, Symbol, count_ops, factor_terms, fraction, together
 
+from symbolic.algebra.linear import solve_for
 from symbolic.algebra.rational import normal_form
-from symbolic.derivation.quantities import GENERAL, Derivation, Listing, listing_of, steps_of
+from symbolic.derivation.quantities import GENERAL, Listing, Quantity, listing_of, steps_of
 from symbolic.derivation.steps import Step
 from symbolic.paper.notation import XI, alpha, etas, powers, xi
 
@@ -14,7 +15,7 @@ _TIDIED_THRESHOLD, _TIDIED_LETTERS = 20, 6  # beyond these, common factors are n
 
 
 @lru_cache(maxsize=32)
-def shortest(derivation: Derivation, unit: Symbol | None = None) -> Listing:
+def shortest(derivation: Quantity, unit: Symbol | None = None) -> Listing:
     """The formulas on the links where the ratio `unit` is 1, or else where none is.
 
     Lowest terms are tried only for a small policy, since factoring has no bound on its time.
@@ -23,9 +24,11 @@ def shortest(derivation: Derivation, unit: Symbol | None = None) -> Listing:
         return listing_of(derivation)
     policy, in_steps = steps_of(derivation).policy, stepwise(derivation, unit)
     if unit is not None and policy.states == 2 and not policy.lossy:
-        # With χ = 1, the state that always sends has probability α.
+        # χ = 1 fixes the probability of the state that always sends. In the paper, that is α.
         cheap, dear = (etas(2)[state - 1] for state in policy.order)
-        results = in_steps.written_out(unit, {cheap: alpha, dear: 1 - alpha})
+        gap = together(steps_of(derivation).critical_rate(unit) - alpha)
+        share = solve_for(cheap, fraction(gap)[0].expand())
+        results = in_steps.written_out(unit, {cheap: share, dear: 1 - share})
         reduced = [replace(x, value=_positive(normal_form(x.value, states=2))) for x in results]
         return Listing(reduced, [])
     # A probability is a ratio of two large formulas.
@@ -38,7 +41,7 @@ def shortest(derivation: Derivation, unit: Symbol | None = None) -> Listing:
     return min(Listing(lowest, where), in_steps, key=_length)
 
 
-def stepwise(derivation: Derivation, unit: Symbol | None = None) -> Listing:
+def stepwise(derivation: Quantity, unit: Symbol | None = None) -> Listing:
     """The formulas in named steps, with common factors pulled out."""
     letters = [x for x in derivation.thresholds if isinstance(x, str)]
     numbers = [x for x in derivation.thresholds if isinstance(x, int)]

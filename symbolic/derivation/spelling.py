@@ -2,7 +2,7 @@
 
 import re
 
-_LETTERS = str.maketrans(
+LETTERS = str.maketrans(
     {"α": "alpha", "η": "eta", "ξ": "xi", "χ": "chi", "π": "pi", "θ": "theta", "ν": "nu"}
     | {"φ": "phi", "ϕ": "phi", "σ": "sigma", "β": "beta", "ρ": "rho", "τ": "tau"}
     | {"ᵢ": "_i", "ₜ": "_t"}
@@ -23,7 +23,7 @@ def canonical(written: str) -> str:
     """The stem and its indices: pi2, pi_t, phi1_2. Text that is no name is left as it is."""
     if not re.fullmatch(NAME, written, re.ASCII):
         return written
-    parts = re.findall(r"[^\W\d_]+|\d+", written.translate(_LETTERS))
+    parts = re.findall(r"[^\W\d_]+|\d+", written.translate(LETTERS))
     stem, *indices = parts
     joined = "_".join([_SYNONYMS.get(stem, stem), *indices])
     if indices and indices[0].isdigit():

@@ -10,18 +10,24 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
-from sympy import Dummy, Eq, Expr, Piecewise, S, Symbol, fraction, oo, together
+from sympy import Dummy, Eq, Expr, Piecewise, S, Symbol, Tuple, fraction, oo, together
+from sympy.core.function import AppliedUndef
 
-from symbolic.algebra.linear import solve_for
+from symbolic.algebra.linear import is_linear, solve_for
 from symbolic.derivation.entries import BY_LEVEL, BY_STATE, Span, all_entries
 from symbolic.derivation.policy import SUCCESS, Policy
 from symbolic.paper import substitution, thresholds
 from symbolic.paper.notation import (
     XI,
+    M,
+    P,
+    Q,
     alpha,
+    eta,
     f,
     g,
     i,
+    j,
     k,
     m,
     nu1,
@@ -38,6 +44,7 @@ from symbolic.paper.notation import (
 from symbolic.paper.stretches import Series, Stretches, ratio
 from symbolic.paper.substitution import Substitution, derive_substitution
 from symbolic.paper.thresholds import RANDOMIZED_LEVEL, ThresholdFormulas, derive_thresholds
+from symbolic.paper.work import require
 
 pi0 = Symbol("pi0")
 
@@ -47,10 +54,21 @@ OF_RANDOMIZED_STATE = (phi2(i), nu2, thresholds.sigma2, theta2)
 @cache
 def model(lossy: bool) -> tuple[Substitution, ThresholdFormulas]:
     """The general formulas of the paper's dynamics, or of those with transmissions that fail."""
-    if not lossy:
-        return substitution.PAPER, thresholds.PAPER
-    lemma = derive_substitution(SUCCESS)
-    return lemma, derive_thresholds(lemma)
+    lemma = derive_substitution(SUCCESS) if lossy else substitution.PAPER
+    formulas = derive_thresholds(lemma) if lossy else thresholds.PAPER
+    require(
+        lossy or formulas.top != Q,
+        "The queue can grow past every threshold, which only the lossy model provides for.",
+    )
+    # States are sorted by their thresholds here, so a state's number would not be the user's.
+    terms = Tuple(lemma.level, lemma.delay, lemma.power)
+    terms = terms.xreplace({x: Dummy() for x in (y(i, m), eta(m), P(m))})
+    require(
+        not terms.xreplace({(m, 1, M): (j, 1, M), (i, 0, Q): (i, 0, j)}).has(m, Q, AppliedUndef),
+        "A channel state may enter the means only through eta(m) and P(m), and the buffer only "
+        "as the limit of a sum.",
+    )
+    return lemma, formulas
 
 
 @dataclass(frozen=True)
@@ -75,6 +93,7 @@ class Steps:
     def __init__(self, policy: Policy) -> None:
         self.policy = policy
         self.lemma, self.formulas = model(policy.lossy)
+        self.added_symbols = sorted(substitution.PAPER.symbols - {alpha, xi}, key=str)
         self._at = self._stretches()
         # The ratios at whose value 1 a closed form is 0/0. At most one ratio of a link is 1.
         bounded = (x.ratio for x in self._at.series.values() if x.count != oo)
@@ -82,6 +101,9 @@ class Steps:
         self.entries = {entry.name: entry for entry in all_entries(policy, self._at)}
         self._recipes = self._all_recipes()
         self.pieces = cache(self._pieces)
+        taken = {x.name for x in (p_max, z, *policy.parameters, *policy.letters)}
+        for name in map(str, self.added_symbols):
+            require(name not in self and name not in taken, f"Their symbol {name} is in use here.")
 
     def __contains__(self, name: str) -> bool:
         return name in self._recipes or name in self.entries
@@ -107,7 +129,12 @@ class Steps:
 
     def critical_rate(self, unit: Symbol) -> Expr:
         """The arrival rate α at which this ratio is 1."""
-        return solve_for(alpha, fraction(together(self[unit].value.xreplace({xi: XI}) - 1))[0])
+        gap = fraction(together(self[unit].value.xreplace({xi: XI}) - 1))[0].expand()
+        require(
+            gap.has(alpha) and is_linear(gap, alpha),
+            f"With letters as thresholds, the case {unit} = 1 must be a linear equation in alpha.",
+        )
+        return solve_for(alpha, gap)
 
     def _written(self, formula: Expr, indices: dict[Symbol, Any] | None = None) -> Expr:
         return self._at.outside(self._at(formula, indices))
@@ -115,7 +142,7 @@ class Steps:
     def _stretches(self) -> Stretches:
         policy, formulas = self.policy, self.formulas
         at = Stretches(policy.rising, policy.order, policy.randomized)
-        at.meanings |= {x: x for x in (SUCCESS, pi0, z, nu1)}
+        at.meanings |= {x: x for x in (*self.lemma.symbols, pi0, z, nu1)}
         distribution = self._for_policy(formulas.pi)
         if policy.is_finite and not any(policy.thresholds):
             distribution = S.One  # exported as 1/nu1 with nu1 = 1, it would be a float in Python
@@ -163,10 +190,12 @@ class Steps:
         return recipes
 
     def _sum(self, formula: Expr) -> Expr:
-        """A sum that is linear in ξ, written as a + (1 + ξ)·b like (23)."""
+        """A sum, which if it is linear in ξ is written as a + (1 + ξ)·b like (23)."""
         stand_in = Dummy()
         value = self._written(formula.subs(xi, stand_in), {stand_in: stand_in})
-        return value.xreplace({stand_in: S.NegativeOne}) + (1 + xi) * value.diff(stand_in)
+        if (slope := value.diff(stand_in)).has(stand_in):
+            return value.xreplace({stand_in: xi})
+        return value.xreplace({stand_in: S.NegativeOne}) + (1 + xi) * slope
 
     def _ceiling(self) -> Expr:
         """What z is when the randomized state sends with probability 1: (17c)."""

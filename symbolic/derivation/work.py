@@ -2,14 +2,14 @@
 
 from sympy import Derivative, S, Sum, Symbol
 
-from symbolic.derivation.quantities import Derivation, listing_of, steps_of, two_state_formulas
+from symbolic.derivation.quantities import Quantity, listing_of, steps_of, two_state_formulas
 from symbolic.derivation.steps import OF_RANDOMIZED_STATE, model
 from symbolic.paper.notation import delay, i, j, p_max, z
 from symbolic.paper.thresholds import RANDOMIZED_LEVEL
 from symbolic.paper.work import Stage
 
 
-def stages_of(derivation: Derivation) -> list[Stage]:
+def stages_of(derivation: Quantity) -> list[Stage]:
     """From the slot dynamics to the general formulas, for any thresholds."""
     lemma, formulas = model(derivation.lossy)
     results, where = listing_of(derivation)

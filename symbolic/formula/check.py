@@ -8,7 +8,8 @@ from sympy import Add, Mul, S, Symbol
 from symbolic.algebra.factored import TooLarge
 from symbolic.derivation.entries import entry_name
 from symbolic.derivation.policy import Policy, Thresholds
-from symbolic.derivation.quantities import GENERAL, derive, steps_of
+from symbolic.derivation.quantities import GENERAL, steps_of
+from symbolic.derivation.request import derive
 from symbolic.derivation.steps import Steps
 from symbolic.errors import FormulaError, quoted
 from symbolic.formula import proof
@@ -47,6 +48,11 @@ def check_formula(
     if not isinstance(formula, str):
         raise FormulaError(f"The formula must be text, but is a {type(formula).__name__}.")
     steps = steps_of(derivation)
+    if steps.added_symbols:
+        raise FormulaError(
+            f"The slot dynamics have the symbol {steps.added_symbols[0]}, whose range is unknown. "
+            "Give it a value there, or use `check_claim` with your assumptions."
+        )
     return _Comparison(steps, read(formula, derivation), _unit(steps, critical, case)).judged()
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sympy import Expr, Symbol
 
 from symbolic.derivation.entries import BY_LEVEL, Span, entry_name
-from symbolic.derivation.quantities import Derivation, listing_of, missing, steps_of
+from symbolic.derivation.quantities import Quantity, listing_of, missing, steps_of
 from symbolic.derivation.steps import Step, Steps
 from symbolic.errors import FormulaError, quoted
 from symbolic.formula.parser import LARGEST_INDEX, MAX_SIZE, Parsed, Piece, parse
@@ -27,7 +27,7 @@ class Candidate(NamedTuple):
         return self.step.name if self.step.span is None else self.step.value
 
 
-def read(text: str, derivation: Derivation) -> list[Candidate]:
+def read(text: str, derivation: Quantity) -> list[Candidate]:
     """A formula for each line of the derivation: from a list, or from one formula in i."""
     steps, lines = steps_of(derivation), listing_of(derivation).results
     names = [line.name.name for line in lines]

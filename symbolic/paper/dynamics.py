@@ -3,6 +3,8 @@
 Everything is a mean over what can happen in one slot, written for any queue length i and any M, Q.
 Where a function takes `success`, a transmission succeeds only with that probability, which may
 depend on the state m. One that fails costs its power and leaves the packet queued.
+
+Edit these functions to change the model; docs/formulas.md says which forms `derive` can follow.
 """
 
 from collections.abc import Callable, Sequence
@@ -80,9 +82,15 @@ def sending() -> Expr:
     return slot_mean(lambda arrived, sent: sent)
 
 
+def arrival_rate() -> Expr:
+    """The packets that arrive per slot."""
+    mean = slot_mean(lambda arrived, sent: arrived).expand()
+    return Sum(pi(i) * over_states(mean), (i, 0, Q)) if mean.has(i, m) else mean
+
+
 def mean_delay() -> Expr:
     """The mean queue length over the arrival rate, by Little's law."""
-    return Sum(i * pi(i), (i, 0, Q)) / alpha
+    return Sum(i * pi(i), (i, 0, Q)) / arrival_rate()
 
 
 def mean_power() -> Expr:

@@ -12,13 +12,13 @@ from sympy import Eq, Expr, Piecewise, S, Sum, Symbol
 from sympy.solvers.solveset import linear_coeffs
 
 from symbolic.algebra.linear import solve_for, solve_recurrence, solve_system
-from symbolic.paper import dynamics, substitution
+from symbolic.algebra.rational import is_zero
+from symbolic.paper import substitution
 from symbolic.paper.notation import (
     Gamma,
     Iverson,
     M,
     Q,
-    alpha,
     chi,
     delay,
     eta,
@@ -44,7 +44,7 @@ from symbolic.paper.notation import (
     z,
 )
 from symbolic.paper.substitution import Substitution
-from symbolic.paper.work import Stage
+from symbolic.paper.work import Stage, require
 
 sigma1, sigma2 = Symbol("sigma1"), Symbol("sigma2")  # Σ i·φ1_i and Σ i·φ2_i
 
@@ -80,6 +80,7 @@ def derive_thresholds(lemma: Substitution) -> ThresholdFormulas:
     """Put the structure (18) of a threshold policy into a model's Lemma 1, and solve."""
     policy = _by_cases(lemma.ceiling, z)
     probability = _by_cases(S.One, z / lemma.ceiling)
+    _require_threshold_form(lemma)
 
     # The recurrence, for a queue length at which k states send.
     is_randomized = Iverson(Eq(i, RANDOMIZED_LEVEL))
@@ -88,6 +89,14 @@ def derive_thresholds(lemma: Substitution) -> ThresholdFormulas:
     balance = scale * sent - pi(i)
     following = solve_for(pi(i + 1), balance, collecting=(pi(i), z))
     ratio, jump, _ = linear_coeffs(following.xreplace({is_randomized: S.One}), pi(i), z)
+    # The product below has one ratio for each k, so it must solve the balance at any other level.
+    elsewhere = balance.xreplace({is_randomized: S.One}).xreplace({i: j})
+    require(
+        is_zero(elsewhere.xreplace({pi(j + 1): ratio * pi(j) + jump * z})),
+        "The product solution (21) needs a ratio π_{i+1}/π_i that depends only on which states "
+        "send. Here it depends on the queue length too, as when a packet cannot be sent in the "
+        "slot of its arrival.",
+    )
 
     # It is linear, so its solution is that for π_0 alone plus that for z alone.
     first_jump = jump.xreplace({k: Gamma(RANDOMIZED_LEVEL)})
@@ -96,14 +105,20 @@ def derive_thresholds(lemma: Substitution) -> ThresholdFormulas:
     distribution = _combined(phi1(i), phi2(i))
 
     # Once all states send, the queue cannot grow unless a transmission can fail.
-    top = t(M) if ratio.xreplace({share(k): S.One}) == 0 else Q
-    rate, cost = _coefficient_of_y(lemma.power)
+    top = t(M) if is_zero(ratio.xreplace({share(k): S.One})) else Q
+    standby, sending = lemma.power.as_independent(y, as_Add=True)
+    rate, cost = _coefficient_of_y(sending)
+    require(
+        (cost / weight).has(m),
+        "A packet costs the same power in every channel state, so no budget fixes a threshold.",
+    )
     spent = Sum(cost * _sum_from(t(m), lemma.ceiling, top), (m, 1, M)) + cost.subs(m, m_tilde) * z
-    queue = alpha * dynamics.mean_delay().xreplace({Q: top})
+    spent += standby / rate * Sum(pi(i), (i, 0, top))
+    queue = Sum(i * pi(i), (i, 0, top))
     sums = _separated(Sum(pi(i), (i, 0, top)), nu1, nu2)
     sums |= _separated(queue, sigma1, sigma2) | _separated(spent, theta1, theta2)
     total, mean_power = _combined(nu1, nu2), rate * _combined(theta1, theta2)
-    mean_delay = _combined(sigma1, sigma2) / alpha
+    mean_delay = lemma.delay.xreplace({Sum(i * lemma.level, (i, 0, Q)): _combined(sigma1, sigma2)})
     first, randomized = solve_system([pi(0), z], [total - 1, mean_power - p_max])
 
     at_jump = balance.xreplace({is_randomized: S.One, k: Gamma(i), m: n})
@@ -179,6 +194,16 @@ def derive_thresholds(lemma: Substitution) -> ThresholdFormulas:
     )
 
 
+def _require_threshold_form(lemma: Substitution) -> None:
+    """Substitute the policy (28), (29) into (14). That must give (18), with one ceiling."""
+    ceiling = lemma.ceiling.xreplace({m: n})  # that of another state
+    require(
+        is_zero(lemma.y.xreplace(dict.fromkeys((g(i, m), f(i + 1, m)), z / ceiling)) - z),
+        "The form (18) needs a y that runs from 0 to the same ceiling in every channel state, as "
+        f"g and f run from 0 to 1. Here y is {lemma.y}.",
+    )
+
+
 def _by_cases(sending: Expr, randomizing: Expr) -> Expr:
     """A value where state m sends, another where it is randomized, and 0 where it waits."""
     is_randomized = Eq(m, m_tilde) & Eq(i, t(m) - 1)
@@ -187,7 +212,7 @@ def _by_cases(sending: Expr, randomizing: Expr) -> Expr:
 
 def _coefficient_of_y(form: Expr) -> tuple[Expr, Expr]:
     """The c and the w_m of c·Σ w_m·y_{i,m}."""
-    scale, total = form.as_independent(Sum, as_Add=False)
+    scale, total = form.as_independent(y, as_Add=False)
     return scale, linear_coeffs(total.function, y(i, m))[0]
 
 

@@ -11,6 +11,7 @@ from sympy.solvers.solveset import linear_coeffs
 
 from symbolic.algebra.evaluation import Values
 from symbolic.algebra.linear import solve_for
+from symbolic.algebra.rational import is_zero
 from symbolic.paper import substitution, thresholds
 from symbolic.paper.notation import (
     XI,
@@ -18,7 +19,6 @@ from symbolic.paper.notation import (
     M,
     P,
     Q,
-    alpha,
     eta,
     i,
     k,
@@ -32,7 +32,7 @@ from symbolic.paper.notation import (
 from symbolic.paper.stretches import Stretches, ratio
 from symbolic.paper.substitution import Substitution
 from symbolic.paper.thresholds import ThresholdFormulas
-from symbolic.paper.work import Stage
+from symbolic.paper.work import Stage, require
 
 K = Symbol("t2", integer=True)
 
@@ -50,7 +50,7 @@ class TwoStates:
 
 def derive_two_states(lemma: Substitution, formulas: ThresholdFormulas) -> TwoStates:
     """Solve a model's formulas for the threshold that spends the budget."""
-    names = {x: x for x in lemma.level.free_symbols | {alpha, xi}}
+    names = {x: x for x in lemma.symbols}
     link = Values(names | {M: 2, eta: eta, P: P})
     chi1, chi2 = ratio(1), ratio(2)
     ratios = {ratio(senders): link(formulas.chi, {k: senders}) for senders in (1, 2)}
@@ -70,6 +70,11 @@ def derive_two_states(lemma: Substitution, formulas: ThresholdFormulas) -> TwoSt
     slope, constant = linear_coeffs(solution, reciprocal)
     argument = cancel(constant) - cancel(-slope) / pi(0)
     critical = solve_for(K, critical_total - 1 / pi(0))
+    reached = usual.xreplace({chi1**K: argument / chi1}), critical_total.xreplace({K: critical})
+    require(
+        not argument.has(K) and all(is_zero(x - 1 / pi(0)) for x in reached),
+        "The logarithm (31) needs a ν1 that is linear in χ to the power of the threshold.",
+    )
     threshold = Piecewise(
         (ceiling(Log(chi1, argument)) - 1, Ne(chi1, 1)), (ceiling(critical + 1) - 1, True)
     )
@@ -90,11 +95,12 @@ def derive_two_states(lemma: Substitution, formulas: ThresholdFormulas) -> TwoSt
 
 def _first_probability(lemma: Substitution, link: Values) -> tuple[Expr, list[Stage]]:
     """π_0, from the probabilities u_m = α·Σ_i y_{i,m} of sending in a slot of state m."""
+    arrivals = lemma.arrivals
     u1, u2 = sends = Symbol("u1"), Symbol("u2")
     # (15) and the power have the same coefficients at every i, so one level can stand for all.
-    summed = Values(link.meanings | {Q: 0, y: lambda _, state: sends[state - 1] / alpha})
+    summed = Values(link.meanings | {Q: 0, y: lambda _, state: sends[state - 1] / arrivals})
     total, spent = summed(lemma.level, {i: 0}).expand(), summed(lemma.power).expand()
-    always = alpha * lemma.ceiling.xreplace({pi(i): S.One, pi(i + 1): 1 - pi(0), xi: XI})
+    always = arrivals * lemma.ceiling.xreplace({pi(i): S.One, pi(i + 1): 1 - pi(0), xi: XI})
     always = always.expand().collect(pi(0))
 
     from_budget = solve_for(u1, (p_max - spent.subs(u2, solve_for(u2, total - 1))).expand())

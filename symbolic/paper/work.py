@@ -1,8 +1,10 @@
-"""The record that a derivation keeps of its work, which `derive` can show."""
+"""The record that a derivation keeps of its work, and its refusal of dynamics that do not fit."""
 
 from typing import NamedTuple
 
 from sympy import Expr
+
+from symbolic.errors import FormulaError
 
 
 class Stage(NamedTuple):
@@ -11,3 +13,8 @@ class Stage(NamedTuple):
     reason: str  # with mathematics between dollar signs
     equations: list[tuple[Expr, Expr]]
     needed_for: str = ""  # the names of the results that rest on it; empty if all do
+
+
+def require(fits: object, why_not: str) -> None:
+    if not fits:
+        raise FormulaError(f"The derivation does not cover these slot dynamics. {why_not}")

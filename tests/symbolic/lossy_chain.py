@@ -17,9 +17,11 @@ class Means(NamedTuple):
     power: F
 
 
-def finite(alpha, eta, power, success, thresholds, buffer, chances=None, backlog=1):
-    """`chances[m]` is the probability of sending at the threshold. A slot without an arrival may
-    send only with probability `backlog`. Returns π and the power spent at each queue length."""
+def finite(alpha, eta, power, success, thresholds, buffer, chances=None):
+    """`chances[m]` is the probability of sending at the threshold.
+
+    Returns π and the power spent at each queue length.
+    """
     size = buffer + 1
     flow, spent = [[F(0)] * size for _ in range(size)], [F(0)] * size
     for queue, arrived, m in product(range(size), (0, 1), range(len(eta))):
@@ -27,7 +29,6 @@ def finite(alpha, eta, power, success, thresholds, buffer, chances=None, backlog
         sends = (
             1 if held > thresholds[m] else (chances or {}).get(m + 1, 0) * (held == thresholds[m])
         )
-        sends *= 1 if arrived else backlog
         slot = eta[m] * (alpha if arrived else 1 - alpha)
         spent[queue] += slot * sends * power[m]
         for left, chance in ((1, sends * success[m]), (0, 1 - sends * success[m])):

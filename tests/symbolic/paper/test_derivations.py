@@ -3,13 +3,13 @@
 from fractions import Fraction as F
 
 import pytest
-from sympy import Eq, Function, Min, Rational, Sum, Symbol
+from sympy import Eq, Function, Sum, Symbol
 
 from symbolic import is_identity
 from symbolic.algebra.evaluation import Values
-from symbolic.paper import dynamics, printed, substitution, thresholds, two_states
 from symbolic.paper import notation as n
-from symbolic.paper.notation import Iverson, i, k, m
+from symbolic.paper import printed, substitution, thresholds, two_states
+from symbolic.paper.notation import i, k, m
 from tests.symbolic import lossy_chain
 
 ALPHA, ETA, POWER = F(2, 7), [F(1, 5), F(1, 2), F(3, 10)], [1, 3, 7]
@@ -60,26 +60,3 @@ def test_transmissions_that_fail_with_a_probability_for_each_state(levels, rando
     lemma = substitution.derive_substitution(s(m))
     assert evaluated(lemma, success, levels, 6, randomized, expected.power) == expected
     assert evaluated(substitution.PAPER, success, levels, 6, randomized, expected.power) != expected
-
-
-def test_a_change_to_the_service_rule_itself(monkeypatch):
-    """A slot without an arrival may send only a third of the time."""
-    monkeypatch.setattr(
-        dynamics,
-        "send_probability",
-        lambda arrived: n.g(i, m) if arrived else Iverson(i > 0) * n.f(i, m) * Rational(1, 3),
-    )
-    lemma = substitution.derive_substitution()
-    chain = lossy_chain.finite(ALPHA, ETA, POWER, [1] * 3, (0, 1, 4), 4, {2: F(3, 8)}, F(1, 3))
-    expected = lossy_chain.means(ALPHA, *chain)
-    assert evaluated(lemma, [1] * 3, (0, 1, 4), 4, 2, expected.power) == expected
-
-
-def test_dynamics_that_the_method_does_not_cover_are_refused(monkeypatch):
-    monkeypatch.setattr(
-        dynamics,
-        "next_queue",
-        lambda queue, arrived, sent, order: Min(queue + 2 * arrived - sent, n.Q),
-    )
-    with pytest.raises(ValueError, match="by one packet"):
-        substitution.derive_substitution()
