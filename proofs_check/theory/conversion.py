@@ -79,7 +79,8 @@ def _operation(node: sympy.Basic, parts: list[Term]) -> Term:
     if type(node) in _ABBREVIATIONS:
         return _ABBREVIATIONS[type(node)](*parts)  # type: ignore[operator,no-any-return]
     if node.is_Symbol or isinstance(node, AppliedUndef):
-        name = f"{node.name}#{node.dummy_index}" if node.is_Dummy else node.name
+        # A name's own # is doubled, so that no symbol can be named like a dummy.
+        name = node.name.replace("#", "##") + (f"#{node.dummy_index}" if node.is_Dummy else "")
         return variable(name, INT if node.is_integer else REAL, len(parts))(*parts)
     if node.is_Pow and node.exp.is_Integer and node.exp < 0:
         return make("inverse", parts[0] if node.exp == -1 else parts[0] ** -int(node.exp))

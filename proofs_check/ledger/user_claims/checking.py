@@ -8,6 +8,7 @@ from random import Random
 from typing import Any
 
 from exact import InputError, LimitError
+from proofs_check.kernel.language import FALSE, TRUE
 from proofs_check.ledger.account import account
 from proofs_check.ledger.claim import Claim, Reading
 from proofs_check.ledger.glossary import Glossary
@@ -61,9 +62,13 @@ def check_claim(
 
     def claim(claimed: Statements) -> Claim:
         own = readings(claimed, assuming)
-        level = Evidence.PROVED_TO_SIZE
         return Claim(
-            title=title, readings=own, printed=own[0].statements, in_paper=False, proof_gives=level
+            title=title,
+            readings=own,
+            printed=own[0].statements,
+            in_paper=False,
+            proof_gives=Evidence.PROVED_TO_SIZE,
+            note=_already_reduced(own, listed),
         )
 
     whole = claim(statement)
@@ -85,6 +90,21 @@ def _reading(sampler: Sampler, prove: bool) -> Reading:
         on=lambda samples: sampler.instances(),
         given=case.given,
         last_resort=sampler.against,
+    )
+
+
+def _already_reduced(readings: Sequence[Reading], sizes: list[Any]) -> str | None:
+    reduced = [
+        f"{_line(size, number, len(reading.statements))} to {statement is TRUE}"
+        for size, reading in zip(sizes, readings, strict=True)
+        for number, statement in enumerate(reading.statements, 1)
+        if statement is TRUE or statement is FALSE
+    ]
+    if not reduced:
+        return None
+    return (
+        f"SymPy had already reduced {'; '.join(reduced).replace('The', 'the')}, so only that value "
+        "was judged. To have a relation itself checked, write Eq(a, b, evaluate=False)."
     )
 
 
@@ -128,4 +148,5 @@ def _by_size(result: ClaimResult, judged: Judgement, sizes: Sequence[Any]) -> Cl
 
 
 def _line(size: Any, number: int, count: int) -> str:
-    return "The claim" + f" at size {size}" * (size is not None) + f", line {number}" * (count > 1)
+    claim = "The claim" if size is None else f"The claim at size {size}"
+    return f"{claim}, line {number}" if count > 1 else claim

@@ -54,20 +54,15 @@ class Sampler:
         with suppress(RuleError):  # too large for Z3
             if (model := smt.example([*self.case.given, *wanted])) is not None:
                 point = {
-                    unquote(name.name().partition("%3A")[0], errors="surrogatepass"): mpq(
+                    unquote(name.name().rpartition("%3A")[0], errors="surrogatepass"): mpq(
                         model[name].as_string()
                     )
                     for name in model.decls()
                     if z3.is_rational_value(model[name]) or z3.is_int_value(model[name])
                 }
-                yield from filter(
-                    None,
-                    [
-                        self._instance(
-                            {x: point.get(convert(x).args[0], mpq(1)) for x in self.case.symbols}
-                        )
-                    ],
-                )
+                values = {x: point.get(convert(x).args[0], mpq(1)) for x in self.case.symbols}
+                if found := self._instance(values):
+                    yield found
 
     def _drawn(self, solved: dict[Symbol, Expr]) -> Instance | None:
         symbols = self.case.symbols

@@ -54,7 +54,7 @@ def read_case(size: Any, claimed: Statements, setting: Sequence[Statements]) -> 
         x for part in setting for whole in relations(part, size) for x in sympy.And.make_args(whole)
     ]
     symbols = sorted((x for x in _nodes([*statements, *assumed]) if x.is_Symbol), key=str)
-    if len({x.name for x in symbols}) < len(symbols):
+    if min(len({x.name for x in symbols}), len(set(map(convert, symbols)))) < len(symbols):
         raise InputError("Two different symbols have the same name. Create each symbol once.")
     # In formulas of the paper's model, ξ is no free parameter.
     if any(x.name == "xi" and x not in _nodes(assumed) for x in symbols):

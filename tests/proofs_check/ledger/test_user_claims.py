@@ -3,6 +3,7 @@ from itertools import product
 import pytest
 from sympy import (
     Add,
+    Dummy,
     Eq,
     Equivalent,
     Float,
@@ -259,3 +260,27 @@ def test_fractions_with_one_long_denominator_are_added_over_it():
     long = ((1 + x + y) ** 31).expand()  # its square has too many terms
     same = Eq(x / long + y / long, (x + y) / long, evaluate=False)
     assert check_claim("", same, assuming=Ne(long, 0), instances=1).verdict == "holds"
+
+
+@pytest.mark.parametrize("name", ["x", "x#", "#"])
+def test_no_symbol_can_be_named_like_a_dummy(name):
+    dummy = Dummy(name)
+    for spelling in (name, name.replace("#", "##")):
+        result = check_claim("", Eq(dummy, Symbol(f"{spelling}#{dummy.dummy_index}")))
+        assert result.verdict is Verdict.REFUTED
+    with pytest.raises(InputError, match="same name"):
+        check_claim("", Eq(Dummy("x", dummy_index="#1"), Symbol("x#1")))
+
+
+def test_a_rare_counterexample_is_found_whatever_the_symbols_name():
+    assert check_claim("", Ne(Symbol("a:b"), 12345)).verdict is Verdict.REFUTED
+
+
+def test_a_statement_that_sympy_has_reduced_is_named():
+    result = check_claim("", Eq(x / x, 1), correction=Eq(x, x + 1))
+    assert result.verdict is Verdict.HOLDS and "reduced the claim to True" in result.note
+    result = check_claim("", lambda n: [x**2 >= 0, Eq(x + n, x)], sizes=[1], correction=Eq(x, x))
+    assert result.verdict is Verdict.REFUTED
+    assert "reduced the claim at size 1, line 2 to False" in result.note
+    assert "the claim at size 1 to True" in result.correction.note
+    assert check_claim("", Eq(x, x, evaluate=False)).note is None
