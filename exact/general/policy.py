@@ -1,18 +1,31 @@
-"""A model's policy: the rate to send in each situation, as a table or as thresholds."""
+"""A model's policy: the rate to send in each situation, as a table, thresholds or a function."""
 
+import inspect
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import groupby, pairwise, product
+from numbers import Rational
 from typing import Any, NamedTuple, TypeAlias
 
-from exact.core.errors import InputError
+from exact.core.errors import InputError, LimitError
 from exact.core.notebook import html_table
 from exact.core.numbers import count, finite_count, human, listed, probability, short_text
 from exact.general.model import Model
-from exact.general.questions import Choice, Situation
+from exact.general.sources import is_list
+
+WHOLE_ROWS = 100_000
+"""Up to this buffer a table lists every queue length. No threshold beyond it is listed."""
+
+ASKED = 1000
+"""For a larger buffer, a function is asked up to this many packets waiting."""
+
+FLOAT32_NOISE = Fraction(1, 10**5)
+
+Choice: TypeAlias = Mapping[int, Fraction]
+"""The probability of each rate that is used."""
 
 Cell: TypeAlias = int | Choice
 """A rate, or the probabilities of several."""
@@ -36,7 +49,13 @@ class RatePolicy:
     """What a model sends, given the packets waiting (this slot's batch included) and the channel.
 
     Make one with `from_rates` or `from_thresholds`. With Markov arrivals the policy also sees the
-    batch, and each table has one more level of lists, outermost, for it.
+    batch, and each table has one more level of lists, outermost, for it. A row's last entry also
+    holds for longer queues, unless the buffer needs more room.
+
+    >>> import delaypower as dp
+    >>> model = dp.Model([0.5, 0.5], [0.5, 0.5], [1, 4], buffer=2)
+    >>> dp.RatePolicy.from_rates(model, lambda waiting, state: int(waiting >= state))
+    RatePolicy(thresholds=((0,), (1,)))
     """
 
     model: Model
@@ -44,13 +63,16 @@ class RatePolicy:
 
     @classmethod
     def from_rates(cls, model: Model, rates: object) -> "RatePolicy":
-        """`rates[m][x]` is sent in state m + 1 when x packets wait: a rate, or {rate: probability}.
+        """`rates[m][x]` is sent in state m + 1 when x packets wait.
 
-        A row's last entry also holds for longer queues, unless the buffer needs more room.
+        It is a rate, {rate: probability}, or a list with the probabilities of the rates 0, 1, ….
+        `rates` may also be a function that gives one of these, with the arguments of `sends`.
         """
-        return cls(
-            model, {line: _row(model, line, row) for line, row in _rows(model, rates, "rates")}
-        )
+        if callable(rates):
+            rows = [(line, _asked(model, line, rates)) for line in lines(model)]
+        else:
+            rows = list(_rows(model, rates, "rates"))
+        return cls(model, {line: _row(model, line, row) for line, row in rows})
 
     @classmethod
     def from_thresholds(cls, model: Model, thresholds: object) -> "RatePolicy":
@@ -63,7 +85,7 @@ class RatePolicy:
             place = _place(model, line)
             given = (
                 [row]
-                if model.rates == 1 and not _is_row(row)
+                if model.rates == 1 and not is_list(row)
                 else listed(row, f"thresholds of {place}")
             )
             if len(given) != model.rates:
@@ -77,7 +99,14 @@ class RatePolicy:
                     for s, t in enumerate(given, 1)
                 ),
             ]
-            choices = (model.allowed(x, line[1]) for x in _waiting(model))
+            highest = max(t for t in levels if t < model.buffer + model.largest_batch)
+            if highest > WHOLE_ROWS + model.largest_batch:
+                raise LimitError(
+                    f"A threshold of {place} is {highest}; the limit on a finite one is "
+                    f"{WHOLE_ROWS}."
+                )
+            waiting = _waiting(model, max(int(highest) + 1, model.rates) + 1)
+            choices = (model.allowed(x, line[1]) for x in waiting)
             cells[line] = tuple(
                 max((s for s in allowed if x > levels[s]), default=allowed[0])
                 for x, allowed in enumerate(choices)
@@ -86,14 +115,31 @@ class RatePolicy:
 
     def sends(self, waiting: int, state: int, batch: int = 0) -> dict[int, Fraction]:
         """The probability of each rate, with this many packets `waiting` in `state` (from 1)."""
-        row = self.cells.get((batch if self.model.markov_arrivals else 0, state - 1), ())
-        if not 0 <= waiting < len(row):
+        line = (batch if self.model.markov_arrivals else 0, state - 1)
+        if (
+            line not in self.cells
+            or not 0 <= waiting <= self.model.buffer + self.model.largest_batch
+        ):
             raise InputError(f"This model never has {waiting} packets waiting in state {state}.")
-        return dict(as_choice(row[waiting]))
+        return dict(as_choice(self._at(waiting, line)))
 
-    def rates_at(self, situation: Situation) -> Iterable[int]:
-        cell = self.cells[situation[1:]][situation[0]]
+    def rates_at(self, situation: tuple[int, int, int]) -> Iterable[int]:
+        cell = self._at(situation[0], situation[1:])
         return (cell,) if isinstance(cell, int) else cell
+
+    def _at(self, waiting: int, line: Line) -> Cell:
+        row = self.cells[line]
+        if waiting < len(row):
+            return row[waiting]
+        return _with_room(self.model, waiting, line[1], row[-1])
+
+    def _on(self, model: Model) -> "RatePolicy":
+        """The same rule on another buffer, which sends more wherever that needs the room."""
+        cells = {}
+        for line, row in self.cells.items():
+            continued = (self._at(x, line) for x in _waiting(model, len(row)))
+            cells[line] = tuple(_with_room(model, x, line[1], c) for x, c in enumerate(continued))
+        return RatePolicy(model, cells)
 
     @property
     def rates(self) -> tuple[Any, ...]:
@@ -179,21 +225,54 @@ def lines(model: Model) -> list[Line]:
 
 
 def checked_policy(model: Model, policy: object) -> RatePolicy:
-    """The policy that the user means: a `RatePolicy`, a result with one, or a table of rates."""
+    """The policy that the user means: a `RatePolicy`, a result with one, a table or a function."""
     policy = getattr(policy, "policy", policy)
     if policy is None:
         raise InputError("There is no policy here: an infeasible problem has none.")
-    if isinstance(policy, RatePolicy):
-        return policy if policy.model == model else RatePolicy.from_rates(model, policy.rates)
-    return RatePolicy.from_rates(model, policy)
+    if not isinstance(policy, RatePolicy):
+        return RatePolicy.from_rates(model, policy)
+    if policy.model == model:
+        return policy
+    if policy.model.buffer > WHOLE_ROWS:  # its rows end where they please
+        policy = policy._on(policy.model.with_buffer(model.buffer))
+    return RatePolicy.from_rates(model, policy.rates)
 
 
-def _waiting(model: Model) -> range:
-    return range(model.buffer + model.largest_batch + 1)
+def _waiting(model: Model, changing: int) -> range:
+    """The packets waiting that a row lists, if it stays the same after `changing` entries."""
+    whole = model.buffer + model.largest_batch + 1
+    return range(int(whole if model.buffer <= WHOLE_ROWS else min(changing, whole)))
 
 
-def _is_row(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str)
+def _with_room(model: Model, waiting: int, m: int, cell: Cell) -> Cell:
+    """Step 3: every rate that would leave too little room is raised to the least that does not."""
+    if waiting <= model.buffer:
+        return cell
+    least, raised = model.allowed(waiting, m)[0], dict[int, Fraction]()
+    for rate, p in as_choice(cell).items():
+        raised[max(rate, least)] = raised.get(max(rate, least), 0) + p
+    return as_cell(raised)
+
+
+def _asked(model: Model, line: Line, function: Callable[..., object]) -> list[Cell]:
+    """A function's row. If it cannot be asked for every queue, it must have stopped changing."""
+    seen = (line[1] + 1, line[0]) if model.markov_arrivals else (line[1] + 1,)
+    try:
+        inspect.signature(function).bind(0, *seen)
+    except TypeError:
+        names = "waiting, state and batch" if model.markov_arrivals else "waiting and state"
+        raise InputError(f"For this model a policy function must take {names}.") from None
+    row = [_cell(model, line, x, function(x, *seen)) for x in _waiting(model, ASKED + 1)]
+    if model.buffer > WHOLE_ROWS:
+        while len(row) > 1 and row[-2] == row[-1]:
+            row.pop()
+        if len(row) > ASKED // 2 + 1:
+            raise LimitError(
+                f"In {_place(model, line)} the policy still changes at {len(row) - 1} waiting. "
+                f"With so large a buffer a function must not change past {ASKED // 2}: give a "
+                "table."
+            )
+    return row
 
 
 def _place(model: Model, line: Line) -> str:
@@ -210,44 +289,63 @@ def _rows(model: Model, table: object, name: str) -> Iterator[tuple[Line, Any]]:
     for batch, part in enumerate(tables):
         if len(rows := listed(part, name)) != model.states:
             raise InputError(
-                f"{name} has {len(rows)} rows, but the channel has {model.states} states."
+                f"{name} has {len(rows)} rows, but the channel has {model.states} states. "
+                "Give a row for each state."
             )
         yield from (((batch, m), row) for m, row in enumerate(rows))
 
 
 def _row(model: Model, line: Line, row: object) -> tuple[Cell, ...]:
-    place, waiting = _place(model, line), _waiting(model)
+    place, most = _place(model, line), model.buffer + model.largest_batch
     given = listed(row, f"rates of {place}")
-    if not 0 < len(given) <= len(waiting):
+    if not 0 < len(given) <= most + 1:
         raise InputError(
             f"rates of {place} has {len(given)} entries. Give one for each number of packets "
-            f"waiting, from 0 to at most {waiting[-1]}."
+            f"waiting, from 0 to at most {most}."
         )
-    cells: list[Cell] = []
-    for x, value in enumerate(given):
-        choice = _choice(value, f"{place} with {x} waiting")
-        if wrong := [s for s in choice if s not in model.allowed(x, line[1])]:
+    cells = [_cell(model, line, x, value) for x, value in enumerate(given)]
+    further = _waiting(model, len(cells))[len(cells) :]
+    return (*cells, *(_with_room(model, x, line[1], cells[-1]) for x in further))
+
+
+def _cell(model: Model, line: Line, waiting: int, value: object) -> Cell:
+    allowed = model.allowed(waiting, line[1])
+    if type(value) is int and value in allowed:
+        return value
+    place = f"{_place(model, line)} with {waiting} waiting"
+    choice = _choice(value, place, model.rates)
+    if wrong := [s for s in choice if s not in allowed]:
+        reason = _why_not(model, waiting, line[1], wrong[0])
+        if len(choice) > 1:
+            reason += f". Its probability is {short_text(choice[wrong[0]])}, and must be 0"
+        raise InputError(f"In {place}, {reason}.")
+    return as_cell(choice)
+
+
+def _choice(value: object, place: str, top: int) -> Choice:
+    """A learner's numbers miss a sum of 1 by their rounding, which the likeliest rate takes up."""
+    if isinstance(value, Mapping):
+        given = list(value.items())
+        rounded = any(not isinstance(chance, str | Rational) for _, chance in given)
+    elif rounded := is_list(value):
+        given = list(enumerate(listed(value, f"The entry of {place}")))
+        if len(given) != top + 1:
             raise InputError(
-                f"In {place} with {x} waiting, {_why_not(model, x, line[1], wrong[0])}."
+                f"The entry of {place} has {len(given)} probabilities. Give one for each rate "
+                f"from 0 to {top}."
             )
-        cells.append(as_cell(choice))
-    for x in waiting[len(given) :]:
-        least, raised = model.allowed(x, line[1])[0], dict[int, Fraction]()
-        for rate, p in choice.items():
-            raised[max(rate, least)] = raised.get(max(rate, least), 0) + p
-        cells.append(as_cell(raised))
-    return tuple(cells)
-
-
-def _choice(value: object, place: str) -> Choice:
+    else:
+        given = [(value, 1)]
     choice: dict[int, Fraction] = {}
-    for rate, chance in value.items() if isinstance(value, Mapping) else [(value, 1)]:
+    for rate, chance in given:
         s = finite_count(rate, f"The rate of {place}")
         choice[s] = choice.get(s, 0) + probability(
             chance, f"The probability of rate {s} in {place}"
         )
-    if (total := sum(choice.values())) != 1:
+    total = sum(choice.values(), Fraction(0))
+    if abs(total - 1) > (FLOAT32_NOISE if rounded else 0):
         raise InputError(f"The probabilities in {place} sum to {short_text(total)}, not to 1.")
+    choice[max(choice, key=choice.__getitem__)] += 1 - total
     return {s: p for s, p in choice.items() if p}
 
 
