@@ -1,3 +1,5 @@
+from .builders.arrivals import on_off, poisson
+from .builders.channels import fading_chain, fit_channel, rate_powers
 from .certificates import certificate, certify
 from .core.bounds import Bounds
 from .core.errors import InputError, LimitError
@@ -59,10 +61,15 @@ __all__ = [
     "evaluate",
     "evaluate_thresholds",
     "exact_text",
+    "fading_chain",
+    "fit_channel",
     "frontier",
     "least_budget",
     "least_buffer",
     "least_power",
+    "on_off",
+    "poisson",
+    "rate_powers",
     "rational",
     "simulate",
     "smallest_counterexample",
