@@ -1,6 +1,7 @@
 """Certificates for the answers of every solver, and the choice of a checker for each."""
 
 import json
+import math
 import re
 from typing import Any
 
@@ -23,10 +24,15 @@ def certificate(
 ) -> dict[str, Any]:
     """The solution's claim as a JSON object, in a format of docs/certificates.md.
 
-    An exact answer about a link has a certificate of version 1, and any other one of version 2.
+    It has the earliest version that can hold it.
     """
     if isinstance(solution, ModelOptimum | ModelInfeasible | ModelEnclosure):
         return json_forms.certificate(solution.model, solution._proofs[0], solution._limits)
+    if not isinstance(solution, Solution | Enclosure):
+        raise InputError(
+            "Only the answer of a solver, such as `solve` or `enclose`, has a certificate, "
+            f"and not a {type(solution).__name__}."
+        )
     if isinstance(solution, Enclosure) or solution._certificate:
         return dict(json.loads(solution._certificate or ""))
     claim = {
@@ -48,13 +54,13 @@ def certify(claim: object, *, work_limit: int = checker.WORK_LIMIT) -> checker.V
     try:
         parsed = checker.parse(claim) if isinstance(claim, str) else claim
         version = parsed.get("format") if isinstance(parsed, dict) else None
-        if version == checker2.FORMAT:
+        if version in (checker2.FORMAT, checker2.FORMAT_3):
             checker.afford(_work_of_version_2(parsed), work_limit)
             return checker.Verdict(*checker2.check(parsed))
         if version != checker.FORMAT:
             raise InputError(
-                f'This is not a certificate with "format": "{checker.FORMAT}" or '
-                f'"{checker2.FORMAT}".'
+                f'This is not a certificate with "format": "{checker.FORMAT}", '
+                f'"{checker2.FORMAT}" or "{checker2.FORMAT_3}".'
             )
         return _check_version_1(parsed, work_limit)
     except checker.TooMuchWork as refusal:
@@ -82,13 +88,15 @@ def _work_of_version_2(claim: Any) -> int:
     reading = len(text) * (50 + longest // 100 + common // 500) + text.count(",") * common
     table = json.dumps(claim.get("policy"))  # each of its entries is used only once
     digits, numbers = len(text) - len(table), text.count(",") - table.count(",")
-    return reading + _uses_of_a_value(claim) * (digits // 4 + numbers * 50)
-
-
-def _uses_of_a_value(claim: Any) -> int:
-    """In a model's slot: about once for each channel state with each batch and each rate."""
     try:
         arrivals, channel, power = (claim["model"][key] for key in ("arrivals", "channel", "power"))
-        return len(channel) * (len(arrivals) + max(map(len, power)))
-    except (KeyError, TypeError, ValueError):
-        return 0  # a link, or something that the checker refuses at once
+        span = len(arrivals) + max(map(len, power))
+        memories = math.prod(len(x) for x in (arrivals, channel) if isinstance(x[0], list))
+    except (LookupError, TypeError, ValueError):
+        return reading  # a link, or something that the checker refuses at once
+    work = digits // 4 + numbers * 50
+    if '"slopes"' in text:  # values are then worked out past the list, as far as the policy reaches
+        unlisted = memories * (3 * span + table.count(",") // len(channel))
+        work += unlisted * (longest // 4 + 50)
+    # A value is used about once for each channel state with each batch and each rate.
+    return reading + len(channel) * span * work

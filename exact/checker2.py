@@ -1,4 +1,4 @@
-"""Check a delaypower certificate of version 2. It needs Python 3.10 and nothing else:
+"""Check a delaypower certificate of version 2 or 3. It needs Python 3.10 and nothing else:
 
     python checker2.py CERTIFICATE.json
 
@@ -31,13 +31,17 @@ import math
 import re
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from itertools import accumulate, pairwise, product
 from typing import Any, NamedTuple
 
 FORMAT = "delaypower-certificate/2"
+FORMAT_3 = "delaypower-certificate/3"
+"""It allows more than version 2, and changes the meaning of nothing."""
+
 LIMIT_KEYS = {"delay": "max_delay", "power": "budget", "loss": "max_loss"}
 BOUNDS_KEYS = {"delay": "delay_bounds", "power": "budget_bounds", "loss": "loss_bounds"}
 INF = math.inf
@@ -65,6 +69,8 @@ class Values(NamedTuple):
 
     numerators: list[int]
     denominator: int
+    slopes: tuple[int, ...] = ()  # a model's list may end early, and go on by these
+    curvature: int = 0
 
 
 class State(NamedTuple):
@@ -153,6 +159,7 @@ class Link:
     def differences(self, h: Values) -> list[int]:
         """d_1, …, d_n, after a d_0 that has no effect."""
         count = len(h.numerators)
+        need(not h.slopes, "a link's values have no tail of their own")
         need(count == self.buffer + 1 or 3 <= count <= self.buffer, "too few or too many values")
         return [0, *(above - below for below, above in pairwise(h.numerators))]
 
@@ -186,14 +193,19 @@ Triple = tuple[int, int, int]
 """A state between slots: (queue length, last batch, last channel state). Or a situation that the
 scheduler sees: (packets waiting, batch, channel state). What need not be known is 0."""
 
-Choices = dict[Triple, dict[int, Any]]
-"""A policy: the probability of each rate that it uses, in each situation."""
+Rows = dict[tuple[int, int], list[dict[int, Any]]]
+"""A policy: by batch and channel state, and then by packets waiting, the chance of each rate."""
 
 
 class Model:
     """The general model, by the five steps of a slot in docs/models.md.
 
     Its tables are held as whole numbers, each over a scale of its own.
+
+    A list of values may end at a queue length n below the buffer's size. For each state z of the
+    sources it then goes on as h(n + k, z) = h(n, z) + slope(z)·k + curvature·k², and a row of the
+    policy goes on with its last entry. From one top rate past the end of both, and until the buffer
+    is within a batch of full, every drift is affine in the queue length: its two ends decide it.
     """
 
     def __init__(self, model: Any) -> None:
@@ -210,8 +222,8 @@ class Model:
         self.error, self.certain = table(error)
         need(max(map(max, self.error)) <= self.certain, "an error is above 1")
         self.buffer, self.batches = level(model["buffer"]), len(arrivals)
-        need(0 < self.buffer < INF, "the buffer is 0 or infinite")
-        self.waiting = self.buffer + len(arrivals[0])
+        need(self.buffer, "the buffer is 0")
+        self.top_rate, self.largest_batch = rates, len(arrivals[0]) - 1
         self.remembers_channel, self.scale = len(channel) > 1, sum(arrivals[0]) * sum(channel[0])
         # Step 1: after each last batch and state, the chance of a batch a and a channel state m.
         self.draws = {
@@ -222,6 +234,10 @@ class Model:
             ]
             for (b, batches), (c, states) in product(enumerate(arrivals), enumerate(channel))
         }
+        # From empty, the queue length is always a multiple of this.
+        sizes = [a for draws in self.draws.values() for _, a, _, _ in draws]
+        sizes += [s for offers in self.offers for s in offers]
+        self.step = math.gcd(*sizes, 0 if self.buffer == INF else self.buffer)
 
     def allowed(self, x: int, m: int) -> list[int]:
         """Step 3: make room if that can be done, and else send as much as is on offer."""
@@ -238,31 +254,47 @@ class Model:
 
     def check_lower(self, terms: Terms, h: Values) -> None:
         """No drift is negative, whatever is sent."""
-        for state, drift in self.drifts(terms, h, None).items():
+        need(h.curvature == 0, "the tail of a lower bound is not straight")
+        drifts = self.drifts(terms, h, None, self.levels(self.last_level(h.numerators)))
+        for state, drift in drifts.items():
             need(drift >= 0, f"the lower bound fails in the state {state}")
+        need(all(x >= 0 for x in self.rises(drifts)), "the lower bound fails for long queues")
 
     def check_upper(self, policy: Any, measure: str, target: Fraction, h: Values) -> None:
         """No drift of the policy is positive, wherever an empty queue can lead."""
-        choices = self.read_policy(policy)
-        drifts = self.drifts({measure: (Fraction(1), target)}, h, choices)
-        for state in reached(self.starts(), self.moves(choices)):
+        need(h.curvature >= 0, "the tail of an upper bound bends down")
+        rows = self.read_policy(policy)
+        end = max(self.last_level(h.numerators), len(rows[0, 0]) - 1)
+        levels = self.levels(end)
+        drifts = self.drifts({measure: (Fraction(1), target)}, h, rows, levels)
+        moves = self.moves(rows, levels)
+        visited = reached(self.starts(), moves)
+        if max(visited)[0] > end:  # then take it that every longer queue can occur
+            longer = {state for state in drifts if state[0] > end and state[0] % self.step == 0}
+            visited |= reached(longer, moves)
+            falling = all(x <= 0 for x in self.rises(drifts))
+            need(falling, f"the policy's {measure} fails for long queues")
+        for state in sorted(visited & drifts.keys()):
             need(drifts[state] <= 0, f"the policy's {measure} fails in the state {state}")
 
     def check_frequencies(self, policy: Any, targets: dict[str, Fraction], listed: Any) -> None:
         """These weights are the policy's one steady state from empty, and it meets the targets."""
-        choices, weights = self.read_policy(policy), self.by_state([*map(integer, items(listed))])
+        rows, numbers = self.read_policy(policy), [*map(integer, items(listed))]
+        weights, levels = self.by_state(numbers), range(self.last_level(numbers) + 1)
         occurring = [state for state, weight in weights.items() if weight]
         need(occurring and min(weights.values()) >= 0, "the frequencies are no distribution")
-        moves = self.moves(choices)
+        moves = self.moves(rows, levels)
         visited = reached(self.starts(), moves)
+        need(visited <= weights.keys(), "the queue can pass the end of the frequencies")
         need(visited.issuperset(occurring), "an empty queue never leads to these frequencies")
         leading_there = reached(occurring[:1], ((end, state) for state, end in moves))
         need(visited <= leading_there, "the policy has another steady state")
 
-        often, inflow = dict.fromkeys(choices, 0), dict.fromkeys(weights, 0)
-        for (q, b, c), weight in weights.items():
+        often, inflow = defaultdict[Triple, int](int), dict.fromkeys(weights, 0)
+        for q, b, c in occurring:
             for chance, a, seen, m in self.draws[b, c]:
-                often[q + a, seen, m] += chance * weight
+                often[q + a, seen, m] += chance * weights[q, b, c]
+        choices = {u: self.sends(rows, u) for u in often}
         queue = delivered = spent = lost = 0
         for u in sorted(choices, key=lambda u: len(choices[u])):  # fractions last, for speed
             for rate, p in choices[u].items():
@@ -285,46 +317,75 @@ class Model:
             top, bottom = ratios[measure]
             need(top <= target * bottom, f"the policy's {measure} is above its target")
 
-    def drifts(self, terms: Terms, h: Values, choices: Choices | None) -> dict[Triple, Any]:
-        """A positive multiple of each drift, under these choices or else under the best."""
+    def levels(self, end: int) -> list[int]:
+        """The queue lengths to test: all but the inside of the stretch where drifts are affine."""
+        short = range(min(end + self.top_rate + self.step, self.buffer) + 1)
+        if self.buffer == INF:
+            return [*short]
+        nearly_full = max(self.buffer - self.largest_batch - self.step, len(short))
+        return [*short, *range(nearly_full, self.buffer + 1)]
+
+    def rises(self, drifts: dict[Triple, Any]) -> list[Any]:
+        """Where that stretch has no end, what each further packet adds to the drifts."""
+        if self.buffer < INF:
+            return []
+        q = max(drifts)[0]
+        return [drifts[q, b, c] - drifts[q - 1, b, c] for b, c in self.draws]
+
+    def drifts(
+        self, terms: Terms, h: Values, rows: Rows | None, levels: Sequence[int]
+    ) -> dict[Triple, Any]:
+        """A positive multiple of each drift, under this policy or else under the best rates."""
         (w, delay), (beta, power), (gamma, loss) = (terms.get(x, (0, 0)) for x in LIMIT_KEYS)
         price = Fraction(beta, self.power_scale)
         charges = [w, w * delay, price, beta * power, gamma, gamma * loss]
         *scaled, unit = cleared([*(x * h.denominator for x in charges), 1])
         per_packet, per_delivery, per_power, per_slot, per_loss, per_offer = scaled
-        value = self.by_state([unit * x for x in h.numerators])
-        ending = {state: per_packet * state[0] + x for state, x in value.items()}
+        listed, n = self.by_state(h.numerators), self.last_level(h.numerators)
+        need(len(h.slopes) == (len(self.draws) if n < self.buffer else 0), "the tail does not fit")
+        slopes = dict(zip(self.draws, h.slopes, strict=False))
+
+        @cache
+        def value(q: int, b: int, c: int) -> int:
+            if (k := q - n) <= 0:
+                return unit * listed[q, b, c]
+            return unit * (listed[n, b, c] + slopes[b, c] * k + h.curvature * k * k)
 
         def cost(situation: Triple, rate: int) -> Any:
             total = per_power * (self.power[situation[2]][rate] * self.certain)
             for chance, sent, lost, end in self.outcomes(situation, rate):
-                total += chance * (ending[end] - per_delivery * sent + per_loss * lost)
+                charge = per_packet * end[0] - per_delivery * sent + per_loss * lost
+                total += chance * (charge + value(*end))
             return total
 
         costs = {
-            u: sum(p * cost(u, rate) for rate, p in choices[u].items())
-            if choices
+            u: sum(p * cost(u, rate) for rate, p in self.sends(rows, u).items())
+            if rows
             else min(cost(u, rate) for rate in self.allowed(u[0], u[2]))
-            for u in product(range(self.waiting), range(self.batches), range(self.count))
+            for u in self.situations(levels)
         }
         drifts = {}
         for (b, c), draws in self.draws.items():
             offered = per_offer * sum(chance * a for chance, a, _, _ in draws)
-            for q in range(self.buffer + 1):
+            for q in levels:
                 ahead = sum(chance * costs[q + a, seen, m] for chance, a, seen, m in draws)
-                own = self.scale * (value[q, b, c] + per_slot) + offered
+                own = self.scale * (value(q, b, c) + per_slot) + offered
                 drifts[q, b, c] = ahead - self.certain * own
         return drifts
 
-    def moves(self, choices: Choices) -> list[tuple[Triple, Triple]]:
+    def situations(self, levels: Sequence[int]) -> Iterator[Triple]:
+        waiting = {q + a for q in levels for a in range(self.largest_batch + 1)}
+        return product(waiting, range(self.batches), range(self.count))
+
+    def moves(self, rows: Rows, levels: Sequence[int]) -> list[tuple[Triple, Triple]]:
         """Each pair of a state and a next one that the policy makes possible."""
         ends = {
-            u: {end for rate in rates for *_, end in self.outcomes(u, rate)}
-            for u, rates in choices.items()
+            u: {end for rate in self.sends(rows, u) for *_, end in self.outcomes(u, rate)}
+            for u in self.situations(levels)
         }
         return [
             ((q, b, c), end)
-            for q, (b, c) in product(range(self.buffer + 1), self.draws)
+            for q, (b, c) in product(levels, self.draws)
             for end in set().union(*(ends[q + a, seen, m] for _, a, seen, m in self.draws[b, c]))
         ]
 
@@ -333,19 +394,35 @@ class Model:
         draws = (draw for draws in self.draws.values() for draw in draws)
         return {(0, b, m if self.remembers_channel else 0) for _, _, b, m in draws}
 
+    def last_level(self, numbers: list[int]) -> int:
+        lengths, rest = divmod(len(numbers), len(self.draws))
+        need(0 < lengths <= self.buffer + 1 and not rest, "too few or too many values")
+        return lengths - 1
+
     def by_state(self, numbers: list[int]) -> dict[Triple, int]:
-        need(len(numbers) == (self.buffer + 1) * len(self.draws), "too few or too many values")
-        states = ((q, b, c) for q in range(self.buffer + 1) for b, c in self.draws)
+        states = ((q, b, c) for q in range(self.last_level(numbers) + 1) for b, c in self.draws)
         return dict(zip(states, numbers, strict=True))
 
-    def read_policy(self, policy: Any) -> Choices:
-        choices = {}
-        for b, rows in enumerate(items(policy, self.batches) if self.batches > 1 else [policy]):
-            for m, row in enumerate(items(rows, self.count)):
-                for x, cell in enumerate(items(row, self.waiting)):
-                    choices[x, b, m] = choice(cell)
-                    need(choices[x, b, m].keys() <= {*self.allowed(x, m)}, "a rate is not allowed")
-        return choices
+    def read_policy(self, policy: Any) -> Rows:
+        rows: Rows = {}
+        for b, part in enumerate(items(policy, self.batches) if self.batches > 1 else [policy]):
+            for m, row in enumerate(items(part, self.count)):
+                rows[b, m] = [choice(cell) for cell in items(row)]
+                need(len(row) == len(rows[0, 0]), "the policy's rows differ in length")
+                need(0 < len(row) <= self.buffer + self.largest_batch + 1, "a row does not fit")
+                for x, rates in enumerate(rows[b, m]):
+                    need(rates.keys() <= {*self.allowed(x, m)}, "a rate is not allowed")
+        return rows
+
+    def sends(self, rows: Rows, situation: Triple) -> dict[int, Any]:
+        """A row's last entry goes on for longer queues, unless the buffer needs more room."""
+        x, b, m = situation
+        if x < len(rows[b, m]):
+            return rows[b, m][x]
+        least, raised = self.allowed(x, m)[0], defaultdict[int, Any](int)
+        for rate, p in rows[b, m][-1].items():
+            raised[max(rate, least)] += p
+        return raised
 
 
 def reached(starts: Iterable[Triple], moves: Iterable[tuple[Triple, Triple]]) -> set[Triple]:
@@ -371,6 +448,7 @@ def check_claim(claim: dict[str, Any]) -> str:
     fields(claim, stated | {"multipliers", "relative_values", "policy", proof})
     need(("loss" in {goal, *limits}) == (about == "model"), "a model names its loss; a link none")
     model = Model(claim[about]) if about == "model" else Link(claim[about])
+    endless = isinstance(model, Model) and model.buffer == INF
     lower, upper = items(claim[BOUNDS_KEYS[goal]], 2)
     lower, own_limit = number(lower), limits.pop(goal, None)
     kind = "infeasible" if own_limit is not None else "bound" if upper == "inf" else "enclosure"
@@ -388,9 +466,10 @@ def check_claim(claim: dict[str, Any]) -> str:
     else:
         targets = limits | {goal: number(upper)}
         fields(claim[proof], set(targets))
+        need("delay" in targets or not endless, "only a bound on the delay shows the queue stable")
         for name, target in targets.items():
             model.check_upper(claim["policy"], name, target, values(claim[proof][name]))
-    policy = "policy" if about == "model" else "lossless policy"
+    policy = "stable policy" if endless else "policy" if about == "model" else "lossless policy"
     return {
         "infeasible": f"no {policy} keeps the limits",
         "bound": f"no {policy} within the limits has a {goal} below the lower bound",
@@ -444,10 +523,15 @@ def level(value: Any) -> Any:
 
 
 def values(value: Any) -> Values:
-    fields(value, {"numerators", "denominator"})
+    tail = {"slopes", "curvature"} if isinstance(value, dict) and "slopes" in value else set()
+    fields(value, {"numerators", "denominator"} | tail)
     h = Values([integer(x) for x in items(value["numerators"])], integer(value["denominator"]))
     need(h.denominator > 0, "a denominator is not positive")
-    return h
+    if not tail:
+        return h
+    slopes = tuple(integer(x) for x in items(value["slopes"]))
+    need(slopes, "the tail does not fit")
+    return h._replace(slopes=slopes, curvature=integer(value["curvature"]))
 
 
 def choice(cell: Any) -> dict[int, Any]:
@@ -478,9 +562,9 @@ def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def check(claim: Any) -> Verdict:
-    """Judge a parsed certificate. Raises `ValueError` if it is not one of this version."""
-    if not isinstance(claim, dict) or claim.get("format") != FORMAT:
-        raise ValueError(f'its format is not "{FORMAT}"')
+    """Judge a parsed certificate. Raises `ValueError` if it is not one of these versions."""
+    if not isinstance(claim, dict) or claim.get("format") not in (FORMAT, FORMAT_3):
+        raise ValueError(f'its format is not "{FORMAT}" or "{FORMAT_3}"')
     try:
         return Verdict(True, check_claim(claim))
     except Invalid as failure:

@@ -1,7 +1,7 @@
 """The general model's numbers, and the checks that they make sense."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -25,20 +25,21 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, init=False)
 class Model:
-    """A link with batch arrivals, several rates, Markov sources, block errors and a finite buffer.
+    """A link with batch arrivals, several rates, Markov sources and block errors.
 
     `arrivals` gives the probabilities of a batch of 0, 1, 2, … packets, and `channel` those of the
     channel states. Each is a vector if its draws are independent, or else a transition matrix.
 
     `power[m][s - 1]` is the cost of sending s packets in state m + 1, where `math.inf` means that
     the rate is not offered. With probability `error[m][s - 1]` the block fails and stays queued.
+    One number as `error` holds for every state and rate. The `buffer` may be `math.inf`.
     Sums, `normalize` and `unit` are treated as for a `Link`.
     """
 
     arrivals: tuple[Any, ...]
     channel: tuple[Any, ...]
     power: tuple[tuple[Extended, ...], ...]
-    buffer: int
+    buffer: Any  # a whole number, or math.inf
     error: Rows
     notes: tuple[str, ...] = field(default=(), compare=False)
     unit: str | None = field(default=None, compare=False)
@@ -49,7 +50,7 @@ class Model:
         channel: Iterable[object],
         power: Iterable[object],
         buffer: object,
-        error: Iterable[object] | None = None,
+        error: object = None,
         *,
         normalize: bool = False,
         notes: Iterable[str] = (),
@@ -69,15 +70,15 @@ class Model:
             notes.append(rounding_note(f"Powers in {unit} are", unit))
         arrivals, channel = listed(arrivals, "arrivals"), listed(channel, "channel")
         put("buffer", count(buffer, "buffer", least=1))
-        _require_size(self.buffer, arrivals, channel, 1)  # at once, before any cell is read
+        _require_size(1, arrivals, channel, 1)  # at once, before any cell is read
         put("arrivals", read_source(arrivals, "arrivals", MAX_BATCH + 1, normalize, notes))
         put("channel", read_source(channel, "channel", MAX_STATES, normalize, notes))
         put("power", _table(power, "power", self.states, cost))
-        no_errors = [[Fraction(0)] * self.rates] * self.states
-        put(
-            "error",
-            _table(no_errors if error is None else error, "error", self.states, probability),
-        )
+        if not is_list(error):
+            error = [
+                [probability(0 if error is None else error, "error")] * self.rates
+            ] * self.states
+        put("error", _table(error, "error", self.states, probability))
         put("notes", tuple(notes))
         put("unit", unit and linear_unit(unit))
         if len(self.error[0]) != self.rates:
@@ -85,7 +86,7 @@ class Model:
                 f"error lists {len(self.error[0])} rates and power lists {self.rates}: "
                 "each rate needs both."
             )
-        _require_size(self.buffer, arrivals, channel, self.rates)
+        _require_size(1, arrivals, channel, self.rates)
         require_irreducible(self.arrival_rows, self.channel_rows)
         self._require_traffic()
 
@@ -130,7 +131,8 @@ class Model:
     @property
     def chain_states(self) -> int:
         """The number of states between slots: queue lengths times what the sources remember."""
-        return (self.buffer + 1) * len(self.arrival_rows) * len(self.channel_rows)
+        size: int = (self.buffer + 1) * len(self.arrival_rows) * len(self.channel_rows)
+        return size
 
     def allowed(self, waiting: int, m: int) -> tuple[int, ...]:
         """The rates that channel state m + 1 may send with this many packets `waiting`, rising.
@@ -157,6 +159,12 @@ class Model:
             for a in batches
             for m in states
         ]
+
+    def _require_whole(self) -> None:
+        """Refuse to list every queue length of a buffer that is too large for that."""
+        if self.buffer == math.inf:
+            raise InputError("This needs a finite buffer, not inf. Give one, such as `buffer=100`.")
+        _require_size(self.buffer, self.arrivals, self.channel, self.rates)
 
     @cached_property
     def _offered(self) -> list[list[tuple[int, ...]]]:
@@ -199,9 +207,7 @@ def as_model(system: Model | Link) -> Model:
     return Model.from_link(system) if isinstance(system, Link) else system
 
 
-def _require_size(buffer: int, arrivals: list[Any], channel: list[Any], rates: int) -> None:
-    if not buffer < math.inf:
-        raise InputError("A model needs a finite buffer, not inf. Give one, such as `buffer=100`.")
+def _require_size(buffer: int, arrivals: Sequence[Any], channel: Sequence[Any], rates: int) -> None:
     batches, last_states = (len(x) if any(map(is_list, x)) else 1 for x in (arrivals, channel))
     chain_states = (buffer + 1) * batches * last_states
     situations = (buffer + len(arrivals)) * batches * len(channel)

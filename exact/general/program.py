@@ -47,6 +47,7 @@ class Balance:
     """The balance equations that frequencies obey, and each amount as a sum over them."""
 
     def __init__(self, model: Model, max_coefficients: int = MAX_COEFFICIENTS) -> None:
+        model._require_whole()
         size = model.chain_states * (model.largest_batch + 1) * model.states
         size += (model.buffer + 1) * len(model.arrival_rows) * model.states * model.rates * 6
         if size > max_coefficients:

@@ -11,6 +11,7 @@ CERTAIN = Fraction(1)
 
 class Slot:
     def __init__(self, model: Model) -> None:
+        model._require_whole()
         self.model = model
         batches, channel = enumerate(model.arrival_rows), list(enumerate(model.channel_rows))
         self._events = {

@@ -32,6 +32,7 @@ class Solver(Protocol):
 def fast_solver(model: Model, max_digits: int, remedy: str = ENCLOSE) -> "FastSolver":
     from exact.mdp.solver import FastSolver  # loads NumPy and SciPy
 
+    model._require_whole()
     return FastSolver(model, max_digits, remedy)
 
 

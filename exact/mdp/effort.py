@@ -68,7 +68,7 @@ def elimination_work(model: Model, scale: int, bits: float) -> float:
 
 def improvement_work(model: Model, bits: int) -> float:
     """Comparing every rate in every situation; in floats if `bits` is 0."""
-    pairs = model.buffer * len(model.arrival_rows) * model.states * (model.rates + 1)
+    pairs: int = model.buffer * len(model.arrival_rows) * model.states * (model.rates + 1)
     return 300 + pairs * (2 + bits / 500 if bits else 0.05)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from exact import InputError, LimitError, Link, Model, RatePolicy
+from exact.general.slot import Slot
 from tests.models import BURSTS, GE, HALF, MARKOV_ARRIVALS, B
 
 GOOD = {"arrivals": B, "channel": GE, "power": [[1, 3], [4, 12]], "buffer": 3}
@@ -91,7 +92,7 @@ def test_it_makes_room_if_it_can():
         ({"power": ["inf", "inf"]}, "No packet can ever be delivered"),
         ({"error": [[1, 1], [1, 1]]}, "No packet can ever be delivered"),
         ({"buffer": 0}, "buffer must be a whole number from 1"),
-        ({"buffer": math.inf}, "needs a finite buffer"),
+        ({"error": 2}, "error must lie between 0 and 1"),
     ],
 )
 def test_bad_input_names_its_cell(change, words):
@@ -117,7 +118,11 @@ def test_bad_input_names_its_cell(change, words):
 )
 def test_a_model_past_a_size_names_the_limit(change, words):
     with pytest.raises(LimitError, match=words):
-        Model(**GOOD | change)
+        Slot(Model(**GOOD | change))
+
+
+def test_one_error_holds_for_every_state_and_rate():
+    assert Model(**GOOD | {"error": 0.1}).error == ((F(1, 10),) * 2,) * 2
 
 
 def test_a_short_table_goes_on_and_makes_room():
@@ -156,5 +161,5 @@ def test_a_bad_policy_names_its_cell(rates, words):
 
 
 def test_a_model_past_its_size_is_refused_before_a_cell_is_read():
-    with pytest.raises(LimitError, match="states between slots"):
+    with pytest.raises(LimitError, match="combinations of a state"):
         Model([0.5, 0.5], [["unread"] * 1024] * 1024, [1] * 1024, 100)
