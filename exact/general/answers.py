@@ -10,8 +10,9 @@ from exact.core.notebook import html_table
 from exact.core.numbers import Extended, decimal_text, digits_of, human, short_text, to_fraction
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
-from exact.general.questions import Answer, Enclosed, Measure, Question, ratio
+from exact.general.questions import Measure, ratio
 from exact.link.enclosure import enclosed_lines
+from exact.process.questions import Answer, Enclosed, Question
 
 ONLY_A_BOUND = (
     "From an empty queue this policy does not have the linear program's frequencies. The figures "
@@ -42,7 +43,7 @@ class _Result:
     budget: Fraction
     max_loss: Fraction
     method: str
-    _proofs: tuple[Proved | Enclosed, ...] = field(compare=False)
+    _proofs: tuple[Proved | Enclosed[RatePolicy], ...] = field(compare=False)
     """The first is that of the certificate."""
 
     @property

@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from exact.core.bounds import DIGITS, SPARE_DIGITS, Bounds, checked_digits, rounded_down, rounded_up
 from exact.core.limits import MAX_DIGITS
 from exact.general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum, Proved
 from exact.general.model import Model
 from exact.general.policy import RatePolicy, checked_policy
-from exact.general.questions import RATIOS, Enclosed, Measure, Question
+from exact.general.questions import RATIOS, Measure, Question
 from exact.general.solving import (
     cheapest_within,
     diagnose,
@@ -24,6 +24,7 @@ from exact.general.solving import (
 )
 from exact.link.performance_bounds import PerformanceBounds
 from exact.link.solving import read_budget
+from exact.process.questions import Enclosed
 
 
 def enclose(
@@ -77,7 +78,7 @@ class _Encloser:
 
     def least(
         self, objective: Measure, too_low: dict[Measure, Fraction] | None = None, **limits: Fraction
-    ) -> Enclosed | Proved | None:
+    ) -> Enclosed[RatePolicy] | Proved | None:
         """The lower bound exceeds the objective's entry in `too_low`, and so proves it too low."""
         from exact.mdp import bounds
 
@@ -85,15 +86,20 @@ class _Encloser:
         above = (too_low or {}).get(objective)
         found = bounds.enclose(self.solver, question, self.digits + SPARE_DIGITS, above)
         if found is None:
-            return proved(self.solver, self.model, question)
+            return proved(self.solver, self.solver.table, question)
         if found.question != question:
             return None
-        return replace(found, upper=rounded_up(found.upper, self.digits + SPARE_DIGITS))
+        changed: dict[str, Any] = {
+            "upper": rounded_up(found.upper, self.digits + SPARE_DIGITS),
+            "policy": self.solver.table.policy_of(found.policy),
+        }
+        return cast(Enclosed[RatePolicy], replace(found, **changed))
 
     def performance(self, policy: RatePolicy) -> PerformanceBounds:
         from exact.mdp import bounds
 
-        means: dict[Any, Any] | None = bounds.enclose_means(self.solver, policy, self.digits)
+        rule = self.solver.table.rule_of(policy)
+        means: dict[Any, Any] | None = bounds.enclose_means(self.solver, rule, RATIOS, self.digits)
         if means is None:
             run = evaluate_with(self.solver, policy)
             means = {name: [getattr(run, name)] * 2 for name in RATIOS}
@@ -104,14 +110,14 @@ class _Encloser:
         assert power and loss, "only the delay can be infinite"
         return PerformanceBounds(delay, power, loss)
 
-    def result(self, best: Enclosed | Proved) -> ModelEnclosure | ModelOptimum:
+    def result(self, best: Enclosed[RatePolicy] | Proved) -> ModelEnclosure | ModelOptimum:
         goal, limits = best.question.objective, dict(best.question.limits)
         proof = Bounds.around(*_bounds(best), self.digits)
         if isinstance(best, Enclosed):
             best = replace(best, lower=proof.lower)  # the same values prove any wider bounds
         elif not best.attained:
             bound = (
-                solve_with(self.solver, self.model, limits["power"], limits["loss"])
+                solve_with(self.solver, self.solver.table, limits["power"], limits["loss"])
                 if goal == "delay"
                 else least_power(self.model, limits.get("delay"), limits["loss"])
             )
@@ -137,11 +143,11 @@ class _Encloser:
         )
 
 
-def _bounds(proof: Enclosed | Proved) -> Bounds:
+def _bounds(proof: Enclosed[RatePolicy] | Proved) -> Bounds:
     if isinstance(proof, Enclosed):
         return Bounds(proof.lower, proof.upper)
     return Bounds(proof.figure(), proof.figure())
 
 
-def _upper(proof: Enclosed | Proved) -> Fraction:
+def _upper(proof: Enclosed[RatePolicy] | Proved) -> Fraction:
     return _bounds(proof).upper

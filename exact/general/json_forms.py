@@ -11,8 +11,9 @@ from exact.core.numbers import exact_text, to_fraction
 from exact.general.answers import Proved
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
-from exact.general.questions import Enclosed, Measure, Vector
+from exact.general.questions import Measure
 from exact.link.json_forms import fields_json, to_json
+from exact.process.questions import Enclosed, Vector
 
 
 def model_json(model: Model) -> dict[str, Any]:
@@ -31,7 +32,7 @@ def policy_json(policy: RatePolicy) -> list[Any]:
 
 
 def certificate(
-    model: Model, proof: Proved | Enclosed, asked: Mapping[Measure, Fraction]
+    model: Model, proof: Proved | Enclosed[RatePolicy], asked: Mapping[Measure, Fraction]
 ) -> dict[str, Any]:
     """If the proof's objective is among the limits that were `asked`, it shows them infeasible."""
     found = proof.answer if isinstance(proof, Proved) else proof

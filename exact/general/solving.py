@@ -10,15 +10,15 @@ from exact.core.errors import InputError
 from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import nonnegative, probability, quoted, short_text, to_fraction
 from exact.general.answers import ModelInfeasible, ModelOptimum, ModelPerformance, Proved
-from exact.general.attainment import attaining
 from exact.general.model import Model
 from exact.general.policy import RatePolicy, checked_policy
-from exact.general.questions import Answer, Measure, Question
-from exact.general.slot import Slot
+from exact.general.questions import Measure, Question
 from exact.link.solution import Floor
 from exact.link.solving import read_budget
+from exact.process.questions import Answer
 
 if TYPE_CHECKING:
+    from exact.general.table import ModelTable
     from exact.mdp.solver import FastSolver
 
 ENCLOSE = "`digits=15` for certified bounds, or raise `max_digits=`"
@@ -29,11 +29,11 @@ class Solver(Protocol):
     def minimize(self, question: Question) -> Answer | None: ...
 
 
-def fast_solver(model: Model, max_digits: int, remedy: str = ENCLOSE) -> "FastSolver":
-    from exact.mdp.solver import FastSolver  # loads NumPy and SciPy
+def fast_solver(model: Model, max_digits: int, remedy: str = ENCLOSE) -> "FastSolver[ModelTable]":
+    from exact.general.table import ModelTable  # loads NumPy and SciPy
+    from exact.mdp.solver import FastSolver
 
-    model._require_whole()
-    return FastSolver(model, max_digits, remedy)
+    return FastSolver(ModelTable(model), max_digits, remedy)
 
 
 def loss_limit(model: Model, max_loss: object) -> Fraction:
@@ -62,25 +62,26 @@ def solve(
     `ModelInfeasible`.
     """
     power, loss = read_budget(model, budget), loss_limit(model, max_loss)
-    solver: Solver
+    if method not in ("mdp", "simplex"):
+        raise InputError(f"For a model, method must be 'mdp' or 'simplex', not {quoted(method)}.")
     if method == "mdp":
         solver = fast_solver(model, max_digits)
-    elif method == "simplex":
-        from exact.general.program import SimplexSolver
+        return solve_with(solver, solver.table, power, loss)
+    from exact.general.program import SimplexSolver
+    from exact.general.table import ModelTable
 
-        solver = SimplexSolver(model, time_limit, progress)
-    else:
-        raise InputError(f"For a model, method must be 'mdp' or 'simplex', not {quoted(method)}.")
-    return solve_with(solver, model, power, loss, method)
+    simplex = SimplexSolver(model, time_limit, progress)
+    return solve_with(simplex, ModelTable(model), power, loss, method)
 
 
 def solve_with(
-    solver: Solver, model: Model, budget: Fraction, max_loss: Fraction, method: str = "mdp"
+    solver: Solver, table: "ModelTable", budget: Fraction, max_loss: Fraction, method: str = "mdp"
 ) -> ModelOptimum | ModelInfeasible:
-    asked = dict[str, Any](model=model, budget=budget, max_loss=max_loss, method=method)
+    """The `table` serves only to complete the solver's frequencies to a policy."""
+    asked = dict[str, Any](model=table.model, budget=budget, max_loss=max_loss, method=method)
 
     def least(objective: Measure, **limits: Fraction) -> Proved | None:
-        return proved(solver, model, Question.of(objective, **limits))
+        return proved(solver, table, Question.of(objective, **limits))
 
     if best := least("delay", power=budget, loss=max_loss):
         return ModelOptimum(
@@ -101,9 +102,9 @@ def solve_with(
     )
 
 
-def proved(solver: Solver, model: Model, question: Question) -> Proved | None:
+def proved(solver: Solver, table: "ModelTable", question: Question) -> Proved | None:
     answer = solver.minimize(question)
-    return None if answer is None else Proved(answer, *attaining(Slot(model), answer.frequencies))
+    return None if answer is None else Proved(answer, *table.attaining(answer.frequencies))
 
 
 def diagnose(
@@ -129,7 +130,7 @@ def diagnose(
 def least_budget(model: Model, max_loss: object = 0, *, max_digits: int = MAX_DIGITS) -> Floor:
     """The least budget at which the loss is at most `max_loss`; `math.inf` if none is enough."""
     solver, loss = fast_solver(model, max_digits), loss_limit(model, max_loss)
-    if cheapest := proved(solver, model, Question.of("power", loss=loss)):
+    if cheapest := proved(solver, solver.table, Question.of("power", loss=loss)):
         reason = (
             f"At this `max_loss=` every policy spends at least {short_text(cheapest.figure())}."
         )
@@ -155,7 +156,7 @@ def least_power(
     if (cheapest := solver.minimize(question)) is None:
         return None
     budget, loss = to_fraction(cheapest.means["power"]), dict(question.limits)["loss"]
-    best = solve_with(solver, model, budget, loss)
+    best = solve_with(solver, solver.table, budget, loss)
     assert isinstance(best, ModelOptimum), "the cheapest policy keeps these budgets"
     # The certificate shows that no smaller budget is enough, and that this very policy keeps it.
     (own,) = best._proofs
@@ -170,8 +171,7 @@ def evaluate(model: Model, policy: object, *, max_digits: int = MAX_DIGITS) -> M
     return evaluate_with(fast_solver(model, max_digits), checked)
 
 
-def evaluate_with(solver: "FastSolver", policy: RatePolicy) -> ModelPerformance:
-    from exact.mdp.evaluation import chain_of, performance
+def evaluate_with(solver: "FastSolver[ModelTable]", policy: RatePolicy) -> ModelPerformance:
+    from exact.general.evaluation import performance
 
-    solver.require_short()
-    return performance(chain_of(solver.exact.arithmetic, policy))
+    return performance(solver, policy)

@@ -12,14 +12,14 @@ from gmpy2 import mpq
 from exact.core.frontier import VertexIterator
 from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import short_text, to_fraction
-from exact.general.attainment import attaining
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
-from exact.general.questions import Frequencies, ratio
-from exact.general.slot import Slot
+from exact.general.questions import ratio
 from exact.general.solving import SMALLER, fast_solver, least_budget, loss_limit
+from exact.process.questions import Frequencies
 
 if TYPE_CHECKING:
+    from exact.general.table import ModelTable
     from exact.mdp.mixing import Mixture
     from exact.mdp.solver import FastSolver
 
@@ -38,7 +38,7 @@ class ModelVertex:
     delay: Fraction
     loss: Fraction
     price: Fraction
-    _slot: Slot = field(compare=False)
+    _table: "ModelTable" = field(compare=False)
     _frequencies: Frequencies = field(compare=False)
 
     @property
@@ -55,7 +55,7 @@ class ModelVertex:
 
     @cached_property
     def _attaining(self) -> tuple[RatePolicy, bool]:
-        return attaining(self._slot, self._frequencies)
+        return self._table.attaining(self._frequencies)
 
     def __repr__(self) -> str:
         names = ("power", "delay", "loss", "price")
@@ -86,19 +86,17 @@ def frontier(model: Model, max_loss: object = 0, *, max_digits: int = MAX_DIGITS
     return ModelFrontier(model, loss_limit(model, max_loss), max_digits)
 
 
-def vertices(solver: "FastSolver", max_loss: Fraction) -> Iterator[ModelVertex]:
+def vertices(solver: "FastSolver[ModelTable]", max_loss: Fraction) -> Iterator[ModelVertex]:
     """The corners, by falling power."""
-    from exact.mdp.parametric import pieces, price
+    from exact.general.pieces import pieces, price
     from exact.mdp.solver import frequencies
-
-    slot = Slot(solver.model)
 
     def vertex(mixture: "Mixture", slope: Any) -> ModelVertex:
         power, delay, loss = (
             to_fraction(ratio(mixture.means, x)) for x in ("power", "delay", "loss")
         )
         return ModelVertex(
-            power, delay, loss, to_fraction(slope), slot, frequencies(mixture.shares)
+            power, delay, loss, to_fraction(slope), solver.table, frequencies(mixture.shares)
         )
 
     for number, (high, low) in enumerate(pieces(solver, max_loss)):

@@ -5,38 +5,98 @@ run the h terms cancel, so the mean cost lies between the least and the largest 
 only has to bring h near enough; the drifts are then computed exactly.
 """
 
+from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from gmpy2 import mpq, mpz
+from gmpy2 import lcm, mpq, mpz
 
 from exact.core.numbers import decimal_text, rational, to_fraction
-from exact.general.policy import RatePolicy, as_cell, lines
-from exact.general.questions import (
-    AMOUNTS,
-    RATIOS,
-    Choice,
-    Enclosed,
-    Means,
-    Measure,
-    Question,
-    Vector,
-    ratio,
-)
-from exact.mdp.arrays import Array, Arrays
+from exact.mdp.arrays import Arrays
 from exact.mdp.chain import FLOAT, Chain
-from exact.mdp.evaluation import chain_of
 from exact.mdp.iteration import Pricing
 from exact.mdp.linear import LostError, objects
 from exact.mdp.search import Found, Search
-from exact.mdp.solver import FastSolver, choices
+from exact.mdp.solver import FastSolver, mixed_rule
+from exact.process.attainment import attaining
+from exact.process.questions import Choice, Enclosed, Means, Question, Ratio, Vector
+from exact.process.table import Rule
+
+K = TypeVar("K")
+
+
+class Drifts(NamedTuple):
+    """Relative values, and the least and the largest drift where the start leads."""
+
+    values: Vector
+    least: Any
+    most: Any
+
+
+class Gauge:
+    """Bounds on a policy's means. It solves for each amount once, as drifts are linear."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain, self.bits = chain, int(chain.arithmetic.bits)
+        self.means = next(c for c in chain.classes if chain.reached[c.pin]).means
+        self._amounts: dict[str, Drifts] = {}
+
+    def drifts(self, cost: Means) -> Drifts:
+        parts = [(mpq(x), self._amount(name).values) for name, x in cost.items() if x]
+        factors = [x / h.denominator for x, h in parts]
+        common = lcm(1, *(x.denominator for x in factors))
+        total = np.zeros(self.chain.table.size, object)
+        for x, (_, h) in zip(factors, parts, strict=True):
+            total += h.numerators * objects([(x * common).numerator])
+        return self._measured(cost, Vector(total, common))
+
+    def mean(self, weights: Means) -> tuple[Any, Any]:
+        parts = [(mpq(x), self._amount(name)) for name, x in weights.items()]
+        ends = [sorted([x * drifts.least, x * drifts.most]) for x, drifts in parts]
+        return sum(low for low, _ in ends), sum(high for _, high in ends)
+
+    def ratio(self, measure: Ratio, digits: int) -> tuple[Fraction, Fraction]:
+        """Raises `LostError` unless the bounds agree to this many digits."""
+        tops, bottoms = map(self.mean, measure)
+        if bottoms[0] <= 0:
+            raise LostError
+        low, *_, high = sorted(top / bottom for top in tops for bottom in bottoms)
+        if (high - low) * 10 ** (digits + 4) > abs(low):
+            raise LostError
+        return _moved(low, -1, digits + 4), _moved(high, 1, digits + 4)
+
+    def _amount(self, name: str) -> Drifts:
+        if name not in self._amounts:
+            chain = self.chain
+            costs = chain.arrays.costs({name: 1})
+            own = chain.mean_cost(costs)
+            low, high = own[chain.reached].min(), own[chain.reached].max()
+            if low == high:
+                mean = mpq(low, costs.scale * chain.scale)
+                self._amounts[name] = Drifts(Vector(np.zeros_like(own), 1), mean, mean)
+            else:
+                mean = self.means[name] * costs.scale * chain.scale
+                level = own * objects([mean.denominator]) - objects([mean.numerator])
+                pins = frozenset(c.pin for c in chain.classes)
+                h, denominator = chain.relative_values(np.where(chain.reached, level, 0), pins)
+                values = Vector(h, denominator * mean.denominator * costs.scale)
+                self._amounts[name] = self._measured({name: 1}, values)
+        return self._amounts[name]
+
+    def _measured(self, cost: Means, values: Vector) -> Drifts:
+        chain, values = self.chain, _shortened(values, self.bits)
+        costs, h = chain.arrays.costs(cost), np.asarray(values.numerators)
+        moved = (chain.after(h) - h * chain.scale) * objects([costs.scale])
+        drifts = (chain.mean_cost(costs) * objects([values.denominator]) + moved)[chain.reached]
+        unit = costs.scale * values.denominator * chain.scale
+        return Drifts(values, mpq(drifts.min(), unit), mpq(drifts.max(), unit))
 
 
 def enclose(
-    solver: FastSolver, question: Question, digits: int, above: Fraction | None = None
-) -> Enclosed | None:
+    solver: FastSolver[Any], question: Question, digits: int, above: Fraction | None = None
+) -> Enclosed[Rule] | None:
     """Bounds for the question, or for an earlier one that show a limit to be too low.
 
     If the least value is known to be `above` some number, the lower bound will be too.
@@ -55,118 +115,106 @@ def enclose(
             if search.steps_taken > 1:  # the new policies may differ where it hardly matters
                 search, found = solver.guide(question, bits, side=-1)
             answered = found.mixture.question
-            asked = Question(answered.objective, question.limits[: len(answered.limits)])
-            bounds = _bounds(search, found, asked)
-            tight = (bounds.upper - bounds.lower) * 10**digits <= bounds.lower
-            if tight and ((limit := refuted[asked.objective]) is None or bounds.lower > limit):
-                return bounds
+            asked = question.stage(answered.objective, len(answered.limits))
+            lower, multipliers, values = lower_bound(search, found, asked)
+            upper, solver.gauge, kept = upper_bound(search, found, asked)
+            tight = (upper - lower) * 10**digits <= abs(lower)
+            if tight and ((limit := refuted[asked.objective]) is None or lower > limit):
+                rule = solver.gauge.chain.rule
+                return Enclosed(asked, lower, upper, multipliers, values, rule, kept)
     return None
 
 
 def enclose_means(
-    solver: FastSolver, policy: RatePolicy, digits: int
-) -> dict[Measure, tuple[Fraction, Fraction]] | None:
-    """Bounds on a policy's delay, power and loss, or None if only exact arithmetic will do."""
+    solver: FastSolver[Any], rule: Rule, measures: Mapping[K, Ratio], digits: int
+) -> dict[K, tuple[Fraction, Fraction]] | None:
+    """Bounds on a policy's measures, or None if only exact arithmetic will do."""
     for bits in solver.precisions(_bits(digits)):
-        with suppress(LostError, ZeroDivisionError):
-            chain = chain_of(solver.search(bits).arithmetic, policy)
-            means = {name: _mean(chain, name) for name in AMOUNTS}
-            ends = {
-                name: (means[top][0] / means[bottom][1], means[top][1] / means[bottom][0])
-                for name, (top, bottom) in RATIOS.items()
-            }
-            if all((high - low) * 10 ** (digits + 4) <= low for low, high in ends.values()):
-                return {
-                    name: (_moved(low, -1, digits + 4), _moved(high, 1, digits + 4))
-                    for name, (low, high) in ends.items()
-                }
+        with suppress(LostError):
+            gauge = gauge_of(solver, rule, bits)
+            return {name: gauge.ratio(measure, digits) for name, measure in measures.items()}
     return None
+
+
+def gauge_of(solver: FastSolver[Any], rule: Rule, bits: int) -> Gauge:
+    """The solver keeps the last one, since an enclosure's policy is mostly measured next."""
+    if isinstance(last := solver.gauge, Gauge):
+        known = last.chain.rule
+        pure = np.delete(known.pairs == rule.pairs, list(rule.mixed))
+        if last.bits >= bits and known.mixed == rule.mixed and pure.all():
+            return last
+    chain = Chain(solver.search(bits).arithmetic, rule, int(solver.table.starts[0]))
+    solver.gauge = gauge = Gauge(chain)
+    return gauge
 
 
 def _bits(digits: int) -> int:
     return 7 * digits + 64
 
 
-def _bounds(search: Search, found: Found, question: Question) -> Enclosed:
+def lower_bound(
+    search: Search, found: Found, question: Question
+) -> tuple[Fraction, dict[Any, Fraction], Vector]:
+    """The bound, with the multipliers and the relative values that prove it."""
     digits = int(search.arithmetic.bits) // 7
     mixture, arrays = found.mixture, search.arrays
     lower = _moved(mixture.value, -1, digits)
     multipliers = {
         name: _rounded(x if lower else 0, 2 * digits) for name, x in mixture.multipliers.items()
     }
-    cost, values = question.cost(mpq(lower), multipliers), Vector([0] * arrays.layout.size, 1)
+    cost, values = question.cost(mpq(lower), multipliers), Vector([0] * arrays.table.size, 1)
     if lower:
         *_, pricing = search.improve(cost, found.pricing.best)
         assert isinstance(pricing, Pricing), "policy iteration ends with its proof"
         values = _shortened(pricing.values, int(search.arithmetic.bits))
     if _least_drift(arrays, cost, values) < 0:
         raise LostError
+    return lower, multipliers, values
 
-    policy = _policy(arrays, found, 10 ** (digits * 7 // 4))
-    chain = chain_of(search.arithmetic, policy)
-    chain.hint = found.pricing.best.pin
-    upper = _moved(ratio(_usual_means(chain), question.objective), 1, digits)
-    kept = {}
+
+def upper_bound(
+    search: Search, found: Found, question: Question
+) -> tuple[Fraction, Gauge, dict[Any, Vector]]:
+    """The bound, a policy's gauge, and the values that prove it to keep the bound and limits."""
+    digits = int(search.arithmetic.bits) // 7
+    rule = _policy(found, 10 ** (digits * 7 // 4))
+    gauge = Gauge(Chain(search.arithmetic, rule, found.pricing.best.pin))
+    upper, kept = _moved(question.ratios[question.objective].of(gauge.means), 1, digits), {}
     for name, target in ((question.objective, upper), *question.limits):
-        kept[name], _, most = _drifts(chain, Question(name).cost(mpq(target), {}))
+        kept[name], _, most = gauge.drifts(question.ratios[name].excess(target))
         if most > 0:
             raise LostError
-    return Enclosed(question, lower, upper, multipliers, values, policy, kept)
+    return upper, gauge, kept
 
 
-def _policy(arrays: Arrays, found: Found, denominator: int) -> RatePolicy:
-    """The mixture's choices with short probabilities, and elsewhere the best rates."""
+def _policy(found: Found, denominator: int) -> Rule:
+    """The mixture's choices with short probabilities, and elsewhere the best actions."""
 
     def short(choice: Choice) -> Choice:
-        chances = {s: Fraction(round(p * denominator), denominator) for s, p in choice.items()}
+        chances = {k: Fraction(round(p * denominator), denominator) for k, p in choice.items()}
         chances[max(chances, key=chances.__getitem__)] += 1 - sum(chances.values())
-        return {s: p for s, p in chances.items() if p}
+        return {k: p for k, p in chances.items() if p}
 
-    model, cells = arrays.layout.model, found.pricing.chain.rates.astype(object)
-    for situation, choice in choices(found.mixture.shares).items():
-        cells[situation] = as_cell(short(choice) if len(choice) > 1 else choice)
-    table = cells.reshape(arrays.layout.shape)
-    return RatePolicy(model, {line: tuple(table[:, *line]) for line in lines(model)})
+    best, shares = found.pricing.chain, found.mixture.shares
+    (pairs, exact), mixed = mixed_rule(shares, best.pairs), {}
+    for u, choice in zip(exact, map(short, exact.values()), strict=True):
+        pairs[u] = min(choice)
+        if len(choice) > 1:
+            mixed[u] = choice
+    if len(best.members) == 1:
+        return Rule(pairs, mixed)
+    recurrent = np.any([c.weights > 0 for c, _ in shares], axis=0)
+    return attaining(best.table, Rule(pairs, mixed), recurrent)[0]
 
 
 def _least_drift(arrays: Arrays, cost: Means, values: Vector) -> Any:
-    """A positive multiple of the least drift in any state, whatever is sent."""
-    layout, costs = arrays.layout, arrays.costs(cost)
+    """A positive multiple of the least drift in any state, whatever is chosen."""
+    table, costs = arrays.table, arrays.costs(cost)
     h = objects(values.numerators) * objects([costs.scale])
-    whole = objects([values.denominator * arrays.error_scale])
-    totals = costs.of_rate * whole + arrays.outcome(h[layout.target])
-    least = np.where(layout.allowed, totals, objects([totals.max()])).min(axis=1)
-    own = costs.of_state * whole - h * arrays.error_scale
-    return (arrays.expect(least) + own * arrays.draw_scale).min()
-
-
-def _drifts(chain: Chain, cost: Means) -> tuple[Vector, Any, Any]:
-    """A policy's relative values, and its least and largest drift where an empty queue leads."""
-    arrays, reached, means = chain.arrays, _reached(chain), _usual_means(chain)
-    gain = sum(weight * means[name] for name, weight in cost.items())
-    level = arrays.costs({**cost, "slots": cost["slots"] - gain})
-    pins = frozenset(c.pin for c in chain.classes)
-    h, denominator = chain.relative_values(np.where(reached, chain.mean_cost(level), 0), pins)
-    values = _shortened(Vector(h, denominator * level.scale), int(chain.arithmetic.bits))
-    costs, h = arrays.costs(cost), np.asarray(values.numerators)
-    moved = (chain.after(h) - h * chain.scale) * objects([costs.scale])
-    drifts = (chain.mean_cost(costs) * objects([values.denominator]) + moved)[reached]
-    unit = costs.scale * values.denominator * chain.scale
-    return values, mpq(drifts.min(), unit), mpq(drifts.max(), unit)
-
-
-def _mean(chain: Chain, amount: str) -> tuple[Any, Any]:
-    _, least, most = _drifts(chain, {name: int(name == amount) for name in AMOUNTS})
-    return max(least, mpq(0)), most
-
-
-def _reached(chain: Chain) -> Array:
-    return chain.reached_from(chain.layout.starts)
-
-
-def _usual_means(chain: Chain) -> Means:
-    reached = _reached(chain)
-    return next(c for c in chain.classes if reached[c.pin]).means
+    whole = objects([values.denominator * arrays.outcome_scale])
+    least = table.least(costs.of_pair * whole + table.outcomes.times(h))
+    own = costs.of_state * whole - h * arrays.outcome_scale
+    return (table.expect(least) + own * arrays.draw_scale).min()
 
 
 def _shortened(values: Vector, bits: int) -> Vector:
@@ -182,4 +230,4 @@ def _rounded(value: Any, digits: int) -> Fraction:
 
 def _moved(value: Any, side: int, digits: int) -> Fraction:
     """A short decimal that is below or above the value, by a share of about 10^−digits."""
-    return _rounded(value * (1 + mpq(side, 10**digits)), digits + 2)
+    return _rounded(value + abs(value) * mpq(side, 10**digits), digits + 2)

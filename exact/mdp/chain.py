@@ -6,21 +6,21 @@ from the distribution b until a pin is hit, and (I − P̃)h = c adds up the cos
 """
 
 import math
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, reduce
+from operator import matmul
+from typing import Any
 
 import numpy as np
 from gmpy2 import mpq, mpz
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import connected_components
 
-from exact.general.questions import Choice, Means, Vector
-from exact.mdp.arrays import Array, Arrays, Costs, total
+from exact.mdp.arrays import Arrays, Costs
 from exact.mdp.effort import SHORT, Effort, elimination_work, matrix_work, refinement_work
-from exact.mdp.linear import EXACT, Band, LostError, Refinement, eliminate, objects
+from exact.mdp.linear import EXACT, Factors, LostError, Refinement, eliminate, factored, objects
+from exact.process.questions import SLOTS, Means, Vector, weighted
+from exact.process.table import Array, Rule, Sparse, reached
 
 FLOAT = 53
 FEW_STATES = 24  # up to here, elimination is the quickest
@@ -51,83 +51,41 @@ class Recurrent:
     means: Means
 
     def gain(self, cost: Means) -> Any:
-        return sum(weight * self.means[name] for name, weight in cost.items() if weight)
-
-
-class Layer(NamedTuple):
-    """A rate for each situation, and the weight with which it is used there."""
-
-    rates: Array
-    weights: Any
+        return weighted(cost, self.means)
 
 
 @dataclass(eq=False)
 class Chain:
-    """A policy is a sum of `layers`, whose weights add up to `unit`. `hint` may be a good pin."""
+    """`hint` may be a good pin. In whole numbers, scale·P is whole."""
 
     arithmetic: Arithmetic
-    layers: list[Layer]
-    unit: int = 1
+    rule: Rule
     hint: int = 0
-    _bands: dict[frozenset[int], Band] = field(default_factory=dict)
+    _bands: dict[frozenset[int], Factors] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.arrays = arrays = self.arithmetic.arrays
-        self.layout = layout = arrays.layout
-        self.scale = arrays.draw_scale * arrays.error_scale * self.unit
-        self.moves = [
-            (
-                layout.target[layout.situations, rates],
-                weights * arrays.success[layout.situations, rates],
-            )
-            for rates, weights in self.layers
-        ]
-        """Each way to end a slot: the next state and its weight, by situation."""
-        if arrays.has_errors:
-            self.moves.append((layout.target[:, 0], self.used(arrays.failure)))
+        self.table, self.pairs = arrays.table, self.rule.pairs
+        self._usage = self.table.usage(self.rule) if self.rule.mixed else None
+        self.unit = self._usage.scale if self._usage else 1
+        self.scale = arrays.draw_scale * arrays.outcome_scale * self.unit
 
-    @classmethod
-    def of(cls, arithmetic: Arithmetic, choices: Mapping[int, Choice], rates: Array) -> "Chain":
-        """The policy that makes the `choices` in their situations, and elsewhere sends `rates`."""
-        unit = math.lcm(*(p.denominator for choice in choices.values() for p in choice.values()))
-        depth = max(map(len, choices.values()), default=1)
-        table, weights = np.tile(rates, (depth, 1)), np.zeros((depth, len(rates)), object)
-        weights[0] = unit
-        for situation, choice in choices.items():
-            for k, (rate, p) in enumerate(choice.items()):
-                table[k, situation], weights[k, situation] = rate, int(p * unit)
-        return cls(arithmetic, list(map(Layer, table, weights)), unit)
-
-    @property
-    def rates(self) -> Array:
-        """The rates of a policy that is not randomized."""
-        return self.layers[0].rates
-
-    def used(self, by_rate: Array) -> Array:
-        """The mean over the policy's rates in each situation, times `unit`."""
-        situations = self.layout.situations
-        return total(weights * by_rate[situations, rates] for rates, weights in self.layers)
+    def used(self, by_pair: Array) -> Array:
+        """The mean over the policy's actions in each situation, times `unit`."""
+        return self._usage.times(by_pair) if self._usage else by_pair[self.pairs]
 
     def after(self, values: Array) -> Array:
         """scale·P·values"""
-        return self.arrays.expect(
-            total(weights * values[targets] for targets, weights in self.moves)
-        )
+        return self.table.expect(self._moves.times(values))
 
     def before(self, frequencies: Array) -> Array:
         """scale·frequencies·P"""
-        seen, result = self.arrays.spread(frequencies), np.zeros_like(frequencies)
-        for targets, weights in self.moves:
-            np.add.at(result, targets, weights * seen)
-        return result
+        return self._moves.spread(self.table.spread(frequencies))
 
-    def reached_from(self, starts: Array) -> Array:
-        """Whether the chain can get to each state from one of the `starts`."""
-        reached = np.zeros(self.layout.size, dtype=bool)
-        for start in starts:
-            if not reached[start]:
-                reached[breadth_first_order(self._matrix, start, return_predecessors=False)] = True
-        return reached
+    @cached_property
+    def reached(self) -> Array:
+        """Whether the chain can get to each state from the table's start."""
+        return reached(self._matrix, self.table.starts)
 
     @cached_property
     def members(self) -> list[Array]:
@@ -143,7 +101,7 @@ class Chain:
         # A pin that is seldom visited makes the matrix ill-conditioned, so floats look for better.
         pins = [int(states[np.abs(states - self.hint).argmin()]) for states in self.members]
         for attempt in range(3):
-            pinned = np.zeros(self.layout.size)
+            pinned = np.zeros(self.table.size)
             pinned[pins] = 1
             visits = self._band(frozenset(pins)).solve(self._matrix.T @ pinned, transposed=True)
             sizes = np.nan_to_num(np.abs(visits), nan=np.inf)
@@ -162,8 +120,8 @@ class Chain:
 
     def mean_cost(self, costs: Costs) -> Array:
         """The mean cost of a slot that starts in each state, times `scale`."""
-        of_rate = self.arrays.expect(self.used(costs.of_rate)) * self.arrays.error_scale
-        return total([of_rate, costs.of_state * self.scale])
+        of_pair = self.table.expect(self.used(costs.of_pair)) * self.arrays.outcome_scale
+        return np.asarray(of_pair + costs.of_state * self.scale)
 
     def relative_values(self, mean_cost: Array, pins: frozenset[int]) -> Vector:
         """h = cost + P·h, but h = 0 at the pins; in the units of the costs."""
@@ -171,7 +129,7 @@ class Chain:
 
     def solve(self, b: Array, pins: frozenset[int], transposed: bool) -> Vector:
         """The x with scale·(I − P̃)x = b, or with x·scale·(I − P̃) = b."""
-        bits, size = self.arithmetic.bits, self.layout.size
+        bits, size = self.arithmetic.bits, self.table.size
         if bits == FLOAT:
             x = self._band(pins).solve(b, transposed)
             if not np.isfinite(x).all():
@@ -181,22 +139,23 @@ class Chain:
             with suppress(LostError):
                 return self._refine(b, pins, transposed)
         rows: list[dict[int, Any]] = [{i: self.scale} for i in range(size)]
-        for i, j, weight in zip(
-            *(part.tolist() for part in self._whole_entries(pins)), strict=True
-        ):
+        whole = reduce(matmul, [*self.table.draws, self._moves])
+        free = self._free(pins)[whole.rows]
+        entries = (part[free].tolist() for part in (whole.rows, whole.columns, whole.weights))
+        for i, j, weight in zip(*entries, strict=True):
             row, column = (j, i) if transposed else (i, j)
             rows[row][column] = rows[row].get(column, 0) - weight
-        self.arithmetic.effort.spend(elimination_work(self.layout.model, self.scale, bits))
+        self.arithmetic.effort.spend(elimination_work(self.table, self.scale, bits))
         return eliminate(rows, b, bits)
 
     def _refine(self, b: Array, pins: frozenset[int], transposed: bool) -> Vector:
-        size, band, free = self.layout.size, self._band(pins), self._free(pins)
+        size, band, free = self.table.size, self._band(pins), self._free(pins)
         matrix, short = None, self.scale < SHORT
         if short:
-            rows, columns, weights = self._whole_entries(pins, np.int64)
-            places = (columns, rows) if transposed else (rows, columns)
-            matrix = csr_array((weights, places), shape=(size, size))
-        work = refinement_work(self.layout.model, self.scale)
+            matrix = self.table.short_draws @ self._moves.short
+            matrix.data *= free.repeat(np.diff(matrix.indptr))
+            matrix = matrix.T.tocsr() if transposed else matrix
+        work = refinement_work(self.table, self.scale)
 
         def times(x: Array) -> Array:
             if matrix is not None and x.dtype != object:
@@ -223,12 +182,12 @@ class Chain:
         arrays = self.arrays
         totals = {
             name: (
-                weights @ arrays.expect(self.used(amount)),
+                weights @ self.table.expect(self.used(amount)),
                 scale * arrays.draw_scale * self.unit,
             )
-            for name, (amount, scale) in arrays.of_rate.items()
+            for name, (amount, scale) in arrays.of_pair.items()
         } | {name: (weights @ amount, scale) for name, (amount, scale) in arrays.of_state.items()}
-        slots = totals["slots"][0]
+        slots = totals[SLOTS][0]
         if not slots > 0 or (
             arrays.floats and not all(math.isfinite(x) for x, _ in totals.values())
         ):
@@ -237,57 +196,38 @@ class Chain:
             return {name: mpq(x / slots) for name, (x, _) in totals.items()}
         return {name: mpq(x, mpz(slots) * scale) for name, (x, scale) in totals.items()}
 
-    def _entries(self, draws: Array, moves: list[Array]) -> tuple[Array, Array, Array]:
-        """Rows, columns and weights of P, by rising row. A place may appear several times."""
-        seen = self.layout.draw_to
-        possible = np.stack([weights != 0 for _, weights in self.moves], axis=1)[seen]
-        targets = np.stack([targets for targets, _ in self.moves], axis=1)[seen]
-        weights = draws[:, None] * np.stack(moves, axis=1)[seen]
-        rows = np.repeat(self.layout.draw_from, len(moves))
-        return rows[possible.ravel()], targets[possible], weights[possible]
-
-    def _whole_entries(
-        self, pins: frozenset[int], dtype: Any = object
-    ) -> tuple[Array, Array, Array]:
-        moves = [weights.astype(dtype) for _, weights in self.moves]
-        rows, columns, weights = self._entries(self.arrays.draw_weights.astype(dtype), moves)
-        free = self._free(pins)[rows]
-        return rows[free], columns[free], weights[free]
+    @cached_property
+    def _moves(self) -> Sparse:
+        """From situations to states."""
+        outcomes = self.table.outcomes
+        return self._usage @ outcomes if self._usage else outcomes.take(self.pairs)
 
     @cached_property
     def _matrix(self) -> Any:
-        """P in floats. An entry that is too small for a float is still there, as a 0."""
-        per_move, size = self.arrays.error_scale * self.unit, self.layout.size
-        moves = [np.asarray(weights / per_move, float) for _, weights in self.moves]
-        rows, columns, chances = self._entries(self.arrays.draw_chances, moves)
-        starts = np.searchsorted(rows, np.arange(size + 1))
-        matrix = csr_array(
-            (chances, columns.astype(np.int32), starts.astype(np.int32)), shape=(size, size)
-        )
-        matrix.sum_duplicates()
-        self.arithmetic.effort.spend(matrix_work(self.layout.model))
-        return matrix
+        """P in floats."""
+        self.arithmetic.effort.spend(matrix_work(self.table))
+        return self.table.draw_chances @ self._moves.floats
 
     @cached_property
     def _rows(self) -> Array:
-        return np.repeat(np.arange(self.layout.size), np.diff(self._matrix.indptr))
+        return np.repeat(np.arange(self.table.size), np.diff(self._matrix.indptr))
 
     def _free(self, pins: frozenset[int]) -> Array:
-        free = np.ones(self.layout.size, dtype=bool)
+        free = np.ones(self.table.size, dtype=bool)
         free[list(pins)] = False
         return free
 
-    def _band(self, pins: frozenset[int]) -> Band:
+    def _band(self, pins: frozenset[int]) -> Factors:
         if pins not in self._bands:
             free, rows, columns = self._free(pins), self._rows, self._matrix.indices
             kept = free[rows] & (rows != columns)
             rows, columns, chances = rows[kept], columns[kept], self._matrix.data[kept]
-            leaving = np.bincount(rows, chances, self.layout.size) + ~free
-            self._bands = {pins: Band(rows, columns, chances, leaving)}
+            leaving = np.bincount(rows, chances, self.table.size) + ~free
+            self._bands = {pins: factored(rows, columns, chances, leaving)}
         return self._bands[pins]
 
     def release(self) -> None:
         """Free the matrices, which are made again if they are needed."""
         self._bands = {}
-        for name in ("_matrix", "_rows"):
+        for name in ("_matrix", "_moves", "_rows"):
             vars(self).pop(name, None)

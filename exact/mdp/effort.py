@@ -8,7 +8,7 @@ import math
 
 from exact.core.errors import LimitError
 from exact.core.limits import ANY_LENGTH, MAX_DIGITS
-from exact.general.model import Model
+from exact.process.table import Table
 
 SHORT = 2**40
 """If the denominator of a transition matrix is below this, its residuals fit machine integers."""
@@ -38,50 +38,46 @@ class Effort:
             )
 
 
-def exact_bits(model: Model, scale: int) -> float:
+def exact_bits(table: Table, scale: int) -> float:
     """A bound on the length of a determinant, if the transition matrix has this denominator."""
-    return model.chain_states * math.log2(scale)
+    return table.size * math.log2(scale)
 
 
-def exact_work(model: Model, scale: int) -> float:
+def exact_work(table: Table, scale: int) -> float:
     """About what the last, exact step costs: five times that length, at 32 bits a step."""
-    return 5 * exact_bits(model, scale) / 32 * refinement_work(model, scale)
+    return 5 * exact_bits(table, scale) / 32 * refinement_work(table, scale)
 
 
-def matrix_work(model: Model) -> float:
+def matrix_work(table: Table) -> float:
     """Building a float matrix and factoring it."""
-    return 500 + model.chain_states * (_draws(model) / 10 + _updates(model) / 500)
+    return float(500 + table.draw_chances.nnz / 10 + table.size * _updates(table) / 500)
 
 
-def refinement_work(model: Model, scale: int) -> float:
+def refinement_work(table: Table, scale: int) -> float:
     """One digit of iterative refinement."""
-    each = (_draws(model) + _width(model)) / 400
+    work = 30 + (table.draw_chances.nnz + table.size * sum(_widths(table))) / 400
     if scale >= SHORT:
-        each += (model.states + model.largest_batch + 8) * (0.1 + scale.bit_length() / 10_000)
-    return 30 + model.chain_states * each
+        entries = sum(len(factor.columns) for factor in table.draws) + 7 * table.size
+        work += entries * (0.1 + scale.bit_length() / 10_000)
+    return float(work)
 
 
-def elimination_work(model: Model, scale: int, bits: float) -> float:
-    length = min(2 * bits, exact_bits(model, scale))
-    return model.chain_states * _updates(model) * (0.4 + math.pow(length / 1000, 1.4))
+def elimination_work(table: Table, scale: int, bits: float) -> float:
+    length = min(2 * bits, exact_bits(table, scale))
+    return table.size * _updates(table) * (0.4 + math.pow(length / 1000, 1.4))
 
 
-def improvement_work(model: Model, bits: int) -> float:
-    """Comparing every rate in every situation; in floats if `bits` is 0."""
-    pairs: int = model.buffer * len(model.arrival_rows) * model.states * (model.rates + 1)
-    return 300 + pairs * (2 + bits / 500 if bits else 0.05)
+def improvement_work(table: Table, bits: int) -> float:
+    """Comparing every action in every situation; in floats if `bits` is 0."""
+    return 300 + len(table.owners) * (2 + bits / 500 if bits else 0.05)
 
 
-def _draws(model: Model) -> int:
-    return (model.largest_batch + 1) * model.states
+def _widths(table: Table) -> list[float]:
+    """The band's two widths. If it is mostly empty, those of a band that takes as much work."""
+    most = math.sqrt(table.size) + 20 * table.draw_chances.nnz / table.size
+    return [min(width + 0.5, most) for width in table.reach]
 
 
-def _width(model: Model) -> int:
-    memories = model.chain_states // (model.buffer + 1)
-    return min(memories * (model.largest_batch + model.rates + 1), model.chain_states)
-
-
-def _updates(model: Model) -> float:
-    """The entries that one step of elimination changes: the band's two widths, multiplied."""
-    rising = (model.largest_batch + 0.5) / (model.largest_batch + model.rates + 1)
-    return _width(model) ** 2 * rising * (1 - rising)
+def _updates(table: Table) -> float:
+    """The entries that one step of elimination changes."""
+    return math.prod(_widths(table))

@@ -1,6 +1,6 @@
 """Policy iteration for the least mean cost per slot, the *gain*, of any recurrent class.
 
-It ends with relative values h for which h + gain ≤ min over rates of E[cost + h(next)] in every
+It ends with relative values h for which h + gain ≤ min over actions of E[cost + h(next)] in every
 state. That inequality is what proves the gain least.
 
 A policy may have several classes. Each then keeps a pinned state, with h = 0, at which the
@@ -15,11 +15,11 @@ from typing import Any
 
 import numpy as np
 
-from exact.general.questions import Means, Vector
-from exact.mdp.arrays import Array
-from exact.mdp.chain import Arithmetic, Chain, Layer, Recurrent
+from exact.mdp.chain import Arithmetic, Chain, Recurrent
 from exact.mdp.effort import improvement_work
 from exact.mdp.linear import EXACT, LostError
+from exact.process.questions import SLOTS, Means, Vector
+from exact.process.table import Array, Rule
 
 ROUNDED_STEPS = 200
 REMEMBERED = 32
@@ -29,7 +29,7 @@ REMEMBERED = 32
 class Pricing:
     """The `best` class at some costs, with the relative `values` that prove it.
 
-    `chain` has a best rate in every situation, and `regret` is by how much each rate is worse, on
+    `chain` has a best action in every situation, and `regret` is by how much each pair is worse, on
     the scale of `size`.
     """
 
@@ -45,14 +45,15 @@ class Iteration:
 
     def __init__(self, arithmetic: Arithmetic) -> None:
         self.arithmetic, self.arrays = arithmetic, arithmetic.arrays
+        self.table = self.arrays.table
         self.steps_taken, self.patience = 0, math.inf
         self._chains: dict[bytes, Chain] = {}
         self._recent: list[Chain] = []
 
-    def chain(self, rates: Array, hint: int) -> Chain:
-        key = rates.astype(np.uint8).tobytes()
+    def chain(self, pairs: Array, hint: int) -> Chain:
+        key = pairs.astype(np.int32).tobytes()
         if key not in self._chains:
-            self._chains[key] = Chain(self.arithmetic, [Layer(rates, 1)], hint=hint)
+            self._chains[key] = Chain(self.arithmetic, Rule(pairs), hint)
         self._recent = [*self._recent, self._chains[key]]
         if len(self._recent) > 4 and (oldest := self._recent.pop(0)) not in self._recent:
             oldest.release()
@@ -65,11 +66,11 @@ class Iteration:
     def noise(self, found: Recurrent, cost: Means) -> Any:
         """A gain within this of another counts as equal."""
         tolerance = self.arithmetic.tolerance
-        return tolerance and tolerance * sum(abs(w) * found.means[name] for name, w in cost.items())
+        return tolerance and tolerance * sum(abs(w * found.means[x]) for x, w in cost.items())
 
     def improve(self, cost: Means, start: Recurrent) -> Iterator[Recurrent | Pricing]:
         """Ever better classes, and at last the proof that none is better."""
-        chain, best, pins = self.chain(start.chain.rates, start.pin), None, frozenset[int]()
+        chain, best, pins = self.chain(start.chain.pairs, start.pin), None, frozenset[int]()
         rounded_steps = 0
         while True:
             self.steps_taken += 1
@@ -87,43 +88,42 @@ class Iteration:
                 for c, states in zip(chain.classes, chain.members, strict=True)
                 if pins.isdisjoint(states.tolist())
             }
-            pricing, rates, loose = self._step(chain, best, cost, pins)
-            if (rates == chain.rates).all() and not loose:
+            pricing, pairs, loose = self._step(chain, best, cost, pins)
+            if (pairs == chain.pairs).all() and not loose:
                 yield pricing
                 return
-            chain, pins = self.chain(rates, best.pin), pins - loose
+            chain, pins = self.chain(pairs, best.pin), pins - loose
 
     def _step(
         self, chain: Chain, best: Recurrent, cost: Means, pins: frozenset[int]
     ) -> tuple[Pricing, Array, set[int]]:
         """Evaluate a policy. Also return its improvement, and the pins at which to go on pays."""
-        arrays, layout, dtype = self.arrays, self.arrays.layout, self.arrays.dtype
-        costs = arrays.costs({**cost, "slots": cost["slots"] - best.gain(cost)})
+        arrays, table = self.arrays, self.table
+        costs = arrays.costs({**cost, SLOTS: cost[SLOTS] - best.gain(cost)})
         h, denominator = chain.relative_values(chain.mean_cost(costs), pins)
-        whole = np.array(denominator * arrays.error_scale, dtype)
-        ahead, now = arrays.outcome(h[layout.target]), costs.of_rate * whole
+        whole = np.array(denominator * arrays.outcome_scale, arrays.dtype)
+        ahead, now = table.outcomes.times(h), costs.of_pair * whole
         self.arithmetic.effort.spend(
-            improvement_work(layout.model, 0 if arrays.floats else h.max().bit_length())
+            improvement_work(table, 0 if arrays.floats else max(h.max(), -h.min()).bit_length())
         )
         totals = now + ahead
-        totals = np.where(layout.allowed, totals, chain.used(totals)[:, None])
-        least = totals.min(axis=1)
-        regret = totals - least[:, None]
+        least = table.least(totals)
+        regret = totals - least[table.owners]
         size, tolerance = self._size(now, ahead), self.arithmetic.tolerance
         better = self.exceeds(chain.used(regret), size, tolerance)
         pricing = Pricing(best, chain, Vector(h, denominator * costs.scale), regret, size)
         loose = set()
         if len(pins) > 1:
-            slack = arrays.expect(least) + costs.of_state * (whole * arrays.draw_scale)  # h is 0
+            slack = table.expect(least) + costs.of_state * (whole * arrays.draw_scale)  # h is 0
             short = self.exceeds(-slack, size.max() * arrays.draw_scale, tolerance)
             loose = {pin for pin in pins if short[pin]}
-        return pricing, np.where(better, totals.argmin(axis=1), chain.rates), loose
+        return pricing, np.where(better, table.first(~(regret > 0)), chain.pairs), loose
 
     def _size(self, now: Array, ahead: Array) -> Array:
         """The size of the terms that were added up in each situation, which bounds the noise."""
         if self.arithmetic.bits == EXACT:
-            return np.zeros(len(now), object)
-        size: Array = np.where(self.arrays.layout.allowed, abs(now) + abs(ahead), 0).max(axis=1)
+            return np.zeros(len(self.table.firsts), object)
+        size = np.maximum.reduceat(abs(now) + abs(ahead), self.table.firsts)
         return size if self.arrays.floats else np.full(len(size), size.max(), object)
 
     def exceeds(self, amounts: Array, size: Any, tolerance: Any) -> Array:

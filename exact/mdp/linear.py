@@ -1,4 +1,4 @@
-"""Solving (I − P)x = b and its transpose, for a banded substochastic matrix P.
+"""Solving (I − P)x = b and its transpose, for a sparse substochastic matrix P.
 
 A float LU factorization gives the leading bits of x. The residual, which is computed exactly in
 whole numbers, gives the next bits in the same way, and so on (Wan's iterative refinement). With
@@ -10,16 +10,18 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from itertools import islice
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from gmpy2 import context, f_divmod_2exp, lcm, mpfr, mpq, mpz
 from scipy.linalg.blas import dtbsv
 from scipy.linalg.lapack import dgbtrf, dgbtrs
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
 from threadpoolctl import ThreadpoolController
 
-from exact.general.questions import Vector
-from exact.mdp.arrays import Array
+from exact.process.questions import Vector
+from exact.process.table import Array
 
 EXACT = math.inf
 """The number of bits that stands for exact arithmetic."""
@@ -67,6 +69,38 @@ class Band:
         lower = partial(dtbsv, below, low, lower=True, diag=True, trans=not transposed)
         upper = partial(dtbsv, above, up, trans=not transposed)
         return (lambda b: upper(lower(b))) if transposed else (lambda b: lower(upper(b)))
+
+
+class Scattered:
+    """The same factorization where the entries lie in no narrow band, in an order of its own."""
+
+    def __init__(self, rows: Array, columns: Array, chances: Array, leaving: Array) -> None:
+        states = np.arange(len(leaving))
+        places = (np.concatenate([columns, states]), np.concatenate([rows, states]))
+        # The diagonal is raised by a rounding error, so that no pivot is 0.
+        transpose = csc_array((np.concatenate([-chances, leaving * (1 + 2**-52)]), places))
+        try:
+            with _blas().limit(limits=1):
+                self._lu = splu(transpose, diag_pivot_thresh=0.1)
+        except RuntimeError:
+            raise LostError from None
+        self.log_determinant = float(np.log2(np.abs(self._lu.U.diagonal())).sum())
+
+    def solve(self, b: Array, transposed: bool) -> Array:
+        return np.asarray(self._lu.solve(b, "N" if transposed else "T"))
+
+    def solver(self, transposed: bool) -> Callable[[Array], Array]:
+        return partial(self.solve, transposed=transposed)
+
+
+Factors: TypeAlias = Band | Scattered
+
+
+def factored(rows: Array, columns: Array, chances: Array, leaving: Array) -> Factors:
+    offsets = columns - rows
+    width = offsets.max(initial=0) - offsets.min(initial=0)
+    narrow = width <= 128 or width * len(leaving) <= 40 * len(rows)
+    return (Band if narrow else Scattered)(rows, columns, chances, leaving)
 
 
 class Refinement:

@@ -1,4 +1,4 @@
-"""The best mixture of a few recurrent classes: a linear program with at most three rows.
+"""The best mixture of a few recurrent classes: a very small linear program.
 
 Each class is a column of its means. The first row sets the objective's denominator to 1, and each
 other row keeps a limit. The arithmetic is exact, even where the means are rounded.
@@ -10,10 +10,10 @@ from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
-from exact.general.questions import AMOUNTS, RATIOS, Means, Measure, Question
 from exact.mdp.chain import Recurrent
+from exact.process.questions import Means, Question, weighted
 
-Column: TypeAlias = Recurrent | Measure
+Column: TypeAlias = Recurrent | str
 """A class, or the slack of the limit on that measure."""
 
 Shares: TypeAlias = Sequence[tuple[Recurrent, Any]]
@@ -28,7 +28,7 @@ class Mixture:
     basis: tuple[Column, ...]
     weights: list[Any]
     value: Any
-    multipliers: dict[Measure, Any]
+    multipliers: dict[Any, Any]
 
     @classmethod
     def of(cls, question: Question, basis: tuple[Column, ...]) -> "Mixture":
@@ -83,16 +83,15 @@ class Mixture:
 
 
 def mixed_means(shares: Shares) -> Means:
-    return {name: sum(share * c.means[name] for c, share in shares) for name in AMOUNTS}
+    return {name: sum(share * c.means[name] for c, share in shares) for name in shares[0][0].means}
 
 
 def entries(question: Question, column: Column) -> list[Any]:
     """A column's cost, and then its entry in each row."""
     if not isinstance(column, Recurrent):
         return [0, 0, *(int(name == column) for name, _ in question.limits)]
-    pairs = [(*(column.means[x] for x in RATIOS[name]), limit) for name, limit in question.limits]
-    objective = [column.means[x] for x in RATIOS[question.objective]]
-    return objective + [top - mpq(limit) * bottom for top, bottom, limit in pairs]
+    excesses = [question.ratios[name].excess(limit) for name, limit in question.limits]
+    return [weighted(x, column.means) for x in (*question.ratios[question.objective], *excesses)]
 
 
 def determinant(rows: Sequence[Sequence[Any]]) -> Any:

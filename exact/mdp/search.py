@@ -14,17 +14,17 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from exact.general.questions import Question, ratio
-from exact.mdp.arrays import Array, Arrays
 from exact.mdp.chain import Recurrent
 from exact.mdp.iteration import Iteration, Pricing
 from exact.mdp.mixing import Column, Mixture
+from exact.process.questions import Question
+from exact.process.table import Array
 
 
 class Seed(NamedTuple):
     """A policy to start from, and a state that it visits often."""
 
-    rates: Array
+    pairs: Array
     hint: int
 
 
@@ -41,10 +41,11 @@ class Search(Iteration):
         self.steps_taken, self.patience = 0, patience
         classes = [c for seed in seeds for c in self.chain(*seed).classes]
         classes = list(dict.fromkeys(classes))
-        stages = [*question.limits, (question.objective, -1)]
-        basis: tuple[Column, ...] = (min(classes, key=lambda c: ratio(c.means, stages[0][0])),)
+        stages = [*question.limits, (question.objective, -math.inf)]
+        first = question.ratios[stages[0][0]]
+        basis: tuple[Column, ...] = (min(classes, key=lambda c: first.of(c.means)),)
         for done, (measure, enough) in enumerate(stages):
-            mixture = Mixture.of(Question(measure, question.limits[:done]), basis)
+            mixture = Mixture.of(question.stage(measure, done), basis)
             while (mixture := mixture.best_with(classes)).value > enough:
                 step = self.challenge(mixture, max(mixture.classes, key=classes.index))
                 if isinstance(step, Pricing):
@@ -52,7 +53,7 @@ class Search(Iteration):
                     return Found(mixture, step)
                 classes.append(step)
             basis = (*mixture.basis, measure)
-        raise AssertionError("no measure is negative")
+        raise AssertionError("the last stage ends with its proof")
 
     def challenge(self, mixture: Mixture, start: Recurrent) -> Recurrent | Pricing:
         """The first class that improves the mixture, or the proof that there is none."""
@@ -64,20 +65,14 @@ class Search(Iteration):
         )
 
     def seeds(self, found: Found) -> list[Seed]:
-        """The mixture's policies, made to differ only where their rates are all but tied.
+        """The mixture's policies, made to differ only where their actions are all but tied.
 
         A rounded search cannot see what a policy does in situations that hardly ever occur.
         """
-        pricing, situations = found.pricing, self.arrays.layout.situations
+        pricing = found.pricing
         near = self.arithmetic.tolerance and mpq(1, 2 ** int(self.arithmetic.bits // 2))
         seeds = []
         for c in found.mixture.classes:
-            worse = self.exceeds(pricing.regret[situations, c.chain.rates], pricing.size, near)
-            seeds.append(Seed(np.where(worse, pricing.chain.rates, c.chain.rates), c.pin))
+            worse = self.exceeds(pricing.regret[c.chain.pairs], pricing.size, near)
+            seeds.append(Seed(np.where(worse, pricing.chain.pairs, c.chain.pairs), c.pin))
         return seeds
-
-
-def most_delivered(arrays: Arrays) -> Seed:
-    """The policy that delivers the most in every situation, at the lowest rate that does."""
-    delivered = arrays.of_rate["delivered"][0]
-    return Seed(np.where(arrays.layout.allowed, delivered, -1).argmax(axis=1), 0)

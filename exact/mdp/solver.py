@@ -6,23 +6,26 @@ and that search, left to itself, ends with the optimum from any start.
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from gmpy2 import gcd, lcm, mpq
 
 from exact.core.errors import LimitError
 from exact.core.numbers import to_fraction
-from exact.general.model import Model
-from exact.general.questions import Answer, Choice, Frequencies, Question
-from exact.mdp.arrays import Arrays, Layout, total
-from exact.mdp.chain import FEW_STATES, FLOAT, Arithmetic
+from exact.mdp.arrays import Arrays
+from exact.mdp.chain import FEW_STATES, FLOAT, Arithmetic, Chain
 from exact.mdp.effort import VECTORS, Effort, exact_bits, exact_work
 from exact.mdp.linear import EXACT, LostError, objects
 from exact.mdp.mixing import Shares
-from exact.mdp.search import Found, Search, most_delivered
+from exact.mdp.search import Found, Search, Seed
+from exact.process.questions import Answer, Frequencies, Question
+from exact.process.table import Array, Rule, Table
+
+T = TypeVar("T", bound=Table)
 
 PATIENCE = 6
 """If the exact search needs more steps than this, it pays to look again with more bits."""
@@ -30,31 +33,50 @@ PATIENCE = 6
 ROUNDED_STEPS = 2000
 
 
-class FastSolver:
-    """It answers any number of questions about one model, each from the policies of the last."""
+class FastSolver(Generic[T]):
+    """It answers any number of questions about one table, each from the policies of the last."""
 
-    def __init__(self, model: Model, max_digits: int, remedy: str) -> None:
-        self.model, self.max_digits, self.effort = model, max_digits, Effort(max_digits, remedy)
-        self.layout = Layout(model)
-        self.whole = Arrays(self.layout, floats=False)
-        self.scale = self.whole.draw_scale * self.whole.error_scale
+    def __init__(self, table: T, max_digits: int, remedy: str) -> None:
+        self.table, self.max_digits, self.effort = table, max_digits, Effort(max_digits, remedy)
+        self.whole = Arrays(table, floats=False)
         self.exact = self.search(EXACT)
-        self.seeds = [most_delivered(self.whole)]
+        self.seeds = [Seed(table.guess, int(table.starts[0]))]
+        self.gauge: Any = None
+        """What `bounds` has worked out about the last policy that it measured."""
         self._bits: dict[tuple[str, int], int] = {}
         self._found: dict[Question, Found] = {}
 
     def minimize(self, question: Question) -> Answer | None:
         """The optimum, or None if no policy keeps the limits."""
+        answer = self.furthest(question)
+        return answer if answer.question == question else None
+
+    def furthest(self, question: Question) -> Answer:
+        """The optimum, or else the least value of the first limit that cannot be kept."""
         mixture, pricing = self.find(question)
-        if mixture.question != question:
-            return None
         return Answer(
-            question,
+            mixture.question,
             mixture.means,
             mixture.multipliers,
             pricing.values,
             frequencies(mixture.shares),
         )
+
+    def endings(self, rule: Rule, start: Array) -> Shares:
+        """The classes that a policy can end up in, each with its probability.
+
+        `start` has whole numbers in proportion to the first state's distribution.
+        """
+        self.require_short()
+        chain = Chain(self.exact.arithmetic, rule, int(self.table.starts[0]))
+        classes = [c for c in chain.classes if chain.reached[c.pin]]
+        if len(classes) == 1:
+            return [(classes[0], mpq(1))]
+        # A pin ends the count of visits, so it is visited once if its class is the one reached.
+        pins = frozenset(c.pin for c in chain.classes)
+        visits = chain.solve(start, pins, transposed=True).numerators
+        hits = sum(visits[c.pin] for c in classes)
+        return [(c, mpq(visits[c.pin], hits)) for c in classes]
 
     def find(self, question: Question) -> Found:
         if question not in self._found:
@@ -73,12 +95,12 @@ class FastSolver:
 
         The policies that it finds become the `seeds`. Raises `LostError` if it gets nowhere.
         """
-        margin = 1 + Fraction(side, 2 ** (bits * 3 // 5))
-        moved = question._replace(limits=tuple((name, x * margin) for name, x in question.limits))
+        margin = Fraction(side, 2 ** (bits * 3 // 5))
+        limits = tuple((name, x + abs(x) * margin) for name, x in question.limits)
         try:
             with np.errstate(all="ignore"):
                 search = self.search(bits)
-                found = search.run(moved, self.seeds, ROUNDED_STEPS)
+                found = search.run(replace(question, limits=limits), self.seeds, ROUNDED_STEPS)
                 self.seeds = search.seeds(found)
         except (OverflowError, ZeroDivisionError):
             raise LostError from None
@@ -86,18 +108,18 @@ class FastSolver:
 
     def precisions(self, first: int) -> Iterator[int]:
         """Ever more bits, while that is shorter than exact arithmetic."""
-        while first < 2 * exact_bits(self.model, self.scale):
+        while first < 2 * exact_bits(self.table, self.table.scale):
             yield first
             first *= 3
 
     @cached_property
     def _floats(self) -> Arrays:
-        return Arrays(self.layout, floats=True)
+        return Arrays(self.table, floats=True)
 
     def _find(self, question: Question) -> Found:
         self.exact.forget()
         kind = (question.objective, len(question.limits))
-        if self.layout.size > FEW_STATES:
+        if self.table.size > FEW_STATES:
             for bits in (FLOAT, *self.precisions(192)):
                 # Along a frontier, each budget needs at least the bits of the one before.
                 if bits < self._bits.get(kind, 0):
@@ -110,12 +132,12 @@ class FastSolver:
         return self.exact.run(question, self.seeds)
 
     def require_short(self) -> None:
-        digits, size = round(exact_bits(self.model, self.scale) * 0.30103), self.layout.size
+        digits, size = round(exact_bits(self.table, self.table.scale) * 0.30103), self.table.size
         self.effort.renew()
         if (
             digits > self.max_digits
             or digits * size > VECTORS * self.effort.max_digits
-            or exact_work(self.model, self.scale) > self.effort.left / 2
+            or exact_work(self.table, self.table.scale) > self.effort.left / 2
         ):
             raise LimitError(
                 f"The exact answer would take {size} numbers of up to {digits} digits, which is "
@@ -126,29 +148,29 @@ class FastSolver:
 def frequencies(shares: Shares) -> Frequencies:
     parts = [(c, share / c.weights.sum()) for c, share in shares]
     common = lcm(*(x.denominator for _, x in parts))
-    weights = total(c.weights * objects([(x * common).numerator]) for c, x in parts)
-    chosen, shape = choices(shares), parts[0][0].chain.layout.shape
-    x, batch, m = (index.tolist() for index in np.unravel_index(list(chosen), shape))
-    by_situation = dict(zip(zip(x, batch, m, strict=True), chosen.values(), strict=True))
-    return Frequencies(by_situation, weights // objects([gcd(*weights)]))
+    weights: Any = sum(c.weights * objects([(x * common).numerator]) for c, x in parts)
+    chain = parts[0][0].chain
+    occur = np.flatnonzero(chain.table.seen_from(weights > 0))
+    choices = chain.table.choices(mixed_rule(shares, chain.pairs), occur)
+    return Frequencies(choices, weights // objects([gcd(*weights)]))
 
 
-def choices(shares: Shares) -> dict[int, Choice]:
+def mixed_rule(shares: Shares, otherwise: Array) -> Rule:
     """One policy with the frequencies of the mixture, in the situations that occur."""
-    arrays, certain = shares[0][0].chain.arrays, Fraction(1)
-    layout, used = arrays.layout, dict[int, set[int]]()
-    for c, _ in shares:
-        occur = np.unique(layout.draw_to[(c.weights > 0)[layout.draw_from]])
-        for situation, rate in zip(occur.tolist(), c.chain.rates[occur].tolist(), strict=True):
-            used.setdefault(situation, set()).add(rate)
-
-    def mixed(situation: int) -> Choice:
-        draws, usage = np.flatnonzero(layout.draw_to == situation), dict[int, Any]()
-        for c, share in shares:
-            often = c.weights[layout.draw_from[draws]] @ arrays.draw_weights[draws]
-            rate = int(c.chain.rates[situation])
-            usage[rate] = usage.get(rate, 0) + share * mpq(often, c.weights.sum())
-        seen = sum(usage.values())
-        return {rate: to_fraction(x / seen) for rate, x in sorted(usage.items()) if x}
-
-    return {u: mixed(u) if len(rates) > 1 else {min(rates): certain} for u, rates in used.items()}
+    table, pairs = shares[0][0].chain.table, otherwise
+    occurring = [(c.chain.pairs, table.seen_from(c.weights > 0)) for c, _ in shares]
+    for own, occurs in occurring:
+        pairs = np.where(occurs, own, pairs)
+    differ = np.any([occurs & (own != pairs) for own, occurs in occurring], axis=0)
+    usage: dict[int, dict[int, Any]] = {u: {} for u in np.flatnonzero(differ).tolist()}
+    for c, share in shares if usage else ():
+        often, per_slot = table.spread(c.weights), share / c.weights.sum()
+        for u, used in usage.items():
+            if often[u]:
+                pair = int(c.chain.pairs[u])
+                used[pair] = used.get(pair, 0) + per_slot * often[u]
+    mixed = {
+        u: {pair: to_fraction(x / sum(used.values())) for pair, x in sorted(used.items())}
+        for u, used in usage.items()
+    }
+    return Rule(pairs, mixed)

@@ -10,15 +10,15 @@ from gmpy2 import mpq
 
 from exact.core.errors import LimitError
 from exact.core.numbers import short_text, to_fraction
-from exact.general.attainment import attaining
-from exact.general.questions import Choice, Frequencies, Situation, ratio
-from exact.general.slot import Slot
+from exact.general.pieces import Piece, pieces
+from exact.general.questions import Choice, Situation, ratio
 from exact.general.structure.results import Finding, Structure
 from exact.general.structure.statements import STATEMENTS, better_states, breach, comparisons
 from exact.general.structure.witnesses import Decision, Optima, Witness
+from exact.general.table import ModelTable
 from exact.mdp.mixing import Shares, mixed_means
-from exact.mdp.parametric import Piece, pieces
 from exact.mdp.solver import FastSolver, frequencies
+from exact.process.questions import Frequencies
 
 ATTEMPTS = 8
 """After this many witnesses that do not bind, no more are tried against a statement."""
@@ -34,9 +34,11 @@ class Point(NamedTuple):
 
 
 class Judge:
-    def __init__(self, solver: FastSolver, max_loss: Fraction, statements: Iterable[str]) -> None:
-        self.solver, self.model, self.max_loss = solver, solver.model, max_loss
-        self.slot = Slot(solver.model)
+    def __init__(
+        self, solver: FastSolver[ModelTable], max_loss: Fraction, statements: Iterable[str]
+    ) -> None:
+        self.solver, self.model, self.max_loss = solver, solver.table.model, max_loss
+        self.table = solver.table
         self.attempts = dict.fromkeys(statements, ATTEMPTS)
         self.witnesses: dict[str, Witness] = {}
         self.doubts: dict[str, str] = {}
@@ -85,7 +87,7 @@ class Judge:
     def _point(self, shares: Shares) -> Point:
         found, means = frequencies(shares), mixed_means(shares)
         power, delay = (to_fraction(ratio(means, name)) for name in ("power", "delay"))
-        return Point(power, delay, found, attaining(self.slot, found)[1])
+        return Point(power, delay, found, self.table.attaining(found)[1])
 
     def _decision(self, point: Point, u: Situation) -> Decision:
         batch = u[1] if self.model.markov_arrivals else None
@@ -148,11 +150,8 @@ class Judge:
 
     def _lossless(self, table: Mapping[Situation, Choice]) -> Frequencies | None:
         """The frequencies of a table that is not randomized, has one class and loses nothing."""
-        layout = self.solver.layout
-        rates = layout.allowed.argmax(axis=1).reshape(layout.shape)
-        for u, choice in table.items():
-            rates[u] = min(choice)
-        classes = self.solver.exact.chain(rates.ravel(), 0).classes
+        pairs = self.table.rule(table, self.table.firsts).pairs
+        classes = self.solver.exact.chain(pairs, 0).classes
         found = (frequencies([(c, mpq(1))]) for c in classes if not c.means["lost"])
         own = [each for each in found if each.choices.items() <= table.items()]
         return own[0] if len(own) == 1 else None
@@ -164,7 +163,7 @@ class Judge:
             rates = {*a.choices[u], *b.choices[u]}
             both[u] = dict.fromkeys(rates, Fraction(1, len(rates)))
         weights = [x + y for x, y in zip(a.weights, b.weights, strict=True)]
-        return all(attaining(self.slot, each)[1] for each in (b, Frequencies(both, weights)))
+        return all(self.table.attaining(each)[1] for each in (b, Frequencies(both, weights)))
 
     def _try(self, name: str, suspects: list[Witness]) -> None:
         for witness in suspects[: min(self.attempts[name], 2)]:

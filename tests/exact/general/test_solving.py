@@ -10,10 +10,9 @@ from hypothesis import given, settings
 
 import exact
 from exact import InputError, LimitError, Model, RatePolicy
-from exact.general.attainment import attaining
-from exact.general.questions import Frequencies
-from exact.general.slot import Slot
 from exact.general.solving import evaluate, least_power, solve
+from exact.general.table import ModelTable
+from exact.process.questions import Frequencies
 from tests.generators import problems
 from tests.models import (
     BURSTS,
@@ -118,10 +117,10 @@ def test_an_optimum_that_an_empty_queue_may_miss_is_only_a_bound(method):
 def test_situations_that_never_occur_lead_to_those_that_do():
     # Pairs arrive and leave, and the class holds an odd queue. Only a single packet gets there.
     model, one = Model([0, 0, 1], [1], [1, 2], 3), {2: F(1)}
-    policy, attained = attaining(Slot(model), Frequencies({(3, 0, 0): one}, [0, 1, 0, 0]))
+    policy, attained = ModelTable(model).attaining(Frequencies({(3, 0, 0): one}, [0, 1, 0, 0]))
     assert attained and evaluate(model, policy).pi == (0, 1, 0, 0)
     pairs_only = Model([0, 0, 1], [1], ["inf", 2], 3)
-    assert not attaining(Slot(pairs_only), Frequencies({(3, 0, 0): one}, [0, 1, 0, 0]))[1]
+    assert not ModelTable(pairs_only).attaining(Frequencies({(3, 0, 0): one}, [0, 1, 0, 0]))[1]
 
 
 def test_any_policy_is_evaluated_from_an_empty_queue():

@@ -6,13 +6,13 @@ import pytest
 import exact
 from exact import LimitError, Model
 from exact.core.limits import MAX_DIGITS
-from exact.general.questions import Question
+from exact.general.pieces import budget, pieces
+from exact.general.questions import RATIOS, Question
 from exact.general.solving import evaluate, fast_solver, solve
 from exact.general.vertices import vertices
 from exact.mdp import chain
 from exact.mdp.bounds import enclose, enclose_means
 from exact.mdp.linear import LostError
-from exact.mdp.parametric import budget, pieces
 from exact.mdp.solver import FastSolver
 from tests.generators import PAPER
 from tests.models import BURSTS, ERRORS, HALF, OUTAGE, wild_models
@@ -122,7 +122,8 @@ def test_bounds_hold_the_exact_answer_and_their_policy_keeps_the_budgets():
         power = F(int(floor.means["power"] * 105) + 1, 100)
         bounds = enclose(solver(model), Question.of("delay", power=power, loss=limit), 12)
         if bounds:
-            delay, real = solve(model, power, max_loss=limit).delay, evaluate(model, bounds.policy)
+            policy = solver(model).table.policy_of(bounds.policy)
+            delay, real = solve(model, power, max_loss=limit).delay, evaluate(model, policy)
             assert (
                 bounds.lower
                 <= delay
@@ -131,7 +132,7 @@ def test_bounds_hold_the_exact_answer_and_their_policy_keeps_the_budgets():
                 <= bounds.lower * (1 + F(1, 10**12))
             )
             assert real.power <= power and real.loss <= limit
-            means = enclose_means(solver(model), bounds.policy, 12) or {}
+            means = enclose_means(solver(model), bounds.policy, RATIOS, 12) or {}
             assert all(low <= getattr(real, name) <= high for name, (low, high) in means.items())
             enclosed += bool(means)
     assert enclosed >= 5

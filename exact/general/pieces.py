@@ -13,6 +13,7 @@ from gmpy2 import mpq, mpz
 
 from exact.core.numbers import to_fraction
 from exact.general.questions import Question
+from exact.general.table import ModelTable
 from exact.mdp.chain import Recurrent
 from exact.mdp.mixing import Mixture, determinant, entries
 from exact.mdp.solver import FastSolver
@@ -33,7 +34,7 @@ def price(mixture: Mixture) -> Any:
     return mixture.multipliers["power"] / mixture.means["delivered"]
 
 
-def pieces(solver: FastSolver, max_loss: Fraction) -> Iterator[Piece]:
+def pieces(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Piece]:
     """By falling budget, each as long as it can be. A frontier of one point has equal ends."""
     last = None
     for piece in _ranges(solver, max_loss):
@@ -50,7 +51,7 @@ def _same_loss(*both: Piece) -> bool:
     return len({end.means["lost"] for piece in both for end in piece}) == 1
 
 
-def _ranges(solver: FastSolver, max_loss: Fraction) -> Iterator[Piece]:
+def _ranges(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Piece]:
     def at(power: Fraction) -> Mixture:
         return solver.find(Question.of("delay", power=power, loss=max_loss)).mixture
 
@@ -76,12 +77,14 @@ def _ranges(solver: FastSolver, max_loss: Fraction) -> Iterator[Piece]:
         yield Piece(point := at(bottom), point)
 
 
-def _piece(solver: FastSolver, mixture: Mixture, low: Fraction, high: Fraction) -> Piece:
+def _piece(
+    solver: FastSolver[ModelTable], mixture: Mixture, low: Fraction, high: Fraction
+) -> Piece:
     """The range of a basis, as far as it lies between `low` and `high`."""
     rivals: list[Recurrent] = []
     # If loss is possible and its limit is slack, a lost packet costs as much as the delay, which
     # moves with the budget. Otherwise the costs are the same all along the piece.
-    can_lose = solver.whole.of_rate["lost"][0][solver.layout.allowed].any()
+    can_lose = solver.table.of_pair["lost"].values.any()
     steady = "loss" not in mixture.basis or not can_lose
     while True:
         here = budget(mixture)

@@ -1,0 +1,1 @@
+"""Any finite Markov decision process: its table, its questions and their answers."""

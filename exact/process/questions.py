@@ -1,0 +1,127 @@
+"""What both solvers are asked, and what they answer.
+
+A slot adds up *amounts*, such as the power spent. A *measure* is a ratio of two weighted sums of
+their long-run means, and a question asks for the least of one measure within limits on others.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, Generic, NamedTuple, Self, TypeAlias, TypeVar
+
+from gmpy2 import mpq
+
+SLOTS = "slots"
+"""The amount that is 1 in every slot."""
+
+Means: TypeAlias = Mapping[str, Any]
+"""A rational for each amount: its mean per slot, or its weight in a cost."""
+
+Choice: TypeAlias = Mapping[int, Fraction]
+"""The probability of each action that is used."""
+
+P = TypeVar("P")
+
+
+def weighted(weights: Means, means: Means) -> Any:
+    terms = (mpq(weight) * means[name] for name, weight in weights.items() if weight)
+    return sum(terms, mpq(0))
+
+
+class Ratio(NamedTuple):
+    """The weights of the amounts above and below the line."""
+
+    top: Means
+    bottom: Means
+
+    def of(self, means: Means) -> Any:
+        return weighted(self.top, means) / weighted(self.bottom, means)
+
+    def excess(self, target: Any) -> Means:
+        """The cost whose mean is 0 if the ratio is at its target."""
+        names, target = {**self.top, **self.bottom}, mpq(target)
+        return {x: mpq(self.top.get(x, 0)) - target * mpq(self.bottom.get(x, 0)) for x in names}
+
+
+@dataclass(frozen=True)
+class Question:
+    """The least `objective` within the `limits`. `ratios` says what each of these names means.
+
+    A solver meets the limits in the order given. Each measure's denominator must be positive for
+    all frequencies that keep the limits before it.
+    """
+
+    objective: Any
+    limits: tuple[tuple[Any, Fraction], ...]
+    ratios: Mapping[Any, Ratio] = field(hash=False)
+
+    def stage(self, objective: Any, limits: int) -> Self:
+        """The least of a measure within only the first few limits."""
+        return replace(self, objective=objective, limits=self.limits[:limits])
+
+    def cost(self, value: Any, multipliers: Mapping[Any, Any]) -> Means:
+        """The Lagrangian: a slot's cost, with a mean of 0 if every ratio is at its limit."""
+        weights = {SLOTS: mpq(0), **self.ratios[self.objective].excess(value)}
+        for name, limit in self.limits:
+            for amount, weight in self.ratios[name].excess(limit).items():
+                weights[amount] = weights.get(amount, 0) + mpq(multipliers[name]) * weight
+        return weights
+
+
+class Vector(NamedTuple):
+    """A number for each state between slots: a list or array of integers, over one denominator."""
+
+    numerators: Any
+    denominator: Any
+
+
+class Frequencies(NamedTuple):
+    """The `choices` in the situations that occur, and the stationary distribution that they have.
+
+    `weights` is that distribution up to a factor, with a whole number for each state.
+    """
+
+    choices: Mapping[Any, Choice]
+    weights: Any
+
+
+@dataclass(frozen=True)
+class Answer:
+    """An optimum of the linear program, with the two halves of its proof.
+
+    The Lagrange `multipliers` and the `relative_values` show that no policy does better than the
+    `frequencies`, which have these `means`.
+    """
+
+    question: Question
+    means: Means
+    multipliers: Mapping[Any, Any]
+    relative_values: Vector
+    frequencies: Frequencies
+
+    @property
+    def value(self) -> Any:
+        return self.question.ratios[self.question.objective].of(self.means)
+
+    def price(self, name: Any) -> Any:
+        """By how much the objective falls per unit by which this limit is raised."""
+        per, objective = (self.question.ratios[x].bottom for x in (name, self.question.objective))
+        rate = weighted(per, self.means) / weighted(objective, self.means)
+        return self.multipliers.get(name, 0) * rate
+
+
+@dataclass(frozen=True, eq=False)
+class Enclosed(Generic[P]):
+    """The least value lies from `lower` to `upper`.
+
+    The `multipliers` and `relative_values` prove the lower bound. The `policy_values` prove that
+    from the start the `policy` keeps the upper bound and each limit.
+    """
+
+    question: Question
+    lower: Fraction
+    upper: Fraction
+    multipliers: Mapping[Any, Any]
+    relative_values: Vector
+    policy: P
+    policy_values: Mapping[Any, Vector]
