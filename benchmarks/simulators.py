@@ -21,11 +21,12 @@ import numpy as np
 from exact import Link, Optimum, solve
 from exact.link.policy import ThresholdPolicy
 from proofs_check.conformance import Case, PolicyCase, suite
-from proofs_check.conformance.cases.case import AnyCase
 from proofs_check.conformance.cases.sources import Grid, Sample
 from proofs_check.conformance.judging.criteria import TOLERANCE
-from proofs_check.conformance.judging.replies import Answer
 from proofs_check.conformance.judging.summary import examine, summarize
+from proofs_check.conformance.kinds.answers import Answer
+from proofs_check.conformance.kinds.case import AnyCase
+from proofs_check.conformance.kinds.link import LINK
 from proofs_check.io.output.terminal import table
 
 BATCHES = 20
@@ -57,12 +58,13 @@ SETTINGS = {
 
 
 def case_sets() -> dict[str, Sequence[AnyCase]]:
-    sample, sweep = Sample(count=40), Grid((PAPER,), (Fraction("0.78"), Fraction("0.98")), 11)
+    sample = Sample(partial(LINK.draw, given=(), fixed=()), 40)
+    sweep = Grid((Case.of(PAPER, 0),), (Fraction("0.78"), Fraction("0.98")), 11)
     return {
         "policies": suite("policies"),
-        "sample": [sample[i] for i in range(len(sample))],
+        "sample": list(sample),
         "core": suite("core"),
-        "sweep": [sweep[i] for i in range(len(sweep))],
+        "sweep": list(sweep),
         "one": [Case.of(PAPER, "4/5")],
     }
 

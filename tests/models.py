@@ -6,7 +6,7 @@ from itertools import product
 from random import Random
 
 from exact.general.model import Model
-from proofs_check.conformance.cases import model_sampling
+from proofs_check.conformance.kinds.model import sampling as model_sampling
 
 HALF = ["1/2", "1/2"]
 GE = [["9/10", "1/10"], ["1/5", "4/5"]]

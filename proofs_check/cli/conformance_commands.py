@@ -48,13 +48,14 @@ def vectors(
 
     If no file is named and standard output is redirected, the JSON goes there.
     """
-    from proofs_check.conformance.vectors import flags, reading, writing
+    from proofs_check import conformance
+    from proofs_check.conformance.vectors import writing
 
     if schema:
         refuse_together(
             selection.given() + _given(output=output, csv=csv, digits=digits), "--schema"
         )
-        print_json(reading.schema())
+        print_json(conformance.schema())
         return
     refuse_together(_given(jobs=jobs) if scheduler is not None else [], "--scheduler")
     check_outputs({"output": output, "csv": csv}, [selection.file])
@@ -67,14 +68,14 @@ def vectors(
             chosen.cases,
             chosen.about,
             digits=checked_digits(digits) if digits else _SUITE_DIGITS.get(selection.suite),
-            as_json=streams + [sys.stdout] * printed,
+            as_json=[*streams, sys.stdout] if printed else streams,
             as_csv=stack.enter_context(replacing(csv)) if csv else None,
             jobs=jobs,
             scheduler=scheduler,
             advance=stack.enter_context(progress("cases", len(chosen.cases))),
         )
     if not printed:
-        flags.show_counts(len(chosen.cases), chosen.cases[0], counts)
+        writing.show_counts(chosen.cases, counts)
     if not (printed or output or csv):
         note("Nothing was saved. Add --output FILE.json, --csv FILE.csv or --json.")
 
@@ -137,11 +138,11 @@ def check(
         note(*notes)
         cache = _hypothesis_cache_elsewhere() if shrink else nullcontext()
         with solver, cache, progress("cases", len(cases)) as advance:
-            asked = (cases[index] for index in range(len(cases)))
-            report = summary.question(solver, asked, allowed, not fractions, shrink, advance)
+            report = summary.question(solver, cases, allowed, not fractions, shrink, advance)
         note(*solver.notes)
         repeat = ["check", *([target] if target else ["--run", run or ""])]
-        repeat += ["--fractions"] * fractions + ["--tolerance", tolerance] * (allowed != TOLERANCE)
+        repeat += ["--fractions"] if fractions else []
+        repeat += [] if allowed == TOLERANCE else ["--tolerance", tolerance]
         repeat += [] if timeout is None else ["--timeout", f"{timeout:g}"]
         repeat += ["--no-shrink"]
     else:
@@ -150,10 +151,9 @@ def check(
         if vectors or selection.names_cases():
             cases, _, notes = selection.choose(vectors)
             note(*notes)
-            asked = (cases[index] for index in range(len(cases)))
-            results = result_tables.read_answers(path, asked, columns)
+            results = result_tables.read_answers(path, cases, columns)
         else:
-            results = result_tables.read_results(path, selection, selection.max_loss, columns)
+            results = result_tables.read_results(path, selection, columns)
         note(*results.notes, results.columns_text)
         with progress("rows", len(results.rows)) as advance:
             report = results.judge(allowed, advance)

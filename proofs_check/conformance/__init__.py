@@ -3,11 +3,12 @@
 `properties` and `strategies` are submodules, which load Hypothesis.
 """
 
-from proofs_check.conformance.cases.case import Case, ModelCase, PolicyCase
-from proofs_check.conformance.cases.suites import suite
+from proofs_check.conformance.cases.reading import read_vectors
+from proofs_check.conformance.cases.sources import suite
 from proofs_check.conformance.judging.saved.result_tables import check_table
 from proofs_check.conformance.judging.summary import Report, check
-from proofs_check.conformance.vectors.reading import read_vectors, schema
+from proofs_check.conformance.kinds.case import Case, ModelCase, PolicyCase
+from proofs_check.conformance.vectors import schema
 
 __all__ = [
     "Case",

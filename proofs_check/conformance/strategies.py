@@ -4,9 +4,7 @@ By default they keep to the margins of `core` or `models`, so a double-precision
 """
 
 import math
-from collections.abc import Sequence
 from fractions import Fraction
-from typing import TypeVar
 
 from hypothesis import assume
 from hypothesis import strategies as st
@@ -15,7 +13,9 @@ from exact import Link, Policy, Randomized
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
 from exact.link.policy import Thresholds
-from proofs_check.conformance.cases import model_sampling, sampling
+from proofs_check.conformance.kinds.drawing import draw_buffer, picker
+from proofs_check.conformance.kinds.link import sampling
+from proofs_check.conformance.kinds.model import sampling as model_sampling
 
 __all__ = [
     "budgets",
@@ -28,17 +28,8 @@ __all__ = [
     "threshold_policies",
 ]
 
-T = TypeVar("T")
-
 _LONGEST_TABLE = 12
 _CHANCES = st.sampled_from([Fraction(x) for x in ("1", "0", "1/2", "1/3", "3/4", "1/10", "6/7")])
-
-
-def _picker(draw: st.DrawFn) -> sampling.Pick:
-    def pick(options: Sequence[T], /) -> T:
-        return options[draw(st.integers(0, len(options) - 1))]
-
-    return pick
 
 
 @st.composite
@@ -55,7 +46,7 @@ def links(
     With `infinite_buffer` some have Q = ∞. With `outage` some have Q = ∞ and a further state
     that cannot send, though not so often that the queue is unstable.
     """
-    pick = _picker(draw)
+    pick = picker(draw)
     eta, power = sampling.draw_channel(pick, max_states)
     alpha = sampling.draw_alpha(pick, eta)
     if outage and draw(st.booleans()):
@@ -63,7 +54,7 @@ def links(
         return Link(alpha, [*(x * (1 - lost) for x in eta), lost], [*power, math.inf])
     if infinite_buffer and draw(st.booleans()):
         return Link(alpha, eta, power)
-    return Link(alpha, eta, power, sampling.draw_buffer(pick, max_buffer))
+    return Link(alpha, eta, power, draw_buffer(pick, max_buffer))
 
 
 @st.composite
@@ -74,7 +65,7 @@ def budgets(
 
     Without `margins`, or for a link that is itself beyond them, they may be ill-conditioned.
     """
-    return sampling.draw_budget(_picker(draw), link, infeasible=infeasible, fair=margins)
+    return sampling.draw_budget(picker(draw), link, infeasible=infeasible, fair=margins)
 
 
 @st.composite
@@ -130,7 +121,7 @@ def models(
     or not offered, and any powers. In the others, power is a state's gain times a convex cost.
     """
     return model_sampling.draw_model(
-        _picker(draw),
+        picker(draw),
         max_states=max_states,
         max_batch=max_batch,
         max_rate=max_rate,
@@ -155,7 +146,7 @@ def model_problems(
     """
     model = draw(models() if among is None else among)
     budget, max_loss, found = model_sampling.draw_limits(
-        _picker(draw), model, infeasible=infeasible, fair=margins
+        picker(draw), model, infeasible=infeasible, fair=margins
     )
     assume(found)
     return model, budget, max_loss
@@ -164,4 +155,4 @@ def model_problems(
 @st.composite
 def rate_policies(draw: st.DrawFn, model: Model) -> RatePolicy:
     """Any probabilities on the rates that the model allows. They need have no threshold form."""
-    return model_sampling.draw_rate_policy(_picker(draw), model)
+    return model_sampling.draw_rate_policy(picker(draw), model)

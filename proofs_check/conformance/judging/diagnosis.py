@@ -4,20 +4,18 @@ A mistake predicts, in exact arithmetic, the answer that it would give. It is na
 explains most of the failures and is not contradicted by the passes.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeAlias
 
 from exact import InputError
-from proofs_check.conformance.cases.case import Case, ModelCase
-from proofs_check.conformance.judging import mistakes, model_mistakes
 from proofs_check.conformance.judging.criteria import Failure, Judgement
-from proofs_check.conformance.judging.replies import Answer
+from proofs_check.conformance.kinds import KINDS, kind_of
+from proofs_check.conformance.kinds.answers import Answer
+from proofs_check.conformance.kinds.kind import Prediction
 
 _AGREEMENT = Fraction(4, 5)
 _CLOSE = Fraction(1, 10**5)
-_Prediction: TypeAlias = Callable[[Any], Answer | None]
 
 
 @dataclass(frozen=True)
@@ -34,12 +32,12 @@ def diagnose(failures: Sequence[Failure], passes: Sequence[Judgement]) -> Diagno
     """The mistake that reproduces the most failures, if the evidence supports any."""
     answered = [failure for failure in failures if failure.answer and not failure.answer.stderr]
     found, most = None, 0
-    for kind, known in ((Case, mistakes), (ModelCase, model_mistakes)):
+    for kind in KINDS:
         wrong, right = (
-            _spread([x for x in some if isinstance(x.case, kind)], known.EXAMINED)
+            _spread([x for x in some if kind_of(x.case) is kind], kind.examined)
             for some in (answered, passes)
         )
-        for name, advice, predictions in known.MISTAKES:
+        for name, advice, predictions in kind.mistakes:
             for predict in predictions:
                 if most < len(wrong) and (matched := _explained(predict, wrong, right)) > most:
                     found, most = Diagnosis(name, advice, matched, len(wrong)), matched
@@ -50,7 +48,7 @@ def _spread(judgements: Sequence[Judgement], most: int) -> Sequence[Judgement]:
     return judgements[:: -(-len(judgements) // most) or 1]
 
 
-def _explained(predict: _Prediction, wrong: Sequence[Judgement], right: Sequence[Judgement]) -> int:
+def _explained(predict: Prediction, wrong: Sequence[Judgement], right: Sequence[Judgement]) -> int:
     """How many failures it reproduces; 0 if the evidence is too weak, or contradicts it."""
     outcomes = list(_outcomes(predict, wrong))
     matches = [answer for answer, same in outcomes if same]
@@ -64,7 +62,7 @@ def _explained(predict: _Prediction, wrong: Sequence[Judgement], right: Sequence
 
 
 def _outcomes(
-    predict: _Prediction, judgements: Sequence[Judgement]
+    predict: Prediction, judgements: Sequence[Judgement]
 ) -> Iterator[tuple[Answer, bool]]:
     for found in judgements:
         try:

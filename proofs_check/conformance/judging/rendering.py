@@ -6,20 +6,17 @@
 import json
 import re
 import shlex
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from exact import Solution, decimal_text
-from exact.core.numbers import human, literal_text
-from exact.general.answers import ModelInfeasible, ModelOptimum
-from exact.link.json_forms import fields_json, solution_json, to_json
-from proofs_check.conformance.cases.case import AnyCase, Case, call_text, count_text
-from proofs_check.conformance.judging.criteria import Failure, Reference
-from proofs_check.conformance.judging.references import Enclosed
-from proofs_check.conformance.judging.replies import Answer
+from exact.core.numbers import decimal_text, literal_text
+from exact.link.json_forms import fields_json, to_json
+from proofs_check.conformance.judging.criteria import Failure
 from proofs_check.conformance.judging.simulators.pooling import TYPICAL, WIDEST, Pool
 from proofs_check.conformance.judging.summary import Report
+from proofs_check.conformance.kinds import kind_of
+from proofs_check.conformance.kinds.answers import answer_text
+from proofs_check.conformance.kinds.case import AnyCase, call_text, count_text
 from proofs_check.io.output.terminal import show
 
 SHOWN_FAILURES = 5
@@ -27,14 +24,9 @@ _SHOWN_CASES = 6
 
 
 def command_line(command: list[str], case: AnyCase) -> str:
-    if not isinstance(case, Case):
-        inputs = json.dumps(to_json(case.inputs, literal_text), separators=(",", ":"))
-        start = command if command[:1] == ["check"] else ["vectors", "--json"]
-        return shlex.join(["delaypower", *start, "--input", inputs])
-    link = case.link
-    eta, power = (",".join(map(literal_text, values)) for values in (link.eta, link.power))
-    flags = ["--alpha", literal_text(link.alpha), "--eta", eta, "--power", power]
-    flags += ["--buffer", str(link.buffer), "--budget", literal_text(case.budget)]
+    if not (flags := kind_of(case).flags(case)):
+        flags = ["--input", json.dumps(to_json(case.inputs, literal_text), separators=(",", ":"))]
+        command = command if command[:1] == ["check"] else ["vectors", "--json"]
     return shlex.join(["delaypower", *command, *flags])
 
 
@@ -65,18 +57,10 @@ def _failure_json(failure: Failure, command: list[str]) -> dict[str, Any]:
         "kind": failure.fault.kind,
         "reason": failure.fault.reason,
         "input": to_json(failure.case.inputs),
-        "expected": _expected_json(failure.best),
+        "expected": kind_of(failure.case).expected(failure.best)[0],
         "got": got,
         "repeat": command_line(command, failure.case),
     }
-
-
-def _expected_json(best: Reference) -> dict[str, Any]:
-    if isinstance(best, Solution):
-        return solution_json(best.enclosure if isinstance(best, Enclosed) else best)
-    if isinstance(best, ModelInfeasible):
-        return fields_json(best, "status", "at_fault", "least_budget", "least_loss")
-    return fields_json(best, *["status"] * isinstance(best, ModelOptimum), "delay", "power", "loss")
 
 
 def show_report(report: Report, tolerance: Fraction, command: list[str]) -> None:
@@ -92,7 +76,7 @@ def show_report(report: Report, tolerance: Fraction, command: list[str]) -> None
     elif report.passed and not report.pooled:
         show("No thresholds were given, and no policy, so none were judged.")
     for note in report.notes:
-        named = ", ".join(note.cases[:_SHOWN_CASES]) + ", …" * (note.count > _SHOWN_CASES)
+        named = ", ".join(note.cases[:_SHOWN_CASES]) + (", …" if note.count > _SHOWN_CASES else "")
         show(f"\nNote on {count_text(note.count)} ({_one_line(named)}):\n  {note.text}")
     if report.smallest:
         _show_failures(report)
@@ -105,7 +89,7 @@ def show_report(report: Report, tolerance: Fraction, command: list[str]) -> None
 def _verdict(report: Report) -> str:
     total = count_text(report.passed + report.failed + report.undecided + report.not_run)
     if report:
-        undecided = f", and {report.undecided} undecided" * bool(report.undecided)
+        undecided = f", and {report.undecided} undecided" if report.undecided else ""
         return f"PASS: {report.passed} of {total} passed{undecided}"
     if report.failed:
         kinds = ", ".join(f"{kind}: {count}" for kind, count in report.kinds)
@@ -179,40 +163,12 @@ def _advice(report: Report) -> str | None:
 
 def _show_smallest(failure: Failure, command: list[str]) -> None:
     show(f"\nSmallest failing case found: {call_text(failure.case)}")
-    show(f"  expected  {_expected_text(failure.best)}")
+    show(f"  expected  {kind_of(failure.case).expected(failure.best)[1]}")
     if failure.answer:
-        show(f"  got       {_answer_text(failure.answer, decimal_text)}")
+        show(f"  got       {answer_text(failure.answer, decimal_text)}")
     show(_one_line(f"  because   {failure.fault.reason}"))
     show("Repeat:" if command[0] == "check" else "To see the exact answer:")
     show(f"  {command_line(command, failure.case)}")
-
-
-def _expected_text(best: Reference) -> str:
-    if isinstance(best, Enclosed):
-        levels = ", ".join(best.enclosure.marked_thresholds())
-        return f"delay {best.enclosure.delay_bounds.text(16)}, thresholds [{levels}]"
-    if isinstance(best, ModelInfeasible):
-        least = {"budget": best.least_budget, "loss": best.least_loss}
-        known = (f"the least {name} is {human(x)}" for name, x in least.items() if x is not None)
-        return f"infeasible ({'; '.join(known)})"
-    if not isinstance(best, Solution):
-        return f"delay {human(best.delay)}, power {human(best.power)}, loss {human(best.loss)}"
-    if best.status == "infeasible":
-        return f"infeasible (the least budget is {human(best.least_budget)})"
-    return _answer_text(Answer.of(best), human)
-
-
-def _answer_text(answer: Answer, number: Callable[[Fraction], str]) -> str:
-    if answer.delay is None:
-        return "infeasible"
-    parts = [f"delay {number(answer.delay)}"]
-    if answer.stderr is not None:
-        parts.append(f"stderr {decimal_text(answer.stderr, 3)}")
-    if answer.thresholds is not None:
-        parts.append(f"thresholds {list(answer.thresholds)}")
-    if extra := answer.randomized:
-        parts.append(f"state {extra.state} with probability {number(extra.probability)}")
-    return ", ".join(parts)
 
 
 def _one_line(text: str) -> str:

@@ -3,71 +3,30 @@
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
-from exact import InputError, Randomized, Solution, exact_text, rational
+from exact import InputError, Randomized, exact_text, rational
 from exact.core.numbers import MAX_COUNT, Extended, extended, is_finite, nonnegative, quoted
-from exact.general.model import Model
+from exact.general.model import Model, as_model
 from exact.general.policy import RatePolicy
 from exact.link.json_forms import to_json
-from exact.link.policy import Thresholds
-from proofs_check.conformance.cases.case import AnyCase, ModelCase, read_policy_table
-from proofs_check.conformance.judging.programs import worker
+from proofs_check.conformance.judging import worker
 from proofs_check.conformance.judging.statuses import Says, meaning
-
-Kind: TypeAlias = Literal[
-    "status",
-    "delay",
-    "thresholds",
-    "randomized",
-    "power",
-    "pi",
-    "loss",
-    "policy",
-    "stderr",
-    "garbage",
-    "crash",
-    "timeout",
-    "not run",
-]
+from proofs_check.conformance.kinds import kind_of
+from proofs_check.conformance.kinds.answers import Answer, Fault
+from proofs_check.conformance.kinds.case import AnyCase, read_policy_table
 
 UNCLEAR_STATUS = (
     "The status was not understood, so the delay alone was judged. Write optimal or infeasible."
 )
 UNSOLVED = "A status that says only false or no solution, with no delay, was read as infeasible."
+UNREAD_CHOICE = "`randomized` is judged only as {state, probability}, beside thresholds."
 NOISY = "Beside a stderr, power, loss and pi are taken for simulated too, and are not judged."
 
 _FLOAT_NOISE = Fraction(1, 10**9)
 _NUMBER = re.compile(r"[-+]?([\d.][\d./eE+-]*|nan|inf(inity)?)", re.IGNORECASE)
-
-
-class Fault(NamedTuple):
-    """Why a case fails. `error` is the tolerance at which it would pass, if there is one."""
-
-    kind: Kind
-    reason: str
-    error: Fraction | None = None
-
-
-@dataclass(frozen=True)
-class Answer:
-    """A reply that could be read. A `delay` of None says "infeasible"; all else is optional."""
-
-    delay: Fraction | None
-    thresholds: Thresholds | None = None
-    randomized: Randomized | None = None
-    power: Fraction | None = None
-    pi: tuple[Fraction, ...] | None = None
-    notes: tuple[str, ...] = ()
-    loss: Fraction | None = None
-    policy: RatePolicy | None = None
-    stderr: Fraction | None = None
-
-    @classmethod
-    def of(cls, best: Solution) -> "Answer":
-        return cls(best.delay, best.thresholds, best.randomized)
 
 
 Ask: TypeAlias = Callable[[AnyCase], Answer | Fault]
@@ -87,26 +46,27 @@ def _float(value: Extended) -> float | str:
 
 def call(function: Callable[..., object], case: AnyCase, fractions: bool) -> Answer | Fault:
     """Call the user's function in this process, and let its exceptions through."""
-    return read_reply(worker.answer(function, request(case, fractions)), case)
+    return read_reply(worker.answer(function, request(case, fractions), kind_of(case).keys), case)
 
 
 def read_reply(reply: object, case: AnyCase) -> Answer | Fault:
     """A number, null, or an object with `delay`. A note names each key that is not judged."""
     given: dict[str, Any] = dict(reply) if isinstance(reply, Mapping) else {"delay": reply}
     inputs = case.inputs
-    known = {*worker.KEYS, *worker.judged_keys(inputs)}
+    known = {*worker.KEYS, *kind_of(case).keys}
     if isinstance(text := given.get("stderr"), str) and not _NUMBER.fullmatch(text.strip()):
         known.remove("stderr")  # it is what a process printed
-    if isinstance(case.system, Model) and _is_table(given.get("error")):
+    if "error" in inputs and _is_table(given.get("error")):
         del given["error"]  # the request's, echoed
     if isinstance(given.get("power"), list):
         del given["power"]  # likewise
     notes = []
     if "stderr" in known and _unwrapped(given.get("stderr")) is not None:
         noisy = [given.pop(key) for key in ("power", "loss", "pi") if key in given]
-        notes += [NOISY] * any(x is not None for x in noisy)
+        if any(x is not None for x in noisy):
+            notes.append(NOISY)
     if unknown := sorted(set(given) - known - {"id", *inputs}):
-        listing = ", ".join(map(quoted, unknown[:12])) + " and more" * (len(unknown) > 12)
+        listing = ", ".join(map(quoted, unknown[:12])) + (" and more" if unknown[12:] else "")
         notes.append(f"These keys of the reply were not judged: {listing}.")
     try:
         answer = _with_status({key: x for key, x in given.items() if key in known}, case)
@@ -141,7 +101,9 @@ def _with_status(fields: Mapping[str, Any], case: AnyCase) -> Answer | Fault:
     if says is (Says.INFEASIBLE if finite else Says.SOLVED):
         raise InputError(f"{subject} contradicts its delay {quoted(value)}")
     answer = _answer(_delay(value), fields, case)
-    return replace(answer, notes=answer.notes + (UNCLEAR_STATUS,) * (says is Says.UNCLEAR))
+    return (
+        replace(answer, notes=(*answer.notes, UNCLEAR_STATUS)) if says is Says.UNCLEAR else answer
+    )
 
 
 def _is_complaint(error: object, *, with_delay: bool) -> bool:
@@ -165,12 +127,7 @@ def _answer(delay: Extended | None, fields: Mapping[str, Any], case: AnyCase) ->
     thresholds, power, pi, loss, policy, stderr = (
         given.get(key) for key in ("thresholds", "power", "pi", "loss", "policy", "stderr")
     )
-    rates = None
-    if policy is not None and isinstance(case, ModelCase):
-        try:
-            rates = read_policy_table(case.model, _tidied(policy, case.model))
-        except InputError as error:
-            raise InputError(f"its policy does not fit the model. {error}") from None
+    rates = None if policy is None else _rates(policy, as_model(case.system))
     randomized = _randomized(fields.get("randomized"))
     unread = given.get("randomized") is not None and not (randomized and thresholds)
     return Answer(
@@ -179,15 +136,15 @@ def _answer(delay: Extended | None, fields: Mapping[str, Any], case: AnyCase) ->
         randomized,
         None if power is None else rational(power, "its power"),
         None if pi is None else tuple(rational(x, "its pi") for x in _items(pi, "pi")),
-        ("`randomized` is judged only as {state, probability}, beside thresholds.",) * unread,
+        (UNREAD_CHOICE,) if unread else (),
         None if loss is None else rational(_unwrapped(loss), "its loss"),
         rates,
         None if stderr is None else nonnegative(_unwrapped(stderr), "its stderr"),
     )
 
 
-def _tidied(policy: Any, model: Model) -> Any:
-    """A table of rates without the noise of floats in its probabilities."""
+def _rates(policy: Any, model: Model) -> RatePolicy:
+    """A table of rates, without the noise of floats in its probabilities."""
 
     def tidy(part: Any, depth: int) -> Any:
         if depth or not isinstance(part, list | Mapping):
@@ -200,7 +157,10 @@ def _tidied(policy: Any, model: Model) -> Any:
         kept = {rate: x for rate, x in chances.items() if abs(x) > _FLOAT_NOISE}
         return {rate: x / sum(kept.values()) for rate, x in kept.items()}
 
-    return tidy(policy, 2 + model.markov_arrivals)
+    try:
+        return read_policy_table(model, tidy(policy, 2 + model.markov_arrivals))
+    except InputError as error:
+        raise InputError(f"its policy does not fit the model. {error}") from None
 
 
 def _delay(value: object) -> Extended | None:

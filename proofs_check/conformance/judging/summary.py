@@ -1,23 +1,16 @@
 """A whole check: judge each case, name a known mistake if one fits, and shrink a failure."""
 
+import time
 from collections import Counter
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from exact import InputError, rational
-from proofs_check.conformance.cases.case import (
-    AnyCase,
-    Case,
-    ModelCase,
-    best_first,
-    call_text,
-    case_of,
-    size,
-)
-from proofs_check.conformance.cases.suites import suite
+from proofs_check.conformance.cases.sources import suite
 from proofs_check.conformance.judging.criteria import (
     TOLERANCE,
     Failure,
@@ -26,14 +19,17 @@ from proofs_check.conformance.judging.criteria import (
     judge,
 )
 from proofs_check.conformance.judging.diagnosis import Diagnosis, diagnose
-from proofs_check.conformance.judging.model_criteria import judge_model, judge_policy
-from proofs_check.conformance.judging.replies import Answer, Ask, Fault, call
+from proofs_check.conformance.judging.replies import Ask, call
 from proofs_check.conformance.judging.simulators.pooling import UNDECIDED, Pool
+from proofs_check.conformance.kinds import kind_of
+from proofs_check.conformance.kinds.answers import Answer, Fault
+from proofs_check.conformance.kinds.case import AnyCase, call_text, case_of, named, size
 
 MAX_KEPT = 1000
 """The most failures that a report lists, and the most cases that a note names."""
 
 MAX_UNDECIDED = Fraction(1, 10)
+SHRINK_SECONDS = 15
 
 _UNREAD = ("crash", "garbage", "timeout")
 
@@ -81,7 +77,8 @@ class Report:
             parts.append(f"undecided={self.undecided}")
         if pool := self.pooled:
             parts.append(f"bias={pool.bias:.2%} ± {pool.margin:.2%}")
-            parts += [f"fault={pool.fault!r}"] * bool(pool.fault)
+            if pool.fault:
+                parts.append(f"fault={pool.fault!r}")
         if self.diagnosis:
             parts.append(f"mistake={self.diagnosis.mistake!r}")
         if self.smallest:
@@ -124,37 +121,52 @@ def question(
     shrink: bool,
     advance: Callable[[], None] = lambda: None,
 ) -> Report:
-    """Ask an implementation about each case. To solve a link, it gets the best state first."""
+    """Ask an implementation about each case."""
 
     def ask_and_judge(case: AnyCase) -> Judgement:
-        ordered = replace(case, link=best_first(case.link)) if isinstance(case, Case) else case
-        return examine(ordered, ask(ordered), tolerance, floats)
+        posed = kind_of(case).posed(case)
+        return examine(posed, ask(posed), tolerance, floats)
 
     report = summarize(map(ask_and_judge, cases), tolerance, partial(_shares_seed, ask), advance)
     first = report.smallest
     answers_at_all = report.passed or any(failure.answer for failure in report.failures)
     # A search through a simulator's answers would find one that is off by chance.
     if shrink and first and answers_at_all and not is_estimate(first):
-        from proofs_check.conformance.judging import shrinking  # loads Hypothesis
-
-        return replace(report, smallest=shrinking.shrink(first, ask_and_judge))
+        return replace(report, smallest=_shrunk(first, ask_and_judge, tolerance))
     return report
+
+
+def _shrunk(
+    first: Failure, examine: Callable[[AnyCase], Judgement], tolerance: Fraction
+) -> Failure:
+    """The smallest case found that fails alike. If the first is within the margins, so is this."""
+    kind, deadline = kind_of(first.case), time.monotonic() + SHRINK_SECONDS
+    keeps_margins = kind.fair(first.best)
+    # Each case is asked once, so an unsteady implementation cannot confuse the search.
+    failures, tried = [first], {named(first.case, "shrunk").id: True}
+
+    def fails(case: AnyCase) -> bool:
+        case = named(case, "shrunk")
+        if case.id not in tried and time.monotonic() < deadline:
+            tried[case.id] = False
+            with suppress(InputError):  # a case beyond the limits is no witness
+                if not keeps_margins or kind.fair(kind.reference(case, tolerance)):
+                    found = examine(case)
+                    if isinstance(found, Failure) and found.fault.kind == first.fault.kind:
+                        failures.append(found)
+                        tried[case.id] = True
+        return tried.get(case.id, False)
+
+    kind.search(first.case, fails, deadline)
+    return min(failures, key=lambda failure: size(failure.case))
 
 
 def examine(case: AnyCase, reply: Answer | Fault, tolerance: Fraction, floats: bool) -> Judgement:
     """Judge one reply. A delay with a standard error is left for `summarize` to judge."""
-
-    def judged(reply: Answer | Fault) -> Judgement:
-        if isinstance(case, Case):
-            return judge(case, reply, tolerance, floats=floats)
-        if isinstance(case, ModelCase):
-            return judge_model(case, reply, tolerance)
-        return judge_policy(case, reply, tolerance)
-
-    found = judged(reply)
+    found = judge(case, reply, tolerance, floats)
     if found.answer and is_estimate(found) and found.fault and found.fault.kind == "delay":
         excused = replace(found.answer, delay=rational(found.best.delay))
-        return replace(judged(excused), answer=found.answer)
+        return replace(judge(case, excused, tolerance, floats), answer=found.answer)
     return found
 
 
@@ -221,7 +233,8 @@ class _Tally:
         self.with_thresholds += bool(found.answer and found.answer.thresholds is not None)
         self.with_policy += bool(found.answer and found.answer.policy)
         if isinstance(found, Failure):
-            self.failures += [found] * (len(self.failures) < MAX_KEPT)
+            if len(self.failures) < MAX_KEPT:
+                self.failures.append(found)
             self.kinds[found.fault.kind] += 1
             error = found.fault.error
             self.loosest = None if self.loosest is None or not error else max(self.loosest, error)

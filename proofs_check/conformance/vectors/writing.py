@@ -10,25 +10,12 @@ from functools import partial
 from typing import IO, Any, NamedTuple
 
 from exact import InputError
-from proofs_check.conformance.cases.case import AnyCase, Case, ModelCase
-from proofs_check.conformance.cases.sources import Cases
-from proofs_check.conformance.vectors.flags import glossary
-from proofs_check.conformance.vectors.model_reference import model_reference, policy_reference
-from proofs_check.conformance.vectors.reading import FORMAT, FORMAT_2
-from proofs_check.conformance.vectors.reference import DIGITS, enclosed_reference, reference
+from proofs_check.conformance.kinds import kind_of
+from proofs_check.conformance.kinds.case import AnyCase, count_text
+from proofs_check.conformance.kinds.entries import DIGITS
 from proofs_check.conformance.vectors.sweep import sweep
-
-_INPUTS = ("alpha", "eta", "power", "budget")
-_ANSWERS = ("delay", "power", "price", "probability", "least_budget", "pi", "pi_tail")
-_FORMS = ("phi1", "phi2", "theta1", "theta2", "nu1", "nu2")
-_NUMBERS = (*_INPUTS, *("spent" if key == "power" else key for key in _ANSWERS), *_FORMS)
-COLUMNS = (
-    *("id", "flags", "status", "buffer", "thresholds", "randomized_state", "forced", "attained"),
-    *_NUMBERS,
-    *(f"{name}_exact" for name in _NUMBERS),
-    "format",
-)
-BOUNDS_COLUMNS = (*COLUMNS[:-1], "delay_lower", "delay_upper", "large", "format")
+from proofs_check.formats import format_of
+from proofs_check.io.output.terminal import show, table
 
 
 class _Chunk(NamedTuple):
@@ -39,7 +26,7 @@ class _Chunk(NamedTuple):
 
 
 def write_vectors(
-    cases: Cases,
+    cases: Sequence[AnyCase],
     about: Mapping[str, Any],
     *,
     digits: int | None = None,
@@ -56,15 +43,19 @@ def write_vectors(
     if not len(cases):
         raise InputError("There is no case to write.")
     first = cases[0]
-    version = FORMAT if isinstance(first, Case) and not digits else FORMAT_2
+    kind = kind_of(first)
+    version, columns = (
+        format_of("vectors", kind.version(first, digits)),
+        kind.columns(first, digits),
+    )
     header = {"format": version, **about, "count": len(cases), "digits": DIGITS}
-    header |= {"flags": glossary(first)} | ({"bounds_digits": digits} if digits else {})
+    header |= {"flags": kind.glossary} | ({"bounds_digits": digits} if digits else {})
     # One case to a line, so that line tools and diffs work on the file.
     before = json.dumps(header, indent=2).removesuffix("\n}") + ',\n  "cases": [\n'
     flags: Counter[str] = Counter()
     if as_csv:
-        as_csv.write(_csv([_columns(first, digits)]))
-    job = partial(_chunk, cases, digits, bool(as_json), as_csv is not None)
+        as_csv.write(_csv([columns]))
+    job = partial(_chunk, cases, digits, version, bool(as_json), columns if as_csv else ())
     with closing(sweep(job, len(cases), jobs=jobs, scheduler=scheduler)) as chunks:
         for chunk in chunks:
             for stream in as_json:
@@ -79,71 +70,42 @@ def write_vectors(
     return flags
 
 
+def show_counts(cases: Sequence[AnyCase], counts: Counter[str]) -> None:
+    kind = kind_of(cases[0])
+    show(f"{count_text(len(cases))}, each {kind.checked}.\n")
+    table(([flag, str(counts[flag])] for flag in kind.glossary if counts[flag]), ["flag", "cases"])
+
+
 def _chunk(
-    cases: Cases, digits: int | None, with_json: bool, with_csv: bool, indices: range
+    cases: Sequence[AnyCase],
+    digits: int | None,
+    version: str,
+    with_json: bool,
+    columns: Sequence[str],
+    indices: range,
 ) -> _Chunk:
-    chosen = [cases[index] for index in indices]
-    entries = [_entry(case, digits) for case in chosen]
-    row = partial(_row, with_bounds=bool(digits))
-    if not isinstance(chosen[0], Case):
-        row = partial(_named_row, columns=_columns(chosen[0], digits))
+    entries = [kind_of(case).vector(case, digits) for case in map(cases.__getitem__, indices)]
     return _Chunk(
         len(entries),
         ",\n".join(f"    {json.dumps(entry)}" for entry in entries) if with_json else "",
-        _csv(map(row, entries)) if with_csv else "",
+        _csv(_row(entry | {"format": version}, columns) for entry in entries) if columns else "",
         Counter(flag for entry in entries for flag in entry["flags"]),
     )
 
 
-def _entry(case: AnyCase, digits: int | None) -> dict[str, Any]:
-    if isinstance(case, Case):
-        return enclosed_reference(case, digits) if digits else reference(case)
-    if isinstance(case, ModelCase):
-        return model_reference(case, digits)
-    return policy_reference(case, digits)
-
-
-def _columns(case: AnyCase, digits: int | None) -> Sequence[str]:
-    if isinstance(case, Case):
-        return BOUNDS_COLUMNS if digits else COLUMNS
-    inputs = ["probability" if name == "randomized" else name for name in case.inputs]
-    words = [name for name in inputs if name in ("buffer", "thresholds")]
-    numbers = [*(name for name in inputs if name not in words), "delay", "spent", "loss"]
-    words += ["randomized_state"] * ("probability" in inputs)
-    if isinstance(case, ModelCase):
-        words = ["status", "at_fault", *words, *["delay_bounds"] * bool(digits)]
-        numbers += ["price", "loss_price", "least_budget", "least_loss", "loss_floor"]
-    return ["id", "flags", *words, *numbers, *(f"{name}_exact" for name in numbers), "format"]
-
-
-def _named_row(entry: dict[str, Any], columns: Sequence[str]) -> list[str]:
-    """The row of a model's case, or of a case that gives a policy."""
-
+def _row(entry: dict[str, Any], columns: Sequence[str]) -> list[str]:
     def values(part: dict[str, Any]) -> dict[str, Any]:
-        extra, answer = part["input"].get("randomized") or {}, part["expected"]
-        renamed = {"spent": answer.get("power"), "randomized_state": extra.get("state")}
-        return dict(answer | part["input"] | extra | renamed)
+        answer = part["expected"]
+        named: dict[str, Any] = answer | part["input"] | {"spent": answer.get("power")}
+        if extra := named.get("randomized"):
+            named |= {"randomized_state": extra["state"], "probability": extra["probability"]}
+        return named
 
     exact = values(entry)
-    cells = entry | exact | values(entry["decimal"]) | {"format": FORMAT_2}
+    cells = entry | exact | values(entry["decimal"])
     cells |= {f"{name}_exact": value for name, value in exact.items()}
+    cells["delay_lower"], cells["delay_upper"] = cells.get("delay_bounds", (None, None))
     return [_cell(cells.get(column)) for column in columns]
-
-
-def _row(entry: dict[str, Any], with_bounds: bool) -> list[str]:
-    expected, decimal = entry["expected"], entry["decimal"]
-    randomized = expected.get("randomized") or {}
-    cells = [entry["id"], entry["flags"], expected["status"], entry["input"]["buffer"]]
-    cells += [expected.get("thresholds"), randomized.get("state")]
-    cells += [expected.get("forced"), expected.get("attained")]
-    for given, answer in (
-        (decimal["input"], decimal["expected"]),
-        (entry["input"], expected | randomized),
-    ):
-        cells += [given[key] for key in _INPUTS] + [answer.get(key) for key in _ANSWERS + _FORMS]
-    if with_bounds:
-        cells += [*decimal["expected"].get("delay_bounds", [None, None]), expected.get("large")]
-    return [_cell(cell) for cell in (*cells, FORMAT_2 if with_bounds else FORMAT)]
 
 
 def _cell(value: object) -> str:

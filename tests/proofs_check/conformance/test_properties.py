@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from exact import InputError, Link, evaluate, evaluate_thresholds, solve
 from examples import scipy_lp, walk
 from proofs_check.conformance import properties, strategies
-from proofs_check.conformance.cases.margins import within_margins
+from proofs_check.conformance.kinds.link.sampling import within_margins
 from tests.proofs_check.conformance.implementations import FAULTY, changing
 
 SMALL = strategies.links(max_states=2, max_buffer=3)

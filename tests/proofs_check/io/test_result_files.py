@@ -9,7 +9,7 @@ from proofs_check.io.inputs.problems import LinkOptions
 def results(folder, text):
     (folder / "link.toml").write_text("alpha = 0.5\neta = [0.25, 0.75]\npower = [1, 2]")
     (folder / "a.csv").write_text(text)
-    return read_results(folder / "a.csv", LinkOptions(file=folder / "link.toml"), None, {})
+    return read_results(folder / "a.csv", LinkOptions(file=folder / "link.toml"), {})
 
 
 def test_the_link_is_read_once_and_kept_once(tmp_path, monkeypatch):
@@ -26,4 +26,4 @@ def test_links_that_differ_count_towards_the_limit(tmp_path, monkeypatch):
     assert len(results(tmp_path, text).rows) == 9
     (tmp_path / "b.toml").write_text(f"eta = {[0.1] * 10}\npower = {[1] * 10}")
     with pytest.raises(LimitError, match="too many values"):
-        read_results(tmp_path / "a.csv", LinkOptions(file=tmp_path / "b.toml"), None, {})
+        read_results(tmp_path / "a.csv", LinkOptions(file=tmp_path / "b.toml"), {})

@@ -16,10 +16,12 @@ from typing import Self
 from exact import InputError
 from exact.core.files import read_text
 from exact.core.numbers import quoted
-from proofs_check.conformance.cases.case import AnyCase
-from proofs_check.conformance.judging.programs import worker
+from proofs_check.conformance.judging import worker
 from proofs_check.conformance.judging.programs.process import Process
-from proofs_check.conformance.judging.replies import Answer, Fault, read_reply, request
+from proofs_check.conformance.judging.replies import read_reply, request
+from proofs_check.conformance.kinds import kind_of
+from proofs_check.conformance.kinds.answers import Answer, Fault
+from proofs_check.conformance.kinds.case import AnyCase
 
 TIMEOUT = 10.0
 IMPORT_TIMEOUT = 60.0
@@ -56,7 +58,7 @@ class ProgramSolver:
             return Fault("not run", "it answered none of those before")
         reused = self._process is not None
         process = self._process or self._start()
-        line = self._exchange(process, json.dumps(request(case, self.fractions)))
+        line = self._exchange(process, json.dumps(self._request(case)))
         if line is None:
             self._stops += 1
             self._hangs += 1
@@ -68,6 +70,9 @@ class ProgramSolver:
                 return self(case)  # it answers one case and ends, which is allowed
             return self._ended(status, process.last_words())
         return self._read(line, case)
+
+    def _request(self, case: AnyCase) -> object:
+        return request(case, self.fractions)
 
     def _start(self) -> Process:
         self._starts += 1
@@ -132,6 +137,9 @@ class PythonSolver(ProgramSolver):
         command = [sys.executable, "-P", "-B", worker.__file__, str(path), name]
         super().__init__(command, fractions, timeout)
         self.path = path
+
+    def _request(self, case: AnyCase) -> object:
+        return super()._request(case), kind_of(case).keys
 
     def _start(self) -> Process:
         process, limit = super()._start(), max(self.timeout, IMPORT_TIMEOUT)

@@ -6,17 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from exact import InputError, Link, Model, rational
+from exact import InputError, rational
 from exact.core.numbers import quoted
-from exact.link.policy import ThresholdPolicy
-from proofs_check.conformance.cases.case import (
-    AnyCase,
-    Case,
-    ModelCase,
-    PolicyCase,
-    read_policy_table,
-)
-from proofs_check.conformance.judging.replies import Answer, Fault, read_reply
+from proofs_check.conformance.judging.replies import read_reply
 from proofs_check.conformance.judging.saved.result_columns import (
     LINK,
     MODEL,
@@ -25,11 +17,13 @@ from proofs_check.conformance.judging.saved.result_columns import (
     rounded_twins,
 )
 from proofs_check.conformance.judging.statuses import Says, meaning
+from proofs_check.conformance.kinds import kind_of
+from proofs_check.conformance.kinds.answers import Answer, Fault
+from proofs_check.conformance.kinds.case import AnyCase, case_for, policy_case
 from proofs_check.io.files.tables import Row, Table
 from proofs_check.io.inputs.link_files import role_and_unit
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.values import plain, split_list
-from proofs_check.problems import ModelProblem, Problem
 
 BLANK_DELAY = "An empty or NaN delay was read as infeasible."
 
@@ -44,7 +38,6 @@ class RowReader:
     table: Table
     columns: Columns
     options: LinkOptions
-    max_loss: object = None
 
     def text(self, row: Row, role: str) -> str:
         return "; ".join(row.cells[column] for column in self.columns.get(role, ())).strip("; ")
@@ -57,16 +50,13 @@ class RowReader:
     def case(self, row: Row) -> AnyCase:
         """Without a budget, the row's own policy is the case."""
         cells = {x: self._input(row, x) for x in (*LINK, *MODEL, "max_loss") if x in self.columns}
-        case: AnyCase
         with self._placing(row, cells):
-            problem = self._problem(dict(cells))
-            system = problem.link if isinstance(problem, Problem) else problem.model
+            tables = [x for x in (*MODEL, "power") if x in cells and "arrivals" in cells]
+            given: dict[str, Any] = cells | {x: nested(cells[x], f"`{x}=`") for x in tables}
+            problem = read_problem(replace(self.options, **given))
+            case: AnyCase = case_for(problem)
             if problem.budget is None:
-                case = PolicyCase.of(system, self._policy(row, system))
-            elif isinstance(problem, Problem):
-                case = Case.of(problem.link, problem.budget)
-            else:
-                case = ModelCase.of(system, problem.budget, problem.max_loss or 0)
+                case = policy_case(case.system, self._policy(row, case))
         return replace(case, id=f"line-{row.line}")
 
     def answer(self, row: Row, case: AnyCase) -> Answer | Fault:
@@ -76,11 +66,9 @@ class RowReader:
         try:
             if reply["delay"] not in (None, "inf"):
                 reply["stderr"] = reply["stderr"] and rational(reply["stderr"], "its stderr")
-                if isinstance(case, Case):
-                    reply["thresholds"] = self._thresholds(row, case.link)
-                    reply["randomized"] = self._randomized(row)
-                elif isinstance(case, ModelCase) and self.value(row, "policy"):
-                    reply["policy"] = nested(self.text(row, "policy"), "its policy")
+                reply |= {
+                    x: y for x, y in self._policy(row, case).items() if x in kind_of(case).keys
+                }
         except InputError as error:
             return Fault("garbage", str(error).removesuffix("."))
         answer = read_reply(reply, case)
@@ -109,32 +97,25 @@ class RowReader:
                 other = self.table.describe([column])
                 raise InputError(f"{place} differs from {other}. Remove one of the two columns.")
 
-    def _problem(self, cells: dict[str, Any]) -> Problem | ModelProblem:
-        if "arrivals" in cells:
-            cells |= {x: nested(cells[x], f"`{x}=`") for x in (*MODEL, "power") if x in cells}
-        return read_problem(replace(replace(self.options, max_loss=self.max_loss), **cells))
-
-    def _policy(self, row: Row, system: Link | Model) -> object:
-        if isinstance(system, Model) and "policy" in self.columns:
-            return read_policy_table(system, nested(self.text(row, "policy"), "The policy"))
-        if isinstance(system, Link) and (levels := self._thresholds(row, system)):
-            return ThresholdPolicy.of(system, levels, self._randomized(row))
-        raise InputError("The budget is missing: give `budget=`.")
-
-    def _thresholds(self, row: Row, link: Link) -> list[str] | None:
+    def _policy(self, row: Row, case: AnyCase) -> dict[str, Any]:
+        """What the row gives of a policy, under the keys of a reply."""
+        if self.value(row, "policy"):
+            return {"policy": nested(self.text(row, "policy"), "its policy")}
+        state, chance = (self.value(row, role) for role in ("randomized_state", "probability"))
+        if state and not chance:
+            raise InputError("its randomized state has no probability.")
+        given: dict[str, Any] = {
+            "randomized": {"state": state, "probability": chance} if state else None
+        }
         levels = self.text(row, "thresholds")
         if all(x.strip("[]() ") in _MISSING for x in levels.lower().split(";")):
-            return None
-        if link.states == 2 and re.fullmatch(r"\d+\.\d+", levels):
+            return given
+        if case.system.states == 2 and re.fullmatch(r"\d+\.\d+", levels):
             levels = levels.replace(".", " ")  # `0,3` was taken for a decimal comma
         items = split_list(levels, "its list of thresholds")
-        return ["inf" if x.lower() in ("none", "null") else x for x in items]
-
-    def _randomized(self, row: Row) -> Any:
-        pair = [self.value(row, role) for role in ("randomized_state", "probability")]
-        if pair[0] and not pair[1]:
-            raise InputError("its randomized state has no probability.")
-        return pair if pair[0] else None
+        return given | {
+            "thresholds": ["inf" if x.lower() in ("none", "null") else x for x in items]
+        }
 
     @contextmanager
     def _placing(self, row: Row, cells: dict[str, str]) -> Iterator[None]:

@@ -2,21 +2,21 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from exact import InputError, Link
+from exact import InputError
 from exact.core.errors import refuse_together
 from exact.core.files import FilePath
 from exact.core.numbers import quoted
-from proofs_check.conformance.cases.case import AnyCase, Case, ModelCase, PolicyCase
 from proofs_check.conformance.judging.criteria import TOLERANCE, checked_tolerance
-from proofs_check.conformance.judging.replies import Answer, Fault
 from proofs_check.conformance.judging.saved.result_columns import LINK, MODEL, ROLES, Finder, flag
 from proofs_check.conformance.judging.saved.result_rows import RowReader
 from proofs_check.conformance.judging.summary import Report, examine, summarize
+from proofs_check.conformance.kinds import kind_of
+from proofs_check.conformance.kinds.answers import Answer, Fault
+from proofs_check.conformance.kinds.case import AnyCase, numbers, on_system
 from proofs_check.io.files.room import Room
 from proofs_check.io.files.tables import Table, unread_notes
 from proofs_check.io.inputs.ambiguities import refuse_stray_value
@@ -58,21 +58,18 @@ def check_table(
     `columns` maps a role such as "delay" to a column. Warnings say what was assumed.
     """
     if cases is None:
-        results = read_results(
-            Path(path), LinkOptions(file=link, **options), max_loss, columns or {}
-        )
+        given = LinkOptions(file=link, max_loss=max_loss, **options)
+        results = read_results(Path(path), given, columns or {})
     else:
-        given = {"link": link, "max_loss": max_loss, **options}
-        refuse_together([name for name, x in given.items() if x is not None], "`cases=`")
+        options |= {"link": link, "max_loss": max_loss}
+        refuse_together([name for name, x in options.items() if x is not None], "`cases=`")
         results = read_answers(Path(path), cases, columns or {})
     for text in results.notes:
         warnings.warn(text, stacklevel=2)
     return results.judge(checked_tolerance(tolerance))
 
 
-def read_results(
-    path: Path, options: LinkOptions, max_loss: object, chosen: Mapping[str, str]
-) -> Results:
+def read_results(path: Path, options: LinkOptions, chosen: Mapping[str, str]) -> Results:
     """`chosen` maps a role to the column that the user named for it. Options override columns."""
     for name in () if options.file else ("eta_column", "power_column"):
         if getattr(options, name):
@@ -81,16 +78,16 @@ def read_results(
     finder.take_delay()
     if finder.take("randomized_state"):
         finder.take("probability")
-    _take_inputs(finder, options, max_loss)
+    _take_inputs(finder, options)
     is_model = "arrivals" in finder.columns or bool(
         options.file and options.gives_model(options.content())
     )
     has_policy = finder.take("policy" if is_model else "thresholds")
     _require_inputs(finder, options, has_policy)
-    reader = _reader(finder, options, max_loss)
+    reader = _reader(finder, options)
     cases, notes = _cases(reader)
     finder.notes += notes
-    if isinstance(cases[0], ModelCase):  # only a link's thresholds are judged
+    if "thresholds" not in (*cases[0].inputs, *kind_of(cases[0]).keys):
         for role in ("thresholds", "randomized_state", "probability"):
             finder.columns.pop(role, None)
     return _results(finder, reader, cases)
@@ -106,12 +103,12 @@ def read_answers(path: Path, cases: Iterable[AnyCase], chosen: Mapping[str, str]
             "none, so that the rows are the cases."
         )
     finder.take_delay()
-    if all(isinstance(case, Case) for case in by_id.values()):
-        if finder.take("thresholds") and finder.take("randomized_state"):
-            finder.take("probability")
-    elif all(isinstance(case, ModelCase) for case in by_id.values()):
-        finder.take("policy")
-    reader = _reader(finder, LinkOptions(), None)
+    for role in ("thresholds", "policy"):
+        if all(role in kind_of(case).keys for case in by_id.values()):
+            finder.take(role)
+    if "thresholds" in finder.columns and finder.take("randomized_state"):
+        finder.take("probability")
+    reader = _reader(finder, LinkOptions())
     names = [reader.text(row, "id") for row in table.rows]
     for row, name in zip(table.rows, names, strict=True):
         if name not in by_id:
@@ -123,26 +120,26 @@ def read_answers(path: Path, cases: Iterable[AnyCase], chosen: Mapping[str, str]
 
 
 def _cases(reader: RowReader) -> tuple[list[AnyCase], list[str]]:
-    """The rows' cases, and their first notes. Rows that repeat a link share it, to save memory."""
+    """The rows' cases, and their first notes. To save memory, equal systems are shared."""
     cases: list[AnyCase] = []
     notes: list[str] = []
     room = Room(reader.table.source)
     for case in map(reader.case, reader.table.rows):
         notes = list(dict.fromkeys([*notes, *case.system.notes]))[:3]
         system, last = case.system, cases[-1].system if cases else None
-        is_repeated = last is not None and (system, system.unit) == (last, last.unit)
-        if is_repeated and isinstance(case, Case) and isinstance(last, Link):
-            case = replace(case, link=last)
-        elif isinstance(system, Link):
-            room.take(2 * system.states)
+        if last is not None and (system, system.unit) == (last, last.unit):
+            case = on_system(case, last)
         else:
-            rows = (system.arrivals, *system.power, *system.error)
-            room.take(sum(map(len, rows)) + len(system.channel) ** 2)
+            room.take(sum(map(_count, numbers(system).values())))
         cases.append(case)
     return cases, notes
 
 
-def _take_inputs(finder: Finder, options: LinkOptions, max_loss: object) -> None:
+def _count(value: object) -> int:
+    return sum(map(_count, value)) if isinstance(value, tuple) else 1
+
+
+def _take_inputs(finder: Finder, options: LinkOptions) -> None:
     roles: tuple[str, ...] = LINK
     if finder.take("arrivals"):
         given = [name for name in ("file", "alpha", "eta", "power") if getattr(options, name)]
@@ -152,7 +149,7 @@ def _take_inputs(finder: Finder, options: LinkOptions, max_loss: object) -> None
     elif stray := [role for role in MODEL if role in finder.columns]:
         raise InputError(f"The role {stray[0]} is a model's, so the table must give arrivals too.")
     for role in (*roles, "max_loss"):
-        if (max_loss if role == "max_loss" else getattr(options, role, None)) is not None:
+        if getattr(options, role) is not None:
             finder.pass_over(role)
             continue
         if options.file and role in ("eta", "power"):
@@ -164,7 +161,7 @@ def _require_inputs(finder: Finder, options: LinkOptions, has_policy: bool) -> N
     table, columns = finder.table, finder.columns
     _require_delay(finder)
     needed = ["channel", "power", "buffer"] if "arrivals" in columns else ["alpha", "eta", "power"]
-    needed = [] if options.file else needed + ["budget"] * (not has_policy)
+    needed = [] if options.file else needed if has_policy else [*needed, "budget"]
     if absent := [x for x in needed if x not in columns and getattr(options, x, None) is None]:
         flags = " and ".join(f"`{x}=`" for x in absent)
         way = "Name" if "arrivals" in columns else f"Give {flags}, or name"
@@ -189,12 +186,12 @@ def _listing(table: Table) -> str:
     return f"Its columns are {table.describe(range(len(table.names)))}"
 
 
-def _reader(finder: Finder, options: LinkOptions, max_loss: object) -> RowReader:
+def _reader(finder: Finder, options: LinkOptions) -> RowReader:
     _require_delay(finder)
     finder.take("status")
     if "stderr" in finder.columns:
         finder.take("seed")
-    table, reader = finder.table, RowReader(finder.table, finder.columns, options, max_loss)
+    table, reader = finder.table, RowReader(finder.table, finder.columns, options)
     if not any(reader.value(row, role) for row in table.rows for role in ("delay", "status")):
         raise InputError(
             f"{table.source}: the column {table.describe(finder.columns['delay'])} holds no "
@@ -208,7 +205,7 @@ def _results(finder: Finder, reader: RowReader, cases: list[AnyCase]) -> Results
     columns = {role: finder.columns[role] for role in ROLES if role in finder.columns}
     rows = [(case, reader.answer(row, case)) for row, case in zip(table.rows, cases, strict=True)]
     notes = [*finder.notes, *unread_notes(table.source, finder.unread(), "the results")]
-    if isinstance(cases[0], PolicyCase) and "id" not in columns:
+    if "budget" not in cases[0].inputs and "id" not in columns:
         notes.append(
             "There is no budget, so each delay is judged against that of the row's policy."
         )

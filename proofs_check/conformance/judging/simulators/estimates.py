@@ -14,14 +14,12 @@ from typing import NamedTuple
 
 from scipy.special import stdtrit
 
-from exact import Optimum, rational
-from exact.general.answers import ModelOptimum
-from exact.link.policy import ThresholdPolicy
-from proofs_check.conformance.cases.case import PolicyCase
-from proofs_check.conformance.judging.criteria import Failure, Judgement, shown
-from proofs_check.conformance.judging.replies import Fault
+from exact import rational
+from proofs_check.conformance.judging.criteria import Failure, Judgement
 from proofs_check.conformance.judging.simulators.noise import Noise, noise_of
 from proofs_check.conformance.judging.simulators.pooling import TYPICAL, UNDECIDED, WIDEST, Pool
+from proofs_check.conformance.kinds import kind_of
+from proofs_check.conformance.kinds.answers import Fault, shown
 
 ALONE = 6.0
 """By how many standard errors one case may be off."""
@@ -65,7 +63,7 @@ def judge_estimates(
     every = [_estimate(found, tolerance) for found in estimates]
     slots = _run_length(every)
     judged = [_alone(x, slots) for x in every]
-    noisiest = max(every, key=lambda x: x.stderr * (x.stderr <= VAGUE))
+    noisiest = max(every, key=lambda x: x.stderr if x.stderr <= VAGUE else 0)
     # Where a noisy chain's stated error is 0, the chain's own stands in.
     every = [x._replace(stderr=x.stderr or _expected(x, slots)) for x in every]
     useful = [x for x in every if 0 < x.stderr <= VAGUE and _expected(x, slots) <= VAGUE]
@@ -83,23 +81,14 @@ def _estimate(found: Judgement, tolerance: Fraction) -> _Estimate:
     )
     excess = max(Fraction(0), abs(delay - exact) - tolerance * max(Fraction(1), exact))
     error, stderr = (_as_float(x / (exact or Fraction(1))) for x in (excess, stated))
-    noise = _noise(found) if exact else None
+    case = found.case
+    noise = noise_of(case.system, kind_of(case).policy(case, found.best)) if exact else None
     return _Estimate(found, delay, exact, error if delay > exact else -error, stderr, noise)
 
 
 def _as_float(value: Fraction) -> float:
     """Within a range in which squares neither overflow nor vanish."""
     return max(float(min(value, Fraction(10**50))), 1e-50) if value else 0.0
-
-
-def _noise(found: Judgement) -> Noise | None:
-    case, best = found.case, found.best
-    if isinstance(case, PolicyCase):
-        return noise_of(case.system, case.policy)
-    if isinstance(best, ModelOptimum):
-        return noise_of(best.model, best.policy)
-    assert isinstance(best, Optimum)
-    return noise_of(best.link, ThresholdPolicy(best.thresholds, best.randomized))
 
 
 def _run_length(every: Sequence[_Estimate]) -> float:
@@ -139,7 +128,7 @@ def _alone(x: _Estimate, slots: float) -> Judgement:
         )
         reason = f"its delay is {shown(x.delay)}, not {shown(x.exact)}: {gap}"
         return Failure(found.case, found.best, found.answer, Fault("delay", reason), found.notes)
-    return replace(found, notes=found.notes + (UNDECIDED,) * (stderr > VAGUE))
+    return replace(found, notes=(*found.notes, UNDECIDED)) if stderr > VAGUE else found
 
 
 def _pooled(every: Sequence[_Estimate], slots: float, correlated: bool) -> Pool:

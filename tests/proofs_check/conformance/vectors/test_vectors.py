@@ -17,8 +17,8 @@ from exact import Link, least_budget, solve
 from exact.checker import Verdict
 from examples import walk
 from proofs_check.conformance import schema, suite
-from proofs_check.conformance.vectors import reference
-from proofs_check.conformance.vectors.flags import GLOSSARY
+from proofs_check.conformance.kinds import entries
+from proofs_check.conformance.kinds.link.vectors import GLOSSARY
 from proofs_check.conformance.vectors.writing import write_vectors
 
 ROOT = Path(__file__).parents[4]
@@ -232,8 +232,8 @@ def test_states_stay_in_the_users_order_and_unit(cli):
 
 
 def test_nothing_is_written_that_the_checker_refuses(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(reference, "certify", lambda claim: Verdict(False, "it is wrong"))
-    with pytest.raises(reference.Disagreement, match="it is wrong"):
+    monkeypatch.setattr(entries, "certify", lambda claim: Verdict(False, "it is wrong"))
+    with pytest.raises(entries.Disagreement, match="it is wrong"):
         cli("vectors", "--sample", 2, "--output", tmp_path / "cases.json")
     assert list(tmp_path.iterdir()) == []
 
@@ -265,7 +265,7 @@ def test_bad_input_harms_nothing(cli, tmp_path, monkeypatch, arguments, cause):
 
 
 def test_the_docs_explain_every_flag():
-    page = (ROOT / "docs" / "vectors.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "check.md").read_text(encoding="utf-8")
     assert [flag for flag in GLOSSARY if f"| `{flag}` |" not in page] == []
 
 

@@ -1,0 +1,234 @@
+"""Test cases. Each is a question with a name, and its `inputs` are what an implementation gets."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, replace
+from fractions import Fraction
+from typing import Any, TypeAlias, TypeVar
+
+from exact import InputError, LimitError, Link, exact_text
+from exact.core.limits import ASK_FOR_BOUNDS
+from exact.core.numbers import literal_text, nonnegative, quoted
+from exact.general.model import Model, as_model
+from exact.general.policy import RatePolicy, as_choice, checked_policy
+from exact.general.solving import loss_limit
+from exact.general.sources import is_list
+from exact.link.json_forms import to_json
+from exact.link.policy import ThresholdPolicy
+from exact.link.solving import read_budget
+from proofs_check.problems import ModelProblem, Problem
+
+_LINK = ("alpha", "eta", "power", "buffer")
+_MODEL = ("arrivals", "channel", "power", "buffer", "error")
+_PAPERS_NAMES = {"power": "P", "buffer": "Q", "budget": "p_max"}
+
+
+@dataclass(frozen=True)
+class Case:
+    """The least delay of a link within a budget."""
+
+    id: str
+    link: Link
+    budget: Fraction
+
+    @classmethod
+    def of(cls, link: Link, budget: object, prefix: str = "case") -> "Case":
+        """The case whose id is `prefix` and a digest of the input."""
+        return named(cls("", link, nonnegative(budget, "budget")), prefix)
+
+    @property
+    def system(self) -> Link:
+        return self.link
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """The arguments of the function that answers it, in their order."""
+        return numbers(self.link) | {"budget": self.budget}
+
+
+@dataclass(frozen=True)
+class ModelCase:
+    """The least delay of a model within a budget and a limit on loss."""
+
+    id: str
+    model: Model
+    budget: Fraction
+    max_loss: Fraction
+
+    @classmethod
+    def of(
+        cls, model: Model | Link, budget: object, max_loss: object = 0, prefix: str = "case"
+    ) -> "ModelCase":
+        """The case whose id is `prefix` and a digest of the input."""
+        model = as_model(model)
+        limits = read_budget(model, budget), loss_limit(model, max_loss)
+        return named(cls("", model, *limits), prefix)
+
+    @property
+    def system(self) -> Model:
+        return self.model
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """The arguments of the function that answers it, in their order."""
+        return numbers(self.model) | {"budget": self.budget, "max_loss": self.max_loss}
+
+
+@dataclass(frozen=True)
+class PolicyCase:
+    """The delay of a given policy on a link or a model, so that nothing has to be solved."""
+
+    id: str
+    system: Link | Model
+    policy: ThresholdPolicy | RatePolicy
+
+    @classmethod
+    def of(cls, system: Link | Model, policy: object, prefix: str = "case") -> "PolicyCase":
+        """`policy` is a result that has one, a link's thresholds, or a model's table of rates."""
+        if not isinstance(system, Link):
+            model = as_model(system)
+            return named(cls("", model, checked_policy(model, policy)), prefix)
+        thresholds = getattr(policy, "thresholds", policy)
+        checked = ThresholdPolicy.of(system, thresholds, getattr(policy, "randomized", None))
+        return named(cls("", system, checked), prefix)
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """The arguments of the function that answers it, in their order."""
+        if isinstance(self.policy, RatePolicy):
+            return numbers(self.system) | {"policy": policy_table(self.policy)}
+        thresholds, extra = self.policy
+        randomized = extra and extra._asdict()
+        return numbers(self.system) | {"thresholds": thresholds, "randomized": randomized}
+
+
+AnyCase: TypeAlias = Case | ModelCase | PolicyCase
+SomeCase = TypeVar("SomeCase", bound=AnyCase)
+
+
+def numbers(system: Link | Model) -> dict[str, Any]:
+    return {name: getattr(system, name) for name in (_LINK if isinstance(system, Link) else _MODEL)}
+
+
+def named(case: SomeCase, prefix: str) -> SomeCase:
+    digest = hashlib.sha256(json.dumps(to_json(case.inputs)).encode()).hexdigest()
+    return replace(case, id=f"{prefix}-{digest[:8]}")
+
+
+def on_system(case: SomeCase, system: Link | Model) -> SomeCase:
+    changes: dict[str, Any] = {fields(case)[1].name: system}
+    return replace(case, **changes)
+
+
+def case_of(inputs: Mapping[str, Any], prefix: str = "case") -> AnyCase:
+    """The case that has these `inputs`. Their names say which kind it is."""
+    is_model, left = "arrivals" in inputs, dict(inputs)
+
+    def take(name: str) -> Any:
+        if name not in left and name not in ("error", "max_loss", "randomized"):
+            raise InputError(f"The input has no {name}.")
+        return left.pop(name, None)
+
+    case: AnyCase
+    system = Model(*map(take, _MODEL)) if is_model else Link(*map(take, _LINK))
+    policy = ("policy",) if is_model else ("thresholds", "randomized")
+    if "budget" not in left and policy[0] in left:
+        case = policy_case(system, {name: take(name) for name in policy})
+    elif isinstance(system, Link) and "max_loss" not in left:
+        case = Case.of(system, take("budget"))
+    else:
+        case = ModelCase.of(system, take("budget"), take("max_loss") or 0)
+    if left:
+        raise InputError(f"{quoted(next(iter(left)))} is no input of such a case.")
+    return named(case, prefix)
+
+
+def case_for(problem: Problem | ModelProblem) -> Case | ModelCase:
+    """The case that asks what the problem does. A missing budget is 0."""
+    if isinstance(problem, ModelProblem):
+        return ModelCase.of(problem.model, problem.budget or 0, problem.max_loss)
+    return Case.of(problem.link, problem.budget or 0)
+
+
+def policy_case(system: Link | Model, given: Mapping[str, Any]) -> PolicyCase:
+    """`given` has a model's `policy`, or a link's `thresholds` and `randomized`."""
+    if isinstance(system, Model) and "policy" in given:
+        return PolicyCase.of(system, read_policy_table(system, given["policy"]))
+    if isinstance(system, Model) or "thresholds" not in given:
+        raise InputError("The budget is missing: give `budget=`.")
+    extra = given["randomized"]
+    if isinstance(extra, Mapping) and set(extra) == {"state", "probability"}:
+        extra = extra["state"], extra["probability"]
+    elif extra is not None:
+        raise InputError("randomized must be null, or have a state and a probability.")
+    return PolicyCase.of(system, ThresholdPolicy.of(system, given["thresholds"], extra))
+
+
+def policy_table(policy: RatePolicy) -> list[Any]:
+    """`table[m][x][s]` is the probability of sending s packets when x wait in state m + 1.
+
+    With Markov arrivals there is one such table for each batch.
+    """
+    model = policy.model
+
+    def spread(table: Any, depth: int) -> list[Any]:
+        if depth:
+            return [spread(part, depth - 1) for part in table]
+        return [as_choice(table).get(s, Fraction(0)) for s in range(model.rates + 1)]
+
+    return spread(policy.rates, 2 + model.markov_arrivals)
+
+
+def read_policy_table(model: Model, table: object) -> RatePolicy:
+    """The inverse of `policy_table`. A cell may also be a rate, or {rate: probability}."""
+
+    def cells(part: Any, depth: int) -> Any:
+        if isinstance(part, Mapping) or not is_list(part):
+            return part
+        return [cells(x, depth - 1) for x in part] if depth else dict(enumerate(part))
+
+    return RatePolicy.from_rates(model, cells(table, 2 + model.markov_arrivals))
+
+
+@contextmanager
+def naming(case: AnyCase, *, offer_bounds: bool = False) -> Iterator[None]:
+    """Name the case in the message, if the block meets a limit."""
+    try:
+        yield
+    except LimitError as error:
+        way_on = f" {ASK_FOR_BOUNDS}" if offer_bounds else ""
+        raise LimitError(
+            f"The case {case.id} ({call_text(case)}) is too large to solve and check. Use a "
+            f"larger budget or a smaller buffer. {str(error).split('. ')[0]}.{way_on}"
+        ) from None
+
+
+def size(case: AnyCase) -> tuple[int, int | float, int]:
+    """Orders cases by how much work they are with pen and paper."""
+
+    def length(value: Any) -> int:
+        if isinstance(value, list | tuple):
+            return sum(map(length, value))
+        return len(exact_text(value)) if isinstance(value, Fraction | float) else 0
+
+    return case.system.states, case.system.buffer, length(list(case.inputs.values()))
+
+
+def count_text(cases: int) -> str:
+    return "1 case" if cases == 1 else f"{cases} cases"
+
+
+def call_text(case: AnyCase) -> str:
+    """The arguments, as a person would type them."""
+    names = _PAPERS_NAMES if isinstance(case.system, Link) else {}
+    return ", ".join(f"{names.get(key, key)}={_typed(x)}" for key, x in case.inputs.items())
+
+
+def _typed(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_typed, value))}]"
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(f'{key!r}: {_typed(x)}' for key, x in value.items())}}}"
+    return literal_text(value) if isinstance(value, Fraction) else str(value)

@@ -1,0 +1,180 @@
+"""What an answer about a link must meet: its delay, power, π and policy against the optimum."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from exact import Infeasible, LimitError, Optimum, Performance, decimal_text
+from exact.core.numbers import is_finite, short_text
+from exact.link.policy import Randomized, Thresholds
+from proofs_check.conformance.kinds.answers import (
+    ENCLOSED,
+    Answer,
+    Fault,
+    FaultKind,
+    off_by,
+    scale,
+    shown,
+    status_fault,
+)
+from proofs_check.conformance.kinds.link.references import Enclosed, performance
+
+OTHER_OPTIMUM = "The thresholds differ from the reference, and are exactly as good."
+NEAR_OPTIMUM = (
+    "The thresholds differ from the reference only where the queue almost never goes, or "
+    "between choices that nearly tie: they cost less than the tolerance."
+)
+
+
+def scale_of(best: Optimum) -> Fraction:
+    return scale(best.delay, best.price * best.budget if is_finite(best.price) else math.inf)
+
+
+def judge(
+    best: Optimum | Infeasible, answer: Answer, tolerance: Fraction
+) -> Fault | tuple[str, ...]:
+    if best.status == "infeasible" or answer.delay is None:
+        return status_fault(best.delay, answer, "the budget is")
+    try:
+        found = (
+            _off(best, "delay", "its delay is", answer.delay, tolerance)
+            or _power(best, answer, tolerance)
+            or _distribution(best, answer, tolerance)
+            or _policy(best, answer.thresholds, answer.randomized, tolerance)
+        )
+    except LimitError:
+        return Fault("thresholds", "a threshold is too large to evaluate; write inf for never")
+    if isinstance(best, Enclosed) and not isinstance(found, Fault):
+        return (*found, ENCLOSED)
+    return found
+
+
+def _off(
+    best: Optimum, kind: FaultKind, subject: str, delay: Fraction, tolerance: Fraction
+) -> Fault | None:
+    lower = best.enclosure.lower if isinstance(best, Enclosed) else best.delay
+    nearest = min(max(delay, lower), best.delay)
+    return off_by(kind, subject, delay, nearest, tolerance, scale_of(best))
+
+
+def _power(best: Optimum, answer: Answer, tolerance: Fraction) -> Fault | None:
+    """Every optimum spends min(p, P_th)."""
+    if answer.power is None or abs(answer.power - best.power) <= tolerance * best.power:
+        return None
+    error = abs(answer.power / best.power - 1) if best.power else None
+    return Fault("power", f"its power is {shown(answer.power)}, not {shown(best.power)}", error)
+
+
+def _distribution(best: Optimum, answer: Answer, tolerance: Fraction) -> Fault | None:
+    """π need not be unique, but its mean (9) is."""
+    if answer.pi is None:
+        return None
+    total, least = sum(answer.pi, Fraction(0)), min(answer.pi, default=Fraction(0))
+    if (error := max(abs(total - 1), -least)) > tolerance:
+        reason = f"its pi sums to {shown(total)}, and its least entry is {shown(least)}"
+        return Fault("pi", reason, error)
+    mean = sum((i * chance for i, chance in enumerate(answer.pi)), Fraction(0))
+    return _off(best, "pi", "its pi has the delay", mean / best.link.alpha, tolerance)
+
+
+def _policy(
+    best: Optimum, given: Thresholds | None, randomized: Randomized | None, tolerance: Fraction
+) -> Fault | tuple[str, ...]:
+    link = best.link
+    if given is None:
+        return ()
+    if fault := _unusable(best, given, tolerance):
+        return fault
+    # An arrival at a full buffer forces a transmission.
+    levels = tuple(
+        min(t, link.buffer) if m in link.order else best.thresholds[m] for m, t in enumerate(given)
+    )
+    cost: Fraction | None = best.delay
+    if levels != best.thresholds:
+        cost = cost_of_thresholds(best, levels, (1 + tolerance) * best.budget)
+        if cost is None:
+            reason = f"no stable policy with its thresholds {list(given)} keeps the budget"
+            return Fault("thresholds", reason)
+        subject = f"the best delay with its thresholds {list(given)} is"
+        if fault := _off(best, "thresholds", subject, cost, tolerance):
+            return fault
+    if randomized and (fault := _randomization(best, levels, *randomized, tolerance)):
+        state, chance = randomized
+        if _randomization(best, levels, state + 1, chance, tolerance):
+            return fault
+        hint = f"; state {state + 1} would pass, so count states from 1, not from 0"
+        return fault._replace(reason=fault.reason + hint)
+    if given == best.thresholds:
+        return ()
+    lossless = all(given[m] <= link.buffer for m in link.order)
+    return (OTHER_OPTIMUM if cost == best.delay and lossless else NEAR_OPTIMUM,)
+
+
+def _unusable(best: Optimum, given: Thresholds, tolerance: Fraction) -> Fault | None:
+    link, reason = best.link, None
+    if len(given) != link.states:
+        reason = f"it gives {len(given)} thresholds for {link.states} states"
+    elif min(given[m] for m in link.order) < 0:
+        reason = f"its thresholds {list(given)} are not all from 0 up"
+    elif any(given[m] != math.inf for m in link.outages):
+        reason = f"its thresholds {list(given)} send in an outage, whose threshold is inf"
+    elif max(given) > link.buffer:
+        loss = performance(best, tuple(max(t, 0) for t in given)).loss / link.alpha
+        if loss > tolerance:
+            reason = (
+                f"its thresholds {list(given)} pass the buffer of {link.buffer}, "
+                f"and lose a share {decimal_text(loss, 2)} of the packets"
+            )
+    return Fault("thresholds", reason) if reason else None
+
+
+def _randomization(
+    best: Optimum, thresholds: Thresholds, state: int, chance: Fraction, tolerance: Fraction
+) -> Fault | None:
+    """A state and a probability complete the policy, so it is evaluated as it stands."""
+    if not (1 <= state <= best.link.states and -tolerance <= chance <= 1 + tolerance):
+        reason = f"it randomizes state {state} (counted from 1) with probability {shown(chance)}"
+        return Fault("randomized", reason)
+    chance = min(max(chance, Fraction(0)), Fraction(1))
+    acts = 0 < thresholds[state - 1] < math.inf
+    run = performance(best, thresholds, (state, chance) if acts else None)
+    subject = f"with state {state} at probability {shown(chance)} its policy"
+    if not is_finite(run.delay) or run.power > (1 + tolerance) * best.budget:
+        reason = f"{subject} spends {shown(run.power)} of {short_text(best.budget)}"
+        return Fault("randomized", f"{reason}, with the delay {shown(run.delay)}")
+    return _off(best, "randomized", f"{subject} has the delay", run.delay, tolerance)
+
+
+def cost_of_thresholds(best: Optimum, thresholds: Thresholds, limit: Fraction) -> Fraction | None:
+    """The best delay with one state randomized; None if no stable policy keeps the budget.
+
+    A deterministic policy may spend up to `limit`, a little over the budget, so that thresholds
+    which are right but for rounding are not refused. It can then undercut the optimum, so the
+    best delay is the one nearest to it.
+    """
+    waits = performance(best, thresholds)
+    if waits.delay == math.inf:
+        return None
+    sooner = list(_sooner(best, thresholds))
+    delays = [policy.delay for policy in (waits, *sooner) if policy.power <= limit]
+    for sends in sooner:
+        # Randomizing moves delay and power along the line between the two policies.
+        if min(waits.power, sends.power) < best.budget < max(waits.power, sends.power):
+            part = (best.budget - waits.power) / (sends.power - waits.power)
+            delays.append(waits.delay + part * (sends.delay - waits.delay))
+    stable = [delay for delay in delays if is_finite(delay)]
+    return min(stable, key=lambda delay: abs(delay - best.delay), default=None)
+
+
+def _sooner(best: Optimum, thresholds: Thresholds) -> Iterator[Performance]:
+    """The policies in which a randomized state always sends at its threshold."""
+
+    def lowered(states: list[int]) -> Performance:
+        levels = tuple(t - (m in states) for m, t in enumerate(thresholds))
+        return performance(best, levels)
+
+    single = {m: lowered([m]) for m in best.link.usable if 0 < thresholds[m] < math.inf}
+    yield from single.values()
+    if not best.forced and is_finite(best.price):
+        # In an exact tie an interior-point method randomizes all the tied states at once.
+        yield lowered([m for m, x in single.items() if x.delay + best.price * x.power == best.gain])

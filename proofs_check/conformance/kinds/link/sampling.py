@@ -1,0 +1,188 @@
+"""The margins of a link's case, and random links and budgets that keep to them."""
+
+import math
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate, islice, takewhile
+
+from exact import (
+    Infeasible,
+    InputError,
+    Link,
+    Optimum,
+    Vertex,
+    decimal_text,
+    evaluate,
+    frontier,
+    least_budget,
+    solve,
+)
+from exact.core.numbers import Extended
+from exact.link.policy import AnyPolicy
+from proofs_check.conformance.kinds.case import Case
+from proofs_check.conformance.kinds.drawing import (
+    FLOOR_GAP,
+    MAX_BUFFER,
+    MAX_CONDITION,
+    PARTS,
+    POWERS,
+    RAREST,
+    Pick,
+    draw_buffer,
+    short_between,
+)
+
+LEAST_CHANCE = Fraction(1, 50)
+"""The least probability of an arrival, of no arrival, and of each state."""
+
+MAX_VERTICES = 60
+MAX_STATES = 50
+ALPHAS = [Fraction(twentieths, 20) for twentieths in (10, 8, 5, 15, 4, 12, 6, 14, 2, 18, 9)]
+ALPHAS += [Fraction(1, 3), Fraction(2, 3)]
+_FIRST_POWERS = [Fraction(x) for x in ("1", "2", "1/2", "3/2")]
+_RISES = [Fraction(x) for x in ("1", "2", "3", "0", "1/2", "5", "1/4")]
+
+
+def within_margins(best: Optimum | Infeasible) -> bool:
+    """Whether a correct double-precision LP can be expected to give this answer."""
+    link, budget = best.link, best.budget
+    if not link_within_margins(link):
+        return False
+    if best.status == "infeasible":
+        # A solver shows that there is no answer by reaching the floor, so that must be fair too.
+        floor = least_budget(link)
+        return budget * (1 + FLOOR_GAP) <= floor.budget and _no_rare_level(link, floor)
+    return (
+        best.price * budget <= MAX_CONDITION * max(Fraction(1), best.delay)
+        and _rarest(best) >= RAREST
+        and solve(link, budget * (1 - FLOOR_GAP)).status == "optimal"
+    )
+
+
+def link_within_margins(link: Link) -> bool:
+    return (
+        link.buffer <= MAX_BUFFER
+        and min(link.alpha, 1 - link.alpha, *link.eta) >= LEAST_CHANCE
+        and all(POWERS[0] <= power <= POWERS[1] for power in link.power)
+    )
+
+
+def _no_rare_level(link: Link, policy: AnyPolicy) -> bool:
+    return min(evaluate(link, policy).pi) >= RAREST
+
+
+def _rarest(best: Optimum) -> Fraction:
+    """The least probability of a queue length that occurs, or of a side of the random choice."""
+    pi = best.pi()
+    if best.randomized is None:
+        return min(pi)
+    state, chance = best.randomized
+    level = int(best.thresholds[state - 1])
+    ceiling = pi[level - 1] + best.link.xi * pi[level]  # (17c)
+    return min(*pi, ceiling * chance, ceiling * (1 - chance))
+
+
+@lru_cache(maxsize=64)
+def vertices_within_margins(link: Link) -> tuple[Vertex, ...]:
+    """The frontier from P_th down, for as long as its price and its π keep to the margins."""
+
+    def within(vertex: Vertex) -> bool:
+        cheap = vertex.price * vertex.power <= MAX_CONDITION * max(Fraction(1), vertex.delay)
+        return cheap and _no_rare_level(link, vertex)
+
+    return tuple(takewhile(within, islice(frontier(link), MAX_VERTICES)))
+
+
+def best_first(link: Link) -> Link:
+    """The link with its states in the paper's order, by rising power."""
+    order = sorted(range(link.states), key=link.power.__getitem__)
+    return Link(
+        link.alpha, [link.eta[m] for m in order], [link.power[m] for m in order], link.buffer
+    )
+
+
+def draw_case(
+    pick: Pick,
+    given: Sequence[Case],
+    fixed: Collection[str],
+    *,
+    max_states: int = 4,
+    max_buffer: int = MAX_BUFFER,
+) -> Case:
+    """It keeps to the margins, as far as the fixed parts allow."""
+
+    def one_given(name: str) -> object:
+        return pick(list(dict.fromkeys(getattr(case.link, name) for case in given)))
+
+    channel = (given[0].link.eta, given[0].link.power) if "channel" in fixed else None
+    eta, power = channel or draw_channel(pick, max_states)
+    alpha = one_given("alpha") if "alpha" in fixed else draw_alpha(pick, eta)
+    buffer = one_given("buffer") if "buffer" in fixed else draw_buffer(pick, max_buffer)
+    link = Link(alpha, eta, power, buffer)
+    return Case.of(link, draw_budget(pick, link))
+
+
+def draw_channel(pick: Pick, max_states: int) -> tuple[list[Fraction], list[Extended]]:
+    """η and P within the margins, best state first."""
+    if not 1 <= max_states <= MAX_STATES:
+        raise InputError(f"The number of states must be from 1 to {MAX_STATES}, not {max_states}.")
+    # One state leaves nothing to decide, so it is rare.
+    states = pick([*range(2, max_states + 1)] * 6 + [1])
+    heaviest = min(9, (MAX_STATES - 1) // max(1, states - 1))
+    weights = [pick(range(1, heaviest + 1)) for _ in range(states)]
+    power = accumulate([pick(_FIRST_POWERS)] + [pick(_RISES) for _ in range(states - 1)])
+    return [Fraction(w, sum(weights)) for w in weights], [min(p, POWERS[1]) for p in power]
+
+
+def draw_alpha(pick: Pick, eta: Sequence[Fraction]) -> Fraction:
+    """An arrival rate. Now and then it is the sum of the first few η, which makes χ = 1."""
+    return pick(ALPHAS + [share for share in accumulate(eta) if 0 < share < 1])
+
+
+def draw_budget(pick: Pick, link: Link, *, infeasible: bool = True, fair: bool = True) -> Fraction:
+    """A budget between two vertices, at one, above them all or below the floor.
+
+    With `fair` the budget keeps to the margins, unless the link is itself beyond them.
+    """
+    fair = fair and link_within_margins(link)
+    powers = _vertex_powers(link, fair)
+    kind = pick(
+        ["between"] * 6 + ["vertex"] * 2 + ["slack"] + (["infeasible"] if infeasible else [])
+    )
+    part = pick(PARTS)
+    if not powers:
+        return part  # no budget is enough
+    for attempt in (kind, "between"):
+        budget = _placed(pick, link, powers, attempt, part)
+        if not fair or within_margins(solve(link, budget)):
+            return budget
+    return _placed(pick, link, powers, "slack", part)
+
+
+def _placed(pick: Pick, link: Link, powers: list[Fraction], kind: str, part: Fraction) -> Fraction:
+    floor = least_budget(link).budget if kind == "infeasible" else 0
+    if 0 < floor < math.inf:
+        return short_between(Fraction(floor) * 3 / 4, Fraction(floor), part)
+    if kind == "vertex":
+        return pick(powers)
+    if kind == "slack" or len(powers) == 1:
+        return short_between(powers[0], 2 * powers[0] or Fraction(1), part)
+    step = pick(range(1, len(powers)))
+    return short_between(powers[step], powers[step - 1], part)
+
+
+@lru_cache(maxsize=64)
+def _vertex_powers(link: Link, fair: bool) -> list[Fraction]:
+    vertices = vertices_within_margins(link) if fair else islice(frontier(link), MAX_VERTICES)
+    return [vertex.power for vertex in vertices]
+
+
+@lru_cache(maxsize=8)
+def useful_budgets(link: Link) -> tuple[Fraction, Fraction]:
+    floor = least_budget(link)
+    if floor.budget == math.inf:
+        raise InputError(f"There is no range of budgets to spread points over. {floor.reason}")
+    full = Fraction(link.full_power)
+    # The exact floor can be long. Round its distance from P_th, which keeps a narrow range whole.
+    return full - Fraction(decimal_text(full - floor.budget, 15)), full

@@ -1,0 +1,77 @@
+"""What an answer about a model must meet: its delay, power, loss and policy against the optimum."""
+
+from fractions import Fraction
+from typing import Any
+
+from exact import ModelInfeasible, ModelOptimum, RatePolicy, decimal_text
+from exact.core.numbers import human, is_finite, short_text
+from exact.general import solving
+from exact.link.json_forms import fields_json
+from proofs_check.conformance.kinds.answers import (
+    Answer,
+    Fault,
+    FaultKind,
+    means,
+    off_by,
+    scale,
+    shown,
+    status_fault,
+)
+from proofs_check.conformance.kinds.model.sampling import sensitivity
+
+ONLY_A_BOUND = (
+    "No policy is known to attain the linear program's delay from an empty queue. The answer was "
+    "judged against that delay, which is a lower bound."
+)
+
+
+def expected(best: ModelOptimum | ModelInfeasible) -> tuple[dict[str, Any], str]:
+    if isinstance(best, ModelOptimum):
+        return means(best, "status")
+    least = {"budget": best.least_budget, "loss": best.least_loss}
+    known = (f"the least {name} is {human(x)}" for name, x in least.items() if x is not None)
+    fields = fields_json(best, "status", "at_fault", "least_budget", "least_loss")
+    return fields, f"infeasible ({'; '.join(known)})"
+
+
+def judge(
+    best: ModelOptimum | ModelInfeasible, answer: Answer, tolerance: Fraction
+) -> Fault | tuple[str, ...]:
+    if isinstance(best, ModelInfeasible) or answer.delay is None:
+        return status_fault(best.delay, answer, "the budgets are")
+    unit = scale(best.delay, sensitivity(best))
+    return (
+        off_by("delay", "its delay is", answer.delay, best.delay, tolerance, unit)
+        or _spent(best, answer, tolerance)
+        or _policy_fault(best, answer.policy, tolerance, unit)
+        or (() if best.attained else (ONLY_A_BOUND,))
+    )
+
+
+def _spent(best: ModelOptimum, answer: Answer, tolerance: Fraction) -> Fault | None:
+    """Every optimum keeps both budgets, and uses up each one that has a price."""
+    limits: list[tuple[FaultKind, Fraction | None, Fraction, Fraction, Fraction]] = [
+        ("power", answer.power, best.budget, best.price, tolerance * best.budget),
+        ("loss", answer.loss, best.max_loss, best.loss_price, tolerance),
+    ]
+    for kind, value, limit, price, slack in limits:
+        if value is not None and not (limit if price else 0) - slack <= value <= limit + slack:
+            should = f"every optimum has {'' if price else 'from 0 to '}{short_text(limit)}"
+            return Fault(kind, f"its {kind} is {shown(value)}, but {should}")
+    return None
+
+
+def _policy_fault(
+    best: ModelOptimum, policy: RatePolicy | None, tolerance: Fraction, unit: Fraction
+) -> Fault | None:
+    if policy is None:
+        return None
+    run, subject = solving.evaluate(best.model, policy), "from an empty queue its policy"
+    if run.power > (1 + tolerance) * best.budget:
+        return Fault("policy", f"{subject} spends {shown(run.power)} of {short_text(best.budget)}")
+    if run.loss > best.max_loss + tolerance or not is_finite(run.delay):
+        limit = f"the limit is {short_text(best.max_loss)}"
+        return Fault("policy", f"{subject} loses a share {decimal_text(run.loss, 6)}; {limit}")
+    if not best.attained and run.delay >= best.delay:
+        return None
+    return off_by("policy", f"{subject} has the delay", run.delay, best.delay, tolerance, unit)

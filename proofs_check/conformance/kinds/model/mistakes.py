@@ -1,0 +1,111 @@
+"""Known mistakes in solving a model. Each predicts the answer that a solver with it would give."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from typing import Any, TypeAlias
+
+from exact.core.numbers import to_fraction
+from exact.general.answers import ModelInfeasible, ModelOptimum
+from exact.general.model import Model
+from exact.general.program import SimplexSolver
+from exact.general.questions import Question, ratio
+from exact.general.solving import evaluate, solve
+from exact.general.sources import Rows
+from proofs_check.conformance.kinds.answers import Answer
+from proofs_check.conformance.kinds.case import numbers
+from proofs_check.conformance.kinds.kind import Mistake
+
+_SECONDS = 2
+
+_Best: TypeAlias = ModelOptimum | ModelInfeasible
+
+
+def _solved_with(best: _Best, **changes: Any) -> Answer:
+    return Answer(solve(Model(**numbers(best.model) | changes), best.budget, best.max_loss).delay)
+
+
+def _reported(delay: Callable[[ModelOptimum], Fraction], best: _Best) -> Answer:
+    """The policy is right, and its delay is measured wrongly."""
+    return Answer(delay(best) if isinstance(best, ModelOptimum) else None)
+
+
+def _steady(rows: Rows) -> list[Fraction]:
+    """A source's stationary distribution, to nine digits at least."""
+    if len(rows) == 1:
+        return list(rows[0])
+    import numpy as np
+
+    balance = np.vstack([np.array(rows, float).T - np.eye(len(rows)), np.ones(len(rows))])
+    pi = np.linalg.lstsq(balance, np.eye(len(rows) + 1)[-1])[0]
+    weights = [Fraction(x).limit_denominator(10**9) for x in pi]
+    return [weight / sum(weights) for weight in weights]
+
+
+def _forgetful(source: str, best: _Best) -> Answer:
+    rows = best.model.arrival_rows if source == "arrivals" else best.model.channel_rows
+    return _solved_with(best, **{source: _steady(rows)})
+
+
+def _loss_per_slot(best: _Best) -> Answer:
+    offered = sum(a * chance for a, chance in enumerate(_steady(best.model.arrival_rows)))
+    return Answer(solve(best.model, best.budget, best.max_loss / offered).delay)
+
+
+class _Overflowing(Model):
+    """A model whose scheduler need not make room."""
+
+    def allowed(self, waiting: int, m: int) -> tuple[int, ...]:
+        return self._offered[m][min(waiting, self.rates)]
+
+
+def _overflowing(best: _Best) -> Answer:
+    solver = SimplexSolver(_Overflowing(**numbers(best.model)), _SECONDS)
+    found = solver.minimize(Question.of("delay", power=best.budget, loss=best.max_loss))
+    return Answer(to_fraction(ratio(found.means, "delay")) if found else None)
+
+
+_MEMORY = "The state between slots must remember the last draw of a source that is a matrix."
+MISTAKES: list[Mistake] = [
+    (
+        "delay not divided by the throughput",
+        "That is the mean queue length. Divide it by the packets delivered per slot.",
+        [partial(_reported, lambda best: best.delay * evaluate(best.model, best).throughput)],
+    ),
+    (
+        "delay counts the slot of sending",
+        "Count the queue after sending, so a packet that is sent as it arrives has delay 0.",
+        [partial(_reported, lambda best: best.delay + 1)],
+    ),
+    (
+        "delay per offered packet",
+        "Divide the mean queue length by the packets delivered per slot, not by those offered.",
+        [partial(_reported, lambda best: best.delay * (1 - best.loss))],
+    ),
+    (
+        "loss counted per slot",
+        "`max_loss` limits the share of the offered packets that are lost.",
+        [_loss_per_slot],
+    ),
+    (
+        "errors ignored",
+        "With probability error[m][s - 1] the whole block fails, and stays queued.",
+        [partial(_solved_with, error=None)],
+    ),
+    ("Markov channel taken as independent", _MEMORY, [partial(_forgetful, "channel")]),
+    ("Markov arrivals taken as independent", _MEMORY, [partial(_forgetful, "arrivals")]),
+    (
+        "buffer off by one",
+        "Queue lengths run from 0 to the buffer, and are counted after sending.",
+        [
+            lambda best: _solved_with(best, buffer=best.model.buffer + 1),
+            lambda best: _solved_with(best, buffer=best.model.buffer - 1),
+        ],
+    ),
+    (
+        "overflowing on purpose",
+        "The scheduler must make room if it can: it sends at least the packets waiting less the "
+        "buffer, or else the largest rate on offer.",
+        [_overflowing],
+    ),
+]

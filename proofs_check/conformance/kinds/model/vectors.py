@@ -1,0 +1,80 @@
+"""A model's case with its certified answer, and the flags that say what is special about it."""
+
+import math
+from typing import Any
+
+from exact import Model, ModelEnclosure, ModelInfeasible, RatePolicy, enclose, solve
+from proofs_check.conformance.kinds import entries
+from proofs_check.conformance.kinds.case import AnyCase, ModelCase, naming, policy_table
+from proofs_check.conformance.kinds.model.sampling import within_margins
+
+GLOSSARY = {
+    "batches": "More than one packet can arrive in a slot.",
+    "rates": "The power table has more than one rate.",
+    "markov-arrivals": "The batch sizes are a Markov chain.",
+    "markov-channel": "The channel is a Markov chain.",
+    "errors": "A block can fail, and then stays queued.",
+    "missing-rate": "Some state does not offer some rate: its power is inf.",
+    "power-binds": "More power would lower the delay.",
+    "loss-binds": "A higher limit on loss would lower the delay.",
+    "randomized": "In some situation the policy chooses a rate at random.",
+    "infeasible": "No policy keeps both budgets.",
+    "bound": "The policy does not attain the delay from an empty queue: it is a lower bound.",
+    "beyond-margins": "The case is outside the margins of models: floats may fairly miss it.",
+    "enclosed": entries.ENCLOSED,
+}
+
+_LEAST = ("least_budget", "least_loss", "loss_floor")
+
+
+def columns(case: ModelCase, digits: int | None) -> list[str]:
+    words = ["status", "at_fault", "buffer", *(["delay_bounds"] if digits else [])]
+    inputs = [name for name in case.inputs if name != "buffer"]
+    return entries.columns(
+        words, [*inputs, "delay", "spent", "loss", "price", "loss_price", *_LEAST]
+    )
+
+
+def vector(case: ModelCase, digits: int | None) -> dict[str, Any]:
+    model, budget, max_loss = case.model, case.budget, case.max_loss
+    with naming(case, offer_bounds=not digits):
+        best = (
+            enclose(model, budget, digits, max_loss) if digits else solve(model, budget, max_loss)
+        )
+        entries.require_certified(case, best)
+    found = features(model, best.policy) | {best.status: True}
+    if not digits and not isinstance(best, ModelEnclosure):
+        found["beyond-margins"] = not within_margins(best)
+    if isinstance(best, ModelInfeasible):
+        words: dict[str, Any] = {"status": best.status, "at_fault": best.at_fault}
+        return entry(case, found, words, best, *_LEAST)
+    words = {"status": best.status, "policy": policy_table(best.policy)}
+    if isinstance(best, ModelEnclosure):
+        bounds = best.delay_bounds
+        written = entry(case, found | {"enclosed": True}, words | {"delay_bounds": bounds}, best)
+        written["decimal"]["expected"]["delay"] = bounds.decimal(min(best.digits, entries.DIGITS))
+        return written
+    found |= {"power-binds": best.price > 0, "loss-binds": best.loss_price > 0}
+    return entry(case, found, words, best, "delay", "power", "loss", "price", "loss_price")
+
+
+def entry(
+    case: AnyCase, found: dict[str, bool], words: dict[str, Any], best: object, *names: str
+) -> dict[str, Any]:
+    flags = [flag for flag in GLOSSARY if found.get(flag)]
+    return entries.entry(
+        case, flags, words, {name: getattr(best, name) for name in names}, case.inputs
+    )
+
+
+def features(model: Model, policy: RatePolicy | None) -> dict[str, bool]:
+    runs = policy.runs() if policy else ()
+    return {
+        "batches": model.largest_batch > 1,
+        "rates": model.rates > 1,
+        "markov-arrivals": model.markov_arrivals,
+        "markov-channel": model.markov_channel,
+        "errors": any(map(any, model.error)),
+        "missing-rate": any(math.inf in row for row in model.power),
+        "randomized": any(not isinstance(run.sends, int) for run in runs),
+    }
