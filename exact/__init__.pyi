@@ -26,8 +26,8 @@ from .link.performance_bounds import PerformanceBounds
 from .link.policy import Policy, Randomized
 from .link.sizing import least_buffer
 from .link.solution import Floor, Infeasible, Optimum, Solution
-from .link.wait import Wait, wait_distribution, wait_quantiles
 from .threshold.vertices import Vertex
+from .waits.wait import Wait, wait_distribution, wait_quantiles
 
 __all__ = [
     "Bounds",

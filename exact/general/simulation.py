@@ -2,25 +2,35 @@
 
 import math
 from bisect import bisect_right
+from collections import Counter, deque
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
+from exact.core.quantiles import LEVELS
 from exact.general.model import Model
 from exact.general.policy import RatePolicy, as_choice, checked_policy
 from exact.general.sources import Rows
-from exact.link.simulation import Simulation, Totals, measure
+from exact.link.simulation import Simulation, Totals, measure, require_room
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 
-def simulate(model: Model, policy: object, *, slots: int = 10**6, seed: int = 0) -> Simulation:
+def simulate(
+    model: Model,
+    policy: object,
+    *,
+    slots: int = 10**6,
+    seed: int = 0,
+    levels: Iterable[object] = LEVELS,
+) -> Simulation:
     """The policy is as for `evaluate`, and the loss is a share of the packets offered."""
     checked = checked_policy(model, policy)
     dearest = max(power for row in model.power for power in row if power != math.inf)
-    return measure(lambda random: _Queue(checked, random).run, dearest, slots, seed)
+    return measure(lambda random: _Queue(checked, random).run, dearest, slots, seed, levels)
 
 
 class _Queue:
@@ -28,37 +38,44 @@ class _Queue:
 
     def __init__(self, policy: RatePolicy, random: "Generator") -> None:
         self.model = model = policy.model
-        self.random, self.queue = random, 0
+        self.policy, self.random, self.now = policy, random, 0
+        self.waiting: deque[int] = deque()  # arrival times, oldest first
         self.batch, self.state = (
             _settled(rows, random) for rows in (model.arrival_rows, model.channel_rows)
         )
         self.batches = [_ladder(row) for row in model.arrival_rows]
         self.channel = [_ladder(row) for row in model.channel_rows]
-        self.rates = {
-            line: [(list(choice), _ladder(choice.values())) for choice in map(as_choice, row)]
-            for line, row in policy.cells.items()
-        }
+        self.rates = lru_cache(10**5)(self._rates)
         self.power = [[0.0, *map(float, row)] for row in model.power]
         self.error = [[0.0, *map(float, row)] for row in model.error]
 
     def run(self, slots: int) -> Totals:
-        q, a, m, buffer = self.queue, self.batch, self.state, self.model.buffer
+        waiting, a, m, buffer = self.waiting, self.batch, self.state, self.model.buffer
         seen, remembered = self.model.markov_arrivals, self.model.markov_channel
-        queued = delivered = lost = offered = 0
-        energy = 0.0
-        for arrival, fading, coin, noise in self.random.random((slots, 4)).tolist():
+        queued = lost = offered = 0
+        energy, waits, draws = 0.0, Counter[int](), self.random.random((slots, 4)).tolist()
+        for now, (arrival, fading, coin, noise) in enumerate(draws, self.now):
             a = bisect_right(self.batches[a * seen], arrival)
             m = bisect_right(self.channel[m * remembered], fading)
-            rates, ladder = self.rates[a * seen, m][q + a]
+            if a:
+                waiting.extend([now] * a)
+                require_room(waiting)
+            rates, ladder = self.rates(len(waiting), a * seen, m)
             rate = rates[bisect_right(ladder, coin)]
             energy += self.power[m][rate]
-            sent = 0 if noise < self.error[m][rate] else rate
-            left = q + a - sent
-            q = min(left, buffer)
-            queued, delivered = queued + q, delivered + sent
-            lost, offered = lost + left - q, offered + a
-        self.queue, self.batch, self.state = q, a, m
-        return Totals(queued, delivered, energy, lost, offered)
+            if rate and noise >= self.error[m][rate]:
+                for _ in range(rate):
+                    waits[now - waiting.popleft()] += 1
+            while len(waiting) > buffer:
+                waiting.pop()
+                lost += 1
+            queued, offered = queued + len(waiting), offered + a
+        self.now, self.batch, self.state = self.now + slots, a, m
+        return Totals(queued, waits.total(), energy, lost, offered, waits)
+
+    def _rates(self, waiting: int, batch: int, m: int) -> tuple[list[int], list[float]]:
+        choice = as_choice(self.policy._at(waiting, (batch, m)))
+        return list(choice), _ladder(choice.values())
 
 
 def _ladder(chances: Iterable[Fraction]) -> list[float]:

@@ -5,13 +5,17 @@ run is cut into batches so long that their averages are nearly independent.
 """
 
 import math
-from collections import deque
-from collections.abc import Callable
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Sized
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
 from exact.core.errors import InputError, LimitError
 from exact.core.numbers import Extended, finite_count
+from exact.core.quantiles import LEVELS, Quantiles, checked_levels
 from exact.link.link import Link
 from exact.link.policy import AnyPolicy, Policy, checked_policy
 
@@ -34,6 +38,7 @@ class Totals(NamedTuple):
     energy: float
     lost: float
     loss_per: float
+    waits: Counter[int]
 
 
 class Estimate(NamedTuple):
@@ -49,7 +54,8 @@ class Simulation:
     """The estimates from one run. `delay` is None if no packet was sent.
 
     `settled` is False if the run was too short for the queue's correlation time, in which case
-    the intervals are too narrow.
+    the intervals are too narrow. `quantiles` has, for each level, the least wait that this share
+    of the packets sent did not exceed. They come without an interval.
     """
 
     slots: int
@@ -57,9 +63,17 @@ class Simulation:
     power: Estimate
     loss: Estimate
     settled: bool
+    quantiles: Quantiles = field(default_factory=Quantiles, hash=False)
 
 
-def simulate(link: Link, policy: AnyPolicy, *, slots: int = 10**6, seed: int = 0) -> Simulation:
+def simulate(
+    link: Link,
+    policy: AnyPolicy,
+    *,
+    slots: int = 10**6,
+    seed: int = 0,
+    levels: Iterable[object] = LEVELS,
+) -> Simulation:
     """Run a `Policy`, a solution's policy or thresholds for `slots` slots.
 
     The queue starts empty, and one more batch is run first as a warm-up.
@@ -67,7 +81,7 @@ def simulate(link: Link, policy: AnyPolicy, *, slots: int = 10**6, seed: int = 0
     checked = checked_policy(link, policy)
     tables = checked if isinstance(checked, Policy) else Policy.from_thresholds(link, *checked)
     dearest = max((link.power[m] for m in link.usable), default=0)
-    return measure(lambda random: _Queue(link, tables, random).run, dearest, slots, seed)
+    return measure(lambda random: _Queue(link, tables, random).run, dearest, slots, seed, levels)
 
 
 def measure(
@@ -75,11 +89,12 @@ def measure(
     dearest: Extended | int,
     slots: int,
     seed: int,
+    levels: Iterable[object],
 ) -> Simulation:
     """Estimates from a queue's totals. `start` gives the function that runs it for some slots."""
     import numpy as np
 
-    slots = finite_count(slots, "slots")
+    slots, wanted = finite_count(slots, "slots"), checked_levels(levels)
     if not MIN_SLOTS <= slots <= MAX_SLOTS:
         raise LimitError(f"slots must be from {MIN_SLOTS} to {MAX_SLOTS}, but is {slots}.")
     if dearest > 1e150 or seed < 0:
@@ -88,7 +103,11 @@ def measure(
     lengths = [slots * (k + 1) // pieces - slots * k // pieces for k in range(pieces)]
     for length in lengths[:PIECES]:
         run(length)
-    waited, sent, energy, lost, chances = np.array([run(length) for length in lengths], float).T
+    sums, waits = [], Counter[int]()
+    for *amounts, seen in map(run, lengths):
+        sums.append(amounts)
+        waits.update(seen)
+    waited, sent, energy, lost, chances = np.array(sums, float).T
     residual = waited - sent * waited.sum() / max(sent.sum(), 1)
     return Simulation(
         slots=slots,
@@ -97,7 +116,16 @@ def measure(
         loss=_estimate(lost, chances) if chances.any() else Estimate(0.0, 0.0, 1.0),
         # If neighbouring pieces are strongly correlated, the batches are not independent.
         settled=bool(sent.any() and residual[1:] @ residual[:-1] <= 0.5 * (residual @ residual)),
+        quantiles=_quantiles(waits, wanted),
     )
+
+
+def require_room(waiting: Sized) -> None:
+    if len(waiting) > MAX_WAITING:
+        raise LimitError(
+            f"The simulated queue passed the limit of {MAX_WAITING} packets. "
+            "Use a smaller buffer or fewer slots."
+        )
 
 
 class _Queue:
@@ -112,26 +140,27 @@ class _Queue:
         arrivals = (self.random.random(slots) < float(link.alpha)).tolist()
         states = self.random.choice(link.states, slots, p=list(map(float, link.eta))).tolist()
         coins = self.random.random(slots).tolist()
-        waited = sent = lost = 0
+        waits, lost = list[int](), 0
         energy, times = 0.0, range(self.now, self.now + slots)
         for now, arrival, state, coin in zip(times, arrivals, states, coins, strict=True):
             length = len(waiting)
             if arrival:
                 waiting.append(now)
             if waiting and coin < chance[arrival][min(length, last)][state]:  # (2), (3)
-                waited += now - waiting.popleft()
-                sent += 1
+                waits.append(now - waiting.popleft())
                 energy += self.cost[state]
             elif length + arrival > link.buffer:  # (1), serving first
                 waiting.pop()
                 lost += 1
         self.now += slots
-        if len(waiting) > MAX_WAITING:
-            raise LimitError(
-                f"The simulated queue passed the limit of {MAX_WAITING} packets. "
-                "Use a smaller buffer or fewer slots."
-            )
-        return Totals(waited, sent, energy, lost, slots)
+        require_room(waiting)
+        return Totals(sum(waits), len(waits), energy, lost, slots, Counter(waits))
+
+
+def _quantiles(waits: Counter[int], levels: list[Fraction]) -> Quantiles:
+    seen = sorted(waits)
+    totals = list(accumulate(waits[wait] for wait in seen))
+    return Quantiles({u: seen[bisect_left(totals, u * totals[-1])] for u in levels if seen})
 
 
 def _estimate(amounts: "NDArray[float64]", counts: "NDArray[float64]") -> Estimate:

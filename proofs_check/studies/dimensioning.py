@@ -10,10 +10,11 @@ from exact import Bounds, Enclosure, Infeasible, InputError, Link, Optimum
 from exact.core.bounds import MOST_DIGITS, Value
 from exact.core.limits import ANY_LENGTH, require_digits
 from exact.core.numbers import human, probability, short_text, to_decimal
+from exact.core.quantiles import checked_levels
 from exact.link.chain import Chain
 from exact.link.json_forms import keyed
 from exact.link.performance_bounds import chance_above
-from exact.link.wait import checked_levels, wait_of
+from exact.waits.wait import wait_of
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show, table, with_flags
 from proofs_check.problems import Problem

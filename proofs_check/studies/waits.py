@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from exact import Bounds, LimitError, Wait, decimal_text
 from exact.core.bounds import DIGITS
 from exact.core.numbers import literal_text, short_text, to_fraction
-from exact.link.wait import MAX_WORK
+from exact.waits.work import MAX_WORK
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.problems import Problem
 

@@ -1,5 +1,6 @@
 """Policies as functions and as arrays of probabilities."""
 
+import math
 from fractions import Fraction as F
 
 import numpy as np
@@ -59,6 +60,25 @@ def test_a_short_row_goes_on_and_makes_room():
     sent = [policy.sends(x, 1) for x in (3, 4, 5)]
     assert sent == [{0: F(1, 3), 1: F(2, 3)}, {1: 1}, {2: 1}]
     assert policy._on(BURSTS.with_buffer(1)).rates[1] == (0, 0, 1, 2)
+
+
+def test_every_form_goes_on_into_an_infinite_buffer():
+    model = BURSTS.with_buffer(math.inf)
+
+    def rule(waiting, state):
+        return (waiting > 0) + (waiting > 3 * state)
+
+    policy = RatePolicy.from_thresholds(model, [[0, 3], [0, 6]])
+    assert (
+        policy == RatePolicy.from_rates(model, rule) == RatePolicy.from_rates(model, policy.rates)
+    )
+    assert policy.sends(10**9, 2) == {2: 1} and policy.thresholds == ((0, 3), (0, 6))
+    small = RatePolicy.from_thresholds(BURSTS, policy.thresholds)
+    assert evaluate(BURSTS, policy) == evaluate(BURSTS, small)
+    with pytest.raises(InputError, match="still changes at 700 waiting"):
+        RatePolicy.from_rates(model, lambda waiting, state: int(waiting >= 700))
+    with pytest.raises(InputError, match="the limit on a finite one"):
+        RatePolicy.from_thresholds(model, [[0, 3], [0, 10**9]])
 
 
 @pytest.mark.parametrize(

@@ -15,32 +15,11 @@ from itertools import count
 
 from gmpy2 import f_mod_2exp, mpq, mpz
 
-from exact.core.errors import LimitError
 from exact.link.chain import Chain
 from exact.link.performance_bounds import chance_above, performance_bounds, stationary_bounds
+from exact.waits.work import Work
 
-MAX_WORK = 1_000_000_000
-"""In machine words that are moved by one slot. This takes about ten seconds."""
-
-_OVERHEAD = 100  # the interpreter's cost for one queue length, in those words
-
-
-class Work:
-    """What is left of `MAX_WORK`, for all the passes that one question needs."""
-
-    def __init__(self) -> None:
-        self.left = MAX_WORK
-
-    def require(self, words: float) -> None:
-        if words > self.left:
-            raise LimitError(
-                f"The distribution of the wait takes over {MAX_WORK} steps here, the limit. "
-                "Ask for lower quantiles, fewer digits, a smaller delay or a larger budget."
-            )
-
-    def spend(self, words: int) -> None:
-        self.require(words)
-        self.left -= words
+_OVERHEAD = 100  # the interpreter's cost for one queue length, in machine words
 
 
 def departures(

@@ -21,7 +21,7 @@ from exact import (
     wait_distribution,
     wait_quantiles,
 )
-from exact.link import wait_bounds
+from exact.waits.work import Work
 from tests.generators import PAPER, policies, problems
 
 GEOMETRIC = solve(Link("1/4", [0.5, 0.5], [1, math.inf]), 1)  # π_i = (2/3)·3⁻ⁱ
@@ -104,7 +104,7 @@ def test_what_is_no_count_is_refused(method, wrong):
 
 def test_quantiles_do_not_pay_for_the_length_of_the_answer(monkeypatch):
     # A budget 10⁻³⁰⁰⁰⁰ larger gives rates of that many digits, and moves no quantile.
-    monkeypatch.setattr("exact.link.wait.MAX_WORK", 5000)
+    monkeypatch.setattr("exact.waits.work.MAX_WORK", 5000)
     link, levels = PAPER.with_buffer(math.inf), [F(1, 2), F(999, 1000)]
     totals = list(accumulate(queue_by_queue(solve(link, "0.77"), 16)))
     expected = {u: next(w for w, total in enumerate(totals) if total >= u) for u in levels}
@@ -139,7 +139,7 @@ def test_any_policy_against_a_plain_recursion(case, digits):
 
 @given(policies().filter(with_waits), st.sampled_from([3, 8, 20]), st.sampled_from([None, 9]))
 def test_the_coarsest_rounding_still_holds_the_true_chances(case, bits, slots):
-    rounded = Wait(*case)._rounded(bits, wait_bounds.Work(), slots)
+    rounded = Wait(*case)._law.rounded(bits, Work(), slots)
     expected = plain_recursion(*case, 9)
     for true, found in zip(zip(expected, accumulate(expected), strict=True), rounded, strict=False):
         assert all(lower <= x <= upper for x, (lower, upper) in zip(true, found, strict=True))
@@ -168,7 +168,7 @@ def test_a_policy_without_waits_is_refused():
 
 
 def test_a_hopeless_request_is_refused_before_the_work_is_spent(monkeypatch):
-    monkeypatch.setattr(wait_bounds.Work, "spend", None)
+    monkeypatch.setattr(Work, "spend", None)
     with pytest.raises(LimitError, match="the limit"):
         Wait(PAPER.with_buffer(math.inf), [0, 10**9, 10**9]).quantiles([0.5])
 
