@@ -36,7 +36,7 @@ _NAMES = {
     "proofs_check.conformance": """Case ModelCase PolicyCase Report check check_table read_vectors
         schema suite""",
     "proofs_check.io.readers": """rayleigh read_budget read_link read_max_loss read_model
-        read_policy""",
+        read_policy save_model""",
     "proofs_check.studies.plots": "plot_frontier plot_policy plot_wait",
 }
 _SUBMODULES = {

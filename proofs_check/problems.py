@@ -1,6 +1,5 @@
 """A link or a model, with its budget and how exact to be."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
@@ -200,10 +199,5 @@ def as_model_problem(
     """A link's problem as a model's, with this limit on loss."""
     if isinstance(problem, ModelProblem):
         return problem
-    if problem.link.buffer == math.inf:
-        raise InputError(
-            "This takes the link as a general model, which needs a finite buffer. Give one, such "
-            "as `buffer=100`."
-        )
     said = {field.name: getattr(problem, field.name) for field in fields(Request)}
     return ModelProblem(Model.from_link(problem.link), max_loss, **said)

@@ -25,7 +25,7 @@ def is_list(value: object) -> bool:
 def read_source(
     values: object, name: str, most: int, normalize: bool, notes: list[str]
 ) -> tuple[Any, ...]:
-    """A vector or a square matrix whose rows sum to 1. `notes` is told of any rescaling."""
+    """A vector or a square matrix whose rows sum to 1. `notes` is told of more than rounding."""
     noun, first = _NAMES[name]
     items = listed(values, name)
     if not items:
@@ -51,7 +51,8 @@ def read_source(
         if total == 0 or (abs(total - 1) > FLOAT_NOISE and not normalize):
             way = ", or rescale it with `normalize=True`" if total else ""
             raise InputError(f"{place} sums to {short_text(total)}, not to 1. Correct it{way}.")
-        rescaled += [abs(total - 1)] * (total != 1)
+        if abs(total - 1) > FLOAT_NOISE:
+            rescaled.append(abs(total - 1))
         rows.append(tuple(chances if total == 1 else (x / total for x in chances)))
     if rescaled:
         what = f"{len(rescaled)} of the rows of {name}" if markov else name

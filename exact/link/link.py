@@ -28,7 +28,8 @@ class Link:
     an outage. The queue holds up to `buffer` packets.
 
     `eta` is rescaled if its sum is within rounding error of 1, or if `normalize` is set. `unit` is
-    the unit of the powers; dBm and dBW are converted to mW and W. `notes` records both changes.
+    the unit of the powers; dBm and dBW are converted to mW and W. `notes` records such changes,
+    but for the rounding error.
     """
 
     alpha: Fraction
@@ -156,11 +157,11 @@ def _summing_to_one(eta: list[Fraction], normalize: bool) -> tuple[list[Fraction
     total = Fraction(0)
     for share in eta:
         total = _bounded(total + share, "The sum of eta")
-    if total == 1:
-        return eta, []
     if total == 0:
         raise InputError("eta sums to 0, but must sum to 1.")
-    if abs(total - 1) > FLOAT_NOISE and not normalize:
+    if abs(total - 1) <= FLOAT_NOISE:
+        return [share / total for share in eta], []
+    if not normalize:
         raise InputError(
             f"eta sums to {short_text(total)}, not to 1. "
             "Correct it, or rescale it with `normalize=True`."

@@ -3,6 +3,7 @@
 import os
 import sys
 import traceback
+import warnings
 from collections import UserDict
 from importlib import import_module
 from typing import Any
@@ -100,5 +101,6 @@ def _discard_output() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     spell_missing_characters()
-    with signals.unwinding():
+    with signals.unwinding(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=r"openpyxl|scipy\.io")  # about styles and the like
         app(arguments, prog_name="delaypower")

@@ -1,17 +1,21 @@
-"""Functions that read from Python what the command line reads. See docs/inputs.md."""
+"""Functions that read and save from Python what the command line reads. See docs/inputs.md."""
 
+import json
 import warnings
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, overload
 
-from exact import Link, Model, Policy, RatePolicy
-from exact.core.files import FilePath
+from exact import InputError, Link, Model, Policy, RatePolicy
+from exact.core.files import FilePath, replacing, require_size
+from exact.general.json_forms import model_json
+from exact.general.model import as_model
 from exact.link.policy import ThresholdPolicy
-from proofs_check.io.inputs.model_policies.reading import read_rates_file
-from proofs_check.io.inputs.policies import read_policy_file
-from proofs_check.io.inputs.problems import LinkOptions, read_problem
-from proofs_check.problems import ModelProblem, as_model_problem
+from proofs_check.formats import format_of
+from proofs_check.io.files.documents import MAX_BYTES
+from proofs_check.io.inputs.policy_files import saved_policy
+from proofs_check.io.inputs.problems import LinkOptions, read_problem, read_without_loss
+from proofs_check.problems import ModelProblem
 
 
 def read_link(
@@ -30,19 +34,56 @@ def read_link(
 
     The other arguments mean what the flags of the same names mean, and override the file. The
     link's `notes` say what was assumed in reading it. Powers in dBm or dBW become mW or W.
+
+    >>> import delaypower as dp
+    >>> dp.read_link("examples/paper.toml", buffer=5).buffer
+    5
     """
     given = dict(locals())
-    return LinkOptions(file=given.pop("path"), **given).read(with_budget=False).link
+    return _link(LinkOptions(file=given.pop("path"), **given))
+
+
+def _link(options: LinkOptions) -> Link:
+    system = read_without_loss(options, with_budget=False)[0].system
+    if isinstance(system, Model):
+        raise InputError(
+            f"{options.file} holds a general model, but a link is needed here. From Python, read "
+            "it with read_model."
+        )
+    return system
 
 
 def read_model(path: FilePath, **options: Any) -> Model:
     """The model in a model file, or the link in a link file as a model.
 
-    The `options` are those of `read_link`. For a model file they are `buffer`, `unit` and
-    `normalize`. The model's `notes` say what was assumed in reading it.
+    The `options` are those of `read_link`. The model's `notes` say what was assumed in reading it.
+
+    >>> import delaypower as dp
+    >>> dp.read_model("examples/bursts.toml").rates
+    2
     """
-    problem = read_problem(LinkOptions(file=path, **options), with_budget=False)
-    return as_model_problem(problem).model
+    return as_model(read_problem(LinkOptions(file=path, **options), with_budget=False).system)
+
+
+def save_model(model: Model | Link, path: FilePath) -> None:
+    """Save a model exactly, as a JSON file for the command line and for `read_model`.
+
+    >>> import delaypower as dp, tempfile
+    >>> model = dp.Model([0.5, 0.3, 0.2], [0.5, 0.5], [[1, 3], [4, 12]], buffer=3)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     dp.save_model(model, f"{folder}/mine.json")
+    ...     dp.read_model(f"{folder}/mine.json") == model
+    True
+    """
+    if Path(path).suffix.lower() != ".json":
+        raise InputError(f"A model is saved as JSON, so {path} must end in .json.")
+    model = as_model(model)
+    document = {"format": format_of("model"), **model_json(model), "unit": model.unit}
+    lines = (f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in document.items())
+    text = "{\n" + ",\n".join(lines) + "\n}\n"
+    require_size(len(text), path, MAX_BYTES)  # or it could not be read again
+    with replacing(path) as file:
+        file.write(text)
 
 
 def read_budget(path: FilePath, **options: Any) -> Fraction:
@@ -67,11 +108,11 @@ def read_policy(path: FilePath, link: Link | Model) -> Policy | ThresholdPolicy 
 
     A warning says what was assumed.
     """
-    file = Path(path)
-    given = read_rates_file(link, file) if isinstance(link, Model) else read_policy_file(link, file)
-    for text in given.notes:
+    notes: list[str] = []
+    policy = saved_policy(link, Path(path), notes)
+    for text in notes:
         warnings.warn(text, stacklevel=2)
-    return given.policy
+    return policy
 
 
 def rayleigh(snr: object, ber: object, states: int, alpha: object, *, unit: str = "mW") -> Link:
@@ -81,4 +122,4 @@ def rayleigh(snr: object, ber: object, states: int, alpha: object, *, unit: str 
     the power at which BPSK meets the bit error rate `ber`. The first state is an outage.
     """
     options = LinkOptions(rayleigh=True, snr=snr, ber=ber, states=states, alpha=alpha, unit=unit)
-    return options.read().link
+    return _link(options)

@@ -12,8 +12,8 @@ from proofs_check.io.files.documents import read_any
 from proofs_check.io.files.room import RowLimit
 from proofs_check.io.files.sections import flattened
 from proofs_check.io.files.tables import Row, Table, filled_rows
-from proofs_check.io.inputs.link_files import role_and_unit
-from proofs_check.io.inputs.model_keys import TABLES, role_of
+from proofs_check.io.inputs.entries import TABLES
+from proofs_check.io.inputs.names import role_and_unit, role_of
 from proofs_check.io.values import cell_text, scalar, vector
 
 _SWEPT = ("budget", "alpha", "buffer", "max_loss")

@@ -35,6 +35,17 @@ def vector(value: Any) -> Any:
     return value
 
 
+def is_matrix(value: Any) -> bool:
+    rows = value if isinstance(value, list) else []
+    return len(rows) > 1 and any(isinstance(row, list) and len(row) > 1 for row in rows)
+
+
+def leaves(value: Any) -> list[Any]:
+    """The items of a list or of a matrix, or else the value itself."""
+    rows = value if isinstance(value, list) else [value]
+    return [cell for row in rows for cell in (row if isinstance(row, list) else [row])]
+
+
 def scalar(value: Any) -> Any:
     """The one item of `[3]` or `[[3]]`. Anything else stays as it is."""
     while isinstance(value, list) and len(value) == 1:

@@ -8,14 +8,16 @@ from typing import Any
 from exact.core.errors import InputError, LimitError
 from exact.core.files import require_size
 from proofs_check.io.files.room import MAX_VALUES, Room, RowLimit, reading
-from proofs_check.io.files.tables import Row, Table, filled_rows, table_of
-from proofs_check.io.values import Unread, cell_text, float_text
+from proofs_check.io.files.tables import Row, Table, filled_rows, is_numeric, key, table_of
+from proofs_check.io.values import Unread, cell_text, float_text, leaves
 
 MAX_PARTS = 10_000
 ARRAY_COST = 16
 """An array of its own, however small, takes as much memory as this many values."""
 
 TOO_LARGE = Unread(f"an array that is too large; the limit is {MAX_VALUES // 2} values")
+_NO_TABLES = ("arrivals", "policy", "rates", "threshold", "thresholds")
+"""A lone matrix of numbers keeps one of these names."""
 _MAGIC = b"\x93NUMPY"
 
 
@@ -80,7 +82,7 @@ def plain_values(array: Any, room: Room) -> Any:
 
 
 def _nested(array: Any, room: Room) -> Any:
-    if array.ndim > 2:
+    if array.ndim > 4:
         return Unread(f"an array with {array.ndim} dimensions")
     room.take(1)
     if array.ndim:
@@ -115,6 +117,10 @@ def content_of(variables: dict[str, Any], source: str, limit: RowLimit) -> Table
         return {name or "states": items}
     if name not in ("", "arr_0") and not any(isinstance(x, list) for x in items):
         return variables
+    first = leaves(items[:1])
+    is_named = key(name) in _NO_TABLES and all(is_numeric(str(x)) for x in first)
+    if is_named or (first and all(isinstance(x, list) for x in first)):
+        return {name or "the array": items}
     cells = (tuple(map(cell_text, x if isinstance(x, list) else [x])) for x in items)
     rows = filled_rows((Row(*row) for row in enumerate(cells, 1)), source, limit)
     return table_of(rows, source, limit)

@@ -67,6 +67,8 @@ def _checked(content: Any, source: str) -> Table | dict[str, Any]:
         content = _records_of_pandas(content) or content
     if isinstance(content, list) and content and all(isinstance(x, dict) for x in content):
         return {"states": content}
+    if isinstance(content, list):
+        return {"the array": content}
     if not isinstance(content, dict):
         raise InputError(f"{source} must hold an object with named values.")
     require_few_names(len(content), source)

@@ -6,6 +6,7 @@ variable is unpacked and checked here first, by the layout in MathWorks' "MAT-Fi
 
 import io
 import math
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -19,7 +20,7 @@ from proofs_check.io.files.room import Room, reading
 
 _HEADER = 128
 _VERSION_5, _VERSION_7_3 = (b"\0\1IM", b"\1\0MI"), (b"\0\2IM", b"\2\0MI")
-_MATRIX, _COMPRESSED = 14, 15
+_MATRIX, _COMPRESSED, _UTF_16 = 14, 15, 17
 _NUMBERS_AND_TEXT = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16, 17
 _IS_COMPLEX = 0x800
@@ -70,6 +71,7 @@ def _one_file_each(data: bytes, source: str) -> Iterator[bytes]:
             kind, body = next(_elements(memoryview(unpacked), order))
         if kind != _MATRIX:
             raise ValueError("a variable is not an array")
+        body = memoryview(bytearray(body))
         _check_array(body, order, room)
         yield data[:_HEADER] + struct.pack(f"{order}2I", _MATRIX, len(body)) + body
 
@@ -100,6 +102,9 @@ def _check_array(data: memoryview, order: str, room: Room) -> None:
             inner += 1
         elif kind in _NUMBERS_AND_TEXT and not inner and len(own) < 8:
             own.append(body)
+            if kind == _UTF_16:  # SciPy fails on a character that takes two units, such as an emoji
+                codec = "utf-16-le" if order == "<" else "utf-16-be"
+                body[:] = re.sub("[^\0-\uffff]", "??", str(body, codec, "replace")).encode(codec)
         else:
             raise ValueError("an array has a part of an unknown type")
     if data and (len(own), inner) != _parts_needed(own, order, len(data)):

@@ -1,7 +1,6 @@
 """Limits that are met while a file is read, so that no file fills the memory."""
 
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, NoReturn
@@ -26,9 +25,11 @@ class RowLimit(NamedTuple):
     most: int
     what: str
     rows_each: int = 1
+    advice: str = ""
 
     def refuse(self, source: str) -> NoReturn:
-        raise LimitError(f"{source} has too many {self.what}; the limit is {self.most}.")
+        text = f"{source} has too many {self.what}; the limit is {self.most}. {self.advice}"
+        raise LimitError(text.strip())
 
 
 ANY_ROWS = RowLimit(MAX_TABLE_ROWS, "rows")
@@ -73,9 +74,8 @@ def require_few_names(count: int, source: str) -> None:
 def reading(source: str, kind: str) -> Iterator[None]:
     """Around another library's reader, which may raise anything on a damaged file."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
+        yield
+    except (InputError, Warning):  # a warning is raised only if the user asked for that
         raise
     except Exception as error:
         cause = quoted(str(error) or type(error).__name__)

@@ -76,8 +76,8 @@ class Table:
 
     def is_idle(self, i: int) -> bool:
         """Whether a column says nothing: it is empty, or it is an index that counts the rows."""
-        is_index = self.has_header and key(self.names[i]) in _INDEX_NAMES
-        return not any(self.column(i)) or (is_index and _counts(self.column(i)))
+        cells = self.column(i)
+        return not any(cells) or (self.has_header and is_index(self.names[i], cells))
 
     def commented_settings(self) -> list[str]:
         """Notes on comments such as `# K = 5`, which look as if they were read."""
@@ -87,6 +87,10 @@ class Table:
     def place(self, row: Row, column: int) -> str:
         """Where a cell is, for a message."""
         return f"{self.source}, line {row.line}, column {self.describe([column])}"
+
+
+def is_index(name: str, cells: list[str]) -> bool:
+    return key(name) in _INDEX_NAMES and _counts(cells)
 
 
 def listing(names: Iterable[str]) -> str:

@@ -12,13 +12,7 @@ from exact.core.errors import InputError, LimitError
 from exact.core.numbers import quoted
 from proofs_check.io.files.arrays import unzipped, zip_has
 from proofs_check.io.files.room import Room, RowLimit, reading
-from proofs_check.io.files.tables import (
-    UNIT_WORD,
-    Row,
-    Table,
-    filled_rows,
-    listing,
-)
+from proofs_check.io.files.tables import UNIT_WORD, Row, Table, filled_rows, is_numeric, listing
 from proofs_check.io.files.workbook_layouts import combined
 from proofs_check.io.values import float_text
 
@@ -48,6 +42,11 @@ def _sheets(
     parts = unzipped(data, source)
     if "xl/workbook.xml" not in parts:
         raise InputError(f"{source} is an Office file, but not .xlsx. Save it as .xlsx or CSV.")
+    if b"purl.oclc.org/ooxml" in parts["xl/workbook.xml"]:
+        raise InputError(
+            f"{source} is in the Strict Open XML format, which is not read. Save it as an "
+            "ordinary Excel workbook, or as CSV."
+        )
     if sum(_elements(name, part) for name, part in parts.items()) > MAX_ELEMENTS:
         raise LimitError(
             f"{source} has too many cells; the limit is about {MAX_ELEMENTS // 2}. Save it as CSV."
@@ -66,7 +65,7 @@ def _sheets(
     for title in wanted:
         cells = _rows(values[title], formulas[title], uncalculated, room)
         if rows := filled_rows(cells, source, limit):
-            sheets[title] = _trimmed(rows)
+            sheets[title] = _trimmed(_unmerged(rows, parts[values[title]._worksheet_path], room))
     return sheets, [title for title in titles if title not in wanted]
 
 
@@ -90,9 +89,27 @@ def _rows(values: Any, formulas: Any, uncalculated: bool, room: Room) -> Iterato
                     "a formula that was never calculated. Open the workbook in a spreadsheet "
                     "program, recalculate it and save it."
                 )
-        cells = tuple(map(_text, row))
-        room.take_cells(cells)
-        yield Row(line, cells)
+        if any(cells := tuple(map(_text, row))):
+            room.take_cells(cells)
+            yield Row(line, cells)
+        else:
+            room.take(len(cells) or 1)  # a sheet may have styles down to its last row
+
+
+def _unmerged(rows: list[Row], sheet: bytes, room: Room) -> list[Row]:
+    """A number in a cell that is merged over several rows holds in each of them."""
+    from openpyxl.utils import range_boundaries
+
+    lines = {row.line: list(row.cells) for row in rows}
+    for area in re.findall(rb'mergeCell ref="(\w+:\w+)"', sheet):
+        column, top, _, bottom = range_boundaries(area.decode())
+        if is_numeric(number := "".join(lines.get(top, [])[column - 1 : column])):
+            room.take((bottom - top) * max(column, 4))
+            for line in range(top + 1, bottom + 1):
+                cells = lines.setdefault(line, [])
+                cells += [""] * (column - len(cells))
+                cells[column - 1] = number
+    return [Row(line, tuple(cells)) for line, cells in sorted(lines.items())]
 
 
 def _text(cell: Any) -> str:
@@ -106,7 +123,13 @@ def _text(cell: Any) -> str:
     if "%" in _LITERAL.sub("", style):
         return f"{Decimal(float_text(value)).scaleb(2):f}%"
     shown = "".join(chain(*_LITERAL.findall(style))).replace("\\", "").strip()
-    return float_text(value) + (f" {shown}" if shown == "%" or UNIT_WORD.fullmatch(shown) else "")
+    if shown != "%" and not UNIT_WORD.fullmatch(shown):
+        return float_text(value)
+    if re.search(r"\[[<>=]", style):
+        return f"{float_text(value)} (in a format whose unit depends on the value)"
+    if thousands := re.search(r"[0#?.](,+)(?![0#?,])", _LITERAL.sub("", style)):
+        return f"{Decimal(float_text(value)).scaleb(-3 * len(thousands[1])):f} {shown}"
+    return f"{float_text(value)} {shown}"
 
 
 def _trimmed(rows: list[Row]) -> list[Row]:

@@ -1,1 +1,1 @@
-"""What a file and the flags mean: a link, a model or a policy."""
+"""What the user's files and flags mean: a link, a model or a policy. See docs/inputs.md."""

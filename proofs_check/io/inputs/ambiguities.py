@@ -1,13 +1,13 @@
-"""Things that a link file seems to say but that are not read, and that could change the answer."""
+"""Things that a file seems to say but that are not read, and that could change the answer."""
 
 import re
-from collections.abc import Iterable
 
 from exact.core.errors import InputError
 from exact.core.numbers import quoted
 from exact.core.units import DECIBELS_OF, UNITS
 from proofs_check.io.files.tables import Row, Table
-from proofs_check.io.inputs.link_files import ROLES, LinkEntry
+from proofs_check.io.inputs.entries import Entry
+from proofs_check.io.inputs.names import ROLES
 
 _FILLERS = {"of", "is", "in", "per", "slot", "length", "packet", "packets", "pkt", "pkts", *UNITS}
 _DECIBELS_IN_NAME = re.compile(r"(?i:(?<![a-z])db[a-zµμ]{0,2}(?![a-z])|db[mw](?![a-z]))|dB\w{0,2}")
@@ -34,7 +34,7 @@ def refuse_stray_value(table: Table, role: str) -> None:
         before = [*before[-2:], (word, its_row)]
 
 
-def refuse_unread_decibels(source: str, powers: LinkEntry, remarks: str, unit: str | None) -> None:
+def refuse_unread_decibels(powers: Entry, remarks: str, unit: str | None) -> None:
     """Decibels taken for linear powers would give a wrong answer that looks right."""
     if unit in DECIBELS_OF:
         return
@@ -44,17 +44,17 @@ def refuse_unread_decibels(source: str, powers: LinkEntry, remarks: str, unit: s
         written = found[1] or found[2]
     if written and written.lower() not in UNITS:
         raise InputError(
-            f"{source} seems to give powers in {quoted(written)}, which is not a known unit. "
-            "Convert them to W, mW, dBm or dBW, and name that unit in the header."
+            f"{powers.source} seems to give powers in {quoted(written)}, which is not a known "
+            "unit. Convert them to W, mW, dBm or dBW, and name that unit in the header."
         )
     if written and unit is None:
         raise InputError(
-            f"{source} mentions {UNITS[written.lower()]}, but not as the unit of the powers' "
-            "column. Say which unit they are in with `unit=`."
+            f"{powers.source} mentions {UNITS[written.lower()]}, but not as the unit of the "
+            "powers' column. Say which unit they are in with `unit=`."
         )
 
 
-def unknown_unit_notes(powers: LinkEntry, unit: str | None) -> list[str]:
+def unknown_unit_notes(powers: Entry, unit: str | None) -> list[str]:
     found = _LAST_UNIT.search(powers.name[-100:])
     if not found or (written := found[1] or found[2]).strip().lower() in UNITS:
         return []
@@ -62,11 +62,3 @@ def unknown_unit_notes(powers: LinkEntry, unit: str | None) -> list[str]:
         return []
     taken = f"to be in {unit}" if unit else "as linear, with no unit"
     return [f"{quoted(written)} is not a known unit, so {quoted(powers.name)} is taken {taken}."]
-
-
-def megawatt_notes(entries: Iterable[LinkEntry | None]) -> list[str]:
-    """Units are read in any case, since tools change it. That is ambiguous only for MW."""
-    texts = (x for e in entries if e for x in (e.name, *(value for value, _ in e.cells)))
-    if any(isinstance(x, str) and re.search(r"M[ _-]?[Ww]\W*$", x[-20:]) for x in texts):
-        return ["MW is read as mW: milliwatts, not megawatts."]
-    return []

@@ -1,14 +1,29 @@
 """A Rayleigh channel cut into equally likely states."""
 
 import math
+import re
 from fractions import Fraction
 
 import mpmath
 
 from exact.core.errors import InputError
-from exact.core.numbers import Extended, decimal_text, short_text
-from exact.core.units import DIGITS, rounded
+from exact.core.numbers import Extended, decimal_text, finite_count, rational, short_text
+from exact.core.units import DIGITS, linear_unit, rounded
 from exact.link.link import MAX_STATES
+
+
+def given_channel(
+    snr: object, ber: object, states: object, unit: str, notes: list[str]
+) -> tuple[list[Fraction], list[Extended]]:
+    if snr is None or ber is None or states is None:
+        raise InputError("A Rayleigh channel needs `snr=` (in dB), `ber=` and `states=`.")
+    level = rational(re.sub(r"(?i)db$", "", str(snr)), "`snr=`")
+    notes.append(
+        f"Rayleigh states are listed worst first. The mean SNR is {short_text(level)} dB at "
+        f"1 {linear_unit(unit)}, and powers are rounded to {DIGITS} significant digits."
+    )
+    count = finite_count(states, "`states=`", least=2)
+    return rayleigh_channel(level, rational(ber, "`ber=`"), count)
 
 
 def rayleigh_channel(

@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from exact import InputError, Link, Model
-from exact.link.policy import ThresholdPolicy
+from exact.core.errors import InputError
+from exact.general.model import Model
+from exact.link.link import Link
 
 
 class GivenPolicy(NamedTuple):
@@ -22,24 +23,16 @@ def given_policy(
     chance: str | None = None,
 ) -> GivenPolicy | None:
     """The policy in a file, or the one with these thresholds and this randomized state, if any."""
-    from proofs_check.io.inputs.model_policies.reading import given_rates
-    from proofs_check.io.inputs.saved_policies import threshold_list
-
-    if isinstance(system, Model):
-        rates = given_rates(system, file, thresholds, state, chance)
-        return rates and GivenPolicy(*rates)
     if (state is None) != (chance is None) or (state is not None and thresholds is None):
         raise InputError("`randomized=` and `probability=` go together, with `thresholds=`.")
     if file is not None and thresholds is not None:
         raise InputError("Give `policy=` or `thresholds=`, not both.")
-    if thresholds is not None:
-        randomized = None if state is None else (state, chance)
-        levels = threshold_list(thresholds, system)
-        return GivenPolicy(ThresholdPolicy.of(system, levels, randomized))
-    return None if file is None else read_policy_file(system, file)
+    if file is None and thresholds is None:
+        return None
+    from proofs_check.io.inputs.policy_files import saved_policy, typed_policy
 
-
-def read_policy_file(link: Link, file: Path) -> GivenPolicy:
-    from proofs_check.io.inputs.policy_files import read_saved_policy
-
-    return GivenPolicy(*read_saved_policy(link, file).on(link))
+    notes: list[str] = []
+    if file is not None:
+        return GivenPolicy(saved_policy(system, file, notes), tuple(notes))
+    randomized = None if state is None else (state, chance)
+    return GivenPolicy(typed_policy(system, thresholds or "", randomized))

@@ -1,69 +1,210 @@
-"""What a policy's file says. Each column or key is read, or named in a note, or refused."""
+"""What a policy's file says. Each column or key is read, or named in a note, or refused.
+
+A policy is written as for a link or as rates. Either form serves a link and a model alike.
+"""
 
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
-from exact import InputError, Link, Policy
+from exact.core.errors import InputError
 from exact.core.numbers import quoted
+from exact.general.model import Model, as_model
+from exact.general.policy import RatePolicy
+from exact.link.link import Link
+from exact.link.policy import Policy, ThresholdPolicy
 from proofs_check.io.files.documents import read_any
 from proofs_check.io.files.sections import flattened
 from proofs_check.io.files.tables import Row, Table, key, unread_notes
-from proofs_check.io.inputs.link_files import role_and_unit
-from proofs_check.io.inputs.policy_tables import QUEUE_LENGTH, policy_in, policy_key
-from proofs_check.io.inputs.saved_policies import SavedLink, SavedPolicy, threshold_list
-from proofs_check.io.values import cell_text, scalar, vector
-
-_CHANCE_KEYS = (
-    "probabilityofrandomized",
-    "randomizedprobability",
-    "randomizedprob",
-    "probability",
-    "prob",
+from proofs_check.io.inputs import rate_policies
+from proofs_check.io.inputs.layouts import entry_of
+from proofs_check.io.inputs.matching import LinkFacts, saved_model_notes
+from proofs_check.io.inputs.names import role_and_unit
+from proofs_check.io.inputs.policy_tables import (
+    QUEUE_LENGTH,
+    LinkPolicy,
+    policy_in,
+    policy_key,
+    threshold_list,
 )
-_STATE_KEYS = ("stateofrandomized", "randomizedstate", "randomized", "state")
+from proofs_check.io.values import cell_text, is_matrix, scalar, split_list, vector
 
-Pairs = list[tuple[str, Any]]
+_CHANCE_KEYS = "probabilityofrandomized randomizedprobability randomizedprob probability prob"
+_STATE_KEYS = "stateofrandomized randomizedstate randomized state"
+_RATE_KEYS = ("policy", "rates", "thresholds", "randomized", "format", "model", "link")
+_RUN_COLUMNS = "batch|state|from|to|rate|(exact)?probability|power.*|eta|error|format|large|"
+
+Pairs: TypeAlias = list[tuple[str, Any]]
+AnyPolicy: TypeAlias = Policy | ThresholdPolicy | RatePolicy
 
 
-def read_saved_policy(link: Link, file: Path) -> SavedPolicy:
-    content = read_any(file)
-    if any(str(x).startswith("delaypower-model") for x in _formats(content)):
+def typed_policy(system: Link | Model, text: str, randomized: Any) -> AnyPolicy:
+    """Semicolons part the states, commas the rates, and bars the batches."""
+    if _rates(system) == 1 and "|" not in text:
+        levels = threshold_list(text, system.states)
+        return _of_link_policy(system, LinkPolicy(levels, randomized), "", [])
+    model = as_model(system)
+    tables = [[split_list(x, "`thresholds=`") for x in part.split(";")] for part in text.split("|")]
+    levels = [rows[0] if len(rows) == 1 and model.rates == 1 else rows for rows in tables]
+    if levels[1:] and not model.markov_arrivals:
+        raise InputError("`thresholds=` has a table for each batch, but arrivals are not Markov.")
+    levels = levels if levels[1:] else levels * len(model.arrival_rows)
+    extra = randomized and dict(zip(("state", "probability"), randomized, strict=True))
+    return rate_policies.by_thresholds(model, levels if model.markov_arrivals else levels[0], extra)
+
+
+def saved_policy(system: Link | Model, file: Path, notes: list[str]) -> AnyPolicy:
+    content, source = read_any(file), str(file)
+    if isinstance(content, Table) and not content.has_header:
+        notes += [*content.notes, *content.commented_settings()]
+        rows = [list(row.cells) for row in content.rows]
+        content = {"the array": rows} if is_matrix(rows) else {"thresholds": vector(rows)}
+    if isinstance(content, Table):
+        notes += [*content.notes, *content.commented_settings()]
+        names = [policy_key(name) for name in content.names]
+        if len(set(filter(None, names))) < len(list(filter(None, names))):
+            raise InputError(f"{source} has two columns of one name.")
+        if {"state", "from", "rate"} <= set(names):
+            _refuse_others([x for x in names if not re.fullmatch(_RUN_COLUMNS, x)], source, notes)
+            policy = rate_policies.by_runs(as_model(system), content, names, notes)
+            return _of_rates(system, policy, source, notes)
+        if _rates(system) > 1 or "delaypower-model-policy/1" in content.rows[0].cells:
+            raise InputError(
+                f"{source} needs the columns state, from, to and rate, as a policy for a model "
+                f"with several rates does. It has {content.describe(range(len(names)))}."
+            )
+        saved = policy_in(LinkFacts.of(system), content, notes)
+        return _of_link_policy(system, saved, source, notes)
+    content = _named(system, content, source, notes)
+    if _is_for_a_link(system, content):
+        saved = _link_document(LinkFacts.of(system), content, source, notes)
+        return _of_link_policy(system, saved, source, notes)
+    return _of_rates(
+        system, _rate_document(as_model(system), content, source, notes), source, notes
+    )
+
+
+def _rates(system: Link | Model) -> int:
+    return system.rates if isinstance(system, Model) else 1
+
+
+def _of_link_policy(
+    system: Link | Model, saved: LinkPolicy, source: str, notes: list[str]
+) -> AnyPolicy:
+    saved = saved.in_order(saved.link.order_on(LinkFacts.of(system), source, notes))
+    if isinstance(system, Link):
+        return saved.tables or ThresholdPolicy.of(system, saved.thresholds, saved.randomized)
+    if saved.tables:
+        policy = rate_policies.by_g_and_f(system, saved.tables, notes)
+        return _of_rates(policy.model.with_buffer(system.buffer), policy, source, notes)
+    extra = saved.randomized and dict(zip(("state", "probability"), saved.randomized, strict=True))
+    return rate_policies.by_thresholds(system, saved.thresholds, extra)
+
+
+def _of_rates(system: Link | Model, policy: RatePolicy, source: str, notes: list[str]) -> AnyPolicy:
+    """A policy for a larger buffer is cut short, and sends more where this one needs the room."""
+    if policy.model.buffer > system.buffer:
+        notes.append(f"{source} is for a buffer of {policy.model.buffer}, and was cut short.")
+    policy = policy._on(as_model(system))
+    return rate_policies.as_g_and_f(policy) if isinstance(system, Link) else policy
+
+
+def _named(
+    system: Link | Model, document: dict[str, Any], source: str, notes: list[str]
+) -> dict[str, Any]:
+    """A lone matrix under any other name must hold the probabilities of the rates."""
+    name, value = next(iter(document.items()), ("", None))
+    if len(document) > 1 or policy_key(name) in _RATE_KEYS or not is_matrix(vector(value)):
+        return document
+    shape = []
+    while isinstance(value, list) and value:
+        shape += [len(value)] if len(value) > 1 else []
+        value = value[0]
+    axes = ["batch"] if as_model(system).markov_arrivals else []
+    axes += ["state", "packets waiting", f"rate from 0 to {_rates(system)}"]
+    if len(shape) != len(axes) - (system.states == 1) or shape[-1] != _rates(system) + 1:
         raise InputError(
-            f"{file} holds a policy for a model. Give the model's file, or add `max_loss=`."
+            f"{source} holds an array of {' by '.join(map(str, shape))}, but one of probabilities "
+            f'goes by {", ".join(axes)}. Name any other table "thresholds" or "rates", or give it '
+            "a header."
         )
-    if isinstance(content, Table):
-        return policy_in(link, content)
-    return _from_document(link, content, str(file))
+    notes.append(f"{source} is read as probabilities, by {', '.join(axes)}.")
+    return {"rates": document[name]}
 
 
-def _formats(content: Table | dict[str, Any]) -> list[object]:
-    if isinstance(content, Table):
-        return [content.rows[0].cells[i] for i, x in enumerate(content.names) if x == "format"]
-    return [content.get("format")]
+def _is_for_a_link(system: Link | Model, document: dict[str, Any]) -> bool:
+    values = {policy_key(name): x for name, x in document.items() if isinstance(x, list) and x}
+    rates = values.get("rates") or vector(values.get("policy", []))
+    is_row = system.states == 1 and ("rates" in values or len(rates) > 1)
+    if "g" not in values and (is_row or any(isinstance(x, list) for x in rates)):
+        return False
+    levels = values.get("thresholds", [None])
+    by_batch = isinstance(system, Model) and system.markov_arrivals and type(levels[0]) is list
+    has_exceptions = any(isinstance(x, dict) for x in values.get("randomized", ()))
+    return not (_rates(system) > 1 or by_batch or has_exceptions or is_matrix(levels))
 
 
-def _from_document(link: Link, document: dict[str, Any], source: str) -> SavedPolicy:
+def _rate_document(
+    model: Model, document: dict[str, Any], source: str, notes: list[str]
+) -> RatePolicy:
+    values = {policy_key(name): x for name, x in document.items() if x is not None}
+    if isinstance(values.get("model"), dict):
+        notes += saved_model_notes(model, values["model"], source)
+    if not str(document.get("format")).startswith("delaypower-"):
+        _refuse_others([name for name in values if name not in _RATE_KEYS], source, notes)
+    tables = [values[name] for name in ("policy", "rates") if name in values]
+    if len(tables) > 1 or not (tables or "thresholds" in values):
+        raise InputError(f'{source} must give a table of "rates", or "thresholds".')
+    try:
+        policies = [rate_policies.by_rates(model, rates) for rates in tables]
+        if "thresholds" in values:
+            sized, extra = policies[0].model if policies else model, values.get("randomized")
+            policies.append(rate_policies.by_thresholds(sized, values["thresholds"], extra))
+        elif "randomized" in values and "thresholds" not in document:
+            raise InputError('"randomized" goes with "thresholds".')
+    except InputError as error:
+        raise type(error)(f"{source}: {error}") from None
+    if _outline(policies[0]) != _outline(policies[-1]):
+        raise InputError(
+            f'{source}: on this model "thresholds" and the table of rates give different '
+            "policies. Remove one of them."
+        )
+    return policies[0]
+
+
+def _outline(policy: RatePolicy) -> object:
+    """All but how far each randomized run goes, as a table's last entry is continued."""
+    drawn = [run._replace(last=0) for run in policy.runs() if not isinstance(run.sends, int)]
+    return policy.thresholds, drawn
+
+
+def _refuse_others(names: list[str], source: str, notes: list[str]) -> None:
+    """Beside rates, what may be part of the policy is refused, and anything else is named."""
+    if meant := [
+        x for x in names if re.search("prob|random|chance|thresh|rate|batch|wait|send", x)
+    ]:
+        raise InputError(f"{source}: {quoted(meant[0])} is not read here. Rename or remove it.")
+    notes += unread_notes(source, names, "the policy")
+
+
+def _link_document(
+    link: LinkFacts, document: dict[str, Any], source: str, notes: list[str]
+) -> LinkPolicy:
     if str(document.get("format")).startswith("delaypower-") and "link" in document:
         # One of our answers, whose other keys are results, such as the power that was spent.
-        kept = ("thresholds", "randomized", "probability", "g", "f", "link", "unit")
+        kept = ("policy", "thresholds", "randomized", "probability", "g", "f", "link", "unit")
         document = {name: value for name, value in document.items() if name in kept}
     pairs = flattened(document, source, lambda name, _: key(name) in ("link", "channel", "policy"))
     pairs = [(name, x) for name, x in pairs if name != "format" and x not in (None, [], {})]
-    notes = []
-    if (
-        len(pairs) == 1
-        and isinstance(pairs[0][1], list)
-        and policy_key(pairs[0][0]) != "thresholds"
-    ):
+    if len(pairs) == 1 and type(pairs[0][1]) is list and policy_key(pairs[0][0]) != "thresholds":
         notes.append(f"{source}: {quoted(pairs[0][0])} is read as the thresholds.")
         pairs = [("thresholds", pairs[0][1])]
     if (thresholds := _pop(pairs, ["thresholds"], source)) is not None:
-        saved = _with_thresholds(link, thresholds, pairs, source)
+        saved = _with_thresholds(link, thresholds, pairs, source, notes)
     else:
         saved = _with_tables(link, pairs, source)
-    saved.notes = [*notes, *saved.notes, *unread_notes(source, dict(pairs), "the policy")]
+    notes += unread_notes(source, dict(pairs), "the policy")
     return saved
 
 
@@ -80,37 +221,40 @@ def _pop(pairs: Pairs, names: Sequence[str], source: str, *, lists: bool = True)
     return None
 
 
-def _with_thresholds(link: Link, given: Any, pairs: Pairs, source: str) -> SavedPolicy:
+def _with_thresholds(
+    link: LinkFacts, given: Any, pairs: Pairs, source: str, notes: list[str]
+) -> LinkPolicy:
     """Lists with a value for each state are read as the columns of a table."""
-    levels = threshold_list(given, link)
-    chance = _pop(pairs, _CHANCE_KEYS, source, lists=False)
-    state = _pop(pairs, _STATE_KEYS[: None if chance is not None else -1], source, lists=False)
+    levels = threshold_list(given, len(link.power))
+    chance = _pop(pairs, _CHANCE_KEYS.split(), source, lists=False)
+    state = _pop(
+        pairs, _STATE_KEYS.split()[: None if chance is not None else -1], source, lists=False
+    )
     pairs.insert(0, ("thresholds", ["inf" if t is None else t for t in levels]))
-    saved = policy_in(link, _as_table(pairs, link.states, source))
+    saved = policy_in(link, _as_table(pairs, len(levels), source), notes)
     if None in levels:
-        saved.notes = [*saved.notes, "A threshold of null is read as inf: that state never sends."]
+        notes.append("A threshold of null is read as inf: that state never sends.")
     if str(state) in ("None", "0") and str(chance) in ("None", "0"):
         state = chance = None
     is_half_read = any(policy_key(name).endswith("randomized") for name, _ in pairs)
     if (state is None) != (chance is None) or is_half_read or (state and saved.randomized):
         raise InputError(f'{source}: "randomized" must have a "state" and a "probability".')
-    saved.randomized = saved.randomized or (None if state is None else (state, chance))
-    return saved
+    return saved if state is None else saved._replace(randomized=(state, chance))
 
 
-def _with_tables(link: Link, pairs: Pairs, source: str) -> SavedPolicy:
+def _with_tables(link: LinkFacts, pairs: Pairs, source: str) -> LinkPolicy:
     g, f = (_pop(pairs, [name], source) for name in "gf")
     if g is None or f is None:
-        raise InputError(f'{source} must give "thresholds", or the tables "g" and "f".')
+        raise InputError(f'{source} must give "thresholds", the tables "g" and "f", or "rates".')
     tables = Policy(_matrix(g, link), _matrix(f, link))
     for name, value in pairs:
         if re.fullmatch(QUEUE_LENGTH, policy_key(name)) and isinstance(scalar(value), list):
             labels = list(map(str, vector(value)))
             if labels != list(map(str, range(len(labels)))):
                 raise InputError(f"{source}: {quoted(name)} must count 0, 1, … in order.")
-    saved, known = SavedLink.of(pairs, link)
+    saved, known = link.saved_in([entry_of(*pair, source) for pair in pairs])
     pairs[:] = [pair for pair in pairs if pair[0] not in known]
-    return SavedPolicy(source, tables=tables, link=saved)
+    return LinkPolicy(tables=tables, link=saved)
 
 
 def _as_table(pairs: Pairs, length: int, source: str) -> Table:
@@ -129,9 +273,9 @@ def _as_table(pairs: Pairs, length: int, source: str) -> Table:
     return Table(source, tuple(name for name, _ in columns), tuple(rows), True, ())
 
 
-def _matrix(value: Any, link: Link) -> Any:
+def _matrix(value: Any, link: LinkFacts) -> Any:
     """An array with one row or one column was read as a flat list."""
     items = value if isinstance(value, list) else vector(value)
     if not isinstance(items, list) or any(isinstance(x, list) for x in items):
         return value
-    return [[x] for x in items] if link.states == 1 else [items]
+    return [[x] for x in items] if len(link.power) == 1 else [items]

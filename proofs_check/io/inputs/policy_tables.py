@@ -1,13 +1,18 @@
-"""A policy in a table: a row for each state, or for each queue length."""
+"""A link's policy in a table: a row for each state, or for each queue length."""
 
 import re
+from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any, NamedTuple
 
-from exact import InputError, Link, Policy
-from exact.core.numbers import count, quoted, rational
+from exact.core.errors import InputError
+from exact.core.numbers import count, finite_count, listed, quoted, rational
+from exact.link.policy import Policy
 from proofs_check.io.files.tables import Row, Table, key, unread_notes
-from proofs_check.io.inputs.link_files import LinkEntry, role_and_unit
-from proofs_check.io.inputs.saved_policies import CLOSE, SavedLink, SavedPolicy, threshold_list
+from proofs_check.io.inputs.layouts import entry_of
+from proofs_check.io.inputs.matching import CLOSE, LinkFacts
+from proofs_check.io.inputs.names import role_and_unit
+from proofs_check.io.values import split_list, vector
 
 QUEUE_LENGTH = r"i|q|level|backlog|(q|queue)(len|length|level|state)|queue|buffer(level|occupancy)"
 _STATE = r"m|(channel)?state(index|id|no)?"
@@ -19,35 +24,56 @@ def policy_key(name: str) -> str:
     return re.sub("^threshold$", "thresholds", key(name).replace("randomised", "randomized"))
 
 
-def policy_in(link: Link, table: Table) -> SavedPolicy:
-    names = [policy_key(name) for name in table.names]
-    if len(set(filter(None, names))) < len(list(filter(None, names))):
-        raise InputError(f"{table.source} has two columns of one name.")
-    saved = SavedPolicy(table.source, notes=[*table.notes, *table.commented_settings()])
-    if not table.has_header and 1 in (len(table.rows), len(names)):
-        saved.thresholds = threshold_list([x for row in table.rows for x in row.cells], link)
-        return saved
+class LinkPolicy(NamedTuple):
+    """Thresholds with perhaps a randomized state and its probability, or else tables g and f."""
+
+    thresholds: Sequence[object] = ()
+    randomized: tuple[Any, object] | None = None
+    tables: Policy | None = None
+    link: LinkFacts = LinkFacts()
+
+    def in_order(self, order: list[int]) -> "LinkPolicy":
+        """`order` has the saved state (from 0) that is meant for each state."""
+        if order == sorted(order) or (self.tables and len(self.tables.g[0]) != len(order)):
+            return self
+        if old := self.tables:
+            g, f = ([[row[m] for m in order] for row in table] for table in (old.g, old.f))
+            return LinkPolicy(tables=Policy(g, f))
+        if randomized := self.randomized:
+            state = finite_count(randomized[0], "The randomized state", least=1)
+            randomized = order.index(state - 1) + 1 if state <= len(order) else state, randomized[1]
+        return LinkPolicy([self.thresholds[m] for m in order], randomized)
+
+
+def threshold_list(given: object, states: int) -> list[Any]:
+    """One item for each state, from a list or from its text."""
+    items = split_list(given, "thresholds") if isinstance(given, str) else vector(given)
+    if len(levels := listed(items, "thresholds")) != states:
+        raise InputError(f"There are {len(levels)} thresholds for {states} states.")
+    return levels
+
+
+def policy_in(link: LinkFacts, table: Table, notes: list[str]) -> LinkPolicy:
+    names = map(policy_key, table.names)
     free = {i: name for i, name in enumerate(names) if name not in ("format", "large")}  # our own
-    if "thresholds" in names:
-        threshold_list(table.column(0), link)  # there must be a row for each state
+    if columns := _take(free, "thresholds"):
+        threshold_list(table.column(0), len(link.power))  # there must be a row for each state
         rows, is_ordered = _in_order(table, free, _STATE, first=None)
-        column = _take(free, "thresholds")[0]
-        saved.thresholds = [count(row.cells[column], table.place(row, column)) for row in rows]
-        saved.randomized = _randomized_row(link, table, rows, free)
+        levels = [count(row.cells[columns[0]], table.place(row, columns[0])) for row in rows]
+        saved = LinkPolicy(levels, _randomized_row(link, table, rows, free))
     else:
         rows, is_ordered = _in_order(table, free, QUEUE_LENGTH, first=0)
-        saved.tables = _tables(link, table, rows, free)
-    per_state = ("eta", "power") if saved.thresholds else ()
-    roles = {i: role_and_unit(table.names[i])[0] for i in free}
-    about_link = [i for i in free if roles[i] in ("alpha", "buffer", "unit", *per_state)]
-    columns = [(table.names[i], [row.cells[i] for row in rows]) for i in about_link]
-    saved.link, known = SavedLink.of(columns, link)
+        saved = LinkPolicy(tables=_tables(len(link.power), table, rows, free))
+    roles = ("alpha", "buffer", "unit", *(("eta", "power") if saved.thresholds else ()))
+    about_link = [i for i in free if role_and_unit(table.names[i])[0] in roles]
+    entries = [entry_of(table.names[i], [row.cells[i] for row in rows], "") for i in about_link]
+    facts, known = link.saved_in(entries)
     unread = [i for i in free if table.names[i] not in known and not table.is_idle(i)]
-    if not is_ordered and not saved.link.power:
+    if not is_ordered and not facts.power:
         _refuse_other_order(table, unread, "state" if saved.thresholds else "queue_length")
     shown = (table.names[i] or f"column {i + 1}" for i in unread)
-    saved.notes = [*saved.notes, *unread_notes(table.source, shown, "the policy")]
-    return saved
+    notes += unread_notes(table.source, shown, "the policy")
+    return saved._replace(link=facts)
 
 
 def _take(free: dict[int, str], pattern: str) -> list[int]:
@@ -58,13 +84,14 @@ def _take(free: dict[int, str], pattern: str) -> list[int]:
     return found
 
 
-def _tables(link: Link, table: Table, rows: list[Row], free: dict[int, str]) -> Policy:
-    wanted = [f"{letter}{m}" for letter in "gf" for m in range(1, link.states + 1)]
+def _tables(states: int, table: Table, rows: list[Row], free: dict[int, str]) -> Policy:
+    wanted = [f"{letter}{m}" for letter in "gf" for m in range(1, states + 1)]
     columns = {policy_key(table.names[i]): i for i in _take(free, r"[gf]\d+")}
     if sorted(columns) != sorted(wanted):
         raise InputError(
-            f"{table.source} needs a column 'threshold', or the columns g1…g{link.states} and "
-            f"f1…f{link.states}. It has {table.describe(range(len(table.names)))}."
+            f"{table.source} needs a column 'threshold', or the columns g1…g{states} and "
+            f"f1…f{states}, or state, from, to and rate. It has "
+            f"{table.describe(range(len(table.names)))}."
         )
     known: dict[str, Fraction] = {}  # most cells are 0 or 1
 
@@ -73,13 +100,13 @@ def _tables(link: Link, table: Table, rows: list[Row], free: dict[int, str]) -> 
             known[cell] = rational(cell, table.place(row, column))
         return known[cell]
 
-    g = ([chance(row, columns[name]) for name in wanted[: link.states]] for row in rows)
-    f = ([chance(row, columns[name]) for name in wanted[link.states :]] for row in rows)
+    g = ([chance(row, columns[name]) for name in wanted[:states]] for row in rows)
+    f = ([chance(row, columns[name]) for name in wanted[states:]] for row in rows)
     return Policy(g, f)
 
 
 def _randomized_row(
-    link: Link, table: Table, rows: list[Row], free: dict[int, str]
+    link: LinkFacts, table: Table, rows: list[Row], free: dict[int, str]
 ) -> tuple[int, Fraction] | None:
     """The state that has a probability. An exact one must agree with the rounded one beside it."""
     columns = _take(free, "exactrandomized") + _take(free, "randomized")
@@ -101,11 +128,11 @@ def _randomized_row(
 
 
 def _number(table: Table, row: Row, column: int) -> Fraction:
-    entry = LinkEntry("", role_and_unit(table.names[column])[1], ())
+    entry = entry_of(table.names[column], None, table.source)
     return entry.number(row.cells[column], table.place(row, column))
 
 
-def _is_chance(table: Table, column: int, link: Link, *, is_named: bool) -> bool:
+def _is_chance(table: Table, column: int, link: LinkFacts, *, is_named: bool) -> bool:
     """Whether a column gives the probability of sending at the threshold.
 
     One named `probability` may give η instead, and one named `p` the powers. Its values tell.
@@ -118,7 +145,7 @@ def _is_chance(table: Table, column: int, link: Link, *, is_named: bool) -> bool
             raise  # only a probability of sending is left blank for some states
         return False
     nonzero, role = list(filter(None, values)), role_and_unit(table.names[column])[0]
-    if role in ("eta", "power") and tuple(values) == getattr(link, role):
+    if role in ("eta", "power") and values == list(getattr(link, role)):
         return False
     if is_named and role == "eta" and len(nonzero) > 1:
         return len(filled) < len(table.rows) or abs(100 * sum(values, Fraction(-1))) > 1

@@ -1,38 +1,40 @@
-"""A link and its budget, read from a file and from options that override the file."""
+"""A link or a model with its limits, from a file and from options that override the file."""
 
 import math
 import re
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from exact import (
-    InputError,
-    Link,
-)
+from exact.core.errors import InputError, LimitError
 from exact.core.files import FilePath
-from exact.core.numbers import Extended, finite_count, rational, short_text
-from exact.core.units import DIGITS, linear_unit, unit_named
-from proofs_check.io.files.documents import read_any
-from proofs_check.io.files.tables import Table
-from proofs_check.io.inputs import ambiguities
-from proofs_check.io.inputs.link_files import (
-    STATES,
-    LinkEntry,
-    LinkFile,
-    link_file_of,
-    role_and_unit,
+from exact.core.numbers import probability, quoted, short_text
+from exact.core.units import linear_unit, unit_named
+from exact.general.model import MAX_RATE, Model
+from exact.link.link import MAX_STATES, Link
+from proofs_check.io.inputs.entries import (
+    TABLES,
+    Entry,
+    megawatt_notes,
+    read_budget,
+    read_buffer,
+    read_powers,
 )
-from proofs_check.io.inputs.model_files import Content, is_model, model_in, read_loss
-from proofs_check.io.inputs.model_keys import role_of
-from proofs_check.io.quantities import read_budget, read_buffer, read_powers
+from proofs_check.io.values import leaves, plain
 from proofs_check.problems import ModelProblem, Problem, as_model_problem
+
+if TYPE_CHECKING:
+    from proofs_check.io.inputs.roles import SystemFile
 
 
 @dataclass(frozen=True, kw_only=True)
 class LinkOptions:
-    """How the user described a link, by flags or by keyword arguments. See docs/inputs.md."""
+    """How the user described a link or a model, by flags or by keyword arguments.
+
+    `arrivals`, `channel` and `error` have no flags. A row in a table of results can give them.
+    """
 
     file: FilePath | None = None
     alpha: Any = None
@@ -52,150 +54,168 @@ class LinkOptions:
     arrivals: Any = None
     channel: Any = None
     error: Any = None
-    _content: Content | None = None
+    _content: Any = None
 
-    def read(self, *, with_budget: bool = True) -> Problem:
-        content = self.content()
-        if self.gives_model(content):
-            raise InputError(
-                f"{self.file} holds a general model, but a link is needed here. From Python, "
-                "read it with read_model."
-            )
-        return self.link_in(content, with_budget)
-
-    def content(self) -> Content:
+    def content(self) -> Any:
         """What the file holds. It may be a pipe, so it is read only once."""
-        if self._content is not None:
-            return self._content
-        return read_any(Path(self.file), STATES) if self.file else {}
+        from proofs_check.io.inputs.roles import read_content
+
+        if self._content is None and self.file:
+            return read_content(Path(self.file))
+        return self._content or {}
 
     def loaded(self) -> Self:
         """The same options with the file read, for describing many links."""
         return replace(self, _content=self.content())
 
-    def gives_model(self, content: Content) -> bool:
-        return is_model(content, [x for x in ("alpha", "eta") if getattr(self, x) is not None])
+    def gives_model(self, content: Any) -> bool:
+        return self._file(content).is_model
 
-    def link_in(self, content: Content, with_budget: bool) -> Problem:
-        if self.file is None and (self.eta_column or self.power_column):
-            raise InputError("`eta_column=` and `power_column=` need a file to choose from.")
-        source = str(Path(self.file)) if self.file else ""
-        file = link_file_of(content, source)
-        notes = file.notes
-        stated = self._entry(file, "unit")
-        unit = unit_named(stated.single()[0]) if stated and stated.single()[0] else None
-        costs = None
-        if self.rayleigh:
-            unit = unit or "mW"
-            eta, power = self._rayleigh(linear_unit(unit), notes)
-        elif (self.snr, self.ber, self.states) != (None, None, None):
+    def _file(self, content: Any) -> "SystemFile":
+        from proofs_check.io.inputs.roles import SystemFile
+
+        return SystemFile(content, str(Path(self.file or "")), [*self._flags(), *self._columns()])
+
+    def _flags(self) -> dict[str, Entry]:
+        roles = (*TABLES, "alpha", "buffer", "budget", "max_loss", "unit")
+        flags = {x: Entry(x, getattr(self, x), x) for x in roles if getattr(self, x) is not None}
+        if not self.rayleigh and (self.snr, self.ber, self.states) != (None, None, None):
             raise InputError("`snr=`, `ber=` and `states=` go only with `rayleigh=True`.")
-        else:
-            shares = self._required(file, "eta")
-            eta = [shares.number(*cell) for cell in shares.cells]
-            costs = self._required(file, "power")
-            power, unit = read_powers(costs, unit, notes)
-            if self.power is None:
-                remarks = file.table.remarks if file.table else ""
-                ambiguities.refuse_unread_decibels(file.source, costs, remarks, unit)
-                notes += ambiguities.unknown_unit_notes(costs, unit)
-        rate, size = self._required(file, "alpha"), self._entry(file, "buffer")
-        buffer = read_buffer(*size.single()) if size else math.inf
-        limit = self._entry(file, "budget") if with_budget else None
-        budget = read_budget(limit, unit, notes) if limit else None
-        notes += ambiguities.megawatt_notes([stated, costs, limit])
-        alpha, linear = rate.number(*rate.single()), unit and linear_unit(unit)
-        link = Link(alpha, eta, power, buffer, normalize=self.normalize, notes=notes, unit=linear)
-        return Problem(link, given_unit=unit, budget=budget)
-
-    def _entry(self, file: LinkFile, role: str) -> LinkEntry | None:
-        if (given := getattr(self, role)) is not None:
-            return LinkEntry.of(role, given, f"`{role}=`", many=role in ("eta", "power"))
-        entry = file.find(role, getattr(self, f"{role}_column", None))
-        if entry is None and file.table and role != "unit":
-            ambiguities.refuse_stray_value(file.table, role)
-        return entry
-
-    def _required(self, file: LinkFile, role: str) -> LinkEntry:
-        if entry := self._entry(file, role):
-            return entry
-        if self.file:
-            raise InputError(f"{self.file} does not give {role}: add it there, or give `{role}=`.")
-        raise InputError(f"{role} is missing: give `{role}=`, or a link file.")
-
-    def _rayleigh(self, unit: str, notes: list[str]) -> tuple[list[Fraction], list[Extended]]:
-        from proofs_check.io.inputs.fading import rayleigh_channel  # loads mpmath
-
-        if self.eta is not None or self.power is not None:
+        if self.rayleigh and flags.keys() & {"eta", "power"}:
             raise InputError(
                 "A Rayleigh channel has its own states: leave out `eta=` and `power=`."
             )
-        if self.snr is None or self.ber is None or self.states is None:
-            raise InputError("A Rayleigh channel needs `snr=` (in dB), `ber=` and `states=`.")
-        snr = rational(re.sub(r"(?i)db$", "", str(self.snr)), "`snr=`")
-        notes.append(
-            f"Rayleigh states are listed worst first. The mean SNR is {short_text(snr)} dB at "
-            f"1 {unit}, and powers are rounded to {DIGITS} significant digits."
-        )
-        states = finite_count(self.states, "`states=`", least=2)
-        return rayleigh_channel(snr, rational(self.ber, "`ber=`"), states)
+        computed = ("eta", "power") if self.rayleigh else ()  # once the unit is known
+        return flags | {role: Entry("rayleigh", None, role) for role in computed}
 
-
-_FOR_MODELS_TOO = ("file", "buffer", "budget", "unit", "normalize", "max_loss")
+    def _columns(self) -> dict[str, object]:
+        chosen = {"eta": self.eta_column, "power": self.power_column}
+        return {
+            x: name for x, name in chosen.items() if name is not None and x not in self._flags()
+        }
 
 
 def read_problem(options: LinkOptions, *, with_budget: bool = True) -> Problem | ModelProblem:
     """What the options describe. A link counts as a model if it may lose packets."""
-    content, max_loss = options.content(), options.max_loss
-    if options.arrivals is not None:
-        tables = {x: getattr(options, x) for x in ("arrivals", "channel", "power", "error")}
-        row = replace(options, file="the row", arrivals=None, channel=None, power=None, error=None)
-        return _of_model_file(row, tables, with_budget)
-    roles = set(map(role_of, _names(content)))
-    has_errors = "error" in roles and ("max_loss" in roles or max_loss is not None)
-    if has_errors or options.gives_model(content):
-        return _of_model_file(options, content, with_budget)
-    content, loss = _without_loss(content, str(options.file))
-    if max_loss is not None:
-        loss = LinkEntry("max_loss", None, ((max_loss, "`max_loss=`"),))
-    problem = options.link_in(content, with_budget)
-    return as_model_problem(problem, read_loss(loss)) if loss else problem
+    problem, loss = read_without_loss(options, with_budget)
+    return problem if loss is None else as_model_problem(problem, loss)
 
 
-def _of_model_file(options: LinkOptions, content: Content, with_budget: bool) -> ModelProblem:
-    for field in fields(LinkOptions):
-        is_for_links = field.name not in _FOR_MODELS_TOO and not field.name.startswith("_")
-        if is_for_links and getattr(options, field.name) is not field.default:
+def read_without_loss(
+    options: LinkOptions, with_budget: bool
+) -> tuple[Problem | ModelProblem, Fraction | None]:
+    """The problem, and apart from it the limit on loss, if there is one."""
+    file = options._file(options.content()) if options.file else None
+    if file:
+        entries = file.completing(options._flags(), options._columns(), with_budget)
+    else:
+        entries = _flags_alone(options)
+    notes, is_model = (file.notes, file.is_model) if file else ([], "arrivals" in entries)
+    if not with_budget:
+        entries.pop("budget", None)
+    stated = entries["unit"].single()[0] if "unit" in entries else None
+    unit = unit_named(stated) if stated else None
+    if options.rayleigh:
+        from proofs_check.io.inputs.fading import given_channel  # loads mpmath
+
+        unit = unit or "mW"
+        eta, power = given_channel(options.snr, options.ber, options.states, unit, notes)
+        entries |= {"eta": Entry("eta", eta, "eta"), "power": Entry("power", power, "power")}
+    else:
+        if is_model:
+            _require_tables(entries)
+        power, unit = read_powers(entries["power"], unit, notes)
+        if file and options.power is None:
+            notes += file.unit_notes(entries["power"], unit)
+    buffer = read_buffer(entries["buffer"]) if "buffer" in entries else math.inf
+    budget = read_budget(entries["budget"], unit, notes) if "budget" in entries else None
+    notes += megawatt_notes(entries[x] for x in ("unit", "power", "budget") if x in entries)
+    loss = _probability(entries["max_loss"]) if "max_loss" in entries else None
+    shared: dict[str, Any] = {"buffer": buffer, "normalize": options.normalize, "notes": notes}
+    shared["unit"] = unit and linear_unit(unit)
+    if is_model:
+        model = _model(entries, power, file.source if file else "", shared)
+        return ModelProblem(model, loss or Fraction(0), given_unit=unit, budget=budget), loss
+    rate, shares = entries["alpha"], entries["eta"]
+    eta = [shares.number(*cell) for cell in shares.cells()]
+    link = Link(rate.number(*rate.single()), eta, power, **shared)
+    return Problem(link, given_unit=unit, budget=budget), loss
+
+
+def _flags_alone(options: LinkOptions) -> dict[str, Entry]:
+    if options.eta_column or options.power_column:
+        raise InputError("`eta_column=` and `power_column=` need a file to choose from.")
+    flags = options._flags()
+    for role in ("channel", "power") if "arrivals" in flags else ("eta", "power", "alpha"):
+        if role not in flags:
+            raise InputError(f"{role} is missing: give `{role}=`, or a link file.")
+    return flags
+
+
+def _probability(entry: Entry) -> Fraction:
+    value, place = entry.single()
+    return probability(entry.number(value, place), place)
+
+
+def _require_tables(entries: Mapping[str, Entry]) -> None:
+    """Refuse what a model's tables cannot be, before their cells are read."""
+    for entry in (x for x in entries.values() if x.role in TABLES):
+        if isinstance(entry.value, str) and re.search(
+            r"[\d\]][ ,]+[\d\[][^;]{0,999};", entry.value
+        ):
             raise InputError(
-                f"`{field.name}=` describes a link, but {options.file} holds a general model. "
-                "Leave it out, and change the file instead."
+                f"{entry.place} is a matrix written as text, where each value must be a number. "
+                "Write a list of rows without quotes, such as [[1, 3], [4, 12]]."
             )
-    given = {name: getattr(options, name) for name in _FOR_MODELS_TOO[1:]}
-    file = model_in(content, str(options.file), with_budget=with_budget, **given)
-    return ModelProblem(
-        file.model, file.max_loss or Fraction(0), given_unit=file.unit, budget=file.budget
+    if (size := len(leaves(entries["power"].values()))) > MAX_STATES * MAX_RATE:
+        raise LimitError(
+            f"{entries['power'].place} has {size} values; the limit is {MAX_STATES} states by "
+            f"{MAX_RATE} rates."
+        )
+
+
+def _model(
+    entries: Mapping[str, Entry], powers: list[Any], source: str, shared: dict[str, Any]
+) -> Model:
+    roles = (role for role in TABLES if role in entries and role != "power")
+    tables: dict[str, Any] = {role: _chances(entries[role]) for role in roles}
+    if "alpha" in entries:
+        alpha = _probability(entries["alpha"])
+        tables["arrivals"] = [1 - alpha, alpha]
+    if "eta" in tables:
+        tables["channel"] = tables.pop("eta")
+    in_order = iter(powers)
+    tables["power"] = _mapped(entries["power"].values(), lambda _: next(in_order))
+    try:
+        model = Model(**tables, **shared)
+    except InputError as error:
+        raise type(error)(f"{source}: {error}".removeprefix(": ")) from None
+    first = [row[0] for row in model.power]
+    if model.rates == 1 or first not in ([0] * model.states, list(range(model.states))):
+        return model
+    note = (
+        f"The first column of power ({', '.join(map(short_text, first[:4]))}) is read as the rate "
+        "1. If it is for the rate 0, or numbers the rows, remove it."
     )
+    shared["notes"].append(note)
+    return Model(**tables, **shared)
 
 
-def _names(content: Content) -> tuple[str, ...]:
-    return content.names if isinstance(content, Table) else tuple(content)
+def _chances(entry: Entry) -> Any:
+    rows, name = entry.values(), f"{entry.source}: {quoted(entry.name)}".removeprefix(": ")
+    if entry.role == "arrivals" and len(rows) == 1 and str(rows[0]).startswith("0."):
+        raise InputError(
+            f"{name} lists the probabilities of 0, 1, … packets. For batches of 0 or 1, write "
+            f"alpha = {rows[0]} in its place."
+        )
+    if entry.unit not in (None, "%"):
+        raise InputError(f"{name} holds probabilities, which are not in {entry.unit}.")
+    rows = _mapped(
+        rows, lambda x: f"{plain(x)}".removesuffix("%") + "%" if entry.unit else plain(x)
+    )
+    is_for_all = entry.role == "error" and len(rows) == 1 and not isinstance(entry.value, list)
+    return rows[0] if is_for_all else rows
 
 
-def _without_loss(content: Content, source: str) -> tuple[Content, LinkEntry | None]:
-    """A link file without its key or column `max_loss`, and that entry."""
-    names = _names(content)
-    found = [name for name in names if role_of(name) == "max_loss"]
-    if len(found) > 1:
-        raise InputError(f"{source} gives max_loss more than once. Keep one.")
-    if not found:
-        return content, None
-    name = found[0]
-    if not isinstance(content, Table):
-        rest = {other: value for other, value in content.items() if other != name}
-        entry = LinkEntry.of(name, content[name], f"{source}, {name!r}", many=False)
-        return rest, None if content[name] is None else entry
-    i = names.index(name)
-    cells = tuple((row.cells[i], content.place(row, i)) for row in content.rows)
-    rows = tuple(row._replace(cells=row.cells[:i] + row.cells[i + 1 :]) for row in content.rows)
-    table = replace(content, names=(*names[:i], *names[i + 1 :]), rows=rows)
-    return table, LinkEntry(name, role_and_unit(name)[1], cells)
+def _mapped(rows: list[Any], change: Callable[[Any], Any]) -> list[Any]:
+    return [list(map(change, row)) if isinstance(row, list) else change(row) for row in rows]

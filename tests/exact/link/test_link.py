@@ -34,10 +34,11 @@ def test_bad_links_name_the_value(change, message):
         Link(**GOOD | change)
 
 
-def test_float_noise_is_rescaled_with_a_note():
+def test_float_noise_is_rescaled_without_a_note():
     link = Link(0.5, [1 / 3] * 3, np.array([1.0, 2.0, np.inf]))
     assert link.eta == (Fraction(1, 3),) * 3
-    assert "rescaled" in link.notes[0]
+    assert link.notes == ()
+    assert "rescaled" in Link(0.5, [1, 1], [1, 2], normalize=True).notes[0]
     assert link == Link("1/2", ["1/3"] * 3, [1, 2, "inf"], "inf")
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from exact import LimitError
 from proofs_check.conformance.judging.saved.result_tables import read_results
-from proofs_check.io.inputs import problems
+from proofs_check.io.inputs import roles
 from proofs_check.io.inputs.problems import LinkOptions
 
 
@@ -13,8 +13,8 @@ def results(folder, text):
 
 
 def test_the_link_is_read_once_and_kept_once(tmp_path, monkeypatch):
-    paths, read = [], problems.read_any
-    monkeypatch.setattr(problems, "read_any", lambda *x: paths.append(x[0]) or read(*x))
+    paths, read = [], roles.read_any
+    monkeypatch.setattr(roles, "read_any", lambda *x: paths.append(x[0]) or read(*x))
     (first, _), (second, _) = results(tmp_path, "budget,delay\n0.9,0\n1,0\n").rows
     assert len(paths) == 1
     assert first.link is second.link

@@ -7,8 +7,7 @@ from typing import TypeAlias
 from exact import InputError
 from exact.core.numbers import quoted
 from proofs_check.io.files.tables import Table, key
-from proofs_check.io.inputs.link_files import role_and_unit
-from proofs_check.io.inputs.model_keys import role_of
+from proofs_check.io.inputs.names import role_and_unit, role_of
 from proofs_check.io.values import split_list
 
 Columns: TypeAlias = dict[str, tuple[int, ...]]

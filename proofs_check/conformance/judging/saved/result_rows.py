@@ -21,7 +21,7 @@ from proofs_check.conformance.kinds import kind_of
 from proofs_check.conformance.kinds.answers import Answer, Fault
 from proofs_check.conformance.kinds.case import AnyCase, case_for, policy_case
 from proofs_check.io.files.tables import Row, Table
-from proofs_check.io.inputs.link_files import role_and_unit
+from proofs_check.io.inputs.names import role_and_unit
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.values import plain, split_list
 

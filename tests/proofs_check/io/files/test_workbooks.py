@@ -7,9 +7,10 @@ import pytest
 
 from exact import InputError, LimitError, Link, Model
 from proofs_check.io.files.documents import read_any
-from proofs_check.io.inputs.problems import LinkOptions
+from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.readers import read_model
 from proofs_check.io.result_files import read_table
+from tests.reading import link_problem
 
 LINK = Link("2/5", ["0.07", "0.68", "0.25"], ["inf", "12.3", "1"])
 TABLE = [["prob", "P_mW"], [0.07, "inf"], [0.68, 12.3], [0.25, 1]]
@@ -47,7 +48,7 @@ def edited(path, part, old, new):
 
 
 def link(path, **flags):
-    return LinkOptions(file=path, **{"alpha": "0.4"} | flags).read().link
+    return link_problem(path, **{"alpha": "0.4"} | flags).link
 
 
 @pytest.mark.parametrize(
@@ -115,7 +116,7 @@ def test_settings_with_a_title_units_and_descriptions(book):
         ["Q", 7, "packets"],
         ["budget", 0.002, "W"],
     ]
-    problem = LinkOptions(file=book(Channel=TABLE, Settings=settings)).read()
+    problem = read_problem(LinkOptions(file=book(Channel=TABLE, Settings=settings)))
     assert (problem.link, problem.budget) == (LINK.with_buffer(7), 2)
 
 
@@ -194,3 +195,55 @@ def test_huge_and_damaged_workbooks(book):
     path.write_bytes(path.read_bytes()[:-50])
     with pytest.raises(InputError, match="damaged Excel workbook"):
         link(path)
+
+
+def test_a_number_that_is_merged_over_rows_holds_in_each(book):
+    rows = [["arrivals", 0.5, 0.5], ["channel", 0.5, 0.5], ["power", 1, 3], [], ["buffer", 3]]
+    merged = "".join(f'<mergeCell ref="{x}3:{x}4"/>' for x in "ABC")
+    path = edited(
+        book(S=rows), SHEET, "</sheetData>", f"</sheetData><mergeCells>{merged}</mergeCells>"
+    )
+    assert read_model(path).power == ((1, 3), (1, 3))
+
+
+@pytest.mark.parametrize(("value", "style"), [(1000, '0.0," mW"'), (10**6, '#,##0,," mW"')])
+def test_a_format_that_scales_is_read_as_shown(book, value, style):
+    assert link(book(S=[*TABLE[:3], [0.25, (value, style)]])) == LINK
+    assert link(book(S=[*TABLE[:3], [0.25, (1, '#,##0.0" mW"')]])) == LINK
+    with pytest.raises(InputError, match="in a format whose"):
+        link(book(S=[*TABLE[:3], [0.25, (value, '[<1000]0" uW";0," mW"')]]))
+
+
+def test_empty_rows_down_to_a_styled_cell_take_little_room(book, monkeypatch):
+    monkeypatch.setattr("proofs_check.io.files.room.MAX_VALUES", 40_000)
+    last = '<row r="10486"><c r="XFD10486" s="0"/></row></sheetData>'
+    assert link(edited(book(S=TABLE), SHEET, "</sheetData>", last)) == LINK
+
+
+def test_the_strict_format_is_named(book):
+    usual = "schemas.openxmlformats.org/spreadsheetml/2006/main"
+    strict = "purl.oclc.org/ooxml/spreadsheetml/main"
+    with pytest.raises(InputError, match="Strict Open XML"):
+        link(edited(book(S=TABLE), "xl/workbook.xml", usual, strict))
+
+
+@pytest.mark.parametrize("title", ["power", "error"])
+def test_a_matrix_with_labels_is_not_passed_over(book, title):
+    sheets = {"arrivals": [[0.5], [0.5]], "channel": [[0.5], [0.5]], "power": [[1], [2]]}
+    sheets[title] = [[None, "QPSK", "16QAM"], ["good", 0.1, 0.3], ["bad", 0.4, 0.5]]
+    with pytest.raises(InputError, match=f"sheet '{title}' has labels"):
+        read_model(book(**sheets))
+
+
+def test_an_index_beside_a_bare_matrix_is_named(book):
+    path = book(arrivals=[[0.5], [0.5]], channel=[[0.5], [0.5]], power=[[0, 1, 3], [1, 4, 12]])
+    assert "numbers the rows" in read_model(path).notes[0]
+
+
+def test_the_command_shows_no_warning_about_styles(book, cli, recwarn):
+    path = edited(book(S=TABLE), "xl/styles.xml", "cellStyle", "otherStyle")
+    edited(path, "xl/styles.xml", "otherStyleXfs", "cellStyleXfs")
+    assert cli("solve", path, "--alpha", 0.4, "--budget", "9mW").code == 0
+    assert not recwarn
+    with pytest.warns(UserWarning, match="no default style"):
+        assert link(path) == LINK

@@ -1,20 +1,24 @@
 import math
+import re
+import subprocess
+import sys
 from fractions import Fraction as F
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 
 from exact import InputError, Link, evaluate
 from exact.core.units import decibels
 from proofs_check.io.files.tables import parse_table
-from proofs_check.io.inputs.policies import read_policy_file
-from proofs_check.io.inputs.problems import LinkOptions
+from proofs_check.io.inputs.policies import given_policy
+from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.values import split_list
 from tests.generators import PAPER
+from tests.reading import link_policy, link_problem
 
 LINK = Link("2/5", ["0.1", "0.65", "0.25"], ["inf", "12.5", "1"])
 CLEAN = "prob,power_mW\n0.1,inf\n0.65,12.5\n0.25,1\n"
@@ -22,7 +26,7 @@ CLEAN = "prob,power_mW\n0.1,inf\n0.65,12.5\n0.25,1\n"
 
 def read(tmp_path, text, name="link.csv", **flags):
     (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
-    return LinkOptions(file=tmp_path / name, **{"alpha": "0.4"} | flags).read()
+    return link_problem(tmp_path / name, **{"alpha": "0.4"} | flags)
 
 
 @pytest.mark.parametrize(
@@ -87,13 +91,16 @@ def test_documents(tmp_path, name, text):
 
 def test_savetxt_without_a_header_is_read_with_a_note(tmp_path):
     np.savetxt(tmp_path / "x.txt", [[np.inf, 0.125], [4, 0.625], [1, 0.25]])
-    link = LinkOptions(file=tmp_path / "x.txt", alpha="0.4").read().link
+    link = read_problem(LinkOptions(file=tmp_path / "x.txt", alpha="0.4")).link
     assert link == Link("0.4", [0.125, 0.625, 0.25], [math.inf, 4, 1])
     assert "column 2 is eta" in link.notes[0]
 
 
 def test_a_stored_link_of_version_1_still_opens():
-    assert LinkOptions(file=Path(__file__).parents[2] / "stored/link-1.toml").read().link == PAPER
+    assert (
+        read_problem(LinkOptions(file=Path(__file__).parents[3] / "stored/link-1.toml")).link
+        == PAPER
+    )
 
 
 def test_flags_override_the_file_and_decimals_stay_exact(tmp_path):
@@ -164,7 +171,7 @@ def test_lists_as_typed(text):
 
 
 def flags(power, budget=None, **more):
-    return LinkOptions(alpha="0.4", eta="50%,50%", power=power, budget=budget, **more).read()
+    return read_problem(LinkOptions(alpha="0.4", eta="50%,50%", power=power, budget=budget, **more))
 
 
 @pytest.mark.parametrize(
@@ -205,7 +212,9 @@ def test_decibels():
 
 
 def test_a_rayleigh_state_meets_the_ber_at_its_lowest_gain():
-    link = LinkOptions(alpha="0.4", rayleigh=True, snr="7dB", ber="1e-4", states=8).read().link
+    link = read_problem(
+        LinkOptions(alpha="0.4", rayleigh=True, snr="7dB", ber="1e-4", states=8)
+    ).link
     assert (link.eta, link.power[0]) == ((F(1, 8),) * 8, math.inf)
     snr = 10**0.7 * np.array(link.power[1:], float) * stats.expon.ppf(np.arange(1, 8) / 8)
     assert special.erfc(np.sqrt(snr)) / 2 == pytest.approx([1e-4] * 7, rel=1e-10)
@@ -236,14 +245,14 @@ def damaged(text, edits):
     return text
 
 
-@settings(max_examples=3 * settings().max_examples)
 @given(
     st.sampled_from([CLEAN, '{"eta": [0.5, 0.5], "P": [1, 2], "Q": 3}', "eta = [1]\nP = [2]\n"]),
     EDITS,
 )
 def test_any_damage_gives_a_link_or_a_clean_refusal(tmp_path_factory, text, edits):
+    (path := tmp_path_factory.getbasetemp() / "damaged").write_text(damaged(text, edits))
     try:
-        problem = read(tmp_path_factory.getbasetemp(), damaged(text, edits), "damaged")
+        problem = read_problem(LinkOptions(file=path, alpha="0.4"))
     except InputError:
         return
     assert sum(problem.link.eta) == 1
@@ -260,7 +269,7 @@ TABLES = ["i,g1,g2,g3,f1,f2,f3\n0,1,1,0,0,0,0\n1,1,1,1,1,1,0\n", '{"g": [[1,1,1]
 
 def policy(folder, text):
     (folder / "policy").write_text(text, encoding="utf-8")
-    return read_policy_file(PAPER, folder / "policy").policy
+    return link_policy(PAPER, folder / "policy").policy
 
 
 @pytest.mark.parametrize("text", POLICIES)
@@ -273,13 +282,11 @@ def test_an_edited_probability_is_not_overruled_by_the_exact_column(tmp_path):
         policy(tmp_path, POLICIES[0].replace("0.25", "0.5"))
 
 
-@settings(max_examples=3 * settings().max_examples)
 @given(st.sampled_from(POLICIES + TABLES), EDITS)
 def test_any_damage_gives_a_policy_or_a_clean_refusal(tmp_path_factory, text, edits):
+    (path := tmp_path_factory.getbasetemp() / "damaged").write_text(damaged(text, edits))
     try:
-        run = evaluate(
-            PAPER, policy(tmp_path_factory.getbasetemp(), damaged(text, edits)), max_digits=1000
-        )
+        run = evaluate(PAPER, given_policy(PAPER, path).policy, max_digits=1000)
     except InputError:
         return
     assert sum(run.pi) == 1
@@ -392,3 +399,29 @@ def test_headers_of_matlab_and_octave(tmp_path, head):
 def test_other_layouts_are_told_how_to_save(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", "snr_dB\n" + "3.5\n" * 5000),
+        ("a.csv", "snr_dB\n" + "3.5\n" * 2000),
+        ("a.txt", "3.5\n" * 500),
+        ("a.json", f'{{"snr": {[3.5] * 5000}}}'),
+        ("a.json", f"{[3.5] * 5000}"),
+    ],
+    ids=lambda x: x[:8],
+)
+def test_a_trace_is_told_from_a_table_of_states(tmp_path, name, text):
+    with pytest.raises(InputError, match="trace of SNR values, use fit_channel"):
+        read(tmp_path, text, name)
+
+
+def test_flags_alone_load_no_reader_of_files():
+    code = (
+        "import sys; from proofs_check.io.inputs import policies, problems as p;"
+        "p.read_problem(p.LinkOptions(alpha='1/2', eta='1', power='1mW', budget='1'));"
+        "policies.given_policy(None); print(*sys.modules)"
+    )
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert not re.search(r"numpy|io\.files|policy_files|inputs\.roles", run.stdout)

@@ -20,9 +20,9 @@ from scipy.io import savemat
 
 from exact import InputError, LimitError, Link, Model
 from proofs_check.io.files.documents import read_any
-from proofs_check.io.inputs.problems import LinkOptions
-from proofs_check.io.readers import read_model
+from proofs_check.io.readers import read_link, read_model
 from proofs_check.io.result_files import read_table
+from tests.reading import link_problem
 
 LINK = Link("2/5", ["0.1", "0.65", "0.25"], ["inf", "12.3", "1"], 7)
 VALUES = {"alpha": 0.4, "eta": [0.1, 0.65, 0.25], "P": [math.inf, 12.3, 1], "Q": 7, "unit": "mW"}
@@ -31,7 +31,7 @@ SINGLES = {name: np.float32(x) if name != "unit" else x for name, x in VALUES.it
 
 
 def link(path, **flags):
-    return LinkOptions(file=path, **flags).read().link
+    return link_problem(path, **flags).link
 
 
 @pytest.mark.parametrize(
@@ -167,6 +167,13 @@ def test_a_matlab_string_is_not_passed_over(tmp_path):
         link(tmp_path / "a.mat")
 
 
+def test_a_label_with_an_emoji(tmp_path):
+    text = element(17, "ok 😀".encode("utf-16-le"))
+    label = array(4, element(5, struct.pack("<2i", 1, 5)), element(1, b"label"), text)
+    (tmp_path / "a.mat").write_bytes(mat_file() + label)
+    assert link(tmp_path / "a.mat") == LINK
+
+
 def test_version_7_3_is_named(tmp_path):
     start = b"MATLAB 7.3 MAT-file, Platform: GLNXA64".ljust(124) + b"\0\2IM"
     (tmp_path / "a.mat").write_bytes(start.ljust(512, b"\0") + b"\x89HDF\r\n\x1a\n")
@@ -216,6 +223,7 @@ def test_a_false_size_is_not_believed(tmp_path):
             link(path)
 
 
+@pytest.mark.filterwarnings("ignore:We do not support byte ordering")
 def test_any_damage_gives_a_link_or_a_clean_refusal(tmp_path):
     np.savez(npz := io.BytesIO(), **VALUES)
     whole = [mat_file(), mat_file({"s": VALUES}), mat_file(format="4"), npz.getvalue()]
@@ -225,7 +233,7 @@ def test_any_damage_gives_a_link_or_a_clean_refusal(tmp_path):
         data[chance.randrange(len(data))] = chance.choice([0, 1, 8, 14, 17, 255])
         (tmp_path / "a").write_bytes(data[: chance.choice([None, None, len(data) - 9])])
         try:
-            assert sum(link(tmp_path / "a").eta) == 1
+            assert sum(read_link(tmp_path / "a").eta) == 1
         except InputError:
             refused += 1
     assert 100 < refused < 600

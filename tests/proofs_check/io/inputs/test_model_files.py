@@ -10,7 +10,7 @@ from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from tests.generators import PAPER
 from tests.models import BURSTS, ERRORS, MARKOV_ARRIVALS
 
-STORED = Path(__file__).parents[2] / "stored"
+STORED = Path(__file__).parents[3] / "stored"
 BASE = {"arrivals": [0.5, 0.5], "channel": [0.5, 0.5], "power": [1, 2], "buffer": 3}
 
 
@@ -101,8 +101,9 @@ def test_markov_arrivals_in_a_spreadsheet(saved):
         ({"power": [[1, 3], [4, "x"]]}, "power of state 2 at rate 2"),
         ({"power": "1,3;4,12"}, "must be a number"),
         ({"power": [[1] * 300] * 300}, "the limit is 1024 states by 64 rates"),
-        ({"buffer": 10**6}, "the limit is 100000"),
-        ({"buffer": "inf"}, "finite buffer"),
+        ({"buffer": 0}, "from 1 up"),
+        ({"buffer": None}, 'write "inf"'),
+        ({"channel": "[0.9 0.1; 0.2 0.8]"}, "'channel' is a matrix written as text"),
         ({"buffer": [3, 4]}, "one value"),
         ({"max_loss": 2}, "'max_loss' must lie between 0 and 1"),
         ({"eror": [0.1, 0.2]}, "If it is error"),
@@ -152,5 +153,75 @@ def test_a_links_names_serve_for_a_model(saved):
     link = {"alpha": 0.5, "eta": [0.5, 0.5], "power": [1, 2], "buffer": 3, "error": [0.1, 0.2]}
     assert dp.read_model(saved(link | {"max_loss": 0.01})) == ERRORS
     assert read_problem(LinkOptions(file=saved(link), max_loss="0.01")).model == ERRORS
-    assert "'error'" in dp.read_link(saved(link)).notes[0]
+    assert dp.read_model(saved(link)) == ERRORS
     assert dp.read_model(saved(link | {"power": [[1, 3], [2, 6]], "error": None})).rates == 2
+
+
+LINK = {"alpha": 0.3, "eta": [0.5, 0.5], "power": [1, 4], "buffer": 3, "budget": 1}
+
+
+def test_errors_beside_a_link_make_a_model(cli, saved):
+    assert (
+        cli("solve", saved(LINK | {"error": [0.1, 0.2]}), "--json").json["status"] == "infeasible"
+    )
+    assert dp.read_model(saved(LINK | {"error": "10%"})).error == ((F(1, 10),),) * 2
+    table = saved("eta,power,error\n0.5,1,0.1\n0.5,2,0.2\n")
+    assert dp.read_model(table, alpha=0.5, buffer=3) == ERRORS
+    with pytest.raises(dp.InputError, match=r"does not give arrivals.*`alpha=`"):
+        dp.read_model(table, buffer=3)
+    with pytest.raises(dp.InputError, match="read_model"):
+        dp.read_link(table, 0.5)
+
+
+@pytest.mark.parametrize("base", [LINK, BASE])
+def test_one_rule_for_unknown_keys(saved, base):
+    for meant in ({"max_los": 0.1}, {"packet_loss": 0.1}, {"BLER": 0.1}, {"a": {"error": 0.1}}):
+        with pytest.raises(dp.InputError, match=r"call it that|stands inside"):
+            dp.read_model(saved(base | meant))
+    for other in ("ber", "path_loss", "budgets"):
+        assert repr(other) in dp.read_model(saved(base | {other: 0.1})).notes[0]
+
+
+@pytest.mark.parametrize("first", [(0, 0), (0, 1)])
+def test_a_column_for_the_rate_0_or_an_index_is_named(saved, first):
+    model = dp.read_model(saved(BASE | {"power": [[first[0], 1, 3], [first[1], 4, 12]]}))
+    assert f"first column of power {first} is read as the rate 1" in model.notes[0]
+
+
+@pytest.mark.parametrize("text", [BLOCKS, COLUMNS])
+def test_settings_in_comments_are_named(saved, text):
+    notes = dp.read_model(saved("# error = 0.1\n# buffer = 30\n" + text)).notes
+    assert "'# error = 0.1'" in notes[0] and "'# buffer = 30'" in notes[1]
+
+
+def test_keys_in_sections_and_a_list_as_text(saved):
+    radio = {"channel": [[0.9, 0.1], [0.2, 0.8]], "power": [[1, 3], [4, 12]]}
+    document = {"traffic": {"arrivals": "0.5 0.3 0.2"}, "radio": radio, "queue": {"buffer": 3}}
+    assert dp.read_model(saved(document)) == BURSTS
+
+
+def test_rounding_gets_no_note(saved):
+    model = dp.read_model(saved(BASE | {"channel": [[1 / 3] * 3] * 3, "power": [1, 2, 3]}))
+    assert (model.channel[0], model.notes) == ((F(1, 3),) * 3, ())
+
+
+def test_without_a_buffer_it_is_infinite(saved):
+    without = {name: x for name, x in BASE.items() if name != "buffer"}
+    for content in (without, BASE | {"buffer": "inf"}, BLOCKS.replace("buffer,3,,\n", "")):
+        assert dp.read_model(saved(content)).buffer == math.inf
+    with pytest.raises(dp.InputError, match="inside 'queue'"):
+        dp.read_model(saved(without | {"queue": {"buffer": 3}}))
+    with pytest.raises(dp.InputError, match="seems to give buffer"):
+        dp.read_model(saved(BLOCKS.replace("buffer,3,,", "# buffer = 3")))
+
+
+@pytest.mark.parametrize(
+    "content", [{"arrivals": [0.5, 0.3, 0.2]}, "arrivals,0.5,0.3,0.2", "arrivals\n0.5\n0.3\n0.2"]
+)
+def test_a_rayleigh_channel_beside_batch_arrivals(saved, content):
+    flags = {"snr": 10, "ber": "1e-3", "states": 4}
+    link = dp.rayleigh(alpha=0.5, **flags)
+    model = dp.read_model(saved(content), rayleigh=True, buffer=9, **flags)
+    assert (model, model.unit) == (dp.Model(BURSTS.arrivals, link.eta, link.power, 9), "mW")
+    with pytest.raises(dp.InputError, match="`rayleigh=` cannot go with the key channel"):
+        dp.read_model(saved(BASE), rayleigh=True, **flags)

@@ -12,7 +12,7 @@ import pytest
 from exact import InputError, LimitError
 from exact.core.files import read_text
 from proofs_check.io.files.documents import read_any
-from proofs_check.io.inputs.problems import LinkOptions
+from tests.reading import link_problem
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def file(tmp_path):
 
 
 def link(path, **flags):
-    return LinkOptions(file=path, alpha="1/2", **flags).read().link
+    return link_problem(path, alpha="1/2", **flags).link
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,7 @@ def link(path, **flags):
         ("prob,power,\n0.5,1,7\n0.5,2,\n", "'column 3'"),
         ("# K = 2\nprob,power\n0.5,1\n0.5,2\n", "'# K = 2'"),
         ('{"eta": [1], "P": [1], "queue": {"size": 2}}', "'size of queue'"),
-        ('{"states": [{"eta": 1, "P": 1, "error": 0.1}]}', "'error'"),
+        ('{"states": [{"eta": 1, "P": 1, "snr": 0.1}]}', "'snr'"),
         ('{"link": {"eta": [1], "P": [1]}, "kind": "test", "buffer": 2}', "'the outer buffer'"),
         ("".join(f"x{i} = 1\n" for i in range(50)) + "eta = [1]\nP = [1]\nq_cap = 2", "'q_cap'"),
     ],

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from exact import InputError, Link, Policy
-from proofs_check.io.inputs.policies import read_policy_file
+from exact import InputError, Link, Model, Policy, evaluate
+from proofs_check.io.inputs.policies import given_policy
+from tests.models import BURSTS, MARKOV_ARRIVALS
+from tests.reading import link_policy
 
 LINK = Link("1/2", ["0.2", "0.5", "0.3"], [1, 2, 10], 100, unit="mW")
 MEANT = ((0, 1, 4), (2, F(1, 4)))
@@ -21,7 +23,7 @@ def read(tmp_path):
     def reading(content, link=LINK):
         text = content if isinstance(content, str) else json.dumps(content)
         (tmp_path / "policy").write_text(text.replace("|", "\n"), encoding="utf-8")
-        return read_policy_file(link, tmp_path / "policy")
+        return link_policy(link, tmp_path / "policy")
 
     return reading
 
@@ -145,9 +147,73 @@ def test_policies_from_matlab_and_numpy(tmp_path):
     np.save(tmp_path / "c.npy", [0, 1, 4])
     np.savez(tmp_path / "d.npz", g=G, f=np.array(H, float))
     np.savez(tmp_path / "e.npz", g=G[:1], f=G[:1])
-    assert [read_policy_file(LINK, path).policy for path in sorted(tmp_path.iterdir())] == [
+    assert [link_policy(LINK, path).policy for path in sorted(tmp_path.iterdir())] == [
         MEANT,
         *[((0, 1, 4), None)] * 2,
         Policy(G, H),
         Policy(G[:1], G[:1]),
     ]
+
+
+def test_a_policy_of_rates_serves_for_a_link(read):
+    runs = "state,from,to,rate|1,0,0,0|1,1,inf,1|2,0,1,0|2,2,inf,1|3,0,4,0|3,5,inf,1"
+    expected = evaluate(LINK, [0, 1, 4])
+    for content in (runs, {"rates": [[0, 1], [0, 0, 1], [0, 0, 0, 0, 0, 1]]}):
+        for link in (LINK, LINK.with_buffer("inf")):
+            policy, notes = read(content, link)
+            assert (evaluate(link, policy).delay, notes) == (expected.delay, ())
+
+
+def test_a_randomized_threshold_serves_for_an_infinite_buffer(read):
+    content = {"thresholds": [0, 1, 4], "randomized": {"state": 2, "probability": 0.25}}
+    assert read(content, LINK.with_buffer("inf")) == (MEANT, ())
+
+
+def test_tables_that_would_lose_a_packet_are_refused_for_a_model(tmp_path):
+    (tmp_path / "p.json").write_text('{"g": [[1], [0]], "f": [[0], [1]]}')
+    with pytest.raises(InputError, match="too little room in the buffer"):
+        given_policy(Model([0.5, 0.5], [1], [1], 1), tmp_path / "p.json")
+
+
+def saved_ways(folder, name, array):
+    """The array in each format, alone under this name."""
+    np.savez(folder / "a.npz", **{name: array})
+    savemat(folder / "a.mat", {name: array})
+    (folder / "a.json").write_text(json.dumps({name: np.array(array).tolist()}))
+    return list(folder.iterdir())
+
+
+def test_a_lone_table_of_thresholds_keeps_its_name(tmp_path):
+    for path in saved_ways(tmp_path, "thresholds", [[0, 2], [2, 4]]):
+        assert given_policy(BURSTS, path).policy.thresholds == ((0, 2), (2, 4))
+
+
+@pytest.mark.parametrize("name", ["policy", "pi"])
+@pytest.mark.parametrize(
+    ("model", "rates"),
+    [
+        (BURSTS, [[0, 1, 1, 2, 2, 2], [0, 0, 0, 1, 1, 2]]),
+        (MARKOV_ARRIVALS, [[[0, 1, 1], [0, 0, 1]], [[0, 0, 1], [0, 0, 1]]]),
+        (Model([0.5, 0.5], [1], [1, 3], 4), [[0, 0, 1, 2]]),
+    ],
+)
+def test_a_learners_array_of_probabilities(tmp_path, model, rates, name):
+    array = np.eye(model.rates + 1, dtype="float32")[rates]
+    array[..., -1, 1, :2] = 0.75, 0.25
+    np.save(tmp_path / "b.npy", array)
+    (tmp_path / "b.json").write_text(json.dumps(array.tolist()))
+    first = rates[0][0] if model.markov_arrivals else rates[0]
+    for path in saved_ways(tmp_path, name, array):
+        policy = given_policy(model, path).policy
+        assert policy.sends(1, model.states) == {0: F(3, 4), 1: F(1, 4)}
+        assert policy.sends(len(first) - 1, 1) == {first[-1]: 1}
+
+
+@pytest.mark.parametrize(
+    ("shape", "message"),
+    [((2, 2), "2 by 2, but one of probabilities goes by state"), ((6, 2, 3), "has 6 rows")],
+)
+def test_an_array_in_another_layout_is_refused(tmp_path, shape, message):
+    np.save(tmp_path / "a.npy", np.zeros(shape))
+    with pytest.raises(InputError, match=message):
+        given_policy(BURSTS, tmp_path / "a.npy")

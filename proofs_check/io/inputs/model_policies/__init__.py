@@ -1,1 +1,0 @@
-"""A user's policy for a model, from options or from a file. See docs/models.md."""

@@ -1,0 +1,223 @@
+"""Which entry of a file plays each role. Every other entry is named in a note, or refused."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
+from typing import Any, NoReturn
+
+from exact.core.errors import InputError
+from exact.core.numbers import quoted, rational
+from exact.link.link import MAX_STATES
+from proofs_check.io.files.documents import read_any
+from proofs_check.io.files.room import RowLimit
+from proofs_check.io.files.tables import Table, is_index, key, listing, unread_notes
+from proofs_check.io.inputs import ambiguities
+from proofs_check.io.inputs.entries import Entry
+from proofs_check.io.inputs.layouts import column_entry, entries_in
+from proofs_check.io.inputs.names import resembled, role_and_unit
+from proofs_check.io.values import is_matrix, leaves, plain
+
+_TRACE = "To make states from a trace of SNR values, use fit_channel in Python."
+_STATES = RowLimit(MAX_STATES, "states", 4, _TRACE)  # a model lists several matrices
+_KEYS = "arrivals, channel, power, buffer, error, budget, max_loss and unit"
+_GAIN = re.compile(r"(channel)?gains?(lo|hi|min|max)?(db)?")
+_WEIGHTY = re.compile(r"(?i)buf|queue|\bq|cap|limit|max|budget|loss|err|unit|db|arriv")
+_COUNTERS = {"state": (0, 1), "batch": (0,), "batchsize": (0,), "rate": (1,)}
+"""Labels that a model's file may repeat, each with the numbers from which it may count."""
+
+
+def read_content(file: Path) -> Table | dict[str, Any]:
+    return read_any(file, _STATES)
+
+
+class SystemFile:
+    """The file of a link or a model, beside the roles for which there are flags."""
+
+    def __init__(self, content: Table | dict[str, Any], source: str, flags: Collection[str]):
+        self.source, self.table = source, content if isinstance(content, Table) else None
+        self.entries, self.notes = entries_in(content, source)
+        self.roles = {*flags, *(x.role for x in self.entries if not _is_blank(x))}
+        self.is_model = "error" in self.roles or any(
+            (x.role in ("eta", "power") and x.role not in flags and is_matrix(x.value))
+            or (x.name == "format" and str(x.value).startswith("delaypower-model"))
+            for x in self.entries
+        )
+        general = {"arrivals", "channel"}
+        if {"alpha", "eta"} <= self.roles and not self.is_model:  # then they mean something else
+            self.entries = [x._replace(role=None) if x.role in general else x for x in self.entries]
+        elif self.roles & general:
+            self.is_model = True
+
+    def completing(
+        self, flags: Mapping[str, Entry], columns: Mapping[str, object], with_budget: bool
+    ) -> dict[str, Entry]:
+        """The `flags`, the `columns` that the user chose, and the file's other entries."""
+        found = {role: self._chosen(role, str(name)) for role, name in columns.items()} | {**flags}
+        taken = {found[role].name for role in columns if found[role].source}
+        free = [x for x in self.entries if x.name not in taken and not _is_blank(x)]
+        for role in dict.fromkeys(x.role for x in free if x.role and x.role not in found):
+            if with_budget or role != "budget":
+                found[role] = self._only(role, [x for x in free if x.role == role])
+        unread = [x for x in free if not x.role and not self._is_idle(x)]
+        for entry in unread:
+            self._refuse_if_meant(entry)
+        self._refuse_labelled_sheet()
+        if self.table and not self.is_model:
+            found = self._without_header(self.table, found, unread)
+        self._require_each_once(found, unread)
+        wanted = ["buffer"] if self.is_model else ["buffer", "budget"][: 1 + with_budget]
+        for role in wanted:
+            if self.table and role not in found:
+                ambiguities.refuse_stray_value(self.table, role)
+        # A long list is cut short, so the names that most likely matter come first.
+        names = sorted((x.name for x in unread), key=lambda name: not _WEIGHTY.search(name))
+        self.notes += unread_notes(self.source, names, "the model" if self.is_model else "the link")
+        return found
+
+    def unit_notes(self, powers: Entry, unit: str | None) -> list[str]:
+        ambiguities.refuse_unread_decibels(powers, self.table.remarks if self.table else "", unit)
+        return ambiguities.unknown_unit_notes(powers, unit)
+
+    def _chosen(self, role: str, name: str) -> Entry:
+        if self.table:
+            return column_entry(self.table, self.table.named(name))._replace(role=role)
+        keys = Table(self.source, tuple(x.name for x in self.entries), (), True, ())
+        return self.entries[keys.named(name)]._replace(role=role)
+
+    def _only(self, role: str, entries: list[Entry]) -> Entry:
+        if entries[1:] and (role != "buffer" or len({str(x.value) for x in entries}) > 1):
+            way = f"Choose with `{role}_column=`." if role in ("eta", "power") else "Keep one."
+            both = " and ".join(quoted(x.name) for x in entries[:5])
+            raise InputError(f"{self.source} has more than one possible {role}: {both}. {way}")
+        return entries[0]
+
+    def _is_idle(self, entry: Entry) -> bool:
+        """Whether it could not change an answer. A state's power already allows for its gain."""
+        if entry.name == "format" or (self.is_model and _is_counter(entry)):
+            return True
+        if not self.table or len(cells := leaves(entry.value)) != len(self.table.rows):
+            return False
+        name = re.sub(r"^column \d+$", "", entry.name)
+        return bool(_GAIN.fullmatch(key(name))) or (self.table.has_header and is_index(name, cells))
+
+    def _refuse_if_meant(self, entry: Entry) -> None:
+        """Without a key that is misspelt or misplaced, the answer would be another system's."""
+        inner, _, section = entry.name.partition(" of ")
+        role = role_and_unit(inner)[0] if section and not self.table else None
+        is_weighty = role in ("error", "max_loss") or key(inner) == "buffer"
+        if role and is_weighty and role not in self.roles:
+            raise InputError(
+                f"{self.source}: {quoted(inner)} stands inside {quoted(section)}, where it is not "
+                "read. Move it to the top level, or remove it."
+            )
+        if meant := not role and resembled(entry.name):
+            raise InputError(
+                f"{self.source}: {quoted(entry.name)} is not a known key. If it is {meant}, call "
+                f"it that; if not, rename or remove it. A model's keys are {_KEYS}."
+            )
+
+    def _refuse_labelled_sheet(self) -> None:
+        title = self.table.source.removeprefix(f"{self.source}#") if self.table else ""
+        role = role_and_unit(title)[0]
+        is_needed = role == "error" or (self.is_model and role in ("arrivals", "power"))
+        if is_needed and role not in self.roles:
+            raise InputError(
+                f"{self.source}: the sheet {quoted(title)} has labels. If its title names a "
+                "matrix, a sheet must hold only the numbers."
+            )
+
+    def _without_header(
+        self, table: Table, found: dict[str, Entry], unread: list[Entry]
+    ) -> dict[str, Entry]:
+        """Of two columns without a header, the one that sums to 1 is η."""
+        if len(table.rows) > MAX_STATES:
+            _STATES.refuse(self.source)
+        if not table.has_header and len(table.names) == 2:
+            sums_to_one = [_sums_to_about_one(table.column(i)) for i in (0, 1)]
+            for role in [x for x in ("eta", "power") if x not in found and sum(sums_to_one) == 1]:
+                column = sums_to_one.index(role == "eta")
+                self.notes.append(f"{table.source} has no header: column {column + 1} is {role}.")
+                found[role] = column_entry(table, column)._replace(role=role)
+                unread[:] = [x for x in unread if x.name != found[role].name]
+        return found
+
+    def _require_each_once(self, found: Mapping[str, Entry], unread: list[Entry]) -> None:
+        for role, general in (("eta", "channel"), ("power", ""), ("alpha", "arrivals")):
+            if role not in found and general not in found:
+                self._refuse_missing(role, general or role, unread)
+            if role in found and general in found:
+                raise InputError(
+                    f"{self.source} has more than one possible {general}: it gives both "
+                    f"{quoted(found[role].name)} and {general}. Keep one."
+                    if found[role].source
+                    else f"{found[role].place} cannot go with the key {general} in {self.source}. "
+                    "Leave it out, or change the file."
+                )
+
+    def _refuse_missing(self, role: str, general: str, unread: list[Entry]) -> NoReturn:
+        lists = [x.name for x in unread if isinstance(x.value, list)]
+        table, choose = self.table, f"with `{role}_column=`"
+        if table and role == "alpha":
+            ambiguities.refuse_stray_value(table, "alpha")
+        if self.is_model and ("arrivals" in self.roles or not lists):
+            cause = f"does not give {general}. A model's keys are {_KEYS}"
+            cause += ". For batches of 0 or 1, give `alpha=`" if role == "alpha" else ""
+        elif role == "alpha" or not (table or lists):
+            cause = f"does not give {role}: add it there, or give `{role}=`"
+        elif len(lists) == 1 and not self.roles & {"eta", "power"}:
+            cause = f"has one list, but each state needs a probability and a power. {_TRACE[:-1]}"
+        elif not table:
+            cause = (
+                f"does not give {role} under a known name. Give `{role}=`, or choose among "
+                f"{listing(lists)} {choose}"
+            )
+        elif _runs_along_rows(table):
+            cause = (
+                "seems to have a column per state, as a row sums to 1. Transpose it to a row per "
+                "state: in MATLAB, writematrix([eta(:) P(:)])"
+            )
+        else:
+            columns = table.describe(range(len(table.names)))
+            cause = (
+                f"has no column that is known as {role}. Its columns are {columns}: choose {choose}"
+            )
+        raise InputError(f"{self.source} {cause}.")
+
+
+def _is_blank(entry: Entry) -> bool:
+    """A buffer or a power that is left blank is refused when it is read."""
+    if entry.role == "buffer" or (entry.role in ("eta", "power") and entry.value):
+        return False
+    return all(x is None or x == "" for x in leaves(entry.value))
+
+
+def _is_counter(entry: Entry) -> bool:
+    """Positions say which state, batch or rate is meant, so labels must not say otherwise."""
+    noun = key(entry.name).removesuffix("s").replace("batche", "batch")
+    if noun not in _COUNTERS or not isinstance(entry.value, list):
+        return False
+    labels = [str(x).removesuffix(".0") for x in leaves(entry.value)]
+    if not all(label.replace(".", "").isdigit() for label in labels):
+        return False
+    if not any(labels == [str(i + x) for x in range(len(labels))] for i in _COUNTERS[noun]):
+        first = _COUNTERS[noun][-1]
+        raise InputError(
+            f"{entry.source}: {quoted(entry.name)} must count {first}, {first + 1}, … in order. "
+            "For one that is left out, write the probability 0 or the power inf."
+        )
+    return True
+
+
+def _sums_to_about_one(cells: Iterable[str]) -> bool:
+    try:
+        return abs(sum(round(10**6 * rational(plain(x))) for x in cells) - 10**6) < 10**4
+    except InputError:
+        return False
+
+
+def _runs_along_rows(table: Table) -> bool:
+    if len(table.rows) > 10 or len(table.names) > MAX_STATES + 1:
+        return False
+    rows = (row.cells[row.cells[0][:1].isalpha() :] for row in table.rows)  # less any label
+    columns = map(table.column, range(len(table.names)))
+    return not any(map(_sums_to_about_one, columns)) and any(map(_sums_to_about_one, rows))
