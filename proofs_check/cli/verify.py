@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     help="Show these claims in full: eq22, lemma1, theorem2, remark.",
 )
 @switch("--all every_claim", "List every claim with its verdict.")
-@switch("--obligations", "Show claims in full, with every step of their proofs.")
+@switch("--obligations", "Show claims in full, with their symbols and every step of their proofs.")
 @path("--erratum", "Write a short letter to the authors.", "FILE.tex")
 @path("--html", "Write the report as a web page.")
 @LATEX

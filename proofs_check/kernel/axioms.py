@@ -18,8 +18,8 @@ _step = every(n, when(n > a, holds(n - 1)), holds(n))  # up to a, it is proved o
 _sum, _shorter_sum = total(u(k), (k, a, n)), total(u(k), (k, a, n - 1))
 _product, _shorter_product = product(u(k), (k, a, n)), product(u(k), (k, a, n - 1))
 _log = Term("log", b, x)
-_rising = when(b > 1, Term("iff", _log <= n, x <= b**n))
-_falling = when(b < 1, Term("iff", _log <= n, b**n <= x))
+_rising = when(b > 1, Term("iff", _log <= n, x <= b**n) & Term("iff", _log < n, x < b**n))
+_falling = when(b < 1, Term("iff", _log <= n, b**n <= x) & Term("iff", _log < n, b**n < x))
 
 THEOREMS = {
     INDUCTION: every(holds, a, _step, every(n, holds(n))),

@@ -12,8 +12,7 @@ from proofs_check.ledger.evaluation import UNDEFINED, Indices
 from proofs_check.ledger.glossary import Glossary
 from proofs_check.ledger.judge import Examination, Failure, Judge, Judgement, conclusions
 from proofs_check.ledger.printing import formula, text
-from proofs_check.ledger.results import (
-    ClaimResult,
+from proofs_check.ledger.records import (
     Evidence,
     Obligation,
     Outcome,
@@ -22,6 +21,7 @@ from proofs_check.ledger.results import (
     Verdict,
     Witness,
 )
+from proofs_check.ledger.results import ClaimResult
 from proofs_check.theory.lemmas import proved_lemmas
 
 _SHORT = 120  # characters of a formula or a number in a sentence
@@ -49,6 +49,7 @@ def account(claim_id: str, judged: Judgement, judge: Judge, glossary: Glossary) 
         _scope(judged),
         printed=glossary.formulas(shown),
         checked=glossary.formulas(checked),
+        finding=claim.slip,
         note=claim.note,
         in_paper=claim.in_paper,
         instances=found.instances,
@@ -75,7 +76,7 @@ def _scope(judged: Judgement) -> str:
     if judged.verdict is Verdict.REFUTED:
         return "An exact counterexample, found on this run."
     if judged.verdict is Verdict.UNDECIDED:
-        opening = "False as stated. Under the hypothesis: " * (found is not judged.as_printed)
+        opening = "" if found is judged.as_printed else "False as stated. Under the hypothesis: "
         return opening + found.doubts[0]
     tested = f"tested on {found.instances} exact instances"
     return {
@@ -91,21 +92,24 @@ def _with_fault(
 ) -> ClaimResult:
     claim, second, quantity = judged.claim, None, None
     if claim.second_fault and (again := judge.examine(claim.second_fault[1:]).failure):
-        second = witness(again)
-        second = replace(second, summary=f"{claim.second_fault[0]}, {second.summary}")
+        second = _told(witness(again), f"{claim.second_fault[0]}, ", claim.witnessed)
     if claim.faulty_quantity and (itself := judge.examine((claim.faulty_quantity,)).failure):
         is_same_case = itself.instance.description == failure.instance.description
         quantity = witness(itself) if is_same_case else None
     return replace(
         result,
-        counterexample=witness(failure),
+        counterexample=_told(witness(failure), "", claim.witnessed),
         second_counterexample=second,
         faulty_quantity=quantity,
         hypothesis=claim.hypothesis if claim.conditional else None,
         fault=claim.fault,
-        finding=claim.finding,
+        finding=" ".join(filter(None, (claim.finding, claim.slip))) or None,
         charitable_reading=claim.charitable_reading,
     )
+
+
+def _told(found: Witness, before: str, after: str) -> Witness:
+    return replace(found, summary=f"{before}{found.summary} {after}".rstrip())
 
 
 def witness(failure: Failure) -> Witness:

@@ -9,7 +9,7 @@ from enum import StrEnum
 
 class Kind(StrEnum):
     FORMULA = "wrong-formula"
-    HYPOTHESIS = "unstated-hypothesis"
+    HYPOTHESIS = "unstated-hypothesis"  # something to add
     WORDING = "slip-of-wording"
 
 
@@ -21,6 +21,17 @@ class Finding:
     consequences: tuple[str, ...] = ()  # the ids of claims that fail for the same reason
 
 
+# Where the paper makes each claim that has no number.
+PLACES = {
+    "threshold-optimal": "Abstract",
+    "infinite-buffer": "Section II-A",
+    "never-full": "After (12)",
+    "y-probability": "After (14)",
+    **dict.fromkeys(("full-budget", "y-zero", "budget"), "Before Theorem 2"),
+    "remark": "After Theorem 5",
+    **dict.fromkeys(("convex", "arrival-rate"), "Fig. 5"),
+}
+
 _OF_PHI = ("eq23", "eq24", "eq25", "eq26", "theorem4")
 
 CAUSES = (
@@ -28,34 +39,25 @@ CAUSES = (
     Finding(Kind.FORMULA, "eq22", "φ2 has a stray power of χ, and a wrong sum at a tie.", _OF_PHI),
     Finding(Kind.FORMULA, "eq27", "y can come out negative where thresholds tie."),
     Finding(
-        Kind.FORMULA, "eq31", "The threshold is one too high at each breakpoint.", ("corollary6",)
-    ),
-    Finding(
         Kind.HYPOTHESIS,
         "eq5",
-        "The link serves before it drops; (1) does the opposite.",
+        "Add the term of μ_Q that (1) implies.",
         ("eq6", "eq7", "eq8"),
     ),
+    Finding(Kind.HYPOTHESIS, "budget", "Add that the budget must be feasible."),
+    Finding(Kind.WORDING, "never-full", "Add that each μ_i is positive.", ("eq8",)),
+    Finding(Kind.WORDING, "eq13", "List “no overflow”, which the text assumes."),
+    Finding(Kind.WORDING, "y-probability", "The probability is α·y, and not y."),
+    Finding(Kind.WORDING, "y-zero", "For “all i” read “all i ≥ 1”."),
+    Finding(Kind.WORDING, "theorem2", "For “the” optimum read “some” optimum."),
+    Finding(Kind.WORDING, "eq19", "Add the missing i in the last line."),
     Finding(
-        Kind.HYPOTHESIS,
-        "never-full",
-        "The queue can always shrink: each μ_i is positive.",
-        ("eq8",),
+        Kind.WORDING,
+        "theorem5",
+        "Add “at queue lengths that occur”.",
+        ("eq28", "corollary6", "eq30"),
     ),
-    Finding(
-        Kind.HYPOTHESIS,
-        "eq15",
-        "No packet is lost: the text says so, but (13) does not.",
-        ("lemma1", "eq16", "eq17"),
-    ),
-    Finding(Kind.HYPOTHESIS, "budget", "The budget is high enough for some policy to keep it."),
-    Finding(Kind.HYPOTHESIS, "theorem2", "Where optima tie, it speaks of one and not of all."),
-    Finding(
-        Kind.HYPOTHESIS, "theorem5", "It speaks only of queue lengths that occur.", ("eq28", "eq30")
-    ),
-    Finding(
-        Kind.WORDING, "y-probability", "y is called a probability, but α·y is the probability."
-    ),
-    Finding(Kind.WORDING, "y-zero", "“For all i” should be “for all i ≥ 1”."),
-    Finding(Kind.WORDING, "remark", "“Reaches” is right for g, but should be “exceeds” for f."),
+    Finding(Kind.WORDING, "remark", "In a slot with no arrival, for “reaches” read “exceeds”."),
+    Finding(Kind.WORDING, "eq30", "Define x*."),
+    Finding(Kind.WORDING, "eq31", "It is right, but needs ≤ for < in the text on Fig. 4."),
 )

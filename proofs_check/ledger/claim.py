@@ -7,7 +7,7 @@ from typing import Any
 
 from proofs_check.kernel.terms import Term, require
 from proofs_check.ledger.evaluation import Values
-from proofs_check.ledger.results import Evidence, Obligation
+from proofs_check.ledger.records import Evidence, Obligation
 from proofs_check.theory.tactics import Fact
 
 
@@ -75,6 +75,7 @@ class Claim:
     note: str | None = None
     in_paper: bool = True  # False for a statement of this project's own
     proof_gives: Evidence = Evidence.PROVED
+    slip: str | None = None  # of wording, which no instance can show; the rest is as it was meant
     # The rest is reported only if a counterexample is found.
     hypothesis: str | None = None
     conditional: tuple[Reading, ...] = ()  # the readings under that hypothesis
@@ -82,6 +83,7 @@ class Claim:
     fault: str | None = None
     finding: str | None = None
     charitable_reading: str | None = None
+    witnessed: str = ""  # which other corrections the counterexamples assume
     second_fault: tuple[str, Reading] | None = None  # what the reading mends, and it fails still
     faulty_quantity: Reading | None = None  # the misprinted formula, set against its true value
 

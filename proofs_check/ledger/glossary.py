@@ -8,7 +8,7 @@ from typing import NamedTuple
 from proofs_check.kernel.terms import Term, same, substitute
 from proofs_check.ledger import symbols as names
 from proofs_check.ledger.printing import formula, formulas
-from proofs_check.ledger.results import Formula, Symbol
+from proofs_check.ledger.records import Formula, Symbol
 
 
 class Phrase(NamedTuple):

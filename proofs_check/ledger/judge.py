@@ -10,7 +10,7 @@ from proofs_check.kernel.terms import RuleError, Term, require, same
 from proofs_check.ledger.claim import Claim, Instance, Reading
 from proofs_check.ledger.evaluation import Indices, is_conclusive
 from proofs_check.ledger.printing import text
-from proofs_check.ledger.results import Evidence, Obligation, Outcome, Verdict
+from proofs_check.ledger.records import Evidence, Obligation, Outcome, Verdict
 from proofs_check.theory.conversion import defined, defines
 from proofs_check.theory.tactics import have
 

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from proofs_check.kernel.language import conjuncts, prefix, unapplied
 from proofs_check.kernel.terms import BOOL, INT, RELATIONS, Term, as_term
 from proofs_check.ledger import symbols
-from proofs_check.ledger.results import Formula
+from proofs_check.ledger.records import Formula
 
 # For a statement that has a name: the thing that it is about, and the words that follow.
 Abbreviate = Callable[[Term], tuple[list[Term], str] | None]

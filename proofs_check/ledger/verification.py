@@ -36,6 +36,10 @@ def verify(
 
     With `coq`, Coq must also prove each claim that it covers, and `progress` is called again with
     those ids. `coq_folder` does the same, and keeps Coq's files in that new or empty folder.
+
+    >>> import delaypower as dp
+    >>> dp.verify(["eq4"])["eq4"]
+    ClaimResult('eq4', 'λ, the chance that the queue grows', verdict='holds', evidence='proved')
     """
     wanted = select(ids or ())
     _check_range("instances", instances, 0, MAX_INSTANCES)

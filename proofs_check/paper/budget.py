@@ -38,7 +38,8 @@ def convex() -> Claim:
     return Claim(
         title="The least delay is convex in the budget, and never rises with it",
         idea="The constraints are linear, so a mixture of two points is a point with the mixed "
-        "delay and power. The optimum is no worse than that mixture.",
+        "delay and power. The optimum, which is the unmarked point, is no worse than a mixture of "
+        "any A and B. With σ = 1 that says that the delay never rises.",
         readings=(
             Reading(
                 statements=(when(mixed_power <= p_max, delay <= mixed_delay),),
@@ -47,9 +48,7 @@ def convex() -> Claim:
                 given=given,
             ),
         ),
-        note="A and B are any two points of (17), optima say, and the unmarked point is optimal "
-        "at p_max. With σ = 1 it says that the delay never rises. The paper reads the fall off a "
-        "figure; convexity is our addition.",
+        note="The paper reads the fall off a figure; convexity is our addition.",
     )
 
 
@@ -80,9 +79,9 @@ def budget() -> Claim:
         printed=(SPENT & SHORT,),
         readings=(reading,),
         conditional=(replace(reading, statements=(spent,), prove=prove, hypotheses=(enough,)),),
-        hypothesis="The budget is at least the floor: the least power of any point of (17).",
+        hypothesis="Add that the budget is feasible, so no less than the least power of (17).",
         fault="gap",
         finding="The paper never mentions infeasible budgets. Every packet must be sent, so there "
         "is a floor.",
-        note="The paper takes this for granted. A is a point of least power.",
+        witnessed="A is a point of least power.",
     )

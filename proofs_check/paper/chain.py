@@ -1,9 +1,18 @@
 """(1)–(8): the slot dynamics and the Markov chain."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
-from proofs_check.kernel.language import between, eq, every, function, product, split, total
+from proofs_check.kernel.language import (
+    between,
+    either,
+    eq,
+    every,
+    function,
+    prefix,
+    product,
+    split,
+    total,
+)
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term, substitute
 from proofs_check.ledger.claim import Claim, Proof, Reading, samples
@@ -16,6 +25,7 @@ from proofs_check.theory.notation import (
     LEVELS,
     STATES,
     Q,
+    alpha,
     f,
     g,
     gamma,
@@ -27,12 +37,13 @@ from proofs_check.theory.notation import (
     m,
     mu,
     n,
+    over_states,
     pi,
     read,
     read_all,
 )
 from proofs_check.theory.sums import times, unfold
-from proofs_check.theory.tactics import at, both, have
+from proofs_check.theory.tactics import at, both, definition, have
 from symbolic import Order
 from symbolic.paper import dynamics, notation, printed
 
@@ -42,16 +53,16 @@ NORMALISED = eq(total(pi(i), ALL_LEVELS), 1)
 STATIONARY = every(j, between(0, j, Q), eq(pi(j), total(pi(i) * gamma(i, j), ALL_LEVELS)))
 _DRAINS = every(i, between(1, i, Q), mu(i) > 0)
 
-SERVE_FIRST = "The link serves before it drops: (1) reads q[t] = min{q[t−1] + a[t] − v[t], Q}."
 _AT_Q = (
     "At i = Q, (1) drops an arrival before it serves, so a slot with an arrival and a transmission "
-    "also shortens the queue. The printed μ_Q lacks that term, α·Σ η_m·g_{Q,m}."
+    "also shortens the queue. The printed μ_Q leaves out those slots."
 )
-_UNREACHED = "Nothing changes if the queue never fills, which is the case that the paper studies."
+_AMENDED = "Add α·Σ η_m·g_{Q,m} to μ_Q."
+_UNREACHED = "Nothing changes if the queue never fills, as the text after (12) assumes."
 _OUTCOMES = "A slot has four outcomes: an arrival or none, and a transmission or none. "
 
 
-def transitions(order: Order) -> Term:
+def transitions(order: Order = Order.DROP_FIRST) -> Term:
     return every(i, j, LEVELS, between(0, j, Q), eq(gamma(i, j), read(dynamics.transition(order))))
 
 
@@ -61,18 +72,24 @@ def rates() -> tuple[Term, Term]:
     return up, down
 
 
+def amended_rates() -> tuple[Term, Term]:
+    """The same, with the μ_Q that follows from (1)."""
+    up, down = rates()
+    full = (1 - alpha) * over_states(f(Q, m)) + alpha * over_states(g(Q, m))
+    return up, definition(mu, either(eq(i, Q), full, prefix(down)[1].args[1]), i)
+
+
 def chain_reading(
-    order: Order, statements: tuple[Term, ...], prove: Proof | None, *more: Term
+    statements: tuple[Term, ...], prove: Proof | None, *more: Term, order: Order = Order.DROP_FIRST
 ) -> Reading:
-    """Any policy, and any stationary distribution of its chain."""
-    kind = order.name.lower()
+    """Any policy, and any stationary distribution of its chain; by default under (1) as printed."""
     return Reading(
         statements=statements,
         prove=prove,
-        on=samples(kind),
+        on=samples(order.name.lower()),
         given=(*ANY_LINK, POLICY, transitions(order), NONNEGATIVE, NORMALISED, STATIONARY, *more),
-        definitions=rates(),
-        cross_check=identities_on(f"solved_{kind}"),
+        definitions=amended_rates(),
+        cross_check=identities_on("solved_chains") if order is Order.DROP_FIRST else None,
     )
 
 
@@ -94,7 +111,8 @@ def eq1() -> Claim:
         "The queue update",
         (read(printed.EQ1),),
         (every(i, j, k, LEVELS, between(0, j, 1), between(0, k, 1), substitute(same, names)),),
-        "It drops an arrival at a full buffer before it serves. (5) and LP (17) serve first.",
+        "A full buffer drops an arrival before it serves. Our solvers serve first, so with no "
+        "overflow their buffer Q is a buffer of Q + 1 here.",
     )
 
 
@@ -126,31 +144,31 @@ def _up() -> Term:
 
 
 def _down() -> Term:
-    return substitute(read(printed.EQ5, i), {mu: function(i, gamma(i, i - 1))})
+    return every(i, between(1, i, Q), eq(gamma(i, i - 1), mu(i)))
 
 
 @lemma("λ_i is the chance that the queue grows", "eq4")
-def grows(order: Order) -> Theorem:
-    return have("Add up the slots that lengthen the queue", _up(), at(transitions(order), j=i + 1))
+def grows() -> Theorem:
+    return have("Add up the slots that lengthen the queue", _up(), at(transitions(), j=i + 1))
 
 
 @lemma("μ_i is the chance that the queue shrinks", "eq5")
-def _shrinks() -> Theorem:
-    entry = at(transitions(Order.SERVE_FIRST), j=i - 1)
-    return have("Add up the slots that shorten the queue", _down(), entry)
+def shrinks() -> Theorem:
+    known = at(transitions(), j=i - 1), amended_rates()[1]
+    return have("Add up the slots that shorten the queue", _down(), *known)
 
 
 @lemma("The queue moves by at most one")
-def _rows(order: Order) -> Theorem:
+def _rows() -> Theorem:
     around = indicator(i > 0) * gamma(i, i - 1) + gamma(i, i) + indicator(i < Q) * gamma(i, i + 1)
-    entries = (at(transitions(order), j=i + step) for step in (-1, 0, 1))
+    entries = (at(transitions(), j=i + step) for step in (-1, 0, 1))
     return have(
         "Three entries make up a row", every(i, LEVELS, eq(around, 1)), *entries, TOTAL, SIZES
     )
 
 
 @lemma("The flows across each cut are equal", "eq7")
-def equal_flows(order: Order) -> Theorem:
+def equal_flows() -> Theorem:
     def flow(start: Term) -> Term:
         return indicator(between(0, start, k)) * pi(start) * gamma(start, j)
 
@@ -160,7 +178,7 @@ def equal_flows(order: Order) -> Theorem:
         "Only neighbours flow into a level",
         every(j, k, between(0, j, Q), k <= Q, eq(inflow, flow(j - 1) + flow(j) + flow(j + 1))),
         (k, 0),
-        times(at(have("The queue never jumps", far, transitions(order)), i=k), pi(k)),
+        times(at(have("The queue never jumps", far, transitions()), i=k), pi(k)),
         unfold(inflow),
     )
     return induct(
@@ -169,14 +187,13 @@ def equal_flows(order: Order) -> Theorem:
         (i, 0),
         at(three_terms, j=i, k=Q),
         at(STATIONARY, j=i),
-        times(_rows(order), pi(i)),
+        times(_rows(), pi(i)),
     )
 
 
 @lemma("Local balance holds", "eq7")
 def _balance() -> Theorem:
-    order, (up, down) = Order.SERVE_FIRST, rates()
-    known = equal_flows(order), grows(order), up, at(_shrinks(), i=i + 1), at(down, i=i + 1)
+    known = equal_flows(), grows(), rates()[0], at(shrinks(), i=i + 1)
     return have("Write the flows with λ and μ", read(printed.EQ7, i), *known)
 
 
@@ -204,24 +221,18 @@ def _product_formula() -> Theorem:
     return both(each, have("And that is 1", goal, at(whole, k=Q), NORMALISED, SIZES))
 
 
-def _needs_serving_first(
-    title: str, shown: tuple[Term, ...], statements: tuple[Term, ...], prove: Proof, idea: str
-) -> Claim:
+def _needs_amended_rate(title: str, statements: tuple[Term, ...], prove: Proof, idea: str) -> Claim:
+    amended = chain_reading(statements, prove)
     return Claim(
         title=title,
-        printed=shown,
         idea=idea,
-        readings=(chain_reading(Order.DROP_FIRST, statements, None),),
-        conditional=(chain_reading(Order.SERVE_FIRST, statements, prove),),
-        hypothesis=SERVE_FIRST,
+        readings=(replace(amended, prove=None, definitions=rates()),),
+        conditional=(amended,),
+        hypothesis=_AMENDED,
         fault="gap",
         finding=_AT_Q,
         charitable_reading=_UNREACHED,
     )
-
-
-def for_each_order(reading: Callable[[Order], Reading]) -> tuple[Reading, ...]:
-    return tuple(map(reading, Order))
 
 
 def eq4() -> Claim:
@@ -229,26 +240,28 @@ def eq4() -> Claim:
         title="λ, the chance that the queue grows",
         printed=(read(printed.EQ4),),
         idea=_OUTCOMES + "Only an arrival without a transmission lengthens the queue.",
-        readings=for_each_order(
-            lambda order: chain_reading(order, (_up(),), lambda: [grows(order)])
-        ),
-        note="True whether the link drops first or serves first.",
+        readings=(chain_reading((_up(),), lambda: [grows()]),),
     )
 
 
 def eq5() -> Claim:
-    title = "μ, the chance that the queue shrinks"
-    idea = _OUTCOMES + "Only a transmission without an arrival shortens the queue."
-    return _needs_serving_first(title, (read(printed.EQ5),), (_down(),), lambda: [_shrinks()], idea)
+    idea = (
+        f"{_OUTCOMES}A transmission without an arrival shortens the queue, and at a full buffer "
+        "so does one with an arrival."
+    )
+    claim = _needs_amended_rate(
+        "μ, the chance that the queue shrinks", (_down(),), lambda: [shrinks()], idea
+    )
+    return replace(claim, printed=(read(printed.EQ5),))
 
 
 def eq6() -> Claim:
     def prove() -> list[Theorem | Term]:
-        return [_rows(Order.SERVE_FIRST), grows(Order.SERVE_FIRST), _shrinks(), *rates(), SIZES]
+        return [_rows(), grows(), shrinks(), rates()[0], SIZES]
 
     idea = "The queue moves by at most one, so it stays whenever it neither grows nor shrinks."
-    return _needs_serving_first(
-        "The chance that the queue stays", (), (read(printed.EQ6, i),), prove, idea
+    return _needs_amended_rate(
+        "The chance that the queue stays", (read(printed.EQ6, i),), prove, idea
     )
 
 
@@ -257,9 +270,7 @@ def eq7() -> Claim:
         "The queue moves by at most one. So stationarity at level i says that the net flow from i "
         "to i + 1 equals that from i − 1 to i, and at level 0 that flow is zero."
     )
-    return _needs_serving_first(
-        "Local balance", (), (read(printed.EQ7, i),), lambda: [_balance()], idea
-    )
+    return _needs_amended_rate("Local balance", (read(printed.EQ7, i),), lambda: [_balance()], idea)
 
 
 def eq8() -> Claim:
@@ -267,14 +278,14 @@ def eq8() -> Claim:
         return [_product_formula(), at(_DRAINS, i=n + 1)]
 
     idea = "Local balance gives each π_i from the one below, and their sum fixes π_0."
-    claim = _needs_serving_first(
-        "The stationary distribution", (), read_all(printed.EQ8, i), prove, idea
+    claim = _needs_amended_rate(
+        "The stationary distribution", read_all(printed.EQ8, i), prove, idea
     )
     return replace(
         claim,
         conditional=(replace(claim.conditional[0], hypotheses=(_DRAINS,)),),
-        second_fault=("Even if the link serves first", replace(claim.conditional[0], prove=None)),
-        hypothesis=f"{SERVE_FIRST} And every μ_i is positive.",
+        second_fault=("Even with μ_Q amended", replace(claim.conditional[0], prove=None)),
+        hypothesis=f"{_AMENDED} Take every μ_i to be positive.",
         finding=f"{_AT_Q} And (8) divides by zero where some μ_i is 0.",
         charitable_reading="Neither matters for a threshold policy that never fills the buffer.",
     )

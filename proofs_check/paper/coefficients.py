@@ -41,9 +41,10 @@ from proofs_check.theory.thresholds import BEST_SENDS, CHOSEN, EDGE, IN_RANGE, L
 from symbolic.paper import printed
 from symbolic.paper import thresholds as derived
 
+AS_PRINTED = "This is with (21) and (22) as printed."
 _LINEAR = (
-    "By the balance equations each level of π is χ times the one below, less a multiple of z at "
-    "one level. So π_i = φ_{1,i}·π_0 + φ_{2,i}·z, by induction. "
+    "By the balance equations each level of π is χ times the one below, less a multiple of z, "
+    "the y of m̃ at its threshold. So π_i = φ_{1,i}·π_0 + φ_{2,i}·z, by induction. "
 )
 
 
@@ -82,7 +83,7 @@ def eq19() -> Claim:
         title="Γ, the last state that sends",
         idea="The thresholds are in order, so the states that send at a level are the first Γ(i).",
         readings=(in_threshold_form(read_all(printed.EQ19, i, m), prove),),
-        note="The last line is printed without the i of i*_M; it is read with it.",
+        slip="The last line is printed without the i of i*_M. With it, (19) is right.",
     )
 
 
@@ -171,7 +172,7 @@ def _misprinted(phi: Term, checked: tuple[Term, ...], prove: Proof, idea: str) -
             readings=(with_forms(checked, prove), some_optimum()),
             note=PROVIDED,
         ),
-        note="It is judged by its use in Theorem 4, with the other φ corrected.",
+        witnessed=f"This assumes that ({22 if phi is phi1 else 21}) is corrected.",
     )
 
 
@@ -203,10 +204,11 @@ def eq22() -> Claim:
         _misprinted(phi2, (_linear(),), lambda: [closed_forms.distribution()], ""),
         second_fault=("Even on the charitable reading", replace(tied, on=samples("tied_optimum"))),
         fault="gap",
-        finding="At the threshold of m̃ it has a stray power of χ. And where a better state shares "
-        "that threshold, the sum of η must stop before that state, not before m̃.",
+        finding="At i = i*_m̃ it has a stray power of χ. And where an earlier state shares the "
+        "threshold of m̃, the sum of η must stop before that state, not before m̃.",
         charitable_reading="Read a product whose range is reversed as a reciprocal, and the stray "
-        "power cancels. That rescues it unless a better state shares the threshold of m̃.",
+        "power cancels. That rescues it unless an earlier state shares the threshold of m̃, "
+        "a case that another optimum avoids.",
     )
 
 
@@ -218,7 +220,8 @@ def needs_mended_phi(title: str, shown: Term, corrected: Reading, idea: str) -> 
         printed=(shown,),
         readings=(at_optimum(as_printed),),
         conditional=(corrected, some_optimum()),
-        hypothesis="φ1 and φ2 are corrected, as under (21) and (22).",
+        hypothesis="Correct (21) and (22).",
+        witnessed=AS_PRINTED,
         finding="The formula is right, but it is built on (21) and (22), which are not.",
         note=PROVIDED,
     )

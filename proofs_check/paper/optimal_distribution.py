@@ -6,7 +6,7 @@ from proofs_check.kernel.language import eq, every, function, when
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term, substitute
 from proofs_check.ledger.claim import Claim
-from proofs_check.paper.coefficients import misprinted_phi, needs_mended_phi, with_forms
+from proofs_check.paper.coefficients import AS_PRINTED, misprinted_phi, needs_mended_phi, with_forms
 from proofs_check.paper.structure import PROVIDED, at_optimum, in_threshold_form, some_optimum
 from proofs_check.theory import closed_forms, points, stationary, thresholds
 from proofs_check.theory.lemmas import lemma
@@ -54,10 +54,7 @@ from symbolic.paper import printed
 from symbolic.paper import thresholds as derived
 
 _SLOPE = theta1 * nu2 - theta2 * nu1  # of the power in π_0, times ν2/α
-_AT_OPTIMUM = (
-    "It is proved of every optimal point in threshold form. By Theorem 2 there is one for every "
-    "feasible p_max < P_th."
-)
+_AT_OPTIMUM = "Proved of every optimal point in threshold form, so of that of Theorem 2."
 _TWO_EQUATIONS = (
     "π and the power are linear in π_0 and z. The probabilities sum to 1 and the budget is spent, "
     "and these two equations fix the two unknowns. "
@@ -216,13 +213,13 @@ def trial_thresholds() -> Claim:
             replace(at_optimum(with_forms(statements, lambda: [_solvable()])), cross_check=None),
             some_optimum(),
         ),
-        hypothesis="The thresholds are optimal for the budget.",
+        hypothesis="Take thresholds that are optimal for the budget.",
         fault="gap",
         finding="Theorem 4 does not find the thresholds. At trial thresholds the power may not "
         "depend on z, and then (26) divides by zero, even with φ corrected.",
         charitable_reading="The theorem speaks of the optimal thresholds alone.",
         in_paper=False,
-        note="The statement is not the paper's; the search that the paper suggests would need it.",
+        witnessed="This assumes that (21) and (22) are corrected.",
     )
 
 
@@ -241,6 +238,7 @@ def theorem4() -> Claim:
             note=_AT_OPTIMUM,
         ),
         finding="It inherits the errors of (21) and (22).",
+        witnessed=AS_PRINTED,
         charitable_reading="(25) and (26) themselves are right.",
     )
 
@@ -262,5 +260,6 @@ def eq27() -> Claim:
         fault="gap",
         finding="The middle line assumes that every better state already sends at that level. "
         "Where positive thresholds tie that is false, and the line can be negative.",
+        witnessed="This is with the true π, so it assumes no other correction.",
         charitable_reading="It is right if the positive thresholds are all different.",
     )

@@ -7,17 +7,15 @@ from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term
 from proofs_check.ledger.claim import Claim, Reading
 from proofs_check.paper.chain import (
-    POLICY,
     chain_reading,
     equal_flows,
-    for_each_order,
     grows,
     plain_definition,
     rates,
-    transitions,
+    shrinks,
 )
 from proofs_check.theory.lemmas import lemma
-from proofs_check.theory.link import POSSIBLE, RATE, SIZES, TOTAL
+from proofs_check.theory.link import SIZES, TOTAL
 from proofs_check.theory.notation import (
     ALL_LEVELS,
     ALL_STATES,
@@ -29,7 +27,6 @@ from proofs_check.theory.notation import (
     eta,
     f,
     g,
-    gamma,
     i,
     indicator,
     lam,
@@ -43,11 +40,12 @@ from proofs_check.theory.notation import (
     read,
     read_all,
 )
-from proofs_check.theory.sums import divided, exchanged, scaled, summed, termwise, unfold
-from proofs_check.theory.tactics import Fact, at, both, have
+from proofs_check.theory.sums import divided, exchanged, summed, termwise, unfold
+from proofs_check.theory.tactics import at, both, have
 from symbolic import Order
 from symbolic.paper import dynamics, printed
 
+NO_OVERFLOW = eq(pi(Q), 0)  # by (12); the paper assumes it from there on
 # What is lost per slot, over α, when a full buffer serves first.
 OVERFLOW = pi(Q) * over_states(1 - g(Q, m))
 
@@ -70,9 +68,7 @@ def eq9() -> Claim:
 
 
 def eq10() -> Claim:
-    reading = chain_reading(
-        Order.DROP_FIRST, (read(printed.EQ10, i, m),), lambda: [_sending()], _sending()
-    )
+    reading = chain_reading((read(printed.EQ10, i, m),), lambda: [_sending()], _sending())
     return Claim(
         title="ω, the chance of sending",
         idea="A slot sends with the chance g after an arrival, and with f if there is none but a "
@@ -104,14 +100,9 @@ def _mean_power() -> Theorem:
 
 
 def eq11() -> Claim:
-    def reading(order: Order) -> Reading:
-        plain = chain_reading(
-            order, read_all(printed.EQ11), lambda: [_mean_power()], _sending(), energy()
-        )
-        return replace(plain, cross_check=None)
-
+    reading = chain_reading(read_all(printed.EQ11), lambda: [_mean_power()], _sending(), energy())
     idea = "It is the mean energy of a slot, which is P_m if the slot sends and 0 if not."
-    return Claim(title="The mean power", idea=idea, readings=for_each_order(reading))
+    return Claim(title="The mean power", idea=idea, readings=(replace(reading, cross_check=None),))
 
 
 def _loss(order: Order) -> Term:
@@ -133,46 +124,36 @@ def _dropped(order: Order) -> Theorem:
 def eq12() -> Claim:
     def reading(order: Order) -> Reading:
         return chain_reading(
-            order, (_loss_formula(order),), lambda: [_dropped(order)], _loss(order)
+            (_loss_formula(order),), lambda: [_dropped(order)], _loss(order), order=order
         )
 
     return Claim(
         title="The chance of losing a packet",
         printed=(read(printed.EQ12),),
         idea="Only a full buffer drops. Under (1) as printed it drops every arrival.",
-        readings=for_each_order(reading),
-        note="True of (1) as printed. If the link serves first, as (5) and LP (17) need, "
-        "the loss is α·π_Q·Σ η_m·(1 − g_{Q,m}); that is proved here too.",
+        readings=tuple(map(reading, Order)),
+        note="If (1) were amended to serve first, (12) would have to become "
+        "α·π_Q·Σ η_m·(1 − g_{Q,m}).",
     )
 
 
-_NEVER_FULL = when(eq(lam(Q - 1), 0), eq(pi(Q), 0))
+_NEVER_FULL = when(eq(lam(Q - 1), 0), NO_OVERFLOW)
 
 
 @lemma("If nothing flows into the level Q and it drains, it is empty")
-def _never_full(order: Order) -> Theorem:
-    up, down = rates()
-    signs = at(POLICY, i=Q), POSSIBLE, SIZES, scaled(eta(m), g(Q, m))
-    known: list[Fact] = [at(transitions(order), i=Q, j=Q - 1), at(down, i=Q), RATE, SIZES]
-    if order is Order.DROP_FIRST:  # then a slot with an arrival drains it too
-        known.append(termwise("No chance is negative", eta(m) * g(Q, m) >= 0, ALL_STATES, *signs))
-    drains = have("A full buffer drains at least as (5) says", gamma(Q, Q - 1) >= mu(Q), *known)
-    below = (at(fact, i=Q - 1) for fact in (equal_flows(order), grows(order), up))
-    return have("Nothing flows into Q", _NEVER_FULL, *below, drains, mu(Q) > 0, SIZES)
+def _never_full() -> Theorem:
+    below = (at(fact, i=Q - 1) for fact in (equal_flows(), grows(), rates()[0]))
+    return have("Nothing flows into Q", _NEVER_FULL, *below, at(shrinks(), i=Q), mu(Q) > 0, SIZES)
 
 
 def never_full() -> Claim:
-    def reading(order: Order) -> Reading:
-        plain = chain_reading(order, (_NEVER_FULL,), lambda: [_never_full(order)])
-        return replace(plain, hypotheses=(mu(Q) > 0,), cross_check=None)
-
+    reading = replace(chain_reading((_NEVER_FULL,), lambda: [_never_full()]), cross_check=None)
     return Claim(
         title="With λ_{Q−1} = 0 the buffer is never full",
         idea="The flow out of the level Q equals the flow into it, which is zero.",
-        readings=(replace(reading(Order.DROP_FIRST), hypotheses=(), prove=None),),
-        conditional=for_each_order(reading),
-        hypothesis="A full buffer can drain: μ_Q > 0.",
-        fault="gap",
+        readings=(replace(reading, prove=None),),
+        conditional=(replace(reading, hypotheses=(mu(Q) > 0,)),),
+        hypothesis="Take μ_Q to be positive.",
         finding="If μ_Q is 0 too, a queue that starts full stays full.",
-        charitable_reading="True of a queue that starts below Q.",
+        charitable_reading="It is true of a queue that starts below Q.",
     )

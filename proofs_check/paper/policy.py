@@ -98,8 +98,7 @@ def only_where_the_queue_goes(title: str, reading: Reading) -> Claim:
             replace(reading, hypotheses=(*reading.hypotheses, SENDS_WHERE_UNSEEN)),
             some_optimum(),
         ),
-        hypothesis="At queue lengths that never occur, the policy is taken to send.",
-        fault="gap",
+        hypothesis="Let the policy send at queue lengths that never occur.",
         finding="Beyond the last threshold π is 0, so y says nothing of g and f there.",
         charitable_reading="It is right at every queue length that occurs.",
         note=PROVIDED,
@@ -120,8 +119,7 @@ def eq29() -> Claim:
             policy_reading(read_all(printed.EQ29, m), lambda: [at_threshold()]),
             some_optimum(),
         ),
-        note=f"{PROVIDED} Many pairs solve the last line; this project gives g and f the same "
-        "value.",
+        note=f"{PROVIDED} Many pairs solve the last line, as the paper says; we take g = f.",
     )
 
 
@@ -149,7 +147,7 @@ def remark() -> Claim:
         ]
 
     return Claim(
-        title="Remark: a state sends once the queue reaches its threshold",
+        title="A state sends once the queue reaches its threshold",
         readings=(policy_reading((read(printed.REMARK, i, m),), None),),
         correction=Claim(
             title="It sends when the queue and the slot's arrival together exceed the threshold",
@@ -159,6 +157,7 @@ def remark() -> Claim:
         ),
         fault="typo",
         finding="“Reaches” is right in a slot with an arrival, that is for g. In a slot without "
-        "one, a queue at the threshold waits, so for f it should be “exceeds”.",
-        charitable_reading="The paper's conclusions say “exceeds”, and (28) has it right.",
+        "one, a queue of i*_m packets waits, so for f it should be “exceeds”.",
+        charitable_reading="It is right of the queue that the transmission leaves. The paper's "
+        "conclusions say “exceeds”, and (28) has it right.",
     )

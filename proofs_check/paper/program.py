@@ -7,7 +7,7 @@ from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term, make
 from proofs_check.ledger.claim import Claim, Proof, Reading, samples
 from proofs_check.paper.chain import NONNEGATIVE, NORMALISED, POLICY, plain_definition, rates
-from proofs_check.paper.performance import OVERFLOW, energy
+from proofs_check.paper.performance import NO_OVERFLOW, OVERFLOW, energy
 from proofs_check.theory import points
 from proofs_check.theory.lemmas import lemma
 from proofs_check.theory.link import ANY_LINK, RATE, RATIO, SIZES, TOTAL
@@ -43,14 +43,13 @@ from proofs_check.theory.sums import change, exchanged, scaled, summed, telescop
 from proofs_check.theory.tactics import Fact, about, at, both, definition, have, parts
 from symbolic.paper import dynamics, notation, printed, substitution
 
-LOSSLESS = eq(OVERFLOW, 0)
+LOSSLESS = eq(OVERFLOW, 0)  # all that the proofs need of NO_OVERFLOW
 _TOP = eq(pi(Q + 1), 0)
 _BEYOND = every(m, STATES, eq(y(Q + 1, m), 0))  # the row that (17c) needs at i = Q
 
-_NO_LOSS = "No packet is lost: π_Q·Σ η_m·(1 − g_{Q,m}) = 0, on a link that serves before it drops."
-_SAID_EARLIER = (
-    "Section III-B says that it will assume no overflow, but (13) has no such constraint."
-)
+_NEVER_FULL = every(m, STATES, eq(y(Q, m), 0))  # NO_OVERFLOW, in terms of y
+
+_AS_ASSUMED = "With no overflow, π_Q = 0, as the text after (12) assumes."
 
 
 def _problem() -> list[Term]:
@@ -89,9 +88,14 @@ def eq13() -> Claim:
         eq(objective.args[1], read(dynamics.mean_delay())),
         *(every(i, m, x) if i in x.free else x for x in same),
     )
-    note = "Minimise the first line over g and f. Nothing here forbids dropping packets; see (17)."
+    note = "Minimise the first line over g and f."
     claim = plain_definition("The problem over policies", lines, checks, note)
-    return replace(claim, readings=(replace(claim.readings[0], definitions=rates()),))
+    return replace(
+        claim,
+        readings=(replace(claim.readings[0], definitions=rates()),),
+        slip="The text after (12) assumes that no overflow occurs, but (13) lacks that constraint. "
+        "It is π_Q = 0, which in (17) reads y_{Q,m} = 0.",
+    )
 
 
 def eq14() -> Claim:
@@ -262,28 +266,20 @@ def _pi_of_y() -> Term:
 
 
 def _policy_reading(statements: tuple[Term, ...], prove: Proof) -> Reading:
-    """A feasible point of (13)."""
-    given = (*ANY_LINK, is_policy(), _problem()[1])
+    """A feasible point of (13) that never overflows."""
     return Reading(
         statements=statements,
         prove=prove,
-        on=samples("serve_first"),
-        given=given,
+        on=samples("never_full"),
+        given=(*ANY_LINK, is_policy(), _problem()[1]),
+        hypotheses=(NO_OVERFLOW,),
         definitions=(y_of_policy(),),
     )
 
 
-def _needs_no_loss(title: str, reading: Reading, idea: str, finding: str) -> Claim:
-    return Claim(
-        title=title,
-        idea=idea,
-        readings=(replace(reading, prove=None),),
-        conditional=(replace(reading, hypotheses=(LOSSLESS,)),),
-        hypothesis=_NO_LOSS,
-        fault="gap",
-        finding=finding,
-        charitable_reading=_SAID_EARLIER,
-    )
+@lemma(None)
+def _lossless() -> Theorem:
+    return have("Nothing is lost", LOSSLESS, times(NO_OVERFLOW, over_states(1 - g(Q, m))))
 
 
 def _written() -> Theorem:
@@ -291,31 +287,32 @@ def _written() -> Theorem:
 
 
 def eq15() -> Claim:
-    claim = _needs_no_loss(
-        "π in terms of y",
-        _policy_reading((read(printed.EQ15, i),), lambda: [_level(_written())]),
-        "Put (14) into Σ η·y. What remains beside π_i is the net flow from level i + 1 to level i.",
-        "It comes from local balance, which stops at Q − 1. At Q it says that no packet is lost.",
-    )
+    def prove() -> list[Fact]:
+        return [_level(_written(), _lossless())]
 
-    note = "The paper prints no range for (15). It is judged for 0 ≤ i ≤ Q, as Lemma 1 uses it."
-    return replace(claim, note=note)
+    return Claim(
+        title="π in terms of y",
+        idea="Put (14) into Σ η·y. What remains beside π_i is the net flow from level i + 1 to "
+        "level i.",
+        readings=(_policy_reading((read(printed.EQ15, i),), prove),),
+        note=_AS_ASSUMED,
+    )
 
 
 def lemma1() -> Claim:
     def prove() -> list[Fact]:
-        point = points.Point({}, point_of_policy())
+        point = points.Point({}, point_of_policy(_lossless()))
         sums = (
             exchanged(eta(m) * weight * y(i, m), ALL_LEVELS, ALL_STATES) for weight in (i, P(m))
         )
         return [point.delay, point.power, *sums, RATE]
 
-    return _needs_no_loss(
-        "Delay and power are linear in y",
-        _policy_reading(read_all(printed.EQ16), prove),
-        "Put (15) into (9) for the delay. In the power, the terms in f move down one level, and "
-        "the difference telescopes to 0.",
-        "The delay formula uses (15) at i = Q. The power formula needs no hypothesis.",
+    return Claim(
+        title="Delay and power are linear in y",
+        idea="Put (15) into (9) for the delay. In the power, the terms in f move down one level, "
+        "and the difference telescopes to 0.",
+        readings=(_policy_reading(read_all(printed.EQ16), prove),),
+        note=_AS_ASSUMED,
     )
 
 
@@ -324,26 +321,28 @@ def eq16() -> Claim:
 
 
 def eq17() -> Claim:
-    forward = _policy_reading(_program(), lambda: [_as_printed(point_of_policy()), RATE])
+    def there() -> list[Fact]:
+        zeros = times(NO_OVERFLOW, g(Q, m)), times(parts(is_policy())[-1], xi * f(Q + 1, m))
+        return [_as_printed(point_of_policy(_lossless())), at(y_of_policy(), i=Q), *zeros, RATE]
+
+    def back() -> list[Fact]:
+        empty = summed("Row Q adds up to zero", _NEVER_FULL, eta(m), ALL_STATES)
+        return [policy_of_point(_from_printed()), empty, at(_pi_of_y(), i=Q), _program()[2], RATE]
+
+    forward = _policy_reading((*_program(), _NEVER_FULL), there)
     backward = Reading(
-        statements=(is_policy(), LOSSLESS, _problem()[1]),
-        prove=lambda: [policy_of_point(_from_printed()), _program()[2], RATE],
+        statements=(is_policy(), NO_OVERFLOW, _problem()[1]),
+        prove=back,
         on=samples("threshold_policies"),
         given=(*ANY_LINK, *_program(), _BEYOND),
+        hypotheses=(_NEVER_FULL,),
         definitions=(_pi_of_y(), *policy_of_y()),
     )
-    claim = _needs_no_loss(
-        "The linear program is equivalent to (13)",
-        replace(forward, also_tested=(delay >= least_delay,)),
-        "A lossless policy gives a point with the same delay and power, by (15) and Lemma 1. "
+    return Claim(
+        title="The linear program is equivalent to (13)",
+        idea="A policy gives a point with the same delay and power, by (15) and Lemma 1. "
         "Conversely, a point gives the policy g_{i,m} = f_{i+1,m} = y_{i,m}/(π_i + ξπ_{i+1}).",
-        "(13) may save power by dropping packets and (17) may not, so (13) can have the smaller "
-        "optimum.",
-    )
-    return replace(
-        claim,
         printed=read_all(printed.EQ17),
-        conditional=(*claim.conditional, backward),
-        hypothesis=f"(13) gains a constraint. {_NO_LOSS}",
-        note="Minimise the first line over y. (17c) at i = Q needs y_{Q+1}, which is taken as 0.",
+        readings=(replace(forward, also_tested=(delay >= least_delay,)), backward),
+        note=f"{_AS_ASSUMED} At i = Q, (17c) needs y_{{Q+1}}, which is taken as 0.",
     )

@@ -23,10 +23,7 @@ from proofs_check.theory.thresholds import (
 )
 from symbolic.paper import printed
 
-PROVIDED = (
-    "It is proved of every point in threshold form, and by Theorem 2 some optimum has that form "
-    "for every feasible p_max < P_th."
-)
+PROVIDED = "Proved of every point in threshold form, so of the optimum of Theorem 2."
 
 
 def binding_budget() -> tuple[Term, ...]:
@@ -92,7 +89,7 @@ def _words_hold() -> Theorem:
     return both(
         have("The best state always sends", first, BEST_SENDS),
         have("A dearer state waits longer", ordered, NEIGHBOURS),
-        have("Only m̃ sends just below its threshold", one, *edges, IN_RANGE, at(IN_RANGE, m=n)),
+        have("Only m̃ sends at its threshold", one, *edges, IN_RANGE, at(IN_RANGE, m=n)),
     )
 
 
@@ -111,14 +108,13 @@ def theorem2() -> Claim:
         "sends at once. The relative values d of the waiting packets rise with the queue, and a "
         "state sends where d exceeds its power, so the best policy has thresholds. Each time a "
         "state becomes indifferent, its threshold goes up by one. When the power falls below the "
-        "budget, mix the last two policies: they differ in one place, and no point does better.",
+        "budget, mix the last two policies: they differ in one place, and no point does better. "
+        "Below, J is the least value of that sum, and B, H and G are terms of its equations.",
         readings=(
             Reading(statements=structure, prove=None, on=samples("any_optima"), given=optimal),
         ),
         conditional=(some_optimum(prove, *structure),),
-        hypothesis="“The optimal solution” is read as “some optimal solution”, and the budget is "
-        "feasible.",
-        fault="gap",
+        hypothesis="Read “the optimal solution” as “some optimal solution”, for a feasible budget.",
         finding="Where two steps of the trade-off have the same price the optimum is not unique, "
         "and a mixture of optima can randomize two states.",
         charitable_reading="The threshold structure is right: such an optimum always exists.",

@@ -145,7 +145,6 @@ def threshold_optimal() -> Claim:
         readings=(
             Reading(statements=(_statement(),), prove=prove, on=samples("any_budget"), given=given),
         ),
-        note="This is the paper's main result. It is for a finite buffer that serves before it "
-        "drops, with the states sorted by power and those with η = 0 left out. As the paper "
-        "says, no packet may be lost, and some such policy must keep the budget.",
+        note="The paper's main result. Here a full buffer may keep an arrival by sending, which "
+        "is (1) with one more place; our claim printed-model starts from (1) itself.",
     )

@@ -330,8 +330,8 @@ def _canonical(prove: Proof, *statements: Term) -> tuple[Reading, Reading]:
 
 
 _CANONICAL = (
-    "Both optima make the canonical choice among ties: of the states that are indifferent at one "
-    "price, the last is raised first."
+    "Let both optima make the canonical choice among ties: of the states that are indifferent at "
+    "one price, the last is raised first."
 )
 _IDEA = (
     "The optimum that spends more has the larger weight w on the delay. A larger w raises every "
@@ -366,12 +366,11 @@ def bisection() -> Claim:
             lambda: [at(_falling(), n=m), _weights()], saves, when(_MORE, _a(w) <= _b(w))
         ),
         second_fault=("Even if both policies are optimal", _two_optima(saves, "tied_pair")),
-        hypothesis=f"Both policies are optimal for their budgets. {_CANONICAL} So search on the "
-        "price 1/w of power, which never rises with the budget.",
+        hypothesis=f"Take policies that are optimal for their budgets. {_CANONICAL}",
         fault="gap",
         finding="The paper suggests nested bisection, but power is not monotone in one threshold: "
         "a state that waits too long pushes its packets onto a worse one.",
         charitable_reading="The paper does not say what it would bisect, or on what test.",
         in_paper=False,
-        note="The statement is not the paper's; a bisection on one threshold would need it.",
+        note="So search on the price 1/w of power, which never rises with the budget.",
     )

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from proofs_check.kernel import axioms
-from proofs_check.kernel.language import all_of, eq, every, total, variable, when
+from proofs_check.kernel.language import all_of, eq, every, function, total, variable, when
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term, as_term, make, substitute
 from proofs_check.ledger.claim import Claim, Proof, Reading
 from proofs_check.paper import policy
 from proofs_check.paper.program import gives_y
-from proofs_check.paper.structure import PROVIDED, some_optimum
+from proofs_check.paper.structure import some_optimum
 from proofs_check.theory import closed_forms, points, thresholds
 from proofs_check.theory.induction import induct
 from proofs_check.theory.lemmas import lemma
@@ -17,6 +17,7 @@ from proofs_check.theory.link import OCCURS, RATE, SHORT, SIZES, TOTAL, full_pow
 from proofs_check.theory.notation import (
     ALL_LEVELS,
     ALL_STATES,
+    LEVELS,
     M,
     P,
     Q,
@@ -24,6 +25,7 @@ from proofs_check.theory.notation import (
     chi,
     eta,
     i,
+    indicator,
     k,
     m,
     p_max,
@@ -32,6 +34,7 @@ from proofs_check.theory.notation import (
     read_all,
     t,
     y,
+    z,
 )
 from proofs_check.theory.points import ceiling
 from proofs_check.theory.sums import divided, scaled, termwise, times, unfold
@@ -43,6 +46,12 @@ _TWO = eq(M, 2)
 _X_STAR = definition(variable("x_star", indices=2), eta(m) * y(i, m), i, m)
 _RATIO, _LAST, _ARGUMENT = chi(1), t(2), variable("A")
 _BELOW = total(pi(i), (i, 0, _LAST - 1))
+_BREAKPOINT = eq(z, 0)
+_HIGHER = _LAST + indicator(_BREAKPOINT)  # the threshold as (31) counts it
+
+
+def _at_breakpoints(equation: Term) -> Term:
+    return make("iff", _BREAKPOINT, equation)
 
 
 def _reading(statements: tuple[Term, ...], prove: Proof | None) -> Reading:
@@ -103,7 +112,8 @@ def _geometric() -> Theorem:
             i,
             i >= 0,
             i < _LAST,
-            (pi(i + 1) <= _RATIO * pi(i)) & when(i < _LAST - 1, eq(pi(i + 1), _RATIO * pi(i))),
+            (pi(i + 1) <= _RATIO * pi(i))
+            & make("iff", (i < _LAST - 1) | _BREAKPOINT, eq(pi(i + 1), _RATIO * pi(i))),
         ),
         closed_forms.step(),
         LAST,
@@ -135,9 +145,10 @@ def _geometric() -> Theorem:
         thresholds.empty_above(),
         _TWO,
     )
+    most = _BELOW + _RATIO * pi(_LAST - 1)
     rest = have(
         "The last level holds the rest",
-        all_of(_BELOW < 1, _BELOW + _RATIO * pi(_LAST - 1) >= 1, pi(0) > 0, _LAST > 0),
+        all_of(_BELOW < 1, most >= 1, _at_breakpoints(eq(most, 1)), pi(0) > 0, _LAST > 0),
         above,
         divided(total(pi(i), ALL_LEVELS), _LAST),
         points.assumed().total,
@@ -181,17 +192,23 @@ def _between_powers() -> Theorem:
         rest,
     )
     signs = (x for gap, size in gaps for x in (scaled(pi(0), gap), scaled(size, _RATIO - 1)))
-    goal = when(_RATIO > 1, (low < _ARGUMENT) & (high >= _ARGUMENT)) & when(
-        _RATIO < 1, (high <= _ARGUMENT) & (low > _ARGUMENT)
+    goal = all_of(
+        when(_RATIO > 1, (low < _ARGUMENT) & (high >= _ARGUMENT)),
+        when(_RATIO < 1, (high <= _ARGUMENT) & (low > _ARGUMENT)),
+        when(~eq(_RATIO, 1), _at_breakpoints(eq(_ARGUMENT, high))),
     )
     return have("So it lies between them", goal, distances, rest, *signs)
+
+
+def _just_above(value: Term) -> Term:
+    return all_of(value > _LAST, value <= _LAST + 1, _at_breakpoints(eq(value, _LAST + 1)))
 
 
 def _argument_is() -> Term:
     return definition(_ARGUMENT, read(two_states.ARGUMENT))
 
 
-@lemma("So the threshold is the logarithm, rounded up, less 1")
+@lemma("So the logarithm gives the threshold, and is an integer just at a breakpoint")
 def _threshold() -> Theorem:
     named = define(_argument_is())
     (series, rest), bracket, base = parts(_geometric()), _between_powers(), _base()
@@ -210,13 +227,13 @@ def _threshold() -> Theorem:
         at(Theorem("axiom", axioms.LOGARITHM), b=_RATIO, x=_ARGUMENT, n=x)
         for x in (_LAST, _LAST + 1)
     )
-    goal = when(~eq(_RATIO, 1), (logarithm > _LAST) & (logarithm <= _LAST + 1))
+    goal = when(~eq(_RATIO, 1), _just_above(logarithm))
     located = have(
         "The logarithm lies between two integers", goal, bracket, *inverse, argument, base, rest
     )
-    goal = when(eq(_RATIO, 1), (1 / pi(0) > _LAST) & (1 / pi(0) <= _LAST + 1))
+    goal = when(eq(_RATIO, 1), _just_above(1 / pi(0)))
     flat = have("If χ = 1, so does 1/π_0", goal, series, rest)
-    proved = have("Round up and subtract 1", _corrected()[0], located, flat, base, named.fact)
+    proved = have("Round it", _as_printed() & _derived()[0], located, flat, base, named.fact)
     goal = when(~eq(_RATIO, 1), read(two_states.ARGUMENT) > 0)
     return release(
         both(proved, have("The logarithm is defined", goal, argument, named.fact)), named
@@ -255,11 +272,16 @@ def _first_level() -> Theorem:
     full = _both_states(eta(m) * P(m)), _both_states(eta(m)), TOTAL, full_power_is()
     differ = have("With equal powers nothing could be saved", ~eq(P(1), P(2)), spent, SHORT, *full)
     return both(
-        have("Solve for π_0", _corrected()[1], spent, differ, at(OCCURS, m=1), SIZES, RATE), differ
+        have("Solve for π_0", _derived()[1], spent, differ, at(OCCURS, m=1), SIZES, RATE), differ
     )
 
 
-def _corrected() -> tuple[Term, Term]:
+def _as_printed() -> Term:
+    return substitute(read(printed.EQ31), {t: function(m, _HIGHER)})
+
+
+def _derived() -> tuple[Term, Term]:
+    """The smallest threshold, which the solvers and `derive` report, and π_0."""
     return eq(t(2), read(two_states.THRESHOLD)), eq(pi(0), read(two_states.PI0))
 
 
@@ -267,54 +289,40 @@ def eq30() -> Claim:
     claim = policy.only_where_the_queue_goes(
         "g and f with two states", _reading(read_all(printed.EQ30, i), _lines)
     )
-    return replace(claim, note=f"{PROVIDED} The paper never defines x*; it is read as η_2·y*.")
-
-
-def _correction(title: str, *more: Reading) -> Claim:
-    def prove() -> list[Fact]:
-        return [
-            _threshold(),
-            _first_level(),
-            _base(),
-            parts(_geometric())[1],
-            at(OCCURS, m=1),
-            SIZES,
-            RATE,
-        ]
-
-    return Claim(
-        title=title,
-        idea="Below the threshold K the distribution is geometric with the ratio χ, and the last "
-        "level holds at most χ times the one before. So 1/π_0 exceeds 1 + χ + … + χ^{K−1} and "
-        "is at most the next partial sum, which fixes K. The budget gives π_0, because state 1 "
-        "always sends.",
-        printed=_corrected(),
-        readings=(_reading(_corrected(), prove), *more),
-        note=PROVIDED,
-    )
+    return replace(claim, slip="The paper never defines x*; it is read as η_2·y*.")
 
 
 def eq31() -> Claim:
+    def prove() -> list[Fact]:
+        setting = at(OCCURS, m=1), CHOSEN, BEST_SENDS, _TWO, SIZES, RATE
+        known = _threshold(), _first_level(), _base(), parts(_geometric())[1], at(form(), m=2)
+        return [*known, *setting]
+
+    waits, sends = when(i < _HIGHER - 1, eq(y(i, 2), 0)), when(i >= _HIGHER, eq(y(i, 2), ceiling()))
+    statements = _as_printed(), every(i, LEVELS, waits & sends), *_derived()
     return Claim(
         title="The threshold with two states",
-        readings=(_reading((read(printed.EQ31),), None),),
-        correction=_correction("Round up and subtract 1; and π_0 in closed form", some_optimum()),
-        fault="gap",
-        finding="It is one too high at every breakpoint of the trade-off.",
-        charitable_reading="It is right between breakpoints. At one, it describes the same policy "
-        "if state 2 is allowed to be “randomized” with probability 1.",
-        note="The logarithm is decided with interval arithmetic, and with exact powers at a tie.",
+        idea="Below the smallest threshold K the distribution is geometric with the ratio χ, and "
+        "the last level holds at most χ times the one before. So 1/π_0 exceeds 1 + χ + … + "
+        "χ^{K−1} and is at most the next partial sum, which it equals just at a breakpoint. There "
+        "(31) gives K + 1, and y has the form (18) with that threshold too. The budget gives π_0, "
+        "because state 1 always sends.",
+        printed=(read(printed.EQ31),),
+        readings=(_reading(statements, prove), some_optimum()),
+        slip="(31) is right. At a breakpoint of the trade-off it names the optimal policy by a "
+        "threshold one above the smallest, at which state 2 sends with probability 1. Only the "
+        "strict inequalities in the text on Fig. 4 exclude that, and they should be weak.",
+        note="The solvers and `derive` give the smallest threshold, with ⌈x⌉ − 1 for ⌊x⌋.",
     )
 
 
 def corollary6() -> Claim:
-    threshold = eq31()
+    lines, threshold = eq30(), eq31().readings[0]
     return replace(
-        threshold,
+        lines,
         title="The optimal policy with two states",
+        idea="It is (30), with the threshold (31).",
         printed=read_all((*printed.EQ30, printed.EQ31)),
-        correction=_correction(
-            "(30) where the queue goes, with the corrected threshold", *eq30().conditional
-        ),
-        finding=f"It inherits the error of (31). {threshold.finding}",
+        conditional=(threshold, *lines.conditional),
+        slip=None,
     )

@@ -33,7 +33,7 @@ _MEANINGS = {
     "p_loss": "the packets lost per slot",
     "t": "the threshold of each state",
     "m_tilde": "the randomized state",
-    "z": "y of the randomized state, one level below its threshold",
+    "z": "what the randomized state sends at its threshold: its y at the level i*_m̃ − 1",
     "Gamma": "the last state that sends at a queue length",
     "chi": "the ratio (20) of neighbouring levels of π",
     "phi1": "the part of π that is proportional to π_0",

@@ -70,7 +70,7 @@ def form() -> Term:
 
 
 def holds_back() -> Term:
-    """m̃ does not send in full below its threshold, which could otherwise be lowered."""
+    """m̃ does not send for certain at its threshold, which could otherwise be lowered."""
     return eq(z, 0) | (z < ceiling(EDGE))
 
 

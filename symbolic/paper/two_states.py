@@ -1,4 +1,4 @@
-"""Corollary 6, derived and corrected: the threshold K = t_2 of a two-state link in closed form.
+"""Corollary 6, derived: the smallest threshold K = t_2 of a two-state link in closed form.
 
 The budget fixes π_0 whatever the threshold is. The deterministic policy with threshold K has
 π_0 = 1/ν1, and ν1 grows with K. So K is the smallest integer at which ν1 reaches 1/π_0.
@@ -44,7 +44,7 @@ class TwoStates:
     ratios: dict[Symbol, Expr]
     pi0: Expr
     argument: Expr  # χ(1)^(K + 1), were K not an integer
-    threshold: Expr  # (31), corrected
+    threshold: Expr  # (31), but the smallest at a breakpoint
     work: tuple[Stage, ...]
 
 

@@ -2,7 +2,7 @@
 
 From DelayPower Require Import Bridge.
 
-(** The slot dynamics give a birth-death chain, so (7) holds. *)
+(** With mu Q amended, (1) gives the birth-death chain of (4) to (6). So (7) holds. *)
 Theorem eq7 : Statements.eq7.
 Proof.
   take_link. intros g f pi gamma lambda mu _ dynamics _ _ stationary births deaths.
@@ -15,8 +15,7 @@ Proof.
       with (Sum 1 M eta - (if (i <? Q)%Z then lambda i else 0))
         by now rewrite <- all, births.
     rewrite births.
-    destruct (Z.leb_spec Q (i + 1)), (Z.leb_spec Q i), (Z.leb_spec Q (i - 1)).
-    all: try (exfalso; lia).
+    destruct (Z.eqb_spec i Q) as [-> | ?]; [|destruct (Z.leb_spec Q (i + 1))].
     all: cases; termwise 1%Z M; intros; ring. }
   intros i ?. have flows := (balance i). lra.
 Qed.
@@ -52,5 +51,5 @@ Proof.
   - intros. unfold only_zero. cases; lra.
   - apply (at_once_point 100 no_outage). lia.
   - intros j ?. rewrite Sum_only_zero by lia. unfold only_zero. cases; numbers; lra.
-  - intros. numbers. lra.
+  - intros. cases; numbers; lra.
 Qed.

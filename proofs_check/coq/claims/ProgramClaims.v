@@ -1,4 +1,4 @@
-(** (15), Lemma 1, and that (13) without loss is equivalent to (17). *)
+(** (15), Lemma 1, and that (13) without overflow is equivalent to (17). *)
 
 From DelayPower Require Import Bridge.
 
@@ -6,16 +6,17 @@ Section Forward.
 Context {l : link} {V : valid l}.
 Hypothesis no_outage : usable = 1.
 
-(** A lossless policy gives a point with the same delay and power. *)
+(** A policy that never overflows gives a point with the same delay and power. *)
 Lemma point_of_policy {Q g f y pi D W} :
   is_policy alpha M eta P Q g f pi D W ->
-  pi Q * Sum 1 M (fun m => eta m * (1 - g Q m)) = 0 ->
+  pi Q = 0 ->
   (forall i m, y i m = if (i <=? Q)%Z
      then g i m * pi i + xi * f (i + 1)%Z m * pi (i + 1)%Z else 0) ->
   is_point alpha xi M eta P Q y pi D W.
 Proof.
   intros policy no_loss named.
-  destruct (proj1 (policy_iff Q g f pi D W)) as (lossless & empty & -> & ->); auto.
+  destruct (proj1 (policy_iff Q g f pi D W)) as (lossless & empty & -> & ->).
+  { split; [assumption|]. rewrite no_loss. ring. }
   assert (same : gives Q g f pi y)
     by (apply gives_iff; intros; rewrite named; now cases).
   have Y := (policy_point no_outage Q g f pi y). apply point_iff. parts; auto.
@@ -58,13 +59,16 @@ Proof.
   - intros p g f y pi D W policy no_loss within named.
     destruct (point_of_policy no_outage policy no_loss named)
       as (level & zeros & empty & mass & box & its_delay & its_power).
-    rewrite (delay_inside no_outage) in its_delay. parts; try assumption; [| |lra].
+    rewrite (delay_inside no_outage) in its_delay. parts; try assumption; [| | |lra].
     + rewrite <- mass. symmetry. now apply Sum_ext.
     + intros i m ?. rewrite <- (level i) by lia.
       replace (Sum 1 M _) with (pi (i + 1)%Z); [apply box; lia|].
       destruct (Z.eq_dec i Q) as [-> | ?]; [|apply level; lia].
       rewrite Sum_zero; [assumption|]. intros. rewrite zeros by lia. ring.
-  - intros p g f y pi D W its_delay its_power within mass box zeros level g_is f_is.
+    + intros. rewrite named, no_loss, empty. cases. ring.
+  - intros p g f y pi D W never its_delay its_power within mass box zeros level.
+    intros g_is f_is. assert (no_loss : pi Q = 0).
+    { rewrite level. apply Sum_zero. intros. rewrite never by lia. ring. }
     assert (printed : is_point alpha xi M eta P Q y pi D W).
     { red. rewrite (delay_inside no_outage). parts; auto.
       - rewrite level. apply Sum_zero. intros. rewrite zeros by lia. ring.
@@ -79,7 +83,7 @@ Proof.
     assert (same : gives Q g f pi y).
     { intros i m ? ?. rewrite f_is. cases. tidy.
       destruct (chance i m) as [_ ->]; auto. unfold ceiling. ring. }
-    rewrite <- and_assoc. split; [|lra]. apply policy_iff. parts; auto; try apply Y.
+    split; [|lra]. apply policy_iff. parts; auto; try apply Y.
     + apply (point_policy no_outage Q g f pi y same (top Y)); [|assumption].
       intros i m ? ?. split; [now apply chance|].
       rewrite f_is. cases; [apply chance; lia | lra].

@@ -1,4 +1,4 @@
-(** Corollary 6: (30), and the corrected (31). *)
+(** Corollary 6: (30) and (31). *)
 
 From DelayPower Require Import Bridge TwoStates.
 
@@ -16,7 +16,7 @@ Proof.
   rewrite x_is, same by lia. ring.
 Qed.
 
-(** The corrected (31). The ceiling of x is printed as - floor (- x). *)
+(** (31), and the smallest threshold. The ceiling of x is printed as - floor (- x). *)
 Theorem eq31 : Statements.eq31.
 Proof.
   split; [|exact provided]. take_sorted_link.
@@ -31,12 +31,20 @@ Proof.
   rewrite full_power_is, (mean_two no_outage two shape) in short.
   rewrite (two_state_power no_outage two shape smallest) in *.
   assert (P 2 - P 1 <> 0) by (intros ?; replace (P 2) with (P 1) in * by lra; nra).
+  have second := (second_waits no_outage two shape).
+  assert (base = 1 \/ base <> 1 /\ 0 < 1 - (1 - base) / pi 0%Z) as kind
+    by (destruct (Req_dec base 1); tauto).
   parts; try lra; try solve [denominators].
-  - destruct (Req_dec base 1) as [one | other].
-    + specialize (flat one). cases; try lra.
-      rewrite (floor_is (- (t 2%Z + 1))); [lia|]. rewrite opp_IZR, plus_IZR. lra.
-    + specialize (steep other). cases; try lra.
-      all: rewrite (floor_is (- (t 2%Z + 1))); [lia|]; rewrite opp_IZR, plus_IZR; lra.
+  - symmetry. destruct (Req_dec base 1) as [one | other].
+    + rewrite <- (Rmult_1_l (/ pi 0%Z)). fold (1 / pi 0%Z).
+      rewrite (proj1 (rounded _ (flat one))). cases; lia || lra.
+    + rewrite (proj1 (rounded _ (proj2 (steep other)))). cases; lia || lra.
+  - intros i ?. rewrite (form shape) by lia. unfold ceiling.
+    split; cases; intros; lia || lra.
+  - replace (-1 / pi 0%Z) with (- (1 / pi 0%Z)) by lra.
+    destruct (Req_dec base 1) as [one | other].
+    + rewrite (proj2 (rounded _ (flat one))). cases; lia || lra.
+    + rewrite (proj2 (rounded _ (proj2 (steep other)))). cases; lia || lra.
   - field. lra.
 Qed.
 

@@ -16,21 +16,40 @@ Proof. intros [? [? | ->]]; auto using Rlt_le, ln_increasing, Rle_refl. Qed.
     exponents, whether the base is above 1 or below. *)
 Lemma Log_between base x k : 0 < base -> let low := powerRZ base k in
   1 < base /\ low < x <= low * base \/ base < 1 /\ low * base <= x < low ->
-  0 < x /\ IZR k < Log base x <= IZR k + 1.
+  0 < x /\ IZR k < Log base x <= IZR k + 1 /\
+  (Log base x = IZR k + 1 <-> x = low * base).
 Proof.
   intros positive low between. assert (0 < low) by now apply powerRZ_lt.
   assert (0 < low * base) by nra. split; [lra|].
   assert (lower : ln low = IZR k * ln base).
   { unfold low. rewrite powerRZ_Rpower by assumption. apply ln_exp. }
   have upper := (ln_mult low base). have zero := ln_1.
+  assert (tie : ln x = ln (low * base) <-> x = low * base).
+  { split; [apply ln_inv; lra | now intros ->]. }
+  rewrite <- tie. clear tie.
   destruct between as [(? & ? & ?) | (? & ? & ?)].
   - have sign := (ln_increasing 1 base Rlt_0_1). have left := (ln_increasing low x).
     have right := (ln_monotone x (low * base) ltac:(lra)).
-    assert (Log base x * ln base = ln x) by (unfold Log; field; lra). split; nra.
+    assert (Log base x * ln base = ln x) by (unfold Log; field; lra).
+    repeat split; nra.
   - have sign := (ln_increasing base 1).
     have left := (ln_increasing x low ltac:(lra)).
     have right := (ln_monotone (low * base) x ltac:(lra)).
-    assert (Log base x * ln base = ln x) by (unfold Log; field; lra). split; nra.
+    assert (Log base x * ln base = ln x) by (unfold Log; field; lra).
+    repeat split; nra.
+Qed.
+
+(** x lies just above K, and is an integer just if z = 0. *)
+Definition just_above (K : Z) (z x : R) : Prop :=
+  IZR K < x <= IZR K + 1 /\ (x = IZR K + 1 <-> z = 0).
+
+(** Rounding down gives (31). Rounding up and subtracting 1 gives the threshold. *)
+Lemma rounded {K z} x : just_above K z x ->
+  floor x = (K + if Reqb z 0 then 1 else 0)%Z /\ (- floor (- x) - 1 = K)%Z.
+Proof.
+  intros [? tie]. split.
+  - apply floor_is. rewrite plus_IZR. cases; lra.
+  - rewrite (floor_is (- (K + 1))); [lia|]. rewrite opp_IZR, plus_IZR. lra.
 Qed.
 
 Section TwoStates.
@@ -99,45 +118,54 @@ Qed.
 Hypothesis smallest : holds_back pi t mt z.
 
 (** The last level holds the rest of the mass: some, and no more than the
-    geometric sequence would give it. *)
-Lemma last_level : 0 < 1 - Sum 0 (K - 1) pi <= base * pi (K - 1)%Z.
+    geometric sequence would give it. It holds all of that just at a breakpoint. *)
+Lemma last_level : 0 < 1 - Sum 0 (K - 1) pi <= base * pi (K - 1)%Z /\
+  (1 - Sum 0 (K - 1) pi = base * pi (K - 1)%Z <-> z = 0).
 Proof.
   have waits := second_waits. have mass := (total Y). have sign := base_pos.
   rewrite (Sum_stops 0 K), Sum_last in mass; try lia.
   2: { intros. apply (empty_above no_outage shape). rewrite two. lia. }
   have reached := (visited no_outage shape smallest K ltac:(rewrite two; lia)).
   have step := (two_state_step (K - 1)). have level := (levels Y (K - 1)%Z).
-  have box := (proj2 level 2%Z). tidy. nra.
+  have box := (proj2 level 2%Z). tidy.
+  assert (y (K - 1)%Z 2%Z = z) by (rewrite (form shape) by lia; now cases).
+  repeat split; nra.
 Qed.
 
-(** The corrected (31), when the ratio is 1. *)
-Theorem flat_threshold : base = 1 -> IZR K < 1 / pi 0%Z <= IZR K + 1.
+(** (31), when the ratio is 1. *)
+Theorem flat_threshold : base = 1 -> just_above K z (1 / pi 0%Z).
 Proof.
   intros one. have waits := second_waits. have rest := last_level.
   destruct (two_state_geometric (K - 1)) as (power & _ & flat); [lia|].
   rewrite flat, power, one, powerRZ_R1, minus_IZR in rest by assumption.
   assert (0 < pi 0%Z) by lra.
-  assert (1 / pi 0%Z * pi 0%Z = 1) by (field; lra). split; nra.
+  assert (1 / pi 0%Z * pi 0%Z = 1) by (field; lra).
+  destruct rest as [? tie]. red. rewrite <- tie. clear tie. repeat split; nra.
 Qed.
 
-(** The corrected (31), when it is not. *)
+(** (31), when it is not. *)
 Theorem log_threshold : base <> 1 -> let x := 1 - (1 - base) / pi 0%Z in
-  0 < x /\ IZR K < Log base x <= IZR K + 1.
+  0 < x /\ just_above K z (Log base x).
 Proof.
-  intros ? x. have waits := second_waits. have rest := last_level.
-  have empty := (sometimes_empty no_outage shape). apply (Log_between _ _ _ base_pos).
+  intros ? x. have waits := second_waits. destruct last_level as [rest tie].
+  have empty := (sometimes_empty no_outage shape).
   destruct (two_state_geometric (K - 1)) as (power & mass & _); [lia|].
   assert (low : powerRZ base K * pi 0%Z = base * pi (K - 1)%Z).
   { rewrite power. replace K with (K - 1 + 1)%Z at 1 by lia.
     rewrite powerRZ_next by lia. ring. }
   set (left := 1 - Sum 0 (K - 1) pi) in *.
   destruct (quotient left (pi 0%Z) empty) as [share ?].
-  replace x with (powerRZ base K + (base - 1) * share).
-  - assert (0 < share <= powerRZ base K) by (split; nra).
-    destruct (Rlt_le_dec 1 base); [left | right]; repeat split; nra.
-  - apply (Rmult_eq_reg_r (pi 0%Z)); [|lra]. unfold x.
+  assert (near : x = powerRZ base K + (base - 1) * share).
+  { apply (Rmult_eq_reg_r (pi 0%Z)); [|lra]. unfold x.
     rewrite Rmult_plus_distr_r, Rmult_assoc, low. replace (share * _) with left.
-    unfold left. field_simplify; lra.
+    unfold left. field_simplify; lra. }
+  assert (0 < share <= powerRZ base K) by (clear tie; split; nra).
+  destruct (Log_between base x K base_pos) as (? & ? & top).
+  { clear tie. destruct (Rlt_le_dec 1 base); [left | right]; repeat split; nra. }
+  do 2 (split; [assumption|]). rewrite top, <- tie. clear top tie. split; intros.
+  - replace share with (powerRZ base K) in *; [lra|].
+    apply (Rmult_eq_reg_l (base - 1)); lra.
+  - replace share with (powerRZ base K) in near; nra.
 Qed.
 
 (** State 1 sends in all its slots but the idle ones, and state 2 carries the

@@ -7,7 +7,7 @@ from exact import checker
 from proofs_check.ledger.claim import Reading
 from proofs_check.ledger.instances.links import LARGE
 from proofs_check.ledger.instances.optima import Optimum
-from proofs_check.ledger.results import Obligation, Outcome
+from proofs_check.ledger.records import Obligation, Outcome
 
 _EXCESS = (Fraction(1, 1000), Fraction(1))
 

@@ -104,7 +104,7 @@ def _random_policy(random: Random) -> tuple[Link, Policy]:
         for _ in "gf"
     )
     if random.random() < HALF:
-        g[-1] = [Fraction(1)] * link.states  # lossless
+        g[-1] = [Fraction(1)] * link.states  # lossless, if the link serves first
     return link, Policy(g, f)
 
 

@@ -7,7 +7,7 @@ from itertools import cycle
 
 from gmpy2 import mpq
 
-from exact import Link
+from exact import Link, Policy
 from proofs_check.kernel.terms import Term, substitute
 from proofs_check.ledger.claim import Instance
 from proofs_check.ledger.instances import horizons, links, optima, solved_chains, values
@@ -52,12 +52,19 @@ class Samples:
         return self._chains(Order.SERVE_FIRST)
 
     @cached_property
-    def solved_drop_first(self) -> list[Instance]:
-        return solved_chains.free_policies(self.size, Order.DROP_FIRST)
+    def never_full(self) -> list[Instance]:
+        """Each policy under (1) as printed, with one more place, which it never takes."""
+        cases = []
+        for link, policy in links.policies(self.count, self.seed):
+            g, f = [*policy.g[:-1], [1] * link.states, policy.g[-1]], [*policy.f, policy.f[-1]]
+            longer = link.with_buffer(link.buffer + 1)
+            for chain in values.chains(longer, Policy(g, f), Order.DROP_FIRST):
+                cases.append(instance(longer, chain | _against_simplex(link, chain), g=g, f=f))
+        return cases
 
     @cached_property
-    def solved_serve_first(self) -> list[Instance]:
-        return solved_chains.free_policies(self.size, Order.SERVE_FIRST)
+    def solved_chains(self) -> list[Instance]:
+        return solved_chains.free_policies(self.size)
 
     @cached_property
     def solved_thresholds(self) -> list[Instance]:
@@ -79,7 +86,7 @@ class Samples:
     @cached_property
     def tied_optimum(self) -> list[Instance]:
         """Of two states with equal power, the last is randomized."""
-        link = Link("1/2", ["1/4", "1/2", "1/4"], [1, 2, 2], 1)
+        link = Link("1/2", ["1/4", "1/2", "1/4"], [1, 2, 2], 3)
         return [optima.other_optimum(link, [0, 1, 1], {3: HALF})]
 
     @cached_property
@@ -176,20 +183,15 @@ class Samples:
     def _chains(self, order: Order) -> list[Instance]:
         return [
             instance(
-                link,
-                chain | _against_simplex(link, chain, order),
-                g=policy.g,
-                f=policy.f,
-                order=order,
+                link, chain | {paper.p_max: chain[paper.power]}, g=policy.g, f=policy.f, order=order
             )
             for link, policy in links.policies(self.count, self.seed)
             for chain in values.chains(link, policy, order)
         ]
 
 
-def _against_simplex(link: Link, chain: Meanings, order: Order) -> Meanings:
+def _against_simplex(link: Link, chain: Meanings) -> Meanings:
     """Take the policy's own power as the budget, and add the least delay that LP (17) allows."""
-    budget = chain[paper.power]
-    best = optima.by_simplex(link, budget) if order is Order.SERVE_FIRST else None
-    found = {} if best is None or best.delay is None else {paper.least_delay: mpq(best.delay)}
-    return found | {paper.p_max: budget}
+    best = optima.by_simplex(link, chain[paper.power])
+    found = {} if best.delay is None else {paper.least_delay: mpq(best.delay)}
+    return found | {paper.p_max: chain[paper.power]}

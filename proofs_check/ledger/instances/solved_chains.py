@@ -14,7 +14,7 @@ from proofs_check.ledger.claim import Instance, Reading
 from proofs_check.ledger.evaluation import UNDEFINED, Values
 from proofs_check.ledger.instances.values import Meanings, threshold_values
 from proofs_check.ledger.judge import conclusions
-from proofs_check.ledger.results import Obligation, Outcome
+from proofs_check.ledger.records import Obligation, Outcome
 from proofs_check.theory import notation as paper
 from symbolic import Order, free_policy, performance, stationary_laws, transition_matrix
 from symbolic.algebra.rational import is_identity
@@ -47,10 +47,10 @@ def _identically(chain: Instance, statement: Term) -> bool:
     return statement in chain.true
 
 
-def free_policies(size: int, order: Order) -> list[Instance]:
-    """The most general policy, for each M and Q up to `size`."""
+def free_policies(size: int) -> list[Instance]:
+    """The most general policy under (1) as printed, for each M and Q up to `size`."""
     sizes = product(range(1, size + 1), repeat=2)
-    return [_instance(_solved(*free_policy(*shape), order), size) for shape in sizes]
+    return [_instance(_solved(*free_policy(*shape), Order.DROP_FIRST), size) for shape in sizes]
 
 
 def threshold_policies(size: int) -> list[Instance]:

@@ -14,9 +14,9 @@ from rich.table import Table
 from rich.text import Text
 
 from proofs_check.io.output.terminal import printable
+from proofs_check.ledger.records import ClaimRecord, Claims, Formula, Outcome, Part, Verdict
 from proofs_check.ledger.report import outline
 from proofs_check.ledger.report.outline import Entry, Item, listed, name
-from proofs_check.ledger.results import ClaimResult, Formula, Ledger, Outcome, Part, Verdict
 
 _COLOURS = {
     Verdict.REFUTED: "bold red",
@@ -26,11 +26,10 @@ _COLOURS = {
     Verdict.DEFINITION: "dim",
 }
 _WIDTH = 120  # where the output is no terminal, and so has no width
-_NAME_WIDTH = len("y-probability")
-_SHORT_STEP = 100  # characters, up to which a main step is shown with its formula
+_NAME_WIDTH = len("Before Theorem 2")
 
 
-def show_findings(ledger: Ledger) -> None:
+def show_findings(ledger: Claims) -> None:
     """Each root cause, with what follows from it beneath."""
     parts: list[RenderableType] = [_text(x, "bold") for x in outline.summary(ledger)]
     rest = []
@@ -60,12 +59,12 @@ def _causes(items: list[Item]) -> Iterator[tuple[str, Text]]:
             yield "", _text(f"{subject} {listed(map(name, consequences))}.", "dim")
 
 
-def _tally(claims: Iterable[ClaimResult]) -> str:
+def _tally(claims: Iterable[ClaimRecord]) -> str:
     counts = Counter(claim.evidence or "" for claim in claims)
     return listed(f"{count} {evidence}".strip() for evidence, count in counts.items())
 
 
-def show_every_claim(ledger: Ledger) -> None:
+def show_every_claim(ledger: Claims) -> None:
     parts: list[RenderableType] = [_text(x, "bold") for x in outline.summary(ledger)]
     widths = (
         max(len(x.id) for x in ledger.claims),
@@ -78,19 +77,21 @@ def show_every_claim(ledger: Ledger) -> None:
     _print(*parts, _text(""), *_closing(ledger, ""))
 
 
-def _gist(claim: ClaimResult) -> Text:
+def _gist(claim: ClaimRecord) -> Text:
     last = [claim, *outline.corrections(claim)][-1]
     witness = claim.faulty_quantity or claim.counterexample
     if not claim.decided:
         detail = last.coq_scope if last.coq == "failed" else last.scope
     elif witness and claim.verdict is Verdict.REFUTED:
-        detail = witness.summary + f" Correction: {outline.standing(last)}." * (last is not claim)
+        detail = witness.summary + (
+            "" if last is claim else f" Correction: {outline.standing(last)}."
+        )
     else:
-        detail = claim.hypothesis and f"If: {claim.hypothesis}"
-    return _text(claim.title) + _text(f"\n{detail}" if detail else "", "dim")
+        detail = claim.hypothesis or claim.finding
+    return _text(outline.heading(claim)) + _text(f"\n{detail}" if detail else "", "dim")
 
 
-def _closing(ledger: Ledger, advice: str) -> Iterator[Text]:
+def _closing(ledger: Claims, advice: str) -> Iterator[Text]:
     results = [x for claim in ledger.claims for x in (claim, *outline.corrections(claim))]
     checked = sum(x.coq == "checked" for x in results)
     if any(x.coq for x in results):
@@ -100,22 +101,22 @@ def _closing(ledger: Ledger, advice: str) -> Iterator[Text]:
     yield _text(outline.warning(ledger) or f"{advice}One claim with its proof: verify eq22.")
 
 
-def show_in_full(ledger: Ledger, *, obligations: bool) -> None:
+def show_in_full(ledger: Claims, *, obligations: bool) -> None:
     for number, claim in enumerate(ledger.errors_first()):
-        _print(*_in_full(f"{chr(10) * bool(number)}{claim.id}  ", claim, obligations))
+        if number:
+            print()
+        _print(*_in_full(claim, obligations, corrected=False))
         for correction in outline.corrections(claim):
-            _print(*_in_full("\nCorrection  ", correction, obligations))
+            _print(*_in_full(correction, obligations, corrected=True))
     if warning := outline.warning(ledger):
         _print(_text(f"\n{warning}"))
 
 
-def _in_full(opening: str, claim: ClaimResult, obligations: bool) -> Iterator[RenderableType]:
-    yield _text(f"{opening}{claim.title}: ", "bold") + _text(
-        outline.standing(claim), _COLOURS[claim.verdict]
-    )
-    entries = outline.account(claim, corrected="Correction" in opening)
-    blocks = [(x.label, _body(x)) for x in entries]
-    blocks += _proof(claim) if claim.verdict is not Verdict.REFUTED else []
+def _in_full(claim: ClaimRecord, obligations: bool, *, corrected: bool) -> Iterator[RenderableType]:
+    title = f"\nCorrection  {claim.title}" if corrected else outline.heading(claim)
+    yield _text(f"{title}: ", "bold") + _text(outline.standing(claim), _COLOURS[claim.verdict])
+    blocks = [(x.label, _body(x)) for x in outline.account(claim, corrected=corrected)]
+    blocks += _proof(claim, obligations) if claim.verdict is not Verdict.REFUTED else []
     blocks += [(x.label, _body(x)) for x in outline.support(claim)]
     blocks.append(("Obligations", list(_obligations(claim, obligations))))
     for label, body in blocks:
@@ -126,7 +127,25 @@ def _in_full(opening: str, claim: ClaimResult, obligations: bool) -> Iterator[Re
             )
 
 
-def _proof(claim: ClaimResult) -> list[tuple[str, list[RenderableType]]]:
+def _proof(claim: ClaimRecord, in_detail: bool) -> list[tuple[str, list[RenderableType]]]:
+    steps = Table.grid(padding=(0, 1))
+    steps.add_column(justify="right", no_wrap=True)
+    steps.add_column(overflow="fold")
+    for number, step in enumerate(claim.steps, 1):
+        source = f" (see {name(step.claim)})" if step.claim else ""
+        formulas = _formulas(step.statement if in_detail else (), 2)
+        steps.add_row(f"{number}.", Group(_text(f"{step.title}{source}."), *formulas))
+    blocks: list[tuple[str, list[RenderableType]]] = [
+        ("Idea of the proof", [_text(claim.idea)] if claim.idea else []),
+        ("Main steps", [steps] if claim.steps else []),
+    ]
+    for label, part in outline.parts(claim) if in_detail else ():
+        blocks.append((label, [*_formulas(part.statements), *_assuming(part)]))
+    # A numbered claim is in the paper's own symbols.
+    return blocks + _symbols(claim) if in_detail or not outline.is_numbered(claim) else blocks
+
+
+def _symbols(claim: ClaimRecord) -> list[tuple[str, list[RenderableType]]]:
     names = Table.grid(padding=(0, 2))
     phrases: list[RenderableType] = []
     for symbol in claim.symbols:
@@ -137,28 +156,14 @@ def _proof(claim: ClaimResult) -> list[tuple[str, list[RenderableType]]]:
             ]
         else:
             names.add_row(_text(symbol.written.text), _text(symbol.meaning))
-    steps = Table.grid(padding=(0, 1))
-    steps.add_column(justify="right", no_wrap=True)
-    steps.add_column(overflow="fold")
-    for number, step in enumerate(claim.steps, 1):
-        source = f" (see {name(step.claim)})" if step.claim else ""
-        is_short = len(step.statement) == 1 and len(step.statement[0].text) <= _SHORT_STEP
-        formulas = _formulas(step.statement if is_short else (), 2)
-        steps.add_row(f"{number}.", Group(_text(f"{step.title}{source}."), *formulas))
-    return [
-        ("Idea of the proof", [_text(claim.idea)] if claim.idea else []),
-        ("Symbols", [names] if names.rows else []),
-        *((label, [*_formulas(x.statements), *_assuming(x)]) for label, x in outline.parts(claim)),
-        ("Main steps", [steps] if claim.steps else []),
-        ("Phrases used above", phrases),
-    ]
+    return [("Symbols", [names] if names.rows else []), ("Phrases used above", phrases)]
 
 
 def _assuming(part: Part) -> list[RenderableType]:
     return [_text("assuming"), *_formulas(part.assumptions, 2)] if part.assumptions else []
 
 
-def _obligations(claim: ClaimResult, every_one: bool) -> Iterator[RenderableType]:
+def _obligations(claim: ClaimRecord, every_one: bool) -> Iterator[RenderableType]:
     done = sum(x.outcome is Outcome.DISCHARGED for x in claim.obligations)
     for step in claim.obligations:
         if every_one or step.outcome is not Outcome.DISCHARGED:
@@ -166,7 +171,8 @@ def _obligations(claim: ClaimResult, every_one: bool) -> Iterator[RenderableType
             yield _text(f"{mark} {step.name} ({step.prover})")
             yield from _formulas([step.statement] if step.statement else [], 4)
     if claim.obligations and not every_one:
-        yield _text(f"{done} of {len(claim.obligations)} discharged. --obligations lists them.")
+        rest = "--obligations lists them, with the exact statement"
+        yield _text(f"{done} of {len(claim.obligations)} discharged. {rest}.")
 
 
 def _body(entry: Entry) -> list[RenderableType]:

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+from proofs_check.ledger.records import Claims, Formula
 from proofs_check.ledger.report.rendering import render
 from proofs_check.ledger.report.typesetting import pieces, scripted
-from proofs_check.ledger.results import Formula, Ledger
 
 _SYMBOLS = {
     "−": "-", "·": r"\cdot", "×": r"\times", "±": r"\pm", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq",
@@ -35,7 +35,7 @@ _SCRIPTS = {"sub": r"\textsubscript", "sup": r"\textsuperscript"}
 _LONGEST_WORD = 30
 
 
-def latex_errata(ledger: Ledger) -> str:
+def latex_errata(ledger: Claims) -> str:
     """Each root cause in full, and a list of the rest."""
     filters: dict[str, Callable[..., str]] = {"prose": _prose, "text": _text, "formula": _formula}
     return render("errata.tex", filters, ledger=ledger)

@@ -6,26 +6,24 @@ from fractions import Fraction
 
 from exact import Link, exact_text
 from proofs_check.ledger.instances import values
+from proofs_check.ledger.records import Claims, Formula, Witness
 from proofs_check.ledger.report import outline
 from proofs_check.ledger.report.rendering import render
-from proofs_check.ledger.results import Formula, Ledger, Witness
 from proofs_check.theory.notation import pi
 
-_LINK = {"alpha": r"\alpha", "eta": r"\eta", "power": "P"}
+_LINK = {"alpha": r"\alpha", "eta": r"\eta", "power": "P", "buffer": "Q", "budget": r"p_{\max}"}
 
 
-def can_be_written(ledger: Ledger) -> bool:
+def can_be_written(ledger: Claims) -> bool:
     """The letter vouches for the rest of the paper, so each of its claims must be accounted for."""
     unexplained = {"undecided", "other"} & {section.key for section in outline.sections(ledger)}
     return outline.main_result_stands(ledger) and not unexplained
 
 
-def erratum_letter(ledger: Ledger) -> str:
+def erratum_letter(ledger: Claims) -> str:
     filters: dict[str, Callable[..., str]] = {
         "link": _link,
-        "policy": _policy,
         "optimum": _optimum,
-        "tex": _tex,
         "bare": _bare,
     }
     found = {finding.claim for finding in ledger.findings()}
@@ -51,16 +49,7 @@ def _bare(formula: Formula) -> str:
 
 def _link(witness: Witness) -> str:
     case = dict(witness.instance)
-    return ", ".join(f"${letter} = {_tex(case[key])}$" for key, letter in _LINK.items())
-
-
-def _policy(witness: Witness) -> str:
-    """Its tables g and f, row by row. f has no row for an empty queue."""
-    case = dict(witness.instance)
-    rows = ((name, i, row) for name in "gf" for i, row in enumerate(case[name].split(";")))
-    return outline.listed(
-        f"${name}_{i} = {_tex(row)}$" for name, i, row in rows if (name, i) != ("f", 0)
-    )
+    return outline.listed(f"${letter} = {_tex(case[key])}$" for key, letter in _LINK.items())
 
 
 def _optimum(witness: Witness) -> str:
@@ -74,7 +63,7 @@ def _optimum(witness: Witness) -> str:
     mass = values.policy_point(link, values.chances(link, levels, chances))[pi]
     distribution = ",".join(exact_text(mass(i)) for i in range(max(levels) + 1))
     randomized = (
-        f"state {m} sending with probability ${chance}$ at its threshold"
+        f"$g_{{{levels[m - 1] - 1},{m}}} = f_{{{levels[m - 1]},{m}}} = {chance}$"
         for m, chance in chances.items()
         if chance
     )

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Callable, Iterable
 
+from proofs_check.ledger.records import Claims, Formula
 from proofs_check.ledger.report.rendering import render
-from proofs_check.ledger.results import Formula, Ledger
 
 # No text starts a line, so only inline markup matters; a link needs ]( or ][.
 # An underscore after a letter cannot open emphasis, so μ_Q stays legible in the source.
 _MARKUP = re.compile(r"[\\`*|#~$&]|(?<=\])[(\[]|<(?! )|(?<![^\W_])_")
 
 
-def markdown_errata(ledger: Ledger) -> str:
+def markdown_errata(ledger: Claims) -> str:
     """Each root cause in full, and tables of the rest."""
     filters: dict[str, Callable[..., str]] = {"text": _text, "fenced": _fenced}
     return render("errata.md", filters, ledger=ledger)

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from proofs_check.ledger.causes import Finding, Kind
-from proofs_check.ledger.results import (
-    ClaimResult,
+from proofs_check.ledger.causes import PLACES, Finding, Kind
+from proofs_check.ledger.records import (
+    ClaimRecord,
+    Claims,
     Evidence,
     Formula,
-    Ledger,
     Part,
     Verdict,
     Witness,
@@ -21,9 +21,10 @@ AUTHORS = "J. Liu, W. Chen and K. B. Letaief"
 NOTATION = (
     "The conditions in round brackets after a formula say where it applies; where the paper "
     "prints no range, the one shown is ours. A condition in square brackets is 1 if it is true "
-    "and 0 if not. The threshold of state m is i*_m, and the randomized state is m̃. Other "
-    "optimal values are shown without their stars, and a superscript such as A marks a second "
-    "point or policy."
+    "and 0 if not. The threshold of state m is i*_m. A state is at its threshold when the queue "
+    "and the arrival together equal it, and there the randomized state m̃ sends with the "
+    "probability shown. Other optimal values are shown without their stars, and a superscript such "
+    "as A marks a second point or policy."
 )
 
 # For each section: its heading, and what it says of its claims.
@@ -34,8 +35,8 @@ _SECTIONS = {
         "Each fails on an exact instance, and its correction is proved.",
     ),
     Kind.HYPOTHESIS: (
-        "Unstated hypotheses",
-        "An exact instance shows that each is needed. With it, the claims are proved.",
+        "To be added",
+        "An exact instance shows that each addition is needed. With it, the claims are proved.",
     ),
     Kind.WORDING: ("Slips of wording", "None of these affects a result."),
     "other": ("Other findings", "Each fails as printed, on an exact instance."),
@@ -43,9 +44,11 @@ _SECTIONS = {
     "definition": ("Definitions", "There is nothing to prove; each agrees with the model."),
     "ours": ("Claims of our own", "The paper does not make these, so none counts against it."),
 }
+# What a finding is called: by its claim, or else by its kind.
 _NOUNS = {
     Kind.FORMULA: ("wrong formula", "wrong formulas"),
-    Kind.HYPOTHESIS: ("unstated hypothesis", "unstated hypotheses"),
+    "eq5": ("inconsistency", "inconsistencies"),
+    Kind.HYPOTHESIS: ("omission", "omissions"),
     Kind.WORDING: ("slip of wording", "slips of wording"),
 }
 _GLOSSARY = {
@@ -56,6 +59,7 @@ _GLOSSARY = {
     Evidence.PROVED_TO_SIZE: "for every parameter value, up to a stated M and Q",
     Evidence.TESTED: "on exact instances only",
 }
+_NUMBERED = re.compile(r"(eq|lemma|theorem|corollary)([0-9]+)")
 _FAULTS: dict[str | None, str] = {"typo": "Typo", "gap": "Gap"}
 _LETTERS = {
     "alpha": "α",
@@ -84,9 +88,9 @@ class Entry:
 class Item:
     """A claim, and if it is a root cause, the claims that fail for the same reason."""
 
-    claim: ClaimResult
+    claim: ClaimRecord
     finding: Finding | None = None
-    consequences: tuple[ClaimResult, ...] = ()  # without those that an earlier cause explains
+    consequences: tuple[ClaimRecord, ...] = ()  # without those that an earlier cause explains
 
 
 @dataclass(frozen=True)
@@ -101,22 +105,22 @@ class Section:
         return self.key not in ("holds", "definition", "ours")
 
 
-def sections(ledger: Ledger) -> list[Section]:
+def sections(ledger: Claims) -> list[Section]:
     """Every claim once: the paper's by root cause, and then our own."""
     findings = ledger.findings()
     owner = {x: finding for finding in reversed(findings) for x in finding.consequences}
+    owner |= {finding.claim: finding for finding in findings}
     items: dict[str, list[Item]] = {key: [] for key in _SECTIONS}
     for finding in findings:
         own = tuple(ledger[x] for x in finding.consequences if owner[x] is finding)
         items[finding.kind].append(Item(ledger[finding.claim], finding, own))
-    placed = {*owner, *(finding.claim for finding in findings)}
     for claim in ledger.claims:
-        if claim.id not in placed:
+        if claim.id not in owner:
             items[_section_of(claim)].append(Item(claim))
     return [Section(str(key), *_SECTIONS[key], items[key]) for key in _SECTIONS if items[key]]
 
 
-def _section_of(claim: ClaimResult) -> str:
+def _section_of(claim: ClaimRecord) -> str:
     if not claim.decided:
         return "undecided"
     if not claim.in_paper:
@@ -124,17 +128,24 @@ def _section_of(claim: ClaimResult) -> str:
     return claim.verdict if claim.verdict in (Verdict.HOLDS, Verdict.DEFINITION) else "other"
 
 
-def main_result_stands(ledger: Ledger) -> bool:
-    main = [x for x in ledger.claims if x.id in ("theorem2", "threshold-optimal")]
+def main_result_stands(ledger: Claims) -> bool:
+    main = [x for x in ledger.claims if x.id in ("theorem2", "threshold-optimal", "printed-model")]
     return bool(main) and all(x.decided and x.verdict is not Verdict.REFUTED for x in main)
 
 
-def summary(ledger: Ledger) -> list[str]:
+def summary(ledger: Claims) -> list[str]:
     """The result in a sentence or two, each of which follows from the verdicts."""
-    counts = Counter(finding.kind for finding in ledger.findings())
-    found = [f"{counts[kind]} {_NOUNS[kind][counts[kind] > 1]}" for kind in Kind if counts[kind]]
-    sentences = ["The paper's main result stands: a threshold policy is optimal."]
-    return sentences * main_result_stands(ledger) + [f"We found {listed(found)}."] * bool(found)
+    sentences = []
+    if main_result_stands(ledger):
+        sentences.append("The paper's main result stands: a threshold policy is optimal.")
+    if found := tally(ledger):
+        sentences.append(f"We found {found}.")
+    return sentences
+
+
+def tally(ledger: Claims) -> str:
+    counts = Counter(_NOUNS.get(x.claim) or _NOUNS[x.kind] for x in ledger.findings())
+    return listed(f"{count} {nouns[count > 1]}" for nouns, count in counts.items())
 
 
 def listed(words: Iterable[str]) -> str:
@@ -142,13 +153,13 @@ def listed(words: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def warning(ledger: Ledger) -> str | None:
+def warning(ledger: Claims) -> str | None:
     """Names whatever is left open, a correction included."""
     names = ", ".join(name(claim.id) for claim in ledger.claims if not claim.decided)
     return f"Not settled: {names}." if names else None
 
 
-def glossary(ledger: Ledger) -> dict[str, str]:
+def glossary(ledger: Claims) -> dict[str, str]:
     """The meaning of each kind of fault and of evidence that occurs."""
     results = [x for claim in ledger.claims for x in (claim, *corrections(claim))]
     used = {word for result in results for word in (result.fault, result.evidence)}
@@ -156,21 +167,25 @@ def glossary(ledger: Ledger) -> dict[str, str]:
 
 
 def name(claim_id: str) -> str:
-    """What the paper calls it: eq22 is (22), and lemma1 is Lemma 1."""
-    match = re.fullmatch(r"(eq|lemma|theorem|corollary)([0-9]+)", claim_id)
+    """Where it stands in the paper: eq22 is (22), and lemma1 is Lemma 1. Ours keep their ids."""
+    match = _NUMBERED.fullmatch(claim_id)
     if not match:
-        return claim_id
+        return PLACES.get(claim_id, claim_id)
     return f"({match[2]})" if match[1] == "eq" else f"{match[1].title()} {match[2]}"
 
 
-def heading(claim: ClaimResult) -> str:
+def is_numbered(claim: ClaimRecord) -> bool:
+    return bool(_NUMBERED.fullmatch(claim.id))
+
+
+def heading(claim: ClaimRecord) -> str:
     called = name(claim.id)
     if called == claim.id:
         return claim.title
     return f"{called}{'' if called.startswith('(') else ':'} {claim.title}"
 
 
-def standing(claim: ClaimResult) -> str:
+def standing(claim: ClaimRecord) -> str:
     """The verdict with its evidence. That of a refutation is its counterexample."""
     words = [claim.verdict.value]
     if claim.evidence and claim.verdict not in (Verdict.REFUTED, Verdict.UNDECIDED):
@@ -180,40 +195,40 @@ def standing(claim: ClaimResult) -> str:
     return ", ".join(words)
 
 
-def outcome(claim: ClaimResult) -> str:
+def outcome(claim: ClaimRecord) -> str:
     """Its standing, and that of its correction."""
     return standing(claim) + "".join(f"; corrected: {standing(x)}" for x in corrections(claim))
 
 
-def corrections(claim: ClaimResult) -> Iterator[ClaimResult]:
+def corrections(claim: ClaimRecord) -> Iterator[ClaimRecord]:
     """Its correction, and that one's if it fell too."""
     while claim.correction:
         claim = claim.correction
         yield claim
 
 
-def account(claim: ClaimResult, *, corrected: bool = False) -> list[Entry]:
+def account(claim: ClaimRecord, *, corrected: bool = False) -> list[Entry]:
     """What is claimed and what is wrong with it. Nothing here counts instances or sizes."""
     # Only a numbered claim is printed as a formula; the others are put into symbols here.
-    label = "In symbols" if name(claim.id) == claim.id else "As printed"
+    label = "As printed" if is_numbered(claim) else "In symbols"
     return _filled(
         Entry("Corrected form" if corrected else label, formulas=claim.printed),
         Entry("Not settled", _given(claim.scope if claim.verdict is Verdict.UNDECIDED else None)),
         Entry("Failed in Coq", _given(claim.coq_scope if claim.coq == "failed" else None)),
         Entry(_FAULTS.get(claim.fault, "Finding"), _given(claim.finding)),
         *_witnesses(claim),
-        Entry("Hypothesis", _given(claim.hypothesis)),
+        Entry("Amendment", _given(claim.hypothesis)),
         Entry("Charitable reading", _given(claim.charitable_reading)),
         Entry("Note", _given(claim.note)),
     )
 
 
-def parts(claim: ClaimResult) -> list[tuple[str, Part]]:
+def parts(claim: ClaimRecord) -> list[tuple[str, Part]]:
     several = len(claim.parts) > 1
     return [(f"Statement {k}" if several else "Statement", x) for k, x in enumerate(claim.parts, 1)]
 
 
-def support(claim: ClaimResult) -> list[Entry]:
+def support(claim: ClaimRecord) -> list[Entry]:
     """How far the claim was checked, and what that took on trust."""
     is_shown = claim.verdict not in (Verdict.REFUTED, Verdict.UNDECIDED)
     in_order = sorted(claim.rests_on, key=lambda x: (len(x), x))  # (8) before (17)
@@ -233,7 +248,7 @@ def _given(text: str | None) -> tuple[str, ...]:
     return (text,) if text else ()
 
 
-def _witnesses(claim: ClaimResult) -> Iterator[Entry]:
+def _witnesses(claim: ClaimRecord) -> Iterator[Entry]:
     """The faulty quantity itself comes first, and then what follows from it."""
     witness, quantity = claim.counterexample, claim.faulty_quantity
     if witness and quantity:
@@ -241,9 +256,9 @@ def _witnesses(claim: ClaimResult) -> Iterator[Entry]:
         yield Entry("Counterexample", (_instance(quantity), quantity.summary, consequence))
     elif witness:
         yield Entry("Counterexample", (_instance(witness), witness.summary))
-    if witness and not any(
-        witness.statement.text.startswith(x.text.split("   ")[0]) for x in claim.printed
-    ):
+    # A range follows its formula after three spaces, or on a line of its own.
+    shown = (re.split(r"   |\n  \(", x.text)[0] for x in claim.printed)
+    if witness and not any(map(witness.statement.text.startswith, shown)):
         yield Entry("What fails there", formulas=(witness.statement,))
     if second := claim.second_counterexample:
         yield Entry("A second fault", (_instance(second), second.summary))

@@ -9,18 +9,20 @@ from xml.etree.ElementTree import Element, tostring
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 
+from proofs_check.ledger.records import ClaimRecord, Claims, Formula
 from proofs_check.ledger.report.rendering import render
 from proofs_check.ledger.report.typesetting import pieces, scripted
-from proofs_check.ledger.results import ClaimResult, Formula, Ledger
 
 
-def html_report(ledger: Ledger) -> str:
+def html_report(ledger: Claims) -> str:
     """Every claim by root cause, with its witness, correction, proof and obligations."""
     return render("report.html", _FILTERS, ledger=ledger)
 
 
-def notebook_html(result: ClaimResult | Ledger) -> str:
-    return render("notebook.html", _FILTERS, result=result, is_ledger=isinstance(result, Ledger))
+def notebook_html(result: ClaimRecord | Claims) -> str:
+    return render(
+        "notebook.html", _FILTERS, result=result, is_claim=isinstance(result, ClaimRecord)
+    )
 
 
 def _anchor(claim_id: str) -> str:

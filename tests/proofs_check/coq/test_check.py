@@ -23,10 +23,11 @@ pytestmark = pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not ins
 # The claims that hold as printed or under a hypothesis, and those that needed a correction.
 STANDING = (
     "eq7 eq8 eq15 lemma1 eq16 eq17 theorem2 eq18 corollary3 eq19 eq23 eq24 eq25 eq26 theorem5 eq28 "
-    "eq29 eq30 threshold-optimal trial-thresholds infinite-buffer all-policies certificate floor "
+    "eq29 corollary6 eq30 eq31 "
+    "threshold-optimal trial-thresholds infinite-buffer all-policies certificate floor "
     "printed-model"
 )
-CORRECTED = "eq21 eq22 theorem4 eq27 corollary6 eq31 remark"
+CORRECTED = "eq21 eq22 theorem4 eq27 remark"
 
 
 @pytest.fixture(scope="session")
@@ -84,6 +85,7 @@ def test_the_folder_keeps_the_statements_and_the_audit(built):
     assert (folder / "assumptions.out").read_text().startswith("Axioms:")
 
 
+@pytest.mark.mutation
 def test_an_error_in_a_formula_breaks_the_proofs_that_use_it(quick, monkeypatch, tmp_path):
     """One error for each file of proofs. No instance is tried, so it is Coq that finds them."""
     balance, level_bound, next_queue = printed.EQ7, checker.level_bound, dynamics.next_queue
@@ -114,6 +116,7 @@ def test_a_failure_is_shown_and_sets_the_exit_status(quick, cli, monkeypatch):
     assert '"./Bridge.v", line' in broken["coq_scope"]
 
 
+@pytest.mark.mutation
 def test_an_admitted_lemma_fails_the_claims_that_rest_on_it(quick, cli, monkeypatch):
     sources = runner.shipped_sources()
     sources["TwoStates"], changes = re.subn(
@@ -122,7 +125,7 @@ def test_an_admitted_lemma_fails_the_claims_that_rest_on_it(quick, cli, monkeypa
     assert changes == 1
     monkeypatch.setattr(runner, "shipped_sources", lambda: sources)
     run = cli("verify", "eq7", "eq31", "--coq", "--instances", 0, "--json")
-    untouched, resting = run.json["claims"][0], run.json["claims"][1]["correction"]
+    untouched, resting = run.json["claims"]
     assert (run.code, run.json["decided"], untouched["coq"]) == (1, False, "checked")
     # The kernel's verdict stands, and only Coq's opinion is withdrawn.
     assert (resting["verdict"], resting["evidence"], resting["coq"]) == (

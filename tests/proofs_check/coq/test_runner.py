@@ -56,6 +56,7 @@ CHEATS = {
     "no theorem": ("", "ChainClaims.eq7 was not found"),
     "a missing file": ("From DelayPower Require Lost.", "Lost.v is missing"),
 }
+QUICK = ("admitted", "a missing file")
 
 
 @needs_coq
@@ -64,12 +65,16 @@ def test_an_honest_proof_passes(monkeypatch, tmp_path):
 
 
 @needs_coq
-@pytest.mark.parametrize(("proofs", "reason"), CHEATS.values(), ids=CHEATS)
-def test_a_cheat_is_refused(proofs, reason, monkeypatch, tmp_path):
+@pytest.mark.parametrize(
+    "cheat", [pytest.param(x, marks=() if x in QUICK else pytest.mark.mutation) for x in CHEATS]
+)
+def test_a_cheat_is_refused(cheat, monkeypatch, tmp_path):
+    proofs, reason = CHEATS[cheat]
     assert reason in failure(proofs, monkeypatch, tmp_path)
 
 
 @needs_coq
+@pytest.mark.mutation
 def test_the_hypotheses_must_be_shown_to_hold_somewhere(monkeypatch, tmp_path):
     example = "\nTheorem example : ChainClaims_example. Admitted.\n"
     assert "ChainClaims.example" in failure(HONEST, monkeypatch, tmp_path, example)

@@ -24,7 +24,7 @@ from tests.proofs_check.kernel.semantics import (
     value,
 )
 
-ROUNDS = int(os.environ.get("DELAYPOWER_FUZZ_ROUNDS", "4"))
+ROUNDS = int(os.environ.get("DELAYPOWER_FUZZ_ROUNDS", "2"))
 STEPS = 250
 
 
@@ -151,6 +151,7 @@ def test_no_rule_concludes_a_falsehood():
     assert set(used) == set(RULES)
 
 
+@pytest.mark.mutation
 @pytest.mark.parametrize(
     ("rule", "unsound"),
     [

@@ -15,7 +15,9 @@ from markdown_it import MarkdownIt  # comes with Rich
 from sympy import Eq, Function, Symbol
 
 from proofs_check.ledger.printing import formula
+from proofs_check.ledger.report import outline
 from proofs_check.ledger.report.latex import latex_errata
+from proofs_check.ledger.report.letter import erratum_letter
 from proofs_check.ledger.report.markdown import markdown_errata
 from proofs_check.ledger.report.typesetting import pieces, scripted
 from proofs_check.ledger.report.web_page import html_report
@@ -85,6 +87,11 @@ def either(request):
     return request.getfixturevalue("ledger") if request.param == "paper" else awkward_ledger()
 
 
+@pytest.fixture(scope="module")
+def page(ledger):
+    return html_report(ledger)
+
+
 class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()
@@ -119,11 +126,10 @@ def test_the_errata_page_ignores_how_much_was_tested():
     assert markdown_errata(Ledger(claims)) == markdown_errata(Ledger(more))
 
 
-def test_the_page_tells_all_of_each_claim_with_errors_first(ledger):
-    html = html_report(ledger)
-    articles = dict(re.findall(r'<article id="claim-([^"]+)"(.*?)</article>', html, re.DOTALL))
+def test_the_page_tells_all_of_each_claim_with_errors_first(ledger, page):
+    articles = dict(re.findall(r'<article id="claim-([^"]+)"(.*?)</article>', page, re.DOTALL))
     assert sorted(articles) == sorted(claim.id for claim in ledger.claims)
-    assert list(articles).index("corollary6") == list(articles).index("eq31") + 1
+    assert list(articles).index("eq6") == list(articles).index("eq5") + 1
     assert ledger[next(iter(articles))].verdict is Verdict.REFUTED
 
     def bare(text):
@@ -138,9 +144,8 @@ def test_the_page_tells_all_of_each_claim_with_errors_first(ledger):
         assert [text for text in told if text and bare(text) not in shown] == []
 
 
-def test_every_formula_of_the_paper_is_typeset(ledger):
-    page = Page(html_report(ledger))
-    assert "pre" not in page.tags and "\\" not in page.text
+def test_every_formula_of_the_paper_is_typeset(ledger, page):
+    assert "<pre" not in page and "\\" not in page.partition("</style>")[2]
     assert "[U+" not in latex_errata(ledger)
 
 
@@ -186,13 +191,33 @@ def test_the_authors_get_the_credit_that_the_ledger_gives(report):
 
 def test_every_fault_of_the_paper_has_a_root_cause(ledger):
     explained = {x for cause in ledger.findings() for x in (cause.claim, *cause.consequences)}
-    assert explained == {x.id for x in ledger.claims if x.in_paper and x.counterexample}
+    assert explained == {x.id for x in ledger.claims if x.in_paper and x.finding}
+    kinds = {x.claim: x.kind for x in ledger.findings() if x.kind != "slip-of-wording"}
+    assert kinds == {
+        **dict.fromkeys(("eq21", "eq22", "eq27"), "wrong-formula"),
+        **dict.fromkeys(("eq5", "budget"), "unstated-hypothesis"),
+    }
+    assert all(x.summary.startswith("Add ") for x in ledger.findings() if "hypothesis" in x.kind)
+
+
+def test_no_report_calls_true_as_stated_what_the_letter_changes(ledger, page):
+    true = re.search('<section id="holds">.*?</section>', page, re.DOTALL)[0]
+    assert 'id="claim-eq15"' in true
+    assert not [x for x in ledger.findings() if f'id="claim-{x.claim}"' in true]
+    assert erratum_letter(ledger).count(r"\item") == len(ledger.findings())
+
+
+def test_a_claim_in_prose_is_named_by_its_place(ledger, page):
+    contents = Page(page.partition("</nav>")[0]).text
+    assert "Before Theorem 2: For “all i”" in contents
+    in_prose = [x.id for x in ledger.claims if x.in_paper and not re.search("[0-9]", x.id)]
+    assert len(in_prose) == 10 and all(outline.name(x) != x for x in in_prose)
 
 
 def test_a_cause_is_reported_only_if_the_run_showed_it(ledger):
-    mended = tuple(PROVED if x.id == "eq31" else x for x in ledger.claims)
-    assert "eq31" not in [x.claim for x in Ledger(mended).findings()]
-    assert "3 wrong formulas" in markdown_errata(Ledger(mended))
+    mended = tuple(PROVED if x.id == "eq27" else x for x in ledger.claims)
+    assert "eq27" not in [x.claim for x in Ledger(mended).findings()]
+    assert "2 wrong formulas" in markdown_errata(Ledger(mended))
 
 
 def test_every_proof_has_its_idea_and_defines_its_symbols(ledger):
@@ -263,7 +288,15 @@ onload = () => document.body.textContent = JSON.stringify([0, 1].map(n => {
 
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 def test_a_browser_typesets_the_page_within_its_width(either, tmp_path):
-    (tmp_path / "report.html").write_text(html_report(either), encoding="utf-8")
+    """Of the thousands of formulas in the proofs, those of each claim that are longest will do."""
+
+    def shortened(claim):
+        longest = sorted(claim.obligations, key=lambda x: len(str(x.statement)))[-2:]
+        correction = claim.correction and shortened(claim.correction)
+        return replace(claim, obligations=tuple(longest), correction=correction)
+
+    html = html_report(Ledger(tuple(map(shortened, either.claims))))
+    (tmp_path / "report.html").write_text(html, encoding="utf-8")
     (tmp_path / "measure.html").write_text(MEASURING_PAGE)
     flags = [
         "--headless",

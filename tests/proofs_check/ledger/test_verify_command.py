@@ -27,10 +27,13 @@ def test_the_findings_fit_one_screen_by_root_cause(cli, monkeypatch):
     lines = [" ".join(line.split()) for line in run.out.splitlines()]
     assert run.code == 0 and len(lines) <= 35
     assert "main result stands" in lines[0]
-    assert lines[1] == "We found 4 wrong formulas, 6 unstated hypotheses and 3 slips of wording."
-    cause = next(number for number, line in enumerate(lines) if line.startswith("(31)"))
-    assert lines[cause + 1] == "This also affects Corollary 6."
-    assert "bisection" not in run.out and "verify --coq" in run.out
+    assert (
+        lines[1]
+        == "We found 3 wrong formulas, 1 inconsistency, 1 omission and 10 slips of wording."
+    )
+    cause = next(number for number, line in enumerate(lines) if line.startswith("(5)"))
+    assert lines[cause + 1] == "This also affects (6), (7) and (8)."
+    assert not re.search("bisection|y-zero|never-full", run.out) and "verify --coq" in run.out
 
 
 @pytest.mark.usefixtures("judged_already")
@@ -65,12 +68,16 @@ def test_a_counterexample_shows_the_quantity_and_then_its_consequence(cli, ledge
 
 
 @pytest.mark.usefixtures("judged_already")
-def test_one_claim_reads_as_a_proof_and_a_flag_gives_every_obligation(cli, ledger):
+def test_one_claim_reads_as_a_proof_and_a_flag_gives_every_obligation(cli, ledger, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
     out, steps = cli("verify", "theorem2").out, ledger["theorem2"].obligations
-    assert out.index("Idea of the proof") < out.index("Symbols") < out.index("Main steps")
-    assert all(re.search(f"^  {name} +\\w", out, re.MULTILINE) for name in "HGJBdw")
+    assert out.index("Finding") < out.index("Idea of the proof") < out.index("Main steps")
+    assert len(out.splitlines()) <= 80
     assert "✓" not in out and f"{len(steps)} of {len(steps)} discharged" in out
-    assert cli("verify", "theorem2", "--obligations").out.count("✓") == len(steps)
+    whole = cli("verify", "theorem2", "--obligations").out
+    assert whole.count("✓") == len(steps) and "Statement" in whole
+    assert all(re.search(f"^  {name} +\\w", whole, re.MULTILINE) for name in "HGJBdw")
+    assert re.search("^  V +the least", cli("verify", "printed-model").out, re.MULTILINE)
 
 
 @pytest.mark.usefixtures("judged_already")
@@ -87,13 +94,16 @@ def test_the_letter(cli, tmp_path):
     assert cli("verify", "--erratum", tmp_path / "letter.tex").code == 0
     letter = " ".join((tmp_path / "letter.tex").read_text(encoding="ascii").split())
     assert "Dear authors, The main result of your paper stands" in letter
-    assert letter.count(r"\item") == 13
+    assert letter.count(r"\item") == 15
+    assert "at its threshold" not in letter  # it gives g and f, with their indices
     assert not re.search("Z3|SymPy|Coq|prover|kernel|delaypower", letter)
     for witness in (
         r"\pi = (4/5, 1/5)",
-        "53/70",
+        "with (21) corrected, (26) gives $\\pi_0 = 53/70$",
+        "read as a reciprocal",
+        "$g_{0,3} = f_{1,3} = 1/5$",
         "$-3/5$",
-        "i^*_2 = 2",
+        "Equation (31) is right",
         r"\pi = (5/11, 5/11, 1/11)",
     ):
         assert witness in letter
@@ -122,7 +132,7 @@ def test_json(cli):
     correction = claims["eq22"]["correction"]
     assert (correction["verdict"], correction["evidence"]) == ("holds", "proved")
     assert len(claims["theorem2"]["obligations"]) > 100
-    assert cli("verify", "--json").json["findings"][3]["consequences"] == ["corollary6"]
+    assert cli("verify", "--json").json["findings"][3]["consequences"] == ["eq6", "eq7", "eq8"]
     assert claims["eq4"]["counterexample"] is claims["eq4"]["correction"] is None
 
 
@@ -130,7 +140,7 @@ def test_reports_are_written(cli, tmp_path):
     files = {flag: tmp_path / f"report.{flag}" for flag in ("html", "latex", "markdown")}
     flags = [word for flag, path in files.items() for word in (f"--{flag}", path)]
     assert cli("verify", "eq5", "--instances", 0, *flags).code == 0
-    assert all("Hypothesis" in path.read_text(encoding="utf-8") for path in files.values())
+    assert all("Amendment" in path.read_text(encoding="utf-8") for path in files.values())
 
 
 def test_undecided_is_exit_status_1(cli, monkeypatch):

@@ -18,9 +18,9 @@ from tests.proofs_check.paper.planting import KINDS, errors
 
 FIXED = Samples(count=0, size=2, seed=0)
 
-# (22), (27) and (31) are refuted already; their corrections are here instead.
+# (22) and (27) are refuted already; their corrections are here instead.
 FORMULAS = [
-    *((f"eq{n}", printed, f"EQ{n}") for n in range(1, 31) if n not in (22, 27)),
+    *((f"eq{n}", printed, f"EQ{n}") for n in range(1, 32) if n not in (22, 27)),
     ("eq14", printed, "XI"),
     ("lemma1", printed, "EQ16"),
     ("theorem2", printed, "THEOREM2"),
@@ -73,8 +73,16 @@ def stands_untouched(claim_id):
     return stands(claim_id)
 
 
+QUICK = {("eq5", "EQ5"), ("eq15", "EQ15"), ("eq27", "Y")}
+
+
 @pytest.mark.parametrize(
-    ("claim_id", "module", "name"), FORMULAS, ids=lambda x: getattr(x, "__name__", x)
+    ("claim_id", "module", "name"),
+    [
+        pytest.param(*x, marks=() if (x[0], x[2]) in QUICK else pytest.mark.mutation)
+        for x in FORMULAS
+    ],
+    ids=lambda x: getattr(x, "__name__", x),
 )
 def test_every_planted_error_turns_the_verdict(claim_id, module, name, monkeypatch):
     assert stands_untouched(claim_id)
@@ -85,6 +93,7 @@ def test_every_planted_error_turns_the_verdict(claim_id, module, name, monkeypat
         assert not stands(claim_id), f"{kind}: {wrong}"
 
 
+@pytest.mark.mutation
 def test_errors_of_each_kind_are_planted_under_each_claim():
     kinds = Counter(
         kind for _, module, name in FORMULAS for kind, _ in errors(getattr(module, name))
@@ -97,6 +106,7 @@ def test_errors_of_each_kind_are_planted_under_each_claim():
     }
 
 
+@pytest.mark.mutation
 @pytest.mark.parametrize(
     ("claim_id", "module", "name"),
     [
@@ -108,6 +118,7 @@ def test_errors_of_each_kind_are_planted_under_each_claim():
         ("eq23", thresholds, "THETA1"),
         ("eq27", thresholds, "Y"),
         ("eq31", two_states, "THRESHOLD"),
+        ("eq31", printed, "EQ31"),
     ],
     ids=lambda x: getattr(x, "__name__", x),
 )
@@ -122,6 +133,7 @@ def test_the_proof_alone_catches_each_kind(claim_id, module, name, monkeypatch):
         assert Judge(FIXED).examine(readings).failed_step, wrong
 
 
+@pytest.mark.mutation
 @pytest.mark.parametrize(
     ("name", "wrong"),
     [

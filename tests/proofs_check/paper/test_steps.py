@@ -34,12 +34,14 @@ def run():
     return proofs, [x for x in made if x.rule == "arithmetic"], list(lemmas.proved_lemmas())
 
 
+@pytest.mark.mutation
 def test_every_step_that_is_made_is_in_a_derivation(run):
     proofs, steps, _ = run
     reached = set(derivation(Theorem("conjoin", *proofs), lambda step: False))
     assert [step.arguments[0] for step in steps if step not in reached] == []
 
 
+@pytest.mark.mutation
 def test_deleting_a_step_or_a_lemma_breaks_the_proof(run, monkeypatch):
     proofs, steps, proved = run
     users = defaultdict(list)

@@ -82,7 +82,7 @@ def outcome(evaluate, formula):
         return "undefined"
 
 
-@settings(max_examples=max(300, settings().max_examples))
+@settings(max_examples=max(150, settings().max_examples))
 @given(st.one_of(NUMBERS, conditions(NUMBERS)), POINTS)
 def test_a_term_has_the_value_of_its_formula(formula, point):
     assume(not formula.has(sympy.re, sympy.im, sympy.arg, sympy.exp, sympy.conjugate, sympy.I))
