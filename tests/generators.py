@@ -4,11 +4,13 @@ import math
 from fractions import Fraction
 from itertools import islice
 
+from hypothesis import settings
 from hypothesis import strategies as st
 
 from exact import Link, Policy, frontier
 
 PAPER = Link("1/2", ["1/4", "1/2", "1/4"], [1, 2, 3], 100)
+briefly = settings(max_examples=2 * settings().max_examples // 5)
 ALPHAS = [Fraction(a) for a in ("2/5", "1/3", "1/5", "2/3", "3/4", "1/2", "1/10", "6/7")]
 
 

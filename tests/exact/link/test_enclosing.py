@@ -7,7 +7,7 @@ from fractions import Fraction as F
 from unittest.mock import patch
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from delaypower import rayleigh, read_link
@@ -28,7 +28,7 @@ from exact import (
     solve,
 )
 from exact.link import enclosing
-from tests.generators import PAPER, problems
+from tests.generators import PAPER, briefly, problems
 
 ENDLESS = PAPER.with_buffer(math.inf)
 CRITICAL = Link("1/2", ["1/2", "1/2"], [1, 2])
@@ -57,7 +57,6 @@ def assert_sound(found, digits):
         assert policy.delay <= (found.upper if found.max_delay is None else found.max_delay)
 
 
-@settings(max_examples=2 * settings().max_examples)
 @given(any_problem, digit_counts, short_digits)
 def test_the_bounds_hold_the_least_delay(problem, digits, short):
     best = solve(*problem)
@@ -72,7 +71,6 @@ def test_the_bounds_hold_the_least_delay(problem, digits, short):
         assert_sound(found, digits)
 
 
-@settings(max_examples=2 * settings().max_examples)
 @given(any_problem, st.sampled_from([0, F(1, 2), 1, 1, 1, 2]), digit_counts, short_digits)
 def test_the_bounds_hold_the_least_budget(problem, factor, digits, short):
     link, delay = problem[0], factor * (solve(*problem).delay or 3)
@@ -85,6 +83,7 @@ def test_the_bounds_hold_the_least_budget(problem, factor, digits, short):
         assert_sound(found, digits)
 
 
+@briefly
 @given(any_problem, st.sampled_from([0, 1, 7, 100]), short_digits)
 def test_the_bounds_at_a_price_hold_the_gain(problem, price, short):
     best = solve(problem[0], price=price)

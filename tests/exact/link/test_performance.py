@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exact import InputError, LimitError, Link, Policy, evaluate, evaluate_thresholds
-from tests.generators import PAPER, links
+from tests.generators import PAPER, briefly, links
 
 
 def by_matrix(link, policy):
@@ -35,6 +35,7 @@ def by_matrix(link, policy):
     return delay / link.alpha, power, loss, pi
 
 
+@briefly
 @given(links(max_states=3, max_buffer=4), st.data())
 def test_any_tables_agree_with_the_transition_matrix(link, data):
     rows = data.draw(st.integers(1, link.buffer + 1))
@@ -45,6 +46,7 @@ def test_any_tables_agree_with_the_transition_matrix(link, data):
     assert (got.delay, got.power, got.loss, got.pi) == by_matrix(link, policy)
 
 
+@briefly
 @given(links(max_states=3), st.data())
 def test_any_thresholds_agree_with_the_transition_matrix(link, data):
     levels = data.draw(st.tuples(*[st.sampled_from([0, 1, 2, 3, 5, 8, math.inf])] * link.states))

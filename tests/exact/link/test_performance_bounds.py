@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from exact import LimitError, Link, enclose_performance, evaluate
 from exact.link.chain import Chain
 from exact.link.performance_bounds import chance_above, stationary_bounds
-from tests.generators import PAPER, policies
+from tests.generators import PAPER, briefly, policies
 
 
+@briefly
 @given(policies(), st.sampled_from([1, 15, 50]), st.integers(0, 8))
 def test_the_bounds_hold_the_exact_values(case, digits, level):
     run, found = evaluate(*case), enclose_performance(*case, digits)

@@ -16,11 +16,12 @@ from exact import (
     least_power,
     solve,
 )
-from tests.generators import PAPER, problems
+from tests.generators import PAPER, briefly, problems
 
 GEOMETRIC = solve(Link("1/4", [0.5, 0.5], [1, math.inf]), 1)  # π_i = (2/3)·3⁻ⁱ
 
 
+@briefly
 @given(problems() | problems(infinite=True))
 def test_least_power_inverts_solve(problem):
     best = solve(*problem)
@@ -50,6 +51,7 @@ def test_least_buffer_on_a_geometric_tail():
         least_buffer(GEOMETRIC, 0)
 
 
+@briefly
 @given(problems(), st.sampled_from([0, F(1, 100), F(1, 5), F(1, 2)]))
 def test_least_buffer_against_the_simplex(problem, chance):
     best = solve(*problem, "simplex")

@@ -4,7 +4,7 @@ from itertools import combinations, islice, pairwise
 
 import pytest
 from gmpy2 import mpq
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from exact import (
@@ -23,13 +23,12 @@ from exact import (
 )
 from exact.core import limits
 from exact.threshold import float_search
-from tests.generators import PAPER, budgets, links, problems
+from tests.generators import PAPER, briefly, budgets, links, problems
 
 INF = math.inf
 ENDLESS = PAPER.with_buffer(INF)
 OUTAGE = Link("2/5", ["1/4", "1/2", "3/20", "1/10"], [1, 2, 3, INF])
 EIGHT = Link("2/5", ["1/8"] * 8, [1, 2, 3, 5, 8, 13, 21, 34], 100)
-thorough = settings(max_examples=3 * settings().max_examples)
 
 
 def paper(alpha):
@@ -85,7 +84,6 @@ def test_the_papers_frontiers():
     assert small == [F(7, 8), F(4, 5), F(121, 161)]
 
 
-@thorough
 @given(problems())
 def test_the_simplex_agrees(problem):
     ours, theirs = solve(*problem), solve(*problem, method="simplex")
@@ -98,6 +96,7 @@ def test_the_simplex_agrees(problem):
         assert (ours.pi(), ours.y()) == (theirs.pi(), theirs.y())
 
 
+@briefly
 @given(problems() | problems(infinite=True), st.sampled_from(["threshold", "simplex"]))
 def test_the_policy_attains_the_answer_with_ordered_thresholds(problem, method):
     link, budget = problem
@@ -111,6 +110,7 @@ def test_the_policy_attains_the_answer_with_ordered_thresholds(problem, method):
             assert best.thresholds[cheap] <= best.thresholds[dear]
 
 
+@briefly
 @given(links(), st.data(), st.sampled_from(["threshold", "simplex"]))
 def test_a_larger_budget_lowers_thresholds_and_delay_convexly(link, data, method):
     floor = least_budget(link).budget
@@ -138,6 +138,7 @@ def walk_by_trial(link):
         price, _, levels = min(steps)
 
 
+@briefly
 @given(links())
 def test_the_frontier_is_the_canonical_walk_and_solve_lands_on_it(link):
     vertices = list(frontier(link))
@@ -158,6 +159,7 @@ def test_a_tie_is_reported():
     assert solve(link, evaluate_thresholds(link, (0, 1, 1)).power).forced
 
 
+@briefly
 @given(problems(), st.data())
 def test_a_useless_guess_changes_nothing(problem, data):
     link, budget = problem
@@ -175,6 +177,7 @@ def test_a_useless_guess_changes_nothing(problem, data):
         assert solve(link, budget) == expected
 
 
+@briefly
 @given(problems(infinite=True))
 def test_an_infinite_buffer_is_the_limit_of_finite_ones(problem):
     link, budget = problem

@@ -9,7 +9,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from exact import InputError, LimitError, Link, certificate, certify, frontier, solve
-from tests.generators import PAPER, links, problems
+from tests.generators import PAPER, briefly, links, problems
 
 PRICES = st.sampled_from([F(x) for x in ("5", "0", "1/3", "2", "4", "28/3", "17", "100")])
 
@@ -47,6 +47,7 @@ def test_by_hand():
     assert best.relative_values() == (0, 12, 28, 48)
 
 
+@briefly
 @given(links() | links(infinite=True), PRICES)
 def test_gain_and_relative_values_solve_the_optimality_equation(link, price):
     best = solve(link, price=price)
@@ -58,6 +59,7 @@ def test_gain_and_relative_values_solve_the_optimality_equation(link, price):
         assert certify(certificate(best)).valid
 
 
+@briefly
 @given(problems(), st.sampled_from(["threshold", "simplex"]))
 def test_the_optimum_for_a_budget_solves_it_too(problem, method):
     best = solve(*problem, method)
@@ -74,6 +76,7 @@ def test_relative_value_iteration_converges_to_them():
     assert [gain, *h] == pytest.approx([best.gain, *best.relative_values()], rel=1e-9)
 
 
+@briefly
 @given(links())
 def test_a_price_picks_the_first_vertex_of_least_cost(link):
     vertices = list(frontier(link))

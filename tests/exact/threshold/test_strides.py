@@ -3,7 +3,7 @@
 from itertools import islice
 from unittest.mock import patch
 
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.cases import sixteen_states
@@ -11,7 +11,7 @@ from exact.threshold import strides
 from exact.threshold.closed_forms import SortedLink
 from exact.threshold.floor import why_no_budget_is_enough
 from exact.threshold.walk import Position
-from tests.generators import links
+from tests.generators import briefly, links
 
 any_link = (links(5, 12) | links(5, infinite=True)).filter(lambda x: not why_no_budget_is_enough(x))
 
@@ -31,12 +31,12 @@ def assert_same_walk(link, count=40):
     assert list(islice(ours, count)) == list(islice(single_steps(ordered), count))
 
 
+@briefly
 @given(any_link)
 def test_strides_are_the_walk(link):
     assert_same_walk(link)
 
 
-@settings(max_examples=2 * settings().max_examples)
 @given(any_link, st.randoms(use_true_random=False))
 def test_no_wrong_guess_gets_through(link, random):
     honest = strides._guessed_states

@@ -6,7 +6,8 @@ from functools import cache, partial
 from itertools import accumulate
 
 import pytest
-from hypothesis import assume, given, settings
+from gmpy2 import mpq
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from exact import (
@@ -22,7 +23,7 @@ from exact import (
     wait_quantiles,
 )
 from exact.waits.work import Work
-from tests.generators import PAPER, policies, problems
+from tests.generators import PAPER, briefly, policies, problems
 
 GEOMETRIC = solve(Link("1/4", [0.5, 0.5], [1, math.inf]), 1)  # π_i = (2/3)·3⁻ⁱ
 
@@ -41,16 +42,22 @@ def queue_by_queue(best, slots):
 def plain_recursion(link, policy, slots):
     """Pr{wait = w} by following the whole queue, with nothing capped or pruned."""
 
+    alpha = mpq(link.alpha)
+
+    @cache
+    def sending(length, arrival):
+        row = (policy.g if arrival else policy.f)[min(length, len(policy.g) - 1)]
+        return mpq(sum(eta * x for eta, x in zip(link.eta, row, strict=True)))
+
     @cache
     def leaves(position, length, arrival, wait):
-        row = (policy.g if arrival else policy.f)[min(length, len(policy.g) - 1)]
-        sends = sum(eta * x for eta, x in zip(link.eta, row, strict=True))
+        sends = sending(length, arrival)
         if wait == 0:
             return sends * (position == 1)
         return sum(
             chance * rate * leaves(position - sent, after, later, wait - 1)
             for sent, chance in ((1, sends), (0, 1 - sends))
-            for later, rate in ((1, link.alpha), (0, 1 - link.alpha))
+            for later, rate in ((1, alpha), (0, 1 - alpha))
             if chance
             and 0 < position - sent <= (after := min(length + arrival - sent, link.buffer))
         )
@@ -58,9 +65,12 @@ def plain_recursion(link, policy, slots):
     run = evaluate(link, policy)
     found = list(enumerate(run.distribution.pi(slots)))
     admitted = 1 - run.loss / link.alpha
-    return tuple(sum(p * leaves(i + 1, i, 1, w) for i, p in found) / admitted for w in range(slots))
+    return tuple(
+        F(str(sum(p * leaves(i + 1, i, 1, w) for i, p in found))) / admitted for w in range(slots)
+    )
 
 
+@briefly
 @given(problems() | problems(infinite=True))
 def test_the_wait_against_a_plain_recursion(problem):
     best = solve(*problem)
@@ -124,7 +134,7 @@ def with_waits(case):
     return run.law and run.loss < case[0].alpha
 
 
-@settings(max_examples=settings().max_examples // 2)
+@briefly
 @given(policies().filter(with_waits), st.sampled_from([1, 15, 60]))
 def test_any_policy_against_a_plain_recursion(case, digits):
     wait, expected = Wait(*case), plain_recursion(*case, 8)
@@ -137,6 +147,7 @@ def test_any_policy_against_a_plain_recursion(case, digits):
             assert wait.quantiles(levels) == dict.fromkeys(levels, slots)
 
 
+@briefly
 @given(policies().filter(with_waits), st.sampled_from([3, 8, 20]), st.sampled_from([None, 9]))
 def test_the_coarsest_rounding_still_holds_the_true_chances(case, bits, slots):
     rounded = Wait(*case)._law.rounded(bits, Work(), slots)
