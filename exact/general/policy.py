@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import groupby, pairwise, product
 from numbers import Rational
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from exact.core.errors import InputError, LimitError
@@ -40,7 +41,7 @@ class Run(NamedTuple):
     batch: int | None
     state: int
     first: int
-    last: int
+    last: int | float
     sends: Cell
 
 
@@ -152,31 +153,35 @@ class RatePolicy:
 
         It is None if some rate falls as the queue grows. `runs` shows where it randomizes.
         """
-        for row in self.cells.values():
-            if any(
-                max(as_choice(a)) > min(as_choice(b))
-                for a, b in pairwise(row)
-                if a != b or not isinstance(a, int)
+        rows = {line: list(self._runs(line)) for line in self.cells}
+        for runs in rows.values():
+            if any(not isinstance(x.sends, int) and x.first < x.last for x in runs) or any(
+                max(as_choice(a.sends)) > min(as_choice(b.sends)) for a, b in pairwise(runs)
             ):
                 return None
 
         def levels(line: Line) -> tuple[int | float, ...]:
-            least = [min(as_choice(cell)) for cell in self.cells[line]]
-            rates = range(1, self.model.rates + 1)
             return tuple(
-                next((x - 1 for x, r in enumerate(least) if r >= s), math.inf) for s in rates
+                next((x.first - 1 for x in rows[line] if min(as_choice(x.sends)) >= s), math.inf)
+                for s in range(1, self.model.rates + 1)
             )
 
         return self._nested(levels)
 
     def runs(self) -> Iterator[Run]:
         """The table in short: one entry for each stretch of queue lengths with the same rate."""
-        for (batch, m), row in self.cells.items():
-            first = 0
-            for cell, same in groupby(row):
-                last = first + len(list(same)) - 1
-                yield Run(batch if self.model.markov_arrivals else None, m + 1, first, last, cell)
-                first = last + 1
+        return (run for line in self.cells for run in self._runs(line))
+
+    def _runs(self, line: Line) -> Iterator[Run]:
+        model, row = self.model, self.cells[line]
+        end, entries = model.buffer + model.largest_batch + 1, list(enumerate(row))
+        if model.buffer < math.inf:  # past its end a row changes only to make room
+            crowded = range(max(len(row), int(model.buffer) + 1), int(end))
+            entries += [(x, self._at(x, line)) for x in crowded]
+        starts = [next(same) for _, same in groupby(entries, key=itemgetter(1))]
+        for (first, cell), (after, _) in pairwise([*starts, (end, 0)]):
+            batch = line[0] if model.markov_arrivals else None
+            yield Run(batch, line[1] + 1, int(first), after - 1, cell)
 
     def _nested(self, row: Callable[[Line], Any]) -> tuple[Any, ...]:
         batches, states = range(len(self.model.arrival_rows)), range(self.model.states)
@@ -198,10 +203,9 @@ def run_table(policy: RatePolicy) -> tuple[list[str], list[list[str]]]:
     rows = []
     for batch, state, first, last, cell in policy.runs():
         waiting = str(first) if first == last else f"{first} to {last}"
-        rows.append(
-            [str(batch)] * (batch is not None) + [str(state), waiting, cell_text(as_choice(cell))]
-        )
-    return ["batch"] * policy.model.markov_arrivals + ["state", "waiting", "sends"], rows
+        rows.append([str(batch), str(state), waiting, cell_text(as_choice(cell))])
+    skipped = 0 if policy.model.markov_arrivals else 1
+    return ["batch", "state", "waiting", "sends"][skipped:], [row[skipped:] for row in rows]
 
 
 def cell_text(choice: Choice) -> str:
@@ -276,7 +280,8 @@ def _asked(model: Model, line: Line, function: Callable[..., object]) -> list[Ce
 
 
 def _place(model: Model, line: Line) -> str:
-    return f"state {line[1] + 1}" + f" after a batch of {line[0]}" * model.markov_arrivals
+    state = f"state {line[1] + 1}"
+    return f"{state} after a batch of {line[0]}" if model.markov_arrivals else state
 
 
 def _rows(model: Model, table: object, name: str) -> Iterator[tuple[Line, Any]]:

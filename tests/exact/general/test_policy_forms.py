@@ -62,6 +62,20 @@ def test_a_short_row_goes_on_and_makes_room():
     assert policy._on(BURSTS.with_buffer(1)).rates[1] == (0, 0, 1, 2)
 
 
+def test_runs_and_thresholds_see_past_the_end_of_a_row():
+    rows, full = [[0, 0, 1], [0]], 10**6
+    policy = RatePolicy.from_rates(BURSTS.with_buffer(full), rows)
+    assert policy.thresholds == ((1, full + 1), (full, full + 1))
+    assert [run[2:] for run in policy.runs()][:3] == [
+        (0, 1, 0),
+        (2, full + 1, 1),
+        (full + 2,) * 2 + (2,),
+    ]
+    endless = RatePolicy.from_rates(BURSTS.with_buffer(math.inf), rows)
+    assert [run[2:] for run in endless.runs()] == [(0, 1, 0), (2, math.inf, 1), (0, math.inf, 0)]
+    assert RatePolicy.from_rates(endless.model, [[0, [0.5, 0.5, 0]], [0]]).thresholds is None
+
+
 def test_every_form_goes_on_into_an_infinite_buffer():
     model = BURSTS.with_buffer(math.inf)
 
