@@ -49,7 +49,7 @@ def randomized(policy: RatePolicy) -> Iterator[dict[str, Any]]:
     """Each situation in which the rate is drawn at random."""
     for batch, state, first, last, cell in policy.runs():
         if not isinstance(cell, int):
-            for waiting in range(first, last + 1):
+            for waiting in range(first, 1 + (last if isinstance(last, int) else first)):
                 yield {"batch": batch, "state": state, "waiting": waiting, "sends": dict(cell)}
 
 
