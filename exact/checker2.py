@@ -17,6 +17,8 @@ In a steady state the h terms cancel, so the mean drift is the mean charge. Ther
 - If one weight is 1, the others 0, and no drift of a given policy is positive, then that policy
   meets the weighted target. All the targets together are the upper bound.
 
+A model's gain, a weighted sum of queue length, power and packets lost, is charged in the same way.
+
 The certificate carries the weights and the relative values h. They need no trust, as any that pass
 will do. All that happens here is to multiply, add and compare. docs/certificates.md has the format.
 """
@@ -44,6 +46,7 @@ FORMAT_3 = "delaypower-certificate/3"
 
 LIMIT_KEYS = {"delay": "max_delay", "power": "budget", "loss": "max_loss"}
 BOUNDS_KEYS = {"delay": "delay_bounds", "power": "budget_bounds", "loss": "loss_bounds"}
+BOUNDS_KEYS["gain"] = "gain_bounds"
 INF = math.inf
 
 Terms = dict[str, tuple[Fraction, Fraction]]
@@ -208,6 +211,9 @@ class Model:
     is within a batch of full, every drift is affine in the queue length: its two ends decide it.
     """
 
+    weights: tuple[Any, ...] = (0, 0, 0)
+    """The gain is the mean of the queue length, the power and the packets lost, with these."""
+
     def __init__(self, model: Any) -> None:
         fields(model, {"arrivals", "channel", "power", "error", "buffer"})
         arrivals, channel = source(model["arrivals"]), source(model["channel"])
@@ -308,7 +314,10 @@ class Model:
         scale = self.scale * self.certain
         balanced = all(inflow[state] == scale * weight for state, weight in weights.items())
         need(balanced, "the frequencies do not balance")
+        amounts = (queue, Fraction(spent, self.power_scale), lost)
+        gain = sum(x * amount for x, amount in zip(self.weights, amounts, strict=True) if x)
         ratios = {
+            "gain": (gain, scale * sum(weights.values())),
             "delay": (queue, delivered),
             "power": (spent, scale * self.power_scale * sum(weights.values())),
             "loss": (lost, lost + delivered),
@@ -337,8 +346,10 @@ class Model:
     ) -> dict[Triple, Any]:
         """A positive multiple of each drift, under this policy or else under the best rates."""
         (w, delay), (beta, power), (gamma, loss) = (terms.get(x, (0, 0)) for x in LIMIT_KEYS)
-        price = Fraction(beta, self.power_scale)
-        charges = [w, w * delay, price, beta * power, gamma, gamma * loss]
+        share, gain = terms.get("gain", (0, 0))
+        on_queue, on_power, on_lost = (share * x for x in self.weights)
+        price, allowance = Fraction(beta + on_power, self.power_scale), beta * power + share * gain
+        charges = [w + on_queue, w * delay, price, allowance, gamma + on_lost, gamma * loss]
         *scaled, unit = cleared([*(x * h.denominator for x in charges), 1])
         per_packet, per_delivery, per_power, per_slot, per_loss, per_offer = scaled
         listed, n = self.by_state(h.numerators), self.last_level(h.numerators)
@@ -445,9 +456,16 @@ def check_claim(claim: dict[str, Any]) -> str:
     about = "model" if "model" in claim else "link"
     proof = "frequencies" if about == "model" and "frequencies" in claim else "policy_values"
     stated = {"format", "kind", about, BOUNDS_KEYS[goal], *(LIMIT_KEYS[name] for name in limits)}
+    if priced := goal == "gain":
+        stated.add("weights")
     fields(claim, stated | {"multipliers", "relative_values", "policy", proof})
-    need(("loss" in {goal, *limits}) == (about == "model"), "a model names its loss; a link none")
+    lossy = "loss" in {goal, *limits} or goal == "gain"
+    need(lossy == (about == "model"), "a model names its loss; a link none")
     model = Model(claim[about]) if about == "model" else Link(claim[about])
+    if isinstance(model, Model) and priced:
+        fields(claim["weights"], {"queue", "power", "lost"})
+        model.weights = tuple(number(claim["weights"][x]) for x in ("queue", "power", "lost"))
+        need(model.weights[0], "the queue has no weight")
     endless = isinstance(model, Model) and model.buffer == INF
     lower, upper = items(claim[BOUNDS_KEYS[goal]], 2)
     lower, own_limit = number(lower), limits.pop(goal, None)
@@ -466,7 +484,8 @@ def check_claim(claim: dict[str, Any]) -> str:
     else:
         targets = limits | {goal: number(upper)}
         fields(claim[proof], set(targets))
-        need("delay" in targets or not endless, "only a bound on the delay shows the queue stable")
+        stable = "delay" in targets or priced or not endless
+        need(stable, "only a bound on the delay shows the queue stable")
         for name, target in targets.items():
             model.check_upper(claim["policy"], name, target, values(claim[proof][name]))
     policy = "stable policy" if endless else "policy" if about == "model" else "lossless policy"
