@@ -66,11 +66,11 @@ class Entry(NamedTuple):
 
     def single(self) -> Cell:
         """The one value of a key, or of a column that repeats it or leaves it blank."""
-        cells = self.cells()
+        cells = self.cells() or [("", self.place)]
         filled = [cell for cell in cells if cell[0] != ""] or cells
-        if filled and filled[0][0] == "" and self.role in ("alpha", "buffer"):
+        if filled[0][0] == "" and self.role in ("alpha", "buffer"):
             raise InputError(f"{filled[0][1]} is empty. Give it a value, or leave it out.")
-        if not filled or any(value != filled[0][0] for value, _ in filled):
+        if any(value != filled[0][0] for value, _ in filled):
             raise InputError(f"{quoted(self.name)} must have one value, the same in every row.")
         return filled[0]
 

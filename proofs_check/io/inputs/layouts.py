@@ -80,7 +80,8 @@ def _blocks(table: Table) -> list[Entry]:
 def _columns(table: Table) -> list[Entry]:
     """In a model's table, numbered columns make a matrix, which ends at its last filled row."""
     numbered = [_numbered(name or f"column {i + 1}") for i, name in enumerate(table.names)]
-    if not any(role_of(label) in ("arrivals", "error") for label, _ in numbered):
+    roles = {role_and_unit(label)[0] for label, _ in numbered}
+    if "error" not in roles and ("arrivals" not in roles or {"alpha", "eta"} <= roles):
         columns = [column_entry(table, i) for i in range(len(numbered))]
         return [x._replace(role=None) if x.role == "channel" else x for x in columns]  # a label
     groups: dict[str, list[tuple[int | None, int]]] = {}

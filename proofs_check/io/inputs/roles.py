@@ -159,7 +159,7 @@ class SystemFile:
         table, choose = self.table, f"with `{role}_column=`"
         if table and role == "alpha":
             ambiguities.refuse_stray_value(table, "alpha")
-        if self.is_model and ("arrivals" in self.roles or not lists):
+        if self.is_model and (role == "alpha" or "arrivals" in self.roles or not lists):
             cause = f"does not give {general}. A model's keys are {_KEYS}"
             cause += ". For batches of 0 or 1, give `alpha=`" if role == "alpha" else ""
         elif role == "alpha" or not (table or lists):

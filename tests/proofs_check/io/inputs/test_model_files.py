@@ -123,6 +123,8 @@ def test_markov_arrivals_in_a_spreadsheet(saved):
         (COLUMNS.replace("\n1,", "\n3,"), "must count 1, 2"),
         (COLUMNS.replace("2,0.3,", "2,,"), "arrivals at batch 1"),
         (COLUMNS.replace("12,,", "12,4,"), "one value"),
+        (COLUMNS.replace("3,3,", "3,,"), "'buffer' is empty"),
+        (BLOCKS.replace("arrivals", "arivals"), "does not give arrivals"),
         (BLOCKS.replace("power,1,3", "power,,3"), "power of state 1 at rate 1 is empty"),
     ],
 )
@@ -141,6 +143,7 @@ def test_a_link_file_stays_a_link_unless_it_allows_loss(saved):
     link = {"alpha": 0.5, "eta": [0.25, 0.5, 0.25], "power": [1, 2, 3], "buffer": 100}
     assert dp.read_link(saved(link | {"arrivals": [0, 1, 1], "channel": [1, 2, 3]})) == PAPER
     assert dp.read_model(saved(link)) == dp.Model.from_link(PAPER)
+    assert dp.read_link(saved("alpha,arrivals,eta,P,P2\n0.5,7,1,3,4")).power == (3,)
     table = "alpha,eta,max loss (%),power,Q\n0.5,0.25,1,1,100\n,0.5,,2,\n,0.25,,3,\n"
     for content in (link | {"max_loss": 0.01}, table):
         problem = read_problem(LinkOptions(file=saved(content)))
