@@ -6,12 +6,13 @@ raises AssertionError with a small case if the property fails.
 """
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
-from hypothesis import HealthCheck, Phase, given, note, settings
+from hypothesis import HealthCheck, Phase, currently_in_test_context, given, note, settings
 from hypothesis import strategies as st
 
 from exact import InputError, Link, decimal_text, solve
@@ -95,19 +96,27 @@ class Property:
         if not callable(function):
             raise InputError(f"{self} needs the function to test, not a {type(function).__name__}.")
         allowed = checked_tolerance(tolerance)
-
-        @settings(
+        nested = currently_in_test_context()
+        chosen = settings(
             max_examples=settings().max_examples if examples is None else examples,
             deadline=None,
+            derandomize=nested or settings().derandomize,  # the outer search repeats a failure
             phases=[phase for phase in settings().phases if phase != Phase.explain],
             report_multiple_bugs=False,
             suppress_health_check=[HealthCheck.too_slow],
         )
-        @given((strategies.links() if links is None else links).map(best_first), st.data())
+        among = (strategies.links() if links is None else links).map(best_first)
+
         def holds(link: Link, data: st.DataObject) -> None:
             self._statement(_Trial(function, link, data.draw, allowed, fractions, margins))
 
-        holds()
+        def search() -> None:
+            chosen(given(among, st.data())(holds))()
+
+        if not nested:
+            return search()
+        with ThreadPoolExecutor(1) as thread:  # Hypothesis allows a thread only one search
+            return thread.submit(search).result()
 
 
 def _require(condition: bool, failure: str) -> None:

@@ -6,6 +6,8 @@
 import json
 import re
 import shlex
+import subprocess
+import sys
 from fractions import Fraction
 from typing import Any
 
@@ -17,6 +19,7 @@ from proofs_check.conformance.judging.summary import Report
 from proofs_check.conformance.kinds import kind_of
 from proofs_check.conformance.kinds.answers import answer_text
 from proofs_check.conformance.kinds.case import AnyCase, call_text, count_text
+from proofs_check.conformance.kinds.kind import AFTER_ARRIVALS
 from proofs_check.io.output.terminal import show
 
 SHOWN_FAILURES = 5
@@ -27,7 +30,8 @@ def command_line(command: list[str], case: AnyCase) -> str:
     if not (flags := kind_of(case).flags(case)):
         flags = ["--input", json.dumps(to_json(case.inputs, literal_text), separators=(",", ":"))]
         command = command if command[:1] == ["check"] else ["vectors", "--json"]
-    return shlex.join(["delaypower", *command, *flags])
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return join(["delaypower", *command, *flags])
 
 
 def report_json(report: Report, tolerance: Fraction, command: list[str]) -> dict[str, Any]:
@@ -136,8 +140,9 @@ def _advice(report: Report) -> str | None:
     """The likely cause of a failure."""
     pool, loosest = report.pooled, report.loosest
     if found := report.diagnosis:
+        what = "cause" if found.mistake == AFTER_ARRIVALS[0] else "mistake"
         return (
-            f"Likely mistake: {found.mistake}. It reproduces {found.matched} of the "
+            f"Likely {what}: {found.mistake}. It reproduces {found.matched} of the "
             f"{found.examined} wrong answers examined.\n  {found.advice}"
         )
     if pool and pool.cases >= 8 and pool.scatter > 2:

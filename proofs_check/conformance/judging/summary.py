@@ -99,6 +99,11 @@ def check(
     The cases are by default those of the suite `core`. The function gets a case's `inputs`, so
     other kinds of case give it other arguments. With `fractions` they are exact numbers in place
     of floats. With `shrink`, a failure is reduced to a small case.
+
+    >>> import delaypower as dp
+    >>> case = dp.Case.of(dp.Link("1/2", ["1/2", "1/2"], [1, 2], 1), budget="5/8")
+    >>> dp.check(lambda alpha, eta, P, Q, p_max: 1.0, [case])
+    Report(passed=1, failed=0)
     """
     if not callable(function):
         raise InputError(f"check needs the function to judge, not a {type(function).__name__}.")
@@ -132,7 +137,10 @@ def question(
     answers_at_all = report.passed or any(failure.answer for failure in report.failures)
     # A search through a simulator's answers would find one that is off by chance.
     if shrink and first and answers_at_all and not is_estimate(first):
-        return replace(report, smallest=_shrunk(first, ask_and_judge, tolerance))
+        from hypothesis import currently_in_test_context
+
+        if not currently_in_test_context():  # there the user's own search shrinks the case
+            return replace(report, smallest=_shrunk(first, ask_and_judge, tolerance))
     return report
 
 

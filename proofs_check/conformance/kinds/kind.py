@@ -15,6 +15,12 @@ Prediction: TypeAlias = Callable[[Any], Answer | None]
 Mistake: TypeAlias = tuple[str, str, list[Prediction]]
 """Its name, the advice, and a prediction for each way to make it."""
 
+AFTER_ARRIVALS = (
+    "queue counted after the arrivals",
+    "That is another convention, and no error in itself. Here the queue is counted after sending. "
+    "To compare, add the largest batch to your buffer, and take 1 from your delay.",
+)
+
 
 def _no_budget(*_: object, **__: object) -> NoReturn:
     raise InputError("Such cases have no budget to choose.")

@@ -3,6 +3,9 @@
 import inspect
 import math
 
+import numpy as np
+from scipy.optimize import linprog
+
 from examples import walk
 
 
@@ -83,6 +86,27 @@ def first_positive_y(alpha, eta, P, Q, p_max):
     if answer and (m := randomized_state(alpha, eta, P, answer["thresholds"], p_max)):
         answer["thresholds"][m] -= 1
     return answer
+
+
+def after_arrivals(arrivals, channel, power, buffer, error, budget, max_loss):
+    """The queue q is counted after the arrivals, and must never overflow. Sources are i.i.d."""
+    top, rate = len(arrivals) - 1, np.arange(len(arrivals)) @ arrivals
+    choices = [
+        (q, m, s, cost)
+        for q, m in np.ndindex(buffer + 1, len(channel))
+        for s, cost in enumerate([0, *power[m]])
+        if 0 <= q - s <= buffer - top and cost < math.inf
+    ]
+    if not choices:
+        return None
+    balance = np.zeros((buffer + 1, len(channel), len(choices)))
+    for k, (q, m, s, _) in enumerate(choices):
+        balance[q, m, k] -= 1
+        balance[q - s : q - s + top + 1, :, k] += np.outer(arrivals, channel)
+    queue, *_, spent = np.array(choices).T
+    rows = [np.ones(len(choices)), *balance.reshape(-1, len(choices))]
+    found = linprog(queue / rate, [spent], [budget], rows, np.eye(len(rows))[0])
+    return found.fun
 
 
 def singular_at_chi_one(alpha, eta, P, Q, p_max):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from exact import InputError, Link, evaluate, evaluate_thresholds, solve
 from examples import scipy_lp, walk
-from proofs_check.conformance import properties, strategies
+from proofs_check.conformance import Case, check, properties, strategies
 from proofs_check.conformance.kinds.link.sampling import within_margins
 from tests.proofs_check.conformance.implementations import FAULTY, changing
 
@@ -59,6 +59,21 @@ def test_each_property_fails_on_a_solver_without_it(holds, function, words):
 def test_always_saying_infeasible_has_no_property(holds):
     with pytest.raises(AssertionError, match="says infeasible"):
         holds(lambda *problem: None, links=st.just(Link("1/2", ["1/2", "1/2"], [1, 2], 1)))
+
+
+@pytest.mark.parametrize("use", ["check", "property"])
+def test_inside_the_users_own_search_a_failure_is_an_assertion_with_the_report(use):
+    @settings(derandomize=False, phases=[Phase.generate], max_examples=3)
+    @given(st.sampled_from(["0.65", "0.7"]))
+    def test(function, budget):
+        link = Link("1/2", ["1/2", "1/2"], [1, 2], 2)
+        if use == "property":
+            properties.agrees_with_exact(function, links=st.just(link), examples=5)
+        assert use == "property" or check(function, [Case.of(link, budget)])
+
+    test(walk.solve)
+    with pytest.raises(AssertionError, match="its delay is"):
+        test(changing(delay=lambda d: d + 1))
 
 
 def test_a_property_needs_a_function():

@@ -66,6 +66,7 @@ class Process:
 
     def _write(self) -> None:
         assert self._child.stdin is not None
+        # A closed pipe is EPIPE on POSIX, and EINVAL on Windows.
         with suppress(OSError), self._child.stdin as stream:
             while (line := self._requests.get()) is not None:
                 stream.write(line.encode() + b"\n")

@@ -25,7 +25,7 @@ from proofs_check.conformance.kinds.case import AnyCase
 
 TIMEOUT = 10.0
 IMPORT_TIMEOUT = 60.0
-_SHELL_CANNOT_RUN = (126, 127)
+_SHELL_CANNOT_RUN = () if sys.platform == "win32" else (126, 127)  # only POSIX reserves these
 _ONE_LINE = "a reply is one line, and logs belong on standard error"
 _VECTORS = r'\s*\{\s*"format":\s*"delaypower-vectors/'
 MAX_HANGS = 5

@@ -1,7 +1,7 @@
 """What an answer about a link must meet: its delay, power, π and policy against the optimum."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from exact import Infeasible, LimitError, Optimum, Performance, decimal_text
@@ -83,6 +83,8 @@ def _policy(
     link = best.link
     if given is None:
         return ()
+    if _is_same_policy(best, given, randomized, tolerance):
+        return (OTHER_OPTIMUM,)
     if fault := _unusable(best, given, tolerance):
         return fault
     # An arrival at a full buffer forces a transmission.
@@ -108,6 +110,17 @@ def _policy(
         return ()
     lossless = all(given[m] <= link.buffer for m in link.order)
     return (OTHER_OPTIMUM if cost == best.delay and lossless else NEAR_OPTIMUM,)
+
+
+def _is_same_policy(
+    best: Optimum, given: Thresholds, randomized: Randomized | None, tolerance: Fraction
+) -> bool:
+    """At a breakpoint (31) has a threshold one higher, even Q + 1, at which it surely sends."""
+    states: Iterable[int] = range(1, len(given) + 1)
+    if randomized:
+        states = [randomized.state] if abs(randomized.probability - 1) <= tolerance else []
+    lowered = (tuple(t - (m == state) for m, t in enumerate(given, 1)) for state in states)
+    return best.randomized is None and given != best.thresholds and best.thresholds in lowered
 
 
 def _unusable(best: Optimum, given: Thresholds, tolerance: Fraction) -> Fault | None:

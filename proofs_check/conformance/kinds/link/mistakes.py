@@ -11,7 +11,7 @@ from exact import Link, Optimum, Solution, evaluate_thresholds
 from exact.core.numbers import is_finite
 from exact.link.policy import Thresholds
 from proofs_check.conformance.kinds.answers import Answer
-from proofs_check.conformance.kinds.kind import Mistake
+from proofs_check.conformance.kinds.kind import AFTER_ARRIVALS, Mistake
 from proofs_check.conformance.kinds.link.references import Enclosed, reference
 
 _MAX_SEARCH = 300
@@ -34,6 +34,11 @@ def _buffer_off(by: int, best: Solution) -> Answer:
     if best.link.buffer + by == 0:
         return Answer(Fraction(0) if best.budget >= best.link.full_power else None)
     return Answer.of(reference(best.link.with_buffer(best.link.buffer + by), best.budget))
+
+
+def _after_arrivals(best: Solution) -> Answer:
+    delay = _buffer_off(-1, best).delay
+    return Answer(None if delay is None else delay + 1)
 
 
 def _printed(equations: tuple[int, ...], best: Solution) -> Answer | None:
@@ -115,6 +120,7 @@ MISTAKES: list[Mistake] = [
         "A packet that is sent as it arrives has delay 0, not 1.",
         [partial(_delay_times, factor=Fraction(1), plus=1)],
     ),
+    (*AFTER_ARRIVALS, [_after_arrivals]),
     ("ξ inverted", "ξ is (1 − α)/α, not α/(1 − α).", [_xi_inverted]),
     (
         "power not multiplied by α",

@@ -35,7 +35,8 @@ GLOSSARY = {
     "eq21": "With (21) as printed, (25) and (26) give a wrong π or none.",
     "eq22": "With (22) as printed, (25) and (26) give a wrong π or none.",
     "eq27": "(27) as printed gives a wrong y.",
-    "eq31": "(31) as printed is one above the smallest threshold: a breakpoint of two states.",
+    "eq31": "A breakpoint of two states. (31) names the same policy by a threshold that is one "
+    "higher, at which it surely sends.",
     "at-floor": "The budget equals the floor, attained or not.",
     "near-floor": "The budget is within 0.1% of the floor, on either side.",
     "infinite-buffer": "Q is infinite.",

@@ -14,7 +14,7 @@ from exact.general.solving import evaluate, solve
 from exact.general.sources import Rows
 from proofs_check.conformance.kinds.answers import Answer
 from proofs_check.conformance.kinds.case import numbers
-from proofs_check.conformance.kinds.kind import Mistake
+from proofs_check.conformance.kinds.kind import AFTER_ARRIVALS, Mistake
 
 _SECONDS = 2
 
@@ -28,6 +28,15 @@ def _solved_with(best: _Best, **changes: Any) -> Answer:
 def _reported(delay: Callable[[ModelOptimum], Fraction], best: _Best) -> Answer:
     """The policy is right, and its delay is measured wrongly."""
     return Answer(delay(best) if isinstance(best, ModelOptimum) else None)
+
+
+def _after_arrivals(best: _Best) -> Answer | None:
+    """It keeps room for the largest batch, and counts the slot of arrival. Its loss differs."""
+    room = best.model.buffer - best.model.largest_batch
+    found = solve(best.model.with_buffer(max(1, room)), best.budget, best.max_loss)
+    if found.delay is None or found.loss or room < 0 or (room == 0 and found.delay):
+        return None if best.max_loss else Answer(None)
+    return Answer(found.delay + 1)
 
 
 def _steady(rows: Rows) -> list[Fraction]:
@@ -74,9 +83,11 @@ MISTAKES: list[Mistake] = [
     ),
     (
         "delay counts the slot of sending",
-        "Count the queue after sending, so a packet that is sent as it arrives has delay 0.",
+        "Counting the queue after the arrivals is another convention. Here it is counted after "
+        "sending, so a packet that is sent as it arrives has delay 0.",
         [partial(_reported, lambda best: best.delay + 1)],
     ),
+    (*AFTER_ARRIVALS, [_after_arrivals]),
     (
         "delay per offered packet",
         "Divide the mean queue length by the packets delivered per slot, not by those offered.",

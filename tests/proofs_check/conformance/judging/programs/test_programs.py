@@ -1,5 +1,7 @@
 """`check --run` and `check FILE.py:FUNC`, with programs that misbehave."""
 
+import errno
+import io
 import json
 import os
 import shlex
@@ -9,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from examples import walk
+from proofs_check.conformance.judging.programs import process
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
 
@@ -231,3 +234,20 @@ def test_a_function_that_hangs_on_many_cases_is_given_up(cli, saved, monkeypatch
     run = cli("check", f"{path}:solve", *LINK, "--budget", "0.8,1", "--points", 41, "--timeout", 1)
     assert run.out.startswith("FAIL: 2 of 41 cases failed (timeout: 2)")
     assert "Not run: 38 cases, since it had hung on 2 cases." in run.out
+
+
+def test_a_closed_pipe_is_no_error_of_ours_whatever_its_code(cli, monkeypatch):
+    class ClosedOnWindows(io.BytesIO):
+        def write(self, _):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    def spawn(command, spawn=process._spawn):
+        child = spawn(command)
+        child.stdin.close()
+        child.stdin = ClosedOnWindows()
+        return child
+
+    monkeypatch.setattr(process, "_spawn", spawn)
+    monkeypatch.setattr("threading.excepthook", (raised := []).append)
+    run = cli("check", "--run", "exit 3", *THREE)
+    assert (run.json["failed"], run.err, raised) == (3, "", [])

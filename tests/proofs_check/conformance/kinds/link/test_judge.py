@@ -136,6 +136,21 @@ def test_the_larger_threshold_at_a_breakpoint_is_the_same_policy():
     assert verdict({"delay": 1, "thresholds": [0, 3]}, "5/8", link) == "thresholds"
 
 
+@pytest.mark.parametrize(
+    ("budget", "delay", "randomized", "found"),
+    [
+        ("5/8", 1, None, [OTHER_OPTIMUM]),
+        ("5/8", 1, (2, 1.0), [OTHER_OPTIMUM]),
+        ("5/8", 1, (2, 0.9), "thresholds"),
+        ("5/8", 1, (1, 1), "thresholds"),
+        ("11/16", 0.5, (2, 1), "thresholds"),
+    ],
+)
+def test_that_threshold_may_be_one_past_the_buffer(budget, delay, randomized, found):
+    answer = {"delay": delay, "thresholds": [0, 2], "randomized": randomized}
+    assert verdict(answer, budget, Link("1/2", ["1/2", "1/2"], [1, 2], 1)) == found
+
+
 def test_a_threshold_where_the_queue_almost_never_goes():
     delay = Fraction(55004108, 19929025)  # thresholds 0, 2, 16
     for last in (15, 40, math.inf):

@@ -102,3 +102,10 @@ def test_every_hard_case_can_be_typed_back():
         flags = {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
         cases = Selection(**flags).choose().cases
         assert (len(cases), cases[0].link, cases[0].budget) == (1, case.link, case.budget)
+
+
+def test_on_windows_the_repeat_command_has_double_quotes(monkeypatch):
+    case = suite("policies")[0]
+    monkeypatch.setattr("sys.platform", "win32")
+    line = command_line(["check", "--run", "my solver.exe"], case)
+    assert line.startswith(r'delaypower check --run "my solver.exe" --input {\"alpha\":')

@@ -19,7 +19,7 @@ from proofs_check.conformance.kinds.case import size
 from proofs_check.conformance.kinds.model.judge import ONLY_A_BOUND
 from proofs_check.conformance.kinds.model.sampling import within_margins
 from tests.models import BURSTS, ERRORS, HALF, KNOWN, LUCKY_PHASE, by_iteration
-from tests.proofs_check.conformance.implementations import edited
+from tests.proofs_check.conformance.implementations import after_arrivals, edited
 
 EXAMPLE = f"{model_lp.__file__}:solve"
 BURSTS_DELAY = "105644855/89475792"
@@ -110,6 +110,28 @@ def test_typical_mistakes_are_caught_and_named(old, new, where, mistake):
     report = check(edited(model_lp, old, new), having(where), shrink=False)
     assert report.failed >= 3
     assert (report.diagnosis and report.diagnosis.mistake) == mistake
+
+
+def test_the_convention_of_counting_after_the_arrivals_is_named():
+    case = ModelCase.of(exact.Model([0.6, 0, 0, 0.4], [1], [1, 4, 9], 6), 2.5)
+    report = check(after_arrivals, [case], shrink=False)
+    assert float(report.smallest.answer.delay) == pytest.approx(103 / 72)
+    assert "another convention" in report.diagnosis.advice
+
+    def on_link(alpha, eta, P, Q, p_max):
+        return after_arrivals([1 - alpha, alpha], eta, [[x] for x in P], Q, None, p_max, 0)
+
+    def is_plain(x):
+        memory = x.model.markov_arrivals or x.model.markov_channel
+        return not (x.max_loss or memory or any(map(any, x.model.error)))
+
+    links = [case for case in suite() if case.link.buffer <= 4][:20]
+    for function, cases in ((after_arrivals, having(is_plain, 15)), (on_link, links)):
+        found = check(function, cases, shrink=False).diagnosis
+        assert (found.mistake, found.matched) == (
+            "queue counted after the arrivals",
+            found.examined,
+        )
 
 
 def test_a_failure_shrinks_to_what_causes_it():
