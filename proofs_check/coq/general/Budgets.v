@@ -32,6 +32,16 @@ Definition pure (r : phase -> Z -> Z) : rule := fun z x => IZR (r z x).
 Lemma pure_mixture {r} : path r -> mixture (pure r) r r 0.
 Proof. split; auto; unfold pure; intros; lra. Qed.
 
+(** The limits of two costs give those of the queue and of the power. *)
+Lemma both_limits {f w J K} :
+  tends_to (mean_cost w 1 f) J -> tends_to (mean_cost 1 0 f) K ->
+  tends_to (mean_queue f) K /\ tends_to (mean_power f) (J - w * K).
+Proof.
+  intros cost queue. pose proof (tends_to_plus cost (tends_to_times (- w) queue)) as rest.
+  split; [apply (tends_to_ext queue) | apply (tends_to_ext rest)].
+  all: unfold mean_cost; intros; ring.
+Qed.
+
 (** The values of a stage bound every policy. Mixtures of sorted rules meet the bound. *)
 Lemma stage_bound {r w D T} : stage r w D T -> exists J,
   (forall f, lossless f -> liminf_at_least (mean_cost w 1 f) J) /\
@@ -52,8 +62,7 @@ Proof.
       have one := (cheapest P order z x (r' z x) summed).
       have other := (cheapest P' order' z x (r z x) summed).
       unfold outcome. rewrite (Rle_antisym _ _ one other). ring. }
-    split; [apply (tends_to_ext queue) | apply (tends_to_ext
-      (tends_to_plus cost (tends_to_times (- w) queue)))]; unfold mean_cost; intros; ring.
+    exact (both_limits cost queue).
 Qed.
 
 (** A policy that meets the bound is optimal at its own power. *)
