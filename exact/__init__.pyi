@@ -18,7 +18,8 @@ from .dispatch import (
 from .general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum, ModelPerformance
 from .general.model import Model
 from .general.policy import RatePolicy
-from .general.structure.results import Structure, smallest_counterexample, structure
+from .general.structure.asking import smallest_counterexample, structure
+from .general.structure.results import Structure
 from .link.enclosure import Enclosure
 from .link.link import Link
 from .link.performance import Performance, evaluate_thresholds

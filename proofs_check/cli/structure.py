@@ -2,7 +2,7 @@
 
 import click
 
-from exact.general.structure.results import MAX_PIECES
+from exact.general.structure.asking import MAX_PIECES
 from exact.general.structure.statements import STATEMENTS
 from proofs_check.cli.groups import with_link
 from proofs_check.cli.options import JSON, option, whole

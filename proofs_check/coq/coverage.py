@@ -20,8 +20,16 @@ PROOFS = {
     "BoundClaims": ("certificate", "floor"),
     "LongRunClaims": ("infinite-buffer", "all-policies"),
     "PrintedClaims": ("printed-model",),
+    "GeneralClaims": ("general-structure",),
 }
 FILE_OF = {claim_id: file for file, ids in PROOFS.items() for claim_id in ids}
+
+# The kernel has no words for the general model, so its statement is written, and not printed.
+_GENERAL = """
+(** The threshold theorem for the general model, and a model that meets its hypotheses. *)
+Definition general_structure : Prop := General.theorem.
+Definition GeneralClaims_example : Prop := General.example.
+"""
 
 # Of these claims Coq proves more than the kernel can state.
 WIDENED: dict[str, Callable[[Reading], list[Statement]]] = {
@@ -36,6 +44,8 @@ _REACH = {
     "all-policies": "for every M, from the slot dynamics: for a finite Q at any feasible budget, "
     "and for Q = ∞, with or without outage, at any budget above the floor",
     "printed-model": "for every M, finite Q and feasible budget, from (1)–(3) as printed",
+    "general-structure": "for every model that meets the hypotheses of General.v, from the slot, "
+    "at any feasible budget",
     "certificate": "for every M, for stationary distributions and for all policies, with a finite "
     "Q, and with Q = ∞ with or without outage",
     "floor": "for every M, for the points of (17), and with Q = ∞, with or without outage, for "
@@ -60,4 +70,5 @@ def statements_file(judged: Mapping[str, tuple[Reading, ...]]) -> str:
         return [statement for reading in readings for statement in stated(reading)]
 
     files = {file: {x: statements(x) for x in ids} for file, ids in PROOFS.items()}
-    return source(files, {claim_id: claim.title for claim_id, claim in claims.items()})
+    del files["GeneralClaims"]
+    return source(files, {claim_id: claim.title for claim_id, claim in claims.items()}) + _GENERAL

@@ -44,7 +44,7 @@ def version() -> str:
 
 def shipped_sources() -> dict[str, str]:
     """The text of each hand-written file, by its name without `.v`."""
-    folders = (files("proofs_check.coq") / name for name in ("theory", "claims"))
+    folders = (files("proofs_check.coq") / name for name in ("theory", "general", "claims"))
     found = (file for folder in folders for file in folder.iterdir() if file.name.endswith(".v"))
     return {file.name.removesuffix(".v"): file.read_text("utf-8") for file in found}
 

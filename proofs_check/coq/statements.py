@@ -33,7 +33,7 @@ _HEADER = """\
 (** The statements that Coq proves, as `delaypower verify --coq` printed them. *)
 
 From DelayPower Require Import Model.
-From DelayPower Require Printed.
+From DelayPower Require Printed General.
 """
 _PROVIDED = "optimum_is_provided"
 _EXAMPLE_BUFFER = 100

@@ -10,6 +10,7 @@ from proofs_check.paper import (
     chain,
     coefficients,
     full_budget,
+    general,
     long_run,
     optimal_distribution,
     performance,
@@ -74,6 +75,7 @@ CLAIMS: dict[str, Callable[[], Claim]] = {
     "infinite-buffer": long_run.infinite_buffer,
     "all-policies": long_run.all_policies,
     "printed-model": long_run.printed_model,
+    "general-structure": general.general_structure,
     "certificate": certificate.certificate,
     "floor": certificate.floor,
 }

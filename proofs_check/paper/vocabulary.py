@@ -61,6 +61,13 @@ _MEANINGS = {
     "V": "the least expected cost of n slots from the queue length i, over all policies: the "
     "total of q/α + β·power, plus the relative value of the queue that is left",
     "L": "any level of power",
+    "p": "two budgets of a model, the smaller first",
+    "s": "the mean rate at each budget, in the phase h of the sources, with i packets waiting",
+    "W": "the power of those rates",
+    "E": "their delay, and with LP the least delay of the linear program",
+    "Z": "the number of phases",
+    "X": "the most packets that can wait",
+    "good": "the better phase in each of the N pairs that the theorem orders",
 }
 
 

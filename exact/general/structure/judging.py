@@ -12,7 +12,7 @@ from exact.core.errors import LimitError
 from exact.core.numbers import short_text, to_fraction
 from exact.general.pieces import Piece, pieces
 from exact.general.questions import Choice, Situation, ratio
-from exact.general.structure.results import Finding, Structure
+from exact.general.structure.results import Finding
 from exact.general.structure.statements import STATEMENTS, better_states, breach, comparisons
 from exact.general.structure.witnesses import Decision, Optima, Witness
 from exact.general.table import ModelTable
@@ -43,8 +43,10 @@ class Judge:
         self.witnesses: dict[str, Witness] = {}
         self.doubts: dict[str, str] = {}
         self._last_seen: dict[Situation, Point] = {}
+        self._losses: dict[Fraction, Fraction] = {}  # by budget
 
-    def run(self, max_pieces: int, advance: Callable[[], None]) -> Structure:
+    def run(self, max_pieces: int, advance: Callable[[], None]) -> tuple[int, dict[str, Finding]]:
+        """The number of pieces that were walked, and the findings."""
         count, walk = 0, pieces(self.solver, self.max_loss)
         for count, piece in enumerate(walk, 1):
             if count > max_pieces:
@@ -57,8 +59,7 @@ class Judge:
                 break
         if not count:
             self._doubt_all("No policy keeps `max_loss=`, whatever the budget.")
-        findings = {name: self._finding(name) for name in self.attempts}
-        return Structure(self.model, self.max_loss, count, findings)
+        return count, {name: self._finding(name) for name in self.attempts}
 
     def _visit(self, piece: Piece) -> None:
         middle = [(c, share / 2) for end in piece for c, share in end.shares]
@@ -86,7 +87,8 @@ class Judge:
 
     def _point(self, shares: Shares) -> Point:
         found, means = frequencies(shares), mixed_means(shares)
-        power, delay = (to_fraction(ratio(means, name)) for name in ("power", "delay"))
+        power, delay, loss = (to_fraction(ratio(means, x)) for x in ("power", "delay", "loss"))
+        self._losses[power] = loss
         return Point(power, delay, found, self.table.attaining(found)[1])
 
     def _decision(self, point: Point, u: Situation) -> Decision:
@@ -188,11 +190,22 @@ class Judge:
         for name in self.attempts:
             self.doubts.setdefault(name, reason)
 
+    def _loss_spent(self, held: Decision) -> str:
+        """A lost packet costs no power, so an allowance of loss can make it pay to hold back."""
+        if not self.max_loss or self._losses[held.budget] < self.max_loss:
+            return ""
+        kept = held.waiting - min(held.sends)
+        is_near_full = kept + self.model.largest_batch > self.model.buffer
+        return (
+            " There the optimum spends its whole allowance of loss"
+            + (", and holds back where the next batch may not fit" if is_near_full else "")
+            + ". A lost packet costs no power, and theorems for lossless links do not cover this."
+        )
+
     def _finding(self, name: str) -> Finding:
         if witness := self.witnesses.get(name):
-            return Finding(
-                STATEMENTS[name], "refuted", f"Every optimum breaks it. {witness}", witness
-            )
+            reason = f"Every optimum breaks it. {witness}{self._loss_spent(witness.less)}"
+            return Finding(STATEMENTS[name], "refuted", reason, witness)
         if name in self.doubts:
             return Finding(STATEMENTS[name], "undecided", self.doubts[name])
         if name == "channel" and not better_states(self.model):

@@ -1,23 +1,16 @@
-"""What `structure` finds, and the search of a family of models for a counterexample."""
+"""What `structure` and `smallest_counterexample` find."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
 
-from exact.core.errors import InputError
-from exact.core.limits import MAX_DIGITS
 from exact.core.notebook import html_table
-from exact.core.numbers import finite_count, quoted
-from exact.general.model import Model, as_model
-from exact.general.solving import SMALLER, fast_solver, loss_limit
-from exact.general.structure.statements import STATEMENTS
-from exact.link.link import Link
+from exact.general.model import Model
+from exact.general.structure.theorem import Coverage, coverage
 
 if TYPE_CHECKING:
     from exact.general.structure.witnesses import Witness
-
-MAX_PIECES = 2000
 
 
 @dataclass(frozen=True)
@@ -43,9 +36,14 @@ class Structure:
     def __getitem__(self, name: str) -> Finding:
         return self.findings[name]
 
+    @property
+    def theorem(self) -> Coverage:
+        """What the theorem `general-structure` `proves` of the model, or what is `unmet`."""
+        return coverage(self.model)
+
     def _repr_html_(self) -> str:
         rows = [(name, f.statement, f.verdict, f.reason) for name, f in self.findings.items()]
-        return html_table(rows, ("name", "statement", "verdict", "reason"))
+        return html_table(rows, ("name", "statement", "verdict", "reason"), str(self.theorem))
 
 
 @dataclass(frozen=True)
@@ -60,51 +58,3 @@ class Hunt:
     witness: "Witness | None"
     searched: int
     undecided: tuple[Model, ...]
-
-
-def structure(
-    model: Model | Link,
-    max_loss: object = 0,
-    statements: Iterable[str] = tuple(STATEMENTS),
-    *,
-    max_pieces: int = MAX_PIECES,
-    max_digits: int = MAX_DIGITS,
-    advance: Callable[[], None] = lambda: None,
-) -> Structure:
-    """Walk the exact frontier, and judge "queue", "steps", "budget" and "channel" on it.
-
-    The first says that the optimal policy is a threshold policy. docs/models.md has them all.
-    """
-    names = [statements] if isinstance(statements, str) else list(statements)
-    if unknown := [name for name in names if name not in STATEMENTS]:
-        raise InputError(
-            f"{quoted(unknown[0])} is not one of the statements {', '.join(STATEMENTS)}."
-        )
-    model, most = as_model(model), finite_count(max_pieces, "`max_pieces=`", least=1)
-    limit = loss_limit(model, max_loss)
-    from exact.general.structure.judging import Judge  # loads NumPy and SciPy
-
-    return Judge(fast_solver(model, max_digits, SMALLER), limit, names).run(most, advance)
-
-
-def smallest_counterexample(statement: str, models: Iterable[Model], max_loss: object = 0) -> Hunt:
-    """Judge a finite family of models from the smallest up, until one refutes the statement.
-
-    Size is the buffer, then the number of channel states, of rates and of batch sizes, and then
-    the length of the numbers.
-    """
-    undecided: list[Model] = []
-    family = sorted(map(as_model, models), key=_size)
-    for searched, model in enumerate(family, 1):
-        finding = structure(model, max_loss, [statement])[statement]
-        if finding.verdict == "refuted":
-            return Hunt(model, finding.witness, searched, tuple(undecided))
-        undecided += [model] * (finding.verdict == "undecided")
-    return Hunt(None, None, len(family), tuple(undecided))
-
-
-def _size(model: Model) -> tuple[int, ...]:
-    tables = (model.arrival_rows, model.channel_rows, model.power, model.error)
-    numbers = (x for table in tables for row in table for x in row if isinstance(x, Fraction))
-    length = sum(x.numerator + x.denominator for x in numbers)
-    return model.buffer, model.states, model.rates, model.largest_batch, model.chain_states, length

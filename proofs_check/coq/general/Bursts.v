@@ -29,7 +29,8 @@ Proof.
   - intros m s ? ?. each m; each s; work_out.
   - intros m s ? ?. each m; each s; work_out.
   - exists (0, 1)%Z. split; [easy|]. split.
-    + intros z [_ ?]. apply t_step. exists 0%Z, 1%Z. split; [apply all; cbn in *; lia | trivial].
+    + intros z [_ ?]. apply t_step. exists 0%Z, 1%Z.
+      split; [apply all; cbn in *; lia | trivial].
     + exists 0%Z, 1%Z. split; [now apply all | reflexivity].
 Qed.
 
@@ -78,13 +79,15 @@ Proof.
   { apply (mixture_limit mixed _ _ _ _ _ balance).
     intros [b m] x [? ?] ?. each b; each m; each x; work_out. }
   assert (queue : tends_to (mean_cost 1 0 (follow rate)) K).
-  { eapply (mixture_limit mixed (fun z x => _ * _ + _ * _) 1 0 K for_queue); [|reflexivity].
+  { eapply (mixture_limit mixed (fun z x => _ * _ + _ * _) 1 0 K for_queue);
+      [|reflexivity].
     intros [b m] q [? ?] ?. each b; each m; each q; work_out. }
   exists (follow rate). replace (5/4) with (J - w * K) by work_out.
   apply meets_bound; try apply (both_limits cost queue).
   - work_out.
   - apply (mixture_lossless mixed).
-  - intros f safe. apply (every_policy f w 1 J for_cost (outcome upper 1 for_cost) safe).
+  - intros f safe.
+    apply (every_policy f w 1 J for_cost (outcome upper 1 for_cost) safe).
     + intros. now apply Req_le, balance.
     + intros [b m] x s [? ?] ?. each b; each m; each s; each x; work_out.
 Qed.

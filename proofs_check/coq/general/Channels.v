@@ -26,11 +26,12 @@ Proof.
   rewrite <- (mean_of_constant (c * _) from_k). apply (termwise_le 1 M
     (fun sum => sum _) (fun sum => sum _)); try (split; intros; ring). intros k' ?.
   apply Rmult_le_compat_l; [now apply from_k|].
-  rewrite <- (mean_of_constant (entry _ _ _ _ _) from_l) at 1. termwise 1%Z M. intros l' ?.
+  rewrite <- (mean_of_constant (entry _ _ _ _ _) from_l) at 1. termwise 1%Z M.
+  intros l' ?.
   have sign := (proj1 from_l l'). have room := (carries k').
   destruct (powers k' l') as [? ?]; auto.
-  enough (entry r 1 D (remembered a, k') (j + a) <= c * entry r 1 D (remembered a, l') (j + a))
-    by nra.
+  enough (entry r 1 D (remembered a, k') (j + a)
+          <= c * entry r 1 D (remembered a, l') (j + a)) by nra.
   apply entries_within; auto using next_phase; cbn [snd]; lra || lia.
 Qed.
 
@@ -50,7 +51,8 @@ Proof.
   assert (ratios : forall z i, is_phase z -> (1 <= i <= Q)%Z ->
     0 < D z i /\ forall x, x / D z i * D z i = x).
   { intros z i ? ?. have positive := (large z i). split; [|intros; field]; lra. }
-  assert (closer : forall b k l j, is_phase (b, k) -> is_phase (b, l) -> (1 <= j <= Q)%Z ->
+  assert (closer : forall b k l j,
+    is_phase (b, k) -> is_phase (b, l) -> (1 <= j <= Q)%Z ->
     D (b, k) j < - t * D (b, l) j).
   { apply values_closer; [lra | |].
     - intros k l [? from_k]%between [same from_l]%between. split; [lia|]. intros i ?.
@@ -66,7 +68,8 @@ Proof.
 Qed.
 
 (** Two states with the same future have the same values, which covers [cheaper]. *)
-Lemma channel_order b m n x : is_phase (b, m) -> is_phase (b, n) -> (0 <= x <= Q + A)%Z ->
+Lemma channel_order b m n x :
+  is_phase (b, m) -> is_phase (b, n) -> (0 <= x <= Q + A)%Z ->
   cheaper m n \/ extremes m n -> (r (b, n) x <= r (b, m) x)%Z.
 Proof.
   intros ? ? ? better. have size := (sizes (b, n)). cbn in size.

@@ -7,7 +7,8 @@
 From DelayPower Require Export Swaps.
 
 (** Equal sequences have equal limits. *)
-Lemma tends_to_ext {u v x z} : tends_to u x -> (forall n, u n = v n) -> x = z -> tends_to v z.
+Lemma tends_to_ext {u v x z} : tends_to u x -> (forall n, u n = v n) -> x = z ->
+  tends_to v z.
 Proof.
   rewrite !tends_to_near. intros near same <- e small.
   apply (eventually_weaken _ _ (near e small)). intros n. now rewrite same.
@@ -47,10 +48,12 @@ Lemma long_run f w beta J H (V : phase -> Z -> R) : lossless f ->
      V y x <= Sum 0 (top m) (fun s => f past a m x s * split beta H y x s)) ->
   liminf_at_least (mean_cost w beta f) J.
 Proof.
-  intros safe grows chooses. destruct (bounded (fun z q => H z q - w * IZR q)) as [C small].
+  intros safe grows chooses.
+  destruct (bounded (fun z q => H z q - w * IZR q)) as [C small].
   assert (sums : forall n past z q, is_phase z -> (0 <= q <= Q)%Z ->
-    INR n * J + H z q - w * IZR q - C <= w * total (fun _ _ k => IZR k) f n past z q
-                                         + beta * total (fun m s _ => power m s) f n past z q).
+    INR n * J + H z q - w * IZR q - C
+    <= w * total (fun _ _ k => IZR k) f n past z q
+       + beta * total (fun m s _ => power m s) f n past z q).
   { induction n as [|n IH]; intros past z q ? ?; [have size := (small z q); cbn; lra|].
     apply Rle_trans with (ahead z (fun a y => V y (q + a)%Z) + (INR n * J - C));
       [have slot := (grows z q); rewrite S_INR; lra|].
@@ -59,11 +62,12 @@ Proof.
     have choice := (chooses past a m (q + a)%Z). cbv zeta in choice.
     eapply Rle_trans; [apply Rplus_le_compat; rewrite Rmult_1_l;
       [apply choice | apply Req_le, eq_sym, (mean_of_constant _ chances)]|].
-    termwise 0%Z (top m). intros s ?. destruct (proj1 chances s) as [? | <-]; auto; [|lra].
+    termwise 0%Z (top m). intros s ?.
+    destruct (proj1 chances s) as [? | <-]; auto; [|lra].
     have fits := (room s). have inside := (next_phase a m).
     have later := (IH ((a, m, s) :: past) (remembered a, m) (q + a - s)%Z).
     unfold split. cbn [snd]. nra. }
-  intros e ?. apply (eventually_weaken _ _ (eventually_small (2 * C) e ltac:(assumption))).
+  intros e margin. apply (eventually_weaken _ _ (eventually_small (2 * C) e margin)).
   intros n [? ?]. apply Rmult_le_reg_l with (INR n); [assumption|].
   unfold mean_cost, mean_queue, mean_power, mean.
   assert (clear_n : forall x y, INR n * (w * (x / INR n) + beta * (y / INR n))
@@ -122,7 +126,8 @@ Record mixture (rate : rule) (r r' : phase -> Z -> Z) (theta : R) : Prop := {
   mixed_paths : path r /\ path r';
   mixed_chance : 0 <= theta <= 1;
   mixed_near : forall z x, r' z x = r z x \/ r' z x = (r z x - 1)%Z;
-  mixed_rate : forall z x, rate z x = (1 - theta) * IZR (r z x) + theta * IZR (r' z x) }.
+  mixed_rate : forall z x,
+    rate z x = (1 - theta) * IZR (r z x) + theta * IZR (r' z x) }.
 
 Section Mixture.
 Context {rate r r' theta} (mixed : mixture rate r r' theta).
@@ -133,7 +138,8 @@ Lemma follow_is past a m x s : let y := (remembered a, m) in
                              + (if (s =? r' y x)%Z then theta else 0).
 Proof.
   intros y. destruct mixed as [_ ? near is]. unfold follow. fold y. rewrite is.
-  assert (s = r y x \/ s = r y x - 1 \/ s <= r y x - 2 \/ r y x + 1 <= s)%Z as place by lia.
+  assert (s = r y x \/ s = r y x - 1 \/ s <= r y x - 2 \/ r y x + 1 <= s)%Z
+    as place by lia.
   destruct (near y x) as [-> | ->], place as [-> | [-> | [far | far]]].
   all: try pose proof (IZR_le _ _ far); rewrite ?minus_IZR, ?plus_IZR in *.
   all: unfold Rabs; destruct Rcase_abs; cases; lra.
@@ -162,7 +168,8 @@ Proof.
   - have whole := (follow_mean past a m x (fun _ => 1)). cbv zeta in whole.
     rewrite (Sum_ext _ _ _ (follow rate past a m x)) in whole by (intros; ring). lra.
   - intros s ?. rewrite follow_is. set (y := (remembered a, m)).
-    have inside := (next_phase a m). have size := (sizes y). destruct mixed as [[P P'] _ _ _].
+    have inside := (next_phase a m). have size := (sizes y).
+    destruct mixed as [[P P'] _ _ _].
     have bounds := (P y x). have bounds' := (P' y x). cases; lia || lra.
 Qed.
 

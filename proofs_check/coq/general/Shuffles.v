@@ -42,9 +42,11 @@ Definition split beta (H : phase -> Z -> R) z x s : R :=
 (** Along a path, that cost has the entries as its differences. *)
 Lemma split_step {r D H} beta z x : path r -> sums D H -> is_phase z ->
   (1 <= x <= most z)%Z ->
-  split beta H z x (r z x) = split beta H z (x - 1) (r z (x - 1)%Z) + entry r beta D z x.
+  split beta H z x (r z x)
+  = split beta H z (x - 1) (r z (x - 1)%Z) + entry r beta D z x.
 Proof.
-  intros P summed ? ?. have bounds := (step P z x). unfold split, entry, marginal. cases.
+  intros P summed ? ?. have bounds := (step P z x). unfold split, entry, marginal.
+  cases.
   - rewrite (summed z (x - r z x)%Z) by lia.
     replace (x - 1 - r z (x - 1))%Z with (x - r z x - 1)%Z by lia. rewrite e. ring.
   - replace (r z (x - 1)%Z) with (r z x - 1)%Z by lia.
@@ -73,11 +75,13 @@ Qed.
 
 (** What the first x - 1 packets leave is at least entry x. *)
 Lemma untaken z : is_phase z -> forall x, (1 <= x <= most z)%Z ->
-  (forall s, (r z (x - 1) < s <= top (snd z))%Z -> entry r 1 D z x <= marginal (snd z) s) /\
+  (forall s, (r z (x - 1) < s <= top (snd z))%Z ->
+     entry r 1 D z x <= marginal (snd z) s) /\
   (forall j, (x - 1 - r z (x - 1) < j <= Q)%Z -> entry r 1 D z x <= D z j).
 Proof.
   intros ?. refine (down_ind _ _ _ _ _).
-  - intros ?. have bounds := (step P z (most z)). unfold entry. split; intros i ?; cases.
+  - intros ?. have bounds := (step P z (most z)). unfold entry.
+    split; intros i ?; cases.
     + replace i with (r z (most z)) by lia. lra.
     + replace i with (most z - r z (most z))%Z by lia. lra.
   - intros x ? [sent kept]. have bounds := (step P z x). have up := (order z x).
@@ -90,7 +94,8 @@ Qed.
 
 (** So the rule takes the cheapest split of x packets. *)
 Lemma cheapest {H} z x s : sums D H -> is_phase z ->
-  (0 <= s <= top (snd z) /\ 0 <= x - s <= Q)%Z -> split 1 H z x (r z x) <= split 1 H z x s.
+  (0 <= s <= top (snd z) /\ 0 <= x - s <= Q)%Z ->
+  split 1 H z x (r z x) <= split 1 H z x s.
 Proof.
   intros summed ? ?. have bounds := (P z x).
   destruct (Z.eq_dec x 0); [replace s with (r z x) by lia; lra|].
@@ -98,7 +103,8 @@ Proof.
   destruct (untaken z) with (x := x) as [unsent unkept]; [assumption | lia |].
   assert (one_more : forall i, (i < x)%Z -> split 1 H z x (i + 1)
     = split 1 H z x i + marginal (snd z) (i + 1) - D z (x - i)%Z).
-  { intros i ?. unfold split, marginal. rewrite (summed z (x - i)%Z), Z.sub_add_distr by lia.
+  { intros i ?. unfold split, marginal.
+    rewrite (summed z (x - i)%Z), Z.sub_add_distr by lia.
     tidy. ring. }
   destruct (Z_le_gt_dec (r z x) s).
   - apply (up_ind (r z x) s (fun i => _ <= split 1 H z x i)); [lra | | lia].
@@ -111,7 +117,7 @@ Qed.
 
 End Sorted.
 
-(** If y prefers strictly to send whatever z is willing to, it sends at least as much. *)
+(** If y strictly prefers to send whatever z is willing to, it sends no less. *)
 Lemma sends_more {r D} z y x : path r -> sorted r D -> is_phase z -> is_phase y ->
   (top (snd z) <= top (snd y) /\ 0 <= x <= most z)%Z ->
   (forall s j, (1 <= s <= top (snd z))%Z -> (1 <= j <= Q)%Z ->
@@ -123,15 +129,18 @@ Proof.
   have sent := (taken P order z). have unsent := (untaken P order z).
   have kept := (taken P order y). have unkept := (untaken P order y).
   set (s := (r y x + 1)%Z). set (j := (x - r y x)%Z).
-  have first := (proj1 (sent x ltac:(lia)) s). have second := (proj2 (unsent x ltac:(lia)) j).
-  have third := (proj2 (kept x ltac:(lia)) j). have last := (proj1 (unkept x ltac:(lia)) s).
+  have first := (proj1 (sent x ltac:(lia)) s).
+  have second := (proj2 (unsent x ltac:(lia)) j).
+  have third := (proj2 (kept x ltac:(lia)) j).
+  have last := (proj1 (unkept x ltac:(lia)) s).
   have strict := (prefers s j). lra.
 Qed.
 
 (** If each item of z is at most c times that of y, so is each entry. *)
 Lemma entries_within {r D} c z y x : path r -> sorted r D -> is_phase z -> is_phase y ->
   0 <= c -> (top (snd z) = top (snd y) /\ 1 <= x <= most z)%Z ->
-  (forall s, (1 <= s <= top (snd y))%Z -> marginal (snd z) s <= c * marginal (snd y) s) ->
+  (forall s, (1 <= s <= top (snd y))%Z ->
+     marginal (snd z) s <= c * marginal (snd y) s) ->
   (forall j, (1 <= j <= Q)%Z -> D z j <= c * D y j) ->
   entry r 1 D z x <= c * entry r 1 D y x.
 Proof.

@@ -153,10 +153,12 @@ Proof.
     replace (draw _ _ _) with (until goal u z - t) in term
       by (unfold until; slotwise z a' y'; unfold excess; ring).
     have inside := (next_phase a m). fold y in term, inside. have sign := (signs y).
-    assert (none : channel (snd z) m * excess y <= 0) by (destruct (above z); auto; nra).
+    assert (none : channel (snd z) m * excess y <= 0)
+      by (destruct (above z); auto; nra).
     unfold excess in *. destruct (same_phase y goal); repeat split; try apply inside;
       auto; nra. }
-  have way := (leads z). apply clos_trans_t1n in way. clear leads above. clearbody excess.
+  have way := (leads z). apply clos_trans_t1n in way. clear leads above.
+  clearbody excess.
   induction way as [z y (a & m & ? & ->) | z y goal (a & m & ? & ->) _ IH].
   all: destruct (spreads z a m) as (? & ? & ?); auto.
 Qed.
@@ -180,7 +182,8 @@ Proof.
     { apply minimum. intros z ?. have row := (solved z). have sign := (signs z). lra. }
     rewrite solved by assumption. enough (0 <= until goal u goal) by lra.
     unfold until. slotwise goal a y. destruct same_phase; [lra | auto]. }
-  destruct (solve g) as (cost & costs & dear), (solve (fun _ => 1)) as (time & times & long).
+  destruct (solve g) as (cost & costs & dear).
+  destruct (solve (fun _ => 1)) as (time & times & long).
   specialize (long ltac:(intros; lra)).
   destruct (quotient (cost goal) (time goal)) as [J ?]; [lra|].
   exists J, (fun z => cost z - J * time z). split; [|intros signs%dear ?; nra].

@@ -13,7 +13,8 @@ Definition situations : list (phase * Z) :=
   flat_map (fun z => map (pair z) (range 1 (most z))) phases.
 
 (** There are finitely many situations. *)
-Lemma situations_listed z x : is_phase z -> (1 <= x <= most z)%Z -> In (z, x) situations.
+Lemma situations_listed z x : is_phase z -> (1 <= x <= most z)%Z ->
+  In (z, x) situations.
 Proof.
   intros. apply in_flat_map. exists z. auto using phases_listed, in_map, in_range.
 Qed.
@@ -40,7 +41,8 @@ Definition drains r (v : phase -> Z -> R) : Prop :=
 
 (** [next] is linear in the price and D together. *)
 Lemma next_linear r beta D E t z j : is_phase z ->
-  next r beta (fun y k => D y k + t * E y k) z j = next r beta D z j + t * next r 0 E z j.
+  next r beta (fun y k => D y k + t * E y k) z j
+  = next r beta D z j + t * next r 0 E z j.
 Proof. intros. unfold next. slotwise z a y. unfold entry. cases; ring. Qed.
 
 (** It keeps signs, and rises with the price. *)
@@ -69,7 +71,8 @@ Qed.
 
 (** The same, for a function of the phase and the level. *)
 Lemma never_negative u :
-  (forall z j, is_phase z -> (1 <= j <= Q)%Z -> 0 <= u z j \/ next r 0 u z j <= u z j) ->
+  (forall z j, is_phase z -> (1 <= j <= Q)%Z ->
+     0 <= u z j \/ next r 0 u z j <= u z j) ->
   forall z j, is_phase z -> (1 <= j <= Q)%Z -> 0 <= u z j.
 Proof.
   intros above z j ? ?.
@@ -97,7 +100,8 @@ Proof.
   intros solved ? ? z j ? ?. rewrite solved by assumption.
   destruct (next_signs P beta D z j) as [more positive]; auto.
   enough (0 <= next r 0 D z j) by lra. apply positive, never_negative.
-  intros y k ? ?. have row := (solved y k). have signs := (next_signs P beta D y k). lra.
+  intros y k ? ?. have row := (solved y k). have signs := (next_signs P beta D y k).
+  lra.
 Qed.
 
 (** If each marginal power is in order with its neighbours, all entries are. For
@@ -162,7 +166,8 @@ Definition eager (z : phase) (x : Z) : Z := Z.min x (top (snd z)).
 Lemma eager_drains : exists v, drains eager v.
 Proof.
   destruct spare as (goal & ? & leads & a & m & ([? ?] & ? & ?) & room%IZR_lt).
-  destruct (relative_values goal (fun z => ahead z (fun a y => IZR (top (snd y)) - IZR a)))
+  destruct (relative_values goal
+    (fun z => ahead z (fun a y => IZR (top (snd y)) - IZR a)))
     as (J & h & balance & positive); auto.
   assert (0 < J).
   { apply positive.
@@ -170,7 +175,8 @@ Proof.
     - have rows := (rows_of goal). eapply Rlt_le_trans, (term_le_draw rows _ a m); auto.
       + cbn. repeat apply Rmult_lt_0_compat; lra.
       + intros b n ? ?%carries. cbn. rewrite <- minus_IZR. apply IZR_le. lia. }
-  destruct (least (fun z => - h z - IZR (top (snd z))) 0 few_phases) as (C & _ & low & _).
+  destruct (least (fun z => - h z - IZR (top (snd z))) 0 few_phases)
+    as (C & _ & low & _).
   exists (fun z j => IZR j - h z - C). intros z j ? ?.
   have size := (sizes z). have here := (low z). have row := (balance z). split.
   - assert (1 <= IZR j /\ 0 <= IZR (top (snd z))) by (split; apply IZR_le; lia). lra.
@@ -188,10 +194,12 @@ Proof.
   destruct (least (fun z => - Sum 1 (top (snd z)) (marginal (snd z))) (-1) few_phases)
     as (t & ? & low & _).
   destruct (values_exist P drained (- t) 1) as [D solved].
-  destruct (stage_intro P drained solved) as [T ?]; [|exists (- t), D, T; split; auto; lra].
+  destruct (stage_intro P drained solved) as [T ?];
+    [|exists (- t), D, T; split; auto; lra].
   apply (all_sorted P drained solved). intros z x ? ?. have size := (sizes z).
   unfold entry, eager. tidy. intros ?. cases; rewrite !Rmult_1_l, (Z.min_l x) by lia.
-  - apply Rle_trans with (- t); [|apply (values_large P drained solved); auto; lra || lia].
+  - apply Rle_trans with (- t);
+      [|apply (values_large P drained solved); auto; lra || lia].
     have all := (low z). eapply Rle_trans; [apply (term_le_Sum 1 (top (snd z))) | lra].
     all: intros; try apply rising; lia.
   - rewrite Z.min_l by lia. apply convex; lia.
@@ -207,13 +215,15 @@ Lemma slide {r w D T} : stage r w D T -> 0 <= w -> exists w' D',
                                   D' z (x + 1 - r z x)%Z = marginal (snd z) (r z x)).
 Proof.
   intros [P solved order slopes drained] ?.
-  set (gap z x := (D z (x + 1 - r z x)%Z - marginal (snd z) (r z x)) / T z (x + 1 - r z x)%Z).
+  set (gap z x :=
+    (D z (x + 1 - r z x)%Z - marginal (snd z) (r z x)) / T z (x + 1 - r z x)%Z).
   destruct (@least _ (fun '(z, x) => corner r z x) (fun '(z, x) => gap z x) w)
     as (t & ? & low & met).
   { split; [intros [z x]; unfold corner, is_phase; lia|].
     exists situations. intros [z x] [? ?]. apply situations_listed; auto; lia. }
   assert (gaps : forall z x, corner r z x -> let j := (x + 1 - r z x)%Z in
-    0 < T z j /\ 0 <= gap z x * T z j /\ gap z x * T z j = D z j - marginal (snd z) (r z x)).
+    0 < T z j /\ 0 <= gap z x * T z j /\
+    gap z x * T z j = D z j - marginal (snd z) (r z x)).
   { intros z x (? & ? & ? & same) j. have bounds := (step P z (x + 1)). tidy.
     have up := (order z x). have size := (drained z j). revert up.
     unfold entry, gap. tidy. rewrite same. fold j. cases.
@@ -237,7 +247,8 @@ Definition lower (r : phase -> Z -> Z) z0 x0 z x : Z :=
 
 (** Swap them. The entries keep their values, and D shows that the new rule drains. *)
 Lemma swap {r w D T z x} : stage r w D T -> 0 < w -> corner r z x ->
-  D z (x + 1 - r z x)%Z = marginal (snd z) (r z x) -> exists T', stage (lower r z x) w D T'.
+  D z (x + 1 - r z x)%Z = marginal (snd z) (r z x) ->
+  exists T', stage (lower r z x) w D T'.
 Proof.
   intros [P solved order _ drained] ? (? & ? & ? & kept) tie.
   have here := (step P z x). have after := (step P z (x + 1)). tidy.
@@ -246,7 +257,8 @@ Proof.
     destruct same_phase as [->|]; [|assumption]. cases; subst; tidy; lia. }
   assert (same : forall y k, entry (lower r z x) 1 D y k = entry r 1 D y k).
   { intros y k. unfold entry, lower. destruct same_phase as [->|]; [|reflexivity].
-    destruct (Z.eqb_spec k x) as [->|]; [|destruct (Z.eqb_spec (k - 1) x)]; [| |trivial].
+    destruct (Z.eqb_spec k x) as [->|]; [|destruct (Z.eqb_spec (k - 1) x)];
+      [| |trivial].
     - rewrite (proj2 (Z.eqb_neq (x - 1) x)) by lia. cases.
       rewrite <- tie, Rmult_1_l. f_equal. lia.
     - replace k with (x + 1)%Z by lia. tidy. rewrite kept. cases. lra. }
@@ -262,7 +274,8 @@ Definition height (r : phase -> Z -> Z) : nat :=
   list_sum (map (fun '(z, x) => Z.to_nat (r z x)) situations).
 
 (** Each swap lowers the total of the rates, so the walk ends. *)
-Lemma height_falls {r z x} : path r -> corner r z x -> (height (lower r z x) < height r)%nat.
+Lemma height_falls {r z x} : path r -> corner r z x ->
+  (height (lower r z x) < height r)%nat.
 Proof.
   intros P (? & ? & ? & _). have bounds := (step P z x). unfold height.
   destruct (in_split (z, x) situations) as (before & after & ->).
@@ -273,7 +286,8 @@ Proof.
   { induction some as [|[y k] rest IH]; [trivial|]. apply Nat.add_le_mono, IH.
     unfold lower. destruct same_phase; cases; lia. }
   rewrite !map_app, !list_sum_app. apply Nat.add_le_lt_mono, Nat.add_lt_le_mono;
-    try apply no_higher. unfold lower. destruct same_phase; [cases; lia | contradiction].
+    try apply no_higher. unfold lower.
+    destruct same_phase; [cases; lia | contradiction].
 Qed.
 
 End Swaps.

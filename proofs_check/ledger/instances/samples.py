@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from exact import Link, Policy
 from proofs_check.kernel.terms import Term, substitute
 from proofs_check.ledger.claim import Instance
-from proofs_check.ledger.instances import horizons, links, optima, solved_chains, values
+from proofs_check.ledger.instances import horizons, links, optima, shuffles, solved_chains, values
 from proofs_check.ledger.instances.links import HALF, papers_link
 from proofs_check.ledger.instances.optima import Optimum
 from proofs_check.ledger.instances.values import Meanings, instance
@@ -128,6 +128,10 @@ class Samples:
     def printed_horizons(self) -> list[Instance]:
         small = (x for x in self.solutions if x.link not in links.LARGE)
         return [horizons.horizon(x.link, x.budget, Order.DROP_FIRST) for x in small]
+
+    @cached_property
+    def general_models(self) -> list[Instance]:
+        return list(shuffles.instances(self.count, self.seed))
 
     @cached_property
     def floors(self) -> list[Instance]:

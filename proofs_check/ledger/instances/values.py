@@ -12,7 +12,7 @@ from typing import Any
 from gmpy2 import mpq
 
 import exact
-from exact import Link, Policy, Solution, exact_text
+from exact import Link, Model, Policy, Solution, exact_text
 from proofs_check.kernel.terms import Term
 from proofs_check.ledger.claim import Instance
 from proofs_check.ledger.evaluation import Values
@@ -23,8 +23,9 @@ Meanings = dict[Term, Any]
 Rows = Sequence[Sequence[Any]]
 
 
-def described(link: Link, **more: object) -> tuple[tuple[str, str], ...]:
-    parts = {"alpha": link.alpha, "eta": link.eta, "power": link.power, "buffer": link.buffer}
+def described(system: Link | Model, **more: object) -> tuple[tuple[str, str], ...]:
+    sources = ("alpha", "eta") if isinstance(system, Link) else ("arrivals", "channel")
+    parts = {key: getattr(system, key) for key in (*sources, "power", "buffer")}
     return tuple((key, _text(x)) for key, x in (parts | more).items() if x is not None)
 
 
