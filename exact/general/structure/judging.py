@@ -191,15 +191,16 @@ class Judge:
             self.doubts.setdefault(name, reason)
 
     def _loss_spent(self, held: Decision) -> str:
-        """A lost packet costs no power, so an allowance of loss can make it pay to hold back."""
-        if not self.max_loss or self._losses[held.budget] < self.max_loss:
+        """What a reader needs, not to take a witness for an error in a theorem without loss."""
+        if not (loss := self._losses[held.budget]):
             return ""
-        kept = held.waiting - min(held.sends)
-        is_near_full = kept + self.model.largest_batch > self.model.buffer
+        share = "all" if loss == self.max_loss else "part"
+        text = f" There the optimum spends {share} of its allowance of loss"
+        if held.waiting - min(held.sends) + self.model.largest_batch > self.model.buffer:
+            text += ", and holds back near a full buffer, where the next batch may not fit"
         return (
-            " There the optimum spends its whole allowance of loss"
-            + (", and holds back where the next batch may not fit" if is_near_full else "")
-            + ". A lost packet costs no power, and theorems for lossless links do not cover this."
+            f"{text}. A lost packet costs no more power or delay, so this contradicts no theorem "
+            "about links without loss."
         )
 
     def _finding(self, name: str) -> Finding:

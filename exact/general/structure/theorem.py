@@ -14,6 +14,7 @@ from exact.general.sources import Rows
 from exact.general.structure.statements import STATEMENTS, better_states
 
 CLAIM = "general-structure"
+_INFINITE = "the buffer is infinite"
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Coverage:
     unmet: tuple[str, ...]
 
     def __str__(self) -> str:
+        if self.unmet == (_INFINITE,):
+            return f"The theorem {CLAIM} does not apply, but would with any finite buffer."
         if self.unmet:
             return f"The theorem {CLAIM} does not apply: {'; '.join(self.unmet)}."
         text = (
@@ -72,7 +75,7 @@ def ordered_states(model: Model) -> set[tuple[int, int]]:
 def _unmet(model: Model) -> tuple[str, ...]:
     """Each hypothesis that fails, with the first state that shows it."""
     steps, batches = _marginals(model), _occurring(model.arrival_rows)
-    unmet = {"finite": "the buffer is infinite"} if model.buffer == math.inf else {}
+    unmet = {"finite": _INFINITE} if model.buffer == math.inf else {}
     for m, row in steps.items():
         if any(model.error[m][: len(row)]):
             unmet.setdefault("errors", f"a block can fail in state {m + 1}")
@@ -82,8 +85,8 @@ def _unmet(model: Model) -> tuple[str, ...]:
             unmet.setdefault("carries", f"state {m + 1} cannot send a batch of {batches[-1]}")
         if row != sorted(row):
             unmet.setdefault("convex", f"the power of state {m + 1} is not convex in the rate")
-    if not unmet and batches[0] == max(map(len, steps.values())):
-        return (f"no slot has room to spare, as each brings {batches[0]} and can send no more",)
+    if all(batches == [len(row)] for row in steps.values()):
+        unmet["spare"] = f"every slot brings {batches[0]}, and has no room to send more"
     return tuple(unmet.values())
 
 

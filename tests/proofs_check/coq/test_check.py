@@ -25,7 +25,7 @@ STANDING = (
     "eq7 eq8 eq15 lemma1 eq16 eq17 theorem2 eq18 corollary3 eq19 eq23 eq24 eq25 eq26 theorem5 eq28 "
     "eq29 corollary6 eq30 eq31 "
     "threshold-optimal trial-thresholds infinite-buffer all-policies certificate floor "
-    "printed-model"
+    "printed-model general-structure"
 )
 CORRECTED = "eq21 eq22 theorem4 eq27 remark"
 

@@ -118,7 +118,7 @@ def test_a_folder_with_files_is_left_alone(cli, tmp_path):
 
 def test_the_definitions_stand_apart_and_every_lemma_has_a_comment():
     sources = runner.shipped_sources()
-    definitions = sources["Model"] + sources["Printed"]
+    definitions = sources["Model"] + sources["Printed"] + sources["General"]
     assert not re.search(r"\b(Proof|Lemma|Theorem|Ltac|Notation [\"(]|Axiom)\b", definitions)
     for name, text in sources.items():
         assert not re.search(r"(?<!\*\))\n(Lemma|Theorem) ", text), name

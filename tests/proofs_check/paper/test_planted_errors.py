@@ -103,6 +103,7 @@ def test_errors_of_each_kind_are_planted_under_each_claim():
         "infinite-buffer",
         "all-policies",
         "printed-model",
+        "general-structure",
     }
 
 

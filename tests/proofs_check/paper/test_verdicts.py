@@ -25,7 +25,7 @@ EXPECTED = {
     "never-full budget trial-thresholds bisection thresholds-fall",
     Verdict.HOLDS: "eq4 eq10 eq11 eq12 eq15 lemma1 eq16 eq17 eq18 corollary3 eq19 eq29 eq31 "
     "full-budget threshold-optimal convex arrival-rate infinite-buffer all-policies printed-model "
-    "certificate floor",
+    "general-structure certificate floor",
     Verdict.DEFINITION: "eq1 eq2 eq3 eq9 eq13 eq14 eq20",
 }
 
@@ -41,7 +41,7 @@ def test_all_is_proved_but_what_only_coq_proves(ledger):
         standing = claim.correction or claim
         assert standing.instances > 0
         assert all(step.outcome is Outcome.DISCHARGED for step in standing.obligations)
-        if claim.id in ("infinite-buffer", "all-policies", "printed-model"):
+        if claim.id in ("infinite-buffer", "all-policies", "printed-model", "general-structure"):
             assert standing.evidence is Evidence.TESTED
         elif claim.verdict is not Verdict.DEFINITION:
             assert standing.evidence is Evidence.PROVED
