@@ -15,6 +15,7 @@ import zlib
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import settings
 from scipy import sparse
 from scipy.io import savemat
 
@@ -228,7 +229,7 @@ def test_any_damage_gives_a_link_or_a_clean_refusal(tmp_path):
     np.savez(npz := io.BytesIO(), **VALUES)
     whole = [mat_file(), mat_file({"s": VALUES}), mat_file(format="4"), npz.getvalue()]
     chance, refused = random.Random(1), 0
-    for _ in range(600):
+    for _ in range(2 * settings().max_examples):
         data = bytearray(chance.choice(whole))
         data[chance.randrange(len(data))] = chance.choice([0, 1, 8, 14, 17, 255])
         (tmp_path / "a").write_bytes(data[: chance.choice([None, None, len(data) - 9])])
@@ -236,7 +237,7 @@ def test_any_damage_gives_a_link_or_a_clean_refusal(tmp_path):
             assert sum(read_link(tmp_path / "a").eta) == 1
         except InputError:
             refused += 1
-    assert 100 < refused < 600
+    assert 1 / 6 < refused / (2 * settings().max_examples) < 1
 
 
 def test_results_have_a_row_for_each_case(tmp_path):
