@@ -1,39 +1,34 @@
-"""A link or a model, with its budget and how exact to be."""
+"""A link or a model, with its budget and how exact to be. A study puts its questions to this."""
 
+from __future__ import annotations
+
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 import exact
-from exact import (
-    Enclosure,
-    Infeasible,
-    InputError,
-    LimitError,
-    Link,
-    Model,
-    ModelEnclosure,
-    ModelInfeasible,
-    ModelOptimum,
-    Optimum,
-    Performance,
-    PerformanceBounds,
-    RatePolicy,
-)
 from exact.core import bounds
-from exact.core.limits import MAX_DIGITS, quick_digits
+from exact.core.errors import InputError, LimitError
+from exact.core.limits import ANY_LENGTH, MAX_DIGITS, quick_digits, require_digits
 from exact.core.units import DECIBELS_OF
-from exact.general.answers import ModelPerformance
-from exact.general.json_forms import model_json
-from exact.link.json_forms import link_json
-from exact.link.policy import AnyPolicy
-from exact.threshold.vertices import Frontier
+from exact.link.chain import Chain
+
+if TYPE_CHECKING:
+    from exact import Link, Model
+    from exact.core.frontier import VertexIterator
 
 T = TypeVar("T")
 U = TypeVar("U")
+
+QUICK_DIGITS = 5_000_000
+"""A model's exact answer is quick if all states together have at most this many digits."""
+
+QUICK_STEPS = 300
+"""A model's vertices take a few seconds at most if its thresholds take only this many steps."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,9 +51,87 @@ class Request(ABC):
     @abstractmethod
     def system(self) -> Link | Model: ...
 
+    @property
     @abstractmethod
-    def described(self) -> dict[str, Any]:
-        """The keys that say in JSON what was solved."""
+    def limits(self) -> dict[str, Fraction]:
+        """The limits beside the budget, as the solvers take them."""
+
+    def solve(self, budget: Fraction | None, **options: Any) -> Any:
+        """`options` are a price, and the choice of a method, as `exact.solve` takes them."""
+        system: Any = self.system
+        prices = {name: x for name, x in options.items() if name.endswith("price")}
+        limits: dict[str, Any] = self.limits
+        return self.answer(
+            lambda most: exact.solve(system, budget, max_digits=most, **limits, **options),
+            lambda digits: exact.enclose(system, budget, digits=digits, **limits, **prices),
+        )
+
+    def quickest(self) -> Any:
+        """The least delay at any power. If that is infeasible, no budget is enough."""
+        return self.solve(2 * self._dearest() + 1)
+
+    def least_power(self, max_delay: Fraction | None) -> Any:
+        system: Any = self.system
+        return self.answer(
+            lambda most: exact.least_power(system, max_delay, max_digits=most, **self.limits),
+            lambda digits: exact.enclose_power(system, max_delay, digits=digits, **self.limits),
+        )
+
+    def evaluate(self, policy: Any) -> Any:
+        system: Any = self.system
+        return self.answer(
+            lambda most: exact.evaluate(system, policy, max_digits=most),
+            lambda digits: exact.enclose_performance(system, policy, digits),
+        )
+
+    def frontier(self) -> VertexIterator[Any]:
+        system: Any = self.system
+        walk = exact.frontier(system, max_digits=self.max_digits, **self.limits)
+        return cast("VertexIterator[Any]", walk)
+
+    def under(self, policy: Any) -> Self:
+        """The problem on which a user's policy is defined."""
+        return self
+
+    @abstractmethod
+    def evaluate_finely(self, policy: Any) -> Any:
+        """The performance to many more digits, as near the floor the optimum is very sensitive."""
+
+    @abstractmethod
+    def policy_of(self, answer: Any) -> Any:
+        """The policy of a feasible answer, as `evaluate` takes it."""
+
+    @abstractmethod
+    def floor(self) -> Fraction:
+        """About the least budget, where some budget is enough."""
+
+    @abstractmethod
+    def design_budget(self, max_delay: Fraction | None) -> Fraction | None:
+        """The budget to design for, or None if the design is to find the least one."""
+
+    @abstractmethod
+    def for_overflow(self) -> Self | None:
+        """The problem with an infinite buffer, if its own is finite and must lose packets."""
+
+    @abstractmethod
+    def longest_queue(self, answer: Any) -> int | float | None:
+        """The longest queue that occurs under an answer's policy, if that is known at once."""
+
+    @abstractmethod
+    def chance_above(self, answer: Any, length: int) -> Fraction | bounds.Bounds:
+        """The probability that the queue is longer than this under an answer's policy."""
+
+    @abstractmethod
+    def allowing(self, loss: Fraction) -> Self | None:
+        """The problem that a policy with this loss belongs to, if there is one."""
+
+    @abstractmethod
+    def lists_vertices(self) -> bool:
+        """Whether the frontier is given by its vertices, unless the user asks for points."""
+
+    @abstractmethod
+    def _dearest(self) -> Fraction:
+        """The largest finite power."""
 
     @abstractmethod
     def _quick_length(self) -> int:
@@ -109,44 +182,62 @@ class Problem(Request):
     def system(self) -> Link:
         return self.link
 
-    def described(self) -> dict[str, Any]:
-        return {"link": link_json(self.link)}
+    @property
+    def limits(self) -> dict[str, Fraction]:
+        return {}
+
+    def evaluate_finely(self, policy: Any) -> Any:
+        from exact.link.performance_bounds import performance_bounds
+
+        digits = 2 * (self.digits or bounds.DIGITS) + 60
+        with suppress(LimitError):
+            return exact.evaluate(self.link, policy, max_digits=10 * digits)
+        return performance_bounds(Chain(self.link, policy), digits)
+
+    def policy_of(self, answer: Any) -> Any:
+        return answer.threshold_policy
+
+    def floor(self) -> Fraction:
+        """That of an infinite buffer, since a finite one's can be very long."""
+        return Fraction(exact.least_budget(self.link.with_buffer(math.inf)).budget)
+
+    def design_budget(self, max_delay: Fraction | None) -> Fraction | None:
+        if (max_delay is None) == (self.budget is None):
+            raise InputError("Give either `max_delay=` or `budget=`.")
+        return self.budget
+
+    def for_overflow(self) -> Self | None:
+        if self.link.has_outage and self.link.buffer != math.inf:
+            return replace(self, link=self.link.with_buffer(math.inf))
+        return None
+
+    def longest_queue(self, answer: Any) -> int | float:
+        return Chain(self.link, answer).top
+
+    def chance_above(self, answer: Any, length: int) -> Fraction | bounds.Bounds:
+        from exact.link.performance_bounds import chance_above
+
+        def exactly(max_digits: int) -> Fraction:
+            pi = exact.evaluate(self.link, answer, max_digits=ANY_LENGTH).distribution
+            require_digits(pi.tail_digits(length), max_digits, "a larger overflow probability")
+            return pi.above(length)
+
+        chain = Chain(self.link, answer)
+        return self.answer(exactly, lambda digits: chance_above(chain, length, digits))
+
+    def allowing(self, loss: Fraction) -> Self | None:
+        return None if loss else self
+
+    def lists_vertices(self) -> bool:
+        from exact.threshold.vertices import is_listed_whole
+
+        return not self.digits or is_listed_whole(self.link)
+
+    def _dearest(self) -> Fraction:
+        return max((x for x in self.link.power if isinstance(x, Fraction)), default=Fraction(0))
 
     def _quick_length(self) -> int:
         return quick_digits(self.link.states)
-
-    def solve(
-        self, budget: Fraction | None, price: Fraction | None = None, **options: Any
-    ) -> Optimum | Infeasible | Enclosure:
-        """`options` are those of `exact.solve`."""
-        return self.answer(
-            lambda limit: exact.solve(self.link, budget, price=price, max_digits=limit, **options),
-            lambda digits: exact.enclose(self.link, budget, digits, price=price),
-        )
-
-    def least_power(self, max_delay: Fraction) -> Optimum | Enclosure | None:
-        return self.answer(
-            lambda limit: exact.least_power(self.link, max_delay, max_digits=limit),
-            lambda digits: exact.enclose_power(self.link, max_delay, digits),
-        )
-
-    def evaluate(self, policy: AnyPolicy) -> Performance | PerformanceBounds:
-        return self.answer(
-            lambda limit: exact.evaluate(self.link, policy, max_digits=limit),
-            lambda digits: exact.enclose_performance(self.link, policy, digits),
-        )
-
-    def frontier(self) -> Frontier:
-        return exact.frontier(self.link, max_digits=self.max_digits)
-
-    def with_buffer(self, buffer: int | float) -> "Problem":
-        return replace(self, link=self.link.with_buffer(buffer))
-
-
-ModelAnswer: TypeAlias = ModelOptimum | ModelEnclosure | ModelInfeasible
-
-QUICK_DIGITS = 5_000_000
-"""An exact answer is quick if the numbers of all states have at most this many digits together."""
 
 
 @dataclass(frozen=True)
@@ -160,44 +251,61 @@ class ModelProblem(Request):
     def system(self) -> Model:
         return self.model
 
-    def described(self) -> dict[str, Any]:
-        return {"max_loss": self.max_loss, "model": model_json(self.model)}
+    @property
+    def limits(self) -> dict[str, Fraction]:
+        return {"max_loss": self.max_loss}
 
-    def solve(self, budget: Fraction, **options: Any) -> ModelAnswer:
-        """`options` are those of `exact.solve`."""
-        model, loss = self.model, self.max_loss
-        return self.answer(
-            lambda limit: exact.solve(model, budget, loss, max_digits=limit, **options),
-            lambda digits: exact.enclose(model, budget, digits, loss),
-        )
+    def under(self, policy: Any) -> Self:
+        """Tables that tell a new packet from an old one need a model that remembers the batch."""
+        return replace(self, model=policy.model)
 
-    def quickest(self) -> ModelAnswer:
-        """The least delay at any power. If that is infeasible, the limit on loss is at fault."""
-        dearest = max(x for row in self.model.power for x in row if isinstance(x, Fraction))
-        return self.solve(2 * dearest + 1)
+    def evaluate_finely(self, policy: Any) -> Any:
+        digits = 2 * (self.digits or bounds.DIGITS) + 20
+        return exact.enclose_performance(self.model, policy, min(digits, bounds.MOST_DIGITS))
 
-    def least_power(self, max_delay: Fraction | None) -> ModelOptimum | ModelEnclosure | None:
-        model, loss = self.model, self.max_loss
-        return self.answer(
-            lambda limit: exact.least_power(model, max_delay, loss, max_digits=limit),
-            lambda digits: exact.enclose_power(model, max_delay, digits, loss),
-        )
+    def policy_of(self, answer: Any) -> Any:
+        return answer.policy
 
-    def evaluate(self, policy: RatePolicy) -> ModelPerformance | PerformanceBounds:
-        return self.answer(
-            lambda limit: exact.evaluate(self.model, policy, max_digits=limit),
-            lambda digits: exact.enclose_performance(self.model, policy, digits),
-        )
+    def floor(self) -> Fraction:
+        return Fraction(self.enclosing().least_power(None).budget)
+
+    def design_budget(self, max_delay: Fraction | None) -> Fraction | None:
+        """A budget in the file is for `solve`, as the limit on loss alone can be designed for."""
+        if self.budget_in_file:
+            return None
+        if None not in (max_delay, self.budget):
+            raise InputError("Give `max_delay=` or `budget=`, not both.")
+        return self.budget
+
+    def for_overflow(self) -> Self | None:
+        return None
+
+    def longest_queue(self, answer: Any) -> None:
+        return None
+
+    def chance_above(self, answer: Any, length: int) -> Fraction | bounds.Bounds:
+        raise NotImplementedError
+
+    def allowing(self, loss: Fraction) -> Self:
+        return replace(self, max_loss=max(loss, self.max_loss))
+
+    def lists_vertices(self) -> bool:
+        model = self.model
+        steps = len(model.arrival_rows) * model.states * model.rates * model.buffer
+        return self.exact_only or steps <= QUICK_STEPS
+
+    def _dearest(self) -> Fraction:
+        finite = (x for row in self.model.power for x in row if isinstance(x, Fraction))
+        return max(finite, default=Fraction(0))
 
     def _quick_length(self) -> int:
         return QUICK_DIGITS // self.model.chain_states
 
 
-def as_model_problem(
-    problem: Problem | ModelProblem, max_loss: Fraction = Fraction(0)
-) -> ModelProblem:
+def as_model_problem(problem: Request, max_loss: Fraction = Fraction(0)) -> ModelProblem:
     """A link's problem as a model's, with this limit on loss."""
     if isinstance(problem, ModelProblem):
         return problem
+    assert isinstance(problem, Problem)
     said = {field.name: getattr(problem, field.name) for field in fields(Request)}
-    return ModelProblem(Model.from_link(problem.link), max_loss, **said)
+    return ModelProblem(exact.Model.from_link(problem.link), max_loss, **said)

@@ -3,8 +3,7 @@
 import codecs
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import click
 
@@ -70,12 +69,11 @@ def derive(
     from proofs_check.cli.derive_output import derivation_json
 
     levels = None if thresholds is None else split_list(thresholds, "--thresholds")
-    with _as_input_errors():
-        derivation = symbolic.derive(quantity, levels, randomized=randomized, lossy=lossy)
-        if as_json:
-            print_json(derivation_json(derivation, format, steps))
-        else:
-            show(symbolic.export_formula(derivation, format=format, steps=steps).rstrip())
+    derivation = symbolic.derive(quantity, levels, randomized=randomized, lossy=lossy)
+    if as_json:
+        print_json(derivation_json(derivation, format, steps))
+    else:
+        show(symbolic.export_formula(derivation, format=format, steps=steps).rstrip())
 
 
 @click.command(cls=_FormulaCommand)
@@ -110,26 +108,15 @@ def formula(
 
     text = _standard_input() if expression == "-" else expression.strip()
     levels = split_list(thresholds, "--thresholds")
-    with _as_input_errors():
-        check = symbolic.check_formula(
-            quantity, text, levels, randomized=randomized, lossy=lossy, critical=critical, case=case
-        )
+    check = symbolic.check_formula(
+        quantity, text, levels, randomized=randomized, lossy=lossy, critical=critical, case=case
+    )
     if as_json:
         print_json(check_json(check))
     else:
         show_check(check)
     if check.verdict in ("refuted", "undecided"):
         raise SystemExit(1)
-
-
-@contextmanager
-def _as_input_errors() -> Iterator[None]:
-    from symbolic import FormulaError
-
-    try:
-        yield
-    except FormulaError as error:
-        raise InputError(str(error)) from None
 
 
 def _standard_input() -> str:

@@ -1,16 +1,19 @@
 """The commands that solve, evaluate and simulate one link or model."""
 
+from __future__ import annotations
+
 import json
 from contextlib import nullcontext
+from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import exact
 from exact.core.files import replacing
 from exact.core.frontier import FIRST_VERTICES
-from exact.threshold.vertices import WHOLE_FRONTIER
+from exact.core.quantiles import LEVELS
 from proofs_check.cli.groups import with_link
 from proofs_check.cli.options import (
     CSV,
@@ -33,15 +36,14 @@ from proofs_check.cli.options import (
 )
 from proofs_check.cli.outputs import present, print_document
 from proofs_check.io.inputs.policies import given_policy
-from proofs_check.io.output.terminal import note, progress, show
+from proofs_check.io.output.terminal import progress, show
 from proofs_check.io.values import split_list
-from proofs_check.problems import ModelAnswer, ModelProblem, Problem, as_model_problem
-from proofs_check.studies import curve, dimensioning, optimum, own_policy, simulated
-from proofs_check.studies.models import curve as model_curve
-from proofs_check.studies.models import optimum as model_optimum
-from proofs_check.studies.models import own_policy as model_policy
-from proofs_check.studies.models import simulated as model_simulated
-from proofs_check.studies.waits import LEVELS, WaitQuestion
+from proofs_check.problems import Request, as_model_problem
+from proofs_check.studies.study import view_of
+
+if TYPE_CHECKING:
+    from proofs_check.studies.waits import WaitQuestion
+
 
 _POLICY = path("--policy", "A file of thresholds, of the tables g and f, or of rates.")
 _THRESHOLDS = option(
@@ -57,18 +59,12 @@ _MAX_DELAY = option(
     "--max-delay", "D", "Find the least power for this mean delay; `frontier` ends there."
 )
 _QUANTILES = option(
-    "--quantiles", "LIST", f"Give these quantiles of a packet's wait.  [`design`: {LEVELS}]"
+    "--quantiles",
+    "LIST",
+    f"Give these quantiles of a packet's wait.  [default: {','.join(LEVELS)}]",
 )
 _DISTRIBUTION = switch("--distribution", "List the wait's distribution up to the last quantile.")
 _SLOTS = whole("--slots", "The number of slots that a simulation measures.", 10**6)
-
-_INSTEAD = {
-    "price": "For a model, give --budget; the answer has the prices.",
-    "method threshold": "For a model, the methods are mdp and simplex.",
-    "overflow": "For a model, give the buffer, and limit the packets lost with --max-loss.",
-    **dict.fromkeys(("quantiles", "distribution"), "For a model, only the mean delay is known."),
-}
-"""The flags that a model does not take, each with what to do instead."""
 
 
 @click.command()
@@ -94,7 +90,7 @@ _INSTEAD = {
 @TIME_LIMIT
 @JSON
 def solve(
-    problem: Problem | ModelProblem,
+    problem: Request,
     price: str | None,
     method: str | None,
     tables: bool,
@@ -107,21 +103,19 @@ def solve(
     as_json: bool,
 ) -> None:
     """Find the least mean delay within a power budget, and the policy that attains it."""
+    from proofs_check.studies import optimum
+
     problem = as_model_problem(problem) if method == "mdp" else problem
-    if isinstance(problem, ModelProblem):
-        _refuse_for_model(price=price, **{"method threshold": method == "threshold"})
-    program = None
-    solved: optimum.Solved | model_optimum.Solved
+    view, beta = view_of(problem), number(price, "--price")
+    # A program that is too large to export is refused before the work, if its budget is known.
+    program = view.linear_program(problem.required_budget()) if export and beta is None else None
     with progress("pivots") if method == "simplex" else nullcontext(None) as advance:
-        simplex = {"time_limit": time_limit, "progress": advance and (lambda _: advance())}
-        if isinstance(problem, ModelProblem):
-            program = export and model_optimum.linear_program(problem)
-            solved = model_optimum.solve(problem, tables, method or "mdp", **simplex)
-        else:
-            beta, way = number(price, "--price"), method or "threshold"
-            solved = optimum.solve(problem, beta, tables, way, **simplex)
-            program = export and solved.linear_program()
-    if export and program:
+        options: dict[str, Any] = {"price": beta, "method": method, "time_limit": time_limit}
+        options["progress"] = advance and (lambda _: advance())
+        given = {name: value for name, value in options.items() if value is not None}
+        solved = optimum.solve(problem, tables, **given)
+    if export:
+        program = program or view.linear_program(solved.solution.budget)
         with replacing(export) as file:
             file.write(program)
     _save_certificate(certificate, solved.solution)
@@ -132,8 +126,7 @@ def solve(
 @with_link(budget=False)
 @whole(
     "--max-vertices",
-    f"Stop after N vertices.  [default for a link: all if (M − 1)·Q ≤ {WHOLE_FRONTIER}, "
-    f"else {FIRST_VERTICES}]",
+    f"Stop after N vertices.  [default: all, or {FIRST_VERTICES} of a very long frontier]",
 )
 @POINTS
 @_MAX_DELAY
@@ -142,7 +135,7 @@ def solve(
 @PLOT
 @JSON
 def frontier(
-    problem: Problem | ModelProblem,
+    problem: Request,
     max_vertices: int | None,
     points: int | None,
     max_delay: str | None,
@@ -152,9 +145,10 @@ def frontier(
     as_json: bool,
 ) -> None:
     """List the vertices of the delay-power curve, or points on it, each with its thresholds."""
+    from proofs_check.studies import curve
+
     with progress("points") as advance:
-        trace: Any = model_curve.frontier if isinstance(problem, ModelProblem) else curve.frontier
-        traced = trace(
+        traced = curve.frontier(
             problem,
             max_vertices=max_vertices,
             points=points,
@@ -177,7 +171,7 @@ def frontier(
 @PLOT
 @JSON
 def design(
-    problem: Problem | ModelProblem,
+    problem: Request,
     max_delay: str | None,
     overflow: str | None,
     quantiles: str | None,
@@ -189,14 +183,11 @@ def design(
     as_json: bool,
 ) -> None:
     """Size a link: the power for a mean delay or a loss, the buffer, and how long packets wait."""
-    delay = number(max_delay, "--max-delay")
-    designed: Any
-    if isinstance(problem, ModelProblem):
-        _refuse_for_model(overflow=overflow, quantiles=quantiles, distribution=distribution)
-        designed = model_optimum.design(problem, delay)
-    else:
-        question = _wait_question(quantiles, bool(distribution or csv or latex), bool(plot))
-        designed = dimensioning.design(problem, delay, number(overflow, "--overflow"), question)
+    from proofs_check.studies import dimensioning
+
+    question = _wait_question(problem, quantiles, distribution, csv or latex, plot, unasked=True)
+    limits = number(max_delay, "--max-delay"), number(overflow, "--overflow")
+    designed = dimensioning.design(problem, *limits, question)
     _save_certificate(certificate, designed.solution)
     present("design", designed, as_json, csv, latex, plot)
 
@@ -214,7 +205,7 @@ def design(
 @PLOT
 @JSON
 def evaluate(
-    problem: Problem | ModelProblem,
+    problem: Request,
     policy: Path | None,
     thresholds: str | None,
     randomized: int | None,
@@ -227,16 +218,11 @@ def evaluate(
     as_json: bool,
 ) -> None:
     """Evaluate your own policy, compare it with the optimum, and find how long packets wait."""
-    if isinstance(problem, ModelProblem):
-        _refuse_for_model(quantiles=quantiles, distribution=distribution)
-        rates = given_policy(problem.model, policy, thresholds, randomized, probability)
-        present("evaluate", model_policy.score(problem, rates), as_json, csv, latex, plot)
-        return
-    given = given_policy(problem.link, policy, thresholds, randomized, probability)
-    question = _wait_question(quantiles, bool(distribution or csv or latex), bool(plot))
-    asked = quantiles is not None or question.listed or question.drawn
-    scored = own_policy.score(problem, given, question if asked else None)
-    present("evaluate", scored, as_json, csv, latex, plot)
+    from proofs_check.studies import own_policy
+
+    given = given_policy(problem.system, policy, thresholds, randomized, probability)
+    question = _wait_question(problem, quantiles, distribution, csv or latex, plot, unasked=False)
+    present("evaluate", own_policy.score(problem, given, question), as_json, csv, latex, plot)
 
 
 @click.command()
@@ -245,26 +231,27 @@ def evaluate(
 @_THRESHOLDS
 @RANDOMIZED
 @_PROBABILITY
+@_QUANTILES
 @_SLOTS
 @seed(0)
 @JSON
 def simulate(
-    problem: Problem | ModelProblem,
+    problem: Request,
     policy: Path | None,
     thresholds: str | None,
     randomized: int | None,
     probability: str | None,
+    quantiles: str | None,
     slots: int,
     seed: int,
     as_json: bool,
 ) -> None:
     """Simulate the link slot by slot, under the optimal policy for a budget or under your own."""
-    if isinstance(problem, ModelProblem):
-        rates = given_policy(problem.model, policy, thresholds, randomized, probability)
-        present("simulate", model_simulated.simulate(problem, rates, slots, seed), as_json)
-        return
-    given = given_policy(problem.link, policy, thresholds, randomized, probability)
-    present("simulate", simulated.simulate(problem, given, slots, seed), as_json)
+    from proofs_check.studies import simulated
+
+    given = given_policy(problem.system, policy, thresholds, randomized, probability)
+    run = simulated.simulate(problem, given, slots, seed, _levels(quantiles))
+    present("simulate", run, as_json)
 
 
 @click.command()
@@ -288,21 +275,29 @@ def figures(folder: Path, format: str, slots: int, seed: int, as_json: bool) -> 
         show("\n".join(files))
 
 
-def _refuse_for_model(**flags: object) -> None:
-    if name := next((name for name, value in flags.items() if value not in (None, False)), None):
-        raise exact.InputError(f"--{name} is only for a link that loses nothing. {_INSTEAD[name]}")
+def _wait_question(
+    problem: Request,
+    quantiles: str | None,
+    distribution: bool,
+    sheet: Path | None,
+    plot: Path | None,
+    unasked: bool,
+) -> WaitQuestion | None:
+    """Where the wait leads, a file asks for it too, and `unasked` gives it in any case."""
+    from proofs_check.studies.waits import WaitQuestion
+
+    by_default = view_of(problem).leads_with_waits and (unasked or sheet or plot)
+    if not (by_default or distribution or quantiles is not None):
+        return None
+    return WaitQuestion(_levels(quantiles), listed=bool(distribution or sheet), drawn=bool(plot))
 
 
-def _wait_question(quantiles: str | None, listed: bool, drawn: bool) -> WaitQuestion:
-    levels = split_list(LEVELS if quantiles is None else quantiles, "--quantiles")
-    return WaitQuestion([exact.rational(x, "--quantiles") for x in levels], listed, drawn)
+def _levels(quantiles: str | None) -> list[Fraction]:
+    typed = LEVELS if quantiles is None else split_list(quantiles, "--quantiles")
+    return [exact.rational(level, "--quantiles") for level in typed]
 
 
-def _save_certificate(
-    path: Path | None, solution: exact.Solution | exact.Enclosure | ModelAnswer | None
-) -> None:
-    if path and solution:
+def _save_certificate(path: Path | None, solution: Any) -> None:
+    if path:
         with replacing(path) as file:
             print(json.dumps(exact.certificate(solution), indent=2), file=file)
-    elif path:
-        note(f"No budget gives that delay, so {path} was not written.")

@@ -13,6 +13,7 @@ import click
 from exact.core.errors import InputError
 from proofs_check.cli import signals
 from proofs_check.io.output.terminal import complain, spell_missing_characters
+from symbolic.errors import FormulaError
 
 _MODULES = {
     "verify": "verify",
@@ -78,7 +79,7 @@ def _report(error: BaseException) -> int | None:
     if signals.received() or isinstance(error, KeyboardInterrupt):
         _discard_output()
         return signals.exit_status()
-    if isinstance(error, InputError):
+    if isinstance(error, InputError | FormulaError):
         complain(str(error))
     elif isinstance(error, MemoryError):
         traceback.clear_frames(error.__traceback__)  # frees what filled the memory

@@ -12,7 +12,6 @@ from exact.link.json_forms import to_json
 from proofs_check.cli.options import PICTURES
 from proofs_check.formats import format_of
 from proofs_check.io.output.terminal import note, print_json
-from proofs_check.problems import Request
 from proofs_check.studies.study import Study
 
 
@@ -44,7 +43,7 @@ def print_document(command: str, document: Mapping[str, Any]) -> None:
 
 def present(
     command: str,
-    study: Study[Request],
+    study: Study,
     as_json: bool,
     csv: Path | None = None,
     latex: Path | None = None,
@@ -55,7 +54,7 @@ def present(
     sheet = study.sheet() if csv or latex else None
     picture = study.picture() if plot else None
     if picture and plot:
-        from proofs_check.studies.axes import save
+        from proofs_check.studies.pictures.axes import save
 
         save(picture, plot)
     if sheet and csv:

@@ -1,198 +1,196 @@
 """`evaluate`: what a given policy achieves, and how it compares with the optimum."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import exact
-from exact import (
-    Bounds,
-    Enclosure,
-    Infeasible,
-    InputError,
-    LimitError,
-    Optimum,
-    Performance,
-    PerformanceBounds,
-)
-from exact.core.bounds import DIGITS, Value, as_bounds, value_text
-from exact.general.answers import ModelPerformance
-from exact.link.chain import Chain
+from exact import Bounds, InputError, LimitError, Wait
+from exact.core.bounds import DIGITS, SPARE_DIGITS, Value, as_bounds, rounded_up
+from exact.core.numbers import human
 from exact.link.json_forms import keyed
-from exact.link.performance_bounds import performance_bounds
-from exact.link.policy import AnyPolicy
 from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.io.output.sheets import Sheet
-from proofs_check.io.output.terminal import show, table
-from proofs_check.problems import Problem
-from proofs_check.studies.study import LinkStudy, solution_fields
+from proofs_check.io.output.terminal import table
+from proofs_check.problems import Request
+from proofs_check.studies.study import Study, view_of
+from proofs_check.studies.views.answers import is_enclosure, least, measures
 from proofs_check.studies.waits import WaitQuestion, Waits, waits
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Answer = Optimum | Infeasible | Enclosure
+_KEPT = {True: "kept", False: "exceeded", None: "too close to tell"}
+_OTHER = {"delay": "power", "power": "delay"}
+
+
+class Comparison(NamedTuple):
+    """The `least` delay at a policy's own power, or the reverse, with the `optimum` that has it."""
+
+    least: Value
+    excess: Value
+    optimum: Any
 
 
 @dataclass(frozen=True)
-class Score(LinkStudy):
-    """A policy's performance and waits, and the optima at its power, its delay and the budget.
+class Score(Study):
+    """A policy's performance and waits, beside the optima at its power, its delay and the budget.
 
-    An optimum is None if that comparison does not apply or is beyond a limit. `within_budget` is
-    None if there is no budget, or if the bounds on the power lie on either side of it.
+    A comparison is missing if it does not apply or is beyond a limit. `within` says whether each
+    limit is kept, and has None if the bounds lie on either side of it.
     """
 
+    policy: Any
     own: dict[str, Value]
-    at_power: Answer | None
-    at_delay: Answer | None
-    at_budget: Answer | None
-    within_budget: bool | None
+    comparisons: dict[str, Comparison]
+    at_budget: Any
+    within: dict[str, bool | None]
     waits: Waits | None
 
     @property
     def enclosed(self) -> bool:
-        parts = (*self.own.values(), self.at_power, self.at_delay, self.at_budget)
-        return any(isinstance(x, Bounds | Enclosure) for x in parts) or bool(
-            self.waits and self.waits.bounds
-        )
+        figures = (*self.own.values(), *(x.least for x in self.comparisons.values()))
+        bounded = any(isinstance(x, Bounds) for x in figures) or is_enclosure(self.at_budget)
+        return bounded or bool(self.waits and self.waits.bounds)
 
     @property
     def nothing_to_save(self) -> str:
         return "This policy has no distribution of the wait"
 
-    @property
-    def excess_delay(self) -> Value | None:
-        return excess(self.own["delay"], _least_delay(self.at_power))
-
-    @property
-    def excess_power(self) -> Value | None:
-        return excess(self.own["power"], _least_budget(self.at_delay))
-
     def show(self) -> None:
-        unit = self.problem.link.unit
+        view = self.view
         lines = [
-            ("delay", self._text(self.own["delay"], "slots")),
-            ("power", self.power_text(self.own["power"])),
-            ("loss", self._text(self.own["loss"], "packets per slot")),
+            ("delay", view.text(self.own["delay"], "slots")),
+            ("power", view.power_text(self.own["power"])),
+            ("loss", view.text(self.own["loss"], view.loss_unit)),
         ]
-        if (best := self.at_power) and not isinstance(best, Infeasible):
-            levels = best.marked_thresholds() if isinstance(best, Enclosure) else best.thresholds
+        for name, limit in self.problem.limits.items():
+            lines.append((name.replace("_", " "), f"{human(limit)}, {_KEPT[self.within[name]]}"))
+        if delay := self.comparisons.get("delay"):
             lines += [
-                ("least delay at this power", self._text(_least_delay(best), "slots")),
-                ("  with thresholds", ", ".join(map(str, levels))),
-                ("excess delay", self._text(self.excess_delay, "slots")),
+                ("least delay at this power", view.text(delay.least, "slots")),
+                ("  with thresholds", view.thresholds_text(delay.optimum)),
+                ("excess delay", view.text(delay.excess, "slots")),
             ]
-        if (least := _least_budget(self.at_delay)) is not None:
+        if power := self.comparisons.get("power"):
             lines += [
-                ("least power for this delay", self.power_text(least)),
-                ("excess power", self._text(self.excess_power, unit)),
+                ("least power for this delay", view.power_text(power.least)),
+                ("excess power", view.text(power.excess, self.problem.system.unit)),
             ]
         if best := self.at_budget:
-            kept = {True: "kept", False: "exceeded", None: "too close to tell"}[self.within_budget]
+            shortest = view.text(least(best, "delay"), "slots")
+            if best.status == "bound":
+                shortest = f"at least {shortest}"
             lines += [
-                ("budget", f"{self.power_text(best.budget)}, {kept}"),
-                ("least delay at the budget", self._text(_least_delay(best), "slots")),
+                ("budget", f"{view.power_text(best.budget)}, {_KEPT[self.within['budget']]}"),
+                ("least delay at the budget", shortest),
             ]
         table(lines + (self.waits.lines() if self.waits else []))
-        if sheet := self.sheet():
-            show()
-            sheet.show()
+        if self.waits:
+            self.waits.show_sheet()
 
     def fields(self) -> dict[str, Any]:
-        optima = {"power": self.at_power, "delay": self.at_delay, "budget": self.at_budget}
-        return (
-            keyed(**self.own, excess_delay=self.excess_delay, excess_power=self.excess_power)
-            | {"within_budget": self.within_budget}
-            | {
-                f"optimum_at_{name}": best and solution_fields(best)
-                for name, best in optima.items()
-            }
-            | (self.waits.fields() if self.waits else {})
+        fields = keyed(**self.own) | {"budget": self.problem.budget}
+        for goal, limit in _OTHER.items():
+            figure, excess, optimum = self.comparisons.get(goal, (None, None, None))
+            fields |= keyed(**{f"least_{goal}": figure, f"excess_{goal}": excess})
+            fields[f"optimum_at_{limit}"] = optimum and self._optimum_fields(goal)
+        fields["optimum_at_budget"] = self.at_budget and self.view.fields(
+            self.at_budget, brief=True
         )
+        fields |= {f"within_{name}": kept for name, kept in self.within.items()}
+        return fields | (self.waits.fields() if self.waits else {})
 
     def sheet(self) -> Sheet | None:
-        return self.waits.sheet() if self.waits else None
+        if self.waits or self.view.leads_with_waits:
+            return self.waits.sheet() if self.waits else None
+        return self.view.policy_sheet(self.policy)
 
     def picture(self) -> "Figure | None":
-        return self.waits.picture() if self.waits else None
+        from proofs_check.studies.pictures.policies import policy_figure
 
-    def _text(self, value: Value | None, unit: str | None) -> str:
-        return "none" if value is None else value_text(value, self.digits, unit)
+        if self.waits or self.view.leads_with_waits:
+            return self.waits.picture() if self.waits else None
+        return policy_figure(partial(self.view.draw_policy, self.policy))
+
+    def _optimum_fields(self, goal: str) -> dict[str, Any]:
+        """Where the limit is known only between bounds, the figure holds for both ends of them."""
+        figure, _, optimum = self.comparisons[goal]
+        fields = self.view.fields(optimum, brief=True)
+        if isinstance(self.own[_OTHER[goal]], Bounds):
+            name = "delay" if goal == "delay" else "budget"
+            fields |= {f"{name}_bounds": figure, "price_bounds": None}
+        return fields
 
 
-def score(problem: Problem, given: GivenPolicy | None, question: WaitQuestion | None) -> Score:
+def score(problem: Request, given: GivenPolicy | None, question: WaitQuestion | None) -> Score:
     if given is None:
         raise InputError("The policy is missing: give `policy=FILE` or `thresholds=`.")
+    problem = problem.under(given.policy)
     run, notes = problem.evaluate(given.policy), list(given.notes)
-    own = measures(run)
-    finer = own if isinstance(run, Performance) else _finer(problem, given.policy)
-    at_budget = at_power = at_delay = kept = found = None
+    own, is_exact = measures(run), not isinstance(run.power, Bounds)
+    finer = own if is_exact else measures(problem.evaluate_finely(given.policy))
+    at_budget, within = None, dict[str, bool | None](budget=None)
     if problem.budget is not None:
-        at_budget, (lower, upper) = problem.solve(problem.budget), as_bounds(finer["power"])
-        kept = None if lower <= problem.budget < upper else upper <= problem.budget
-    if as_bounds(own["loss"]).upper:
+        at_budget = problem.solve(problem.budget)
+        within["budget"] = _within(finer["power"], problem.budget)
+    within |= {name: _within(finer["loss"], limit) for name, limit in problem.limits.items()}
+    if (classes := getattr(run, "classes", 1)) > 1 and own["delay"] != math.inf:
+        notes.append(
+            f"From an empty queue this policy can end in {classes} recurrent classes. The "
+            "figures are means over them, and a single run shows only one."
+        )
+    if within.get("max_loss") is False:
+        notes.append("This policy exceeds `max_loss=`, so it is compared at its own loss.")
+    comparisons, found = {}, None
+    if not problem.allowing(as_bounds(own["loss"]).upper):
         notes.append("This policy loses packets, so it is not compared with the lossless optimum.")
     elif own["delay"] == math.inf:
-        notes.append("Under this policy the queue grows without end.")
+        notes.append(view_of(problem).without_delay)
     else:
         try:
-            at_power = _optimum_at(finer["power"], problem, Problem.solve)
-            at_delay = _optimum_at(finer["delay"], problem, Problem.least_power)
+            for goal in _OTHER:
+                figure, optimum = _least(problem, finer, goal)
+                comparisons[goal] = Comparison(figure, _excess(own[goal], figure), optimum)
         except LimitError as limit:
             notes.append(f"A comparison is left out. {limit}")
     if question and own["delay"] != math.inf:
-        wait = exact.Wait(problem.link, given.policy, max_digits=problem.max_digits)
-        enclosing = problem if isinstance(run, Performance) else problem.enclosing()
-        notes += (found := waits(enclosing, wait, question)).notes
-    return Score(problem, notes, own, at_power, at_delay, at_budget, kept, found)
+        wait = Wait(problem.system, given.policy, max_digits=problem.max_digits)
+        found = waits(problem if is_exact else problem.enclosing(), wait, question)
+        notes += found.notes
+    return Score(problem, notes, given.policy, own, comparisons, at_budget, within, found)
 
 
-def measures(run: Performance | ModelPerformance | PerformanceBounds) -> dict[str, Value]:
-    delay = math.inf if run.delay is None else run.delay
-    return {"delay": delay, "power": run.power, "loss": run.loss}
+def _within(value: Value, limit: Fraction) -> bool | None:
+    lower, upper = as_bounds(value)
+    return None if lower <= limit < upper else upper <= limit
 
 
-def _finer(problem: Problem, policy: AnyPolicy) -> dict[str, Value]:
-    """The performance to many more digits, as near the floor the optimum is very sensitive."""
-    digits = 2 * (problem.digits or DIGITS) + 60
-    with suppress(LimitError):
-        return measures(exact.evaluate(problem.link, policy, max_digits=10 * digits))
-    return measures(performance_bounds(Chain(problem.link, policy), digits))
-
-
-def _optimum_at(
-    limit: Value, problem: Problem, solve: Callable[[Problem, Fraction], Answer | None]
-) -> Answer | None:
-    """The optimum for a limit. If only bounds on that are known, an enclosure for both ends."""
-    if not isinstance(limit, Bounds):
-        return solve(problem, Fraction(limit))
-    tight, loose = (solve(problem.enclosing(), end) for end in limit)
-    if isinstance(tight, Enclosure) and isinstance(loose, Enclosure):
-        both = Bounds(loose.lower, tight.upper)
-        if both.is_tight(tight.digits):
-            key: Any = {"delay_bounds" if tight.max_delay is None else "budget_bounds": both}
-            return replace(tight, price_bounds=None, **key)
+def _least(problem: Request, own: dict[str, Value], goal: str) -> tuple[Value, Any]:
+    """The least `goal` at the policy's other figure. Bounds on that are solved at both ends."""
+    limit = own[_OTHER[goal]]
+    solver, found = problem.enclosing() if isinstance(limit, Bounds) else problem, []
+    for end, loss in dict.fromkeys(zip(as_bounds(limit), as_bounds(own["loss"]), strict=True)):
+        allowed = solver.allowing(loss) or solver
+        best = allowed.solve(end) if goal == "delay" else allowed.least_power(end)
+        if best and best.status == "bound":
+            raise LimitError(f"No policy is known to attain the least {goal}.")
+        found.append(best)
+    tight, loose = least(found[0], goal), least(found[-1], goal)
+    if len(found) == 1 and tight is not None:
+        return tight, found[0]
+    if loose is not None:
+        digits = solver.digits or DIGITS
+        # The policy itself keeps its own limits.
+        upper = rounded_up(as_bounds(own[goal]).upper, digits + SPARE_DIGITS)
+        upper = upper if tight is None else min(upper, as_bounds(tight).upper)
+        if (both := Bounds(as_bounds(loose).lower, upper)).is_tight(digits):
+            return both, found[-1 if tight is None else 0]
     raise LimitError("The policy is too near an end of the frontier for its bounds to tell.")
 
 
-def _least_delay(best: Answer | None) -> Value | None:
-    if isinstance(best, Enclosure):
-        return best.delay_bounds
-    return best.delay if best else None
-
-
-def _least_budget(best: Answer | None) -> Value | None:
-    if isinstance(best, Enclosure):
-        return best.budget_bounds
-    return best.budget if best else None
-
-
-def excess(own: Value, least: Value | None) -> Value | None:
-    if least is None:
-        return None
+def _excess(own: Value, least: Value) -> Value:
     if not (isinstance(own, Bounds) or isinstance(least, Bounds)):
         return own - least
     (low, high), (smallest, largest) = as_bounds(own), as_bounds(least)

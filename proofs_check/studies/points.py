@@ -1,24 +1,25 @@
-"""`frontier --points`: the curve at a few delays over its useful range, as enclosures."""
+"""`frontier --points`: the curve at a few points over its useful range, as enclosures."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-import exact
-from exact import Bounds, Enclosure, InputError, LimitError, Optimum, Vertex
+from exact import Bounds, InputError, LimitError
 from exact.core.bounds import rounded_up
 from exact.core.numbers import short_text, to_decimal
-from exact.link.policy import Randomized, Thresholds
-from proofs_check.io.output.sheets import Cell, Sheet
+from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show, with_flags
-from proofs_check.problems import Problem
-from proofs_check.studies.study import LinkStudy
+from proofs_check.problems import Request
+from proofs_check.studies.study import Study, view_of
+from proofs_check.studies.views.answers import Point
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from proofs_check.studies.pictures.frontiers import Outline
 
 POINTS = 30
 MAX_POINTS = 10_000
@@ -27,114 +28,123 @@ USEFUL = Fraction(1, 500)
 """The useful range ends where all but this share of the power that can be saved is saved."""
 
 
-class Point(NamedTuple):
-    """Bounds on a point of the frontier, and a policy for it."""
-
-    delay_bounds: Bounds
-    budget_bounds: Bounds
-    thresholds: Thresholds
-    randomized: Randomized | None = None
-    large: tuple[int, ...] = ()
-
-    @classmethod
-    def at(cls, delay: Fraction, best: Optimum | Enclosure) -> "Point":
-        """The least budget for a delay."""
-        if isinstance(best, Optimum):
-            return cls(
-                Bounds(delay, delay), Bounds(best.budget, best.budget), *best.threshold_policy
-            )
-        return cls(Bounds(delay, delay), best.budget_bounds, *best.threshold_policy, best.large)
-
-    @classmethod
-    def around(cls, vertex: Vertex, digits: int) -> "Point":
-        delay, power = (Bounds.around(x, x, digits) for x in (vertex.delay, vertex.power))
-        return cls(delay, power, vertex.thresholds)
-
-
 @dataclass(frozen=True)
-class Points(LinkStudy):
-    """`points` by rising delay. If there are none, `reason` says why."""
+class Points(Study):
+    """`points` by rising delay. If there are none, `reason` says why.
+
+    They come near the `floor`, unless the user chose where they end.
+    """
 
     points: list[Point]
     reason: str | None = None
+    floor: Fraction | None = None
+
+    @property
+    def enclosed(self) -> bool:
+        return bool(self.points) and not self.problem.exact_only
 
     def show(self) -> None:
         if self.reason:
             show(f"infeasible. {with_flags(self.reason)}")
-            return
-        self._sheet(marked=True).show()
-        if any(point.large for point in self.points):
-            show("\nA threshold marked + is only known to be large: any from there up will do.")
+        else:
+            self._listing().show()
 
     def fields(self) -> dict[str, Any]:
-        digits = None if self.problem.exact_only else self.digits
-        return {"digits": digits, "points": self.points, "reason": self.reason}
+        digits = None if self.problem.exact_only else self.view.digits
+        listed = [self.view.point_fields(point) for point in self.points]
+        return {"digits": digits, "points": listed, "reason": self.reason}
 
     def sheet(self) -> Sheet:
-        return self._sheet(marked=False)
+        return self.view.points_sheet(self.points, for_person=False)
+
+    def outline(self) -> "Outline":
+        from proofs_check.studies.pictures.frontiers import Outline
+
+        return Outline(self.problem.given_unit, (), self.points, self.floor)
 
     def picture(self) -> "Figure | None":
-        from proofs_check.studies import plots
+        from proofs_check.studies.pictures.frontiers import frontier_figure
 
-        pairs = [(point.budget_bounds.upper, point.delay_bounds.upper) for point in self.points]
-        return plots.points_figure(self.problem, pairs) if pairs else None
+        return None if self.reason else frontier_figure(self.outline())
 
-    def _sheet(self, marked: bool) -> Sheet:
-        """A person sees + after a large threshold. A file has columns for the whole policy."""
-        rows: list[list[Cell]] = []
-        for delay, power, thresholds, randomized, large in self.points:
-            if marked:
-                levels = enumerate(thresholds, 1)
-                rows.append([delay, power, *(f"{t}{'+' * (m in large)}" for m, t in levels)])
-            else:
-                large_from = thresholds[large[0] - 1] if large else None
-                rows.append([delay, power, *thresholds, large_from, *(randomized or (None, None))])
-        header = ["delay", "power", *(f"t{m + 1}" for m in range(self.problem.link.states))]
-        header += [] if marked else ["large_from", "randomized", "probability"]
-        sheet = Sheet("frontier-points", header, rows, [len(header) - 1], [0, 1], self.digits)
-        return self.with_units(sheet)
+    def _listing(self) -> Sheet:
+        return self.view.points_sheet(self.points, for_person=True)
 
 
 def sample(
-    problem: Problem,
+    problem: Request,
     count: int,
     max_delay: Fraction | None = None,
     advance: Callable[[], None] = lambda: None,
 ) -> Points:
-    """The least budget at `count` delays, from the least one up to `max_delay`."""
-    require_points(count)
-    quickest = next(exact.frontier(problem.link), None)
-    if quickest is None:
-        return Points(problem, (), [], exact.least_budget(problem.link).reason)
-    last = useful_delay(problem, quickest) if max_delay is None else max_delay
-    if last < quickest.delay:
-        raise InputError(f"`max_delay=` is below the least delay, {short_text(quickest.delay)}.")
-    solver = problem if problem.exact_only else problem.enclosing()
-    points = []
-    for delay in _spaced(quickest.delay, last, count):
-        if best := solver.least_power(delay):
-            points.append(Point.at(delay, best))
-        advance()
-    notes = ["The frontier is a single point."] * (len(points) < count)
-    return Points(problem, notes, points)
-
-
-def require_points(count: int) -> None:
+    """`count` points, from the least delay up to `max_delay` or over the useful range."""
     if count > MAX_POINTS:
         raise LimitError(f"`points=` is {count}; the limit is {MAX_POINTS}.")
+    solver = problem if problem.exact_only else problem.enclosing()
+    view, quickest = view_of(problem), solver.quickest()
+    if quickest.status == "infeasible":
+        return Points(problem, (), [], view.why_out_of_reach(quickest)["reason"])
+    first, floor, points = Point.of(quickest), problem.floor(), []
+    if max_delay is not None and max_delay < first.delay_bounds.lower:
+        least = short_text(first.delay_bounds.upper)
+        raise InputError(f"`max_delay=` is below the least delay, {least}.")
+    spaced = _at_budgets if view.samples_budgets else _at_delays
+    for point in spaced(solver, first, floor, max_delay, count):
+        points.append(point)
+        advance()
+    notes = ["The frontier is a single point."] if len(points) == 1 < count else []
+    return Points(problem, notes, points[-count:], None, floor if max_delay is None else None)
 
 
-def useful_delay(problem: Problem, quickest: Vertex) -> Fraction:
+def _at_budgets(
+    problem: Request, first: Point, floor: Fraction, max_delay: Fraction | None, count: int
+) -> Iterator[Point]:
+    """The least delay at budgets that crowd towards the floor."""
+    yield first
+    if (saving := first.budget_bounds.lower - floor) <= 0:
+        return
+    last = None if max_delay is None else problem.least_power(max_delay)
+    gap = max(USEFUL * saving, last.budget - floor if last else Fraction(0))
+    for budget in _budgets(floor, saving, gap, count)[: -1 if last else None]:
+        yield Point.of(problem.solve(budget))
+    if last:
+        yield Point.of(last)
+
+
+def _at_delays(
+    problem: Request, first: Point, floor: Fraction, max_delay: Fraction | None, count: int
+) -> Iterator[Point]:
+    """The least budget at delays whose steps grow."""
+    least = first.delay_bounds.upper
+    last = _useful_delay(problem, first, floor) if max_delay is None else max(least, max_delay)
+    for delay in _delays(least, last, count):
+        yield Point.of(problem.least_power(delay))._replace(delay_bounds=Bounds(delay, delay))
+
+
+def _useful_delay(problem: Request, first: Point, floor: Fraction) -> Fraction:
     """About the delay at which the budget comes within `USEFUL` of the floor."""
-    floor = Fraction(exact.least_budget(problem.link.with_buffer("inf")).budget)
-    while True:
-        best = exact.enclose(problem.link, floor + USEFUL * (quickest.power - floor), digits=3)
-        if isinstance(best, Enclosure):
-            return quickest.delay if floor == quickest.power else rounded_up(best.upper, 3)
+    while floor < (top := first.budget_bounds.lower):
+        best = replace(problem, digits=3).solve(floor + USEFUL * (top - floor))
+        if best.status != "infeasible":
+            return rounded_up(best.upper, 3)
         floor = Fraction(best.least_budget)  # that of a finite buffer is higher
+    return first.delay_bounds.upper
 
 
-def _spaced(first: Fraction, last: Fraction, count: int) -> list[Fraction]:
+def _budgets(floor: Fraction, first: Fraction, last: Fraction, count: int) -> list[Fraction]:
+    """Short decimals whose gaps above `floor` fall by equal factors from `first`, exclusive."""
+    if count == 1 or last >= first:
+        return []
+    factor = to_decimal(last / first, 30) ** (1 / Decimal(count - 1))
+    budgets = []
+    for k in range(1, count):
+        gap = to_decimal(first, 30) * factor**k
+        unit = Fraction(10) ** (gap * (1 - factor) / 8).adjusted()
+        budgets.append(round((floor + Fraction(gap)) / unit) * unit)
+    return budgets
+
+
+def _delays(first: Fraction, last: Fraction, count: int) -> list[Fraction]:
     """Short decimals whose steps grow in proportion to 1 + the delay above `first`."""
     if count == 1 or first == last:
         return [last]

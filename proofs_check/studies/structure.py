@@ -9,13 +9,13 @@ import exact
 from exact.core.numbers import human
 from proofs_check.io.output.terminal import show, table, with_flags
 from proofs_check.problems import ModelProblem
-from proofs_check.studies.study import ModelStudy
+from proofs_check.studies.study import Study
 
 _INDENT: Any = {"initial_indent": "  ", "subsequent_indent": "  ", "break_on_hyphens": False}
 
 
 @dataclass(frozen=True)
-class Judged(ModelStudy):
+class Judged(Study):
     found: exact.Structure
 
     @property

@@ -13,13 +13,11 @@ from exact.core.bounds import DIGITS
 from exact.core.numbers import literal_text, short_text, to_fraction
 from exact.waits.work import MAX_WORK
 from proofs_check.io.output.sheets import Sheet
-from proofs_check.problems import Problem
+from proofs_check.io.output.terminal import show
+from proofs_check.problems import Request
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-LEVELS = "0.5,0.9,0.99,0.999"
-"""The quantiles that are given by default."""
 
 
 class WaitQuestion(NamedTuple):
@@ -62,13 +60,18 @@ class Waits:
         listed = list(zip(range(len(self.distribution)), self.distribution, totals, strict=True))
         return Sheet("wait", header, listed, [1]) if listed else None
 
+    def show_sheet(self) -> None:
+        if sheet := self.sheet():
+            show()
+            sheet.show()
+
     def picture(self) -> "Figure | None":
-        from proofs_check.studies import plots
+        from proofs_check.studies.pictures.waits import wait_figure
 
-        return plots.wait_figure(self.tail, self.quantiles) if self.tail else None
+        return wait_figure(self.tail, self.quantiles) if self.tail else None
 
 
-def waits(problem: Problem, wait: Wait, question: WaitQuestion) -> Waits:
+def waits(problem: Request, wait: Wait, question: WaitQuestion) -> Waits:
     quantiles: dict[Fraction, int] = {}
     try:
         for level, slots in wait.rising_quantiles(question.levels):

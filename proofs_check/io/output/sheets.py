@@ -11,7 +11,7 @@ from exact import Bounds, decimal_text, exact_text
 from exact.core.bounds import DIGITS, SPARE_DIGITS
 from exact.core.files import replacing
 from proofs_check.formats import format_of
-from proofs_check.io.output.terminal import table
+from proofs_check.io.output.terminal import show, table
 
 Cell: TypeAlias = Fraction | Bounds | float | int | str | None
 
@@ -35,9 +35,13 @@ class Sheet(NamedTuple):
     exact: Sequence[int] = ()
     bounded: Sequence[int] = ()
     digits: int = DIGITS
+    remark: str = ""
+    """What a person needs to read the table."""
 
     def show(self) -> None:
         table((_decimals(row, 16, self.digits) for row in self.rows), self.header)
+        if self.remark:
+            show(f"\n{self.remark}")
 
     def write_csv(self, path: Path) -> None:
         with replacing(path) as file:

@@ -131,9 +131,10 @@ def test_a_file_in_the_lp_format_is_named_as_such(lp):
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory is watched only on Linux")
 def test_a_solve_that_fills_the_memory_is_ended(lp, monkeypatch):
     def hungry(*_):
-        kept = [b"x" * 2**26]
-        for _ in range(10**9):  # until the limit is noticed
-            assert kept
+        kept = []
+        for _ in range(1000):  # until the limit is noticed; the first may reuse freed memory
+            kept.append(b"x" * 2**20)
+            sum(range(10**5))
 
     monkeypatch.setattr("proofs_check.cli.lp.MAX_MEGABYTES", 30)
     monkeypatch.setattr("exact.lp.inverse.Inverse.exchange", hungry)

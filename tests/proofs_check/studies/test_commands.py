@@ -10,11 +10,10 @@ from xml.etree import ElementTree
 import pytest
 from matplotlib.image import imread
 
-from exact import Link, solve
+from exact import Link
 from proofs_check.io.output.sheets import csv_cell, latex_cell
 from proofs_check.problems import Problem
-from proofs_check.studies import plots
-from proofs_check.studies.curve import trace
+from proofs_check.studies import curve, optimum
 from tests.generators import PAPER
 
 LINK = ["--alpha", "1/2", "--eta", "1/4,1/2,1/4", "--power", "1,2,3", "--buffer", "100"]
@@ -215,14 +214,14 @@ def test_a_delay_beyond_any_float_is_not_drawn(cli, tmp_path):
 
 
 def test_pictures_show_the_answer():
-    (line,) = trace(Problem(PAPER)).picture().axes[0].lines
+    (line,) = curve.frontier(Problem(PAPER)).picture().axes[0].lines
     assert [tuple(xy) for xy in line.get_xydata()[:9:8]] == [(1, 0), (0.875, 0.5)]
-    stairs = plots.policy_figure(solve(PAPER, "4/5")).axes[0].patches[0]
-    assert list(stairs.get_data().values) == [0.5, 1.5, 4.5]
-    assert (
-        plots.policy_figure(solve(PAPER.with_buffer(999), "0.7501")).axes[0].get_yscale()
-        == "symlog"
-    )
+
+    def policy_axes(link, budget):
+        return optimum.solve(Problem(link, budget=F(budget)), False).picture().axes[0]
+
+    assert list(policy_axes(PAPER, "4/5").patches[0].get_data().values) == [0.5, 1.5, 4.5]
+    assert policy_axes(PAPER.with_buffer(999), "0.7501").get_yscale() == "symlog"
 
 
 def test_figures(cli, tmp_path):
@@ -327,18 +326,19 @@ def test_design_keeps_the_quantiles_that_it_reached(cli, monkeypatch):
 
 def test_a_cut_frontier_is_drawn_on_to_the_floor():
     link = Link("1/2", ["1/2", "1/2"], [1, 2])
-    curve = trace(Problem(link, max_digits=1000), 3, to_floor=True)
+    cut = curve.frontier(Problem(link, max_digits=1000), max_vertices=3, drawn=True)
     # χ = 1, so π is uniform on 0…t: the delay is t, and the power 1/2 + 1/(4(t + 1)).
-    for power, delay in curve.continuation.points:
+    assert len(cut.points) > 10
+    for (_, power), (_, delay), *_ in cut.points:
         ends = [F(1, 2) + F(1, 4 * (t + 1)) for t in (int(delay), int(delay) + 1)]
         assert 0 <= power - ends[0] - (delay % 1) * (ends[1] - ends[0]) < F(1, 10**7)
-    axes = curve.picture().axes[0]
+    axes = cut.picture().axes[0]
     assert [text.get_text().strip() for text in axes.get_legend().texts] == [
         "first 3 vertices",
         "solved at sampled budgets",
         "floor, 0.5",
     ]
-    assert 0.5 < axes.lines[1].get_xdata()[-1] <= 0.5005
+    assert 0.5 < axes.lines[1].get_xdata()[-1] <= 0.5025  # 1% of the way from the floor
 
 
 @pytest.mark.parametrize(

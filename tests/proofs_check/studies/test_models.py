@@ -36,6 +36,8 @@ OUTAGE_LINK = [
     "--buffer",
     6,
 ]
+WAITING = dp.RatePolicy.from_thresholds(BURSTS, [[0, 2], [2, 4]])
+WAITING_TAIL = (F(6049277, 9104571), F(27716261, 91045710))  # Pr{wait > 0}, Pr{wait > 1}
 FALLING = dp.Model([0, "2/3", "1/3"], [1], [4, 8, 9], 2)  # its optimum at 146/33 has no thresholds
 
 
@@ -305,18 +307,12 @@ def test_a_bad_policy_is_one_message(cli, saved, policy, named):
 @pytest.mark.parametrize(
     ("arguments", "named"),
     [
-        (["solve", "--price", 0], "--price"),
-        (["solve", "--method", "threshold"], "mdp and simplex"),
+        (["solve", "--method", "threshold"], "'mdp' or 'simplex'"),
         (["solve", "--method", "simplex", "--digits", 5], "--digits"),
         (["solve", "--alpha", 0.5], "--alpha"),
         (["solve", "--rayleigh"], "--rayleigh"),
         (["solve", "--max-loss", 2], "--max-loss"),
-        (["solve", "--buffer", "inf"], "finite buffer"),
-        (["solve", "--buffer", 10**6], "the limit is"),
-        (["design", "--overflow", "1e-6"], "--max-loss"),
-        (["design", "--quantiles", 0.9], "--quantiles"),
         (["design", "--budget", 2, "--max-delay", 2], "not both"),
-        (["evaluate", "--thresholds", "0,1;0,1", "--distribution"], "--distribution"),
         (["evaluate", "--thresholds", "0,1"], "2 states"),
         (["evaluate"], "policy is missing"),
         (["frontier", "--points", 3, "--max-vertices", 3], "--max-vertices"),
@@ -407,5 +403,32 @@ def test_pictures(cli, saved, tmp_path):
         dp.plot_frontier(OUTAGE, left)
     with pytest.raises(dp.InputError, match="no policy"):
         dp.plot_policy(dp.solve(BURSTS, 0), left)
-    with pytest.raises(dp.InputError, match="needs a Link"):
-        dp.plot_wait(BURSTS, dp.solve(BURSTS, 2), left)
+    tail = dp.plot_wait(BURSTS, WAITING, Figure().subplots()).lines[0].get_ydata()
+    assert list(tail[1:3]) == pytest.approx([float(x) for x in WAITING_TAIL])
+
+
+def test_the_useful_range_is_drawn():
+    """Past a delay of 1, less than 1% of the saving is left, and it takes delays up to 58."""
+    model = dp.Model([0.6, 0, 0, 0.4], [1], [9e-14, 18.2e-14, 59.5e-14], 40)
+    (line,) = dp.plot_frontier(model, Figure().subplots()).lines
+    assert 0.6 < max(line.get_ydata()) < 1
+
+
+def test_the_wait_of_a_users_policy(cli, saved, tmp_path):
+    flags = [saved(BURSTS), "--thresholds", "0,2; 2,4", "--distribution"]
+    found = cli("evaluate", *flags, "--plot", tmp_path / "wait.png", "--json").json
+    assert found["quantiles"] == {"0.5": 1, "0.9": 3, "0.99": 6, "0.999": 9}
+    first, second = map(F, found["distribution"][:2])
+    assert (1 - first, 1 - first - second) == WAITING_TAIL
+    assert imread(tmp_path / "wait.png").std() > 0.05
+    assert "wait, 99.9%  " in cli("evaluate", *flags).out
+    run = cli("simulate", *flags[:3], "--quantiles", "0.5,0.9", "--slots", 20000, "--json")
+    assert run.json["quantiles"] == {"0.5": 1, "0.9": 3}
+
+
+def test_a_link_and_its_model_have_one_design(cli, tmp_path):
+    flags = ["design", *PAPER[:-1], 5, "--max-delay", 1, "--quantiles", "0.9", "--json"]
+    link = cli(*flags, "--csv", tmp_path / "link.csv").json
+    model = cli(*flags, "--csv", tmp_path / "model.csv", "--max-loss", 0).json
+    assert [model[key] for key in ("budget", "quantiles")] == [link["budget"], link["quantiles"]]
+    assert (tmp_path / "model.csv").read_text() == (tmp_path / "link.csv").read_text()

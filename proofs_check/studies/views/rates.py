@@ -11,28 +11,30 @@ from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.io.output.terminal import show, table
 
 
-def show_policy(policy: RatePolicy, *, in_full: bool, rounded: bool) -> None:
-    """The thresholds if there are any; the table of rates if not, or if asked for `in_full`.
+def show_policy(policy: RatePolicy, *, rounded: bool) -> None:
+    """The thresholds if there are any, and otherwise the table of rates.
 
     If the probabilities were `rounded` already, they are not rounded again, as that may overspend.
     """
     if policy.thresholds is None:
-        show("\nSome rate falls as the queue grows, so this policy has no thresholds.")
+        show("\nSome rate falls as the queue grows, so this policy has no thresholds.\n")
+        runs_sheet(policy).show()
     else:
         show("\nA state sends at least s packets when more than its threshold for s are waiting.\n")
         model = policy.model
         header = ["state", *(f"s = {s + 1}" for s in range(model.rates))]
         rows = (
-            [str(batch)] * model.markov_arrivals + [str(m + 1), *map(str, levels)]
+            [*_by_batch(policy, str(batch)), str(m + 1), *map(str, levels)]
             for (batch, m), levels in zip(policy.cells, _threshold_rows(policy), strict=True)
         )
-        table(rows, ["batch"] * model.markov_arrivals + header)
-    if policy.thresholds is None or in_full:
-        show()
-        header, runs = run_table(policy)
-        table(runs, header)
+        table(rows, _by_batch(policy, "batch") + header)
     if sentences := [_sentence(rounded, **cell) for cell in randomized(policy)]:
         show("\n" + "\n".join(sentences))
+
+
+def runs_sheet(policy: RatePolicy) -> Sheet:
+    header, runs = run_table(policy)
+    return Sheet("rates", header, runs)
 
 
 def thresholds_text(policy: RatePolicy) -> str:
@@ -42,7 +44,7 @@ def thresholds_text(policy: RatePolicy) -> str:
     rows = [",".join(map(str, levels)) for levels in _threshold_rows(policy)]
     states = policy.model.states
     parts = ("; ".join(rows[i : i + states]) for i in range(0, len(rows), states))
-    return " | ".join(parts) + " *" * any(randomized(policy))
+    return " | ".join(parts) + (" *" if any(randomized(policy)) else "")
 
 
 def randomized(policy: RatePolicy) -> Iterator[dict[str, Any]]:
@@ -68,12 +70,15 @@ def policy_sheet(policy: RatePolicy) -> Sheet:
     for batch, state, first, last, cell in policy.runs():
         for rate, chance in as_choice(cell).items():
             costs = [x[state - 1][rate - 1] if rate else 0 for x in (model.power, model.error)]
-            rows.append(
-                [batch] * model.markov_arrivals + [state, first, last, rate, chance, *costs]
-            )
-    header = ["batch"] * model.markov_arrivals
+            rows.append([*_by_batch(policy, batch), state, first, last, rate, chance, *costs])
+    header = _by_batch(policy, "batch")
     header += ["state", "from", "to", "rate", "probability", "power", "error"]
     return Sheet("model-policy", header, rows, exact=[header.index("probability")])
+
+
+def _by_batch(policy: RatePolicy, cell: Any) -> list[Any]:
+    """The column for the batch, which only Markov arrivals have."""
+    return [cell] if policy.model.markov_arrivals else []
 
 
 def _threshold_rows(policy: RatePolicy) -> list[tuple[int | float, ...]]:

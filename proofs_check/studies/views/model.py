@@ -1,0 +1,117 @@
+"""The answers about a general model."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from exact import ModelEnclosure, ModelInfeasible, ModelOptimum, RatePolicy
+from exact.general.answers import ONLY_A_BOUND
+from exact.general.json_forms import model_json
+from exact.link.json_forms import fields_json, keyed
+from proofs_check.io.output.sheets import Cell, Sheet
+from proofs_check.problems import ModelProblem
+from proofs_check.studies.views import rates
+from proofs_check.studies.views.answers import Point, least
+from proofs_check.studies.views.view import Tables, View
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from exact.general.vertices import ModelVertex
+
+Feasible = ModelOptimum | ModelEnclosure
+
+_INFEASIBLE = ("at_fault", "least_budget", "least_loss", "loss_floor", "exact", "reason")
+_ENCLOSED = ("digits", "delay_bounds", "budget_bounds", "loss_bounds")
+_EXACT = ("delay", "power", "loss", "price", "loss_price")
+
+
+class ModelView(View[ModelProblem]):
+    prefix = "model-"
+    loss_unit = None
+    without_delay = "This policy delivers no packet in the long run."
+    samples_budgets = True
+    leads_with_waits = False
+
+    def described(self) -> dict[str, Any]:
+        return {"max_loss": self.problem.max_loss, "model": model_json(self.problem.model)}
+
+    def lines(self, answer: Feasible | ModelInfeasible) -> list[tuple[str, str]]:
+        return answer.summary(self.power_text)
+
+    def fields(self, answer: Feasible | ModelInfeasible, *, brief: bool = False) -> dict[str, Any]:
+        asked = fields_json(answer, "status", "attained", "budget", "max_loss", "method")
+        if isinstance(answer, ModelInfeasible):
+            return asked | dict.fromkeys(_EXACT[:3]) | fields_json(answer, *_INFEASIBLE)
+        figures = fields_json(answer, *(_EXACT if isinstance(answer, ModelOptimum) else _ENCLOSED))
+        reason = {"reason": None if answer.attained else ONLY_A_BOUND}
+        return asked | figures | reason | rates.policy_fields(answer.policy, brief=brief)
+
+    def why_out_of_reach(self, quickest: Feasible | ModelInfeasible) -> dict[str, Any]:
+        if isinstance(quickest, ModelInfeasible):
+            why = {"at_fault": "loss", "reason": f"`max_loss=` is too low. {quickest.floor_reason}"}
+            return why | fields_json(quickest, "least_loss", "loss_floor", "exact")
+        delay = least(quickest, "delay")
+        text = self.text(delay, "slots")
+        reason = f"`max_delay=` is too low: whatever the power, the delay is at least {text}."
+        return {"at_fault": "delay", "reason": reason} | keyed(least_delay=delay)
+
+    def show_policy(self, answer: Feasible) -> None:
+        rates.show_policy(answer.policy, rounded=isinstance(answer, ModelEnclosure))
+
+    def thresholds_text(self, answer: Feasible) -> str:
+        return rates.thresholds_text(answer.policy)
+
+    def policy_sheet(self, answer: Feasible | RatePolicy) -> Sheet:
+        return self.with_units(rates.policy_sheet(_policy(answer)), decibels=False)
+
+    def draw_policy(self, answer: Feasible | RatePolicy, axes: "Axes") -> None:
+        from proofs_check.studies.pictures.policies import draw_rates
+
+        draw_rates(axes, _policy(answer))
+
+    def tables(self, answer: Feasible, at_price: bool) -> Tables:
+        return Tables({}, [rates.runs_sheet(answer.policy)] if answer.thresholds else [])
+
+    def linear_program(self, budget: Fraction) -> str:
+        from exact.general.program import MAX_EXPORTED_COEFFICIENTS, Balance
+        from exact.general.questions import Question
+        from exact.lp import mps_text
+
+        question = Question.of("delay", power=budget, loss=self.problem.max_loss)
+        program = Balance(self.problem.model, MAX_EXPORTED_COEFFICIENTS).program(question)
+        return mps_text(program, name="MODEL")
+
+    def vertex_fields(self, vertex: "ModelVertex") -> dict[str, Any]:
+        figures = fields_json(vertex, "power", "delay", "loss", "price", "attained")
+        return figures | rates.policy_fields(vertex.policy, brief=True)
+
+    def vertices_sheet(self, vertices: Sequence["ModelVertex"]) -> Sheet:
+        rows = [[v.power, v.delay, v.loss, v.price] for v in vertices]
+        sheet = Sheet("model-frontier", ["power", "delay", "loss", "price"], rows, [0, 1, 2, 3])
+        return self._with_policies(sheet, vertices)
+
+    def point_fields(self, point: Point) -> dict[str, Any]:
+        figures = fields_json(point, "budget_bounds", "delay_bounds", "loss_bounds", "attained")
+        return figures | rates.policy_fields(point.source.policy, brief=True)
+
+    def points_sheet(self, points: Sequence[Point], *, for_person: bool) -> Sheet:
+        header, rows = ["power", "delay", "loss"], [point[:3] for point in points]
+        sheet = Sheet("model-frontier-points", header, rows, (), [0, 1, 2], self.digits)
+        return self._with_policies(sheet, [point.source for point in points])
+
+    def _with_policies(self, sheet: Sheet, answers: Sequence[Any]) -> Sheet:
+        texts = [rates.thresholds_text(answer.policy) for answer in answers]
+        rows: list[list[Cell]] = [
+            [*row, text, "optimal" if answer.attained else "bound"]
+            for row, text, answer in zip(sheet.rows, texts, answers, strict=True)
+        ]
+        sheet = sheet._replace(header=[*sheet.header, "thresholds", "status"], rows=rows)
+        if any("*" in text for text in texts):
+            remark = "A policy marked * also draws some rates at random; --json lists them."
+            sheet = sheet._replace(remark=remark)
+        return self.with_units(sheet)
+
+
+def _policy(answer: Feasible | RatePolicy) -> RatePolicy:
+    return answer if isinstance(answer, RatePolicy) else answer.policy
