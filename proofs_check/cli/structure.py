@@ -23,6 +23,8 @@ def structure(
 ) -> None:
     """Judge whether a model's optimal policies are threshold policies, along its whole frontier.
 
+    It also says whether the model meets the hypotheses of the theorem general-structure.
+
     The exit status is 0 if each statement holds or is refuted, and 1 if one is undecided.
     """
     names = split_list(statements, "--statements")

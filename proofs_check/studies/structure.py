@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
-from textwrap import wrap
+from textwrap import fill, wrap
 from typing import Any
 
 import exact
 from exact.core.numbers import human
+from exact.general.structure.theorem import CLAIM
 from proofs_check.io.output.terminal import show, table, with_flags
 from proofs_check.problems import ModelProblem
 from proofs_check.studies.study import Study
@@ -28,18 +29,21 @@ class Judged(Study):
             rows.append((name, finding.verdict, finding.statement))
             rows += (("", "", line) for line in wrap(with_flags(finding.reason), 78, **_INDENT))
         table(rows)
-        pieces = f"{self.found.pieces} piece{'s' * (self.found.pieces != 1)}"
-        show(
-            f"\nThese verdicts are about this one model, at the max loss "
-            f"{human(self.found.max_loss)}. They rest on {pieces} of its frontier."
-        )
+        show("\n" + fill(str(self.found.theorem), 100, break_on_hyphens=False))
+        if pieces := self.found.pieces:
+            walked = "1 piece" if pieces == 1 else f"{pieces} pieces"
+            show(
+                f"The walk covered {walked} of this one model's frontier, at the max loss "
+                f"{human(self.found.max_loss)}."
+            )
 
     def fields(self) -> dict[str, Any]:
         findings = {
             name: asdict(finding) | {"reason": with_flags(finding.reason)}
             for name, finding in self.found.findings.items()
         }
-        return {"findings": findings, "pieces": self.found.pieces}
+        theorem = {"claim": CLAIM, **asdict(self.found.theorem)}
+        return {"findings": findings, "pieces": self.found.pieces, "theorem": theorem}
 
     def kind(self, command: str) -> str:
         return command
