@@ -199,8 +199,8 @@ class Judge:
         if held.waiting - min(held.sends) + self.model.largest_batch > self.model.buffer:
             text += ", and holds back near a full buffer, where the next batch may not fit"
         return (
-            f"{text}. A lost packet costs no more power or delay, so this contradicts no theorem "
-            "about links without loss."
+            f"{text}. A lost packet costs no more power or delay, and theorems about links "
+            "without loss do not cover that."
         )
 
     def _finding(self, name: str) -> Finding:
