@@ -27,7 +27,7 @@ _NAMES = {
         enclose enclose_performance enclose_power evaluate evaluate_thresholds exact_text frontier
         least_budget least_buffer least_power rational simulate smallest_counterexample solve
         structure wait_distribution wait_quantiles fading_chain fit_channel on_off poisson
-        rate_powers""",
+        MDP MDPOptimum optimize rate_powers""",
     "symbolic.general": "ChainState ModelChain model_chain",
     "symbolic": """ClosedForms Counterexample Derivation FormulaCheck FormulaError Order
         check_formula closed_forms derive export_formula free_policy is_identity normal_form

@@ -27,10 +27,14 @@ from .link.performance_bounds import PerformanceBounds
 from .link.policy import Policy, Randomized
 from .link.sizing import least_buffer
 from .link.solution import Floor, Infeasible, Optimum, Solution
+from .process.answers import MDPOptimum
+from .process.mdp import MDP
+from .process.optimizing import optimize
 from .threshold.vertices import Vertex
 from .waits.wait import Wait, wait_distribution, wait_quantiles
 
 __all__ = [
+    "MDP",
     "Bounds",
     "Enclosure",
     "Floor",
@@ -38,6 +42,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "Link",
+    "MDPOptimum",
     "Model",
     "ModelEnclosure",
     "ModelInfeasible",
@@ -69,6 +74,7 @@ __all__ = [
     "least_buffer",
     "least_power",
     "on_off",
+    "optimize",
     "poisson",
     "rate_powers",
     "rational",

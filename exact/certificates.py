@@ -13,6 +13,7 @@ from exact.general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum
 from exact.link.enclosure import Enclosure
 from exact.link.json_forms import claim_json, link_json, to_json
 from exact.link.solution import Infeasible, Solution
+from exact.process.answers import MDPOptimum, table_certificate
 from exact.threshold.floor import least_budget
 
 BY_LEVEL_LIMIT = 10**9
@@ -20,7 +21,7 @@ BY_LEVEL_LIMIT = 10**9
 
 
 def certificate(
-    solution: Solution | Enclosure | ModelOptimum | ModelInfeasible | ModelEnclosure,
+    solution: Solution | Enclosure | ModelOptimum | ModelInfeasible | ModelEnclosure | MDPOptimum,
 ) -> dict[str, Any]:
     """The solution's claim as a JSON object, in a format of docs/certificates.md.
 
@@ -28,6 +29,8 @@ def certificate(
     """
     if isinstance(solution, ModelOptimum | ModelInfeasible | ModelEnclosure):
         return json_forms.certificate(solution.model, solution._proofs[0], solution._limits)
+    if isinstance(solution, MDPOptimum):
+        return table_certificate(solution)
     if not isinstance(solution, Solution | Enclosure):
         raise InputError(
             "Only the answer of a solver, such as `solve` or `enclose`, has a certificate, "
@@ -88,6 +91,9 @@ def _work_of_version_2(claim: Any) -> int:
     reading = len(text) * (50 + longest // 100 + common // 500) + text.count(",") * common
     table = json.dumps(claim.get("policy"))  # each of its entries is used only once
     digits, numbers = len(text) - len(table), text.count(",") - table.count(",")
+    if "table" in claim:  # each entry meets a value, once for the lower bound and for each measure
+        entries = json.dumps(claim["table"]).count(",")
+        return reading + entries * (text.count('"top"') + 1) * (longest // 4 + 50)
     try:
         arrivals, channel, power = (claim["model"][key] for key in ("arrivals", "channel", "power"))
         span = len(arrivals) + max(map(len, power))

@@ -436,7 +436,149 @@ class Model:
         return raised
 
 
-def reached(starts: Iterable[Triple], moves: Iterable[tuple[Triple, Triple]]) -> set[Triple]:
+Weights = dict[str, Fraction]
+"""A weight for each amount. Every slot has the amount "slots", of 1."""
+
+
+class Table:
+    """Any finite MDP, as docs/mdps.md has it. It starts in state 0.
+
+    A measure is a ratio of two weighted sums of mean amounts. At the target t it charges a slot
+    top − t·bottom. A discount γ is a return to state 0 with probability 1 − γ.
+    """
+
+    def __init__(self, listed: Any) -> None:
+        fields(listed, {"draws", "choices", "discount"})
+        self.size, choices = len(items(listed["draws"])), items(listed["choices"])
+        going = Fraction(1) if listed["discount"] is None else number(listed["discount"])
+        need(self.size and going <= 1 and all(map(items, choices)), "the table is incomplete")
+        self.draws, self.draw_scale = distributions(listed["draws"], len(choices))
+        actions = {(u, k): x for u, row in enumerate(choices) for k, x in enumerate(row)}
+        for action in actions.values():
+            fields(action, {"next", "amounts"})
+        ends, scale = distributions([action["next"] for action in actions.values()], self.size)
+        stay, restart = going.numerator, (going.denominator - going.numerator) * scale
+        self.scale, self.counts = going.denominator * scale, list(map(len, choices))
+        self.ends = {
+            pair: [(p, j) for p, j in (*((stay * p, j) for p, j in row), (restart, 0)) if p]
+            for pair, row in zip(actions, ends, strict=True)
+        }
+        amounts = {pair: weights(x["amounts"]) | {"slots": 1} for pair, x in actions.items()}
+        self.unit = math.lcm(*{x.denominator for row in amounts.values() for x in row.values()})
+        self.amounts = {
+            pair: {name: x.numerator * (self.unit // x.denominator) for name, x in row.items()}
+            for pair, row in amounts.items()
+        }
+
+    def charges(self, cost: Weights) -> tuple[dict[tuple[int, int], int], int]:
+        """What each pair of a situation and an action is charged, and the common denominator."""
+        *factors, common = cleared([*cost.values(), 1])
+        terms = [(name, factor) for name, factor in zip(cost, factors, strict=True) if factor]
+        rows = self.amounts.items()
+        charged = {pair: sum(x * row.get(name, 0) for name, x in terms) for pair, row in rows}
+        return charged, common * self.unit
+
+    def drifts(self, cost: Weights, h: Values, policy: list[dict[int, Any]] | None) -> list[Any]:
+        """A positive multiple of each drift, under this policy or else under the best actions."""
+        need(len(h.numerators) == self.size and not h.slopes, "too few or too many values")
+        charged, unit = self.charges({name: x * h.denominator for name, x in cost.items()})
+        value = [unit * x for x in h.numerators]
+
+        def total(u: int, k: int) -> int:
+            return self.scale * charged[u, k] + sum(p * value[j] for p, j in self.ends[u, k])
+
+        totals = [
+            sum(p * total(u, k) for k, p in policy[u].items())
+            if policy
+            else min(total(u, k) for k in range(count))
+            for u, count in enumerate(self.counts)
+        ]
+        return [
+            sum(p * totals[u] for p, u in draws) - self.draw_scale * self.scale * own
+            for draws, own in zip(self.draws, value, strict=True)
+        ]
+
+    def check_policy(self, claim: Any, targets: list[tuple[Any, Fraction]]) -> None:
+        """From state 0, each measure has a positive denominator and keeps its target."""
+        policy = [choice(cell) for cell in items(claim["policy"], len(self.counts))]
+        need(all((u, k) in self.ends for u, x in enumerate(policy) for k in x), "no such action")
+        used = [[(u, k) for _, u in draws for k in policy[u]] for draws in self.draws]
+        moves = [(i, j) for i, pairs in enumerate(used) for x in pairs for _, j in self.ends[x]]
+        visited, back = reached([0], moves), [(j, i) for i, j in moves]
+        for measure, _ in targets:
+            below, _ = self.charges(weights(measure["bottom"]))
+            adding = [i for i, pairs in enumerate(used) if any(below[pair] for pair in pairs)]
+            need(visited <= reached(adding, back), "a denominator can be 0 under the policy")
+        costs = [excess(measure, target) for measure, target in targets]
+        if "policy_values" in claim:
+            for cost, h in zip(costs, items(claim["policy_values"], len(costs)), strict=True):
+                drifts = self.drifts(cost, values(h), policy)
+                need(all(drifts[i] <= 0 for i in visited), "the policy is above a target")
+            return
+        listed = [*map(integer, items(claim["frequencies"], self.size))]
+        occurring = [i for i, weight in enumerate(listed) if weight]
+        need(occurring and min(listed) >= 0, "the frequencies are no distribution")
+        need(visited.issuperset(occurring), "the start never leads to these frequencies")
+        need(visited <= reached(occurring[:1], back), "the policy has another steady state")
+        often, inflow = [0] * len(policy), [0] * self.size
+        for i in occurring:
+            for p, u in self.draws[i]:
+                often[u] += p * listed[i]
+        by_depth = sorted(enumerate(policy), key=lambda x: len(x[1]))  # fractions last, for speed
+        flows = {(u, k): often[u] * p for u, cell in by_depth for k, p in cell.items()}
+        for pair, flow in flows.items():
+            for p, j in self.ends[pair]:
+                inflow[j] += p * flow
+        scale = self.draw_scale * self.scale
+        need(inflow == [scale * weight for weight in listed], "the frequencies do not balance")
+        totals = defaultdict[str, Any](int)
+        for pair, flow in flows.items():
+            for name, amount in self.amounts[pair].items():
+                totals[name] += amount * flow
+        for cost in costs:
+            need(sum(x * totals[name] for name, x in cost.items()) <= 0, "a target is not kept")
+
+
+def check_table(claim: dict[str, Any]) -> str:
+    kind, stated = claim.get("kind"), {"top", "bottom"}
+    need(kind in ("enclosure", "bound", "infeasible"), "the kind is wrong")
+    keys = {"format", "kind", "table", "names", "minimize", "limits", "bounds", "multipliers"}
+    proof = "frequencies" if "frequencies" in claim else "policy_values"
+    fields(claim, {*keys, "relative_values", *(("policy", proof) if kind == "enclosure" else ())})
+    mdp, limits, (lower, upper) = Table(claim["table"]), claim["limits"], items(claim["bounds"], 2)
+    goal = claim["minimize"]
+    need((upper != "inf") == (kind == "enclosure"), "the kind is wrong")
+    fields(goal, {*stated, "limit"} if kind == "infeasible" else stated)
+    for measure in items(limits):
+        fields(measure, {*stated, "limit"})
+    for measure in (goal, *limits):
+        below, _ = mdp.charges(weights(measure["bottom"]))
+        need(min(below.values()) >= 0, "a denominator can be negative")
+    targets = [(measure, signed(measure["limit"])) for measure in limits]
+    cost = defaultdict(Fraction, excess(goal, signed(lower)))
+    for target, multiplier in zip(targets, items(claim["multipliers"], len(limits)), strict=True):
+        factor = number(multiplier)
+        for name, x in excess(*target).items():
+            cost[name] += factor * x
+    for state, drift in enumerate(mdp.drifts(cost, values(claim["relative_values"]), None)):
+        need(drift >= 0, f"the lower bound fails in the state {state}")
+    if kind == "infeasible":
+        need(signed(goal["limit"]) < signed(lower), "the limit is not below the lower bound")
+        return "no policy of this table keeps the limits"
+    if kind == "bound":
+        return "no policy of this table within the limits has a value below the lower bound"
+    mdp.check_policy(claim, [(goal, signed(upper)), *targets])
+    return (
+        "the least value of this table lies within the bounds, and the policy keeps the upper one"
+    )
+
+
+def excess(measure: Any, target: Fraction) -> Weights:
+    top, bottom = weights(measure["top"]), weights(measure["bottom"])
+    return {name: top.get(name, 0) - target * bottom.get(name, 0) for name in top | bottom}
+
+
+def reached(starts: Iterable[Any], moves: Iterable[tuple[Any, Any]]) -> set[Any]:
     onward = defaultdict(set)
     for state, end in moves:
         onward[state].add(end)
@@ -512,6 +654,25 @@ def table(rows: list[list[Any]]) -> tuple[list[list[int]], int]:
     return [[next(cells) for _ in row] for row in rows], common
 
 
+def distributions(rows: list[Any], count: int) -> tuple[list[list[tuple[int, int]]], int]:
+    """Rows of [probability, index below `count`] as whole numbers, and their denominator."""
+    pairs = [[items(pair, 2) for pair in items(row)] for row in rows]
+    chances, common = table([[p for p, _ in row] for row in pairs])
+    need(all(sum(row) == common and all(row) for row in chances), "a row is no distribution")
+    need(all(level(i) < count for row in pairs for _, i in row), "an index is out of range")
+    listed = zip(chances, pairs, strict=True)
+    return [[(p, i) for p, (_, i) in zip(x, row, strict=True)] for x, row in listed], common
+
+
+def weights(value: Any) -> Weights:
+    need(isinstance(value, dict), "expected an object of numbers")
+    return {name: signed(x) for name, x in value.items()}
+
+
+def signed(text: Any) -> Fraction:
+    return -number(text[1:]) if isinstance(text, str) and text.startswith("-") else number(text)
+
+
 def source(value: Any) -> list[list[int]]:
     """A transition matrix, or the one row of an i.i.d. source, as whole numbers."""
     markov = any(isinstance(row, list) for row in items(value))
@@ -585,7 +746,7 @@ def check(claim: Any) -> Verdict:
     if not isinstance(claim, dict) or claim.get("format") not in (FORMAT, FORMAT_3):
         raise ValueError(f'its format is not "{FORMAT}" or "{FORMAT_3}"')
     try:
-        return Verdict(True, check_claim(claim))
+        return Verdict(True, check_table(claim) if "table" in claim else check_claim(claim))
     except Invalid as failure:
         return Verdict(False, str(failure))
 

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
+from importlib import import_module
 from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
 
 from exact.core.errors import InputError
@@ -12,6 +13,7 @@ from exact.general import solving as model_solving
 from exact.general import vertices as model_vertices
 from exact.general.model import Model, as_model
 from exact.link import enclosing, performance, performance_bounds, simulation, sizing, solving
+from exact.process.mdp import MDP
 from exact.threshold import floor, vertices
 
 P = ParamSpec("P")
@@ -32,6 +34,8 @@ def _either(for_link: Callable[P, R], for_model: Callable[Q, S]) -> _Either[P, R
 
     @wraps(for_link)
     def call(*args: Any, **kwargs: Any) -> R | S:
+        if args and isinstance(args[0], MDP):
+            raise InputError(f"{call.__name__} takes a link or a model. For an MDP, use optimize.")
         if not args and (name := next((x for x in ("link", "model") if x in kwargs), None)):
             args = (kwargs.pop(name),)
         if not (args and (isinstance(args[0], Model) or "max_loss" in kwargs)):
@@ -46,9 +50,38 @@ def _either(for_link: Callable[P, R], for_model: Callable[Q, S]) -> _Either[P, R
     return cast(_Either[P, R, Q, S], call)
 
 
+class _AlsoMDP(Protocol[P, R, Q, S]):
+    @overload
+    def __call__(self, mdp: MDP, policy: object, **options: Any) -> Any: ...
+    @overload
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R: ...
+    @overload
+    def __call__(self, *args: Q.args, **kwargs: Q.kwargs) -> S: ...
+
+
+def _or_mdp(either: _Either[P, R, Q, S], module: str) -> _AlsoMDP[P, R, Q, S]:
+    """An MDP goes to the function of the same name in that module, which loads NumPy."""
+
+    @wraps(either)
+    def call(*args: Any, **kwargs: Any) -> Any:
+        if isinstance(args[0] if args else kwargs.get("mdp"), MDP):
+            return getattr(import_module(module), call.__name__)(*args, **kwargs)
+        return either(*args, **kwargs)
+
+    call.__doc__ = (
+        f"{either.__doc__}\n\nFor an MDP: The policy is a mapping or a function, from a situation "
+        "to an action or to {action: probability}. The result has `mean(measure)`."
+    )
+    return cast(_AlsoMDP[P, R, Q, S], call)
+
+
 solve = _either(solving.solve, model_solving.solve)
-evaluate = _either(performance.evaluate, model_solving.evaluate)
-simulate = _either(simulation.simulate, model_simulation.simulate)
+evaluate = _or_mdp(
+    _either(performance.evaluate, model_solving.evaluate), "exact.process.evaluation"
+)
+simulate = _or_mdp(
+    _either(simulation.simulate, model_simulation.simulate), "exact.process.simulation"
+)
 frontier = _either(vertices.frontier, model_vertices.frontier)
 least_budget = _either(floor.least_budget, model_solving.least_budget)
 least_power = _either(sizing.least_power, model_solving.least_power)

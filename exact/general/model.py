@@ -13,6 +13,7 @@ from exact.core.numbers import Extended, count, human, listed, probability, quot
 from exact.core.units import DECIBELS_OF, Quantity, linear_unit, rounding_note, unit_named
 from exact.general.sources import Rows, bounded, is_list, read_source, require_irreducible
 from exact.link.link import MAX_STATES, Link
+from exact.process.mdp import MDP, queue_outcome
 
 MAX_BATCH = MAX_RATE = 64
 MAX_CHAIN_STATES = 100_000
@@ -143,6 +144,39 @@ class Model:
         if waiting <= self.buffer:
             return possible
         return tuple(s for s in possible if s >= waiting - self.buffer) or possible[-1:]
+
+    def as_mdp(self) -> MDP:
+        """This model as an `MDP`, with the amounts of `Link.as_mdp`. An action is a rate.
+
+        A situation is what a policy function takes: (packets waiting, channel state from 1), and
+        the batch if arrivals are Markov. A state is (queue length, last channel state, last
+        batch), where what an i.i.d. source need not remember is None.
+        """
+
+        def remembered(m: int, batch: int = 0) -> tuple[int | None, int | None]:
+            return m if self.markov_channel else None, batch if self.markov_arrivals else None
+
+        def draws(state: tuple[int, int | None, int | None]) -> list[Any]:
+            queue, last, batch = state
+            return [
+                (p * x, (queue + a, m, a) if self.markov_arrivals else (queue + a, m))
+                for a, p in enumerate(self.arrival_rows[batch or 0])
+                for m, x in enumerate(self.channel_rows[(last or 1) - 1], 1)
+            ]
+
+        def choices(situation: tuple[int, ...]) -> dict[int, Any]:
+            waiting, m, *batch = situation
+            power, error = (0, *self.power[m - 1]), (Fraction(0), *self.error[m - 1])
+
+            def outcome(p: Any, rate: int, sent: int) -> Any:
+                queue, amounts = queue_outcome(waiting, sent, power[rate], self.buffer)
+                return p, (queue, *remembered(m, *batch)), amounts
+
+            rates = self.allowed(waiting, m - 1)
+            return {s: [outcome(1 - error[s], s, s), outcome(error[s], s, 0)] for s in rates}
+
+        batch = next(a for a, p in enumerate(self.arrival_rows[-1]) if p)
+        return MDP((0, *remembered(1, batch)), choices, draws)
 
     def with_buffer(self, buffer: object) -> "Model":
         numbers = (self.arrivals, self.channel, self.power, buffer, self.error)

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from exact.core.errors import InputError, LimitError
 from exact.core.notebook import html_table
 from exact.core.numbers import Extended, count, digits_of, human, listed, rational, short_text
 from exact.core.units import DECIBELS_OF, Quantity, linear_unit, rounding_note, unit_named
+from exact.process.mdp import MDP, queue_outcome
 
 MAX_STATES = 1024
 MAX_INPUT_DIGITS = 1000
@@ -113,6 +114,27 @@ class Link:
             return math.inf
         spent = sum(self.eta[m] * self.power[m] for m in self.usable)
         return self.alpha * spent / sum(self.eta[m] for m in self.usable)
+
+    def as_mdp(self) -> MDP:
+        """This link as an `MDP`, with the amounts "queue", "power", "delivered", "lost", "offered".
+
+        A state is a queue length, a situation is (packets waiting, channel state from 1), and an
+        action is the number of packets sent. A packet is lost only in an outage.
+        """
+
+        def draws(queue: int) -> list[Any]:
+            arrivals = enumerate([1 - self.alpha, self.alpha])
+            return [(p * x, (queue + a, m)) for a, p in arrivals for m, x in enumerate(self.eta, 1)]
+
+        def choices(situation: tuple[int, int]) -> dict[int, Any]:
+            waiting, power = situation[0], self.power[situation[1] - 1]
+            rates = [0] if not waiting or power == math.inf else [0, 1]
+            return {
+                s: [(1, *queue_outcome(waiting, s, s and power, self.buffer))]
+                for s in (rates[-1:] if waiting > self.buffer else rates)
+            }
+
+        return MDP(0, choices, draws)
 
     def with_buffer(self, buffer: object) -> "Link":
         return Link(self.alpha, self.eta, self.power, buffer, notes=self.notes, unit=self.unit)

@@ -94,13 +94,10 @@ def measure(
     """Estimates from a queue's totals. `start` gives the function that runs it for some slots."""
     import numpy as np
 
-    slots, wanted = finite_count(slots, "slots"), checked_levels(levels)
-    if not MIN_SLOTS <= slots <= MAX_SLOTS:
-        raise LimitError(f"slots must be from {MIN_SLOTS} to {MAX_SLOTS}, but is {slots}.")
-    if dearest > 1e150 or seed < 0:
-        raise InputError("A simulation needs powers below 1e150 and a seed of at least 0.")
-    run, pieces = start(np.random.default_rng(seed)), BATCHES * PIECES
-    lengths = [slots * (k + 1) // pieces - slots * k // pieces for k in range(pieces)]
+    lengths, wanted = piece_lengths(slots, seed), checked_levels(levels)
+    if dearest > 1e150:
+        raise InputError("A simulation needs powers below 1e150.")
+    run = start(np.random.default_rng(seed))
     for length in lengths[:PIECES]:
         run(length)
     sums, waits = [], Counter[int]()
@@ -108,16 +105,30 @@ def measure(
         sums.append(amounts)
         waits.update(seen)
     waited, sent, energy, lost, chances = np.array(sums, float).T
-    residual = waited - sent * waited.sum() / max(sent.sum(), 1)
     return Simulation(
-        slots=slots,
-        delay=_estimate(waited, sent) if sent.any() else None,
-        power=_estimate(energy, np.array(lengths, dtype=float)),
-        loss=_estimate(lost, chances) if chances.any() else Estimate(0.0, 0.0, 1.0),
-        # If neighbouring pieces are strongly correlated, the batches are not independent.
-        settled=bool(sent.any() and residual[1:] @ residual[:-1] <= 0.5 * (residual @ residual)),
+        slots=sum(lengths),
+        delay=estimate(waited, sent) if sent.any() else None,
+        power=estimate(energy, np.array(lengths, dtype=float)),
+        loss=estimate(lost, chances) if chances.any() else Estimate(0.0, 0.0, 1.0),
+        settled=bool(sent.any()) and is_settled(waited, sent),
         quantiles=_quantiles(waits, wanted),
     )
+
+
+def piece_lengths(slots: int, seed: int) -> list[int]:
+    slots, pieces = finite_count(slots, "slots"), BATCHES * PIECES
+    if not MIN_SLOTS <= slots <= MAX_SLOTS:
+        raise LimitError(f"slots must be from {MIN_SLOTS} to {MAX_SLOTS}, but is {slots}.")
+    if seed < 0:
+        raise InputError("A simulation needs a seed of at least 0.")
+    return [slots * (k + 1) // pieces - slots * k // pieces for k in range(pieces)]
+
+
+def is_settled(amounts: "NDArray[float64]", counts: "NDArray[float64]") -> bool:
+    """If neighbouring pieces are strongly correlated, the batches are not independent."""
+    residual = amounts - counts * amounts.sum() / counts.sum()
+    noise = 1e-20 * (amounts @ amounts)
+    return bool(residual[1:] @ residual[:-1] <= 0.5 * (residual @ residual) + noise)
 
 
 def require_room(waiting: Sized) -> None:
@@ -163,9 +174,10 @@ def _quantiles(waits: Counter[int], levels: list[Fraction]) -> Quantiles:
     return Quantiles({u: seen[bisect_left(totals, u * totals[-1])] for u in levels if seen})
 
 
-def _estimate(amounts: "NDArray[float64]", counts: "NDArray[float64]") -> Estimate:
+def estimate(amounts: "NDArray[float64]", counts: "NDArray[float64]") -> Estimate:
     """The ratio of two totals, with the interval that the batches' residuals give it."""
     mean = float(amounts.sum() / counts.sum())
     residuals = (amounts - mean * counts).reshape(BATCHES, PIECES).sum(axis=1)
     half = float(STUDENT_T * residuals.std(ddof=1) * math.sqrt(BATCHES) / counts.sum())
-    return Estimate(mean, max(mean - half, 0.0), mean + half)
+    least = 0.0 if amounts.min() >= 0 <= counts.min() else -math.inf
+    return Estimate(mean, max(mean - half, least), mean + half)

@@ -22,7 +22,7 @@ from exact.mdp.search import Found, Search
 from exact.mdp.solver import FastSolver, mixed_rule
 from exact.process.attainment import attaining
 from exact.process.questions import Choice, Enclosed, Means, Question, Ratio, Vector
-from exact.process.table import Rule
+from exact.process.table import Array, Rule
 
 K = TypeVar("K")
 
@@ -167,7 +167,7 @@ def lower_bound(
         *_, pricing = search.improve(cost, found.pricing.best)
         assert isinstance(pricing, Pricing), "policy iteration ends with its proof"
         values = _shortened(pricing.values, int(search.arithmetic.bits))
-    if _least_drift(arrays, cost, values) < 0:
+    if optimality(arrays, cost, values)[1].min() < 0:
         raise LostError
     return lower, multipliers, values
 
@@ -207,14 +207,18 @@ def _policy(found: Found, denominator: int) -> Rule:
     return attaining(best.table, Rule(pairs, mixed), recurrent)[0]
 
 
-def _least_drift(arrays: Arrays, cost: Means, values: Vector) -> Any:
-    """A positive multiple of the least drift in any state, whatever is chosen."""
+def optimality(arrays: Arrays, cost: Means, values: Vector) -> tuple[Array, Array, Any]:
+    """Each pair's mean of its cost + h(next), each state's least drift, and the drifts' scale.
+
+    The first is over that scale divided by `draw_scale`.
+    """
     table, costs = arrays.table, arrays.costs(cost)
     h = objects(values.numerators) * objects([costs.scale])
     whole = objects([values.denominator * arrays.outcome_scale])
-    least = table.least(costs.of_pair * whole + table.outcomes.times(h))
+    totals = costs.of_pair * whole + table.outcomes.times(h)
     own = costs.of_state * whole - h * arrays.outcome_scale
-    return (table.expect(least) + own * arrays.draw_scale).min()
+    drifts = table.expect(table.least(totals)) + own * arrays.draw_scale
+    return totals, drifts, whole[0] * costs.scale * arrays.draw_scale
 
 
 def _shortened(values: Vector, bits: int) -> Vector:

@@ -34,6 +34,9 @@ class Arithmetic:
     bits: float
     effort: Effort
 
+    def __str__(self) -> str:
+        return {FLOAT: "in floats", EXACT: "exactly"}.get(self.bits, f"with {self.bits} bits")
+
     @cached_property
     def tolerance(self) -> Any:
         """The relative difference that counts as none."""

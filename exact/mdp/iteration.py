@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from exact.core.progress import report
 from exact.mdp.chain import Arithmetic, Chain, Recurrent
 from exact.mdp.effort import improvement_work
 from exact.mdp.linear import EXACT, LostError
@@ -77,6 +78,7 @@ class Iteration:
             rounded_steps += self.arithmetic.bits != EXACT
             if self.steps_taken > self.patience or rounded_steps > ROUNDED_STEPS:
                 raise LostError
+            report(f"improving the policy {self.arithmetic}, step {self.steps_taken}")
             found = min(chain.classes, key=lambda c: c.gain(cost))
             saving = best and best.gain(cost) - found.gain(cost)
             noise = self.noise(found, cost)

@@ -20,6 +20,7 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 from threadpoolctl import ThreadpoolController
 
+from exact.core.progress import report
 from exact.process.questions import Vector
 from exact.process.table import Array
 
@@ -139,7 +140,9 @@ class Refinement:
             counts.insert(0, counts[0] // 3)
         found: list[Array] = []
         for count in counts:
-            found += islice(digits, places + count - len(found))
+            while len(found) < places + count:
+                report("working out the exact numbers", len(found) / (places + counts[-1]))
+                found += islice(digits, min(places + count - len(found), 100))
             if fractions := _reconstruct(np.array(found), self.step, self.step * count):
                 yield fractions
 

@@ -239,6 +239,12 @@ class Table:
         pairs = np.arange(len(weights))
         return Sparse.of(self.owners, pairs, Amount(weights, chances.scale), len(pairs))
 
+    def only(self, pairs: Array) -> "Table":
+        """The table with these pairs alone, of which each situation must have one."""
+        amounts = {name: Amount(x[pairs], scale) for name, (x, scale) in self.of_pair.items()}
+        kept = (self.owners[pairs], self.actions[pairs], self.outcomes.take(pairs), amounts)
+        return Table(self.draws, self.situations, *kept, self.of_state, self.starts)
+
     def transitions(self, rule: Rule) -> Any:
         """A policy's transition matrix in floats, with an entry for every possible move."""
         if rule.mixed:
