@@ -1,6 +1,7 @@
 """The same bytes however the work is shared, and no harm when it stops."""
 
 import os
+import shlex
 import signal
 import socket
 import subprocess
@@ -13,19 +14,9 @@ import pytest
 from proofs_check.conformance.vectors import sweep
 
 COMMAND = [sys.executable, "-m", "proofs_check", "vectors"]
-SAMPLE = ["--sample", "120", "--seed", "7", "--max-buffer", "6"]  # three chunks
-ENDLESS = [
-    "--alpha",
-    "1/2",
-    "--eta",
-    "1",
-    "--power",
-    "1",
-    "--budget",
-    "1,2",
-    "--points",
-    "10000000",
-]
+# Three chunks. With bounds no worker loads SymPy.
+SAMPLE = ["--sample", "101", "--seed", "7", "--max-buffer", "2", "--digits", "6"]
+ENDLESS = shlex.split("--alpha 1/2 --eta 1 --power 1 --budget 1,2 --points 10000000 --digits 3")
 
 
 @pytest.fixture

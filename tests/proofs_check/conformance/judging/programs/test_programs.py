@@ -75,7 +75,7 @@ def test_one_bad_case_fails_alone(cli, saved, deed, kind, words):
 def test_a_hang_fails_alone_and_its_process_is_ended(cli, saved, tmp_path):
     record = tmp_path / "pid"
     deed = f"print(os.getpid(), file=open({str(record)!r}, 'w'), flush=True); time.sleep(100)"
-    run = cli("check", "--run", command(saved(second_case(deed))), *THREE, "--timeout", 2)
+    run = cli("check", "--run", command(saved(second_case(deed))), *THREE, "--timeout", 1)
     assert (run.json["passed"], [x["kind"] for x in run.json["failures"]]) == (2, ["timeout"])
     with pytest.raises(ProcessLookupError):
         os.kill(int(record.read_text()), 0)
@@ -97,7 +97,7 @@ def test_harmless_habits_pass(cli, saved, source):
 
 def test_a_program_that_never_flushes_passes_with_advice(cli, saved):
     source = "for line in sys.stdin.readlines(): print(answer(line))"
-    run = cli("check", "--run", command(saved(source)), *THREE, "--timeout", 2)
+    run = cli("check", "--run", command(saved(source)), *THREE, "--timeout", 1)
     assert (run.code, run.json["passed"], "Flush" in run.err) == (0, 3, True)
 
 
@@ -132,7 +132,7 @@ def test_the_request(cli, tmp_path, flags, numbers):
         ("sys.exit(0)", "crash", "SystemExit"),
         ("os._exit(3)", "crash", "status 3"),
         ("input()", "crash", "EOFError"),
-        ("time.sleep(100)", "timeout", "no answer in 1 s"),
+        ("time.sleep(100)", "timeout", "no answer in 0.5 s"),
         ("return 0.4, [0, 0, 1]", "garbage", "2 values, not one delay or a mapping with the key"),
     ],
 )
@@ -143,7 +143,7 @@ def solve(alpha, eta, P, Q, p_max):
         {deed}
     return walk.solve(alpha, eta, P, Q, p_max)
 """)
-    run = cli("check", f"{path}:solve", *THREE, "--timeout", 1 if kind == "timeout" else 10)
+    run = cli("check", f"{path}:solve", *THREE, "--timeout", 0.5 if kind == "timeout" else 10)
     (failure,) = run.json["failures"]
     assert (run.json["passed"], failure["kind"]) == (2, kind)
     assert words in failure["reason"]
@@ -231,7 +231,8 @@ def test_a_function_that_hangs_on_many_cases_is_given_up(cli, saved, monkeypatch
     path = saved(
         "def solve(*case):\n    return walk.solve(*case) if case[4] == 0.8 else time.sleep(99)"
     )
-    run = cli("check", f"{path}:solve", *LINK, "--budget", "0.8,1", "--points", 41, "--timeout", 1)
+    grid = [*LINK, "--budget", "0.8,1", "--points", 41]
+    run = cli("check", f"{path}:solve", *grid, "--timeout", 0.5, "--no-shrink")
     assert run.out.startswith("FAIL: 2 of 41 cases failed (timeout: 2)")
     assert "Not run: 38 cases, since it had hung on 2 cases." in run.out
 

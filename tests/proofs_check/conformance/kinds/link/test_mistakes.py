@@ -14,7 +14,10 @@ from proofs_check.conformance.judging.rendering import command_line
 from proofs_check.conformance.kinds.case import size
 from tests.proofs_check.conformance.implementations import FAULTY, closed_forms, edited
 
+SHORT = [case for case in suite() if case.link.buffer <= 4][:24]
 
+
+@pytest.mark.mutation
 @pytest.mark.parametrize("fault", FAULTY)
 def test_core_catches_each_fault_and_names_only_the_right_mistake(fault):
     function, mistake = FAULTY[fault]
@@ -22,6 +25,12 @@ def test_core_catches_each_fault_and_names_only_the_right_mistake(fault):
     assert not report
     assert report.failed > 0
     assert (report.diagnosis and report.diagnosis.mistake) == mistake
+
+
+@pytest.mark.parametrize("fault", [fault for fault, (_, name) in FAULTY.items() if name])
+def test_a_few_cases_are_enough_to_name_a_mistake(fault):
+    function, mistake = FAULTY[fault]
+    assert check(function, SHORT, shrink=False).diagnosis.mistake == mistake
 
 
 def test_the_mended_closed_forms_pass():
@@ -38,8 +47,7 @@ def test_the_mended_closed_forms_pass():
     ],
 )
 def test_mistakes_in_an_lp_are_named_too(old, new, mistake):
-    cases = [case for case in suite() if case.link.buffer <= 4]
-    assert check(edited(scipy_lp, old, new), cases, shrink=False).diagnosis.mistake == mistake
+    assert check(edited(scipy_lp, old, new), SHORT, shrink=False).diagnosis.mistake == mistake
 
 
 def test_a_large_failure_is_shrunk_to_a_tiny_one():

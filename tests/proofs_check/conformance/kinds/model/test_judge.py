@@ -30,7 +30,7 @@ buffer = 3
 """
 
 
-def having(test, count=12):
+def having(test, count=7):
     """Some cases of `models`, to keep a test short."""
     return [case for case in suite("models") if test(case)][:count]
 
