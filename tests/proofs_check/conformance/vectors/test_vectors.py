@@ -282,7 +282,9 @@ def test_bad_input_harms_nothing(cli, tmp_path, monkeypatch, arguments, cause):
 
 def test_the_docs_explain_every_flag():
     page = (ROOT / "docs" / "check.md").read_text(encoding="utf-8")
-    assert [flag for flag in GLOSSARY if f"| `{flag}` |" not in page] == []
+    assert [
+        flag for flag in GLOSSARY if f"`{flag}`" not in page.partition("A link's flag")[2]
+    ] == []
 
 
 # The stored files are never rewritten: every later release must read them, and write their cases.
