@@ -56,15 +56,9 @@ class Request(ABC):
     def limits(self) -> dict[str, Fraction]:
         """The limits beside the budget, as the solvers take them."""
 
+    @abstractmethod
     def solve(self, budget: Fraction | None, **options: Any) -> Any:
-        """`options` are a price, and the choice of a method, as `exact.solve` takes them."""
-        system: Any = self.system
-        prices = {name: x for name, x in options.items() if name.endswith("price")}
-        limits: dict[str, Any] = self.limits
-        return self.answer(
-            lambda most: exact.solve(system, budget, max_digits=most, **limits, **options),
-            lambda digits: exact.enclose(system, budget, digits=digits, **limits, **prices),
-        )
+        """`options` are the prices and the choice of a method, as `exact.solve` takes them."""
 
     def quickest(self) -> Any:
         """The least delay at any power. If that is infeasible, no budget is enough."""
@@ -186,6 +180,15 @@ class Problem(Request):
     def limits(self) -> dict[str, Fraction]:
         return {}
 
+    def solve(self, budget: Fraction | None, **options: Any) -> Any:
+        from exact.link.solving import solve  # `exact.solve` would load the solvers of models too
+
+        price = options.get("price")
+        return self.answer(
+            lambda most: solve(self.link, budget, max_digits=most, **options),
+            lambda digits: exact.enclose(self.link, budget, digits, price=price),
+        )
+
     def evaluate_finely(self, policy: Any) -> Any:
         from exact.link.performance_bounds import performance_bounds
 
@@ -242,10 +245,14 @@ class Problem(Request):
 
 @dataclass(frozen=True)
 class ModelProblem(Request):
-    """A request about a model, which may lose at most the share `max_loss` of its packets."""
+    """A request about a model, which may lose at most the share `max_loss` of its packets.
+
+    Unless that was given, a question at a price has no such limit.
+    """
 
     model: Model
     max_loss: Fraction = Fraction(0)
+    loss_given: bool = False
 
     @property
     def system(self) -> Model:
@@ -254,6 +261,15 @@ class ModelProblem(Request):
     @property
     def limits(self) -> dict[str, Fraction]:
         return {"max_loss": self.max_loss}
+
+    def solve(self, budget: Fraction | None, **options: Any) -> Any:
+        asked: dict[str, Any] = {x: options.pop(x) for x in ("price", "loss_price") if x in options}
+        if self.loss_given or not asked:
+            asked["max_loss"] = self.max_loss
+        return self.answer(
+            lambda most: exact.solve(self.model, budget, max_digits=most, **asked, **options),
+            lambda digits: exact.enclose(self.model, budget, digits=digits, **asked),
+        )
 
     def under(self, policy: Any) -> Self:
         """Tables that tell a new packet from an old one need a model that remembers the batch."""
@@ -302,10 +318,10 @@ class ModelProblem(Request):
         return QUICK_DIGITS // self.model.chain_states
 
 
-def as_model_problem(problem: Request, max_loss: Fraction = Fraction(0)) -> ModelProblem:
-    """A link's problem as a model's, with this limit on loss."""
-    if isinstance(problem, ModelProblem):
-        return problem
-    assert isinstance(problem, Problem)
-    said = {field.name: getattr(problem, field.name) for field in fields(Request)}
-    return ModelProblem(exact.Model.from_link(problem.link), max_loss, **said)
+def as_model_problem(problem: Request, max_loss: Fraction | None = None) -> ModelProblem:
+    """The problem as a model's, and with this limit on loss if one is given."""
+    if isinstance(problem, Problem):
+        said = {field.name: getattr(problem, field.name) for field in fields(Request)}
+        problem = ModelProblem(exact.Model.from_link(problem.link), **said)
+    assert isinstance(problem, ModelProblem)
+    return problem if max_loss is None else replace(problem, max_loss=max_loss, loss_given=True)

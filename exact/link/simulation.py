@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from exact.core.errors import InputError, LimitError
 from exact.core.numbers import Extended, finite_count
+from exact.core.progress import report
 from exact.core.quantiles import LEVELS, Quantiles, checked_levels
 from exact.link.link import Link
 from exact.link.policy import AnyPolicy, Policy, checked_policy
@@ -104,6 +105,7 @@ def measure(
     for *amounts, seen in map(run, lengths):
         sums.append(amounts)
         waits.update(seen)
+        report("running the slots", len(sums) / len(lengths))
     waited, sent, energy, lost, chances = np.array(sums, float).T
     return Simulation(
         slots=sum(lengths),

@@ -16,7 +16,8 @@ from exact.core.files import replacing
 from proofs_check.cli.groups import with_cases
 from proofs_check.cli.options import CSV, DIGITS, JSON, integer, option, path, switch
 from proofs_check.cli.outputs import check_outputs, print_document
-from proofs_check.io.output.terminal import note, print_json, progress
+from proofs_check.io.output.progress import progress
+from proofs_check.io.output.terminal import note, print_json
 
 if TYPE_CHECKING:
     from proofs_check.conformance.cases.selection import Selection

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from contextlib import nullcontext
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -36,7 +35,8 @@ from proofs_check.cli.options import (
 )
 from proofs_check.cli.outputs import present, print_document
 from proofs_check.io.inputs.policies import given_policy
-from proofs_check.io.output.terminal import progress, show
+from proofs_check.io.output.progress import progress
+from proofs_check.io.output.terminal import show
 from proofs_check.io.values import split_list
 from proofs_check.problems import Request, as_model_problem
 from proofs_check.studies.study import view_of
@@ -109,9 +109,10 @@ def solve(
     view, beta = view_of(problem), number(price, "--price")
     # A program that is too large to export is refused before the work, if its budget is known.
     program = view.linear_program(problem.required_budget()) if export and beta is None else None
-    with progress("pivots") if method == "simplex" else nullcontext(None) as advance:
-        options: dict[str, Any] = {"price": beta, "method": method, "time_limit": time_limit}
-        options["progress"] = advance and (lambda _: advance())
+    options: dict[str, Any] = {"price": beta, "method": method, "time_limit": time_limit}
+    with progress("pivots" if method == "simplex" else "solving") as advance:
+        if method == "simplex":
+            options["progress"] = lambda _: advance()
         given = {name: value for name, value in options.items() if value is not None}
         solved = optimum.solve(problem, tables, **given)
     if export:
@@ -187,7 +188,8 @@ def design(
 
     question = _wait_question(problem, quantiles, distribution, csv or latex, plot, unasked=True)
     limits = number(max_delay, "--max-delay"), number(overflow, "--overflow")
-    designed = dimensioning.design(problem, *limits, question)
+    with progress("designing"):
+        designed = dimensioning.design(problem, *limits, question)
     _save_certificate(certificate, designed.solution)
     present("design", designed, as_json, csv, latex, plot)
 
@@ -222,7 +224,9 @@ def evaluate(
 
     given = given_policy(problem.system, policy, thresholds, randomized, probability)
     question = _wait_question(problem, quantiles, distribution, csv or latex, plot, unasked=False)
-    present("evaluate", own_policy.score(problem, given, question), as_json, csv, latex, plot)
+    with progress("evaluating"):
+        scored = own_policy.score(problem, given, question)
+    present("evaluate", scored, as_json, csv, latex, plot)
 
 
 @click.command()
@@ -250,7 +254,8 @@ def simulate(
     from proofs_check.studies import simulated
 
     given = given_policy(problem.system, policy, thresholds, randomized, probability)
-    run = simulated.simulate(problem, given, slots, seed, _levels(quantiles))
+    with progress("simulating"):
+        run = simulated.simulate(problem, given, slots, seed, _levels(quantiles))
     present("simulate", run, as_json)
 
 

@@ -12,7 +12,8 @@ from exact.lp import Result, read_mps, solve
 from proofs_check.cli.memory import memory_limit
 from proofs_check.cli.options import JSON, PATH, TIME_LIMIT
 from proofs_check.cli.outputs import print_document
-from proofs_check.io.output.terminal import note, progress, show, table
+from proofs_check.io.output.progress import progress
+from proofs_check.io.output.terminal import note, show, table
 
 _Vector = Mapping[str, Fraction] | None
 

@@ -2,7 +2,6 @@
 
 import os
 import sys
-import traceback
 import warnings
 from collections import UserDict
 from importlib import import_module
@@ -82,6 +81,8 @@ def _report(error: BaseException) -> int | None:
     if isinstance(error, InputError | FormulaError):
         complain(str(error))
     elif isinstance(error, MemoryError):
+        import traceback
+
         traceback.clear_frames(error.__traceback__)  # frees what filled the memory
         complain("The memory ran out. Ask for less at once, or allow the process more memory.")
     elif isinstance(error, OSError):

@@ -7,7 +7,7 @@ from exact.general.structure.statements import STATEMENTS
 from proofs_check.cli.groups import with_link
 from proofs_check.cli.options import JSON, option, whole
 from proofs_check.cli.outputs import present
-from proofs_check.io.output.terminal import progress
+from proofs_check.io.output.progress import progress
 from proofs_check.io.values import split_list
 from proofs_check.problems import ModelProblem, Problem, as_model_problem
 from proofs_check.studies.structure import judge

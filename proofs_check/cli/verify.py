@@ -10,7 +10,8 @@ from exact import InputError
 from exact.core.files import replacing
 from proofs_check.cli.options import JSON, LATEX, integer, option, path, seed, switch
 from proofs_check.cli.outputs import check_outputs
-from proofs_check.io.output.terminal import note, print_json, progress
+from proofs_check.io.output.progress import progress
+from proofs_check.io.output.terminal import note, print_json
 
 if TYPE_CHECKING:
     from proofs_check.ledger.results import Ledger

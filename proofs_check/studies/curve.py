@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from exact.core.errors import LimitError, refuse_together
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.problems import Request
+from proofs_check.studies.answers import Point
 from proofs_check.studies.points import POINTS, Points, sample
-from proofs_check.studies.views.answers import Point
 
 if TYPE_CHECKING:
     from proofs_check.studies.pictures.frontiers import Outline

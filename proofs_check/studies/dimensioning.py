@@ -15,9 +15,9 @@ from exact.waits.wait import wait_of
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import table, with_flags
 from proofs_check.problems import Request
+from proofs_check.studies.answers import Point, is_enclosure
 from proofs_check.studies.optimum import Solved
 from proofs_check.studies.study import Study
-from proofs_check.studies.views.answers import Point, is_enclosure
 from proofs_check.studies.waits import WaitQuestion, Waits, waits
 
 if TYPE_CHECKING:

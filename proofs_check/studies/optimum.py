@@ -11,8 +11,8 @@ from exact.link.json_forms import keyed
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show, table, with_flags
 from proofs_check.problems import Request
+from proofs_check.studies.answers import is_enclosure
 from proofs_check.studies.study import Study, view_of
-from proofs_check.studies.views.answers import is_enclosure
 from proofs_check.studies.views.view import Tables
 
 if TYPE_CHECKING:

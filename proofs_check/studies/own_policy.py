@@ -14,8 +14,8 @@ from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import table
 from proofs_check.problems import Request
+from proofs_check.studies.answers import is_enclosure, least, measures
 from proofs_check.studies.study import Study, view_of
-from proofs_check.studies.views.answers import is_enclosure, least, measures
 from proofs_check.studies.waits import WaitQuestion, Waits, waits
 
 if TYPE_CHECKING:

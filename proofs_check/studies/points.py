@@ -13,8 +13,8 @@ from exact.core.numbers import short_text, to_decimal
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show, with_flags
 from proofs_check.problems import Request
+from proofs_check.studies.answers import Point
 from proofs_check.studies.study import Study, view_of
-from proofs_check.studies.views.answers import Point
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

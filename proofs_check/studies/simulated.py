@@ -14,9 +14,9 @@ from exact.link.simulation import Simulation
 from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.io.output.terminal import show, table
 from proofs_check.problems import Request
+from proofs_check.studies.answers import is_enclosure, measures
 from proofs_check.studies.optimum import Solved
 from proofs_check.studies.study import Study
-from proofs_check.studies.views.answers import is_enclosure, measures
 from proofs_check.studies.waits import Waits
 
 

@@ -1,7 +1,6 @@
 """The roles of keys and columns, recognised by their usual names."""
 
 import re
-from difflib import get_close_matches
 
 from exact.core.units import UNITS
 from proofs_check.io.files.tables import key
@@ -56,6 +55,8 @@ def role_of(name: str) -> str | None:
 
 def resembled(name: str) -> str | None:
     """`error` or `max_loss`, if an unknown name was probably meant as one of them."""
+    from difflib import get_close_matches
+
     word = key(name)[:100]
     for role, pattern in _SUGGESTS.items():
         if re.fullmatch(pattern, word) or get_close_matches(word, [key(role)], 1, 0.85):

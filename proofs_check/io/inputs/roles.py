@@ -60,7 +60,7 @@ class SystemFile:
                 found[role] = self._only(role, [x for x in free if x.role == role])
         unread = [x for x in free if not x.role and not self._is_idle(x)]
         for entry in unread:
-            self._refuse_if_meant(entry)
+            self._point_out_if_meant(entry)
         self._refuse_labelled_sheet()
         if self.table and not self.is_model:
             found = self._without_header(self.table, found, unread)
@@ -100,8 +100,8 @@ class SystemFile:
         name = re.sub(r"^column \d+$", "", entry.name)
         return bool(_GAIN.fullmatch(key(name))) or (self.table.has_header and is_index(name, cells))
 
-    def _refuse_if_meant(self, entry: Entry) -> None:
-        """Without a key that is misspelt or misplaced, the answer would be another system's."""
+    def _point_out_if_meant(self, entry: Entry) -> None:
+        """Without a key that is misplaced or misspelt, the answer is another system's."""
         inner, _, section = entry.name.partition(" of ")
         role = role_and_unit(inner)[0] if section and not self.table else None
         is_weighty = role in ("error", "max_loss") or key(inner) == "buffer"
@@ -111,9 +111,9 @@ class SystemFile:
                 "read. Move it to the top level, or remove it."
             )
         if meant := not role and resembled(entry.name):
-            raise InputError(
-                f"{self.source}: {quoted(entry.name)} is not a known key. If it is {meant}, call "
-                f"it that; if not, rename or remove it. A model's keys are {_KEYS}."
+            self.notes.append(
+                f"{self.source}: {quoted(entry.name)} is not a known key, so the answer takes no "
+                f"account of it. If it is {meant}, call it that."
             )
 
     def _refuse_labelled_sheet(self) -> None:

@@ -7,8 +7,7 @@ import codecs
 import json
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 
 from exact.core.numbers import exact_text
 from exact.core.numbers import human as human
@@ -70,29 +69,3 @@ def table(rows: Iterable[Sequence[str]], header: Sequence[str] | None = None) ->
         lines.insert(1, ["-" * width for width in widths])
     for line in lines:
         print("  ".join(map(str.ljust, line, widths)).rstrip())
-
-
-@contextmanager
-def progress(label: str, total: int | None = None) -> Iterator[Callable[..., None]]:
-    """A bar on standard error, if that is a terminal. Yields `advance(steps=1, label=None)`."""
-    if not sys.stderr.isatty():
-        yield lambda steps=1, label=None: None
-        return
-    from rich import progress as bars
-    from rich.console import Console
-
-    columns = (
-        bars.TextColumn("{task.description}", markup=False),
-        bars.BarColumn(),
-        bars.MofNCompleteColumn(),
-        bars.TimeElapsedColumn(),
-    )
-    with bars.Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as bar:
-        task = bar.add_task(printable(label), total=total)
-
-        def advance(steps: int = 1, label: str | None = None) -> None:
-            bar.update(task, advance=steps, description=label and printable(label))
-
-        yield advance

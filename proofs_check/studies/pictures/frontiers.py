@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 
 from exact import decimal_text, rational
 from exact.core.units import DECIBELS_OF, decibels
+from proofs_check.studies.answers import Point
 from proofs_check.studies.pictures.axes import COLOURS, canvas, drawn
-from proofs_check.studies.views.answers import Point
 
 PARTS = 8  # a segment of a frontier is drawn in this many parts
 VERTICAL = 1 / 100  # within this share of the picture's width from the floor, the curve only climbs

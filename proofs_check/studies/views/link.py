@@ -11,7 +11,7 @@ from exact.link.solution import Infeasible, Optimum, Solution, summary
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.io.output.terminal import note, show
 from proofs_check.problems import Problem
-from proofs_check.studies.views.answers import Point
+from proofs_check.studies.answers import Point
 from proofs_check.studies.views.view import Tables, View
 
 if TYPE_CHECKING:

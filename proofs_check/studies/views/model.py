@@ -10,8 +10,8 @@ from exact.general.json_forms import model_json
 from exact.link.json_forms import fields_json, keyed
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.problems import ModelProblem
+from proofs_check.studies.answers import Point, least
 from proofs_check.studies.views import rates
-from proofs_check.studies.views.answers import Point, least
 from proofs_check.studies.views.view import Tables, View
 
 if TYPE_CHECKING:

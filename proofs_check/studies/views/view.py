@@ -10,7 +10,7 @@ from exact.core.bounds import DIGITS, Bounds, Value, value_text
 from exact.core.units import decibels
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.problems import Request
-from proofs_check.studies.views.answers import Point
+from proofs_check.studies.answers import Point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -104,6 +104,7 @@ def test_a_refusal_is_one_message(lp, text, flags, message):
 
 
 def test_a_terminal_is_shown_the_pivots(lp, monkeypatch):
+    monkeypatch.setattr("proofs_check.io.output.progress.QUIET_SECONDS", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
     run = lp(MPS, "--json")

@@ -64,7 +64,7 @@ run()
 @posix
 def test_ctrl_c_ends_quietly_inside_a_library_that_renames_it():
     script = """
-import signal, exact
+import signal, exact.link.solving
 from proofs_check.cli.main import main
 def solve(*_, **__):
     try:
@@ -72,7 +72,7 @@ def solve(*_, **__):
     except KeyboardInterrupt:
         raise SystemError from None
 signal.signal(signal.SIGINT, signal.default_int_handler)
-exact.solve = solve
+exact.link.solving.solve = solve
 main()
 """
     command = [sys.executable, "-c", script, "solve", *LINK, "--budget", "1"]
@@ -127,3 +127,13 @@ def test_an_output_that_links_to_itself_is_replaced(cli, tmp_path):
     (loop := tmp_path / "loop").symlink_to(loop)
     assert cli("vectors", *LINK, "--budget", "1", "--output", loop).code == 0
     assert '"count": 1' in loop.read_text()
+
+
+@pytest.mark.parametrize(("quiet_seconds", "is_shown"), [(0, True), (1000, False)])
+def test_a_long_solve_shows_its_progress_on_a_terminal(cli, monkeypatch, quiet_seconds, is_shown):
+    monkeypatch.setattr("proofs_check.io.output.progress.QUIET_SECONDS", quiet_seconds)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    run = cli("solve", *LINK, "--buffer", 30, "--budget", "0.8", "--max-loss", 0)
+    assert ("solving" in run.err) == is_shown
+    assert "116/65" in run.out and "solving" not in run.out

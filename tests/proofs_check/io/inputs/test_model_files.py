@@ -106,9 +106,6 @@ def test_markov_arrivals_in_a_spreadsheet(saved):
         ({"channel": "[0.9 0.1; 0.2 0.8]"}, "'channel' is a matrix written as text"),
         ({"buffer": [3, 4]}, "one value"),
         ({"max_loss": 2}, "'max_loss' must lie between 0 and 1"),
-        ({"eror": [0.1, 0.2]}, "If it is error"),
-        ({"BLER": [0.1, 0.2]}, "If it is error"),
-        ({"loss": 0.1}, "If it is max_loss"),
         ({"limits": {"max_loss": 0.1}}, "inside 'limits'"),
         ({"rates": [2]}, "must count 1, 2"),
         ({"batches": [0, 2]}, "must count 0, 1"),
@@ -178,9 +175,11 @@ def test_errors_beside_a_link_make_a_model(cli, saved):
 
 @pytest.mark.parametrize("base", [LINK, BASE])
 def test_one_rule_for_unknown_keys(saved, base):
-    for meant in ({"max_los": 0.1}, {"packet_loss": 0.1}, {"BLER": 0.1}, {"a": {"error": 0.1}}):
-        with pytest.raises(dp.InputError, match=r"call it that|stands inside"):
-            dp.read_model(saved(base | meant))
+    meant = {"max_los": "max_loss", "loss": "max_loss", "eror": "error", "BLER": "error"}
+    for name, role in meant.items():
+        assert f"If it is {role}, call" in dp.read_model(saved(base | {name: 0.1})).notes[0]
+    with pytest.raises(dp.InputError, match="stands inside"):
+        dp.read_model(saved(base | {"a": {"error": 0.1}}))
     for other in ("ber", "path_loss", "budgets"):
         assert repr(other) in dp.read_model(saved(base | {other: 0.1})).notes[0]
 
