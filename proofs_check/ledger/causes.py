@@ -27,9 +27,12 @@ PLACES = {
     "infinite-buffer": "Section II-A",
     "never-full": "After (12)",
     "y-probability": "After (14)",
-    **dict.fromkeys(("full-budget", "y-zero", "budget"), "Before Theorem 2"),
+    "full-budget": "Section IV-B",
+    "y-zero": "Before Theorem 2",
+    "budget": "Before Theorem 2",
     "remark": "After Theorem 5",
-    **dict.fromkeys(("convex", "arrival-rate"), "Fig. 5"),
+    "convex": "Fig. 5, by budget",
+    "arrival-rate": "Fig. 5, by rate",
 }
 
 _OF_PHI = ("eq23", "eq24", "eq25", "eq26", "theorem4")

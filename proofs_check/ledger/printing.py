@@ -68,7 +68,7 @@ def _signed(term: Term) -> tuple[bool, list[Term]]:
     factors = list(_flat(term, "*"))
     size = prod((x.args[0] for x in factors if x.op == "number"), start=mpq(1))
     above, below = (Term("number", mpq(abs(x))) for x in (size.numerator, size.denominator))
-    numbers = [above] * (above is not _ONE) + [Term("inverse", below)] * (below is not _ONE)
+    numbers = [x for x in (above, Term("inverse", below)) if x not in (_ONE, Term("inverse", _ONE))]
     return size < 0, numbers + [x for x in factors if x.op != "number"]
 
 
@@ -119,7 +119,7 @@ class _Writer:
         variables, body = prefix(term)
         guard, body = body.args if body.op == "implies" else (Term("and"), body)
         scope = [self.words("for all ") + self.listed(variables)] if variables else []
-        scope += [self.write(guard)] * bool(self.conjuncts(guard))
+        scope += [self.write(guard)] if self.conjuncts(guard) else []
         written = self.write(body)
         if body.op == "=" and body.args[1].op == "if" and not self.special(body.args[1]):
             written = self.write(body.args[0]) + " =" + self.cases(body.args[1], stacked=True)
@@ -153,8 +153,8 @@ class _Writer:
         if term.op == "if":
             return self.cases(term, stacked=False), _LOGIC
         minus, factors = _signed(term)
-        written = self.pick("−", "-") * minus + self.quotient(factors)
-        return written, _SUM if minus else _PRODUCT
+        written = self.quotient(factors)
+        return (self.pick("−", "-") + written, _SUM) if minus else (written, _PRODUCT)
 
     def special(self, term: Term) -> str | None:
         """A whole number, or an operation that brings its own brackets."""
@@ -197,11 +197,12 @@ class _Writer:
 
         parts = [x for x in _flat(term, "+") if x.op != "number"]
         constant = sum((x.args[0] for x in _flat(term, "+") if x.op == "number"), start=mpq(0))
-        parts += [Term("number", constant)] * (constant != 0 or not parts)
+        parts += [Term("number", constant)] if constant != 0 or not parts else []
         written, gap = "", "" if term.sort == INT else " "
         for minus, factors in sorted(map(_signed, parts), key=place):
             sign = self.pick("−", "-") if minus else "+"
-            written += f"{gap}{sign}{gap}" if written else sign * minus
+            if written or minus:
+                written += f"{gap}{sign}{gap}" if written else sign
             written += self.quotient(factors)
         return written
 
@@ -256,7 +257,7 @@ class _Writer:
     def statement(self, term: Term) -> str:
         op, args = term.op, term.args
         if self.abbreviate and (named := self.abbreviate(term)):
-            return self.listed(named[0]) + self.words(" " * bool(named[0]) + named[1])
+            return self.listed(named[0]) + self.words(f" {named[1]}" if named[0] else named[1])
         if op in RELATIONS:
             return f"{self.write(args[0], _SUM)} {_SIGNS[op][self.tex]} {self.write(args[1], _SUM)}"
         if op == "not" and args[0].op == "=":

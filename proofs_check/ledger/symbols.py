@@ -2,32 +2,8 @@
 
 import re
 
-_GREEK = dict(
-    zip(
-        [
-            "alpha",
-            "beta",
-            "gamma",
-            "delta",
-            "eta",
-            "theta",
-            "lambda",
-            "mu",
-            "nu",
-            "xi",
-            "pi",
-            "chi",
-            "omega",
-            "rho",
-            "sigma",
-            "tau",
-            "Gamma",
-            "Delta",
-        ],
-        "αβγδηθλμνξπχωρστΓΔ",
-        strict=True,
-    )
-)
+_SPELT = "alpha beta gamma delta eta theta lambda mu nu xi pi chi omega rho sigma tau Gamma Delta"
+_GREEK = dict(zip(_SPELT.split(), "αβγδηθλμνξπχωρστΓΔ", strict=True))
 _NAMES = {name: (letter, "\\" + name) for name, letter in _GREEK.items()} | {
     "p_max": ("p_max", r"p_{\max}"),
     "p_loss": ("p_loss", r"p_{\mathrm{loss}}"),

@@ -62,8 +62,9 @@ _UNREACHED = "Nothing changes if the queue never fills, as the text after (12) a
 _OUTCOMES = "A slot has four outcomes: an arrival or none, and a transmission or none. "
 
 
-def transitions(order: Order = Order.DROP_FIRST) -> Term:
-    return every(i, j, LEVELS, between(0, j, Q), eq(gamma(i, j), read(dynamics.transition(order))))
+def transitions() -> Term:
+    entry = read(dynamics.transition(Order.DROP_FIRST))
+    return every(i, j, LEVELS, between(0, j, Q), eq(gamma(i, j), entry))
 
 
 def rates() -> tuple[Term, Term]:
@@ -79,17 +80,15 @@ def amended_rates() -> tuple[Term, Term]:
     return up, definition(mu, either(eq(i, Q), full, prefix(down)[1].args[1]), i)
 
 
-def chain_reading(
-    statements: tuple[Term, ...], prove: Proof | None, *more: Term, order: Order = Order.DROP_FIRST
-) -> Reading:
-    """Any policy, and any stationary distribution of its chain; by default under (1) as printed."""
+def chain_reading(statements: tuple[Term, ...], prove: Proof | None, *more: Term) -> Reading:
+    """Any policy, and any stationary distribution of its chain under (1) as printed."""
     return Reading(
         statements=statements,
         prove=prove,
-        on=samples(order.name.lower()),
-        given=(*ANY_LINK, POLICY, transitions(order), NONNEGATIVE, NORMALISED, STATIONARY, *more),
+        on=samples("drop_first"),
+        given=(*ANY_LINK, POLICY, transitions(), NONNEGATIVE, NORMALISED, STATIONARY, *more),
         definitions=amended_rates(),
-        cross_check=identities_on("solved_chains") if order is Order.DROP_FIRST else None,
+        cross_check=identities_on("solved_chains"),
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from proofs_check.kernel.language import eq, every, total, when
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term
-from proofs_check.ledger.claim import Claim, Reading
+from proofs_check.ledger.claim import Claim
 from proofs_check.paper.chain import (
     chain_reading,
     equal_flows,
@@ -23,7 +23,6 @@ from proofs_check.theory.notation import (
     STATES,
     P,
     Q,
-    alpha,
     eta,
     f,
     g,
@@ -46,8 +45,6 @@ from symbolic import Order
 from symbolic.paper import dynamics, printed
 
 NO_OVERFLOW = eq(pi(Q), 0)  # by (12); the paper assumes it from there on
-# What is lost per slot, over α, when a full buffer serves first.
-OVERFLOW = pi(Q) * over_states(1 - g(Q, m))
 
 
 def _sending() -> Term:
@@ -105,35 +102,23 @@ def eq11() -> Claim:
     return Claim(title="The mean power", idea=idea, readings=(replace(reading, cross_check=None),))
 
 
-def _loss(order: Order) -> Term:
-    return eq(loss, read(dynamics.mean_loss(order)))
-
-
-def _loss_formula(order: Order) -> Term:
-    return read(printed.EQ12) if order is Order.DROP_FIRST else eq(loss, alpha * OVERFLOW)
+def _loss() -> Term:
+    return eq(loss, read(dynamics.mean_loss(Order.DROP_FIRST)))
 
 
 @lemma("Only a full buffer drops a packet")
-def _dropped(order: Order) -> Theorem:
-    term = pi(i) * read(dynamics.dropped(order))
+def _dropped() -> Theorem:
+    term = pi(i) * read(dynamics.dropped(Order.DROP_FIRST))
     below = termwise("Below Q nothing is dropped", eq(term, 0), (i, 0, Q - 1))
-    known = below, unfold(total(term, ALL_LEVELS)), _loss(order), SIZES
-    return have("What is dropped at Q", _loss_formula(order), *known, TOTAL)
+    known = below, unfold(total(term, ALL_LEVELS)), _loss(), SIZES
+    return have("What is dropped at Q", read(printed.EQ12), *known, TOTAL)
 
 
 def eq12() -> Claim:
-    def reading(order: Order) -> Reading:
-        return chain_reading(
-            (_loss_formula(order),), lambda: [_dropped(order)], _loss(order), order=order
-        )
-
     return Claim(
         title="The chance of losing a packet",
-        printed=(read(printed.EQ12),),
-        idea="Only a full buffer drops. Under (1) as printed it drops every arrival.",
-        readings=tuple(map(reading, Order)),
-        note="If (1) were amended to serve first, (12) would have to become "
-        "α·π_Q·Σ η_m·(1 − g_{Q,m}).",
+        idea="Only a full buffer drops, and by (1) it drops every arrival.",
+        readings=(chain_reading((read(printed.EQ12),), lambda: [_dropped()], _loss()),),
     )
 
 

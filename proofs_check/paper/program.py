@@ -7,7 +7,7 @@ from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term, make
 from proofs_check.ledger.claim import Claim, Proof, Reading, samples
 from proofs_check.paper.chain import NONNEGATIVE, NORMALISED, POLICY, plain_definition, rates
-from proofs_check.paper.performance import NO_OVERFLOW, OVERFLOW, energy
+from proofs_check.paper.performance import NO_OVERFLOW, energy
 from proofs_check.theory import points
 from proofs_check.theory.lemmas import lemma
 from proofs_check.theory.link import ANY_LINK, RATE, RATIO, SIZES, TOTAL
@@ -43,6 +43,7 @@ from proofs_check.theory.sums import change, exchanged, scaled, summed, telescop
 from proofs_check.theory.tactics import Fact, about, at, both, definition, have, parts
 from symbolic.paper import dynamics, notation, printed, substitution
 
+OVERFLOW = pi(Q) * over_states(1 - g(Q, m))  # what is lost per slot, over α, if Q serves first
 LOSSLESS = eq(OVERFLOW, 0)  # all that the proofs need of NO_OVERFLOW
 _TOP = eq(pi(Q + 1), 0)
 _BEYOND = every(m, STATES, eq(y(Q + 1, m), 0))  # the row that (17c) needs at i = Q

@@ -13,7 +13,7 @@ from exact import Link
 from proofs_check.kernel.language import variable
 from proofs_check.ledger.claim import Instance
 from proofs_check.ledger.evaluation import Values
-from proofs_check.ledger.instances.values import described, next_queue
+from proofs_check.ledger.instances.values import described
 from proofs_check.theory import notation as paper
 from symbolic import Order
 
@@ -58,7 +58,7 @@ def _least_cost(link: Link, order: Order, price: Any, last: list[Any]) -> Callab
     ]
 
     def drops(queue: int, arrived: int, sent: int) -> bool:
-        return next_queue(queue, arrived, sent, link.buffer, order) != queue + arrived - sent
+        return queue + arrived - (sent if order is Order.SERVE_FIRST else 0) > link.buffer
 
     def rest(slots: int, queue: int, arrived: int, sent: int) -> list[Any]:
         """The cost after this choice. There is none if it drops a packet, or the next slot may."""

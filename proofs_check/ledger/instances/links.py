@@ -103,8 +103,6 @@ def _random_policy(random: Random) -> tuple[Link, Policy]:
         [[Fraction(random.randint(0, 4), 4) for _ in link.eta] for _ in range(int(link.buffer) + 1)]
         for _ in "gf"
     )
-    if random.random() < HALF:
-        g[-1] = [Fraction(1)] * link.states  # lossless, if the link serves first
     return link, Policy(g, f)
 
 

@@ -88,7 +88,7 @@ def extended(plain: Instance, meanings: Meanings, *described: tuple[str, str]) -
 
 def idle_where_unseen(optimum: Instance) -> Instance:
     def idle(chance: Any) -> Any:
-        return lambda i, m: chance(i, m) * bool(optimum.values[paper.pi](i))
+        return lambda i, m: chance(i, m) if optimum.values[paper.pi](i) else 0
 
     policy = {name: idle(optimum.values[name]) for name in (paper.g, paper.f)}
     return extended(optimum, policy, ("g and f at unvisited lengths", "0"))

@@ -13,7 +13,7 @@ from proofs_check.ledger.claim import Instance
 from proofs_check.ledger.instances import horizons, links, optima, shuffles, solved_chains, values
 from proofs_check.ledger.instances.links import HALF, papers_link
 from proofs_check.ledger.instances.optima import Optimum
-from proofs_check.ledger.instances.values import Meanings, instance
+from proofs_check.ledger.instances.values import instance
 from proofs_check.theory import notation as paper
 from proofs_check.theory.points import is_cheapest, is_unbeaten
 from proofs_check.theory.thresholds import LAST
@@ -45,21 +45,24 @@ class Samples:
 
     @cached_property
     def drop_first(self) -> list[Instance]:
-        return self._chains(Order.DROP_FIRST)
-
-    @cached_property
-    def serve_first(self) -> list[Instance]:
-        return self._chains(Order.SERVE_FIRST)
+        return [
+            instance(link, chain, g=policy.g, f=policy.f)
+            for link, policy in links.policies(self.count, self.seed)
+            for chain in values.chains(link, policy)
+        ]
 
     @cached_property
     def never_full(self) -> list[Instance]:
-        """Each policy under (1) as printed, with one more place, which it never takes."""
+        """Each policy under (1) as printed, with one more place, which it never takes; and the
+        least delay that LP (17) allows at its power."""
         cases = []
         for link, policy in links.policies(self.count, self.seed):
             g, f = [*policy.g[:-1], [1] * link.states, policy.g[-1]], [*policy.f, policy.f[-1]]
             longer = link.with_buffer(link.buffer + 1)
-            for chain in values.chains(longer, Policy(g, f), Order.DROP_FIRST):
-                cases.append(instance(longer, chain | _against_simplex(link, chain), g=g, f=f))
+            for chain in values.chains(longer, Policy(g, f)):
+                least = optima.by_simplex(link, chain[paper.power]).delay
+                found = {} if least is None else {paper.least_delay: mpq(least)}
+                cases.append(instance(longer, chain | found, g=g, f=f))
         return cases
 
     @cached_property
@@ -183,19 +186,3 @@ class Samples:
             for case, optimum in zip(self.optima, self.solutions, strict=True)
             for level in dict.fromkeys(optimum.link.power[:4])
         ]
-
-    def _chains(self, order: Order) -> list[Instance]:
-        return [
-            instance(
-                link, chain | {paper.p_max: chain[paper.power]}, g=policy.g, f=policy.f, order=order
-            )
-            for link, policy in links.policies(self.count, self.seed)
-            for chain in values.chains(link, policy, order)
-        ]
-
-
-def _against_simplex(link: Link, chain: Meanings) -> Meanings:
-    """Take the policy's own power as the budget, and add the least delay that LP (17) allows."""
-    best = optima.by_simplex(link, chain[paper.power])
-    found = {} if best.delay is None else {paper.least_delay: mpq(best.delay)}
-    return found | {paper.p_max: chain[paper.power]}

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate, product
+from operator import mul
 from typing import Any
 
 from gmpy2 import mpq
@@ -17,7 +18,6 @@ from proofs_check.kernel.terms import Term
 from proofs_check.ledger.claim import Instance
 from proofs_check.ledger.evaluation import Values
 from proofs_check.theory import notation as paper
-from symbolic import Order
 
 Meanings = dict[Term, Any]
 Rows = Sequence[Sequence[Any]]
@@ -69,14 +69,9 @@ def policy_values(policy: Policy) -> Meanings:
     return {paper.g: table(policy.g), paper.f: table([*policy.f, policy.f[-1]])}
 
 
-def next_queue(queue: int, arrived: int, sent: int, buffer: Any, order: Order) -> int:
-    if order is Order.DROP_FIRST:
-        return int(min(queue + arrived, buffer)) - sent
-    return int(min(queue + arrived - sent, buffer))
-
-
-def chains(link: Link, policy: Policy, order: Order) -> list[Meanings]:
-    """The policy's chain under its stationary distributions; served first, as `exact` finds it."""
+def chains(link: Link, policy: Policy) -> list[Meanings]:
+    """The policy's chain under (1) as printed, with each of its stationary distributions. Its own
+    power is the budget."""
     size, alpha = int(link.buffer), mpq(link.alpha)
     eta, costs = list(map(mpq, link.eta)), list(map(mpq, link.power))
     moves: dict[tuple[int, int], Any] = defaultdict(mpq)
@@ -85,20 +80,13 @@ def chains(link: Link, policy: Policy, order: Order) -> list[Meanings]:
     for i, m, a, v in product(range(size + 1), range(link.states), (0, 1), (0, 1)):
         send = mpq(policy.g[i][m] if a else policy.f[i][m] if i else 0)
         chance = (alpha if a else 1 - alpha) * (send if v else 1 - send)
-        after = next_queue(i, a, v, size, order)
+        after = min(i + a, size) - v
         sends[i, m + 1] += chance * v
         moves[i, after] += chance * eta[m]
         spent[i] += chance * eta[m] * costs[m] * v
         lost[i] += chance * eta[m] * (i + a - v - after)
-    if order is Order.SERVE_FIRST:
-        run = exact.evaluate(link, policy)
-        results = [(list(run.pi), [run.delay, run.power, run.loss])]
-    else:
-        per_level = [i / alpha for i in range(size + 1)], spent, lost
-        results = [
-            (pi, [sum(p * x for p, x in zip(pi, values, strict=False)) for values in per_level])
-            for pi in _distributions(moves, size)
-        ]
+    by_level = {paper.delay: [i / alpha for i in range(size + 1)], paper.loss: lost}
+    by_level |= dict.fromkeys((paper.power, paper.p_max), spent)
     shared = policy_values(policy) | {
         paper.gamma: lambda i, j: moves[i, j],
         paper.omega: lambda i, m: sends[i, m],
@@ -106,8 +94,8 @@ def chains(link: Link, policy: Policy, order: Order) -> list[Meanings]:
     return [
         shared
         | {paper.pi: column([*pi, *[0] * (size + 2 - len(pi))])}
-        | dict(zip((paper.delay, paper.power, paper.loss), map(mpq, means), strict=True))
-        for pi, means in results
+        | {name: sum(map(mul, pi, values)) for name, values in by_level.items()}
+        for pi in _distributions(moves, size)
     ]
 
 

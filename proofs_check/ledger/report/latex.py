@@ -46,7 +46,7 @@ def _formula(formula: Formula) -> str:
     if parts is None:
         return rf"\formula{{{_prose(formula.text)}}}"
     # The empty group keeps the space before a sign that starts a piece.
-    row = "%\n  ".join(rf"\piece{{{'{}' * bool(k)}{part}}}" for k, part in enumerate(parts))
+    row = "%\n  ".join(rf"\piece{{{'{}' if k else ''}{part}}}" for k, part in enumerate(parts))
     return rf"\formula{{{row.replace('{cases}', '{dcases}')}}}"
 
 

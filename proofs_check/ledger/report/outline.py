@@ -130,7 +130,8 @@ def _section_of(claim: ClaimRecord) -> str:
 
 def main_result_stands(ledger: Claims) -> bool:
     main = [x for x in ledger.claims if x.id in ("theorem2", "threshold-optimal", "printed-model")]
-    return bool(main) and all(x.decided and x.verdict is not Verdict.REFUTED for x in main)
+    is_proved = any(x.evidence is Evidence.PROVED for x in main)
+    return is_proved and all(x.decided and x.verdict is not Verdict.REFUTED for x in main)
 
 
 def summary(ledger: Claims) -> list[str]:

@@ -28,7 +28,7 @@ u = variable("u", indices=1)
 
 
 def judged(prove, statement=TRUE, **more):
-    setting = {"statements": (statement,), "on": samples("serve_first"), "given": ANY_LINK} | more
+    setting = {"statements": (statement,), "on": samples("drop_first"), "given": ANY_LINK} | more
     judge = Judge(FIXED)
     claim = Claim(title="", readings=(Reading(prove=prove, **setting),))
     return account("mine", judge.judge(claim), judge, Glossary())
@@ -121,7 +121,7 @@ def test_the_judge_does_not_trust_the_step_that_closes_a_proof(monkeypatch):
 
 
 def reading(*statements, prove=lambda: [RATE]):
-    return Reading(statements=statements, prove=prove, on=samples("serve_first"), given=ANY_LINK)
+    return Reading(statements=statements, prove=prove, on=samples("drop_first"), given=ANY_LINK)
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_every_reading_counts(claim, verdict, evidence):
 
 def test_statements_that_could_be_used_up_and_fractional_integers_are_refused():
     with pytest.raises(RuleError, match="tuples"):
-        Reading(statements=iter([SMALL]), prove=list, on=samples("serve_first"))
+        Reading(statements=iter([SMALL]), prove=list, on=samples("drop_first"))
     with pytest.raises(RuleError, match="fraction"):
         Values({i: Fraction(1, 2)})
 
@@ -160,7 +160,7 @@ def test_a_claim_without_readings_is_not_true():
     assert Judge(FIXED).judge(Claim(title="", readings=())).verdict is Verdict.UNDECIDED
 
 
-@pytest.mark.parametrize("on", ["drop_first", "serve_first", "optima", "pairs", "certificates"])
+@pytest.mark.parametrize("on", ["drop_first", "never_full", "optima", "pairs", "certificates"])
 @pytest.mark.parametrize("size", [Q, M])
 def test_the_instances_include_large_links(on, size):
     assert judged(None, size < 50, on=samples(on)).verdict is Verdict.REFUTED

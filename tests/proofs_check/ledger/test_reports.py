@@ -187,6 +187,8 @@ def test_the_authors_get_the_credit_that_the_ledger_gives(report):
     headline = replace(OPEN, id="threshold-optimal")
     assert "main result" not in report(Ledger((theorem, headline)))
     assert "main result" not in report(Ledger(()))
+    tested = replace(PROVED, id="printed-model", evidence=Evidence.TESTED)
+    assert "main result" not in report(Ledger((tested,)))
 
 
 def test_every_fault_of_the_paper_has_a_root_cause(ledger):

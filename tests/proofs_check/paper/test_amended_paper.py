@@ -15,7 +15,6 @@ from proofs_check.ledger.judge import Judge
 from proofs_check.paper.catalogue import CLAIMS
 from proofs_check.paper.performance import NO_OVERFLOW
 from proofs_check.theory import notation as terms
-from symbolic import Order
 from symbolic.paper import printed, thresholds
 from symbolic.paper.notation import Iverson, M, Q, alpha, eta, g, i, m
 
@@ -77,9 +76,9 @@ def test_no_change_to_a_formula_can_be_left_out(left_out, fails, monkeypatch):
 def test_amending_1_instead_would_make_12_false():
     """With Q = 1 and the budget 9/10, π_1 is 1/5. Served first, nothing is lost."""
     link = papers_link(1)
-    (chain,) = values.chains(link, exact.solve(link, "9/10").policy(), Order.SERVE_FIRST)
-    case = values.instance(link, chain).values
-    assert (case[terms.loss], case(terms.read(printed.EQ12.rhs))) == (0, Fraction(1, 10))
+    run = exact.evaluate(link, exact.solve(link, "9/10").policy())
+    case = values.instance(link, {terms.pi: values.column(run.pi)}).values
+    assert (run.loss, case(terms.read(printed.EQ12.rhs))) == (0, Fraction(1, 10))
 
 
 @pytest.mark.parametrize("buffer", [1, 2, 100])

@@ -104,7 +104,7 @@ def test_no_witness_against_a_result_overflows(ledger):
 def test_a_second_fault_has_its_own_witness(ledger):
     tie, stuck = (ledger[name].second_counterexample for name in ("eq22", "eq8"))
     assert (dict(tie.instance)["budget"], tie.left) == ("51/64", "3/8")
-    assert (dict(stuck.instance)["order"], stuck.right) == ("drop-first", "undefined")
+    assert stuck.summary.startswith("Even with μ_Q amended") and stuck.right == "undefined"
     optima = ledger["bisection"].second_counterexample
     assert (optima.left, optima.right) == ("55/42", "23/18")
 
