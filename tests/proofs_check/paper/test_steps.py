@@ -77,6 +77,10 @@ def test_the_proofs_page_names_real_scripts_and_their_lemmas():
     for section in (root / "docs" / "proofs.md").read_text(encoding="utf-8").split("\n## ")[1:]:
         scripts = re.findall(r"`(\w+/\w+\.py)`", section)
         source = "".join((root / "proofs_check" / x).read_text(encoding="utf-8") for x in scripts)
+        for folder in re.findall(r"`(coq/\w+)/\w+\.v`", section):
+            for file in (root / "proofs_check" / folder).glob("*.v"):
+                proved = re.findall(r"^(?:Lemma|Theorem) (\w+)", file.read_text("utf-8"), re.M)
+                source += "".join(f"{name}(" for name in proved)
         for opening in re.findall(r"^\d\. (`[^:]*):", section, re.MULTILINE):
             named += ((name, f"{name}(" in source) for name in re.findall(r"`(\w+)`", opening))
     assert len(named) > 40
