@@ -28,6 +28,7 @@ _NAMES = {
         least_budget least_buffer least_power rational simulate smallest_counterexample solve
         structure wait_distribution wait_quantiles fading_chain fit_channel on_off poisson
         MDP MDPOptimum optimize rate_powers""",
+    "symbolic.chain": "MDPChain mdp_chain",
     "symbolic.general": "ChainState ModelChain model_chain",
     "symbolic": """ClosedForms Counterexample Derivation FormulaCheck FormulaError Order
         check_formula closed_forms derive export_formula free_policy is_identity normal_form

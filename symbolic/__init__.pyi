@@ -1,5 +1,6 @@
 from .algebra.markov import stationary_laws
 from .algebra.rational import is_identity, normal_form
+from .chain import MDPChain, mdp_chain
 from .derivation.closed_forms import ClosedForms, closed_forms
 from .derivation.export import export_formula
 from .derivation.request import Derivation, derive
@@ -16,6 +17,7 @@ __all__ = [
     "Derivation",
     "FormulaCheck",
     "FormulaError",
+    "MDPChain",
     "ModelChain",
     "Order",
     "check_formula",
@@ -24,6 +26,7 @@ __all__ = [
     "export_formula",
     "free_policy",
     "is_identity",
+    "mdp_chain",
     "model_chain",
     "normal_form",
     "performance",

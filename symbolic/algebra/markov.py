@@ -14,7 +14,8 @@ from symbolic.algebra.rational import as_expression, is_zero, normal_form
 Chain: TypeAlias = Matrix | Sequence[Sequence[Expr]]
 
 FEW_SYMBOLS = 3  # with more, lowest terms take long to find and are no easier to read
-MAX_PRODUCTS = 3_000_000  # of two terms, in expanding a determinant
+MAX_PRODUCTS = 3_000_000  # of two terms, in finding a distribution as polynomials
+_LARGEST_GCD = 2000  # terms of a polynomial; with more, a greatest common divisor takes minutes
 
 
 def stochastic_matrix(chain: Chain) -> Matrix:
@@ -53,20 +54,31 @@ def stationary_laws(chain: Chain) -> list[tuple[Expr, ...]]:
 
 
 def polynomial_weights(matrix: Matrix) -> list[Expr] | None:
-    """The stationary distribution of a chain with one closed class, up to a factor, as polynomials
-    in lowest terms. None if they take too long to find.
-
-    They are cofactors of I − P. Expanding row by row needs no division, and in a banded matrix
-    the rows so far can have used only a few different sets of columns.
+    """The stationary distribution of an irreducible chain, up to a factor, as polynomials. They
+    are in lowest terms unless they are long. None if they take too long to find.
     """
     size = matrix.rows
     ring, flat = sring(list(matrix), field=True)
-    # By the columns used and the row left out, if any yet. The last column is always left out.
-    partial: dict[tuple[int, int | None], Any] = {(1 << size - 1, None): ring.one}
     rows = [
-        {j: -flat[i * size + j] for j in range(size) if j != i and flat[i * size + j]}
+        {j: flat[i * size + j] for j in range(size) if j != i and flat[i * size + j]}
         for i in range(size)
     ]
+    # The first is quick if there are many symbols, and the second if the matrix is not banded.
+    if not (weights := _by_minors(rows, ring) or _by_elimination(rows, ring)):
+        return None
+    common = ring.one
+    if min(map(len, weights)) <= _LARGEST_GCD:
+        common = reduce(lambda a, b: a.gcd(b), sorted(weights, key=len))
+    return [weight.quo(common).as_expr() for weight in weights]
+
+
+def _by_minors(moves: list[dict[int, Any]], ring: Any) -> list[Any] | None:
+    """Cofactors of I − P. Expanding row by row needs no division, and in a banded matrix the rows
+    so far can have used only a few different sets of columns.
+    """
+    size, rows = len(moves), [{j: -p for j, p in row.items()} for row in moves]
+    # By the columns used and the row left out, if any yet. The last column is always left out.
+    partial: dict[tuple[int, int | None], Any] = {(1 << size - 1, None): ring.one}
     work = 0
     for i, row in enumerate(rows):
         row[i] = -sum(row.values(), ring.zero)
@@ -90,9 +102,29 @@ def polynomial_weights(matrix: Matrix) -> list[Expr] | None:
             if work > MAX_PRODUCTS:
                 return None
         partial = extended
-    weights = [partial.get(((1 << size) - 1, i), ring.zero) for i in range(size)]
-    common = reduce(lambda a, b: a.gcd(b), sorted(filter(None, weights), key=len))
-    return [weight.exquo(common).as_expr() for weight in weights]
+    return [partial[(1 << size) - 1, i] for i in range(size)]
+
+
+def _by_elimination(moves: list[dict[int, Any]], ring: Any) -> list[Any] | None:
+    """State reduction with Bareiss's exact divisions. Each row is over its own last pivot."""
+    rows, scales, last, work = [dict(row) for row in moves], [ring.one] * len(moves), ring.one, 0
+    folded = []
+    for k in reversed(range(1, len(rows))):
+        exits = {b: (p * last).exquo(scales[k]) for b, p in rows[k].items()}
+        pivot = sum(exits.values(), ring.zero)
+        entries = {a: rows[a].pop(k) for a in range(k) if k in rows[a]}
+        folded.append((pivot, {a: (p * last).exquo(scales[a]) for a, p in entries.items()}))
+        for a, p in entries.items():
+            ends = {*rows[a], *exits} - {a}
+            if (work := work + 5 * len(p) * len(pivot) * len(ends)) > MAX_PRODUCTS:
+                return None
+            merged = {b: rows[a].get(b, 0) * pivot + p * exits.get(b, 0) for b in ends}
+            rows[a], scales[a] = {b: x.exquo(scales[a]) for b, x in merged.items()}, pivot
+        last = pivot
+    weights = [last]
+    for pivot, entries in reversed(folded):
+        weights.append(sum((weights[a] * p for a, p in entries.items()), ring.zero).exquo(pivot))
+    return weights
 
 
 def _distribution_on(matrix: Matrix, members: list[int]) -> tuple[Expr, ...]:

@@ -5,11 +5,26 @@ Anything that is not a sum, a product or an integer power counts as a variable o
 """
 
 from decimal import Decimal
+from functools import lru_cache
 
-from sympy import Expr, Float, Rational, default_sort_key, factor, nan, oo, sympify, zoo
+from sympy import (
+    Expr,
+    Float,
+    Mul,
+    Rational,
+    default_sort_key,
+    factor,
+    factor_terms,
+    nan,
+    oo,
+    sympify,
+    zoo,
+)
 
 from symbolic.algebra.factored import Factored, RationalFunctions, is_operation
 from symbolic.paper.notation import XI, etas, xi
+
+_factor = lru_cache(maxsize=1024)(factor)  # the entries of one distribution share their factors
 
 
 def as_expression(value: object) -> Expr:
@@ -52,7 +67,9 @@ def is_identity(left: Expr, right: Expr, *, states: int | None = None) -> bool:
 
 def normal_form(expression: Expr, *, states: int | None = None) -> Expr:
     """The expression in lowest terms, factored. Much slower than `is_zero` on large input."""
-    return factor(_factored(expression, states).as_expr())
+    whole = _factored(expression, states)
+    parts = (_factor(x.as_expr()) ** e for x, e in whole.factors.items())
+    return factor_terms(Mul(Rational(whole.number), *parts), clear=True)
 
 
 def multiplied_out(expression: Expr) -> Expr:

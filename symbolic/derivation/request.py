@@ -86,6 +86,10 @@ def derive(
     `thresholds` lists numbers or letters, or is a solution or a threshold policy of `exact`.
     `randomized` is the state, from 1, that spends the rest of the budget p_max at its threshold.
     With `lossy`, a transmission succeeds only with probability s. Raises FormulaError.
+
+    >>> import delaypower as dp
+    >>> dp.derive("power", [0]).expressions
+    (P1*alpha*eta1,)
     """
     name = canonical(re.sub(r"\^?\*|[-_]?star", "", str(quantity).strip()))  # π* is π
     name, lossy = _SYNONYMS.get(name, name), bool(lossy)

@@ -172,7 +172,7 @@ class Steps:
         """In an order in which each step needs only earlier ones."""
         policy, formulas = self.policy, self.formulas
         recipes: dict[str, Callable[[], Expr]] = {xi.name: lambda: XI}
-        for senders in range(1, policy.states + policy.lossy):
+        for senders in range(1, policy.states + 1 if policy.lossy else policy.states):
             recipes[ratio(senders).name] = partial(self._written, formulas.chi, {k: senders})
         for name, series in self._at.series.items():
             if policy.lossy or series.count != oo:

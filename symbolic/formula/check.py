@@ -38,6 +38,10 @@ def check_formula(
 
     `case=k` keeps to the links with χ(k) = 1. `critical` does the same where only one k is
     possible, as with two states. Raises FormulaError.
+
+    >>> import delaypower as dp
+    >>> dp.check_formula("pi0", "1/(1 + chi + chi^2)", [0, 2]).verdict
+    'holds'
     """
     derivation = derive(quantity, thresholds, randomized=randomized, lossy=lossy)
     if derivation.quantity in GENERAL:

@@ -89,7 +89,7 @@ class Trials:
             others = [chance.randint(0, longest) for _ in self.policy.letters[1:]]
             letters = self._letters([*others, longest])
             top = max(int(letters.get(x, x)) for x in self.policy.thresholds)
-            level = chance.randrange(max(top, 1) + 4 * self.policy.lossy)
+            level = chance.randrange(max(top, 1) + (4 if self.policy.lossy else 0))
             if trial := self._valid(Trial(values | letters, level)):
                 yield trial
 

@@ -38,11 +38,10 @@ def read(text: str, derivation: Quantity) -> list[Candidate]:
     is_one_series = all(entries) and len({(x.stem, x.state) for x in entries if x}) == 1
     if len(formulas) > 1 or not is_one_series:
         listing = ", ".join(names) if len(names) <= 5 else f"{names[0]}, …, {names[-1]}"
+        alone = f" To check one alone, name it: {names[0]}." if len(derivation.names) > 1 else ""
         raise FormulaError(
             f"{derivation.quantity} needs one formula for each of {listing}, with commas between "
-            f"them, but the number given is {len(formulas)}. A decimal takes a point: 0.5."
-            + f" To check one alone, name it: {names[0]}."
-            * (len(derivation.names) > 1)
+            f"them, but the number given is {len(formulas)}. A decimal takes a point: 0.5.{alone}"
         )
     if len(lines) * len(text) > 5 * MAX_SIZE:
         raise FormulaError(
@@ -65,7 +64,7 @@ def _meaning(steps: Steps, lines: list[Step], name: str, place: int) -> Piece:
         return Piece(plain[name], 1)
     if name == "chi" and policy.states == 2:
         name = "chi1"
-    top = max(policy.least().values()) + LARGEST_INDEX * (not policy.is_finite)
+    top = max(policy.least().values()) + (0 if policy.is_finite else LARGEST_INDEX)
     size = 2 if re.fullmatch(r"xi|chi\d+", name) else 4 * (top + 1)
     stem = name.removesuffix(f"_{i}")
     if stem != name and stem in BY_LEVEL:

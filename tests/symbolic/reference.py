@@ -2,8 +2,13 @@
 
 import re
 from fractions import Fraction as F
+from functools import cache
 from itertools import product
+from math import prod
 from typing import NamedTuple
+
+from gmpy2 import mpq
+from sympy import Add, Integer, Mul
 
 from exact import Link, Policy, evaluate
 
@@ -14,6 +19,12 @@ class Point(NamedTuple):
 
 
 def point(alpha, eta, power, thresholds, randomized=None, probability=F(2, 7)):
+    found = _point(alpha, tuple(eta), tuple(power), tuple(thresholds), randomized, probability)
+    return Point(*map(dict, found))
+
+
+@cache
+def _point(alpha, eta, power, thresholds, randomized, probability):
     link = Link(alpha, eta, power, max(thresholds) + 1)
 
     def performance(chance):
@@ -50,6 +61,26 @@ def point(alpha, eta, power, thresholds, randomized=None, probability=F(2, 7)):
             "probability": probability,
         }
     return Point(arguments, values)
+
+
+def evaluator(arguments):
+    """A formula's exact value. A part that formulas share is worked out once."""
+
+    def is_true(condition):
+        return condition.xreplace({x: Integer(arguments[x.name]) for x in condition.free_symbols})
+
+    @cache
+    def at(node):
+        if node.is_Symbol or node.is_Rational:
+            return mpq(arguments[node.name]) if node.is_Symbol else mpq(node.p, node.q)
+        if node.is_Piecewise:
+            return next(at(value) for value, holds in node.args if is_true(holds))
+        parts = list(map(at, node.args))
+        if node.is_Pow:
+            return parts[0] ** int(parts[1])
+        return {Add: sum, Mul: prod}[type(node)](parts)
+
+    return at
 
 
 def name_at(name, letters):

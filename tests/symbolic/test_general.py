@@ -47,9 +47,9 @@ def test_the_most_general_policy_agrees_with_the_exact_evaluation():
     assert (chain.delay.subs(values), chain.power.subs(values)) == (expected.delay, expected.power)
 
 
-@pytest.mark.parametrize("limit", [markov.MAX_PRODUCTS, 0])
-def test_polynomials_and_nested_fractions_are_the_same_distribution(limit, monkeypatch):
-    monkeypatch.setattr(markov, "MAX_PRODUCTS", limit)
+@pytest.mark.parametrize("unused", ["_by_minors", "_by_elimination"])
+def test_polynomials_and_nested_fractions_are_the_same_distribution(unused, monkeypatch):
+    monkeypatch.setattr(markov, unused, lambda rows, ring: None)
     chain = model_chain(BERNOULLI, GE, [P1, math.inf], 2, policy=[[0, 0, 1], [0]])
     (expected,) = stationary_laws(chain.matrix)
     assert all(map(is_identity, chain.distribution.values(), expected))

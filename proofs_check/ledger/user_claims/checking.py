@@ -41,6 +41,11 @@ def check_claim(
     them, or a function that returns those for each of `sizes`. If the statement fails, it is tried
     again under `hypothesis`; if it fails there too, `correction` is judged. With `prove=False` it
     is only tested. Symbols are real numbers.
+
+    >>> import delaypower as dp, sympy
+    >>> x = sympy.Symbol("x")
+    >>> dp.check_claim("A square is smaller", x**2 < x, assuming=[x > 0, x < 1]).verdict.value
+    'holds'
     """
     # A generator could be read only once.
     statement, assuming, hypothesis, correction = (

@@ -9,9 +9,8 @@ from sympy import Rational, Symbol, Tuple, symbols
 import exact
 from exact.link.policy import ThresholdPolicy
 from symbolic import FormulaError, closed_forms, derive, export_formula, is_identity
-from symbolic.algebra.evaluation import Values
 from tests.symbolic import lossy_chain
-from tests.symbolic.reference import name_at, point, quantities
+from tests.symbolic.reference import evaluator, name_at, point, quantities
 
 ETA, POWER = [F(1, 5), F(1, 4), F(3, 10), F(1, 4)], [1, 3, 7, 8]
 alpha, eta1, eta2, xi = symbols("alpha eta1 eta2 xi")
@@ -19,11 +18,6 @@ alpha, eta1, eta2, xi = symbols("alpha eta1 eta2 xi")
 
 def link(states):
     return [*ETA[: states - 1], 1 - sum(ETA[: states - 1])], POWER[:states]
-
-
-def value(expression, arguments):
-    meanings = {x: arguments[x.name] for x in expression.free_symbols}
-    return Values(meanings, one=F(1))(expression)
 
 
 @pytest.mark.parametrize(
@@ -49,13 +43,15 @@ def test_letters_on_links_with_each_ratio_at_1_and_with_none(thresholds, randomi
     for (s, t), (unit, rate) in product(letters, rates.items()):
         numbers = [{"s": s, "t": t}.get(x, x) for x in thresholds]
         at = point(rate, eta, power, numbers, randomized)
+        levels = range(max(numbers) + 1)
+        value = {i: evaluator(at.arguments | {"s": s, "t": t, "i": i}) for i in (None, *levels)}
         for derivation, usual, cases in forms:
             found = {}
             for name, formula in zip(derivation.names, cases.get(unit, usual), strict=True):
-                for level in range(max(numbers) + 1) if "_i" in name else [None]:
+                for level in levels if "_i" in name else [None]:
                     arguments = at.arguments | {"s": s, "t": t, "i": level}
                     if name[0] in "ygf" or level is None or level in below_top(thresholds, numbers):
-                        found[name_at(name, arguments)] = value(formula, arguments)
+                        found[name_at(name, arguments)] = value[level](formula)
             assert found == {name: at.values[name] for name in found}, (derivation, unit, s, t)
             if derivation.quantity == "pi":
                 assert sum(found.values()) == 1
@@ -125,7 +121,7 @@ def test_lemma1_gives_the_delay_and_power_of_the_exact_y():
     at = point(F(2, 7), *link(3), (0, 1, 4), 2)
     lemma = derive("lemma1", (0, 1, 4))
     assert Symbol("y4_3") in lemma.expressions[0].free_symbols
-    means = [value(x, at.arguments | at.values) for x in lemma.expressions]
+    means = list(map(evaluator(at.arguments | at.values), lemma.expressions))
     assert means == [at.values["delay"], at.values["power"]]
     assert derive("Lemma 1", (0, "s", "t")) == derive("lemma1")
     scope = {}

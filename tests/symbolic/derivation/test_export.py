@@ -11,7 +11,7 @@ import sympy
 from symbolic import FormulaError, closed_forms, derive, export_formula
 from symbolic.derivation.export import standalone
 from symbolic.derivation.quantities import listing_of
-from tests.symbolic.reference import name_at, point, quantities, run_as_arithmetic
+from tests.symbolic.reference import evaluator, name_at, point, quantities, run_as_arithmetic
 
 CHI1 = sympy.Symbol("chi1")
 LINKS = {
@@ -151,12 +151,12 @@ def test_matlab_runs_in_octave(every_call, tmp_path):
 def test_text_and_sympy_forms_have_the_exact_values(thresholds, randomized):
     at = point(*LINKS[len(thresholds)], thresholds, randomized)
     given = at.arguments | {"xi": 1 / at.arguments["alpha"] - 1}
-    numbers = {sympy.Symbol(name): sympy.Rational(x) for name, x in given.items()}
+    value = evaluator(given)
     for quantity in quantities(randomized):
         derivation = derive(quantity, thresholds, randomized=randomized)
         expected = [at.values[name] for name in derivation.names]
         assert [run_as_arithmetic(x, given) for x in standalone(derivation)] == expected
-        assert [x.xreplace(numbers) for x in derivation.expressions] == expected
+        assert list(map(value, derivation.expressions)) == expected
         waiting = re.findall(r"(\w+) = (.*)", export_formula(derivation))[::-1]
         known = dict(at.arguments)
         for name, formula in waiting:  # π_0 is listed first, and later entries may use it

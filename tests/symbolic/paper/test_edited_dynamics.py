@@ -5,7 +5,6 @@ The second road is a birth-death chain on fractions, with each changed slot writ
 
 import sys
 from fractions import Fraction as F
-from importlib import import_module
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -38,8 +37,8 @@ def arriving(chance):
 def edited(monkeypatch):
     """Loads the derivations afresh from an edited text, and gives what `derive` then is."""
     stems = ("symbolic.derivation", "symbolic.formula", *(f"symbolic.paper.{x}" for x in DERIVED))
-    for name in ("symbolic.formula.check", "symbolic.paper.two_states"):
-        import_module(name)
+    for name in ("check_formula", "derive", "export_formula"):
+        monkeypatch.delattr(symbolic, name)  # which loads it first, and puts it back at the end
     for name in [x for x in sys.modules if x.startswith(stems)]:
         parent, _, child = name.rpartition(".")
         monkeypatch.delitem(sys.modules, name)

@@ -1,0 +1,141 @@
+"""`mdp_chain`, against hand derivations and the exact `evaluate`."""
+
+from fractions import Fraction as F
+from random import Random
+
+import pytest
+from sympy import Eq, Rational, symbols
+
+import exact
+from proofs_check import check_claim
+from symbolic import FormulaError, is_identity, mdp_chain
+from symbolic.algebra import markov
+
+p, q, cost = symbols("p q cost")
+
+
+def ages(good, price, oldest=6):
+    def draws(age):
+        return [(good, (age, 1)), (1 - good, (age, price))]
+
+    def choices(situation):
+        age, power = situation
+        send = {"send": [(1, 1, {"age": age, "power": power, "sent": True})]}
+        if age == oldest:
+            return {"send": [(1, 1, {"age": age, "power": power, "sent": True, "stale": 1})]}
+        return send | {"wait": [("1.0", age + 1, {"age": age})]}
+
+    return exact.MDP(start=1, choices=choices, draws=draws)
+
+
+def when_cheap(situation):
+    return "send" if situation[1] == 1 or situation[0] == 2 else "wait"
+
+
+def test_a_chain_that_is_solved_by_hand():
+    # A cycle has one slot with probability p, and two otherwise.
+    chain = mdp_chain(ages(p, cost), when_cheap)
+    assert chain.states == (1, 2) and is_identity(chain.distribution[2], (1 - p) / (2 - p))
+    assert is_identity(chain.mean("age"), (3 - 2 * p) / (2 - p))
+    assert is_identity(chain.mean("power / sent"), p + (1 - p) * (p + (1 - p) * cost))
+    assert is_identity(chain.mean({"age": q, "sent": "1/2"}), (q * (6 - 4 * p) + 1) / (4 - 2 * p))
+
+
+def test_an_amount_that_the_policy_never_meets_is_zero_and_an_unknown_one_is_refused():
+    chain = mdp_chain(ages(p, cost), when_cheap)
+    assert chain.mean("stale") == 0
+    with pytest.raises(FormulaError, match="mean of 'stale' is 0"):
+        chain.mean("age/stale")
+    with pytest.raises(FormulaError, match="no amount 'pwoer'"):
+        chain.mean("pwoer")
+
+
+def test_its_formulas_are_ready_for_check_claim():
+    chain = mdp_chain(ages(p, cost, 3), lambda situation: {"send": q, "wait": 1 - q})
+    cycle = 1 + (1 - q) + (1 - q) ** 2
+    for claimed, verdict in ((1 / cycle, "holds"), (q, "refuted")):
+        claim = Eq(chain.mean("sent"), claimed)
+        assert check_claim("", claim, assuming=chain.assumptions).verdict == verdict
+
+
+def random_mdp(seed, first, second):
+    """Each state can step down towards 1, so there is one class, and the start is transient."""
+    random, size = Random(seed), 3 + seed % 5
+
+    def outcomes(state):
+        chance = random.choice([first, second, first * second, F(1, 3)])
+        ends = [(chance, max(state - 1, 1)), (1 - chance, random.randrange(1, size))]
+        return [(x, end, {"a": random.randint(-3, 3) * first, "b": 1 + end}) for x, end in ends]
+
+    table = {
+        (state, seen): {x: outcomes(state) for x in "xy"} for state in range(size) for seen in "uv"
+    }
+    policy = {x: random.choice(["x", "y", {"x": second, "y": 1 - second}]) for x in table}
+
+    def draws(state):
+        return [("1/4", (state, "u")), (0.75, (state, "v"))]
+
+    return exact.MDP(start=0, choices=table.__getitem__, draws=draws), policy
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_mdps_agree_with_the_exact_evaluation(seed, monkeypatch):
+    monkeypatch.setattr(markov, ("_by_minors", "_by_elimination")[seed % 2], lambda *_: None)
+    chain = mdp_chain(*random_mdp(seed, p, q))
+    expected = exact.evaluate(*random_mdp(seed, F(2, 7), F(3, 5)))
+    for measure in ("a", "a/b", {"a": 2, "b": "1/3"}):
+        value = chain.mean(measure).xreplace({p: Rational(2, 7), q: Rational(3, 5)})
+        assert value == expected.mean(measure)
+
+
+def test_an_optimal_policy_has_its_value():
+    mdp = ages(F(1, 4), 3)
+    best = exact.optimize(mdp, minimize="age", limits={"power": "3/4"})
+    assert mdp_chain(mdp, best).mean("age/slots") == best.value
+
+
+def one_action(outcomes, **more):
+    return exact.MDP(start=0, choices=lambda state: {"go": outcomes(state)}, **more)
+
+
+def test_a_periodic_chain_and_one_that_is_not_banded(monkeypatch):
+    monkeypatch.setattr(markov, "MAX_PRODUCTS", 200_000)
+    assert mdp_chain(one_action(lambda x: [(1, 1 - x, {"x": x})]), {}).mean("x") == F(1, 2)
+    # The last five draws, as bits.
+    bits = one_action(lambda x: [(p, (2 * x + 1) % 32, {}), (1 - p, 2 * x % 32, {})])
+    assert is_identity(mdp_chain(bits, {}).distribution[0b10110], p**3 * (1 - p) ** 2)
+
+
+def test_several_classes_and_long_formulas_are_refused(monkeypatch):
+    traps = mdp_chain(one_action(lambda x: [(p, x or 1, {}), (1 - p, x or 2, {})]), {})
+    with pytest.raises(FormulaError, match=r"2 recurrent classes, such as .* '1' and '2'"):
+        _ = traps.distribution
+    monkeypatch.setattr(markov, "MAX_PRODUCTS", -1)
+    with pytest.raises(FormulaError, match="too long to work out"):
+        mdp_chain(ages(p, cost), when_cheap).mean("age")
+
+
+@pytest.mark.parametrize(
+    ("mdp", "policy", "words"),
+    [
+        (one_action(lambda x: [(p, 0, {}), (q, 0, {})]), {}, "'go' in the situation '0' sums to p"),
+        (one_action(lambda x: [(2, 0, {}), (-1, 0, {})]), {}, "negative probability -1"),
+        (one_action(lambda x: [(1, x + 1, {})]), {}, "more than 64 states"),
+        (one_action(lambda x: [(1, [0], {})]), {}, "cannot be hashed"),
+        (one_action(lambda x: [(1, 0)]), {}, r"list of \(probability, next state, amounts\)"),
+        (one_action(lambda x: [(1, 0, 5)]), {}, "amounts as"),
+        (one_action(lambda x: [("p", 0, {})]), {}, "'p' is text"),
+        (one_action(lambda x: [("1/0", 0, {})]), {}, "'go' in the situation '0'"),
+        (one_action(lambda x: [(1, 0, {"a": p > 0})]), {}, "a: 'p > 0' is not a number"),
+        (one_action(list, draws=lambda x: [("1/2", x)]), {}, "state '0' sums to 1/2, not to 1.$"),
+        (exact.MDP(start=0, choices=lambda x: {}), {}, "no action in the situation '0'"),
+        (ages(p, cost), {}, r"policy has no action in the situation '\(1, 1\)'"),
+        (ages(p, cost), lambda x: "sleep", "'sleep' .* is not among its actions"),
+        (ages(p, cost), lambda x: {"send": q}, "The policy in .* sums to q"),
+        (ages(p, cost), "send", "policy has no action"),
+        (None, {}, "needs an MDP"),
+    ],
+)
+def test_bad_input(mdp, policy, words):
+    with pytest.raises(FormulaError, match=words):
+        mdp_chain(mdp, policy)
