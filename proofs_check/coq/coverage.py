@@ -26,8 +26,10 @@ FILE_OF = {claim_id: file for file, ids in PROOFS.items() for claim_id in ids}
 
 # The kernel has no words for the general model, so its statement is written, and not printed.
 _GENERAL = """
-(** The threshold theorem for the general model, and a model that meets its hypotheses. *)
+(** The threshold theorem for the general model. *)
 Definition general_structure : Prop := General.theorem.
+
+(** The hypotheses of general_structure can be met. *)
 Definition GeneralClaims_example : Prop := General.example.
 """
 
