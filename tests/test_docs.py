@@ -2,10 +2,16 @@
 
 A page's `console` and `python` blocks run in order, in a scratch folder with a copy of examples/.
 A block with title="name" is saved under that name. In expected output `...` skips lines.
+The README's commands run as processes; elsewhere a plain call of delaypower runs in this one.
 """
 
+import contextlib
+import doctest
+import inspect
+import io
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -14,6 +20,9 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient import NotebookClient
+
+import delaypower
+from proofs_check.cli.main import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -43,13 +52,10 @@ def anchors(page):
 
 
 def run(command, folder):
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    environment = os.environ | {"PATH": path, "PYTHONUNBUFFERED": "1", "COLUMNS": "100"}
     return subprocess.run(
         command,
-        shell=isinstance(command, str),
+        shell=True,
         cwd=folder,
-        env=environment,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -57,7 +63,23 @@ def run(command, folder):
     )
 
 
-def run_session(text, folder):
+def run_here(command, folder):
+    words = shlex.shlex(command, posix=True, punctuation_chars=True)
+    words.whitespace_split = True
+    program, *arguments = words
+    if program != "delaypower" or any(set(word) <= set("<>|&;") for word in arguments):
+        return run(command, folder)
+    printed = io.StringIO()
+    with (
+        contextlib.redirect_stdout(printed),
+        contextlib.redirect_stderr(printed),
+        pytest.raises(SystemExit) as stop,
+    ):
+        main(arguments)
+    return subprocess.CompletedProcess(command, stop.value.code or 0, printed.getvalue())
+
+
+def run_session(text, folder, run):
     for entry in re.split(r"^\$ ", text.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
         command, _, expected = entry.partition("\n")
         words = re.findall(r"[\w-]+", command)
@@ -70,20 +92,38 @@ def run_session(text, folder):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)], ids=lambda p: p.name)
-def test_examples_run(page, tmp_path):
+def test_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    script = []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    names = {"__name__": "__main__"}
     for language, title, text in runnable(page):
         if title:
             (tmp_path / title).write_text(text, encoding="utf-8")
         elif language == "console":
-            run_session(text, tmp_path)
+            run_session(text, tmp_path, run if page.name == "README.md" else run_here)
         else:
-            script.append(text)
-    if script:
-        (tmp_path / "page.py").write_text("\n".join(script), encoding="utf-8")
-        done = run([sys.executable, "page.py"], tmp_path)
-        assert done.returncode == 0, done.stdout
+            exec(compile(text, page.name, "exec"), names)
+
+
+DOCUMENTED = {"delaypower": delaypower} | {x: getattr(delaypower, x) for x in delaypower.__all__}
+DOCUMENTED |= {
+    f"{name}.{member}": value
+    for name, kind in DOCUMENTED.items()
+    if inspect.isclass(kind)
+    for member, value in inspect.getmembers(kind, inspect.isroutine)
+    if member in vars(kind) and not member.startswith("_")
+}
+
+
+@pytest.mark.parametrize("name", [x for x in DOCUMENTED if ">>>" in (DOCUMENTED[x].__doc__ or "")])
+def test_docstring_examples_run(name, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    test = doctest.DocTestParser().get_doctest(inspect.getdoc(DOCUMENTED[name]), {}, name, None, 0)
+    assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed == 0
 
 
 def test_the_notebook_runs(tmp_path, monkeypatch):

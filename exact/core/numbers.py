@@ -40,7 +40,7 @@ def rational(value: object, name: str = "the number") -> Fraction:
 
 def extended(value: object, name: str = "the number") -> Extended:
     """Like `rational`, but infinity is allowed."""
-    if type(value) is Fraction:
+    if type(value) is Fraction or type(value) is _LongFraction:
         return value
     if getattr(value, "ndim", None) == 0:
         value = value[()]  # type: ignore[index]  # a NumPy scalar or zero-dimensional array
@@ -134,14 +134,39 @@ class _LowestTerms:
         self.numerator, self.denominator = int(value.numerator), int(value.denominator)
 
 
+class _LongFraction(Fraction):
+    """A fraction that prints although its terms are past Python's limit on digits."""
+
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        return exact_text(self)
+
+    def __repr__(self) -> str:
+        return "Fraction({!s}, {!s})".format(*_terms(self))
+
+    def __format__(self, spec: str, /) -> str:
+        return super().__format__(spec) if spec else str(self)
+
+
+_LongFraction.__name__ = "Fraction"  # gmpy2 knows a fraction by this name
+_PRINTABLE_BITS = 14_000  # just below 4,300 digits
+
+
 def to_fraction(value: mpq) -> Fraction:
-    """A gmpy2 rational as a `Fraction` of Python integers."""
+    """A gmpy2 rational as a `Fraction` of Python integers, which prints at any length."""
     lowest: Any = _LowestTerms(value)
-    return Fraction(lowest)
+    is_long = max(lowest.numerator.bit_length(), lowest.denominator.bit_length()) > _PRINTABLE_BITS
+    return _LongFraction(lowest) if is_long else Fraction(lowest)
 
 
 def exact_text(value: Extended | int) -> str:
-    """`116/65`, `3` or `inf`, at any length."""
+    """`116/65`, `3` or `inf`, at any length.
+
+    >>> import delaypower as dp
+    >>> dp.exact_text(dp.rational(0.35))
+    '7/20'
+    """
     if value == math.inf:
         return "inf"
     top, bottom = _terms(value)
@@ -167,7 +192,12 @@ def to_decimal(value: Extended | int, digits: int, rounding: str = ROUND_HALF_EV
 
 
 def decimal_text(value: Extended | int, digits: int = 17) -> str:
-    """`value` correctly rounded (ties to even) to `digits` significant digits."""
+    """`value` correctly rounded (ties to even) to `digits` significant digits.
+
+    >>> import delaypower as dp
+    >>> dp.decimal_text(dp.rational("116/65"), 6)
+    '1.78462'
+    """
     if value == math.inf:
         return "inf"
     rounded = to_decimal(value, digits)

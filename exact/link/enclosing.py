@@ -48,6 +48,11 @@ def enclose(
 
     The result has `lower` and `upper`, and a policy that keeps the budget and attains `upper`.
     With a `price` in place of a budget, the budget is what the best policy at that price spends.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> dp.enclose(link, "0.750000000001", digits=8).delay_bounds.text(8)
+    '45.493709…'
     """
     if (budget is None) == (price is None):
         raise InputError("Give either `budget=` or `price=`.")

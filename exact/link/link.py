@@ -31,6 +31,11 @@ class Link:
     `eta` is rescaled if its sum is within rounding error of 1, or if `normalize` is set. `unit` is
     the unit of the powers; dBm and dBW are converted to mW and W. `notes` records such changes,
     but for the rounding error.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> link.states, link.full_power
+    (3, Fraction(1, 1))
     """
 
     alpha: Fraction

@@ -53,7 +53,14 @@ class Performance:
 
 
 def evaluate(link: Link, policy: AnyPolicy, *, max_digits: int = MAX_DIGITS) -> Performance:
-    """The long-run performance of a `Policy`, of a solution's policy, or of thresholds."""
+    """The long-run performance of a `Policy`, of a solution's policy, or of thresholds.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> run = dp.evaluate(link, [0, 1, 1])
+    >>> float(run.delay), float(run.power)
+    (1.5, 0.875)
+    """
     return _performance(Chain(link, policy), max_digits)
 
 

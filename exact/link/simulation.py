@@ -78,6 +78,12 @@ def simulate(
     """Run a `Policy`, a solution's policy or thresholds for `slots` slots.
 
     The queue starts empty, and one more batch is run first as a warm-up.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> run = dp.simulate(link, [0, 1, 1], slots=10**5)
+    >>> run.delay.low < 1.5 < run.delay.high
+    True
     """
     checked = checked_policy(link, policy)
     tables = checked if isinstance(checked, Policy) else Policy.from_thresholds(link, *checked)

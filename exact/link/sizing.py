@@ -19,6 +19,11 @@ def least_power(link: Link, max_delay: object, *, max_digits: int = MAX_DIGITS) 
     """The optimum at the least budget for which the mean delay is at most `max_delay`.
 
     The result is None if no budget is enough, which can happen only with an outage state.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> float(dp.least_power(link, max_delay=0.4).power)
+    0.9
     """
     return at_delay(SortedLink.of(link, max_digits), nonnegative(max_delay, "The delay"))
 
@@ -26,7 +31,13 @@ def least_power(link: Link, max_delay: object, *, max_digits: int = MAX_DIGITS) 
 def least_buffer(
     solution: Solution | Enclosure, overflow: object, *, max_digits: int = MAX_DIGITS
 ) -> int:
-    """The least B with Pr{q > B} ≤ `overflow`, under the solution's policy and buffer."""
+    """The least B with Pr{q > B} ≤ `overflow`, under the solution's policy and buffer.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> dp.least_buffer(dp.solve(link, 0.9), overflow=0.01)
+    1
+    """
     chance = probability(overflow, "The overflow probability")
     chain = Chain(*link_and_policy(solution))
     if chance == 0:

@@ -145,7 +145,9 @@ class Optimum(Solution):
     @property
     def gain(self) -> Extended:
         """The least average cost per slot, delay + price·power, that any policy has."""
-        return self.delay + self.price * self.power if is_finite(self.price) else math.inf
+        if not is_finite(self.price):
+            return math.inf
+        return to_fraction(mpq(self.delay) + mpq(self.price) * mpq(self.power))
 
     def relative_values(self, levels: int | None = None) -> tuple[Fraction, ...]:
         """h(0), …, h(Q), or the first `levels` of them, where q is the queue at a slot's start.

@@ -35,6 +35,12 @@ def solve(
 
     `max_digits` limits the length of the threshold solver's answer. `time_limit`, in seconds, and
     `progress` apply to the method "simplex", as in `exact.lp.solve`.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> best = dp.solve(link, budget=0.8)
+    >>> float(best.delay), best.thresholds
+    (1.7846153846153847, (0, 1, 4))
     """
     if method not in ("threshold", "simplex"):
         raise InputError(f"method must be 'threshold' or 'simplex', but is {quoted(method)}.")

@@ -19,7 +19,13 @@ MAX_FLOOR_DIGITS = 10_000
 
 
 def least_budget(link: Link, *, max_digits: int = MAX_FLOOR_DIGITS) -> Floor:
-    """The least feasible budget, or a lower bound on it if it has over `max_digits` digits."""
+    """The least feasible budget, or a lower bound on it if it has over `max_digits` digits.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> float(dp.least_budget(link.with_buffer(2)).budget)
+    0.8
+    """
     if reason := why_no_budget_is_enough(link):
         return Floor(budget=math.inf, attained=False, reason=reason)
     ordered = SortedLink.of(link, max_digits)

@@ -60,5 +60,11 @@ def is_listed_whole(link: Link) -> bool:
 
 
 def frontier(link: Link, *, max_digits: int = MAX_DIGITS) -> Frontier:
-    """The vertices of the least delay as a function of the budget, by falling power."""
+    """The vertices of the least delay as a function of the budget, by falling power.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> [float(vertex.delay) for vertex in dp.frontier(link)][:2]
+    [0.0, 0.5]
+    """
     return Frontier(link, max_digits)

@@ -1,15 +1,18 @@
+import copy
 import math
+import pickle
 import sys
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exact import InputError, LimitError, decimal_text, exact_text, rational
-from exact.core.numbers import count, extended, short_text
+from exact.core.numbers import count, extended, short_text, to_fraction
 
 
 @pytest.mark.parametrize(
@@ -90,3 +93,15 @@ def test_any_text_is_a_number_or_a_clean_refusal(text):
     assert extended(exact_text(value)) == value
     if not set(text) - set("0123456789.eE+-"):
         assert value == Fraction(text)
+
+
+def test_a_long_result_prints_and_is_a_fraction_like_any_other():
+    plain = Fraction(9999, 10000) ** 10000
+    long = to_fraction(mpq(plain))
+    assert rational(str(long)) == rational(f"{long}") == long == plain
+    assert repr([long]) == f"[Fraction({str(long).replace('/', ', ')})]"
+    assert (mpq(long), hash(long), float(long)) == (mpq(plain), hash(plain), float(plain))
+    assert str(pickle.loads(pickle.dumps(long))) == str(copy.deepcopy(long)) == str(long)
+    assert type(to_fraction(mpq(116, 65))) is Fraction
+    with pytest.raises(ValueError, match="4300"):  # Python's own setting is left alone
+        str(plain)
