@@ -37,7 +37,7 @@ def general_structure() -> Claim:
         "until two entries meet, and swap them. Two neighbours on this walk bracket the budget.",
         readings=(Reading(statements=statements, prove=None, on=samples("general_models")),),
         in_paper=False,
-        note="The buffer is finite, no block fails, and every state can send the largest batch. "
+        note="docs/proofs.md lists the hypotheses, such as a finite buffer and no block errors. "
         "`verify --coq` proves the claim; plain `verify` tests the proof's policies against the "
         "simplex, at two budgets of each model.",
     )

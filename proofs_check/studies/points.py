@@ -118,7 +118,10 @@ def _at_delays(
     least = first.delay_bounds.upper
     last = _useful_delay(problem, first, floor) if max_delay is None else max(least, max_delay)
     for delay in _delays(least, last, count):
-        yield Point.of(problem.least_power(delay))._replace(delay_bounds=Bounds(delay, delay))
+        if delay == least != first.delay_bounds.lower:  # rounded up, it would have another policy
+            yield first
+        else:
+            yield Point.of(problem.least_power(delay))._replace(delay_bounds=Bounds(delay, delay))
 
 
 def _useful_delay(problem: Request, first: Point, floor: Fraction) -> Fraction:

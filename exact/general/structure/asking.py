@@ -10,7 +10,7 @@ from exact.core.numbers import finite_count, quoted, short_text
 from exact.general.model import Model, as_model
 from exact.general.solving import SMALLER, fast_solver, loss_limit
 from exact.general.structure.results import Finding, Hunt, Structure
-from exact.general.structure.statements import STATEMENTS
+from exact.general.structure.statements import STATEMENTS, better_states
 from exact.general.structure.theorem import coverage
 from exact.link.link import Link
 
@@ -49,7 +49,7 @@ def structure(
     size = len(model.arrival_rows) * model.states * model.rates * model.buffer
     proved, pieces, judged = coverage(model).proves, 0, dict[str, Finding]()
     walked = [name for name in names if name not in proved or size <= MAX_RECHECKED]
-    obstacle = _too_long(size, most)
+    obstacle = _too_long(size, most) if proved or size == math.inf else ""
     if walked and not obstacle:
         from exact.general.structure.judging import Judge  # loads NumPy and SciPy
 
@@ -59,16 +59,19 @@ def structure(
         except LimitError as error:
             obstacle = str(error)
 
-    def unwalked(name: str) -> Finding:
-        if name in proved:
-            return Finding(STATEMENTS[name], "holds", "The theorem proves it.")
-        return Finding(STATEMENTS[name], "undecided", obstacle)
+    def finding(name: str) -> Finding:
+        found = judged.get(name) or Finding(STATEMENTS[name], "undecided", obstacle)
+        if found.verdict != "undecided" or name not in proved:
+            return found
+        is_vacuous = name == "channel" and not better_states(model)
+        reason = "No state is better than another." if is_vacuous else "The theorem proves it."
+        return Finding(STATEMENTS[name], "holds", reason)
 
-    return Structure(model, limit, pieces, {x: judged.get(x) or unwalked(x) for x in names})
+    return Structure(model, limit, pieces, {name: finding(name) for name in names})
 
 
 def _too_long(size: float, max_pieces: int) -> str:
-    """Why a frontier of about this many pieces is not walked, if it is not."""
+    """Why a frontier of about this many pieces is not walked beside the theorem, if it is not."""
     if size == math.inf:
         return "The walk needs a finite buffer. Give one, such as `buffer=20`."
     if size <= max(max_pieces, MAX_PIECES):

@@ -38,7 +38,8 @@ class Coverage:
             return text
         return (
             f"{text} For channel it would need an i.i.d. channel whose better states have strictly "
-            "smaller marginal powers, or two states whose powers are proportional."
+            "smaller marginal powers, or a channel of only two states, whose powers have a fixed "
+            "ratio above 1."
         )
 
 

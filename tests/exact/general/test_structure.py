@@ -9,7 +9,7 @@ from exact import InputError, Link, Model, smallest_counterexample, structure
 from exact.general.structure import judging
 from exact.general.structure.statements import breach
 from exact.general.structure.witnesses import Decision, Optima, Witness
-from tests.models import BURSTS, HALF, LUCKY_PHASE, OUTAGE, distribution
+from tests.models import BURSTS, ERRORS, HALF, LUCKY_PHASE, OUTAGE, distribution
 
 MONOTONE_CHAIN = [[0.5, 0.5, 0], [0.5, 0, 0.5], [0, 0.5, 0.5]]
 
@@ -141,13 +141,23 @@ def test_randomized_rates_are_compared_in_stochastic_order():
     ("model", "options", "words"),
     [
         (OUTAGE, {}, "No policy keeps"),
-        (BURSTS, {"max_pieces": 2}, "stopped after 2 pieces"),
+        (ERRORS, {"max_pieces": 1, "max_loss": "1/10"}, "stopped after 1 pieces"),
         (LUCKY_PHASE, {}, "only a bound"),
     ],
 )
 def test_what_was_not_shown_is_undecided(model, options, words):
     for finding in structure(model, **options).findings.values():
         assert finding.verdict == "undecided" and words in finding.reason
+
+
+def test_the_theorem_settles_what_the_walk_leaves_open():
+    assert {x.verdict for x in structure(BURSTS, max_pieces=1).findings.values()} == {"holds"}
+
+
+def test_a_long_frontier_outside_the_theorem_is_still_searched_for_a_witness(monkeypatch):
+    monkeypatch.setattr("exact.general.structure.asking.MAX_PIECES", 1)
+    model = Model([0.5, 0.5], [1], [3, 4], buffer=2)  # the power is not convex
+    assert structure(model, statements="steps", max_pieces=3)["steps"].verdict == "refuted"
 
 
 def test_an_unknown_statement_is_refused():
