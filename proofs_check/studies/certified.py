@@ -1,27 +1,66 @@
-"""`certify`: what a valid certificate is about, so that nobody trusts it for another link."""
+"""`certify`: what a valid certificate is about, so that nobody trusts it for another system."""
 
-from typing import Any
+from textwrap import shorten
+from typing import Any, TypeAlias
 
 from exact.core.numbers import extended, human, literal_text
 from proofs_check.io.output.terminal import table
 
+Lines: TypeAlias = list[tuple[str, str]]
+
 _SYSTEM = ("alpha", "eta", "arrivals", "channel", "power", "error", "buffer")
 _STATED = (*_SYSTEM, "budget", "max_loss", "max_delay", "delay", "least_budget")
-_BOUNDED = ("delay", "budget", "loss")
+_BOUNDED = ("delay", "budget", "loss", "gain")
+_WIDTH = 80
 
 
 def show_certified(claim: dict[str, Any]) -> None:
-    stated, lines = claim | (claim.get("link") or claim["model"]), [("kind", claim["kind"])]
-    for name in filter(stated.__contains__, _STATED):
-        lines.append((name.replace("_", " "), _text(stated[name])))
+    lines = _about_table(claim) if "table" in claim else _about_queue(claim)
+    table([("kind", claim["kind"]), *lines])
+
+
+def _about_queue(claim: dict[str, Any]) -> Lines:
+    stated = claim | (claim.get("link") or claim["model"])
+    lines = [(x.replace("_", " "), _summary(stated[x])) for x in _STATED if x in stated]
     if claim.get("least_budget_exact") is False:
         lines[-1] = ("least budget", f"more than {lines[-1][1]}")
     elif claim.get("attained") is False and claim["least_budget"] != "inf":
         lines[-1] = ("least budget", f"{lines[-1][1]}, which no policy attains")
+    if "gain_bounds" in claim:
+        lines.append(("gain", f"the mean of {_sum_text(claim['weights'])}"))
     for name in _BOUNDED:
         if f"{name}_bounds" in claim:
             lines.append((f"least {name}", _bounds_text(*claim[f"{name}_bounds"])))
-    table(lines)
+    return lines
+
+
+def _about_table(claim: dict[str, Any]) -> Lines:
+    mdp = claim["table"]
+    lines = [("table", f"{len(mdp['draws'])} states and {len(mdp['choices'])} situations")]
+    if mdp.get("discount") is not None:
+        lines.append(("discount", _text(mdp["discount"])))
+    lines.append(("minimize", _measure_text(claim["minimize"])))
+    lines += [("limit", f"{_measure_text(x)} ≤ {_text(x['limit'])}") for x in claim["limits"]]
+    return [*lines, ("least value", _bounds_text(*claim["bounds"]))]
+
+
+def _measure_text(measure: dict[str, Any]) -> str:
+    top, bottom = (_sum_text(measure[part]) for part in ("top", "bottom"))
+    return top if bottom == "slots" else f"({top}) / ({bottom})"
+
+
+def _sum_text(weights: dict[str, Any]) -> str:
+    terms = (x if _text(w) == "1" else f"{_text(w)} · {x}" for x, w in weights.items())
+    return " + ".join(terms) or "0"
+
+
+def _summary(value: object) -> str:
+    """A list that is too long for a line gets its size, and its first numbers."""
+    text = _text(value)
+    if not isinstance(value, list) or len(text) <= _WIDTH:
+        return text
+    size = f"{len(value)} by {len(value[0])}" if isinstance(value[0], list) else len(value)
+    return shorten(f"{size} numbers: {text}", _WIDTH, placeholder=" …")
 
 
 def _text(value: object) -> str:

@@ -83,7 +83,7 @@ def test_rates_that_tie_are_changed_in_an_order_that_shows_it(monkeypatch):
     linear = Model(["1/2", "1/4", "1/4"], HALF, [[1, 2], [3, 6]], 3)
     assert structure(linear)["steps"].verdict == "holds"
     monkeypatch.setattr(judging.Judge, "_by_single_steps", lambda *_: False)
-    assert structure(linear)["steps"].verdict == "undecided"
+    assert structure(linear)["steps"].reason == "The theorem proves it."  # the walk no longer does
 
 
 @pytest.mark.parametrize(

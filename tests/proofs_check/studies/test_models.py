@@ -432,3 +432,17 @@ def test_a_link_and_its_model_have_one_design(cli, tmp_path):
     model = cli(*flags, "--csv", tmp_path / "model.csv", "--max-loss", 0).json
     assert [model[key] for key in ("budget", "quantiles")] == [link["budget"], link["quantiles"]]
     assert (tmp_path / "model.csv").read_text() == (tmp_path / "link.csv").read_text()
+
+
+def test_certify_sums_up_a_large_model(cli, tmp_path):
+    model = dp.Model([0.5, 0.5], ["1/40"] * 40, [[m, 3 * m] for m in range(1, 41)], 2)
+    (path := tmp_path / "c.json").write_text(json.dumps(dp.certificate(dp.solve(model, 100))))
+    lines = cli("certify", path).out.splitlines()
+    assert max(map(len, lines[1:])) < 100
+    assert any("40 by 2 numbers: 1, 3; 2, 6;" in line for line in lines)
+
+
+def test_certify_says_what_a_tables_certificate_is_about(cli):
+    run = cli("certify", STORED / "certificate-3-table.json")
+    shown = {" ".join(line.split()) for line in run.out.splitlines()}
+    assert {"table 4 states and 12 situations", "minimize age"} <= shown and run.code == 0
