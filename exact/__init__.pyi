@@ -11,6 +11,7 @@ from .dispatch import (
     evaluate,
     frontier,
     least_budget,
+    least_buffer,
     least_power,
     simulate,
     solve,
@@ -25,7 +26,6 @@ from .link.link import Link
 from .link.performance import Performance, evaluate_thresholds
 from .link.performance_bounds import PerformanceBounds
 from .link.policy import Policy, Randomized
-from .link.sizing import least_buffer
 from .link.solution import Floor, Infeasible, Optimum, Solution
 from .process.answers import MDPOptimum
 from .process.mdp import MDP

@@ -7,11 +7,15 @@ from importlib import import_module
 from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
 
 from exact.core.errors import InputError
+from exact.core.limits import MAX_DIGITS
+from exact.core.numbers import probability
 from exact.general import enclosing as model_enclosing
 from exact.general import simulation as model_simulation
 from exact.general import solving as model_solving
 from exact.general import vertices as model_vertices
+from exact.general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum
 from exact.general.model import Model, as_model
+from exact.general.policy import checked_policy
 from exact.link import enclosing, performance, performance_bounds, simulation, sizing, solving
 from exact.process.mdp import MDP
 from exact.threshold import floor, vertices
@@ -73,6 +77,22 @@ def _or_mdp(either: _Either[P, R, Q, S], module: str) -> _AlsoMDP[P, R, Q, S]:
         "to an action or to {action: probability}. The result has `mean(measure)`."
     )
     return cast(_AlsoMDP[P, R, Q, S], call)
+
+
+def least_buffer(solution: Any, overflow: object, *, max_digits: int = MAX_DIGITS) -> int:
+    """The least B with Pr{q > B} ≤ `overflow`, under the solution's policy and buffer.
+
+    >>> import delaypower as dp, math
+    >>> model = dp.Model([0.5, 0.5], [0.5, 0.5], [1, 2], math.inf, error=0.1)
+    >>> dp.least_buffer(dp.enclose(model, 0.8), 1e-6)
+    6
+    """
+    if not isinstance(solution, ModelOptimum | ModelEnclosure | ModelInfeasible):
+        return sizing.least_buffer(solution, overflow, max_digits=max_digits)
+    from exact.general.tail import performance  # loads NumPy and SciPy
+
+    chance = probability(overflow, "The overflow probability")
+    return performance.least_buffer(checked_policy(solution.model, solution), chance, max_digits)
 
 
 solve = _either(solving.solve, model_solving.solve)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from exact.core.bounds import SPARE_DIGITS, Bounds, Value, rounded_up, value_text
 from exact.core.notebook import html_table
@@ -12,6 +12,7 @@ from exact.general.model import Model
 from exact.general.policy import RatePolicy
 from exact.general.questions import Measure, ratio
 from exact.link.enclosure import enclosed_lines
+from exact.link.solution import Floor
 from exact.process.questions import Answer, Enclosed, Question
 
 ONLY_A_BOUND = (
@@ -87,6 +88,12 @@ class ModelOptimum(_Result):
     price: Fraction
     loss_price: Fraction
     policy: RatePolicy
+    least_budget: ClassVar[None] = None
+
+    @property
+    def reason(self) -> str | None:
+        """Why the status is not "optimal"."""
+        return None if self.attained else ONLY_A_BOUND
 
     @property
     def thresholds(self) -> tuple[Any, ...] | None:
@@ -94,16 +101,17 @@ class ModelOptimum(_Result):
 
     def summary(self, power_text: Callable[[Value], str]) -> list[tuple[str, str]]:
         per_power = f"slots per {self.model.unit or 'unit of power'}"
-        return [
+        at_least = "" if self.attained else "at least "
+        lines = [
             ("status", self.status),
             *super().summary(power_text),
-            ("delay", "at least " * (not self.attained) + human(self.delay, unit="slots")),
+            ("delay", at_least + human(self.delay, unit="slots")),
             ("power", power_text(self.power)),
             ("loss", human(self.loss)),
             ("price", human(self.price, unit=per_power)),
             ("loss price", human(self.loss_price, unit="slots per unit of loss")),
-            *[("reason", ONLY_A_BOUND)] * (not self.attained),
         ]
+        return [*lines, ("reason", self.reason)] if self.reason else lines
 
     def _repr_html_(self) -> str:
         return super()._repr_html_() + self.policy._repr_html_()
@@ -130,6 +138,8 @@ class ModelEnclosure(_Result):
     budget_bounds: Bounds
     loss_bounds: Bounds
     policy: RatePolicy
+    price_bounds: ClassVar[None] = None
+    """Unlike a link's enclosure, a model's has no bounds on the price."""
 
     @property
     def lower(self) -> Fraction:
@@ -172,13 +182,14 @@ class ModelInfeasible(_Result):
     "loss": no power is enough, as every policy loses at least `loss_floor`. Within the same
     budget, `least_loss` would do.
     "both": neither is enough alone. `least_loss` is the floor, and `least_budget` goes with it.
+    "load": the buffer is infinite and the channel cannot keep up, so `least_budget` is `math.inf`.
 
     If `exact` is False, the least figures are rounded up, so that they still do, and the floor is
     rounded down.
     """
 
     status: Literal["infeasible"] = "infeasible"
-    at_fault: Literal["power", "loss", "both"]
+    at_fault: Literal["power", "loss", "both", "load"]
     least_budget: Fraction | None = None
     least_loss: Fraction | None = None
     loss_floor: Fraction | None = None
@@ -187,6 +198,15 @@ class ModelInfeasible(_Result):
     power: None = None
     loss: None = None
     policy: None = None
+    lower: ClassVar[None] = None
+    upper: ClassVar[None] = None
+    price: ClassVar[None] = None
+    thresholds: ClassVar[None] = None
+
+    @property
+    def least_budget_exact(self) -> bool:
+        """A link's name for `exact`."""
+        return self.exact
 
     @property
     def _limits(self) -> dict[Measure, Fraction]:
@@ -220,7 +240,7 @@ class ModelInfeasible(_Result):
 
     def summary(self, power_text: Callable[[Value], str]) -> list[tuple[str, str]]:
         lines = [("status", self.status), *super().summary(power_text), ("at fault", self.at_fault)]
-        at_most = "at most " * (not self.exact)
+        at_most = "" if self.exact else "at most "
         if self.least_budget is not None:
             lines.append(("least budget", at_most + power_text(self.least_budget)))
         if self.least_loss is not None:
@@ -235,6 +255,33 @@ class ModelInfeasible(_Result):
         least = {"least_budget": self.least_budget, "least_loss": self.least_loss}
         shown = (f"{key}={short_text(x)}" for key, x in least.items() if x is not None)
         return f"ModelInfeasible(at_fault={self.at_fault!r}, {', '.join(shown)})"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class BelowFloor(ModelInfeasible):
+    """No policy keeps an infinite queue stable within the budget. As for a link, `least_budget`
+    is the least feasible budget, or its infimum if it is not `attained`."""
+
+    _floor: Floor
+
+    @property
+    def attained(self) -> bool:
+        return self._floor.attained
+
+    @property
+    def reason(self) -> str:
+        return self._floor.reason
+
+    def summary(self, power_text: Callable[[Value], str]) -> list[tuple[str, str]]:
+        kind = "attained" if self.attained else "not attained"
+        least = "none" if self.at_fault == "load" else f"{power_text(self._floor.budget)}, {kind}"
+        asked = [("status", self.status), ("budget", power_text(self.budget))]
+        return [
+            *asked,
+            ("at fault", self.at_fault),
+            ("least budget", least),
+            ("reason", self.reason),
+        ]
 
 
 def _enough(least: Fraction) -> str:

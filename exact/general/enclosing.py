@@ -3,27 +3,29 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from typing import Any, cast
 
 from exact.core.bounds import DIGITS, SPARE_DIGITS, Bounds, checked_digits, rounded_down, rounded_up
+from exact.core.errors import LimitError
 from exact.core.limits import MAX_DIGITS
 from exact.general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum, Proved
 from exact.general.model import Model
 from exact.general.policy import RatePolicy, checked_policy
 from exact.general.questions import RATIOS, Measure, Question
 from exact.general.solving import (
+    LARGE_BUFFER,
+    Asker,
     cheapest_within,
     diagnose,
     evaluate_with,
-    fast_solver,
+    in_full,
     least_power,
     loss_limit,
-    proved,
     solve_with,
 )
 from exact.link.performance_bounds import PerformanceBounds
 from exact.link.solving import read_budget
+from exact.process import questions
 from exact.process.questions import Enclosed
 
 
@@ -35,10 +37,17 @@ def enclose(
     Where no policy is known to attain the optimum, the result is that of `solve`: only a bound.
     """
     power, loss = read_budget(model, budget), loss_limit(model, max_loss)
-    encloser = _Encloser(model, digits)
-    if best := encloser.least("delay", power=power, loss=loss):
+    encloser = Encloser(model, digits)
+    if refusal := encloser.refusal(power, loss):
+        return refusal
+    if best := encloser.least(Question.of("delay", power=power, loss=loss)):
         return encloser.result(best)
-    least = partial(encloser.least, too_low={"power": power, "loss": loss})
+
+    def least(objective: Measure, **limits: Fraction) -> Enclosed[RatePolicy] | Proved | None:
+        return encloser.least(
+            Question.of(objective, **limits), power if objective == "power" else loss
+        )
+
     at_fault, proofs = diagnose(least, _upper, power, loss)
     figures: dict[str, Any] = {name: _upper(proof) for name, proof in proofs.items()}
     if isinstance(floor := proofs.get("loss_floor"), Enclosed):
@@ -59,45 +68,70 @@ def enclose_power(
     model: Model, max_delay: object = None, digits: int = DIGITS, max_loss: object = 0
 ) -> ModelEnclosure | ModelOptimum | None:
     """Bounds on the least budget that keeps `max_loss`, and `max_delay` if that is given."""
-    encloser = _Encloser(model, digits)
-    best = encloser.least("power", None, **dict(cheapest_within(model, max_delay, max_loss).limits))
+    question, encloser = cheapest_within(model, max_delay, max_loss), Encloser(model, digits)
+    if at_floor := encloser.at_floor(question, encloser.least):
+        return encloser.result(encloser.load.cheapest_proof(question, at_floor))
+    best = encloser.least(question)
     return None if best is None else encloser.result(best)
 
 
 def enclose_performance(model: Model, policy: object, digits: int = DIGITS) -> PerformanceBounds:
     """The means from an empty queue, where the loss is a share of the packets offered."""
-    return _Encloser(model, digits).performance(checked_policy(model, policy))
+    encloser = Encloser(model, digits)
+    cut = not model._fits or (model.buffer >= LARGE_BUFFER and not encloser.load.can_lose)
+    return encloser.performance(checked_policy(model, policy), cut=cut)
 
 
-class _Encloser:
+class Encloser(Asker):
     """Wherever rounded numbers cannot decide, as at the least budget itself, exact ones do."""
 
     def __init__(self, model: Model, digits: int) -> None:
-        self.model, self.digits = model, checked_digits(digits)
-        self.solver = fast_solver(model, MAX_DIGITS, "a smaller buffer, or fewer states or rates")
+        super().__init__(model, MAX_DIGITS, "a smaller buffer, or fewer states or rates")
+        self.digits = checked_digits(digits)
 
     def least(
-        self, objective: Measure, too_low: dict[Measure, Fraction] | None = None, **limits: Fraction
+        self, question: questions.Question, above: Fraction | None = None
     ) -> Enclosed[RatePolicy] | Proved | None:
-        """The lower bound exceeds the objective's entry in `too_low`, and so proves it too low."""
+        """None if no policy keeps the limits. If the least value is known to be `above` some
+        number, the lower bound will be too."""
+        found = self._cut(question) if self.may_cut(question) else None
+        if found is None and not self.endless:
+            found = self._whole(question, above)
+        if found is None or found.question != question:
+            return None
+        if isinstance(found, Proved):
+            return found
+        return replace(found, upper=rounded_up(found.upper, self.digits + SPARE_DIGITS))
+
+    def _cut(self, question: questions.Question) -> Enclosed[RatePolicy] | Proved | None:
+        from exact.general.tail import search
+
+        found = search.enclosed(self.load, question, self.digits + SPARE_DIGITS)
+        if found is None and self.endless:
+            raise LimitError(
+                "No bounds passed the certificate checker, as can happen where a limit can only "
+                "just be kept. Use a slightly larger budget or delay, or a finite buffer."
+            )
+        return found
+
+    def _whole(
+        self, question: questions.Question, above: Fraction | None
+    ) -> Enclosed[RatePolicy] | Proved | None:
         from exact.mdp import bounds
 
-        question = Question.of(objective, **limits)
-        above = (too_low or {}).get(objective)
         found = bounds.enclose(self.solver, question, self.digits + SPARE_DIGITS, above)
         if found is None:
-            return proved(self.solver, self.solver.table, question)
-        if found.question != question:
-            return None
-        changed: dict[str, Any] = {
-            "upper": rounded_up(found.upper, self.digits + SPARE_DIGITS),
-            "policy": self.solver.table.policy_of(found.policy),
-        }
-        return cast(Enclosed[RatePolicy], replace(found, **changed))
+            return self.whole(question)
+        policy: Any = self.solver.table.policy_of(found.policy)
+        return cast(Enclosed[RatePolicy], replace(found, policy=policy))
 
-    def performance(self, policy: RatePolicy) -> PerformanceBounds:
+    def performance(self, policy: RatePolicy, *, cut: bool) -> PerformanceBounds:
+        """If the queue is `cut`, a loss that is all but 0 may have the lower bound 0."""
+        from exact.general.tail import performance
         from exact.mdp import bounds
 
+        if cut:
+            return performance.enclosed(self.load, policy, self.digits)
         rule = self.solver.table.rule_of(policy)
         means: dict[Any, Any] | None = bounds.enclose_means(self.solver, rule, RATIOS, self.digits)
         if means is None:
@@ -117,13 +151,14 @@ class _Encloser:
             best = replace(best, lower=proof.lower)  # the same values prove any wider bounds
         elif not best.attained:
             bound = (
-                solve_with(self.solver, self.solver.table, limits["power"], limits["loss"])
+                solve_with(self.proved, self.model, limits["power"], limits["loss"])
                 if goal == "delay"
                 else least_power(self.model, limits.get("delay"), limits["loss"])
             )
             assert isinstance(bound, ModelOptimum), "the same frequencies keep these limits"
             return bound
-        own, means = self.performance(best.policy), {goal: proof}
+        cut = len(best.policy.cells[0, 0]) <= self.model.buffer
+        own, means = self.performance(best.policy, cut=cut), {goal: proof}
         for name in RATIOS.keys() - {goal}:
             lower, upper = getattr(own, name)
             means[name] = Bounds(lower, min(upper, limits.get(name, upper)))
@@ -138,7 +173,7 @@ class _Encloser:
             delay_bounds=means["delay"],
             budget_bounds=means["power"],
             loss_bounds=means["loss"],
-            policy=best.policy,
+            policy=in_full(best.policy),
             _proofs=(best,),
         )
 

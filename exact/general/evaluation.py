@@ -39,11 +39,11 @@ def performance(solver: FastSolver[ModelTable], policy: RatePolicy) -> ModelPerf
 def first_state(table: ModelTable) -> Array:
     """Whole numbers in proportion to the first state's distribution: an empty queue, with both
     sources in their steady state."""
-    sources = np.outer(_steady(table.model.arrival_rows), _steady(table.model.channel_rows))
+    sources = np.outer(steady(table.model.arrival_rows), steady(table.model.channel_rows))
     return np.concatenate([sources.ravel(), np.zeros(table.size - sources.size, object)])
 
 
-def _steady(rows: Rows) -> Array:
+def steady(rows: Rows) -> Array:
     """A source's stationary distribution, up to a factor: its visits between two at one value."""
     if len(rows) == 1:
         return objects([1])

@@ -11,7 +11,7 @@ from exact.core.numbers import exact_text, to_fraction
 from exact.general.answers import Proved
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
-from exact.general.questions import Measure
+from exact.general.questions import Continued, Measure
 from exact.link.json_forms import fields_json, to_json
 from exact.process.questions import Enclosed, Vector
 
@@ -44,12 +44,13 @@ def certificate(
     else:
         bounds = [proof.figure()] * 2
         upper = {"frequencies": _integers(proof.answer.frequencies.weights)}
-    attained = isinstance(proof, Enclosed) or proof.attained
-    if goal in asked:
+    attained = proof.policy is not None if isinstance(proof, Enclosed) else proof.attained
+    if refuted := goal in asked and asked[goal] < bounds[0]:
         limits[goal] = asked[goal]
+    whole = not isinstance(found.relative_values.numerators, Continued)
     return {
-        "format": checker2.FORMAT,
-        "kind": "infeasible" if goal in asked else "enclosure" if attained else "bound",
+        "format": checker2.FORMAT if whole else checker2.FORMAT_3,
+        "kind": "infeasible" if refuted else "enclosure" if attained else "bound",
         "model": model_json(model),
         **{checker2.LIMIT_KEYS[name]: exact_text(limit) for name, limit in limits.items()},
         checker2.BOUNDS_KEYS[goal]: to_json(bounds if attained else [bounds[0], "inf"]),
@@ -61,7 +62,12 @@ def certificate(
 
 
 def _values(h: Vector) -> dict[str, Any]:
-    return {"denominator": mpz(h.denominator).digits(), "numerators": _integers(h.numerators)}
+    written: dict[str, Any] = {"denominator": mpz(h.denominator).digits()}
+    if not isinstance(h.numerators, Continued):
+        return written | {"numerators": _integers(h.numerators)}
+    listed, slopes, curvature = h.numerators
+    tail = {"slopes": _integers(slopes), "curvature": mpz(curvature).digits()}
+    return written | {"numerators": _integers(listed)} | tail
 
 
 def _integers(numbers: Iterable[Any]) -> list[str]:

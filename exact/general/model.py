@@ -194,6 +194,14 @@ class Model:
             for m in states
         ]
 
+    @property
+    def _fits(self) -> bool:
+        try:
+            self._require_whole()
+        except InputError:
+            return False
+        return True
+
     def _require_whole(self) -> None:
         """Refuse to list every queue length of a buffer that is too large for that."""
         if self.buffer == math.inf:
@@ -256,8 +264,8 @@ def _require_size(buffer: int, arrivals: Sequence[Any], channel: Sequence[Any], 
         if size > limit:
             raise LimitError(
                 f"With a buffer of {short_text(buffer)}, this model has at least "
-                f"{short_text(size)} {what}; the limit is {limit}. Use a smaller buffer, or "
-                "fewer states or rates."
+                f"{short_text(size)} {what}; the limit is {limit}. Use fewer states or rates, or "
+                "a smaller buffer. With `buffer=inf`, only the queue lengths that occur count."
             )
 
 

@@ -7,7 +7,7 @@ problem.
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from exact.process import questions
 from exact.process.questions import SLOTS, Means, Ratio
@@ -30,6 +30,14 @@ RATIOS: dict[Measure, Ratio] = {
     "power": Ratio({"power": 1}, {SLOTS: 1}),
     "loss": Ratio({"lost": 1}, {"offered": 1}),
 }
+
+
+class Continued(NamedTuple):
+    """Values that go on from their last level as h(n + k, z) = h(n, z) + slope(z)·k + κ·k²."""
+
+    listed: list[Any]
+    slopes: list[Any]
+    curvature: Any
 
 
 class Question(questions.Question):

@@ -20,7 +20,7 @@ from exact.process.table import Amount, Array, Rule, Sparse, Table
 
 
 class ModelTable(Table):
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, *, make_room: bool = True) -> None:
         model._require_whole()
         self.model, buffer = model, model.buffer
         batches, channels = len(model.arrival_rows), len(model.channel_rows)
@@ -39,7 +39,7 @@ class ModelTable(Table):
 
         # Step 3: a rate is chosen.
         x, b, m = np.indices(self.shape).reshape(3, -1)
-        owners, rates = np.nonzero(_allowed(model)[x, m])
+        owners, rates = np.nonzero(_allowed(model, make_room)[x, m])
         x, b, m = x[owners], b[owners], m[owners]
         finite = [(0, *(0 if p == math.inf else p for p in row)) for row in model.power]
 
@@ -53,6 +53,9 @@ class ModelTable(Table):
         outcomes = Sparse.of(
             pairs, ends.ravel(), Amount(weights.ravel(), certain), model.chain_states
         )
+
+        self.overflow = (x[:, None] - sent - queue)[weights != 0]
+        """The packets that each outcome loses."""
 
         def mean(by_outcome: Array) -> Amount:
             return Amount(outcomes.mean(by_outcome[weights != 0]), certain)
@@ -69,7 +72,7 @@ class ModelTable(Table):
             of_pair={
                 "queue": mean(queue),
                 "delivered": mean(sent),
-                "lost": mean(x[:, None] - sent - queue),
+                "lost": Amount(outcomes.mean(self.overflow), certain),
                 "power": _picked(_cleared(finite), m, rates),
             },
             of_state={"offered": Amount(mean_batch[last_batch], arrivals.scale)},
@@ -121,12 +124,12 @@ class ModelTable(Table):
         return RatePolicy(model, cells)
 
 
-def _allowed(model: Model) -> Array:
+def _allowed(model: Model, make_room: bool) -> Array:
     """By packets waiting, channel state and rate."""
     shape = (model.buffer + model.largest_batch + 1, model.states, model.rates + 1)
     allowed = np.zeros(shape, bool)
     for waiting in range(len(allowed)):
-        if model.rates < waiting <= model.buffer:
+        if waiting > model.rates and (waiting <= model.buffer or not make_room):
             allowed[waiting] = allowed[waiting - 1]
         else:
             for state in range(model.states):

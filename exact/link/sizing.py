@@ -14,6 +14,8 @@ from exact.link.solution import Optimum, Solution
 from exact.threshold.closed_forms import SortedLink
 from exact.threshold.optima import at_delay
 
+ABOVE_ZERO = "This queue exceeds every length now and then: give an overflow probability above 0."
+
 
 def least_power(link: Link, max_delay: object, *, max_digits: int = MAX_DIGITS) -> Optimum | None:
     """The optimum at the least budget for which the mean delay is at most `max_delay`.
@@ -42,10 +44,7 @@ def least_buffer(
     chain = Chain(*link_and_policy(solution))
     if chance == 0:
         if chain.top == math.inf:
-            raise InputError(
-                "This queue exceeds every length now and then: "
-                "give an overflow probability above 0."
-            )
+            raise InputError(ABOVE_ZERO)
         return int(chain.top)
 
     def exceeded(level: int) -> bool:

@@ -23,9 +23,9 @@ from exact.core.errors import InputError
 from exact.core.numbers import to_fraction
 from exact.general.model import MAX_RATE
 from exact.general.policy import RatePolicy, as_choice
+from exact.general.tail import long_run
 from exact.mdp.linear import objects
 from exact.process.table import Array
-from exact.waits import long_run
 from exact.waits.work import Work, afford_exactly
 
 Node: TypeAlias = tuple[int, int, int]

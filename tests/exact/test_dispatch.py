@@ -33,11 +33,8 @@ def test_a_link_with_a_limit_on_loss_may_have_an_outage_and_a_finite_buffer():
     ("call", "words"),
     [
         (lambda: exact.solve(BURSTS, price=1), "`price=` does not apply to solve on a model"),
-        (lambda: exact.solve(PAPER.with_buffer(math.inf), 1, max_loss=0), "finite buffer"),
+        (lambda: exact.solve(BURSTS.with_buffer(math.inf), 1, method="simplex"), "finite buffer"),
         (lambda: exact.solve("link.toml", 1, max_loss=0), "Expected a Model or a Link"),
-        (lambda: exact.wait_quantiles(exact.solve(BURSTS, 2), [0.5]), "not for a ModelOptimum"),
-        (lambda: exact.least_buffer(exact.solve(BURSTS, 2), 0.5), "not for a ModelOptimum"),
-        (lambda: exact.Wait(BURSTS, [0, 0]), "only for a Link, and not for a Model"),
         (lambda: exact.evaluate(SHORT, exact.solve(SHORT, 1, max_loss=0)), "threshold"),
     ],
 )

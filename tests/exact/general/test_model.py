@@ -34,7 +34,7 @@ def test_sums_and_units_are_treated_as_for_a_link():
         ((1,), (10,), (1000,)),
         "mW",
     )
-    assert len(model.notes) == 2
+    assert len(model.notes) == 1
     assert Model([1, 3], [[1, 1], [1, 4]], [1, 2], 1, normalize=True).channel[1] == (
         F(1, 5),
         F(4, 5),

@@ -171,6 +171,6 @@ def test_bad_requests(call, words):
 
 def test_limits_name_the_way_on():
     with pytest.raises(LimitError, match=r"up to \d+ digits.*`digits=15`.*`max_digits=`"):
-        solve(BURSTS.with_buffer(20_000), 2)
+        solve(ERRORS.with_buffer(20_000), 1, "1e-6")
     with pytest.raises(LimitError, match=r"coefficients; the limit is 100000\. The fast solver"):
         solve(BURSTS.with_buffer(20_000), 2, method="simplex")

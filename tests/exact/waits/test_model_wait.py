@@ -23,7 +23,7 @@ from exact import (
     wait_distribution,
     wait_quantiles,
 )
-from exact.waits import long_run
+from exact.general.tail import long_run
 from exact.waits.work import Work
 from tests.generators import PAPER
 from tests.models import BURSTS, GE, HALF, LUCKY_PHASE, B, wild_models

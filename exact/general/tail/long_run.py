@@ -18,38 +18,58 @@ from gmpy2 import mpq, mpz
 from exact.core.errors import InputError, LimitError
 from exact.general.evaluation import first_state
 from exact.general.policy import RatePolicy, as_choice
-from exact.general.solving import fast_solver
-from exact.mdp.chain import Chain
+from exact.general.table import ModelTable
+from exact.mdp.chain import FLOAT, Chain
 from exact.mdp.linear import EXACT, LostError, eliminate, objects
-from exact.mdp.solver import frequencies
+from exact.mdp.mixing import mixed_means
+from exact.mdp.solver import FastSolver, frequencies
+from exact.process.questions import Means
 from exact.process.table import Array, reached
 
 FIRST_TOP = 24
-REMEDY = "`Wait.bounds` for certified bounds, or raise `max_digits=`"
+BOUNDS = "(`digits=15`; Python: enclose_performance or Wait.bounds)"
+REMEDY = f"certified bounds {BOUNDS}, or raise `max_digits=`"
+
+
+class UnboundedError(LimitError):
+    """The queue is stable, but exceeds every length now and then."""
+
+
+class UnstableError(InputError):
+    """The queue surely grows without end."""
 
 
 class LongRun(NamedTuple):
     """`weights[q, last batch, last state]`, over their sum, are within `error` of π.
 
-    π is 0 wherever `occurs` is False. If the queue is `cut`, it also goes beyond these arrays.
+    π is 0 wherever `occurs` is False. If the queue is `cut`, it also goes beyond these arrays,
+    by a mean of at most `excess`. The `means` per slot are those of the weights.
     """
 
     weights: Array
     occurs: Array
     error: Any
     cut: bool
+    means: Means
+    excess: Any = 0
 
 
 def exactly(policy: RatePolicy, max_digits: int) -> LongRun:
+    return whole_window(policy, max_digits).exactly()
+
+
+def whole_window(policy: RatePolicy, max_digits: int) -> "_Window":
+    """One that holds every queue that can occur."""
     window = _Window(policy, FIRST_TOP, max_digits)
     while window.cut:
         if window.shows_no_bound:
-            raise LimitError(
-                "Under this policy the queue has no bound, so the probabilities of the waits can "
-                "be irrational. Ask for bounds on them (`digits=15`; Python: Wait.bounds)."
+            window.require_stable()
+            raise UnboundedError(
+                "Under this policy the queue has no bound, so its exact figures can be irrational. "
+                f"Ask for bounds on them {BOUNDS}."
             )
         window = window.doubled()
-    return window.exactly()
+    return window
 
 
 def within(policy: RatePolicy, bits: int, max_digits: int) -> LongRun:
@@ -78,15 +98,15 @@ class _Window:
         if model.buffer <= 1.5 * buffer:
             self.top = buffer = int(model.buffer)
         try:
-            shown = policy._on(model.with_buffer(buffer))
-            self.solver = fast_solver(shown.model, max_digits, REMEDY)
+            self.solver = FastSolver(ModelTable(model.with_buffer(buffer)), max_digits, REMEDY)
         except LimitError:
             raise LimitError(
-                f"The wait would have to follow queues of over {top // 2} packets, which is past "
+                f"This would have to follow queues of over {top // 2} packets, which is past "
                 "the limit on a model's size. Use fewer digits, a smaller delay or a larger budget."
             ) from None
         self.table = self.solver.table
-        self.rule = self.table.rule_of(shown)
+        self.shown = policy._on(self.table.model)
+        self.rule = self.table.rule_of(self.shown)
         self.moves = self.table.transitions(self.rule)
         self._chains: dict[int, Chain] = {}
         self.shape = (buffer + 1, len(model.arrival_rows), len(model.channel_rows))
@@ -105,13 +125,27 @@ class _Window:
         climb = model.largest_batch * (self.shape[1] * self.shape[2] + 1)
         return self.cut and model.buffer == math.inf and self.low > table + climb
 
+    @property
+    def longest_queue(self) -> int:
+        """In the long run, if the queue is not cut."""
+        classes = (x for x in self._chain(FLOAT).members if self.reached[x[0]])
+        return int(max(self.levels[x].max() for x in classes))
+
+    def require_stable(self) -> None:
+        if self._way_back is None:
+            escaping = reached(self.moves.T.tocsr(), np.flatnonzero(self.beyond))
+            if escaping[self.reached].all():
+                raise UnstableError("Under this policy the queue grows without end.")
+            raise InputError(
+                "Under this policy chance decides whether the queue stays short or grows without "
+                "end. Let it send more when many packets wait."
+            )
+
     def is_high_enough(self, bits: int) -> bool:
         """Whether the queue surely comes back from `top`, and seems to get there seldom enough."""
+        if self.shows_no_bound:
+            self.require_stable()
         if self._way_back is None:
-            if self.shows_no_bound:
-                raise InputError(
-                    "Under this policy the queue grows without end, and so do the waits."
-                )
             return False
         with suppress(LostError):
             weights = self._usual(self._chain(bits + 64)).weights
@@ -123,14 +157,14 @@ class _Window:
     def exactly(self) -> LongRun:
         ends = self.solver.endings(self.rule, first_state(self.table))
         weights = frequencies(ends).weights.reshape(self.shape)
-        return LongRun(weights, weights > 0, mpq(0), False)
+        return LongRun(weights, weights > 0, mpq(0), False, mixed_means(ends))
 
     def rounded(self, bits: int) -> LongRun:
         chain = self._chain(bits)
         if sum(self.reached[c.pin] for c in chain.classes) > 1:
             if self.cut:
                 raise LimitError(
-                    "This policy has several recurrent classes, and long queues too. Its wait "
+                    "This policy has several recurrent classes, and long queues too. That "
                     "needs a smaller buffer."
                 )
             return self.exactly()
@@ -142,7 +176,10 @@ class _Window:
         error = mpq(residual, x.sum() * chain.scale) * self._longest_time(chain, usual.pin)
         kept = self.top + 1
         occurs = self._closure([usual.pin]).reshape(self.shape)
-        return LongRun(x.reshape(self.shape)[:kept], occurs[:kept], error, self.cut)
+        # The mean drift of ((q + u − top − B)⁺)² is 0, where B ≤ δ·way back bounds a step of q + u.
+        excess = self.policy.model.rates * (self._way_back + 2) ** 2 * error if self.cut else 0
+        weights = x.reshape(self.shape)[:kept]
+        return LongRun(weights, occurs[:kept], error, self.cut, chain._means(x), excess)
 
     def _chain(self, bits: int) -> Chain:
         if bits not in self._chains:
