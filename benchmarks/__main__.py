@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import enclosures, linear_programs, models, peers, threshold, verification
+from benchmarks import enclosures, linear_programs, mdps, models, peers, threshold, verification
 from benchmarks.measure import Bench, DisagreementError
 
 SECTIONS = {
@@ -20,6 +20,8 @@ SECTIONS = {
     "long-frontier": enclosures.long_frontier,
     "models": models.five_models,
     "large-model": models.large_model,
+    "mdp": mdps.exactly,
+    "large-mdp": mdps.large,
     "netlib": linear_programs.netlib,
     "simplex": linear_programs.seven_cases,
     "verify": verification.verify,

@@ -36,7 +36,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate, pairwise, product
 from typing import Any, NamedTuple
 
@@ -690,8 +690,12 @@ def integer(text: Any) -> int:
 
 
 def number(text: Any) -> Fraction:
-    match = isinstance(text, str) and re.fullmatch(r"([0-9]+)(?:/([1-9][0-9]*))?", text)
-    if not match:
+    return fraction(text if isinstance(text, str) else "")
+
+
+@lru_cache(maxsize=256)  # a table repeats its numbers
+def fraction(text: str) -> Fraction:
+    if not (match := re.fullmatch(r"([0-9]+)(?:/([1-9][0-9]*))?", text)):
         raise Invalid('a number is not written as a string such as "3" or "3/4"')
     return Fraction(integer(match[1]), integer(match[2] or "1"))
 

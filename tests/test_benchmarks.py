@@ -5,7 +5,16 @@ import sys
 import pytest
 
 from benchmarks import __main__ as benchmarks
-from benchmarks import cases, enclosures, linear_programs, models, peers, threshold, verification
+from benchmarks import (
+    cases,
+    enclosures,
+    linear_programs,
+    mdps,
+    models,
+    peers,
+    threshold,
+    verification,
+)
 from benchmarks.measure import STOPPED, Bench, Run, seconds
 from exact.lp17 import export_mps
 
@@ -30,6 +39,8 @@ def small_cases(monkeypatch, tmp_path):
     monkeypatch.setattr(models, "FIVE", {"small": (models.MARKOV | {"buffer": 2}, "5", "0")})
     monkeypatch.setattr(models, "LARGE_STATES", 2)
     monkeypatch.setattr(models, "LARGE_BUFFER", 3)
+    monkeypatch.setattr(mdps, "EXACT_SIZE", (4, 2))
+    monkeypatch.setattr(mdps, "LARGE_SIZE", (4, 2))
     # Compiling every import afresh would take longer than all the rest.
     monkeypatch.setattr(Bench, "warm_up", lambda bench: None)
     monkeypatch.setattr("benchmarks.measure.BYTECODE", {})

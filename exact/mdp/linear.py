@@ -82,7 +82,7 @@ class Scattered:
         transpose = csc_array((np.concatenate([-chances, leaving * (1 + 2**-52)]), places))
         try:
             with _blas().limit(limits=1):
-                self._lu = splu(transpose, diag_pivot_thresh=0.1)
+                self._lu = splu(transpose, "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
         except RuntimeError:
             raise LostError from None
         self.log_determinant = float(np.log2(np.abs(self._lu.U.diagonal())).sum())

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from gmpy2 import mpq, mpz
@@ -144,6 +144,7 @@ def table_certificate(best: MDPOptimum) -> dict[str, Any]:
     return claim | {"policy_values": [_vector(h) for h in proof.policy_values.values()]}
 
 
+@lru_cache(maxsize=256)  # a table repeats its numbers, which then share their text
 def _text(number: Any) -> str:
     return str(mpq(number))
 

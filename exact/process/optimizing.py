@@ -100,8 +100,9 @@ class _Optimizer:
         self.table, self.digits = table, digits
         self.solver, self.simplex = fast_solver(table, digits, max_digits), None
         if method == "simplex":
-            from exact.process.program import Simplex
+            from exact.process.program import Simplex, require_small
 
+            require_small(table.coefficients)
             self.simplex = Simplex(table.balance())
 
     def run(self, asked: Question) -> MDPOptimum:

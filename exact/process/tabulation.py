@@ -70,14 +70,18 @@ class ProcessTable(Table):
             for u, choice in choices.items()
         }
 
+    @property
+    def coefficients(self) -> int:
+        """About how many the linear program has."""
+        return len(self.outcomes.columns) + len(self.draws[0].columns) + 3 * len(self.owners)
+
     def balance(self) -> "Balance":
         """From the listed numbers, and not from the arrays."""
-        from exact.process.program import Balance, require_small
+        from exact.process.program import Balance
 
         def plain(number: Any) -> Fraction:
             return to_fraction(mpq(number))
 
-        require_small(len(self.outcomes.columns) + self.draw_chances.nnz + 3 * len(self.owners))
         draws = {
             i: [(plain(p), u) for p, u in row] for i, row in sorted(self.listing.draws.items())
         }
