@@ -16,6 +16,7 @@ from exact.general import vertices as model_vertices
 from exact.general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum
 from exact.general.model import Model, as_model
 from exact.general.policy import checked_policy
+from exact.general.prices import solving as prices
 from exact.link import enclosing, performance, performance_bounds, simulation, sizing, solving
 from exact.process.mdp import MDP
 from exact.threshold import floor, vertices
@@ -34,7 +35,7 @@ class _Either(Protocol[P, R, Q, S]):
 
 
 def _either(for_link: Callable[P, R], for_model: Callable[Q, S]) -> _Either[P, R, Q, S]:
-    """A link with a `max_loss` counts as a model, as the paper's problem allows no loss."""
+    """A limit or a price on loss makes a link a model, as the paper's problem allows no loss."""
 
     @wraps(for_link)
     def call(*args: Any, **kwargs: Any) -> R | S:
@@ -42,7 +43,9 @@ def _either(for_link: Callable[P, R], for_model: Callable[Q, S]) -> _Either[P, R
             raise InputError(f"{call.__name__} takes a link or a model. For an MDP, use optimize.")
         if not args and (name := next((x for x in ("link", "model") if x in kwargs), None)):
             args = (kwargs.pop(name),)
-        if not (args and (isinstance(args[0], Model) or "max_loss" in kwargs)):
+        if not (
+            args and (isinstance(args[0], Model) or {"max_loss", "loss_price"} & kwargs.keys())
+        ):
             return for_link(*args, **kwargs)
         if foreign := [x for x in kwargs if x not in inspect.signature(for_model).parameters]:
             raise InputError(f"`{foreign[0]}=` does not apply to {call.__name__} on a model.")
@@ -95,7 +98,7 @@ def least_buffer(solution: Any, overflow: object, *, max_digits: int = MAX_DIGIT
     return performance.least_buffer(checked_policy(solution.model, solution), chance, max_digits)
 
 
-solve = _either(solving.solve, model_solving.solve)
+solve = _either(solving.solve, prices.solve)
 evaluate = _or_mdp(
     _either(performance.evaluate, model_solving.evaluate), "exact.process.evaluation"
 )
@@ -105,7 +108,7 @@ simulate = _or_mdp(
 frontier = _either(vertices.frontier, model_vertices.frontier)
 least_budget = _either(floor.least_budget, model_solving.least_budget)
 least_power = _either(sizing.least_power, model_solving.least_power)
-enclose = _either(enclosing.enclose, model_enclosing.enclose)
+enclose = _either(enclosing.enclose, prices.enclose)
 enclose_power = _either(enclosing.enclose_power, model_enclosing.enclose_power)
 enclose_performance = _either(
     performance_bounds.enclose_performance, model_enclosing.enclose_performance

@@ -35,7 +35,7 @@ class Proved:
 
     def figure(self, name: Measure | None = None) -> Fraction:
         """The delay, the power or the loss; by default the one that was minimized."""
-        return to_fraction(ratio(self.answer.means, name or self.question.objective))
+        return to_fraction(ratio(self.answer.means, name) if name else self.answer.value)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

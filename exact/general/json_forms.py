@@ -48,12 +48,14 @@ def certificate(
     if refuted := goal in asked and asked[goal] < bounds[0]:
         limits[goal] = asked[goal]
     whole = not isinstance(found.relative_values.numerators, Continued)
+    priced = {"weights": to_json(found.question.ratios[goal].top)} if goal == "gain" else {}
     return {
-        "format": checker2.FORMAT if whole else checker2.FORMAT_3,
+        "format": checker2.FORMAT if whole and not priced else checker2.FORMAT_3,
         "kind": "infeasible" if refuted else "enclosure" if attained else "bound",
         "model": model_json(model),
         **{checker2.LIMIT_KEYS[name]: exact_text(limit) for name, limit in limits.items()},
         checker2.BOUNDS_KEYS[goal]: to_json(bounds if attained else [bounds[0], "inf"]),
+        **priced,
         "multipliers": {name: exact_text(to_fraction(x)) for name, x in found.multipliers.items()},
         "relative_values": _values(found.relative_values),
         "policy": policy_json(proof.policy) if attained else None,

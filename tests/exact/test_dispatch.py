@@ -32,7 +32,7 @@ def test_a_link_with_a_limit_on_loss_may_have_an_outage_and_a_finite_buffer():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: exact.solve(BURSTS, price=1), "`price=` does not apply to solve on a model"),
+        (lambda: exact.solve(BURSTS, 1, digits=9), "`digits=` does not apply to solve on a model"),
         (lambda: exact.solve(BURSTS.with_buffer(math.inf), 1, method="simplex"), "finite buffer"),
         (lambda: exact.solve("link.toml", 1, max_loss=0), "Expected a Model or a Link"),
         (lambda: exact.evaluate(SHORT, exact.solve(SHORT, 1, max_loss=0)), "threshold"),

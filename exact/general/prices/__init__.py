@@ -1,0 +1,1 @@
+"""A price on power in place of a budget: the least gain, and its relative values."""
