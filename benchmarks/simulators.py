@@ -58,7 +58,7 @@ SETTINGS = {
 
 
 def case_sets() -> dict[str, Sequence[AnyCase]]:
-    sample = Sample(partial(LINK.draw, given=(), fixed=()), 40)
+    sample = Sample(partial(LINK.draw, fixed=()), 40)
     sweep = Grid((Case.of(PAPER, 0),), (Fraction("0.78"), Fraction("0.98")), 11)
     return {
         "policies": suite("policies"),

@@ -5,7 +5,7 @@ import re
 from exact.core.errors import InputError
 from exact.core.numbers import quoted
 
-_LATEST = {"certificate": 2, "vectors": 2}
+_LATEST = {"certificate": 2, "vectors": 3}
 """Version 2 holds bounds. Exact answers are still written in version 1."""
 
 

@@ -22,7 +22,7 @@ from proofs_check.io.output.terminal import note, print_json
 if TYPE_CHECKING:
     from proofs_check.conformance.cases.selection import Selection
 
-_SUITE_DIGITS: dict[str | None, int] = {"long": 20}
+_SUITE_DIGITS: dict[str | None, int] = {"long": 20, "infinite-models": 20}
 """The suites that have only bounds, with their default digits."""
 
 

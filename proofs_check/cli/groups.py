@@ -88,7 +88,7 @@ _ONE_LINK: Flags = {
 _CASES: Flags = {
     "suite": option(
         "--suite",
-        "core|hard|long|models|hard-models|policies|model-policies",
+        "core|hard|long|models|hard-models|infinite-models|policies|model-policies",
         "Take a fixed suite of cases.  [default: core]",
     ),
     "sample": option(

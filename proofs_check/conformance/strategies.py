@@ -9,7 +9,7 @@ from fractions import Fraction
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from exact import Link, Policy, Randomized
+from exact import Link, Policy, Randomized, least_budget
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
 from exact.link.policy import Thresholds
@@ -114,13 +114,15 @@ def models(
     markov: bool = True,
     errors: bool = True,
     irregular: bool = True,
+    infinite_buffer: bool = False,
 ) -> Model:
     """General models, some with `markov` sources and some with block `errors`.
 
     `irregular` ones may have probabilities of 0, periodic sources, errors of 1, rates that are free
     or not offered, and any powers. In the others, power is a state's gain times a convex cost.
+    With `infinite_buffer`, some of those whose channel can keep up have an infinite buffer.
     """
-    return model_sampling.draw_model(
+    model = model_sampling.draw_model(
         picker(draw),
         max_states=max_states,
         max_batch=max_batch,
@@ -130,6 +132,8 @@ def models(
         errors=errors,
         irregular=irregular,
     )
+    endless = model.with_buffer(math.inf) if infinite_buffer and draw(st.booleans()) else None
+    return endless if endless and least_budget(endless).budget < math.inf else model
 
 
 @st.composite

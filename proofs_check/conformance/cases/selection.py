@@ -121,8 +121,8 @@ class Selection(LinkOptions):
     def _sample(self, given: list[AnyCase], fixed: tuple[str, ...]) -> Chosen:
         kind = kind_of(given[0]) if given else SUITES[self.suite or "core"]
         sizes = {name: getattr(self, name) for name in self.given("max_states", "max_buffer")}
-        draw = partial(kind.draw, given=given, fixed=fixed, **sizes)
-        sample = Sample(draw, _within_limit(self.sample or 0), self.seed or 0)
+        draw = partial(kind.draw, fixed=fixed, **sizes)
+        sample = Sample(draw, _within_limit(self.sample or 0), self.seed or 0, tuple(given))
         about = {"source": "sample", "seed": sample.seed} | _unit(given)
         return Chosen(sample, about, given[0].system.notes if given else ())
 

@@ -10,7 +10,7 @@ from exact import InputError
 from exact.core.numbers import quoted
 from proofs_check.conformance.kinds import KINDS, kind_of
 from proofs_check.conformance.kinds.case import AnyCase, Case, named
-from proofs_check.conformance.kinds.drawing import Pick, seeded
+from proofs_check.conformance.kinds.drawing import seeded
 
 SUITES = {name: kind for kind in KINDS for name in kind.suites}
 
@@ -22,8 +22,9 @@ def suite(name: str) -> tuple[AnyCase, ...]: ...
 def suite(name: str = "core") -> tuple[AnyCase, ...]:
     """The cases of a suite.
 
-    `core`, `hard` and `long` are about the paper's link, and `models` and `hard-models` about
-    general models. `policies` and `model-policies` give a policy in place of a budget.
+    `core`, `hard` and `long` are about the paper's link, and `models`, `hard-models` and
+    `infinite-models` about general models. `policies` and `model-policies` give a policy in place
+    of a budget.
 
     >>> import delaypower as dp
     >>> len(dp.suite("policies"))
@@ -43,22 +44,22 @@ def _suite(name: str) -> tuple[AnyCase, ...]:
 
 @dataclass(frozen=True)
 class Grid(Sequence[AnyCase]):
-    """Every one of the `cases` at every budget.
+    """Every `given` case at every budget.
 
     With `points`, that many budgets are evenly spaced: from the first of two `budgets` to the
     second, or with none given, from just above each case's floor to where power is slack.
     """
 
-    cases: tuple[Any, ...]
+    given: tuple[Any, ...]
     budgets: tuple[Fraction, ...] = ()
     points: int | None = None
 
     def __len__(self) -> int:
-        return len(self.cases) * (self.points or len(self.budgets))
+        return len(self.given) * (self.points or len(self.budgets))
 
     def __getitem__(self, index: int, /) -> AnyCase:  # type: ignore[override]
         which, step = divmod(index, self.points or len(self.budgets))
-        case = self.cases[which]
+        case = self.given[which]
         if self.points is None:
             budget = self.budgets[step]
         elif self.budgets:
@@ -73,15 +74,16 @@ class Grid(Sequence[AnyCase]):
 
 @dataclass(frozen=True)
 class Sample(Sequence[AnyCase]):
-    """So many random cases, from a kind's sampler."""
+    """So many random cases, from a kind's sampler. They vary the `given` ones, if there are any."""
 
-    draw: Callable[[Pick], AnyCase]
+    draw: Callable[..., AnyCase]
     size: int
     seed: int = 0
+    given: tuple[AnyCase, ...] = ()
 
     def __len__(self) -> int:
         return self.size
 
     def __getitem__(self, index: int, /) -> AnyCase:  # type: ignore[override]
         number = range(self.size)[index]
-        return named(self.draw(seeded(f"{self.seed}/{number}")), f"sample-{number + 1}")
+        return named(self.draw(seeded(f"{self.seed}/{number}"), self.given), f"sample-{number + 1}")

@@ -4,6 +4,7 @@
 """
 
 import json
+import math
 import re
 import shlex
 import subprocess
@@ -29,7 +30,10 @@ _SHOWN_CASES = 6
 def command_line(command: list[str], case: AnyCase) -> str:
     if not (flags := kind_of(case).flags(case)):
         flags = ["--input", json.dumps(to_json(case.inputs, literal_text), separators=(",", ":"))]
-        command = command if command[:1] == ["check"] else ["vectors", "--json"]
+        bounds = (
+            ["--digits", "15"] if case.system.buffer == math.inf and "budget" in case.inputs else []
+        )
+        command = command if command[:1] == ["check"] else ["vectors", "--json", *bounds]
     join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
     return join(["delaypower", *command, *flags])
 

@@ -6,7 +6,7 @@ powers: equal answers to both show a shared seed.
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from exact import InputError, Link, Model, Performance, RatePolicy, evaluate
 from exact.core.numbers import is_finite
@@ -17,6 +17,7 @@ from proofs_check.conformance.kinds.answers import Answer, Fault, means, off_by,
 from proofs_check.conformance.kinds.case import PolicyCase, naming
 from proofs_check.conformance.kinds.kind import Kind
 from proofs_check.conformance.kinds.model import vectors
+from proofs_check.conformance.kinds.model.references import performance
 from proofs_check.conformance.kinds.model.suites import FAIR
 
 # α, η, P, Q, and then thresholds. In `0 1 4:2@0.5`, state 2 is randomized with probability 0.5.
@@ -71,9 +72,9 @@ def _toss(allowed: tuple[int, ...]) -> int | dict[int, Fraction]:
 
 
 def _performance(case: PolicyCase) -> Performance | ModelPerformance:
-    system: Any = case.system
-    run: Performance | ModelPerformance = evaluate(system, case.policy)
-    return run
+    if isinstance(case.policy, RatePolicy):
+        return performance(case.policy)
+    return evaluate(cast(Link, case.system), case.policy)
 
 
 def _judge(
@@ -98,7 +99,7 @@ def _vector(case: PolicyCase, digits: int | None) -> dict[str, Any]:
     if digits:
         raise InputError("`digits=` does not go with cases that give a policy. Leave it out.")
     with naming(case):
-        run = _performance(case)
+        run = evaluate(cast(Any, case.system), case.policy)  # exactly, or not at all
     if isinstance(policy := case.policy, RatePolicy):
         found = vectors.features(policy.model, policy)
     else:
@@ -129,4 +130,5 @@ POLICY = Kind(
     checked="evaluated exactly",
     glossary=vectors.GLOSSARY,
     columns=_columns,
+    version=vectors.version,
 )

@@ -42,12 +42,12 @@ def write_vectors(
     """
     if not len(cases):
         raise InputError("There is no case to write.")
-    first = cases[0]
-    kind = kind_of(first)
-    version, columns = (
-        format_of("vectors", kind.version(first, digits)),
-        kind.columns(first, digits),
-    )
+    kind = kind_of(cases[0])
+    # A grid or a sample needs no later format than its given cases, which saves making all of it.
+    probed = getattr(cases, "given", cases) or [cases[0]]
+    newest = max(probed, key=lambda case: kind.version(case, digits))
+    version = format_of("vectors", kind.version(newest, digits))
+    columns = kind.columns(newest, digits)
     header = {"format": version, **about, "count": len(cases), "digits": DIGITS}
     header |= {"flags": kind.glossary} | ({"bounds_digits": digits} if digits else {})
     # One case to a line, so that line tools and diffs work on the file.

@@ -23,6 +23,8 @@ _FORGETTING = 1e-9
 """The chain restarts with this probability, which makes the equation regular for any policy."""
 
 _MAX_STATES = 2000
+_REACH = 200
+"""How far a queue without a bound is followed."""
 
 
 class Noise(NamedTuple):
@@ -35,6 +37,8 @@ class Noise(NamedTuple):
 def noise_of(system: Link | Model, policy: ThresholdPolicy | RatePolicy) -> Noise | None:
     """None if the chain is too large."""
     if isinstance(policy, RatePolicy):
+        if system.buffer == math.inf:
+            policy = policy._on(policy.model.with_buffer(_REACH))
         return _of_chain(policy) if policy.model.chain_states <= _MAX_STATES else None
     assert isinstance(system, Link)
     return _of_link(system, policy)
@@ -45,7 +49,7 @@ def _of_link(link: Link, policy: ThresholdPolicy) -> Noise | None:
     if policy.largest_finite > _MAX_STATES // 2:
         return None
     # Only an outage lets the queue pass the largest threshold.
-    reach = policy.largest_finite + (200 if math.inf in policy.thresholds else 1)
+    reach = policy.largest_finite + (_REACH if math.inf in policy.thresholds else 1)
     try:
         model = Model.from_link(link.with_buffer(min(link.buffer, reach)))
     except InputError:

@@ -1,24 +1,32 @@
 """The least delay of a general model within a budget and a limit on loss."""
 
-from exact import solve
 from proofs_check.conformance.kinds.case import ModelCase
 from proofs_check.conformance.kinds.kind import Kind
-from proofs_check.conformance.kinds.model import judge, mistakes, sampling, simpler, suites, vectors
+from proofs_check.conformance.kinds.model import (
+    judge,
+    mistakes,
+    references,
+    sampling,
+    simpler,
+    suites,
+    vectors,
+)
 
 MODEL = Kind(
     case=ModelCase,
-    suites=("models", "hard-models"),
+    suites=("models", "hard-models", "infinite-models"),
     suite=suites.cases,
     span=lambda case: sampling.useful_budgets(case.model, case.max_loss),
     draw=sampling.draw_case,
     fair=sampling.within_margins,
     search=simpler.search,
     keys=("power", "loss", "policy"),
-    reference=lambda case, tolerance: solve(case.model, case.budget, case.max_loss),
+    reference=lambda case, tolerance: references.reference(case.model, case.budget, case.max_loss),
     judge=judge.judge,
     mistakes=mistakes.MISTAKES,
     expected=judge.expected,
     vector=vectors.vector,
     glossary=vectors.GLOSSARY,
     columns=vectors.columns,
+    version=vectors.version,
 )

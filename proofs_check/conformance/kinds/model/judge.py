@@ -5,9 +5,9 @@ from typing import Any
 
 from exact import ModelInfeasible, ModelOptimum, RatePolicy, decimal_text
 from exact.core.numbers import human, is_finite, short_text
-from exact.general import solving
 from exact.link.json_forms import fields_json
 from proofs_check.conformance.kinds.answers import (
+    ENCLOSED,
     Answer,
     Fault,
     FaultKind,
@@ -17,6 +17,7 @@ from proofs_check.conformance.kinds.answers import (
     shown,
     status_fault,
 )
+from proofs_check.conformance.kinds.model.references import Enclosed, performance
 from proofs_check.conformance.kinds.model.sampling import sensitivity
 
 ONLY_A_BOUND = (
@@ -26,6 +27,9 @@ ONLY_A_BOUND = (
 
 
 def expected(best: ModelOptimum | ModelInfeasible) -> tuple[dict[str, Any], str]:
+    if isinstance(best, Enclosed):
+        text = f"delay {best.enclosure.delay_bounds.text(16)}"
+        return fields_json(best.enclosure, "status", "digits", "delay_bounds"), text
     if isinstance(best, ModelOptimum):
         return means(best, "status")
     least = {"budget": best.least_budget, "loss": best.least_loss}
@@ -39,13 +43,21 @@ def judge(
 ) -> Fault | tuple[str, ...]:
     if isinstance(best, ModelInfeasible) or answer.delay is None:
         return status_fault(best.delay, answer, "the budgets are")
-    unit = scale(best.delay, sensitivity(best))
+    notes = (ENCLOSED,) if isinstance(best, Enclosed) else () if best.attained else (ONLY_A_BOUND,)
     return (
-        off_by("delay", "its delay is", answer.delay, best.delay, tolerance, unit)
+        _off(best, "delay", "its delay is", answer.delay, tolerance)
         or _spent(best, answer, tolerance)
-        or _policy_fault(best, answer.policy, tolerance, unit)
-        or (() if best.attained else (ONLY_A_BOUND,))
+        or _policy_fault(best, answer.policy, tolerance)
+        or notes
     )
+
+
+def _off(
+    best: ModelOptimum, kind: FaultKind, subject: str, delay: Fraction, tolerance: Fraction
+) -> Fault | None:
+    lower = best.enclosure.lower if isinstance(best, Enclosed) else best.delay
+    nearest = min(max(delay, lower), best.delay)
+    return off_by(kind, subject, delay, nearest, tolerance, scale(best.delay, sensitivity(best)))
 
 
 def _spent(best: ModelOptimum, answer: Answer, tolerance: Fraction) -> Fault | None:
@@ -62,16 +74,18 @@ def _spent(best: ModelOptimum, answer: Answer, tolerance: Fraction) -> Fault | N
 
 
 def _policy_fault(
-    best: ModelOptimum, policy: RatePolicy | None, tolerance: Fraction, unit: Fraction
+    best: ModelOptimum, policy: RatePolicy | None, tolerance: Fraction
 ) -> Fault | None:
     if policy is None:
         return None
-    run, subject = solving.evaluate(best.model, policy), "from an empty queue its policy"
+    run, subject = performance(policy), "from an empty queue its policy"
     if run.power > (1 + tolerance) * best.budget:
         return Fault("policy", f"{subject} spends {shown(run.power)} of {short_text(best.budget)}")
-    if run.loss > best.max_loss + tolerance or not is_finite(run.delay):
+    if run.loss > best.max_loss + tolerance:
         limit = f"the limit is {short_text(best.max_loss)}"
         return Fault("policy", f"{subject} loses a share {decimal_text(run.loss, 6)}; {limit}")
+    if not is_finite(run.delay):
+        return Fault("policy", f"{subject} has an infinite delay")
     if not best.attained and run.delay >= best.delay:
         return None
-    return off_by("policy", f"{subject} has the delay", run.delay, best.delay, tolerance, unit)
+    return _off(best, "policy", f"{subject} has the delay", run.delay, tolerance)

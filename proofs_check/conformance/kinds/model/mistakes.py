@@ -10,11 +10,11 @@ from exact.general.answers import ModelInfeasible, ModelOptimum
 from exact.general.model import Model
 from exact.general.program import SimplexSolver
 from exact.general.questions import Question, ratio
-from exact.general.solving import evaluate, solve
 from exact.general.sources import Rows
 from proofs_check.conformance.kinds.answers import Answer
 from proofs_check.conformance.kinds.case import numbers
 from proofs_check.conformance.kinds.kind import AFTER_ARRIVALS, Mistake
+from proofs_check.conformance.kinds.model.references import reference
 
 _SECONDS = 2
 
@@ -22,7 +22,9 @@ _Best: TypeAlias = ModelOptimum | ModelInfeasible
 
 
 def _solved_with(best: _Best, **changes: Any) -> Answer:
-    return Answer(solve(Model(**numbers(best.model) | changes), best.budget, best.max_loss).delay)
+    return Answer(
+        reference(Model(**numbers(best.model) | changes), best.budget, best.max_loss).delay
+    )
 
 
 def _reported(delay: Callable[[ModelOptimum], Fraction], best: _Best) -> Answer:
@@ -33,7 +35,7 @@ def _reported(delay: Callable[[ModelOptimum], Fraction], best: _Best) -> Answer:
 def _after_arrivals(best: _Best) -> Answer | None:
     """It keeps room for the largest batch, and counts the slot of arrival. Its loss differs."""
     room = best.model.buffer - best.model.largest_batch
-    found = solve(best.model.with_buffer(max(1, room)), best.budget, best.max_loss)
+    found = reference(best.model.with_buffer(max(1, room)), best.budget, best.max_loss)
     if found.delay is None or found.loss or room < 0 or (room == 0 and found.delay):
         return None if best.max_loss else Answer(None)
     return Answer(found.delay + 1)
@@ -56,9 +58,12 @@ def _forgetful(source: str, best: _Best) -> Answer:
     return _solved_with(best, **{source: _steady(rows)})
 
 
+def _offered(model: Model) -> Fraction:
+    return sum((a * chance for a, chance in enumerate(_steady(model.arrival_rows))), Fraction(0))
+
+
 def _loss_per_slot(best: _Best) -> Answer:
-    offered = sum(a * chance for a, chance in enumerate(_steady(best.model.arrival_rows)))
-    return Answer(solve(best.model, best.budget, best.max_loss / offered).delay)
+    return Answer(reference(best.model, best.budget, best.max_loss / _offered(best.model)).delay)
 
 
 class _Overflowing(Model):
@@ -79,7 +84,7 @@ MISTAKES: list[Mistake] = [
     (
         "delay not divided by the throughput",
         "That is the mean queue length. Divide it by the packets delivered per slot.",
-        [partial(_reported, lambda best: best.delay * evaluate(best.model, best).throughput)],
+        [partial(_reported, lambda best: best.delay * _offered(best.model) * (1 - best.loss))],
     ),
     (
         "delay counts the slot of sending",

@@ -9,7 +9,7 @@ from typing import Any
 
 from exact import InputError, Model, ModelInfeasible, ModelOptimum, RatePolicy
 from exact.core.numbers import is_finite
-from exact.general.solving import evaluate, solve
+from exact.general.solving import evaluate, least_budget, solve
 from proofs_check.conformance.kinds.case import ModelCase
 from proofs_check.conformance.kinds.drawing import (
     FLOOR_GAP,
@@ -22,6 +22,7 @@ from proofs_check.conformance.kinds.drawing import (
     draw_buffer,
     short_between,
 )
+from proofs_check.conformance.kinds.model.references import reference
 
 LEAST_CHANCE = Fraction(1, 100)
 LEAST_LOSS = Fraction(1, 10**4)
@@ -162,18 +163,17 @@ def _ample(model: Model) -> Fraction:
 
 @lru_cache(maxsize=64)
 def _least_loss(model: Model) -> Fraction:
-    best = solve(model, _ample(model))
+    best = reference(model, _ample(model), Fraction(0))
     return (best.loss_floor or Fraction(0)) if isinstance(best, ModelInfeasible) else Fraction(0)
 
 
 @lru_cache(maxsize=64)
 def useful_budgets(model: Model, max_loss: Fraction) -> tuple[Fraction, Fraction]:
     """The least feasible budget, and one beyond which more power saves no delay."""
-    poor, rich = solve(model, 0, max_loss), solve(model, _ample(model), max_loss)
+    rich = reference(model, _ample(model), max_loss)
     if isinstance(rich, ModelInfeasible):
         raise InputError(f"There is no range of budgets to spread points over. {rich.reason}")
-    least = poor.least_budget if isinstance(poor, ModelInfeasible) else None
-    return least or Fraction(0), rich.power
+    return Fraction(least_budget(model, max_loss).budget), rich.power
 
 
 def draw_rate_policy(pick: Pick, model: Model) -> RatePolicy:
@@ -183,7 +183,7 @@ def draw_rate_policy(pick: Pick, model: Model) -> RatePolicy:
         allowed = model.allowed(waiting, m)
         return dict(zip(allowed, distribution(pick, len(allowed), zeros=9), strict=True))
 
-    lengths = range(model.buffer + model.largest_batch + 1)
+    lengths = range(min(model.buffer, MAX_BUFFER) + model.largest_batch + 1)
     tables = [
         [[cell(x, m) for x in lengths] for m in range(model.states)] for _ in model.arrival_rows
     ]

@@ -10,7 +10,7 @@ from typing import Any
 from exact import InputError
 from exact.general.model import Model
 from proofs_check.conformance.kinds.case import ModelCase, numbers, size
-from proofs_check.conformance.kinds.drawing import seeded
+from proofs_check.conformance.kinds.drawing import MAX_BUFFER, seeded
 from proofs_check.conformance.kinds.model.sampling import draw_limits
 
 _DRAWS = 6
@@ -39,7 +39,8 @@ def _changes(model: Model) -> Iterator[dict[str, Any]]:
     for m in reversed(range(model.states) if model.states > 1 else ()):
         tables = {"power": _without(model.power, m), "error": _without(model.error, m)}
         yield tables | {"channel": _never(model.channel, m)}
-    for buffer in sorted({1, 2, model.buffer // 2, model.buffer - 1}):
+    longest = min(model.buffer, MAX_BUFFER)
+    for buffer in sorted({1, 2, longest // 2, longest - 1}):
         if 0 < buffer < model.buffer:
             yield {"buffer": buffer}
     if model.largest_batch > 1:

@@ -10,7 +10,7 @@ from exact.general.model import Model
 from proofs_check.conformance.kinds.case import ModelCase
 
 
-def _model(arrivals: str, channel: str, power: str, buffer: int, error: str = "") -> Model:
+def _model(arrivals: str, channel: str, power: str, buffer: object, error: str = "") -> Model:
     def table(text: str) -> list[Any]:
         rows = [row.split() for row in text.split(";")]
         return rows if len(rows) > 1 else rows[0]
@@ -22,13 +22,14 @@ _HALF, _PAIRS, _TRIPLES = "1/2 1/2", "0.5 0.3 0.2", "0.4 0.3 0.2 0.1"
 _GILBERT_ELLIOTT, _ON_OFF = "0.9 0.1; 0.2 0.8", "3/4 1/4; 1/2 1/2"
 _FOUR_STATES = "0.8 0.2 0 0; 0.1 0.7 0.2 0; 0 0.2 0.7 0.1; 0 0 0.2 0.8"
 _THREE_RATES = "1 3 7; 2 6 14; 4 12 28"
+_FOUR_POWERS = f"{_THREE_RATES}; 8 24 56"
 
 _BURSTS = _model(_PAIRS, _GILBERT_ELLIOTT, "1 3; 4 12", 3)
 _ERRORS = _model(_HALF, _HALF, "1 2", 3, "0.1 0.2")
 _FADING_ERRORS = _model(_PAIRS, _GILBERT_ELLIOTT, "1 3; 3 9", 4, "0.05 0.2; 0.1 0.4")
 _BURSTY_ERRORS = _model(_ON_OFF, "1", "1 3", 2, "0.3 0.1")
 _OUTAGE = _model("0.6 0.4", "1/4 1/2 3/20 1/10", "1 2 3 inf", 2)
-_FADING = _model(_TRIPLES, _FOUR_STATES, f"{_THREE_RATES}; 8 24 56", 10)
+_FADING = _model(_TRIPLES, _FOUR_STATES, _FOUR_POWERS, 10)
 
 FAIR = [
     # The paper's link. A limit on loss does not let it overflow on purpose.
@@ -110,8 +111,24 @@ HARD = [
     (_model(_HALF, "0.999999 1e-6; 2e-6 0.999998", "1 4", 8), "0.9 0.999995"),
 ]
 
+INFINITE = [
+    # The top rule carries every batch, so the optimal queue is bounded. The floor is 11/15.
+    (_BURSTS.with_buffer("inf"), "0.7 11/15 0.9 1.25 2"),
+    # Large batches, outage or errors leave it no bound. The fourth's delay at 1 is √2.
+    (_model("3/4 0 1/4", _HALF, "1 2", "inf"), "0.5 0.7"),
+    (_OUTAGE.with_buffer("inf"), "0.55 0.6 1"),
+    (_ERRORS.with_buffer("inf"), "0.6 0.75 1"),
+    (_model(_HALF, _HALF, "1 3; inf inf", "inf"), "0.6 1"),
+    (_model(_PAIRS, _GILBERT_ELLIOTT, "1 3; inf inf", "inf"), "0.9 1.5"),
+    (_model(_ON_OFF, _GILBERT_ELLIOTT, "1 3; 4 12", "inf", "0.01 0.05; 0.1 0.2"), "0.3 0.4 0.5"),
+    (_model(_TRIPLES, _FOUR_STATES, _FOUR_POWERS, "inf", ";".join(["0.01 0.05 0.1"] * 4)), "2.8 4"),
+    # The channel carries less than arrives, or exactly as much.
+    (_model("0.2 0.3 0.5", _HALF, "1 3", "inf"), "9"),
+    (_model(_HALF, _HALF, "1 inf", "inf"), "9"),
+]
+
 
 def cases(name: str) -> Iterator[ModelCase]:
-    for model, limits in {"models": FAIR, "hard-models": HARD}[name]:
+    for model, limits in {"models": FAIR, "hard-models": HARD, "infinite-models": INFINITE}[name]:
         for budget, _, max_loss in (text.partition("@") for text in limits.split()):
             yield ModelCase.of(model, budget, max_loss or 0, name)

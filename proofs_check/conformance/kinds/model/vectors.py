@@ -15,6 +15,7 @@ GLOSSARY = {
     "markov-channel": "The channel is a Markov chain.",
     "errors": "A block can fail, and then stays queued.",
     "missing-rate": "Some state does not offer some rate: its power is inf.",
+    "infinite-buffer": "The buffer is infinite, so no packet is lost.",
     "power-binds": "More power would lower the delay.",
     "loss-binds": "A higher limit on loss would lower the delay.",
     "randomized": "In some situation the policy chooses a rate at random.",
@@ -27,8 +28,13 @@ GLOSSARY = {
 _LEAST = ("least_budget", "least_loss", "loss_floor")
 
 
+def version(case: AnyCase, digits: int | None) -> int:
+    return 3 if isinstance(case.system, Model) and case.system.buffer == math.inf else 2
+
+
 def columns(case: ModelCase, digits: int | None) -> list[str]:
     words = ["status", "at_fault", "buffer", *(["delay_bounds"] if digits else [])]
+    words += ["attained"] if case.model.buffer == math.inf else []
     inputs = [name for name in case.inputs if name != "buffer"]
     return entries.columns(
         words, [*inputs, "delay", "spent", "loss", "price", "loss_price", *_LEAST]
@@ -47,6 +53,7 @@ def vector(case: ModelCase, digits: int | None) -> dict[str, Any]:
         found["beyond-margins"] = not within_margins(best)
     if isinstance(best, ModelInfeasible):
         words: dict[str, Any] = {"status": best.status, "at_fault": best.at_fault}
+        words |= {"attained": best.attained} if model.buffer == math.inf else {}
         return entry(case, found, words, best, *_LEAST)
     words = {"status": best.status, "policy": policy_table(best.policy)}
     if isinstance(best, ModelEnclosure):
@@ -76,5 +83,6 @@ def features(model: Model, policy: RatePolicy | None) -> dict[str, bool]:
         "markov-channel": model.markov_channel,
         "errors": any(map(any, model.error)),
         "missing-rate": any(math.inf in row for row in model.power),
+        "infinite-buffer": model.buffer == math.inf,
         "randomized": any(not isinstance(run.sends, int) for run in runs),
     }

@@ -30,9 +30,9 @@ WITH_BUDGETS = pytest.mark.parametrize(
 
 
 def some(name):
-    """The smallest case of a suite, and two more."""
+    """The smallest case of a suite, and a larger one."""
     cases = sorted(suite(name), key=size)
-    return cases[: len(cases) // 2 : len(cases) // 6][:3]
+    return [cases[0], cases[len(cases) // 3]]
 
 
 def written(cases, digits):
@@ -45,7 +45,7 @@ def written(cases, digits):
 def test_its_vectors_open_again_and_pass_until_they_are_changed(name, tmp_path):
     cases, kind = some(name), SUITES[name]
     assert {kind_of(case) for case in suite(name)} == {kind}
-    text, table = written(cases, 20 if name == "long" else None)
+    text, table = written(cases, 20 if name in ("long", "infinite-models") else None)
     (tmp_path / "cases.json").write_text(text)
     (tmp_path / "cases.csv").write_text(table)
     document = json.loads(text)

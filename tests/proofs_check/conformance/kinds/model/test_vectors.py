@@ -31,7 +31,12 @@ def test_models_is_fair_and_covers_each_feature(cli, tmp_path):
     entries, cases = written(cli, tmp_path, "--suite", "models")
     assert cases == suite("models")
     counts = Counter(flag for entry in entries for flag in entry["flags"])
-    assert set(MODEL_GLOSSARY) - set(counts) == {"bound", "beyond-margins", "enclosed"}
+    assert set(MODEL_GLOSSARY) - set(counts) == {
+        "bound",
+        "beyond-margins",
+        "enclosed",
+        "infinite-buffer",
+    }
     assert min(counts.values()) >= 10
     assert {x["expected"].get("at_fault") for x in entries} == {None, "power", "loss", "both"}
     delays = {
