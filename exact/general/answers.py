@@ -19,6 +19,10 @@ ONLY_A_BOUND = (
     "From an empty queue this policy does not have the linear program's frequencies. The figures "
     "are the program's, so the one that was minimized is only a lower bound."
 )
+MAY_COME_CLOSE = (
+    "Another policy may come very close. An enclosure to few digits, such as `digits=6`, has the "
+    "status optimal if it finds one within its bounds."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -93,7 +97,7 @@ class ModelOptimum(_Result):
     @property
     def reason(self) -> str | None:
         """Why the status is not "optimal"."""
-        return None if self.attained else ONLY_A_BOUND
+        return None if self.attained else f"{ONLY_A_BOUND} {MAY_COME_CLOSE}"
 
     @property
     def thresholds(self) -> tuple[Any, ...] | None:
@@ -285,8 +289,13 @@ class BelowFloor(ModelInfeasible):
 
 
 def _enough(least: Fraction) -> str:
-    """The figure itself if it is short, or else a decimal just above it."""
-    return short_text(least if digits_of(least) <= 10 else rounded_up(least, 10))
+    """The figure itself if it is short, or else a decimal just above it. A loss stays below 1."""
+    digits = 10
+    while rounded_up(least, digits) >= 1 > least:
+        digits += 1
+    if digits_of(least) <= 10:
+        return short_text(least)
+    return decimal_text(rounded_up(least, digits), digits)
 
 
 @dataclass(frozen=True, repr=False)

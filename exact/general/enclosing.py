@@ -101,7 +101,10 @@ class Encloser(Asker):
             return None
         if isinstance(found, Proved):
             return found
-        return replace(found, upper=rounded_up(found.upper, self.digits + SPARE_DIGITS))
+        return replace(found, upper=self._rounded(found))
+
+    def _rounded(self, found: Enclosed[Any]) -> Fraction:
+        return rounded_up(found.upper, self.digits + SPARE_DIGITS)
 
     def _cut(self, question: questions.Question) -> Enclosed[RatePolicy] | Proved | None:
         from exact.general.tail import search
@@ -120,7 +123,8 @@ class Encloser(Asker):
         from exact.mdp import bounds
 
         found = bounds.enclose(self.solver, question, self.digits + SPARE_DIGITS, above)
-        if found is None:
+        # Bounds on a loss must not leave open whether any packet gets through.
+        if found is None or (found.question.objective == "loss" and self._rounded(found) >= 1):
             return self.whole(question)
         policy: Any = self.solver.table.policy_of(found.policy)
         return cast(Enclosed[RatePolicy], replace(found, policy=policy))

@@ -12,6 +12,7 @@ from exact.core.notebook import html_table
 from exact.core.numbers import Extended, count, human, listed, probability, quoted, short_text
 from exact.core.units import DECIBELS_OF, Quantity, linear_unit, rounding_note, unit_named
 from exact.general.sources import Rows, bounded, is_list, read_source, require_irreducible
+from exact.link.json_forms import fields_json
 from exact.link.link import MAX_STATES, Link
 from exact.process.mdp import MDP, queue_outcome
 
@@ -24,7 +25,7 @@ MAX_BAND = 20_000_000
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Model:
     """A link with batch arrivals, several rates, Markov sources and block errors.
 
@@ -35,6 +36,11 @@ class Model:
     the rate is not offered. With probability `error[m][s - 1]` the block fails and stays queued.
     One number as `error` holds for every state and rate. The `buffer` may be `math.inf`.
     Sums, `normalize` and `unit` are treated as for a `Link`.
+
+    >>> import delaypower as dp, math
+    >>> model = dp.Model([0.5, 0.5], [0.5, 0.5], [[1, 3], [math.inf, math.inf]], buffer=math.inf)
+    >>> dp.enclose(model, budget=1).delay_bounds.text(10)
+    '1.414213562…'
     """
 
     arrivals: tuple[Any, ...]
@@ -225,6 +231,11 @@ class Model:
                 "queue can fill has the power inf or the error 1."
             )
 
+    def __repr__(self) -> str:
+        numbers = fields_json(self, "arrivals", "channel", "power", "buffer", "error")
+        given = numbers | {"unit": self.unit} if self.unit else numbers
+        return f"Model({', '.join(f'{name}={value!r}' for name, value in given.items())})"
+
     def _repr_html_(self) -> str:
         def cell(power: Extended, error: Fraction) -> str:
             return human(power, unit=self.unit) + (f", error {human(error)}" if error else "")
@@ -285,7 +296,7 @@ def _table(
         if not row:
             raise InputError(f"{name} of state {m} is empty: it must list the rates 1, 2, ….")
         if len(row) != len(rows[0]):
-            advice = " For a rate that is not offered, write inf." * (name == "power")
+            advice = " For a rate that is not offered, write inf." if name == "power" else ""
             raise InputError(
                 f"{name} lists {len(row)} rates for state {m}, but {len(rows[0])} for state 1."
                 + advice

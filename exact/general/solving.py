@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from exact.general.tail.load import Load
     from exact.mdp.solver import FastSolver
 
-ENCLOSE = "`digits=15` for certified bounds, or raise `max_digits=`"
+ENCLOSE = "`digits=15` for certified bounds (Python: enclose), or raise `max_digits=`"
 SMALLER = "a smaller buffer or shorter numbers, or raise `max_digits=`"
 
 LARGE_BUFFER = 128
@@ -70,10 +70,10 @@ class Asker:
             if proof := search.proved(self.load, question, self.max_digits, self.remedy):
                 return proof if proof.question == question else None
             if self.endless:
+                way_on = self.remedy.removesuffix(", or raise `max_digits=`")
                 raise LimitError(
                     "With an infinite buffer an answer is exact only if the optimal queue is "
-                    "bounded, and no bound on this one was found. Use `digits=15` for certified "
-                    "bounds (Python: enclose or enclose_power)."
+                    f"bounded, and no bound on this one was found. Use {way_on}."
                 )
         return None if self.endless else self.whole(question)
 

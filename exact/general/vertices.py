@@ -1,10 +1,10 @@
 """A model's frontier: the least delay as a function of the budget, at one limit on loss."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
@@ -14,14 +14,15 @@ from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import short_text, to_fraction
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
-from exact.general.questions import ratio
-from exact.general.solving import SMALLER, fast_solver, least_budget, loss_limit
-from exact.process.questions import Frequencies
+from exact.general.questions import Question, ratio
+from exact.general.solving import SMALLER, Asker, fast_solver, least_budget, loss_limit
 
 if TYPE_CHECKING:
     from exact.general.table import ModelTable
     from exact.mdp.mixing import Mixture
     from exact.mdp.solver import FastSolver
+
+POINTS = "enclosures at some budgets (`points=30`; Python: enclose)"
 
 WHOLE_FRONTIER = 2000
 """By default a frontier is listed whole if its thresholds can take at most this many steps."""
@@ -38,8 +39,7 @@ class ModelVertex:
     delay: Fraction
     loss: Fraction
     price: Fraction
-    _table: "ModelTable" = field(compare=False)
-    _frequencies: Frequencies = field(compare=False)
+    _attain: Callable[[], tuple[RatePolicy, bool]] = field(compare=False)
 
     @property
     def policy(self) -> RatePolicy:
@@ -55,7 +55,7 @@ class ModelVertex:
 
     @cached_property
     def _attaining(self) -> tuple[RatePolicy, bool]:
-        return self._table.attaining(self._frequencies)
+        return self._attain()
 
     def __repr__(self) -> str:
         names = ("power", "delay", "loss", "price")
@@ -69,7 +69,10 @@ class ModelFrontier(VertexIterator[ModelVertex]):
 
     def __init__(self, model: Model, max_loss: Fraction, max_digits: int) -> None:
         self.model, self.max_loss = model, max_loss
-        fast_solver(model, max_digits, SMALLER).require_short()
+        if model.buffer < math.inf:
+            fast_solver(model, max_digits, SMALLER).require_short()
+        else:
+            next(endless_vertices(model, max_digits), None)  # so that a refusal comes at once
         thresholds = len(model.arrival_rows) * model.states * model.rates
         super().__init__(max_digits, listed_whole=thresholds * model.buffer <= WHOLE_FRONTIER)
 
@@ -78,12 +81,30 @@ class ModelFrontier(VertexIterator[ModelVertex]):
         return floor.reason if floor.budget == math.inf else None
 
     def _vertices(self) -> Iterator[ModelVertex]:
+        if self.model.buffer == math.inf:
+            return endless_vertices(self.model, self._max_digits)
         return vertices(fast_solver(self.model, self._max_digits, SMALLER), self.max_loss)
 
 
 def frontier(model: Model, max_loss: object = 0, *, max_digits: int = MAX_DIGITS) -> ModelFrontier:
     """The vertices at this `max_loss`. Where packets are lost, the curve may bend between them."""
     return ModelFrontier(model, loss_limit(model, max_loss), max_digits)
+
+
+def endless_vertices(model: Model, max_digits: int) -> Iterator[ModelVertex]:
+    """Those of an infinite buffer, as far as the optimal queue is bounded."""
+    from exact.general.tail.corners import corners
+
+    asker = Asker(model, max_digits, POINTS)
+
+    def least(**limits: Fraction) -> Any:
+        return asker.proved(Question.of("delay", loss=Fraction(0), **limits))
+
+    if quickest := least():
+        for best, price in corners(quickest, asker.load.floor, lambda power: least(power=power)):
+            figures = best.figure("power"), best.figure(), Fraction(0), price
+            known: Any = partial(tuple, (best.policy, best.attained))
+            yield ModelVertex(*figures, known)
 
 
 def vertices(solver: "FastSolver[ModelTable]", max_loss: Fraction) -> Iterator[ModelVertex]:
@@ -95,9 +116,8 @@ def vertices(solver: "FastSolver[ModelTable]", max_loss: Fraction) -> Iterator[M
         power, delay, loss = (
             to_fraction(ratio(mixture.means, x)) for x in ("power", "delay", "loss")
         )
-        return ModelVertex(
-            power, delay, loss, to_fraction(slope), solver.table, frequencies(mixture.shares)
-        )
+        attain = partial(solver.table.attaining, frequencies(mixture.shares))
+        return ModelVertex(power, delay, loss, to_fraction(slope), attain)
 
     for number, (high, low) in enumerate(pieces(solver, max_loss)):
         if number == 0:

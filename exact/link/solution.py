@@ -27,7 +27,7 @@ from exact.link.policy import Policy, Randomized, Table, ThresholdPolicy, Thresh
 from exact.link.stationary import StationaryDistribution
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Floor:
     """The least feasible budget, and the thresholds that attain it, if any do.
 
@@ -44,6 +44,10 @@ class Floor:
     def attained_at(cls, power: Fraction, thresholds: Thresholds | None) -> "Floor":
         reason = f"Every policy that loses no packet spends at least {short_text(power)}."
         return cls(budget=power, attained=True, thresholds=thresholds, reason=reason)
+
+    def __repr__(self) -> str:
+        budget = short_text(self.budget)
+        return f"Floor(budget={budget}, attained={self.attained}, exact={self.exact})"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
