@@ -6,7 +6,16 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import enclosures, linear_programs, mdps, models, peers, threshold, verification
+from benchmarks import (
+    enclosures,
+    linear_programs,
+    mdps,
+    models,
+    peers,
+    threshold,
+    verification,
+    waits,
+)
 from benchmarks.measure import Bench, DisagreementError
 
 SECTIONS = {
@@ -22,6 +31,7 @@ SECTIONS = {
     "large-model": models.large_model,
     "mdp": mdps.exactly,
     "large-mdp": mdps.large,
+    "wait": waits.worked_example,
     "netlib": linear_programs.netlib,
     "simplex": linear_programs.seven_cases,
     "verify": verification.verify,
