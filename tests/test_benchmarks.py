@@ -14,6 +14,7 @@ from benchmarks import (
     peers,
     threshold,
     verification,
+    waits,
 )
 from benchmarks.measure import STOPPED, Bench, Run, seconds
 from exact.lp17 import export_mps
@@ -41,6 +42,10 @@ def small_cases(monkeypatch, tmp_path):
     monkeypatch.setattr(models, "LARGE_BUFFER", 3)
     monkeypatch.setattr(mdps, "EXACT_SIZE", (4, 2))
     monkeypatch.setattr(mdps, "LARGE_SIZE", (4, 2))
+    solve = "import delaypower as dp; best = dp.solve(dp.Link(0.5, [1], [1]), 1); print("
+    (tmp_path / "example.py").write_text(solve)
+    monkeypatch.setattr(waits, "EXAMPLE", tmp_path / "example.py")
+    monkeypatch.setattr(waits, "DELAYS", (5,))
     # Compiling every import afresh would take longer than all the rest.
     monkeypatch.setattr(Bench, "warm_up", lambda bench: None)
     monkeypatch.setattr("benchmarks.measure.BYTECODE", {})

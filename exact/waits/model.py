@@ -81,7 +81,7 @@ class ModelWait:
         cut = max(bits - GUARD_BITS // 2, 2)
         lane, unit = bits + cut + 8, mpz(1) << cut
         words, delay = slot.words(lane, unit), from_here[1:].sum() // max(whole, 1)
-        work.require(words * max(10, min(slots or delay, 10**30)))
+        work.require(words * max(30, min(slots or delay, 10**30)))
         moves = slot.follow(start, slot.weighted([unit] * 3), lane, cut)
         total, possible = mpq(0), self._possible(run)
         for wait, (gone, rows) in enumerate(islice(moves, slots)):
@@ -175,7 +175,7 @@ class _Slot:
         """About the work of one slot."""
         lanes = sum(self.queues) // len(self.queues) + 1
         length = lane * lanes // 64 * (1 + unit.bit_length() // 128)
-        return int(sum(len(edges) for x in self.steps for edges in x) * (EDGE_WORDS + length // 16))
+        return int(sum(len(edges) for x in self.steps for edges in x) * (EDGE_WORDS + length // 6))
 
     def follow(
         self, start: list[Any], steps: list[Step], lane: int, cut: int, rounding_up: bool = False

@@ -4,6 +4,7 @@ import copy
 import math
 from fractions import Fraction as F
 from itertools import product
+from pathlib import Path
 
 import pytest
 
@@ -130,6 +131,11 @@ def test_a_false_gain_is_not_accepted(ask):
         forged = copy.deepcopy(claim)
         forged["weights"][name] = weight
         assert not certify(forged).valid
+
+
+def test_a_stored_certificate_of_a_gain_stays_valid():
+    stored = Path(__file__).parents[2] / "stored" / "certificate-3-gain.json"
+    assert certify(stored.read_text()).reason.startswith("the least gain lies within the bounds")
 
 
 @pytest.mark.parametrize("ask", [solve, enclose])
