@@ -107,6 +107,7 @@ def derive_thresholds(lemma: Substitution) -> ThresholdFormulas:
     # Once all states send, the queue cannot grow unless a transmission can fail.
     top = t(M) if is_zero(ratio.xreplace({share(k): S.One})) else Q
     standby, sending = lemma.power.as_independent(y, as_Add=True)
+    require(sending.has(y), "Sending costs no power, so no budget fixes a threshold.")
     rate, cost = _coefficient_of_y(sending)
     require(
         (cost / weight).has(m),

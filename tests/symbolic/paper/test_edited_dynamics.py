@@ -23,7 +23,6 @@ DERIVED = ("dynamics", "substitution", "thresholds", "stretches", "two_states")
 
 ARRIVALS = "((1, alpha), (0, 1 - alpha))"
 SERVICE = "g(i, m) if arrived else Iverson(i > 0) * f(i, m)"
-QUEUE = "Min(queue + arrived - sent, Q)"
 DELAY = "Sum(i * pi(i), (i, 0, Q)) / arrival_rate()"
 POWER = "Sum(pi(i) * over_states(P(m) * sending()), (i, 0, Q))"
 COST = "P(m) * sending()"
@@ -31,6 +30,13 @@ COST = "P(m) * sending()"
 
 def arriving(chance):
     return {ARRIVALS: f"((1, {chance}), (0, 1 - {chance}))"}
+
+
+def moving(up, down):
+    return {
+        "Min(queue + arrived, Q) - sent": f"Min(queue + {up}, Q) - {down}",
+        "Min(queue + arrived - sent, Q)": f"Min(queue + {up} - {down}, Q)",
+    }
 
 
 @pytest.fixture
@@ -179,11 +185,17 @@ REFUSED = {
     "sending unasked": ({"g(i, m) if": "(1 + g(i, m)) / 2 if"}, r"form \(18\)"),
     "a grant for each state": ({SERVICE: f"{SERVICE} / m"}, r"form \(18\)"),
     "sending from an empty queue": ({"Iverson(i > 0) * f": "f"}, "never falls below 0"),
-    "pairs of packets": ({QUEUE: "Min(queue + 2 * arrived - sent, Q)"}, "by one packet at most"),
+    "pairs of packets": (moving("2 * arrived", "sent"), "by one packet at most"),
     "a backlog that never leaves": (
-        {QUEUE: "Min(queue + arrived - sent * arrived, Q)"},
+        moving("arrived", "sent * arrived"),
         "other than its arrivals and its transmissions",
     ),
+    "an edit to (1) as printed alone": ({"Q) - sent": "Q) - 2 * sent"}, "so edit both"),
+    "a float": ({POWER: f"{POWER} + 0.1"}, "they have 0.1"),
+    "a float in the arrivals": (arriving("0.5 * alpha"), "they have 0.5"),
+    "a symbol as exponent": ({COST: "P(m) ** Q * sending()"}, r"they have P\(m\)\*\*Q"),
+    "a capped power": ({COST: "Min(P(m), 2) * sending()"}, "they have Min"),
+    "a new function": ({COST: "Function('c')(m) * sending()"}, r"they have c\(m\)"),
     "an arrival that must sometimes wait": (
         {"g(i, m) if": "g(i, m) / 2 if"},
         "past every threshold",
@@ -193,6 +205,7 @@ REFUSED = {
     "a mean of a mean": ({COST: "over_states(P(m)) * sending()"}, "power must be a mean"),
     "a power to hold packets": ({COST: f"{COST} + i"}, "also depends on the queue length"),
     "a power while there is a backlog": ({COST: f"{COST} + Iverson(i > 0)"}, "also depends"),
+    "a power that is a plain number": ({POWER: "1"}, "no budget fixes a threshold"),
     "one power for all": ({COST: "sending()"}, "no budget fixes a threshold"),
     "a power by the state's number": ({COST: "m * sending()"}, r"only through eta\(m\)"),
     "a power for the buffer": ({COST: f"{COST} + Q"}, "the buffer only as the limit"),
