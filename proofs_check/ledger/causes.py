@@ -62,5 +62,5 @@ CAUSES = (
     ),
     Finding(Kind.WORDING, "remark", "In a slot with no arrival, for “reaches” read “exceeds”."),
     Finding(Kind.WORDING, "eq30", "Define x*."),
-    Finding(Kind.WORDING, "eq31", "It is right, but needs ≤ for < in the text on Fig. 4."),
+    Finding(Kind.WORDING, "eq31", "It is right, if the text on Fig. 4 bounds y weakly."),
 )

@@ -109,7 +109,8 @@ def theorem2() -> Claim:
         "state sends where d exceeds its power, so the best policy has thresholds. Each time a "
         "state becomes indifferent, its threshold goes up by one. When the power falls below the "
         "budget, mix the last two policies: they differ in one place, and no point does better. "
-        "Below, J is the least value of that sum, and B, H and G are terms of its equations.",
+        "Below, β weighs the power, J is the least value of that sum, and B, H and G are terms of "
+        "its equations.",
         readings=(
             Reading(statements=structure, prove=None, on=samples("any_optima"), given=optimal),
         ),

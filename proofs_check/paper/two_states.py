@@ -311,7 +311,7 @@ def eq31() -> Claim:
         readings=(_reading(statements, prove), some_optimum()),
         slip="(31) is right. At a breakpoint of the trade-off it names the optimal policy by a "
         "threshold one above the smallest, at which state 2 sends with probability 1. Only the "
-        "strict inequalities in the text on Fig. 4 exclude that, and they should be weak.",
+        "strict inequalities on y in the text on Fig. 4 exclude that, and they should be weak.",
         note="The solvers and `derive` give the smallest threshold, with ⌈x⌉ − 1 for ⌊x⌋.",
     )
 

@@ -88,8 +88,11 @@ class Samples:
 
     @cached_property
     def tied_optimum(self) -> list[Instance]:
-        """Of two states with equal power, the last is randomized."""
-        link = Link("1/2", ["1/4", "1/2", "1/4"], [1, 2, 2], 3)
+        """Of two states with equal power, the last is randomized.
+
+        χ(1) is 1, so both readings of (22) agree, and its stray power cannot offset its wrong sum.
+        """
+        link = Link("1/2", ["1/2", "1/4", "1/4"], [1, 2, 2], 3)
         return [optima.other_optimum(link, [0, 1, 1], {3: HALF})]
 
     @cached_property

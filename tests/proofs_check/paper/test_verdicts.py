@@ -11,7 +11,7 @@ from proofs_check.kernel.terms import substitute
 from proofs_check.ledger.instances.samples import Samples
 from proofs_check.ledger.results import Outcome
 from proofs_check.paper.catalogue import CLAIMS
-from proofs_check.paper.coefficients import charitable_phi2
+from proofs_check.paper.coefficients import charitable_phi2, misprinted_phi
 from proofs_check.theory import closed_forms, optimum
 from proofs_check.theory.link import SORTED_LINK
 from proofs_check.theory.notation import LEVELS, M, i, m, m_tilde, phi2, pi, read, t, z
@@ -103,7 +103,11 @@ def test_no_witness_against_a_result_overflows(ledger):
 
 def test_a_second_fault_has_its_own_witness(ledger):
     tie, stuck = (ledger[name].second_counterexample for name in ("eq22", "eq8"))
-    assert (dict(tie.instance)["budget"], tie.left) == ("51/64", "3/8")
+    assert (dict(tie.instance)["budget"], tie.left) == ("21/32", "5/8")
+    # The letter says "on either reading": the same value comes with the product read as 1.
+    usual = tuple((closed_forms.definitions() | {phi2: misprinted_phi()[phi2]}).values())
+    value = SAMPLES.tied_optimum[0].defining(usual).values(read(printed.EQ26.rhs))
+    assert str(value) == tie.right == "13/24"
     assert stuck.summary.startswith("Even with μ_Q amended") and stuck.right == "undefined"
     optima = ledger["bisection"].second_counterexample
     assert (optima.left, optima.right) == ("55/42", "23/18")
