@@ -16,6 +16,7 @@ from exact.core.notebook import html_table
 from exact.core.numbers import count, finite_count, human, listed, probability, short_text
 from exact.general.model import Model
 from exact.general.sources import is_list
+from exact.process.questions import Choice
 
 WHOLE_ROWS = 100_000
 """Up to this buffer a table lists every queue length. No threshold beyond it is listed."""
@@ -24,9 +25,6 @@ ASKED = 1000
 """For a larger buffer, a function is asked up to this many packets waiting."""
 
 FLOAT32_NOISE = Fraction(1, 10**5)
-
-Choice: TypeAlias = Mapping[int, Fraction]
-"""The probability of each rate that is used."""
 
 Cell: TypeAlias = int | Choice
 """A rate, or the probabilities of several."""

@@ -141,7 +141,7 @@ def _optimum(asker: solving.Asker, best: Proved) -> PricedOptimum:
         power=best.figure("power"),
         loss=best.figure("loss"),
         price=weights["power"],
-        loss_price=weights["lost"] * asker.load.rate + to_fraction(best.answer.price("loss")),
+        loss_price=weights["lost"] * asker.load.rate or to_fraction(best.answer.price("loss")),
         policy=solving.in_full(best.policy),
         _proofs=(best,),
     )
