@@ -19,9 +19,8 @@ from exact import InputError, Link, decimal_text, solve
 from proofs_check.conformance import strategies
 from proofs_check.conformance.judging.criteria import TOLERANCE, checked_tolerance, judge
 from proofs_check.conformance.judging.replies import call
-from proofs_check.conformance.kinds.answers import Answer, Fault
+from proofs_check.conformance.kinds.answers import Answer, Fault, scale
 from proofs_check.conformance.kinds.case import Case, call_text
-from proofs_check.conformance.kinds.link.judge import scale_of
 from proofs_check.conformance.kinds.link.sampling import best_first
 
 __all__ = [
@@ -69,7 +68,7 @@ class _Trial:
     def allowance(self, *budgets: Fraction) -> Fraction:
         """Each answer may be off by as much as `check` allows."""
         optima = (solve(self.link, budget) for budget in budgets)
-        return self.tolerance * sum(scale_of(best) for best in optima if best.status == "optimal")
+        return self.tolerance * sum(scale(best) for best in optima if best.status == "optimal")
 
 
 class Property:

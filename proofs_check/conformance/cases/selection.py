@@ -76,16 +76,13 @@ class Selection(LinkOptions):
 
     def _cases(self) -> list[AnyCase]:
         """A case without its budget at each α, each buffer and each limit on loss."""
-        return [
-            case_for(
-                read_problem(
-                    replace(self, alpha=alpha, buffer=buffer, max_loss=loss), with_budget=False
-                )
-            )
+        each = (
+            replace(self, alpha=alpha, buffer=buffer, max_loss=loss)
             for alpha in _values(self.alpha, "`alpha=`")
             for buffer in _values(self.buffer, "`buffer=`")
             for loss in _values(self.max_loss, "`max_loss=`")
-        ]
+        )
+        return [case_for(read_problem(options, with_budget=False)) for options in each]
 
     def _grid(self) -> Chosen:
         cases = self._cases()

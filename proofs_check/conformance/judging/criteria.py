@@ -6,11 +6,14 @@ from fractions import Fraction
 from exact.core.errors import InputError
 from exact.core.numbers import rational, short_text
 from proofs_check.conformance.kinds import kind_of
-from proofs_check.conformance.kinds.answers import Answer, Fault, Reference
+from proofs_check.conformance.kinds.answers import DIGITS, Answer, Fault, Reference
 from proofs_check.conformance.kinds.case import AnyCase, naming
 
 TOLERANCE = Fraction(1, 10**6)
 
+ENCLOSED = (
+    f"The exact answer is long, so the answer was judged against proven bounds of {DIGITS} digits."
+)
 ROUNDED_INPUT = (
     "The answer is right only for the floats nearest to the input, which cannot express this "
     "case. --fractions gives a function or a program the exact input."
@@ -43,20 +46,16 @@ def checked_tolerance(value: object, name: str = "tolerance") -> Fraction:
 def judge(case: AnyCase, reply: Answer | Fault, tolerance: Fraction, floats: bool) -> Judgement:
     """With `floats`, the implementation saw only the nearest floats, and may answer for those."""
     kind = kind_of(case)
-
-    def fails(best: Reference, answer: Answer) -> bool:
-        return isinstance(kind.judge(best, answer, tolerance), Fault)
-
     with naming(case):
         best = kind.reference(case, tolerance)
         if isinstance(reply, Fault):
             return Failure(case, best, None, reply)
         found = kind.judge(best, reply, tolerance)
     if not isinstance(found, Fault):
-        return Judgement(case, best, reply, None, reply.notes + found)
+        notes = (*found, ENCLOSED) if hasattr(best, "enclosure") else found
+        return Judgement(case, best, reply, None, reply.notes + notes)
     for other in kind.as_floats(case) if floats else ():
-        if fails(
-            best, Answer(None if other.delay is None else rational(other.delay))
-        ) and not fails(other, reply):
+        moved = kind.judge(best, Answer(other.delay), tolerance)
+        if isinstance(moved, Fault) and not isinstance(kind.judge(other, reply, tolerance), Fault):
             return Judgement(case, best, reply, None, (*reply.notes, ROUNDED_INPUT))
     return Failure(case, best, reply, found, reply.notes)

@@ -1,13 +1,14 @@
 """An implementation's answer, its fault, and the comparisons that all kinds of case share."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from exact import Infeasible, Optimum, Performance, Randomized, Solution, decimal_text
-from exact.core.numbers import Extended, human
+from exact.core.numbers import Extended, human, is_finite
 from exact.general.answers import ModelInfeasible, ModelOptimum, ModelPerformance
 from exact.general.policy import RatePolicy
 from exact.link.json_forms import fields_json
@@ -17,36 +18,20 @@ from proofs_check.conformance.kinds.drawing import MAX_CONDITION
 DIGITS = 30
 """Where a reference is a pair of bounds, they agree to so many digits."""
 
-ENCLOSED = (
-    f"The exact answer is long, so the answer was judged against proven bounds of {DIGITS} digits."
-)
-
 shown = partial(decimal_text, digits=10)
 
 Reference: TypeAlias = (
     Optimum | Infeasible | ModelOptimum | ModelInfeasible | Performance | ModelPerformance
 )
-FaultKind: TypeAlias = Literal[
-    "status",
-    "delay",
-    "thresholds",
-    "randomized",
-    "power",
-    "pi",
-    "loss",
-    "policy",
-    "stderr",
-    "garbage",
-    "crash",
-    "timeout",
-    "not run",
-]
 
 
 class Fault(NamedTuple):
-    """Why a case fails. `error` is the tolerance at which it would pass, if there is one."""
+    """Why a case fails. `error` is the tolerance at which it would pass, if there is one.
 
-    kind: FaultKind
+    The `kind` is a key of the reply, or "garbage", "crash", "timeout" or "not run".
+    """
+
+    kind: str
     reason: str
     error: Fraction | None = None
 
@@ -70,18 +55,25 @@ class Answer:
         return cls(best.delay, best.thresholds, best.randomized)
 
 
-def scale(delay: Fraction, sensitivity: Extended) -> Fraction:
+def sensitivity(best: Optimum | ModelOptimum) -> Extended:
+    """The delay gained per relative cut in the budgets."""
+    if isinstance(best, ModelOptimum):
+        return best.price * best.budget + best.loss_price * best.max_loss
+    return best.price * best.budget if is_finite(best.price) else math.inf
+
+
+def scale(best: Optimum | ModelOptimum) -> Fraction:
     """What the tolerance multiplies: max(1, D) + β·p, for the delay D, price β and budget p.
 
-    The `sensitivity` β·p, times ε, is what a relative error ε in the budget does to the delay. It
-    is capped, since near the floor it would excuse any answer.
+    β·p·ε is what a relative error ε in the budget does to the delay. It is capped, since near
+    the floor it would excuse any answer.
     """
-    size = max(Fraction(1), delay)
-    return size + Fraction(min(sensitivity, MAX_CONDITION * size))
+    size = max(Fraction(1), best.delay)
+    return size + Fraction(min(sensitivity(best), MAX_CONDITION * size))
 
 
 def off_by(
-    kind: FaultKind,
+    kind: str,
     subject: str,
     value: Fraction | None,
     right: Fraction,
@@ -96,6 +88,14 @@ def off_by(
         f"off by {decimal_text(gap, 2)}, where {decimal_text(tolerance * unit, 2)} is allowed"
     )
     return Fault(kind, reason, gap / unit)
+
+
+def delay_fault(
+    best: Optimum | ModelOptimum, kind: str, subject: str, delay: Fraction, tolerance: Fraction
+) -> Fault | None:
+    """Beside an enclosure, the allowance counts from the nearer bound."""
+    lower = best.enclosure.lower if hasattr(best, "enclosure") else best.delay
+    return off_by(kind, subject, delay, min(max(delay, lower), best.delay), tolerance, scale(best))
 
 
 def status_fault(least: Fraction | None, answer: Answer, subject: str) -> Fault | tuple[str, ...]:

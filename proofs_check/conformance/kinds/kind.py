@@ -48,7 +48,7 @@ class Kind:
     """The keys of a reply that are judged, beside its status and its delay."""
     reference: Callable[[Any, Fraction], Reference]
     """The answer to a case, to well within a tolerance."""
-    as_floats: Callable[[Any], Iterable[Reference]] = lambda case: ()
+    as_floats: Callable[[Any], Iterable[Any]] = lambda case: ()
     """The answers for the floats that are nearest to a case."""
     judge: Callable[[Any, Answer, Fraction], Fault | tuple[str, ...]]
     """An answer's first fault at a tolerance, or else the notes on it."""

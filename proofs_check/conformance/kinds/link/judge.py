@@ -7,17 +7,8 @@ from fractions import Fraction
 from exact import Infeasible, LimitError, Optimum, Performance, decimal_text
 from exact.core.numbers import is_finite, short_text
 from exact.link.policy import Randomized, Thresholds
-from proofs_check.conformance.kinds.answers import (
-    ENCLOSED,
-    Answer,
-    Fault,
-    FaultKind,
-    off_by,
-    scale,
-    shown,
-    status_fault,
-)
-from proofs_check.conformance.kinds.link.references import Enclosed, performance
+from proofs_check.conformance.kinds.answers import Answer, Fault, delay_fault, shown, status_fault
+from proofs_check.conformance.kinds.link.references import performance
 
 OTHER_OPTIMUM = "The thresholds differ from the reference, and are exactly as good."
 NEAR_OPTIMUM = (
@@ -26,35 +17,20 @@ NEAR_OPTIMUM = (
 )
 
 
-def scale_of(best: Optimum) -> Fraction:
-    return scale(best.delay, best.price * best.budget if is_finite(best.price) else math.inf)
-
-
 def judge(
     best: Optimum | Infeasible, answer: Answer, tolerance: Fraction
 ) -> Fault | tuple[str, ...]:
     if best.status == "infeasible" or answer.delay is None:
         return status_fault(best.delay, answer, "the budget is")
     try:
-        found = (
-            _off(best, "delay", "its delay is", answer.delay, tolerance)
+        return (
+            delay_fault(best, "delay", "its delay is", answer.delay, tolerance)
             or _power(best, answer, tolerance)
             or _distribution(best, answer, tolerance)
             or _policy(best, answer.thresholds, answer.randomized, tolerance)
         )
     except LimitError:
         return Fault("thresholds", "a threshold is too large to evaluate; write inf for never")
-    if isinstance(best, Enclosed) and not isinstance(found, Fault):
-        return (*found, ENCLOSED)
-    return found
-
-
-def _off(
-    best: Optimum, kind: FaultKind, subject: str, delay: Fraction, tolerance: Fraction
-) -> Fault | None:
-    lower = best.enclosure.lower if isinstance(best, Enclosed) else best.delay
-    nearest = min(max(delay, lower), best.delay)
-    return off_by(kind, subject, delay, nearest, tolerance, scale_of(best))
 
 
 def _power(best: Optimum, answer: Answer, tolerance: Fraction) -> Fault | None:
@@ -74,7 +50,7 @@ def _distribution(best: Optimum, answer: Answer, tolerance: Fraction) -> Fault |
         reason = f"its pi sums to {shown(total)}, and its least entry is {shown(least)}"
         return Fault("pi", reason, error)
     mean = sum((i * chance for i, chance in enumerate(answer.pi)), Fraction(0))
-    return _off(best, "pi", "its pi has the delay", mean / best.link.alpha, tolerance)
+    return delay_fault(best, "pi", "its pi has the delay", mean / best.link.alpha, tolerance)
 
 
 def _policy(
@@ -98,7 +74,7 @@ def _policy(
             reason = f"no stable policy with its thresholds {list(given)} keeps the budget"
             return Fault("thresholds", reason)
         subject = f"the best delay with its thresholds {list(given)} is"
-        if fault := _off(best, "thresholds", subject, cost, tolerance):
+        if fault := delay_fault(best, "thresholds", subject, cost, tolerance):
             return fault
     if randomized and (fault := _randomization(best, levels, *randomized, tolerance)):
         state, chance = randomized
@@ -155,7 +131,7 @@ def _randomization(
     if not is_finite(run.delay) or run.power > (1 + tolerance) * best.budget:
         reason = f"{subject} spends {shown(run.power)} of {short_text(best.budget)}"
         return Fault("randomized", f"{reason}, with the delay {shown(run.delay)}")
-    return _off(best, "randomized", f"{subject} has the delay", run.delay, tolerance)
+    return delay_fault(best, "randomized", f"{subject} has the delay", run.delay, tolerance)
 
 
 def cost_of_thresholds(best: Optimum, thresholds: Thresholds, limit: Fraction) -> Fraction | None:

@@ -20,18 +20,9 @@ from exact import (
 )
 from exact.core.numbers import Extended
 from exact.link.policy import AnyPolicy
+from proofs_check.conformance.kinds import drawing
 from proofs_check.conformance.kinds.case import Case
-from proofs_check.conformance.kinds.drawing import (
-    FLOOR_GAP,
-    MAX_BUFFER,
-    MAX_CONDITION,
-    PARTS,
-    POWERS,
-    RAREST,
-    Pick,
-    draw_buffer,
-    short_between,
-)
+from proofs_check.conformance.kinds.drawing import PARTS, Pick, draw_buffer, short_between
 
 LEAST_CHANCE = Fraction(1, 50)
 """The least probability of an arrival, of no arrival, and of each state."""
@@ -52,24 +43,24 @@ def within_margins(best: Optimum | Infeasible) -> bool:
     if best.status == "infeasible":
         # A solver shows that there is no answer by reaching the floor, so that must be fair too.
         floor = least_budget(link)
-        return budget * (1 + FLOOR_GAP) <= floor.budget and _no_rare_level(link, floor)
+        return budget * (1 + drawing.FLOOR_GAP) <= floor.budget and _no_rare_level(link, floor)
     return (
-        best.price * budget <= MAX_CONDITION * max(Fraction(1), best.delay)
-        and _rarest(best) >= RAREST
-        and solve(link, budget * (1 - FLOOR_GAP)).status == "optimal"
+        best.price * budget <= drawing.MAX_CONDITION * max(Fraction(1), best.delay)
+        and _rarest(best) >= drawing.RAREST
+        and solve(link, budget * (1 - drawing.FLOOR_GAP)).status == "optimal"
     )
 
 
 def link_within_margins(link: Link) -> bool:
     return (
-        link.buffer <= MAX_BUFFER
+        link.buffer <= drawing.MAX_BUFFER
         and min(link.alpha, 1 - link.alpha, *link.eta) >= LEAST_CHANCE
-        and all(POWERS[0] <= power <= POWERS[1] for power in link.power)
+        and all(drawing.POWERS[0] <= power <= drawing.POWERS[1] for power in link.power)
     )
 
 
 def _no_rare_level(link: Link, policy: AnyPolicy) -> bool:
-    return min(evaluate(link, policy).pi) >= RAREST
+    return min(evaluate(link, policy).pi) >= drawing.RAREST
 
 
 def _rarest(best: Optimum) -> Fraction:
@@ -88,7 +79,9 @@ def vertices_within_margins(link: Link) -> tuple[Vertex, ...]:
     """The frontier from P_th down, for as long as its price and its π keep to the margins."""
 
     def within(vertex: Vertex) -> bool:
-        cheap = vertex.price * vertex.power <= MAX_CONDITION * max(Fraction(1), vertex.delay)
+        cheap = vertex.price * vertex.power <= drawing.MAX_CONDITION * max(
+            Fraction(1), vertex.delay
+        )
         return cheap and _no_rare_level(link, vertex)
 
     return tuple(takewhile(within, islice(frontier(link), MAX_VERTICES)))
@@ -108,7 +101,7 @@ def draw_case(
     fixed: Collection[str],
     *,
     max_states: int = 4,
-    max_buffer: int = MAX_BUFFER,
+    max_buffer: int = drawing.MAX_BUFFER,
 ) -> Case:
     """It keeps to the margins, as far as the fixed parts allow."""
 
@@ -132,7 +125,7 @@ def draw_channel(pick: Pick, max_states: int) -> tuple[list[Fraction], list[Exte
     heaviest = min(9, (MAX_STATES - 1) // max(1, states - 1))
     weights = [pick(range(1, heaviest + 1)) for _ in range(states)]
     power = accumulate([pick(_FIRST_POWERS)] + [pick(_RISES) for _ in range(states - 1)])
-    return [Fraction(w, sum(weights)) for w in weights], [min(p, POWERS[1]) for p in power]
+    return [Fraction(w, sum(weights)) for w in weights], [min(p, drawing.POWERS[1]) for p in power]
 
 
 def draw_alpha(pick: Pick, eta: Sequence[Fraction]) -> Fraction:

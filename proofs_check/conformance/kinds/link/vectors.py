@@ -144,7 +144,4 @@ def _of_floor(best: Solution | Enclosure) -> dict[str, bool]:
         return {}
     gap = abs(best.budget - floor.budget)
     at_floor = gap == 0 and floor.exact
-    return {
-        "at-floor": at_floor,
-        "near-floor": not at_floor and gap <= FLOOR_GAP * best.budget,
-    }
+    return {"at-floor": at_floor, "near-floor": not at_floor and gap <= FLOOR_GAP * best.budget}

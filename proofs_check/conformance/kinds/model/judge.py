@@ -7,18 +7,14 @@ from exact import ModelInfeasible, ModelOptimum, RatePolicy, decimal_text
 from exact.core.numbers import human, is_finite, short_text
 from exact.link.json_forms import fields_json
 from proofs_check.conformance.kinds.answers import (
-    ENCLOSED,
     Answer,
     Fault,
-    FaultKind,
+    delay_fault,
     means,
-    off_by,
-    scale,
     shown,
     status_fault,
 )
 from proofs_check.conformance.kinds.model.references import Enclosed, performance
-from proofs_check.conformance.kinds.model.sampling import sensitivity
 
 ONLY_A_BOUND = (
     "No policy is known to attain the linear program's delay from an empty queue. The answer was "
@@ -43,30 +39,20 @@ def judge(
 ) -> Fault | tuple[str, ...]:
     if isinstance(best, ModelInfeasible) or answer.delay is None:
         return status_fault(best.delay, answer, "the budgets are")
-    notes = (ENCLOSED,) if isinstance(best, Enclosed) else () if best.attained else (ONLY_A_BOUND,)
     return (
-        _off(best, "delay", "its delay is", answer.delay, tolerance)
+        delay_fault(best, "delay", "its delay is", answer.delay, tolerance)
         or _spent(best, answer, tolerance)
         or _policy_fault(best, answer.policy, tolerance)
-        or notes
+        or (() if best.attained else (ONLY_A_BOUND,))
     )
-
-
-def _off(
-    best: ModelOptimum, kind: FaultKind, subject: str, delay: Fraction, tolerance: Fraction
-) -> Fault | None:
-    lower = best.enclosure.lower if isinstance(best, Enclosed) else best.delay
-    nearest = min(max(delay, lower), best.delay)
-    return off_by(kind, subject, delay, nearest, tolerance, scale(best.delay, sensitivity(best)))
 
 
 def _spent(best: ModelOptimum, answer: Answer, tolerance: Fraction) -> Fault | None:
     """Every optimum keeps both budgets, and uses up each one that has a price."""
-    limits: list[tuple[FaultKind, Fraction | None, Fraction, Fraction, Fraction]] = [
+    for kind, value, limit, price, slack in (
         ("power", answer.power, best.budget, best.price, tolerance * best.budget),
         ("loss", answer.loss, best.max_loss, best.loss_price, tolerance),
-    ]
-    for kind, value, limit, price, slack in limits:
+    ):
         if value is not None and not (limit if price else 0) - slack <= value <= limit + slack:
             should = f"every optimum has {'' if price else 'from 0 to '}{short_text(limit)}"
             return Fault(kind, f"its {kind} is {shown(value)}, but {should}")
@@ -88,4 +74,4 @@ def _policy_fault(
         return Fault("policy", f"{subject} has an infinite delay")
     if not best.attained and run.delay >= best.delay:
         return None
-    return _off(best, "policy", f"{subject} has the delay", run.delay, tolerance)
+    return delay_fault(best, "policy", f"{subject} has the delay", run.delay, tolerance)

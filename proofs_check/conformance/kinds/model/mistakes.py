@@ -5,12 +5,10 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, TypeAlias
 
+from exact import Model, ModelInfeasible, ModelOptimum
 from exact.core.numbers import to_fraction
-from exact.general.answers import ModelInfeasible, ModelOptimum
-from exact.general.model import Model
 from exact.general.program import SimplexSolver
 from exact.general.questions import Question, ratio
-from exact.general.sources import Rows
 from proofs_check.conformance.kinds.answers import Answer
 from proofs_check.conformance.kinds.case import numbers
 from proofs_check.conformance.kinds.kind import AFTER_ARRIVALS, Mistake
@@ -22,9 +20,8 @@ _Best: TypeAlias = ModelOptimum | ModelInfeasible
 
 
 def _solved_with(best: _Best, **changes: Any) -> Answer:
-    return Answer(
-        reference(Model(**numbers(best.model) | changes), best.budget, best.max_loss).delay
-    )
+    changed = Model(**numbers(best.model) | changes)
+    return Answer(reference(changed, best.budget, best.max_loss).delay)
 
 
 def _reported(delay: Callable[[ModelOptimum], Fraction], best: _Best) -> Answer:
@@ -41,29 +38,18 @@ def _after_arrivals(best: _Best) -> Answer | None:
     return Answer(found.delay + 1)
 
 
-def _steady(rows: Rows) -> list[Fraction]:
-    """A source's stationary distribution, to nine digits at least."""
-    if len(rows) == 1:
-        return list(rows[0])
-    import numpy as np
+def _load(best: _Best) -> Any:
+    from exact.general.tail.load import Load  # loads NumPy
 
-    balance = np.vstack([np.array(rows, float).T - np.eye(len(rows)), np.ones(len(rows))])
-    pi = np.linalg.lstsq(balance, np.eye(len(rows) + 1)[-1])[0]
-    weights = [Fraction(x).limit_denominator(10**9) for x in pi]
-    return [weight / sum(weights) for weight in weights]
+    return Load(best.model)
 
 
 def _forgetful(source: str, best: _Best) -> Answer:
-    rows = best.model.arrival_rows if source == "arrivals" else best.model.channel_rows
-    return _solved_with(best, **{source: _steady(rows)})
-
-
-def _offered(model: Model) -> Fraction:
-    return sum((a * chance for a, chance in enumerate(_steady(model.arrival_rows))), Fraction(0))
+    return _solved_with(best, **{source: getattr(_load(best), source).shares})
 
 
 def _loss_per_slot(best: _Best) -> Answer:
-    return Answer(reference(best.model, best.budget, best.max_loss / _offered(best.model)).delay)
+    return Answer(reference(best.model, best.budget, best.max_loss / _load(best).rate).delay)
 
 
 class _Overflowing(Model):
@@ -84,7 +70,7 @@ MISTAKES: list[Mistake] = [
     (
         "delay not divided by the throughput",
         "That is the mean queue length. Divide it by the packets delivered per slot.",
-        [partial(_reported, lambda best: best.delay * _offered(best.model) * (1 - best.loss))],
+        [partial(_reported, lambda best: best.delay * _load(best).rate * (1 - best.loss))],
     ),
     (
         "delay counts the slot of sending",

@@ -10,18 +10,10 @@ from typing import Any
 from exact import InputError, Model, ModelInfeasible, ModelOptimum, RatePolicy
 from exact.core.numbers import is_finite
 from exact.general.solving import evaluate, least_budget, solve
+from proofs_check.conformance.kinds import drawing
+from proofs_check.conformance.kinds.answers import sensitivity
 from proofs_check.conformance.kinds.case import ModelCase
-from proofs_check.conformance.kinds.drawing import (
-    FLOOR_GAP,
-    MAX_BUFFER,
-    MAX_CONDITION,
-    PARTS,
-    POWERS,
-    RAREST,
-    Pick,
-    draw_buffer,
-    short_between,
-)
+from proofs_check.conformance.kinds.drawing import PARTS, Pick, draw_buffer, short_between
 from proofs_check.conformance.kinds.model.references import reference
 
 LEAST_CHANCE = Fraction(1, 100)
@@ -42,28 +34,24 @@ def within_margins(best: ModelOptimum | ModelInfeasible) -> bool:
     if not model_within_margins(model) or 0 < max_loss < LEAST_LOSS:
         return False
     if isinstance(best, ModelInfeasible):
-        looser = budget * (1 + FLOOR_GAP), max_loss + min(LEAST_LOSS, (1 - max_loss) / 2)
+        looser = budget * (1 + drawing.FLOOR_GAP), max_loss + min(LEAST_LOSS, (1 - max_loss) / 2)
         return solve(model, *looser).delay is None
     return (
         best.attained
-        and sensitivity(best) <= MAX_CONDITION * max(Fraction(1), best.delay)
-        and min(filter(None, evaluate(model, best).pi)) >= RAREST
-        and solve(model, budget * (1 - FLOOR_GAP), max_loss * (1 - FLOOR_GAP)).delay is not None
+        and sensitivity(best) <= drawing.MAX_CONDITION * max(Fraction(1), best.delay)
+        and min(filter(None, evaluate(model, best).pi)) >= drawing.RAREST
+        and solve(model, budget * (1 - drawing.FLOOR_GAP), max_loss * (1 - drawing.FLOOR_GAP)).delay
+        is not None
     )
-
-
-def sensitivity(best: ModelOptimum) -> Fraction:
-    """The delay gained per relative cut in both budgets."""
-    return best.price * best.budget + best.loss_price * best.max_loss
 
 
 def model_within_margins(model: Model) -> bool:
     chances = (x for row in model.arrival_rows + model.channel_rows + model.error for x in row)
     powers = (x for row in model.power for x in row if is_finite(x))
     return (
-        model.buffer <= MAX_BUFFER
+        model.buffer <= drawing.MAX_BUFFER
         and min(filter(None, chances)) >= LEAST_CHANCE
-        and all(POWERS[0] <= x <= POWERS[1] for x in powers if x)
+        and all(drawing.POWERS[0] <= x <= drawing.POWERS[1] for x in powers if x)
     )
 
 
@@ -183,7 +171,7 @@ def draw_rate_policy(pick: Pick, model: Model) -> RatePolicy:
         allowed = model.allowed(waiting, m)
         return dict(zip(allowed, distribution(pick, len(allowed), zeros=9), strict=True))
 
-    lengths = range(min(model.buffer, MAX_BUFFER) + model.largest_batch + 1)
+    lengths = range(min(model.buffer, drawing.MAX_BUFFER) + model.largest_batch + 1)
     tables = [
         [[cell(x, m) for x in lengths] for m in range(model.states)] for _ in model.arrival_rows
     ]

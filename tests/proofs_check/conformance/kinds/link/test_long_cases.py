@@ -10,7 +10,7 @@ import jsonschema
 import pytest
 
 from delaypower import Case, Link, check, enclose, read_vectors, schema, solve, suite
-from proofs_check.conformance.kinds.answers import ENCLOSED
+from proofs_check.conformance.judging.criteria import ENCLOSED
 from proofs_check.conformance.kinds.link import references
 from tests.generators import PAPER
 

@@ -22,7 +22,7 @@ from proofs_check.conformance import (
     strategies,
     suite,
 )
-from proofs_check.conformance.kinds.answers import ENCLOSED
+from proofs_check.conformance.judging.criteria import ENCLOSED
 from tests.models import HALF
 
 STORED = Path(__file__).parents[4] / "stored"
