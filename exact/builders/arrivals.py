@@ -4,10 +4,9 @@ from fractions import Fraction
 
 from gmpy2 import exp, fac, mpfr, mpq
 
-from exact.builders.rounding import precisely, rounded_row
 from exact.core.errors import InputError, LimitError
 from exact.core.numbers import finite_count, rational, short_text
-from exact.core.units import DIGITS
+from exact.core.rounding import DIGITS, precisely, rounded
 from exact.general.model import MAX_BATCH
 from exact.general.sources import Rows
 
@@ -33,7 +32,9 @@ def poisson(mean: object, *, largest: int, digits: int = DIGITS) -> tuple[Fracti
     with precisely():
         x = mpfr(mpq(rate))
         terms = [exp(-x) * x**k / fac(k) for k in range(TERMS)]
-        return rounded_row([*terms[:largest], sum(terms[largest:])], digits)
+        row = [rounded(chance, digits) for chance in (*terms[:largest], sum(terms[largest:]))]
+    row[row.index(max(row))] += 1 - sum(row)
+    return tuple(row)
 
 
 def on_off(on: object, off: object, *, batch: int = 1) -> Rows:

@@ -9,11 +9,17 @@ from typing import Any
 
 from gmpy2 import const_pi, log, log10, mpfr, mpq, sqrt
 
-from exact.builders.rounding import decibels, from_decibels, precisely, rounded
 from exact.core.bounds import rounded_down
 from exact.core.errors import InputError, LimitError
 from exact.core.numbers import Extended, finite_count, listed, nonnegative, rational, short_text
-from exact.core.units import DIGITS, MAX_DECIBELS
+from exact.core.rounding import (
+    DIGITS,
+    MAX_DECIBELS,
+    checked_decibels,
+    from_decibels,
+    precisely,
+    rounded,
+)
 from exact.general.model import MAX_RATE
 from exact.link.link import MAX_STATES
 
@@ -54,7 +60,7 @@ def fading_chain(
         above = [mpfr(states - k) / states for k in range(1, states)]  # exp(−g) at each edge
         crossings = [sqrt(-2 * const_pi() * log(x)) * x * states for x in above]
         steps = [Fraction(0), *(rounded(x * mpq(shift * seconds), digits) for x in crossings)]
-        edges = [rounded(10 * log10(-log(x) * mean), DIGITS) for x in above]
+        edges = [rounded(10 * log10(-log(x) * mean)) for x in above]
     moves = list(pairwise([*steps, Fraction(0)]))
     if (leaving := max(map(sum, moves))) > 1:
         fastest = short_text(rounded_down(shift / leaving, 3))
@@ -145,4 +151,4 @@ def _states(value: object) -> int:
 def _sample(value: object, slot: int) -> float:
     if isinstance(value, float) and abs(value) <= MAX_DECIBELS:  # the usual case, quickly
         return value
-    return float(decibels(value, f"Value {slot} of the trace"))
+    return float(checked_decibels(value, f"Value {slot} of the trace"))

@@ -224,7 +224,7 @@ def human(value: Extended | int, digits: int = 16, unit: str | None = None) -> s
     """For answers: a decimal, marked with … if it is rounded, and then the fraction if short."""
     decimal, fraction = decimal_text(value, digits), exact_text(value)
     unit = f" {unit}" if unit else ""
-    if "/" not in fraction and fraction == decimal:
+    if fraction == decimal:
         return decimal + unit
     if to_fraction(mpq(decimal)) == value:
         return f"{decimal}{unit} ({fraction})" if len(fraction) <= 9 else decimal + unit

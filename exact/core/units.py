@@ -5,13 +5,12 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from exact.core.errors import InputError, LimitError
-from exact.core.numbers import Extended, decimal_text, extended, quoted, rational, short_text
+from gmpy2 import log, log1p, mpfr, mpq
 
-DIGITS = 15
-"""Significant digits kept of a power that is irrational, such as one given in dBm."""
+from exact.core.errors import InputError
+from exact.core.numbers import Extended, decimal_text, extended, quoted
+from exact.core.rounding import DIGITS, from_decibels, precisely, rounded
 
-MAX_DECIBELS = 3000
 MILLIWATTS = {"W": Fraction(1000), "mW": Fraction(1), "uW": Fraction(1, 1000)}
 MILLIWATTS["nW"] = Fraction(1, 10**6)
 DECIBELS_OF = {"dBm": "mW", "dBW": "W"}
@@ -48,7 +47,7 @@ class Quantity(NamedTuple):
         if unit is None or self.value == math.inf:
             return self.value
         own = self.unit or unit
-        value = _from_decibels(self.value, name) if own in DECIBELS_OF else self.value
+        value = rounded(from_decibels(self.value, name)) if own in DECIBELS_OF else self.value
         return value * MILLIWATTS[linear_unit(own)] / MILLIWATTS[linear_unit(unit)]
 
 
@@ -67,28 +66,12 @@ def rounding_note(subject: str, unit: str) -> str:
     return f"{subject} converted to {linear_unit(unit)} and rounded to {DIGITS} significant digits."
 
 
-def rounded(value: object) -> Fraction:
-    """An mpmath number, at `DIGITS` significant digits."""
-    return rational(decimal_text(rational(str(value)), DIGITS))
-
-
-def _from_decibels(decibels: Extended, name: str) -> Fraction:
-    import mpmath
-
-    if not -MAX_DECIBELS <= decibels <= MAX_DECIBELS:
-        raise LimitError(f"{name} is {short_text(decibels)} dB; the limit is ±{MAX_DECIBELS}.")
-    with mpmath.workdps(4 * DIGITS):
-        return rounded(mpmath.power(10, mpmath.mpf(decimal_text(decibels, 4 * DIGITS)) / 10))
-
-
 def decibels(ratio: Extended, digits: int = 12) -> str:
     """10·log10 of a ratio, as a decimal."""
     if ratio in (0, math.inf):
         return "inf" if ratio else "-inf"
-    import mpmath
-
-    with mpmath.workdps(4 * DIGITS):
+    with precisely():
         # Near 1 the logarithm is found from the exact difference, so that no digit cancels.
-        excess, whole = (mpmath.mpf(decimal_text(x, 4 * DIGITS)) for x in (ratio - 1, ratio))
-        logarithm = mpmath.log1p(excess) if abs(excess) < 0.5 else mpmath.log(whole)
-        return decimal_text(rational(str(10 * logarithm / mpmath.log(10))), digits)
+        excess, whole = (mpfr(decimal_text(x, 4 * DIGITS)) for x in (ratio - 1, ratio))
+        logarithm = log1p(excess) if abs(excess) < 0.5 else log(whole)
+        return decimal_text(mpq(10 * logarithm / log(10)), digits)

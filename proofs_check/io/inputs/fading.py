@@ -8,7 +8,8 @@ import mpmath
 
 from exact.core.errors import InputError
 from exact.core.numbers import Extended, decimal_text, finite_count, rational, short_text
-from exact.core.units import DIGITS, linear_unit, rounded
+from exact.core.rounding import DIGITS, rounded
+from exact.core.units import linear_unit
 from exact.link.link import MAX_STATES
 
 
@@ -45,4 +46,5 @@ def rayleigh_channel(
         error, level = (mpmath.mpf(decimal_text(x, 4 * DIGITS)) for x in (ber, snr_db))
         needed = mpmath.erfinv(1 - 2 * error) ** 2 / mpmath.power(10, level / 10)
         gains = (-mpmath.log(1 - mpmath.mpf(k) / states) for k in range(1, states))
-        return [Fraction(1, states)] * states, [math.inf, *(rounded(needed / g) for g in gains)]
+        powers = [rounded(str(needed / g)) for g in gains]
+    return [Fraction(1, states)] * states, [math.inf, *powers]
