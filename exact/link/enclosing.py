@@ -69,9 +69,10 @@ def enclose_power(link: Link, max_delay: object, digits: int = DIGITS) -> Enclos
     """
     ordered, digits = SortedLink.of(link, MAX_DIGITS), checked_digits(digits)
     delay = nonnegative(max_delay, "The delay")
-    if floor.why_no_budget_is_enough(link) or delay < _quickest(ordered):
+    if floor.why_no_budget_is_enough(link):
         return None
-    return _first(_for_delay(ordered, delay, digits))
+    quickest = candidate(ordered, ordered.always_send).delay
+    return None if delay < quickest else _first(_for_delay(ordered, delay, quickest, digits))
 
 
 def _first(attempts: Iterator[T | None]) -> T:
@@ -99,8 +100,10 @@ def _for_budget(
     yield _around(link, optima.at_budget(link, budget), digits)
 
 
-def _for_delay(link: SortedLink, delay: Fraction, digits: int) -> Iterator[Enclosure | None]:
-    limit, quickest = mpq(delay), _quickest(link)
+def _for_delay(
+    link: SortedLink, delay: Fraction, quickest: mpq, digits: int
+) -> Iterator[Enclosure | None]:
+    limit = mpq(delay)
     searching = limit > quickest
     if floor.cheapest_states_suffice(link):
         searching &= limit < candidate(link, (0,) * link.extra_cost.count(0)).delay
@@ -132,10 +135,6 @@ def _at_price(
     yield _around(link, optima.at_price(link, price), digits)
 
 
-def _quickest(link: SortedLink) -> mpq:
-    return candidate(link, link.always_send).delay
-
-
 def _around(
     link: SortedLink, best: Optimum | Infeasible, digits: int
 ) -> Enclosure | Infeasible | None:
@@ -156,7 +155,8 @@ def _infeasible(
             return best if best.status == "infeasible" else None
     found = claim(link, last, "power", None, digits)
     least = found.bounds.lower
-    text = _document(link.original, found, {"kind": "infeasible", "budget": budget})
+    claimed = {"kind": "infeasible", "budget": budget, "link": link_json(link.original)}
+    text = _document(found, claimed | {checker2.BOUNDS_KEYS["power"]: [least, "inf"]})
     if not certify(text).valid:
         return None
     reason = (
@@ -173,7 +173,8 @@ def _certified(
     """The enclosure around a guess, if the checker accepts it."""
     found, stated = claim(link, near, goal, limit, digits), to_fraction(limit)
     limited = "budget" if goal == "delay" else "max_delay"
-    text = _document(link.original, found, {"kind": "enclosure", limited: stated})
+    claimed = {"kind": "enclosure", limited: stated, "link": link_json(link.original)}
+    text = _document(found, claimed | {checker2.BOUNDS_KEYS[goal]: found.bounds})
     if not (certify(text).valid and found.bounds.is_tight(digits)):
         return None
     own = performance_bounds(Chain(link.original, found.policy), digits)
@@ -220,22 +221,6 @@ def _price_bounds(
     )
 
 
-def _document(link: Link, found: Claim, header: dict[str, Any]) -> str:
+def _document(found: Claim, claimed: dict[str, Any]) -> str:
     """The certificate, in the format of docs/certificates.md."""
-    policy = found.policy._asdict() | {"large": found.large}
-    other = "power" if found.goal == "delay" else "delay"
-    with_policy = found.limit is not None
-    claimed = header | {
-        "link": link_json(link),
-        checker2.BOUNDS_KEYS[found.goal]: [
-            found.bounds.lower,
-            found.bounds.upper if with_policy else "inf",
-        ],
-        "policy": policy if with_policy else None,
-        "multipliers": {other: to_fraction(found.multiplier)} if with_policy else {},
-    }
-    values = {
-        "relative_values": found.relative_values,
-        "policy_values": found.policy_values or None,
-    }
-    return json.dumps({"format": checker2.FORMAT} | to_json(claimed) | values)
+    return json.dumps({"format": checker2.FORMAT} | to_json(claimed) | found.proof)

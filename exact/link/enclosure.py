@@ -72,15 +72,7 @@ class Enclosure:
         if self.price_bounds:
             per_power = f"slots per {unit or 'unit of power'}"
             lines.append(("price", self.price_bounds.text(self.digits, per_power)))
-        return lines + self._policy_lines()
-
-    def marked_thresholds(self) -> list[str]:
-        """The thresholds as text, with + after each that is only known to be large."""
-        large = set(self.large)
-        return [f"{t}{'+' * (m in large)}" for m, t in enumerate(self.thresholds, 1)]
-
-    def _policy_lines(self) -> list[tuple[str, str]]:
-        lines = [("thresholds", ", ".join(self.marked_thresholds()))]
+        lines.append(("thresholds", ", ".join(self.marked_thresholds())))
         if self.large:
             level = self.thresholds[self.large[0] - 1]
             meaning = f"only known to be large: any threshold from {level} up keeps the bounds"
@@ -91,6 +83,11 @@ class Enclosure:
             when = f"when q + a = {self.thresholds[state - 1]}"
             lines.append(("randomized", f"state {state}, with probability {written} {when}"))
         return lines
+
+    def marked_thresholds(self) -> list[str]:
+        """The thresholds as text, with + after each that is only known to be large."""
+        large = set(self.large)
+        return [f"{t}+" if m in large else str(t) for m, t in enumerate(self.thresholds, 1)]
 
     def __repr__(self) -> str:
         goal = "delay" if self.max_delay is None else "budget"
@@ -110,7 +107,7 @@ def enclosed_lines(
 ) -> list[tuple[str, str]]:
     """The status of an enclosure, and then its two bounds, each with a label."""
     return [
-        ("status", f"optimal, enclosed to {digits} digit{'s' * (digits > 1)}"),
+        ("status", f"optimal, enclosed to {digits} {'digits' if digits > 1 else 'digit'}"),
         *(
             (label, f"{decimal_text(bound, digits + SPARE_DIGITS)} {unit or ''}".rstrip())
             for label, bound in (("  at least", lower), ("  at most", upper))

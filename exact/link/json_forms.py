@@ -35,7 +35,7 @@ def fields_json(value: object, *names: str) -> dict[str, Any]:
 
 def keyed(**values: object) -> dict[str, Any]:
     """The values by name, where the name of a pair of bounds ends in `_bounds`."""
-    return {name + "_bounds" * isinstance(x, Bounds): x for name, x in values.items()}
+    return {f"{name}_bounds" if isinstance(x, Bounds) else name: x for name, x in values.items()}
 
 
 def link_json(link: Link) -> dict[str, Any]:

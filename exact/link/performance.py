@@ -61,7 +61,27 @@ def evaluate(link: Link, policy: AnyPolicy, *, max_digits: int = MAX_DIGITS) -> 
     >>> float(run.delay), float(run.power)
     (1.5, 0.875)
     """
-    return _performance(Chain(link, policy), max_digits)
+    chain = Chain(link, policy)
+    if chain.unstable_power is not None:
+        return Performance(math.inf, to_fraction(chain.unstable_power), Fraction(0), None)
+    segments: list[Segment] = []
+    weight, total, queue, spent, lost = mpq(1), mpq(0), mpq(0), mpq(0), mpq(0)
+    digits = kept = 0
+    for start, length, ratio, power, loss in chain.stretches:
+        digits += power_digits(ratio, length) if length > 1 else 0
+        remedy = "lower thresholds" if start + length < link.buffer else "a smaller buffer"
+        require_digits(digits, max_digits, remedy)
+        mass, moment, growth = geometric_sums(ratio, length)
+        segments.append(Segment(start, length, weight, ratio))
+        kept += digits_of(weight)
+        require_few_weights(len(chain.stretches), kept, max_digits)
+        total += weight * mass
+        queue += weight * (moment + start * mass)
+        spent += weight * mass * power
+        lost += weight * mass * loss
+        weight *= growth
+    delay, power, loss = (to_fraction(x / total) for x in (queue / chain.alpha, spent, lost))
+    return Performance(delay, power, loss, StationaryDistribution(tuple(segments), total))
 
 
 def evaluate_thresholds(
@@ -72,8 +92,7 @@ def evaluate_thresholds(
     max_digits: int = MAX_DIGITS,
 ) -> Performance:
     """The long-run performance of thresholds, of which one may be randomized."""
-    policy = ThresholdPolicy.of(link, thresholds, randomized)
-    return _performance(Chain(link, policy), max_digits)
+    return evaluate(link, ThresholdPolicy.of(link, thresholds, randomized), max_digits=max_digits)
 
 
 def relative_values(
@@ -101,27 +120,3 @@ def relative_values(
         step = -rest / down if from_below is None else from_below
         values.append(values[-1] + step)
     return tuple(map(to_fraction, values[:levels]))
-
-
-def _performance(chain: Chain, max_digits: int) -> Performance:
-    if chain.unstable_power is not None:
-        return Performance(math.inf, to_fraction(chain.unstable_power), Fraction(0), None)
-    segments: list[Segment] = []
-    weight, total, queue, spent, lost, digits = mpq(1), mpq(0), mpq(0), mpq(0), mpq(0), 0
-    kept = 0
-    for start, length, ratio, power, loss in chain.stretches:
-        digits += power_digits(ratio, length) if length > 1 else 0
-        remedy = "lower thresholds" if start + length < chain.link.buffer else "a smaller buffer"
-        require_digits(digits, max_digits, remedy)
-        mass, moment, growth = geometric_sums(ratio, length)
-        segments.append(Segment(start, length, weight, ratio))
-        kept += digits_of(weight)
-        require_few_weights(len(chain.stretches), kept, max_digits)
-        total += weight * mass
-        queue += weight * (moment + start * mass)
-        spent += weight * mass * power
-        lost += weight * mass * loss
-        weight *= growth
-    means = (to_fraction(x / total) for x in (queue / mpq(chain.link.alpha), spent, lost))
-    delay, power, loss = means
-    return Performance(delay, power, loss, StationaryDistribution(tuple(segments), total))

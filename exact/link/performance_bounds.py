@@ -21,6 +21,7 @@ from decimal import (
     localcontext,
 )
 from fractions import Fraction
+from itertools import count
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -76,20 +77,13 @@ def stationary_bounds(chain: Chain, digits: int) -> Iterator[tuple[Decimal, Deci
     """Bounds on π_i for each queue length that recurs, from the shortest up."""
     stretches = _stable(chain)
     down, up = _contexts(stretches, digits)
-    low, high = (
-        down.divide(1, _sums(stretches, up).total),
-        up.divide(1, _sums(stretches, down).total),
-    )
+    low = down.divide(1, _sums(stretches, up).total)
+    high = up.divide(1, _sums(stretches, down).total)
     for stretch in stretches:
-        ratios = [to_decimal(stretch.ratio, way.prec, way.rounding) for way in (down, up)]
-        level = 0
-        while level < stretch.length:
+        least, most = (to_decimal(stretch.ratio, way.prec, way.rounding) for way in (down, up))
+        for _ in count() if stretch.length == math.inf else range(int(stretch.length)):
             yield low, high
-            low, high, level = (
-                down.multiply(low, ratios[0]),
-                up.multiply(high, ratios[1]),
-                level + 1,
-            )
+            low, high = down.multiply(low, least), up.multiply(high, most)
 
 
 def _stable(chain: Chain) -> list[Stretch]:

@@ -1,18 +1,18 @@
 """Turns a nearly optimal policy into a claim: bounds, and a certificate of version 2 for them.
 
-The claim may be false if the guess was poor. `exact.enclosing` lets the checker decide.
+The claim may be false if the guess was poor. `exact.link.enclosing` lets the checker decide.
 """
 
 import math
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
 from exact.core.bounds import Bounds
 from exact.core.limits import require_enclosable
-from exact.core.numbers import to_fraction
+from exact.core.numbers import exact_text
 from exact.link.chain import Chain
+from exact.link.json_forms import to_json
 from exact.link.policy import Randomized, ThresholdPolicy
 from exact.threshold import relative_values
 from exact.threshold.closed_forms import SortedLink
@@ -25,22 +25,19 @@ MARGIN_DIGITS = 5
 
 
 class Claim(NamedTuple):
-    """`bounds` hold the least `goal`, "delay" or "power", where the other is at most `limit`.
+    """Bounds, the policy that attains the upper one, and the certificate's fields for both."""
 
-    A claim with no limit has only the lower bound, and no policy.
-    """
-
-    goal: str
-    limit: Fraction | None
     bounds: Bounds
-    multiplier: mpq
-    relative_values: dict[str, Any]
     policy: ThresholdPolicy
     large: tuple[int, ...]
-    policy_values: dict[str, dict[str, Any]]
+    proof: dict[str, Any]
 
 
 def claim(link: SortedLink, near: NearOptimum, goal: str, limit: mpq | None, digits: int) -> Claim:
+    """About the least `goal`, "delay" or "power", where the other is at most `limit`.
+
+    With no limit, only the lower bound is proved.
+    """
     other = "power" if goal == "delay" else "delay"
     estimate = {"delay": near.delay, "power": near.power}
     margin = estimate[goal] / 10 ** (digits + MARGIN_DIGITS)
@@ -66,19 +63,20 @@ def claim(link: SortedLink, near: NearOptimum, goal: str, limit: mpq | None, dig
         randomized = Randomized(link.original.usable[near.randomized[0]] + 1, near.randomized[1])
     policy = ThresholdPolicy(link.original.in_user_order(levels), randomized)
     states = tuple(sorted(link.original.usable[m] + 1 for m in large))
-    upper = {}
+    proof = {"policy": None, "multipliers": {}, "relative_values": lower, "policy_values": None}
     if limit is not None:
         # The worst that large thresholds can do is never to send.
         waiting = [math.inf if m in large else t for m, t in enumerate(levels)]
         chain = Chain(
             link.original, policy._replace(thresholds=link.original.in_user_order(waiting))
         )
-        dearest = mpq(max((link.original.power[m - 1] for m in states), default=0))
+        dearest, upper = mpq(max((link.original.power[m - 1] for m in states), default=0)), {}
         for name, target in targets.items():
             least, unit = dearest if name == "power" else mpq(0), unit_below(slack[name])
             upper[name] = relative_values.for_policy(chain, name, target, top, least, unit)
-    stated = None if limit is None else to_fraction(limit)
-    return Claim(goal, stated, bounds, multiplier, lower, policy, states, upper)
+        proof["policy"] = to_json(policy) | {"large": states}
+        proof |= {"multipliers": {other: exact_text(multiplier)}, "policy_values": upper}
+    return Claim(bounds, policy, states, proof)
 
 
 def _truncated(

@@ -97,17 +97,6 @@ def search(
     max_price: Number,
     admit: Callable[[Levels], None],
     work: WorkLimit,
-) -> Guess:
-    """The policy from which the exact walk looks for the target."""
-    return bracket(link, shortfall, max_price, admit, work).best
-
-
-def bracket(
-    link: SortedLink,
-    shortfall: Shortfall,
-    max_price: Number,
-    admit: Callable[[Levels], None],
-    work: WorkLimit,
 ) -> Bracket:
     """Bracket the target between two prices, and narrow the bracket to neighbouring vertices.
 
@@ -124,7 +113,7 @@ def bracket(
         else:
             # Chord steps end the search, but are slow where the frontier is exponential.
             chord = round_ % 2 == 0 or (high.price < 3 * low.price and crawl < 4)
-            price = chord_price(low, high) if chord else _between(low, high, shortfall)
+            price = _chord_price(low, high) if chord else _between(low, high, shortfall)
             if not low.price <= price <= high.price:
                 return Bracket(low, high, low if price < low.price else high)
         found = best_at(link, low.policy, price, work)
@@ -140,7 +129,7 @@ def bracket(
     return Bracket(low, high, low)
 
 
-def chord_price(low: Guess, high: Guess) -> Number:
+def _chord_price(low: Guess, high: Guess) -> Number:
     """The price at which both policies cost the same."""
     return (high.policy.delay - low.policy.delay) / (low.policy.power - high.policy.power)
 

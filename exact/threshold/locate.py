@@ -35,9 +35,9 @@ def vertex_at_price(link: SortedLink, price: mpq) -> Position:
     work, lost_bits = link.work_limit(), leading_zeros(float_search.first_price(link) / price)
     with gmpy2.context(precision=BASE_PRECISION + 3 * (lost_bits + link.lost_bits())):
         # With a target that is never met, the search raises its price until it reaches ours.
-        guess = float_search.search(link.rounded(), lambda _: 2, mpfr(price), link.admit, work)
-    link.admit(guess.policy.levels)
-    position = optimal_at(Position(link, guess.policy.levels), price, work)
+        found = float_search.search(link.rounded(), lambda _: 2, mpfr(price), link.admit, work)
+    link.admit(found.best.policy.levels)
+    position = optimal_at(Position(link, found.best.policy.levels), price, work)
     return position.moved(position.indifferent_states(price)[0], -1)
 
 
@@ -57,7 +57,8 @@ def _locate(
             with gmpy2.context(precision=precision):
                 rounded = link.rounded()
                 max_price = float_search.first_price(rounded) * mpfr(2) ** (precision * 3 // 4)
-                policy, price = float_search.search(rounded, shortfall, max_price, link.admit, work)
+                bracket = float_search.search(rounded, shortfall, max_price, link.admit, work)
+            policy, price = bracket.best
             link.admit(policy.levels)
         except LimitError:
             if precision >= discerning:

@@ -130,7 +130,7 @@ def _search(
         require_enclosable(levels[marginal], bits // 30)
 
     work = WorkLimit(ANY_LENGTH, "")  # the rounds are few, and `admit` bounds their precision
-    return rounded, float_search.bracket(rounded, shortfall, max_price, admit, work)
+    return rounded, float_search.search(rounded, shortfall, max_price, admit, work)
 
 
 def _mixed(

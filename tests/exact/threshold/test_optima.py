@@ -169,7 +169,8 @@ def test_a_useless_guess_changes_nothing(problem, data):
 
     def useless(ordered, *_):
         levels = tuple(t if cost else 0 for t, cost in zip(drawn, ordered.extra_cost, strict=False))
-        return float_search.Guess(float_search.candidate(ordered, levels), price)
+        guess = float_search.Guess(float_search.candidate(ordered, levels), price)
+        return float_search.Bracket(guess, None, guess)
 
     expected = solve(link, budget)
     with pytest.MonkeyPatch.context() as patch:
@@ -266,7 +267,8 @@ def test_a_huge_buffers_floor_is_bounded_when_chi_is_1_and_the_next_chi_nearly_s
 
 def test_a_search_that_goes_nowhere_is_refused(monkeypatch):
     def useless(ordered, *_):
-        return float_search.Guess(float_search.candidate(ordered, (0, 0)), mpq(1))
+        guess = float_search.Guess(float_search.candidate(ordered, (0, 0)), mpq(1))
+        return float_search.Bracket(guess, None, guess)
 
     monkeypatch.setattr(float_search, "search", useless)
     monkeypatch.setattr(limits, "MAX_DIGITS", 1)
