@@ -284,6 +284,8 @@ def fields(value: Any, names: set[str]) -> None:
 
 
 def read_model(claim: dict[str, Any]) -> Model:
+    need(claim.get("kind") in list(FIELDS), "kind is neither optimal nor infeasible")
+    fields(claim, {"format", "kind", "link", "budget", *FIELDS[claim["kind"]]})
     link, thresholds, randomized = claim["link"], claim["thresholds"], claim.get("randomized")
     fields(link, {"alpha", "eta", "power", "buffer"})
     need(isinstance(link["eta"], list), "eta is not a list")
@@ -341,8 +343,6 @@ def check(claim: Any, work_limit: int = WORK_LIMIT) -> Verdict:
         raise Unchecked("This is not a certificate: it cannot be written as JSON.") from None
     afford(length**2 // 100, work_limit)
     try:
-        need(claim.get("kind") in list(FIELDS), "kind is neither optimal nor infeasible")
-        fields(claim, {"format", "kind", "link", "budget", *FIELDS[claim["kind"]]})
         model = read_model(claim)
         afford(work(model, length), work_limit)
         judge = check_optimal if claim["kind"] == "optimal" else check_infeasible

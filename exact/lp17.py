@@ -3,7 +3,7 @@
 This method uses no theory of threshold policies. It reads the thresholds off the simplex's answer.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from math import inf
 
@@ -67,10 +67,9 @@ def solve_by_simplex(
 ) -> Optimum | Infeasible:
     """The simplex's optimum. If several policies are optimal, it may not be the other solver's."""
     _check_size(link, MAX_COEFFICIENTS, MAX_BUFFER)
+    watch = Watch(TIME_LIMIT if time_limit is None else time_limit, progress)
     try:
-        return _solve(
-            link, budget, Watch(TIME_LIMIT if time_limit is None else time_limit, progress)
-        )
+        return _solve(link, budget, watch)
     except LimitError as error:
         size = f"LP (17) has {link.states} states and a buffer of {link.buffer}."
         raise LimitError(f"{error} {size} {_ADVICE}") from None
@@ -102,15 +101,16 @@ def policy_from_y(link: Link, y: Iterable[Iterable[object]]) -> Policy:
 
 def _solve(link: Link, budget: Fraction, watch: Watch) -> Optimum | Infeasible:
     lp = program(link, budget)
-    result = solve_watched(lp, watch)
+    result, spent = solve_watched(lp, watch), lp.constraints["power"].coefficients
     if result.status == "infeasible":
-        return Infeasible.below(
-            Floor.attained_at(_least_power(lp, watch), None), link, budget, "simplex"
-        )
+        others = {name: row for name, row in lp.constraints.items() if name != "power"}
+        least = solve_watched(Program(spent, others), watch).objective
+        assert least is not None, "always sending is feasible, and power is never negative"
+        return Infeasible.below(Floor.attained_at(least, None), link, budget, "simplex")
     assert result.primal and result.dual and result.objective is not None, "it is never unbounded"
-    y = _table(link, result.primal)
+    levels, states = range(int(link.buffer) + 1), range(link.states)
+    y = tuple(tuple(result.primal[_y(i, m)] for m in states) for i in levels)
     thresholds, randomized = _thresholds(link, _chances(link, y))
-    spent = lp.constraints["power"].coefficients
     return Optimum(
         link=link,
         budget=budget,
@@ -127,11 +127,6 @@ def _solve(link: Link, budget: Fraction, watch: Watch) -> Optimum | Infeasible:
 
 def _y(i: int, m: int) -> str:
     return f"y{i}_{m + 1}"
-
-
-def _table(link: Link, primal: Mapping[str, Fraction]) -> Table:
-    levels, states = range(int(link.buffer) + 1), range(link.states)
-    return tuple(tuple(primal[_y(i, m)] for m in states) for i in levels)
 
 
 def _pi(link: Link, row: Row) -> Fraction:
@@ -183,14 +178,6 @@ def _with_absent_states(link: Link, y: Table, thresholds: Thresholds) -> Table:
         tuple(row[m] if link.eta[m] else most * (i >= t) for m, t in enumerate(thresholds))
         for i, (row, most) in enumerate(zip(y, _ceilings(link, y), strict=True))
     )
-
-
-def _least_power(lp: Program, watch: Watch) -> Fraction:
-    constraints = dict(lp.constraints)
-    power = constraints.pop("power")
-    least = solve_watched(Program(power.coefficients, constraints), watch).objective
-    assert least is not None, "always sending is feasible, and power is never negative"
-    return least
 
 
 def _check_size(link: Link, max_coefficients: int, max_buffer: float = inf) -> None:

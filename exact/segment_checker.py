@@ -164,8 +164,6 @@ def check(claim: dict[str, Any], work_limit: int) -> Verdict:
     length = len(json.dumps(claim))
     checker.afford(length**2 // 1000, work_limit)
     try:
-        need(claim.get("kind") in list(checker.FIELDS), "kind is neither optimal nor infeasible")
-        checker.fields(claim, {"format", "kind", "link", "budget", *checker.FIELDS[claim["kind"]]})
         model = checker.read_model(claim)
         if checker.top_level(model):
             checker.afford(work(model, length), work_limit)

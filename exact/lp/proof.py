@@ -8,7 +8,6 @@ so the least value that the bounds allow each term on the right is a bound on cÂ
 """
 
 from collections.abc import Mapping
-from fractions import Fraction
 from math import inf
 from typing import Any
 
@@ -117,4 +116,4 @@ def _exact(vector: Vector | None, names: Mapping[str, object]) -> _Values | None
 
 
 def _number(value: object) -> Any:
-    return mpq(value if type(value) is Fraction else rational(value, "a value of the result"))
+    return mpq(rational(value, "a value of the result"))

@@ -85,7 +85,8 @@ class _Simplex:
                 proof = row if excess < 0 else [-a for a in row]
                 return Termination("infeasible", self._basis(self.inverse.basic[r]), self.x, proof)
             stalled = 0 if self.d[entering] else stalled + 1
-            self._flip(flips)
+            if flips:
+                self._move(flips)
             column = self.inverse.times(self._dense(self.form.columns[entering]))
             if not column[r]:
                 raise LostError("The pivot is 0 in its column, but not in its row.")
@@ -136,7 +137,7 @@ class _Simplex:
 
     def _ratio_test(
         self, row: list[Number], excess: Number, bland: bool
-    ) -> tuple[int | None, list[int]]:
+    ) -> tuple[int | None, Sparse]:
         """Choose the entering variable, and those that only cross over to their other bound.
 
         The candidates are the variables that can move so as to lessen the excess, in the order
@@ -154,20 +155,15 @@ class _Simplex:
             and abs(a) > tolerance
         )
         remaining = abs(excess)
-        flips: list[int] = []
+        flips: Sparse = []
         for _, j in candidates:
             if bland or lower[j] == -inf or upper[j] == inf:
                 return j, flips
             remaining -= abs(row[j]) * (upper[j] - lower[j])
             if remaining <= tolerance:
                 return j, flips
-            flips.append(j)
+            flips.append((j, lower[j] if x[j] == upper[j] else upper[j]))
         return None, []
-
-    def _flip(self, variables: list[int]) -> None:
-        x, lower, upper = self.x, self.form.lower, self.form.upper
-        if variables:
-            self._move([(j, lower[j] if x[j] == upper[j] else upper[j]) for j in variables])
 
     def _move(self, targets: Sparse) -> None:
         """Move nonbasic variables to new values, and the basic ones so that Ax stays 0."""

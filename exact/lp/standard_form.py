@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 from gmpy2 import mpq
 
 from exact.core.numbers import is_finite
-from exact.lp.program import Bound, Program
+from exact.lp.program import Program
 
 Number: TypeAlias = Any  # mpq, or a rounded number in the warm start; an absent bound is ±inf
 Sparse: TypeAlias = list[tuple[int, Number]]
@@ -65,12 +65,8 @@ def form_of(program: Program, check_time: Callable[[], None]) -> Form:
     return Form(
         rows=rows,
         cost=[sense * mpq(program.objective.get(name, 0)) for name in index] + [mpq(0)] * len(rows),
-        lower=[_number(lower) for lower, _ in boxes],
-        upper=[_number(upper) for _, upper in boxes],
+        lower=[mpq(lower) if is_finite(lower) else lower for lower, _ in boxes],
+        upper=[mpq(upper) if is_finite(upper) else upper for _, upper in boxes],
         zero=mpq(0),
         check_time=check_time,
     )
-
-
-def _number(bound: Bound) -> Number:
-    return mpq(bound) if is_finite(bound) else bound
