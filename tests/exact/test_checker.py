@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from fractions import Fraction as F
+from functools import lru_cache
 from pathlib import Path
 
 import pytest
@@ -29,6 +30,7 @@ from tests.generators import PAPER, problems
 
 STORED = Path(__file__).parent.parent / "stored"
 any_problem = problems() | problems(infinite=True)
+solved = lru_cache(solve)  # most altered claims are about the same link and budget
 
 
 @settings(max_examples=3 * settings().max_examples)
@@ -43,7 +45,7 @@ def is_true(claim):
     """Judge every field of a claim by the solvers, with the simplex wherever it applies."""
     link, budget = Link(**claim["link"]), F(claim["budget"])
     method = "simplex" if link.buffer <= 20 and not link.has_outage else "threshold"
-    truth = solve(link, budget, method)
+    truth = solved(link, budget, method)
     if truth.status != claim["kind"]:
         return False
     if truth.status == "infeasible":
@@ -60,7 +62,7 @@ def is_true(claim):
         return False
     price, hair = extended(claim["price"]), F(1, 10**40)
     for other in {budget + hair, max(budget - hair, 0)} - {budget}:  # the price is a subgradient
-        delay = solve(link, other, method).delay
+        delay = solved(link, other, method).delay
         if delay is not None and delay < truth.delay - price * (other - budget):
             return False
     return run.delay == truth.delay and run.power <= budget
@@ -126,7 +128,7 @@ def test_any_damage_gives_a_verdict_or_a_clean_refusal(file, data):
 
 def test_what_is_no_certificate_gets_no_verdict():
     good = json.dumps(certificate(solve(PAPER, "4/5")))
-    for text in ("", "[]", "[" * 10**5, good.replace("/1", "/3", 1), '{"delay": "0", ' + good[1:]):
+    for text in ("", "[]", "[" * 10**5, good.replace("/1", "/9", 1), '{"delay": "0", ' + good[1:]):
         with pytest.raises(InputError, match="not a certificate"):
             certify(text)
     with pytest.raises(InputError, match="not a certificate"):
