@@ -27,6 +27,9 @@ U = TypeVar("U")
 QUICK_DIGITS = 5_000_000
 """A model's exact answer is quick if all states together have at most this many digits."""
 
+LONG_BUFFER = 1000
+"""A model's longer buffer has about the floor of an infinite one, which is known at once."""
+
 QUICK_STEPS = 300
 """A model's vertices take a few seconds at most if its thresholds take only this many steps."""
 
@@ -283,24 +286,41 @@ class ModelProblem(Request):
         return answer.policy
 
     def floor(self) -> Fraction:
+        if self.model.buffer > LONG_BUFFER:
+            endless = exact.least_budget(self.model.with_buffer(math.inf)).budget
+            if endless != math.inf:
+                return Fraction(endless)
         return Fraction(self.enclosing().least_power(None).budget)
 
     def design_budget(self, max_delay: Fraction | None) -> Fraction | None:
-        """A budget in the file is for `solve`, as the limit on loss alone can be designed for."""
-        if self.budget_in_file:
+        """A budget in the file is for `solve`, where the limit on loss can be designed for."""
+        if self.budget_in_file and self.model.buffer != math.inf:
             return None
         if None not in (max_delay, self.budget):
             raise InputError("Give `max_delay=` or `budget=`, not both.")
         return self.budget
 
     def for_overflow(self) -> Self | None:
-        return None
+        from exact.general.tail.load import Load
+
+        if self.max_loss or self.model.buffer == math.inf or Load(self.model).can_be_bounded(None):
+            return None
+        return replace(self, model=self.model.with_buffer(math.inf))
 
     def longest_queue(self, answer: Any) -> None:
         return None
 
     def chance_above(self, answer: Any, length: int) -> Fraction | bounds.Bounds:
-        raise NotImplementedError
+        from exact.general.tail.performance import chance_above
+
+        def exactly(max_digits: int) -> Fraction:
+            pi = exact.evaluate(self.model, answer, max_digits=max_digits).pi
+            return sum(pi[length + 1 :], Fraction(0))
+
+        def enclosed(digits: int) -> bounds.Bounds:
+            return bounds.Bounds.around(*chance_above(answer.policy, length, digits), digits)
+
+        return self.answer(exactly, enclosed)
 
     def allowing(self, loss: Fraction) -> Self:
         return replace(self, max_loss=max(loss, self.max_loss))

@@ -62,4 +62,7 @@ def test_users_are_shown_only_public_names():
     text = re.sub(r"\bdp\.", "delaypower.", text)
     used |= set(re.findall(r"\b((?:delaypower|exact|symbolic|proofs_check)(?:\.\w+)+)\(", text))
     assert {"delaypower.solve", "exact.lp.proves"} <= used
-    assert used - PUBLIC - set(survey.MODULES) == set()
+    unknown = {
+        name for name in used if not any(map(PUBLIC.__contains__, (name, name.rpartition(".")[0])))
+    }
+    assert unknown - set(survey.MODULES) == set()

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -26,7 +27,7 @@ from proofs_check.cli.options import (
 from proofs_check.cli.outputs import check_outputs
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.output.terminal import note
-from proofs_check.problems import ModelProblem, Problem
+from proofs_check.problems import ModelProblem, Problem, as_model_problem
 
 if TYPE_CHECKING:
     from proofs_check.conformance.cases.selection import Selection
@@ -130,6 +131,8 @@ def with_link(*, budget: bool = True, bounds: bool = True) -> Callable[[Command]
         problem = read_problem(options, with_budget=budget and not replaced)
         note(*problem.system.notes)
         problem = replace(problem, budget_in_file=options.budget is None)
+        if others.get("loss_price") and options.max_loss is None:  # in place of the file's limit
+            problem = replace(as_model_problem(problem), max_loss=Fraction(0), loss_given=False)
         exact_only = exact or (others["as_json"] and not digits)
         digits = digits and checked_digits(digits)
         return replace(problem, max_digits=max_digits, digits=digits, exact_only=exact_only)

@@ -72,6 +72,7 @@ _SLOTS = whole("--slots", "The number of slots that a simulation measures.", 10*
 @option(
     "--price", "B", "In place of a budget, minimize delay + B·power (B is a Lagrange multiplier)."
 )
+@option("--loss-price", "C", "With --price, also charge C for the share of the packets lost.")
 @choice(
     "--method",
     ("threshold", "mdp", "simplex"),
@@ -80,7 +81,7 @@ _SLOTS = whole("--slots", "The number of slots that a simulation measures.", 10*
 )
 @switch(
     "--tables",
-    "Also list π, y, g and f; with --price, the relative values; for a model, the table of rates.",
+    "Also list π, y, g and f, or a model's table of rates; with --price, the relative values.",
 )
 @_CERTIFICATE
 @path("--export", "Write the linear program in the MPS format.")
@@ -92,6 +93,7 @@ _SLOTS = whole("--slots", "The number of slots that a simulation measures.", 10*
 def solve(
     problem: Request,
     price: str | None,
+    loss_price: str | None,
     method: str | None,
     tables: bool,
     certificate: Path | None,
@@ -105,18 +107,19 @@ def solve(
     """Find the least mean delay within a power budget, and the policy that attains it."""
     from proofs_check.studies import optimum
 
-    problem = as_model_problem(problem) if method == "mdp" else problem
+    problem = as_model_problem(problem) if method == "mdp" or loss_price else problem
     view, beta = view_of(problem), number(price, "--price")
     # A program that is too large to export is refused before the work, if its budget is known.
     program = view.linear_program(problem.required_budget()) if export and beta is None else None
     options: dict[str, Any] = {"price": beta, "method": method, "time_limit": time_limit}
+    options["loss_price"] = number(loss_price, "--loss-price")
     with progress("pivots" if method == "simplex" else "solving") as advance:
         if method == "simplex":
             options["progress"] = lambda _: advance()
         given = {name: value for name, value in options.items() if value is not None}
         solved = optimum.solve(problem, tables, **given)
     if export:
-        program = program or view.linear_program(solved.solution.budget)
+        program = program or solved.view.linear_program(solved.solution.budget)
         with replacing(export) as file:
             file.write(program)
     _save_certificate(certificate, solved.solution)

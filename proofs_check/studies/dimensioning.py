@@ -116,7 +116,6 @@ def design(
     question: WaitQuestion | None,
 ) -> Design | OutOfReach:
     """The least power within the limits on delay and loss, or the optimum at a budget."""
-    budget = problem.design_budget(max_delay)
     rare = [1 - level for level in checked_levels(question.levels)] if question else []
     rare += [probability(overflow, "The overflow probability")] if overflow else []
     notes = []
@@ -126,6 +125,7 @@ def design(
             f"{problem.system.buffer}."
         )
         problem = unbounded
+    budget = problem.design_budget(max_delay)
     best = _optimum(problem, budget, max_delay, min(rare, default=Fraction(1)))
     if best is None:
         return OutOfReach(problem, notes, problem.quickest())

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from exact.core.bounds import Bounds, Value
+from exact.core.bounds import Value
 from exact.core.errors import refuse_together
 from exact.link.json_forms import keyed
 from proofs_check.io.output.sheets import Sheet
@@ -37,21 +37,18 @@ class Solved(Study):
 
     @property
     def gain(self) -> Value | None:
-        """The least delay + price·power, if a price was given."""
+        """The least mean cost, if a price was given."""
         if self.price is None or not self.feasible:
             return None
-        if is_enclosure(best := self.solution):
-            return Bounds(*(delay + self.price * best.budget for delay in best.delay_bounds))
-        gain: Value = best.gain
-        return gain
+        return self.view.gain(self.solution, self.price)
 
     def lines(self) -> list[tuple[str, str]]:
-        lines = [(label, with_flags(text)) for label, text in self.view.lines(self.solution)]
+        lines = {label: with_flags(text) for label, text in self.view.lines(self.solution)}
         if self.price is not None:
-            lines = [line for line in lines if line[0] != "budget"]
+            lines.pop("budget", None)
         if self.gain is not None:
-            lines.append(("gain", f"{self.view.text(self.gain)} = delay + price·power"))
-        return lines
+            lines.setdefault("gain", f"{self.view.text(self.gain)} = delay + price·power")
+        return list(lines.items())
 
     def show(self) -> None:
         table(self.lines())
@@ -85,6 +82,8 @@ def solve(problem: Request, with_tables: bool, **options: Any) -> Solved:
         problem = replace(problem, exact_only=True)
     price = options.get("price")
     best = problem.solve(problem.required_budget() if price is None else problem.budget, **options)
+    if "loss_price" in options and best.status != "infeasible":
+        problem = problem.allowing(best.max_loss) or problem
     if not with_tables or best.status == "infeasible":
         return Solved(problem, (), best, None, price)
     tables = view_of(problem).tables(best, price is not None)

@@ -106,7 +106,8 @@ def _at_budgets(
     last = None if max_delay is None else problem.least_power(max_delay)
     gap = max(USEFUL * saving, last.budget - floor if last else Fraction(0))
     for budget in _budgets(floor, saving, gap, count)[: -1 if last else None]:
-        yield Point.of(problem.solve(budget))
+        if (best := problem.solve(budget)).status != "infeasible":  # the floor is only rough
+            yield Point.of(best)
     if last:
         yield Point.of(last)
 

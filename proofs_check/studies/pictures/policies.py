@@ -70,6 +70,9 @@ def draw_thresholds(axes: Axes, policy: ThresholdPolicy, large: Sequence[int]) -
 def draw_rates(axes: Axes, policy: RatePolicy) -> None:
     """A column for each state, and for each batch if arrivals are Markov. Darker sends more."""
     model, runs = policy.model, list(policy.runs())
+    last_change = max(run.first for run in runs)
+    top = min(1.25 * last_change + 2, runs[-1].last + 0.5)
+    runs = [run._replace(last=min(run.last, math.ceil(top))) for run in runs]  # one may never end
     columns = {(batch, m + 1): i for i, (batch, m) in enumerate(policy.cells, 1)}
     for rate in sorted({min(as_choice(run.sends)) for run in runs} - {0}):
         shade = colormaps["Blues"](0.2 + 0.65 * (rate - 1) / max(model.rates - 1, 1))
@@ -78,8 +81,6 @@ def draw_rates(axes: Axes, policy: RatePolicy) -> None:
     if mixed := [run for run in runs if not isinstance(run.sends, int)]:
         style: Any = {"facecolor": "none", "edgecolor": COLOURS[1], "hatch": "//////"}
         _bars(axes, columns, mixed, linewidth=0.6, label="randomized", **style)
-    last_change = max(run.first for run in runs)
-    top = min(1.25 * last_change + 2, runs[-1].last + 0.5)
     if last_change > MAX_LINEAR:
         axes.set_yscale("symlog", linthresh=1, linscale=0.4)
     else:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
+from exact.core.bounds import Bounds, Value
 from exact.core.numbers import short_text
 from exact.link.enclosure import Enclosure
 from exact.link.json_forms import link_json, solution_json
@@ -39,6 +40,11 @@ class LinkView(View[Problem]):
 
     def fields(self, answer: Solution | Enclosure, *, brief: bool = False) -> dict[str, Any]:
         return solution_json(answer) | {"budget": answer.budget}
+
+    def gain(self, answer: Optimum | Enclosure, price: Fraction) -> Value:
+        if isinstance(answer, Optimum):
+            return answer.gain
+        return Bounds(*(delay + price * answer.budget for delay in answer.delay_bounds))
 
     def why_out_of_reach(self, quickest: Optimum | Infeasible | Enclosure) -> dict[str, Any]:
         if isinstance(quickest, Infeasible):

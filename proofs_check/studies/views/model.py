@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from exact import ModelEnclosure, ModelInfeasible, ModelOptimum, RatePolicy
+from exact.core.bounds import Value
 from exact.general.answers import ONLY_A_BOUND
 from exact.general.json_forms import model_json
-from exact.link.json_forms import fields_json, keyed
+from exact.general.prices.answers import PricedEnclosure, PricedOptimum
+from exact.link.json_forms import fields_json, keyed, to_json
 from proofs_check.io.output.sheets import Cell, Sheet
-from proofs_check.problems import ModelProblem
-from proofs_check.studies.answers import Point, least
+from proofs_check.io.values import leaves
+from proofs_check.problems import LONG_BUFFER, ModelProblem
+from proofs_check.studies.answers import Point, is_enclosure, least
 from proofs_check.studies.views import rates
 from proofs_check.studies.views.view import Tables, View
 
@@ -47,8 +51,13 @@ class ModelView(View[ModelProblem]):
         reason = {"reason": None if answer.attained else ONLY_A_BOUND}
         return asked | figures | reason | rates.policy_fields(answer.policy, brief=brief)
 
+    def gain(self, answer: PricedOptimum | PricedEnclosure, price: Fraction) -> Value:
+        return answer.gain if isinstance(answer, PricedOptimum) else answer.gain_bounds
+
     def why_out_of_reach(self, quickest: Feasible | ModelInfeasible) -> dict[str, Any]:
         if isinstance(quickest, ModelInfeasible):
+            if quickest.at_fault == "load":
+                return fields_json(quickest, "at_fault", "reason")
             why = {"at_fault": "loss", "reason": f"`max_loss=` is too low. {quickest.floor_reason}"}
             return why | fields_json(quickest, "least_loss", "loss_floor", "exact")
         delay = least(quickest, "delay")
@@ -71,7 +80,20 @@ class ModelView(View[ModelProblem]):
         draw_rates(axes, _policy(answer))
 
     def tables(self, answer: Feasible, at_price: bool) -> Tables:
-        return Tables({}, [rates.runs_sheet(answer.policy)] if answer.thresholds else [])
+        sheets = [rates.runs_sheet(answer.policy)] if answer.thresholds else []
+        if not isinstance(answer, PricedOptimum | PricedEnclosure):
+            return Tables({}, sheets)
+        model, levels = answer.model, None
+        if model.buffer > LONG_BUFFER:  # then as far as the policy changes
+            levels = min(max(run.first for run in answer.policy.runs()) + 1, model.buffer + 1)
+        values = answer.relative_values(levels and int(levels))
+        batches = [f", batch {a}" for a in range(len(model.arrival_rows))]
+        states = [f", state {m + 1}" for m in range(len(model.channel_rows))]
+        memories = product(batches if batches[1:] else [""], states if states[1:] else [""])
+        header = ["q", *(f"h{batch}{state}" for batch, state in memories)]
+        rows = [[q, *leaves(to_json(value, number=lambda x: x))] for q, value in enumerate(values)]
+        notes = ["The relative values are rounded, and not proved."] if is_enclosure(answer) else []
+        return Tables({"relative_values": values}, [*sheets, Sheet("levels", header, rows)], notes)
 
     def linear_program(self, budget: Fraction) -> str:
         from exact.general.program import MAX_EXPORTED_COEFFICIENTS, Balance

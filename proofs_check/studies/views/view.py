@@ -53,6 +53,9 @@ class View(ABC, Generic[R]):
         """An answer in JSON. If `brief`, it has no table that its thresholds describe."""
 
     @abstractmethod
+    def gain(self, answer: Any, price: Fraction) -> Value: ...
+
+    @abstractmethod
     def why_out_of_reach(self, quickest: Any) -> dict[str, Any]:
         """The `reason`, and other keys, for which not even the quickest policy will do."""
 

@@ -340,7 +340,7 @@ def test_structure(cli, saved):
     witness = run.json["findings"]["steps"]["witness"]
     assert (witness["more"]["waiting"], witness["less"]["waiting"]) == (2, 1)
     assert "queue  refuted" in cli("structure", saved(FALLING), "--statements", "queue").out
-    cut = cli("structure", EXAMPLE, "--max-pieces", 1)
+    cut = cli("structure", saved(ERRORS, max_loss=0.1), "--max-pieces", 1)
     assert cut.code == 1 and "undecided" in cut.out and "--max-pieces" in cut.out
     assert cli("structure", *PAPER, "--buffer", 3).out.count("holds") == 4
 
