@@ -6,8 +6,9 @@ from typing import Any
 from sympy import Symbol
 
 from exact import exact_text
+from exact.core.numbers import human
 from proofs_check.formats import format_of
-from proofs_check.io.output.terminal import human, show
+from proofs_check.io.output.terminal import show
 from symbolic import Counterexample, Derivation, FormulaCheck, export_formula
 from symbolic.algebra.printing import as_latex, as_text
 from symbolic.derivation.export import result_lines, standalone

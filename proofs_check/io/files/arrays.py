@@ -8,6 +8,7 @@ from typing import Any
 from exact.core.errors import InputError, LimitError
 from exact.core.files import require_size
 from proofs_check.io.files.room import MAX_VALUES, Room, RowLimit, reading
+from proofs_check.io.files.sections import are_records
 from proofs_check.io.files.tables import Row, Table, filled_rows, is_numeric, key, table_of
 from proofs_check.io.values import Unread, cell_text, float_text, leaves
 
@@ -113,7 +114,7 @@ def content_of(variables: dict[str, Any], source: str, limit: RowLimit) -> Table
     if isinstance(value, dict):
         return value
     items = value if isinstance(value, list) else [value]
-    if items and all(isinstance(x, dict) for x in items):
+    if are_records(items):
         return {name or "states": items}
     if name not in ("", "arr_0") and not any(isinstance(x, list) for x in items):
         return variables

@@ -14,6 +14,7 @@ from proofs_check.formats import require_readable
 from proofs_check.io.files import arrays, matlab, octave, workbooks
 from proofs_check.io.files.foreign import refuse_foreign
 from proofs_check.io.files.room import ANY_ROWS, Room, RowLimit, require_few_names
+from proofs_check.io.files.sections import are_records
 from proofs_check.io.files.tables import Table, listing, parse_table
 
 MAX_BYTES = 16 * 2**20
@@ -65,7 +66,7 @@ def _checked(content: Any, source: str) -> Table | dict[str, Any]:
         return content
     if isinstance(content, dict):
         content = _records_of_pandas(content) or content
-    if isinstance(content, list) and content and all(isinstance(x, dict) for x in content):
+    if are_records(content):
         return {"states": content}
     if isinstance(content, list):
         return {"the array": content}
@@ -106,7 +107,9 @@ def _from_text(text: str, path: Path, limit: RowLimit) -> Any:
     if ending == ".toml":
         _require_small_toml(text, path)
     try:
-        return parse_json(text) if ending == ".json" else _toml(text)
+        if ending == ".json":
+            return parse_json(text)
+        return tomllib.loads(text, parse_float=lambda written: written.replace("_", ""))
     except (ValueError, RecursionError) as error:
         refuse_foreign(text, path)
         is_deep = isinstance(error, RecursionError)
@@ -148,7 +151,3 @@ def parse_json(text: str) -> Any:
     return json.loads(
         text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=unique
     )
-
-
-def _toml(text: str) -> Any:
-    return tomllib.loads(text, parse_float=lambda written: written.replace("_", ""))

@@ -28,7 +28,7 @@ def flattened(
         if isinstance(value, dict) and value:
             inner = "" if not suffix and opens(name, value) else f" of {name}{suffix}"[:60]
             waiting += [(inner, *pair) for pair in reversed(value.items())]
-        elif not suffix and isinstance(value, list) and _are_records(value):
+        elif not suffix and are_records(value):
             if any(record.keys() != value[0].keys() for record in value):
                 raise InputError(f"{source}: the items of {quoted(name)} differ in their keys.")
             pairs += [(column, [record[column] for record in value]) for column in value[0]]
@@ -38,5 +38,5 @@ def flattened(
     return pairs
 
 
-def _are_records(items: list[Any]) -> bool:
-    return bool(items) and all(isinstance(item, dict) for item in items)
+def are_records(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(x, dict) for x in value)

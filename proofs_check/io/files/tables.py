@@ -153,19 +153,15 @@ def table_of(rows: list[Row], source: str, limit: RowLimit, delimiter: str = "\t
     comments = [row for row in rows[first:] if row.cells[0].startswith("#")]
     above = _with_units(rows[:first])
     header, first_kept = _header(above, data, delimiter)
-    notes += [
-        _skipped(row, "title", source)
-        for row in above
-        if row.line != first_kept and not row.cells[0].startswith("#")
-    ]
+    titles = [row for row in above if row.line != first_kept]
+    notes += [_skipped(x, "title", source) for x in titles if not x.cells[0].startswith("#")]
     width = len(header) if header else len(data[0].cells)
     data = [row for row in data if row.cells != header]
     if len(data) > limit.most * limit.rows_each:
         limit.refuse(source)
     Room(source).take(width * len(data))
     data = [_fitted(row, width, delimiter, source) for row in data]
-    skipped = [row for row in above if row.line != first_kept] + comments
-    remarks = " ".join(cell for row in skipped for cell in row.cells)
+    remarks = " ".join(cell for row in titles + comments for cell in row.cells)
     names, cells = header or ("",) * width, with_points(data, source)
     for column in (i for i, name in enumerate(names) if key(name) == "format"):
         for row in cells:
@@ -330,10 +326,5 @@ def with_points(data: list[Row], source: str) -> tuple[Row, ...]:
             f"{source}, line {row.line}: {quoted(cell)} could hold a decimal mark or a thousands "
             "separator. Save the table with decimal points and no separators."
         )
-    return tuple(
-        Row(
-            row.line,
-            tuple(c.replace(",", ".") if _DECIMAL_COMMA.fullmatch(c) else c for c in row.cells),
-        )
-        for row in data
-    )
+    points = {cell: cell.replace(",", ".") for _, cell in commas}
+    return tuple(Row(row.line, tuple(points.get(c, c) for c in row.cells)) for row in data)

@@ -47,21 +47,25 @@ def combined(
     settings = {name: scalar(vector(rows)) for name, rows in pairs}
     place = f"{source}#{tables[0]}" if tables and len(sheets) + len(others) > 1 else source
     table = table_of(_padded(sheets[tables[0]], source), place, limit) if len(tables) == 1 else None
+    choose = f"Choose one sheet, as in '{source}#{numeric[0]}'."
     if tables[1:] or (numeric[1:] and table and set(settings) & set(table.names)):
-        raise InputError(
-            f"{source} has several tables: {listing(numeric)}. {_choose(source, numeric)}"
-        )
+        raise InputError(f"{source} has several tables: {listing(numeric)}. {choose}")
     if len(settings) < len(pairs):
         twice = next(name for name, n in Counter(name for name, _ in pairs).items() if n > 1)
-        way = _choose(source, numeric) if numeric[1:] else "Keep one."
+        way = choose if numeric[1:] else "Keep one."
         raise InputError(f"{source} gives {quoted(twice)} twice. {way}")
     if table is None:
         # Keys that no reader knows, so that each is named in a note.
         return settings | {f"the text {row.text}": Unread("text") for row in remarks[:100]}
     unread = others + [title for title in sheets if title not in numeric and not named[title]]
+    notes = [f"{source}: sheets not read: {listing(unread)}."] if unread else []
+    cells = tuple(map(cell_text, settings.values()))  # each setting becomes a column of one value
+    Room(place).take(len(cells) * len(table.rows))
     return replace(
-        _with_settings(table, settings),
-        notes=table.notes + (f"{source}: sheets not read: {listing(unread)}.",) * bool(unread),
+        table,
+        names=(*table.names, *settings),
+        rows=tuple(Row(row.line, row.cells + cells) for row in table.rows),
+        notes=(*table.notes, *notes),
         remarks=" ".join([table.remarks, tables[0], *(row.text for row in remarks)]),
         asides=(*table.asides, *remarks),
     )
@@ -72,10 +76,6 @@ def _padded(rows: list[Row], source: str) -> list[Row]:
     width = max(len(row.cells) for row in rows)
     Room(source).take(width * len(rows))
     return [Row(row.line, row.cells + ("",) * (width - len(row.cells))) for row in rows]
-
-
-def _choose(source: str, titles: list[str]) -> str:
-    return f"Choose one sheet, as in '{source}#{titles[0]}'."
 
 
 def _has_number(row: Row) -> bool:
@@ -151,11 +151,3 @@ def _without_index(rows: list[list[str]]) -> list[list[str]]:
     if [cells[0] for cells in rows] == ["", *map(str, range(len(rows) - 1))]:
         return [cells[1:] for cells in rows]
     return rows
-
-
-def _with_settings(table: Table, settings: dict[str, Any]) -> Table:
-    """Each setting becomes a column that repeats its value."""
-    cells = tuple(map(cell_text, settings.values()))
-    Room(table.source).take(len(cells) * len(table.rows))
-    rows = tuple(Row(row.line, row.cells + cells) for row in table.rows)
-    return replace(table, names=(*table.names, *settings), rows=rows)

@@ -56,25 +56,21 @@ class LinkOptions:
     error: Any = None
     _content: Any = None
 
-    def content(self) -> Any:
-        """What the file holds. It may be a pipe, so it is read only once."""
+    def loaded(self) -> Self:
+        """The same options with the file read. It may be a pipe, so it is read only once."""
+        if not self.file or self._content is not None:
+            return self
         from proofs_check.io.inputs.roles import read_content
 
-        if self._content is None and self.file:
-            return read_content(Path(self.file))
-        return self._content or {}
+        return replace(self, _content=read_content(Path(self.file)))
 
-    def loaded(self) -> Self:
-        """The same options with the file read, for describing many links."""
-        return replace(self, _content=self.content())
-
-    def gives_model(self, content: Any) -> bool:
-        return self._file(content).is_model
-
-    def _file(self, content: Any) -> "SystemFile":
+    def system_file(self) -> "SystemFile | None":
+        if not self.file:
+            return None
         from proofs_check.io.inputs.roles import SystemFile
 
-        return SystemFile(content, str(Path(self.file or "")), [*self._flags(), *self._columns()])
+        content, flags = self.loaded()._content, [*self._flags(), *self._columns()]
+        return SystemFile(content, str(Path(self.file)), flags)
 
     def _flags(self) -> dict[str, Entry]:
         roles = (*TABLES, "alpha", "buffer", "budget", "max_loss", "unit")
@@ -105,8 +101,7 @@ def read_without_loss(
     options: LinkOptions, with_budget: bool
 ) -> tuple[Problem | ModelProblem, Fraction | None]:
     """The problem, and apart from it the limit on loss, if there is one."""
-    file = options._file(options.content()) if options.file else None
-    if file:
+    if file := options.system_file():
         entries = file.completing(options._flags(), options._columns(), with_budget)
     else:
         entries = _flags_alone(options)

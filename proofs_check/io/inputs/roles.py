@@ -65,8 +65,7 @@ class SystemFile:
         if self.table and not self.is_model:
             found = self._without_header(self.table, found, unread)
         self._require_each_once(found, unread)
-        wanted = ["buffer"] if self.is_model else ["buffer", "budget"][: 1 + with_budget]
-        for role in wanted:
+        for role in ("buffer", "budget") if with_budget and not self.is_model else ("buffer",):
             if self.table and role not in found:
                 ambiguities.refuse_stray_value(self.table, role)
         # A long list is cut short, so the names that most likely matter come first.

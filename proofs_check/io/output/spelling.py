@@ -37,8 +37,9 @@ def spelled(text: str, encoding: str) -> str:
             return word
         # Names that touch must stay apart: αη is alpha eta.
         before, after = text[match.start() - 1 : match.start()], text[match.end() : match.end() + 1]
-        is_after_name = _is_letter(before) or (before.isascii() and before.isdigit())
-        return " " * is_after_name + word + " " * (after.isascii() and _is_letter(after))
+        if _is_letter(before) or (before.isascii() and before.isdigit()):
+            word = f" {word}"
+        return f"{word} " if after.isascii() and _is_letter(after) else word
 
     return _PIECE.sub(spell, text)
 

@@ -10,7 +10,6 @@ import sys
 from collections.abc import Iterable, Sequence
 
 from exact.core.numbers import exact_text
-from exact.core.numbers import human as human
 from proofs_check.io.output.spelling import spelled
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")

@@ -79,9 +79,9 @@ def read_results(path: Path, options: LinkOptions, chosen: Mapping[str, str]) ->
     if finder.take("randomized_state"):
         finder.take("probability")
     _take_inputs(finder, options)
-    is_model = "arrivals" in finder.columns or bool(
-        options.file and options.gives_model(options.content())
-    )
+    is_model = "arrivals" in finder.columns
+    if not is_model and (file := options.system_file()):
+        is_model = file.is_model
     has_policy = finder.take("policy" if is_model else "thresholds")
     _require_inputs(finder, options, has_policy)
     reader = _reader(finder, options)
