@@ -5,8 +5,8 @@ import re
 from exact.core.errors import InputError
 from exact.core.numbers import quoted
 
-_LATEST = {"certificate": 2, "vectors": 3}
-"""Version 2 holds bounds. Exact answers are still written in version 1."""
+_LATEST = {"certificate": 3, "vectors": 3}
+"""A document is written in the earliest version that can hold it."""
 
 
 def format_of(kind: str, version: int = 1) -> str:

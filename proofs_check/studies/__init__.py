@@ -1,1 +1,1 @@
-"""The questions that a user can ask about one link, each with its text, JSON, table and picture."""
+"""The questions that a user can ask about a link or a model, each with its presentation."""
