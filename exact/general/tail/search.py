@@ -20,6 +20,7 @@ from exact.general.json_forms import certificate
 from exact.general.model import Model
 from exact.general.policy import RatePolicy
 from exact.general.questions import Continued
+from exact.general.table import ModelTable
 from exact.general.tail.cut import Cut
 from exact.general.tail.load import Load
 from exact.mdp import bounds
@@ -32,6 +33,9 @@ from exact.process.questions import Enclosed, Question, Vector, weighted
 FIRST_LEVEL = 32
 SAVING = 4
 """A finite buffer is cut only at a length that is this many times shorter."""
+
+ATTEMPTS = 4
+"""The search ends after this many cuts that seemed long enough, but gave no proof."""
 
 RAREST = 1e-150
 """If the queue passes a cut this seldom, floats cannot tell whether it passes one twice as long."""
@@ -55,12 +59,13 @@ def proved(load: Load, question: Question, max_digits: int, remedy: str) -> Prov
     """The exact optimum, or the proof that a limit is too low, if the queue is bounded."""
     if not load.can_be_bounded(_budget(question)):
         return None
-    trial = None
-    while trial := _longer(load, question, trial, 2, max_digits, remedy):
+    trial, attempts = None, 0
+    while attempts < ATTEMPTS and (trial := _longer(load, question, trial, 2, max_digits, remedy)):
         trial.solver.require_short()
         if not trial.passing:
             if (proof := _exact(trial.solver, question)) and _holds(load, proof):
                 return proof
+            attempts += 1
         elif trial.passing < RAREST or _outruns_top_rule(trial):
             break
     return None
@@ -74,7 +79,7 @@ def enclosed(load: Load, question: Question, digits: int) -> Enclosed[RatePolicy
         return proved(load, question, MAX_DIGITS, EASIER) or _at_floor(load, question, digits)
     trial, growth, attempts = None, 2.0, 0
     lacking: list[tuple[int, float]] = []
-    while attempts < 4 and (trial := _longer(load, question, trial, growth, MAX_DIGITS, EASIER)):
+    while attempts < ATTEMPTS and (trial := _longer(load, question, trial, growth)):
         cut = trial.solver.table
         lacking.append((cut.level, _bits_lacking(trial, question, digits)))
         if lacking[-1][1] > 0:
@@ -94,7 +99,12 @@ def enclosed(load: Load, question: Question, digits: int) -> Enclosed[RatePolicy
 
 
 def _longer(
-    load: Load, question: Question, last: Trial | None, growth: float, max_digits: int, remedy: str
+    load: Load,
+    question: Question,
+    last: Trial | None,
+    growth: float,
+    max_digits: int = MAX_DIGITS,
+    remedy: str = EASIER,
 ) -> Trial | None:
     """The next cut, or None if the whole buffer will serve as well."""
     model = load.model
@@ -111,6 +121,7 @@ def _longer(
         ) from None
     solver = FastSolver(cut, max_digits, remedy)
     if last:
+        solver.effort = last.solver.effort  # one limit holds for all cuts together
         seeds, shorter = last.solver.seeds, last.solver.table
         solver.seeds = [Seed(cut.from_shorter(shorter, x.pairs), x.hint) for x in seeds]
     try:
@@ -187,7 +198,8 @@ def _exact(solver: FastSolver[Cut], question: Question) -> Proved | None:
     asked = _stage(question, found.question)
     multipliers = {name: found.multipliers.get(name, 0) for name, _ in asked.limits}
     answer = replace(found, question=asked, multipliers=multipliers, relative_values=values)
-    policy, attained = cut.attaining(found.frequencies)
+    # The way to these frequencies must not pass the cut, so it is sought with a real buffer.
+    policy, attained = ModelTable(cut.model).attaining(found.frequencies)
     return Proved(answer, cut.extended(policy, top_rule=False), attained)
 
 
