@@ -242,7 +242,8 @@ class Model:
         }
         # From empty, the queue length is always a multiple of this.
         sizes = [a for draws in self.draws.values() for _, a, _, _ in draws]
-        sizes += [s for offers in self.offers for s in offers]
+        occurring = {m for draws in self.draws.values() for *_, m in draws}
+        sizes += [s for m in occurring for s in self.offers[m] if self.error[m][s] < self.certain]
         self.step = math.gcd(*sizes, 0 if self.buffer == INF else self.buffer)
 
     def allowed(self, x: int, m: int) -> list[int]:

@@ -89,7 +89,8 @@ class Load:
         self.top = [max(offers, key=lambda x: x.goodput) for offers in self.offers]
         self.rate = self.arrivals.mean(self.batches)
         self.capacity = self.channel.mean([x.goodput for x in self.top])
-        self.step = math.gcd(*self.arrivals.values, *(x.rate for row in self.offers for x in row))
+        useful = (x.rate for m in self.channel.values for x in self.offers[m] if x.goodput)
+        self.step = math.gcd(*self.arrivals.values, *useful)
         """From empty, the queue length is always a multiple of this."""
 
     @cached_property

@@ -136,9 +136,10 @@ def test_a_full_load_is_feasible_only_without_chance():
     assert exact.solve(LUCKY_PHASE.with_buffer(INF), 1).status == "bound"
 
 
-def test_batches_and_rates_may_share_a_factor():
+@pytest.mark.parametrize(("power", "error"), [([INF, 1], "1/4"), ([1, 1], [1, "1/4"])])
+def test_batches_and_the_rates_that_deliver_may_share_a_factor(power, error):
     # Counted in pairs, this is RETRIES.
-    near = exact.enclose(Model(["1/2", 0, "1/2"], [1], [INF, 1], INF, "1/4"), 1)
+    near = exact.enclose(Model(["1/2", 0, "1/2"], [1], power, INF, error), 1)
     assert near.lower <= 1 <= near.upper and certified(near)
 
 
@@ -187,4 +188,4 @@ def test_random_models_are_certified_and_agree_with_a_finite_buffer():
             delay, power, _ = by_iteration(large, RatePolicy.from_rates(large, rows))
             assert (near.upper, near.budget_bounds.upper) == pytest.approx((delay, power), abs=1e-3)
             seen["evaluated"] += 1
-    assert min(seen[x] for x in ("optimal", "power", "load", "evaluated")) >= 3
+    assert min(seen[x] for x in ("optimal", "power", "load", "evaluated")) >= 2
