@@ -118,7 +118,7 @@ class Score(Study):
         """Where the limit is known only between bounds, the figure holds for both ends of them."""
         figure, _, optimum = self.comparisons[goal]
         fields = self.view.fields(optimum, brief=True)
-        if isinstance(self.own[_OTHER[goal]], Bounds):
+        if figure is not least(optimum, goal):
             name = "delay" if goal == "delay" else "budget"
             fields |= {f"{name}_bounds": figure, "price_bounds": None}
         return fields

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from exact import Bounds, InputError, LimitError
 from exact.core.bounds import rounded_up
-from exact.core.numbers import short_text, to_decimal
+from exact.core.numbers import to_decimal
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show, with_flags
 from proofs_check.problems import Request
@@ -86,7 +86,7 @@ def sample(
         return Points(problem, (), [], view.why_out_of_reach(quickest)["reason"])
     first, floor, points = Point.of(quickest), problem.floor(), []
     if max_delay is not None and max_delay < first.delay_bounds.lower:
-        least = short_text(first.delay_bounds.upper)
+        least = view.text(first.delay_bounds)
         raise InputError(f"`max_delay=` is below the least delay, {least}.")
     spaced = _at_budgets if view.samples_budgets else _at_delays
     for point in spaced(solver, first, floor, max_delay, count):
