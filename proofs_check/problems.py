@@ -335,7 +335,8 @@ class ModelProblem(Request):
         return max(finite, default=Fraction(0))
 
     def _quick_length(self) -> int:
-        return QUICK_DIGITS // self.model.chain_states
+        # Of a larger buffer, an exact answer that is quick needs only the queue lengths that occur.
+        return QUICK_DIGITS // self.model.with_buffer(min(self.model.buffer, 1000)).chain_states
 
 
 def as_model_problem(problem: Request, max_loss: Fraction | None = None) -> ModelProblem:

@@ -290,3 +290,31 @@ def test_the_work_limit_counts_the_size_of_the_slot():
     wide = {"arrivals": ["1/5000"] * 5000, "channel": ["1/5000"] * 5000, "power": [["1"]] * 5000}
     with pytest.raises(LimitError, match="work limit"):
         certify(EXACT | {"model": EXACT["model"] | wide})
+
+
+def test_a_loss_that_is_all_but_1_is_not_rounded_up_to_it():
+    # The one state that can send has a share of about 1e-20 of the slots.
+    rare = F(1, 10**20)
+    model = Model([0, 0, 1], [[1 - rare, rare], HALF], [["inf", "inf"], [3, 6]], 5)
+    best, near = exact.solve(model, 1, "0.999"), exact.enclose(model, 1, 6, "0.999")
+    assert near.at_fault == best.at_fault == "loss" and best.least_loss <= near.least_loss < 1
+    enough = near.reason.removesuffix("`.").rpartition("=")[2]
+    assert F(enough) < 1 and exact.solve(model, 1, enough).status == "optimal"
+
+
+def test_a_bound_says_why_a_shorter_enclosure_is_optimal():
+    arrivals = [[0, "1/4", "3/4"], ["1/5", "2/5", "2/5"], [1, 0, 0]]
+    model = Model(arrivals, [[0, 1], ["1/4", "3/4"]], [[1, 3], [2, "inf"]], 4)
+    budget = F(969, 560) - F(81, 56 * 10**30)
+    short, long = (exact.enclose(model, budget, digits, "1e-30") for digits in (6, 15))
+    assert (short.status, long.status) == ("optimal", "bound") and "`digits=6`" in long.reason
+    assert short.lower <= long.delay <= short.upper and certify(certificate(short)).valid
+
+
+def test_results_with_thousands_of_digits_can_be_printed():
+    rare = F(1, 10**4400)
+    model = Model([1 - rare, rare], HALF, [1, 2], 1)
+    best, endless = exact.solve(model, rare * F(7, 5)), model.with_buffer(math.inf)
+    results = [model, best, best.policy, exact.evaluate(model, best), exact.least_budget(model)]
+    for result in [*results, exact.solve(model, 0), exact.solve(endless, 0)]:
+        assert str(result) and getattr(result, "_repr_html_", result.__repr__)()
