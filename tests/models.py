@@ -58,8 +58,10 @@ def by_iteration(model, policy):
     def limit(chain):
         chain = (chain + np.eye(len(chain))) / 2
         for _ in range(60):
-            chain = chain @ chain
+            chain, last = chain @ chain, chain
             chain /= chain.sum(axis=1, keepdims=True)
+            if np.allclose(chain, last, rtol=1e-13, atol=1e-40):
+                break
         return chain
 
     arrivals, channel, buffer = rows(model.arrivals), rows(model.channel), model.buffer

@@ -135,7 +135,11 @@ class Encloser(Asker):
         from exact.mdp import bounds
 
         if cut:
-            return performance.enclosed(self.load, policy, self.digits)
+            try:
+                return performance.enclosed(self.load, policy, self.digits)
+            except LimitError:  # as for several recurrent classes, which the whole buffer allows
+                if not self.model._fits:
+                    raise
         rule = self.solver.table.rule_of(policy)
         means: dict[Any, Any] | None = bounds.enclose_means(self.solver, rule, RATIOS, self.digits)
         if means is None:

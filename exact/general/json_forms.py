@@ -47,7 +47,8 @@ def certificate(
     attained = proof.policy is not None if isinstance(proof, Enclosed) else proof.attained
     if refuted := goal in asked and asked[goal] < bounds[0]:
         limits[goal] = asked[goal]
-    whole = not isinstance(found.relative_values.numerators, Continued)
+    short_rows = attained and len(proof.policy.cells[0, 0]) <= model.buffer
+    whole = not (short_rows or isinstance(found.relative_values.numerators, Continued))
     priced = {"weights": to_json(found.question.ratios[goal].top)} if goal == "gain" else {}
     return {
         "format": checker2.FORMAT if whole and not priced else checker2.FORMAT_3,

@@ -80,17 +80,15 @@ def enclosed(load: Load, question: Question, digits: int) -> Enclosed[RatePolicy
     trial, growth, attempts = None, 2.0, 0
     lacking: list[tuple[int, float]] = []
     while attempts < ATTEMPTS and (trial := _longer(load, question, trial, growth)):
-        cut = trial.solver.table
-        lacking.append((cut.level, _bits_lacking(trial, question, digits)))
+        lacking.append((trial.solver.table.level, _bits_lacking(trial, question, digits)))
         if lacking[-1][1] > 0:
             growth = _growth(lacking, digits)
             continue
-        # Where a limit can only just be kept, more bits or exact numbers have to decide.
         with suppress(LostError):
-            proof = _bounded(trial, question, (7 * digits + 64) * (attempts + 1))
+            proof = _both_bounds(trial, question, (7 * digits + 64) * (attempts + 1))
             if _settles(proof, question, digits) and _holds(load, proof):
                 return proof
-        with suppress(LimitError):
+        with suppress(LimitError):  # where a limit can only just be kept, exact numbers decide
             exact = None if trial.passing else _exact(trial.solver, question)
             if exact and _holds(load, exact):
                 return exact
@@ -200,12 +198,13 @@ def _exact(solver: FastSolver[Cut], question: Question) -> Proved | None:
     answer = replace(found, question=asked, multipliers=multipliers, relative_values=values)
     # The way to these frequencies must not pass the cut, so it is sought with a real buffer.
     policy, attained = ModelTable(cut.model).attaining(found.frequencies)
+    if not attained and cut.load.model._fits:  # a full buffer may open a way
+        return None
     return Proved(answer, cut.extended(policy, top_rule=False), attained)
 
 
-def _bounded(trial: Trial, question: Question, bits: int) -> Enclosed[RatePolicy]:
+def _both_bounds(trial: Trial, question: Question, bits: int) -> Enclosed[RatePolicy]:
     solver, cut = trial.solver, trial.solver.table
-
     search, found = _optimum(solver, cut.low(question), bits, side=1)
     question = _stage(question, found.mixture.question)
     low, high = _lossless(cut.low(question)), cut.high(question)

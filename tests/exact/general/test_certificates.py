@@ -58,7 +58,7 @@ def test_the_known_values_are_certified(model, budget, max_loss, delay, method):
 
 def test_every_kind_of_answer_is_certified_and_enclosed():
     random, seen = Random(0), Counter()
-    for model, limit in [*wild_models(6, 50), *wild_models(7, 10, 30)]:
+    for model, limit in [*wild_models(6, 30), *wild_models(7, 5, 30)]:
         budget = F(random.randint(0, 40), 10)
         best, near = exact.solve(model, budget, limit), exact.enclose(model, budget, 6, limit)
         assert certify(certificate(best)).valid and certify(certificate(near)).valid

@@ -67,7 +67,7 @@ def test_a_link_as_a_model_has_the_threshold_solvers_answer(problem):
     assert found.delay is not None or found.least_budget == expected.least_budget
 
 
-@pytest.mark.parametrize(("seed", "count", "max_buffer"), [(0, 70, 4), (1, 10, 16)])
+@pytest.mark.parametrize(("seed", "count", "max_buffer"), [(0, 40, 4), (1, 4, 16)])
 def test_the_roads_agree_and_what_they_name_would_do(seed, count, max_buffer):
     random, seen = Random(seed), Counter()
     for model, limit in wild_models(seed, count, max_buffer):

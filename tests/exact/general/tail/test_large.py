@@ -55,6 +55,13 @@ def test_a_queue_that_can_fill_the_buffer_is_enclosed():
     assert exact.enclose(model, "3/4").at_fault == "loss"
 
 
+def test_a_short_policy_needs_version_3_even_beside_whole_values():
+    # The least power at any delay is asked of the whole buffer, and its policy comes from a cut.
+    claim = certificate(exact.least_power(Model(HALF, [1], [3, 4], 130)))
+    assert len(claim["relative_values"]["numerators"]) == 131 > len(claim["frequencies"])
+    assert claim["format"].endswith("/3") and certify(claim).valid
+
+
 def test_a_budget_below_the_floor_takes_the_whole_buffer():
     # No infinite buffer is stable here, but a finite one can lose what it cannot afford.
     model = Model(HALF, HALF, [1, math.inf], 128)
