@@ -4,17 +4,15 @@ The formulas are still the kernel's terms. Only the words around them are Coq's,
 and `Printed.v` define those.
 """
 
-from exact import checker
 from proofs_check.coq.printer import binders
 from proofs_check.coq.statements import USABLE, WITH_OUTAGE, Part, Phrase, Statement, statement_of
-from proofs_check.kernel.language import all_of, between, either, eq, every, total, variable, when
+from proofs_check.kernel.language import between, eq, every, variable, when
 from proofs_check.kernel.terms import Operand, Term, substitute
 from proofs_check.ledger.claim import Reading
+from proofs_check.paper.certificate import least_power, level_tests, mean_h, tail_tests
 from proofs_check.theory import link, points
 from proofs_check.theory.notation import (
-    ALL_STATES,
     STATES,
-    J,
     K,
     M,
     P,
@@ -28,13 +26,11 @@ from proofs_check.theory.notation import (
     i,
     j,
     m,
-    minimum,
     over_states,
     p_max,
     pi,
     power,
     read,
-    rise,
     w,
     water_level,
     y,
@@ -61,7 +57,9 @@ def all_policies(_: Reading) -> list[Statement]:
         Statement((*link.SORTED_LINK, *optimum), (_best(_FINITE), _serves_first())),
         Statement((*endless, _feasible(_INFINITE, lower)), (some_delay,), "is_outage_link"),
         Statement(
-            (*endless, every(water_level, _fill() <= lower)), (some_delay,), "is_outage_link"
+            (*endless, every(water_level, least_power(_h) <= lower)),
+            (some_delay,),
+            "is_outage_link",
         ),
     ]
 
@@ -88,7 +86,7 @@ def infinite_buffer(reading: Reading) -> list[Statement]:
 def certificate(reading: Reading) -> list[Statement]:
     """The same conclusion for every policy, and for an infinite buffer with or without outage."""
     finite = tuple(x for x in reading.assumed if x is not points.is_point())
-    endless = (WITH_OUTAGE, *_endless_tests(), beta >= 0, K >= 0)
+    endless = (WITH_OUTAGE, level_tests(_h, _h(d(j + 1))), tail_tests(_h), beta >= 0, K >= 0)
     # Weighted inside the series, so that with w = 0 the delay need not be finite.
     weighted = _series(w * (i * pi(i) / alpha), w * delay)
     settings: tuple[tuple[Part, ...], ...] = (
@@ -102,7 +100,7 @@ def certificate(reading: Reading) -> list[Statement]:
 def floor(reading: Reading) -> list[Statement]:
     """The same bound for an infinite buffer, with or without outage."""
     rivals = (_endless_point(), _achieved(_INFINITE))
-    endless = (Statement((WITH_OUTAGE, x), (power >= _fill(),)) for x in rivals)
+    endless = (Statement((WITH_OUTAGE, x), (power >= least_power(_h),)) for x in rivals)
     return [statement_of(reading), *endless]
 
 
@@ -172,23 +170,4 @@ def _in_each_slot(queue: Phrase, update: Term) -> Phrase:
 
 def _h(value: Term, price: Operand = beta) -> Term:
     """The checker's H. In outage a packet waits."""
-    usable = total(checker.h_term(eta(m), value, price * P(m), minimum), ALL_STATES)
-    return usable + (1 - USABLE) * value
-
-
-def _endless_tests() -> tuple[Term, Term]:
-    """The checker's tests, as it makes them for an infinite buffer."""
-    here = either(eq(j, 0), 0, d(j) - _h(d(j)))
-    waits = (w * (K + 1), w * (K + 2))
-    tail = checker.tail_tests(J, waits, alpha, d(K + 1), rise, _h, [beta * P(m)])
-    return (
-        every(j, between(0, j, K), checker.level_test(J, w * j, alpha, _h(d(j + 1)), here)),
-        every(m, STATES, all_of(*(test for group in tail.values() for test in group))),
-    )
-
-
-def _fill() -> Term:
-    """The checker's floor, for the power level L."""
-    cheaper = _h(water_level, 1)
-    least: Term = checker.level_bound(0, alpha, cheaper, water_level - cheaper)
-    return least
+    return mean_h(value, price) + (1 - USABLE) * value

@@ -61,15 +61,10 @@ def budget() -> Claim:
         names = {a(power): full_power, marked("B", power)[power]: a(power)}
         share = obtain(points.share_that_spends(names, enough, SHORT))
         mixed = points.mixture(at_once, a, share.fact)
-        return [
-            release(
-                exhibit(
-                    "That mixture spends the budget", spent, mixed.names, mixed.fact, share.fact
-                ),
-                share,
-            ),
-            RATE,
-        ]
+        found = exhibit(
+            "That mixture spends the budget", spent, mixed.names, mixed.fact, share.fact
+        )
+        return [release(found, share), RATE]
 
     given = (*ANY_LINK, full_power_is(), SHORT, a(is_point()), points.is_cheapest("A"))
     reading = Reading(statements=(enough,), prove=None, on=samples("floors"), given=given)

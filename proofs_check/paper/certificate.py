@@ -3,8 +3,11 @@
 The hypotheses are what the checker's own functions return when they are called with terms.
 """
 
+from collections.abc import Callable
+
 from exact import checker
 from proofs_check.kernel.language import (
+    TRUE,
     all_of,
     between,
     either,
@@ -45,64 +48,53 @@ from proofs_check.theory.notation import (
     rise,
     w,
     water_level,
-    x,
     y,
 )
 from proofs_check.theory.points import ceiling, is_point
 from proofs_check.theory.sums import bounded_by_sum, exchanged, scaled, summed, termwise, times
-from proofs_check.theory.tactics import Fact, at, define, definition, discharge, have, release
+from proofs_check.theory.tactics import at, define, definition, discharge, have, release
 
 _BOUND = when(power <= p_max, w * delay >= J - beta * p_max)
 _TOP, _FULL = d(K + 1), beta * over_states(P(m))
+_H = Callable[..., Term]  # `mean_h`, or the same with outage
 _WIDE = variable("d_wide", indices=1)  # d, continued past K and to both ends
 
 
-def _h(value: Term, price: Operand = beta) -> Term:
+def mean_h(value: Term, price: Operand = beta) -> Term:
     return total(checker.h_term(eta(m), value, price * P(m), minimum), ALL_STATES)
 
 
-def _level_tests() -> Term:
-    above, here = either(eq(j, Q), _FULL, _h(d(j + 1))), either(eq(j, 0), 0, d(j) - _h(d(j)))
+def level_tests(h: _H, above: Term) -> Term:
+    """`above` is H at the level j + 1."""
+    here = either(eq(j, 0), 0, d(j) - h(d(j)))
     return every(j, between(0, j, K), checker.level_test(J, w * j, alpha, above, here))
 
 
-def _tail_tests() -> Term:
-    tests = checker.tail_tests(J, (w * (K + 1), w * (K + 2)), alpha, _TOP, rise, _h, [beta * P(m)])
-    return every(m, K < Q, STATES, all_of(*(test for group in tests.values() for test in group)))
+def tail_tests(h: _H, *guards: Term) -> Term:
+    tests = checker.tail_tests(J, (w * (K + 1), w * (K + 2)), alpha, _TOP, rise, h, [beta * P(m)])
+    return every(m, *guards, STATES, all_of(*(test for group in tests.values() for test in group)))
 
 
-@lemma(None)
-def _h_is_constant() -> Theorem:
-    """Above every β·P_m. `high` is any such value."""
-    goal = when(x >= _HIGH, eq(eta(m) * minimum(x, beta * P(m)), eta(m) * beta * P(m)))
-    return termwise("Every state sends", goal, ALL_STATES, _ALL_BELOW)
-
-
-_HIGH = variable("high")
-_ALL_BELOW = every(m, STATES, beta * P(m) <= _HIGH)
+def _finite_tests() -> tuple[Term, Term]:
+    above = either(eq(j, Q), _FULL, mean_h(d(j + 1)))
+    return level_tests(mean_h, above), tail_tests(mean_h, K < Q)
 
 
 @lemma("Past K, d runs in a line and the right side never falls")
 def _past_k() -> Theorem:
-    tests = at(_tail_tests(), m=1), SIZES, K < Q
-    below = have(
-        "d_{K+1} is above every β·P_m", substitute(_ALL_BELOW, {_HIGH: _TOP}), _tail_tests(), K < Q
-    )
+    _, tail = _finite_tests()
 
     def flat(steps: Operand) -> Theorem:
-        return _h_is_constant({_HIGH: _TOP, x: _TOP + steps * rise}, below)
+        value = _TOP + steps * rise
+        return prices.all_send(value >= _TOP, value, beta, tail, K < Q)
 
     slope, first = w / alpha - (1 - alpha) * rise, w * (K + 1) / alpha + _FULL - (1 - alpha) * _TOP
-    start = have(
-        "The first two levels",
-        all_of(rise >= 0, first >= J, slope >= 0),
-        *tests,
-        *map(flat, range(3)),
-    )
+    known = at(tail, m=1), SIZES, K < Q, *map(flat, range(3))
+    start = have("The first two levels", all_of(rise >= 0, first >= J, slope >= 0), *known)
     steps, line = j - K - 1, function(j, _TOP + (j - K - 1) * rise)
-    known = start, flat(steps), flat(steps + 1), scaled(steps, slope), scaled(steps, rise)
+    later = start, flat(steps), flat(steps + 1), scaled(steps, slope), scaled(steps, rise)
     goal = every(j, j > K, substitute(prices.right_side(j, beta), {d: line}) >= J)
-    return discharge(K < Q, at(have("So every later level passes", goal, *known)))
+    return discharge(K < Q, at(have("So every later level passes", goal, *later)))
 
 
 @lemma("The tests bound every point of (17)")
@@ -119,10 +111,7 @@ def _bounded() -> Theorem:
         part,
         at(wide.fact, j=0),
     )
-    waits = termwise(
-        "So G(d_0) is 0", eq(eta(m) * minimum(_WIDE(0), cost), eta(m) * _WIDE(0)), ALL_STATES, empty
-    )
-    sends = _h_is_constant({_HIGH: most, x: most}, part)
+    waits, sends = prices.none_sends({d: _WIDE}, empty), prices.all_send(TRUE, most, beta, part)
     every_level = have(
         "Every level passes",
         substitute(prices.INEQUALITIES, {d: _WIDE}),
@@ -131,24 +120,20 @@ def _bounded() -> Theorem:
         at(wide.fact, j=j + 1),
         between(0, K, Q),
         times(waits, 1 - alpha),
-        times(TOTAL, (1 - alpha) * _WIDE(0)),
         times(sends, alpha),
-        _level_tests(),
+        _finite_tests()[0],
         _past_k(),
     )
     return release(prices.lower_bound({d: _WIDE}, empty, every_level), wide)
 
 
 def certificate() -> Claim:
-    def prove() -> list[Fact]:
-        return [_bounded(), beta >= 0, scaled(beta, p_max - power)]
-
     reading = Reading(
         statements=(_BOUND,),
-        prove=prove,
+        prove=lambda: [_bounded(), beta >= 0, scaled(beta, p_max - power)],
         on=samples("certificates"),
         given=(*ANY_LINK, is_point(), beta >= 0, between(0, K, Q)),
-        hypotheses=(_level_tests(), _tail_tests()),
+        hypotheses=_finite_tests(),
         cross_check=checker_refuses_false_bounds,
     )
     return Claim(
@@ -167,11 +152,10 @@ def certificate() -> Claim:
     )
 
 
-def _floor() -> Term:
-    least: Term = checker.level_bound(
-        0, alpha, _h(water_level, 1), water_level - _h(water_level, 1)
-    )
-    return power >= least
+def least_power(h: _H = mean_h) -> Term:
+    """The checker's floor, for the power level L."""
+    least: Term = checker.level_bound(0, alpha, h(water_level, 1), water_level - h(water_level, 1))
+    return least
 
 
 @lemma("No state sends more than once a slot, so only those cheaper than L save anything")
@@ -197,7 +181,7 @@ def _filled() -> Theorem:
     )
     return have(
         "So the power is at least this",
-        _floor(),
+        power >= least_power(),
         saved,
         *carried,
         *sums,
@@ -208,7 +192,7 @@ def _filled() -> Theorem:
 
 def floor() -> Claim:
     reading = Reading(
-        statements=(_floor(),),
+        statements=(power >= least_power(),),
         prove=lambda: [_filled(), RATE],
         on=samples("fills"),
         given=(*ANY_LINK, is_point()),

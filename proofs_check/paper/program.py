@@ -76,9 +76,8 @@ def y_of_policy() -> Term:
 
 def policy_of_y() -> tuple[Term, Term]:
     """The policy that a point describes."""
-    return definition(g, read(substitution.PROBABILITY), i, m), definition(
-        f, either(i > 0, g(i - 1, m), 0), i, m
-    )
+    with_arrival, without = read(substitution.PROBABILITY), either(i > 0, g(i - 1, m), 0)
+    return definition(g, with_arrival, i, m), definition(f, without, i, m)
 
 
 def eq13() -> Claim:
@@ -120,15 +119,11 @@ def _net_flow() -> Theorem:
     return have("Collect the flows", goal, row, *hints)
 
 
-def _flow_hints() -> list[Fact]:
-    """Why (15) at a level is local balance there, and at Q says that nothing is lost."""
-    return [_net_flow(), scaled(alpha, over_states(y(i, m)) - pi(i)), RATE]
-
-
 @lemma("(15) is local balance below Q, and at Q says that nothing is lost", "eq15")
 def _level() -> Theorem:
     known = parts(is_policy())[2], times(LOSSLESS, alpha), parts(is_policy())[-1]
-    return have("So the net flow is zero", read(printed.EQ15, i), *_flow_hints(), *known)
+    flow = _net_flow(), scaled(alpha, over_states(y(i, m)) - pi(i)), RATE
+    return have("So the net flow is zero", read(printed.EQ15, i), *flow, *known)
 
 
 @lemma("The power is linear in y", "lemma1")

@@ -26,10 +26,6 @@ from symbolic.paper import printed
 PROVIDED = "Proved of every point in threshold form, so of the optimum of Theorem 2."
 
 
-def binding_budget() -> tuple[Term, ...]:
-    return (*SORTED_LINK, full_power_is(), SHORT, is_feasible())
-
-
 def some_optimum(
     prove: Proof = lambda: [optimum.threshold_optimum(), RATE], *more: Term
 ) -> Reading:
@@ -38,7 +34,7 @@ def some_optimum(
         statements=(optimum.exists(*more),),
         prove=prove,
         on=samples("optima"),
-        given=binding_budget(),
+        given=(*SORTED_LINK, full_power_is(), SHORT, is_feasible()),
     )
 
 

@@ -69,13 +69,10 @@ def _is_best() -> Term:
     return every(*_OTHER.values(), substitute(is_admissible(), _OTHER), delay <= _OTHER[delay])
 
 
-def _follows_thresholds() -> Term:
-    """(28) and (29). The last line of (29) only says how likely m̃ is to send at its threshold."""
-    return all_of(*read_all((*printed.EQ28, *printed.EQ29[:2]), i, m))
-
-
 def _statement() -> Term:
-    return some(*_POLICY, t, m_tilde, is_admissible(), VALID, _follows_thresholds(), _is_best())
+    # The last line of (29) only says how likely m̃ is to send at its threshold.
+    follows_thresholds = all_of(*read_all((*printed.EQ28, *printed.EQ29[:2]), i, m))
+    return some(*_POLICY, t, m_tilde, is_admissible(), VALID, follows_thresholds, _is_best())
 
 
 def _rival_point(admissible: Term | Theorem) -> tuple[Point, Witness]:

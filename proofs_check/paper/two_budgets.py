@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from proofs_check.kernel.language import between, eq, every, function, some, when
+from proofs_check.kernel.language import TRUE, between, eq, every, function, some, when
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term, substitute
 from proofs_check.ledger.claim import Claim, Proof, Reading, samples
-from proofs_check.paper.structure import binding_budget
+from proofs_check.paper.structure import some_optimum
 from proofs_check.theory import optimum, points, prices, stationary, thresholds, walk
 from proofs_check.theory.induction import induct
 from proofs_check.theory.lemmas import Object, lemma
@@ -41,6 +41,7 @@ from proofs_check.theory.notation import (
     p_max,
     pi,
     power,
+    shifted,
     t,
     w,
     x,
@@ -48,7 +49,7 @@ from proofs_check.theory.notation import (
 )
 from proofs_check.theory.points import POINT, Point, is_unbeaten
 from proofs_check.theory.prices import ENDS, EQUATIONS, cheaper, slopes, x_above
-from proofs_check.theory.sums import bounded_by_sum, scaled, termwise, times
+from proofs_check.theory.sums import bounded_by_sum, scaled, times
 from proofs_check.theory.tactics import (
     Fact,
     at,
@@ -98,10 +99,6 @@ _H, _G = _gap(cheaper(d(j))), _gap(d(j) - cheaper(d(j)))
 _DRIFT = _gap(J - w * j / alpha)
 
 
-def _at(term: Term, level: Term | int) -> Term:
-    return substitute(term, {j: level})
-
-
 @lemma("Neither optimum does better at the other's weight, so more power means a heavier delay")
 def _weights() -> Theorem:
     a, b = _optimum("A"), _optimum("B")
@@ -124,18 +121,16 @@ def _weights() -> Theorem:
 @lemma("Subtract the two sets of optimality equations")
 def _differences() -> Theorem:
     low, high = _a(d(j)), _b(d(j))
-    goal = every(j, between(0, j, Q), eq(_DRIFT, alpha * _at(_H, j + 1) - (1 - alpha) * _G))
+    goal = every(j, between(0, j, Q), eq(_DRIFT, alpha * shifted(_H, j) - (1 - alpha) * _G))
     linked = have("The difference of the equations", goal, _a(EQUATIONS), _b(EQUATIONS))
     goal = every(j, between(0, _H, high - low) | between(high - low, _H, 0))
     agree = have("H moves with d, and no faster", goal, slopes(low, high), slopes(high, low))
-    capped = eq(*(eta(m) * minimum(side(d(Q + 1)), P(m)) for side in (_a, _b)))
-    top = termwise(
-        "Above the buffer both send", capped, ALL_STATES, _a(ENDS), _b(ENDS), at(powers_rise(), n=M)
-    )
+    above = _a(ENDS), _b(ENDS), at(powers_rise(), n=M)
+    top = (prices.all_send(TRUE, side(d(Q + 1)), 1, *above) for side in (_a, _b))
     ends = have(
         "So they agree at both ends",
-        eq(_at(_H, Q + 1), 0) & eq(_gap(d(0)), 0),
-        top,
+        eq(substitute(_H, {j: Q + 1}), 0) & eq(_gap(d(0)), 0),
+        *top,
         _a(ENDS),
         _b(ENDS),
     )
@@ -149,7 +144,7 @@ def _signs() -> list[Fact]:
         agree,
         at(agree, j=j + 1),
         ends,
-        scaled(alpha, _at(_H, j + 1)),
+        scaled(alpha, shifted(_H, j)),
         scaled(1 - alpha, _G),
         RATE,
     ]
@@ -306,26 +301,13 @@ def _canonical(prove: Proof, *statements: Term) -> tuple[Reading, Reading]:
 
     def prove_existence() -> list[Fact]:
         found = obtain(walk.optimum())
-        return [
-            release(
-                exhibit("Collect", exists, {}, found.fact, optimum.unbeaten(found.fact)), found
-            ),
-            RATE,
-        ]
+        known = found.fact, optimum.unbeaten(found.fact)
+        return [release(exhibit("Collect", exists, {}, *known), found), RATE]
 
+    optima = replace(_two_optima(statements[0]), statements=statements, prove=prove)
     return (
-        replace(
-            _two_optima(statements[0]),
-            statements=statements,
-            prove=prove,
-            hypotheses=(_a(CANONICAL), _b(CANONICAL)),
-        ),
-        Reading(
-            statements=(exists,),
-            prove=prove_existence,
-            on=samples("optima"),
-            given=binding_budget(),
-        ),
+        replace(optima, hypotheses=(_a(CANONICAL), _b(CANONICAL))),
+        replace(some_optimum(prove_existence), statements=(exists,)),
     )
 
 

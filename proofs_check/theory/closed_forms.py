@@ -87,10 +87,6 @@ def definitions() -> dict[Term, Term]:
     }
 
 
-def _named(name: Term) -> Term:
-    return definitions()[name]
-
-
 def _leak() -> Term:
     """What one unit of z takes from the level above it."""
     return indicator(eq(i, EDGE)) * eta(m_tilde) / xi / share(Gamma(i))
@@ -107,7 +103,7 @@ def some_state_sends() -> Theorem:
 def step() -> Theorem:
     goal = every(i, LEVELS, eq(pi(i + 1), chi(Gamma(i)) * pi(i) - _leak() * z))
     sending = share(Gamma(i))
-    known = times(balance(), 1 / xi / sending), times(at(_named(chi), k=Gamma(i)), pi(i))
+    known = times(balance(), 1 / xi / sending), times(at(definitions()[chi], k=Gamma(i)), pi(i))
     divisors = (
         cancelled(sending, xi * pi(i + 1) / xi),
         cancelled(xi, pi(i + 1)),
@@ -119,7 +115,7 @@ def step() -> Theorem:
 
 @lemma("φ1 and φ2 obey the same recurrence")
 def _phi_steps() -> Theorem:
-    first, second, ratio = _named(phi1), _named(phi2), chi(Gamma(i))
+    first, second, ratio = definitions()[phi1], definitions()[phi2], chi(Gamma(i))
     factors = product(chi(Gamma(j)), (j, n, i))
     goal = every(n, eq(factors, either(i >= n, ratio * shifted(factors, i, -1), 1)))
     longer = have("One more factor", goal, unfold(factors))
@@ -173,7 +169,7 @@ def _tails() -> Theorem:
 
 @lemma("π sums to ν1·π_0 + ν2·z", "eq25")
 def normalised() -> Theorem:
-    sums = times(_named(nu1), pi(0)), times(_named(nu2), z)
+    sums = times(definitions()[nu1], pi(0)), times(definitions()[nu2], z)
     known = at(_tails(), n=0, k=Q), points.assumed().total, at(IN_RANGE, m=M), SIZES
     return have("And that is 1", eq(nu1 * pi(0) + nu2 * z, 1), *sums, *known)
 
@@ -188,7 +184,9 @@ def thetas() -> Theorem:
             "Set the first term apart", every(m, STATES, eq(whole, phi(t(m)) + rest)), *known
         )
         by_states = summed("Weigh each state by η·P", apart, eta(m) * P(m), ALL_STATES)
-        facts.append(have("So the two agree", eq(theta, read(formula)), _named(theta), by_states))
+        facts.append(
+            have("So the two agree", eq(theta, read(formula)), definitions()[theta], by_states)
+        )
     return both(*facts)
 
 
@@ -237,7 +235,13 @@ def spending() -> Theorem:
 @lemma("ν2 is negative", "eq25")
 def nu2_is_negative() -> Theorem:
     start, _, grows = parts(_phi_steps())
-    known = some_state_sends(), at(_named(chi), k=Gamma(i)), at(OCCURS, m=m_tilde), CHOSEN, RATE
+    known = (
+        some_state_sends(),
+        at(definitions()[chi], k=Gamma(i)),
+        at(OCCURS, m=m_tilde),
+        CHOSEN,
+        RATE,
+    )
     goal = every(
         i, i >= 0, all_of(chi(Gamma(i)) >= 0, _leak() >= 0, when(eq(i, EDGE), _leak() > 0))
     )
@@ -258,7 +262,7 @@ def nu2_is_negative() -> Theorem:
         "So is their sum",
         nu2 < 0,
         at(falls, k=t(M)),
-        _named(nu2),
+        definitions()[nu2],
         at(ordered(), m=m_tilde, n=M),
         CHOSEN,
     )

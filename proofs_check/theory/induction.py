@@ -74,16 +74,6 @@ def induct(
     return generalize(at(proved), *variables)
 
 
-def induct_by_cases(
-    name: str, base: Theorem, step: Theorem, start: Start, *, down: bool = False
-) -> Theorem:
-    """`base` assumes that the index has not moved from its start. `step` assumes that it has, and
-    that the statement holds one step before."""
-    moved, before = _neighbour(step.statement, start, down)
-    cases = {~moved: base, moved: discharge(before, step)}
-    return _closed(by_cases(name, step.statement, cases, when(moved, before)), start, down)
-
-
 def construct(
     name: str,
     goal: Term,
@@ -100,7 +90,8 @@ def construct(
     earlier = obtain(before)
     step = exhibit(f"{name}: step", goal, witnesses[1], earlier.fact, moved)
     base = exhibit(f"{name}: start", goal, witnesses[0], ~moved, *reasons)
-    return induct_by_cases(name, base, release(step, earlier), start, down=down)
+    cases = {~moved: base, moved: discharge(before, release(step, earlier))}
+    return _closed(by_cases(name, goal, cases, when(moved, before)), start, down)
 
 
 @lemma(None)

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from enum import Enum
-from typing import Any
 
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Operand, Term, substitute
@@ -28,29 +26,27 @@ class Lemma:
 
     title: str | None
     claim: str | None
-    prove: Callable[..., Theorem]
+    prove: Callable[[], Theorem]
 
-    def __call__(self, *supports: Names | Object | Fact | Enum) -> Theorem:
+    def __call__(self, *supports: Names | Object | Fact) -> Theorem:
         """The lemma about these objects, with the hypotheses discharged that these facts prove.
 
-        A hypothesis that the renaming changes must be proved. Any other may stay a hypothesis. A
-        member of an enumeration picks one lemma of a family.
+        A hypothesis that the renaming changes must be proved. Any other may stay a hypothesis.
         """
-        key = self, *(x for x in supports if isinstance(x, Enum))
-        if key not in _proved:
-            _proved[key] = self.prove(*key[1:])
+        if self not in _proved:
+            _proved[self] = self.prove()
         names: dict[Term, Operand] = {}
         for support in supports:
             if isinstance(support, Object | Mapping):
                 names |= support.names if isinstance(support, Object) else support
         facts = [x.fact if isinstance(x, Object) else x for x in supports]
-        return use(_proved[key], names, *(x for x in facts if isinstance(x, Theorem | Term)))
+        return use(_proved[self], names, *(x for x in facts if isinstance(x, Theorem | Term)))
 
 
-_proved: dict[tuple[Any, ...], Theorem] = {}
+_proved: dict[Lemma, Theorem] = {}
 
 
-def lemma(title: str | None, claim: str | None = None) -> Callable[[Callable[..., Theorem]], Lemma]:
+def lemma(title: str | None, claim: str | None = None) -> Callable[[Callable[[], Theorem]], Lemma]:
     return lambda prove: Lemma(title, claim, prove)
 
 
@@ -66,7 +62,7 @@ def use(general: Theorem, names: Names, *facts: Fact) -> Theorem:
 
 
 def proved_lemmas() -> dict[Theorem, Lemma]:
-    return {proved: key[0] for key, proved in _proved.items()}
+    return {proved: lemma for lemma, proved in _proved.items()}
 
 
 def start_run() -> None:

@@ -52,7 +52,7 @@ from proofs_check.theory.notation import (
 )
 from proofs_check.theory.points import ceiling
 from proofs_check.theory.sums import change, scaled, summed, telescoping, termwise, times
-from proofs_check.theory.tactics import at, have
+from proofs_check.theory.tactics import Fact, at, have
 
 x_above = variable("x'")
 
@@ -74,6 +74,20 @@ EMPTY_QUEUE_WAITS = every(m, STATES, d(0) <= beta * P(m))
 INEQUALITIES = every(j, between(0, j, Q), right_side(j, beta) >= J)
 
 
+@lemma(None)
+def none_sends() -> Theorem:
+    """G(d_0) is 0."""
+    goal = eq(eta(m) * minimum(d(0), beta * P(m)), eta(m) * d(0))
+    waits = termwise("Every state waits", goal, ALL_STATES, EMPTY_QUEUE_WAITS)
+    return have("G(d_0) is 0", eq(cheaper(d(0), beta), d(0)), waits, times(TOTAL, d(0)))
+
+
+def all_send(guard: Term, value: Term, price: Operand, *reasons: Fact) -> Theorem:
+    """H(value) is the mean price of sending, if the reasons put the value above every β·P_m."""
+    goal = when(guard, eq(eta(m) * minimum(value, price * P(m)), eta(m) * price * P(m)))
+    return termwise("Every state sends", goal, ALL_STATES, *reasons)
+
+
 def _regret() -> Term:
     """What y_{i,m} loses against the better of sending and waiting."""
     value, cost = d(i + 1), beta * P(m)
@@ -93,8 +107,6 @@ def _identity() -> Theorem:
         times(TOTAL, alpha * d(i + 1) * ceiling()),
         times(RATIO, pi(i + 1) * (d(i + 1) - cheaper(d(i + 1), beta))),
     )
-    goal = eq(eta(m) * minimum(d(0), beta * P(m)), eta(m) * d(0))
-    empty = termwise("G(d_0) is 0", goal, ALL_STATES, EMPTY_QUEUE_WAITS)
     mean = total(pi(i) * right_side(i, beta), ALL_LEVELS)
     return have(
         "The terms in G telescope",
@@ -102,8 +114,7 @@ def _identity() -> Theorem:
         levels,
         telescoping(carried, ALL_LEVELS),
         SIZES,
-        times(empty, (1 - alpha) * pi(0)),
-        times(TOTAL, (1 - alpha) * pi(0) * d(0)),
+        times(none_sends(), (1 - alpha) * pi(0)),
         times(point.top, (1 - alpha) * (d(Q + 1) - cheaper(d(Q + 1), beta))),
         times(points.mean_queue(), w),
         times(point.power, beta),
@@ -150,16 +161,14 @@ def none_beats() -> Theorem:
 
 def is_greedy() -> Term:
     """The point sends where that is cheaper than waiting, and waits where it is dearer."""
-    sends, waits = (
-        when(d(i + 1) > P(m), eq(y(i, m), ceiling())),
-        when(d(i + 1) < P(m), eq(y(i, m), 0)),
-    )
+    sends = when(d(i + 1) > P(m), eq(y(i, m), ceiling()))
+    waits = when(d(i + 1) < P(m), eq(y(i, m), 0))
     return every(i, m, LEVELS, STATES, sends & waits)
 
 
 @lemma("A point that follows the relative values attains J")
 def attains() -> Theorem:
-    regret, _saving = substitute(_regret(), {beta: 1}), d(i + 1) - P(m)
+    regret = substitute(_regret(), {beta: 1})
     none = have("It has no regret", every(i, m, LEVELS, STATES, eq(regret, 0)), is_greedy())
     regrets = summed("Add up the regrets", none, alpha * eta(m), ALL_STATES, ALL_LEVELS)
     mean = summed("Average the equations", at(EQUATIONS, j=i), pi(i), ALL_LEVELS)

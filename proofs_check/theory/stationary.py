@@ -16,7 +16,7 @@ from proofs_check.kernel.language import (
     when,
 )
 from proofs_check.kernel.rules import Theorem
-from proofs_check.kernel.terms import Term, substitute
+from proofs_check.kernel.terms import Term, make, substitute
 from proofs_check.theory import points
 from proofs_check.theory.induction import induct
 from proofs_check.theory.lemmas import lemma
@@ -150,14 +150,6 @@ def point_of_rule() -> Theorem:
     return release(found, distribution)
 
 
-def sends_less_than_rule() -> Term:
-    return every(i, m, LEVELS, STATES, y(i, m) <= r(i, m) * ceiling())
-
-
-def sends_more_than_rule() -> Term:
-    return every(i, m, LEVELS, STATES, y(i, m) >= r(i, m) * ceiling())
-
-
 def _gap(level: Term | int) -> Term:
     return points.assumed("A")(pi(level)) - points.assumed("B")(pi(level))
 
@@ -165,12 +157,16 @@ def _gap(level: Term | int) -> Term:
 @lemma(None)
 def _cross_once() -> Theorem:
     """Once A has as much mass at a level as B, it has at every higher one."""
-    slow, fast, most = points.assumed("A"), points.assumed("B"), r(i, m) * ceiling()
-    sent, allowed = eta(m) * y(i, m), eta(m) * most
-    goal, known = slow(every(i, LEVELS, sent <= allowed)), slow(sends_less_than_rule())
-    less = termwise("A sends at most the rule's share", goal, ALL_STATES, known, OCCURS)
-    goal, known = fast(every(i, LEVELS, sent >= allowed)), fast(sends_more_than_rule())
-    more = termwise("B sends at least that share", goal, ALL_STATES, known, OCCURS)
+    slow, fast = points.assumed("A"), points.assumed("B")
+
+    def added_up(name: str, point: points.Point, sign: str) -> Theorem:
+        sides = y(i, m), r(i, m) * ceiling()
+        goal = every(i, LEVELS, make(sign, *(eta(m) * side for side in sides)))
+        known = every(i, m, LEVELS, STATES, make(sign, *sides))
+        return termwise(name, point(goal), ALL_STATES, point(known), OCCURS)
+
+    less = added_up("A sends at most the rule's share", slow, "<=")
+    more = added_up("B sends at least that share", fast, ">=")
     sending = over_states(r(i, m))
     signs = scaled(1 - sending, _gap(i)), scaled(sending, xi * _gap(i + 1)), scaled(xi, _gap(i + 1))
     goal = every(i, LEVELS, _gap(i) >= 0, _gap(i + 1) >= 0)

@@ -1,7 +1,7 @@
 """Everyday facts about products and finite sums, each proved from the kernel's axioms."""
 
 from collections.abc import Sequence
-from enum import Enum
+from functools import partial
 from typing import Any
 
 from proofs_check.kernel import axioms
@@ -41,10 +41,6 @@ _X, _Y, _FACTOR = map(variable, ("X", "Y", "Z"))
 _SPAN, _INSIDE = (k, a, b), between(a, k, b)
 
 
-class _Relation(Enum):
-    EQUAL, AT_MOST, AT_LEAST = "=", "<=", ">="
-
-
 def unfold(node: Term) -> Theorem:
     """A sum, product or power in terms of the one that is shorter by its last part."""
     recursion = Theorem("axiom", node.op)
@@ -64,7 +60,7 @@ def _multiplied() -> Theorem:
 def times(equation: Fact, factor: Operand) -> Theorem:
     """The equation with both sides multiplied. That spares Z3 a search."""
     proved = theorem(equation)
-    variables, condition, (sides) = split(proved.statement)
+    variables, condition, sides = split(proved.statement)
     rule = _multiplied({guard: condition, _X: sides.args[0], _Y: sides.args[1], _FACTOR: factor})
     premise = discharge(TRUE, at(proved)) if condition is TRUE else at(proved)
     return generalize(_without_empty_guard(apply(rule, premise)), *variables)
@@ -93,16 +89,16 @@ def cancelled(divisor: Term, value: Operand) -> Theorem:
     return _cancelled({_X: divisor, _Y: value})
 
 
-@lemma(None)
-def _compared(relation: _Relation) -> Theorem:
-    each = every(k, guard, _INSIDE, make(relation.value, u(k), v(k)))
+def _compared(relation: str) -> Theorem:
+    each = every(k, guard, _INSIDE, make(relation, u(k), v(k)))
     sums = [total(side(k), (k, a, n)) for side in (u, v)]
-    goal = every(n, guard, n <= b, make(relation.value, *sums))
-    partial = induct(
-        "Add the terms one by one", goal, (n, a - 1), at(each, k=n), *map(unfold, sums)
-    )
-    whole = make(relation.value, total(u(k), _SPAN), total(v(k), _SPAN))
-    return discharge(each, have("Add all the terms", when(guard, whole), at(partial, n=b)))
+    goal = every(n, guard, n <= b, make(relation, *sums))
+    so_far = induct("Add the terms one by one", goal, (n, a - 1), at(each, k=n), *map(unfold, sums))
+    whole = make(relation, total(u(k), _SPAN), total(v(k), _SPAN))
+    return discharge(each, have("Add all the terms", when(guard, whole), at(so_far, n=b)))
+
+
+_COMPARED = {op: lemma(None)(partial(_compared, op)) for op in ("=", "<=", ">=")}
 
 
 def termwise(name: str, goal: Term, over: Span | Sequence[Span], *reasons: Fact) -> Theorem:
@@ -119,7 +115,7 @@ def termwise(name: str, goal: Term, over: Span | Sequence[Span], *reasons: Fact)
     for index, low, high in spans:
         left, right = (function(index, side) for side in proved.statement.args[1].args)
         names = {guard: conditions.pop(), u: left, v: right, a: low, b: high}
-        proved = apply(_compared(_Relation(relation.op), names), generalize(proved, index))
+        proved = apply(_COMPARED[relation.op](names), generalize(proved, index))
     return generalize(_without_empty_guard(proved), *variables)
 
 
@@ -140,9 +136,9 @@ def _without_empty_guard(proved: Theorem) -> Theorem:
 def _bounded() -> Theorem:
     each, so_far = every(k, guard, _INSIDE, u(k) >= 0), total(u(k), (k, a, n))
     goal = every(n, guard, n <= b, (so_far >= 0) & when(between(a, j, n), u(j) <= so_far))
-    partial = induct("A sum only grows", goal, (n, a - 1), at(each, k=n), unfold(so_far))
+    grows = induct("A sum only grows", goal, (n, a - 1), at(each, k=n), unfold(so_far))
     goal = when(guard, between(a, j, b), between(0, u(j), total(u(k), _SPAN)))
-    return discharge(each, have("No term exceeds the sum", goal, at(partial, n=b), at(each, k=j)))
+    return discharge(each, have("No term exceeds the sum", goal, at(grows, n=b), at(each, k=j)))
 
 
 def bounded_by_sum(name: str, goal: Term, span: Span, *reasons: Fact) -> Theorem:

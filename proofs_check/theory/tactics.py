@@ -10,7 +10,6 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from proofs_check.kernel.language import (
-    TRUE,
     eq,
     every,
     function,
@@ -96,17 +95,11 @@ def have(name: str, goal: Term, *reasons: Fact) -> Theorem:
         while any(bound in x.free for x in (goal, *assumed)):
             bound = variable(bound.args[0] + "'", bound.sort)
         return generalize(have(name, goal.args[0](bound), *reasons), bound)
-    if goal is TRUE or (
-        goal.op == "and" and (_is_universal(goal) or _is_known_in_parts(goal, reasons))
-    ):
+    if goal.op == "and" and (_is_universal(goal) or all(find(x, *reasons) for x in goal.args)):
         return both(*(have(name, part, *reasons) for part in goal.args))
     if goal.op == "implies" and _is_universal(goal):
         return discharge(goal.args[0], have(name, goal.args[1], goal.args[0], *reasons))
     return Theorem("arithmetic", name, goal, *(x for fact in reasons for x in _instances(fact)))
-
-
-def _is_known_in_parts(goal: Term, reasons: tuple[Fact, ...]) -> bool:
-    return all(find(part, *reasons) for part in goal.args)
 
 
 @lru_cache(maxsize=8192)

@@ -22,7 +22,6 @@ from proofs_check.theory.link import (
     RATE,
     SHORT,
     SIZES,
-    TOTAL,
     powers_rise,
     reciprocal,
 )
@@ -33,14 +32,13 @@ from proofs_check.theory.notation import (
     P,
     Q,
     alpha,
+    beta,
     d,
-    eta,
     i,
     j,
     m,
     m_tilde,
     marked,
-    minimum,
     n,
     over_states,
     p_max,
@@ -64,6 +62,7 @@ from proofs_check.theory.tactics import (
     definition,
     discharge,
     exhibit,
+    generalize,
     have,
     obtain,
     parts,
@@ -131,25 +130,12 @@ def _start() -> Theorem:
         steep.fact,
         scaled(slope, j - 1),
     )
-    sends = termwise(
-        "So H is constant",
-        every(j, j > 0, eq(eta(m) * minimum(d(j), P(m)), eta(m) * P(m))),
-        ALL_STATES,
-        high,
-        at(powers_rise(), n=M),
-    )
-    goal = eq(eta(m) * minimum(d(0), P(m)), eta(m) * d(0))
-    waits = termwise(
-        "G(d_0) is 0", goal, ALL_STATES, at(values.fact, j=0), at(powers_rise(), m=1, n=m)
-    )
+    sends = generalize(prices.all_send(j > 0, d(j), 1, high, at(powers_rise(), n=M)), j)
+    waits = prices.none_sends({beta: 1}, at(values.fact, j=0), at(powers_rise(), m=1, n=m))
     chosen: Names = {t: function(m, 0), m_tilde: 1, w: slope * alpha * (1 - alpha), J: alpha * mean}
     equations, ends, greedy, ties = about(chosen, *PRICED.args)
     known = times(values.fact, 1 - alpha), times(sends, 1 - alpha), times(at(sends, j=j + 1), alpha)
-    empty = (
-        times(waits, 1 - alpha),
-        times(TOTAL, (1 - alpha) * d(0)),
-        times(parts(reciprocal())[1], slope * (1 - alpha) * j),
-    )
+    empty = times(waits, 1 - alpha), times(parts(reciprocal())[1], slope * (1 - alpha) * j)
     priced = (
         have("These values solve the equations", equations, *known, *empty),
         have(
@@ -210,10 +196,8 @@ def _never_weightless() -> Theorem:
 def _mix() -> Theorem:
     """A follows the thresholds t, and B the same with that of m̃ raised."""
     over, within = points.assumed("A"), points.assumed("B")
-    a_follows, b_follows = (
-        over(_follows_thresholds()),
-        substitute(within(_follows_thresholds()), NEXT),
-    )
+    a_follows = over(_follows_thresholds())
+    b_follows = substitute(within(_follows_thresholds()), NEXT)
     b_names: Names = {**NEXT, z: 0}
     b_form = have(
         "B has the threshold form", within(substitute(thresholds.form(), b_names)), b_follows
