@@ -41,7 +41,8 @@ WIDENED: dict[str, Callable[[Reading], list[Statement]]] = {
     "certificate": long_run.certificate,
     "floor": long_run.floor,
 }
-_REACH = {
+# How far Coq's theorem reaches, to follow the words "Coq proved it".
+REACH = dict.fromkeys(FILE_OF, "for every M, finite Q and parameter value in its setting") | {
     "infinite-buffer": "for every M and Q, against every point of (17) with Q = ∞ and every policy",
     "all-policies": "for every M, from the slot dynamics: for a finite Q at any feasible budget, "
     "and for Q = ∞, with or without outage, at any budget above the floor",
@@ -53,11 +54,6 @@ _REACH = {
     "floor": "for every M, for the points of (17), and with Q = ∞, with or without outage, for "
     "stationary distributions and for all policies of bounded mean delay",
 }
-
-
-def reach(claim_id: str) -> str:
-    """How far Coq's theorem reaches, to follow the words "Coq proved it"."""
-    return _REACH.get(claim_id, "for every M, finite Q and parameter value in its setting")
 
 
 def statements_file(judged: Mapping[str, tuple[Reading, ...]]) -> str:

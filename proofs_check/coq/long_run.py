@@ -9,7 +9,7 @@ from proofs_check.coq.statements import USABLE, WITH_OUTAGE, Part, Phrase, State
 from proofs_check.kernel.language import between, eq, every, variable, when
 from proofs_check.kernel.terms import Operand, Term, substitute
 from proofs_check.ledger.claim import Reading
-from proofs_check.paper.certificate import least_power, level_tests, mean_h, tail_tests
+from proofs_check.paper.certificate import floor_bound, level_tests, mean_h, tail_tests
 from proofs_check.theory import link, points
 from proofs_check.theory.notation import (
     STATES,
@@ -57,7 +57,7 @@ def all_policies(_: Reading) -> list[Statement]:
         Statement((*link.SORTED_LINK, *optimum), (_best(_FINITE), _serves_first())),
         Statement((*endless, _feasible(_INFINITE, lower)), (some_delay,), "is_outage_link"),
         Statement(
-            (*endless, every(water_level, least_power(_h) <= lower)),
+            (*endless, every(water_level, floor_bound(_h) <= lower)),
             (some_delay,),
             "is_outage_link",
         ),
@@ -100,7 +100,7 @@ def certificate(reading: Reading) -> list[Statement]:
 def floor(reading: Reading) -> list[Statement]:
     """The same bound for an infinite buffer, with or without outage."""
     rivals = (_endless_point(), _achieved(_INFINITE))
-    endless = (Statement((WITH_OUTAGE, x), (power >= least_power(_h),)) for x in rivals)
+    endless = (Statement((WITH_OUTAGE, x), (power >= floor_bound(_h),)) for x in rivals)
     return [statement_of(reading), *endless]
 
 

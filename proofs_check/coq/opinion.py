@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from exact import InputError
 from proofs_check.coq import runner
-from proofs_check.coq.coverage import FILE_OF, reach, statements_file
+from proofs_check.coq.coverage import FILE_OF, REACH, statements_file
 from proofs_check.ledger.judge import Judgement
 from proofs_check.ledger.results import ClaimResult
 
@@ -53,6 +53,6 @@ def with_opinion(
             return replace(result, correction=marked(result.correction))
         if failure := failures[result.id]:
             return replace(result, coq="failed", coq_scope=f"{prover} did not prove it. {failure}")
-        return replace(result, coq="checked", coq_scope=f"{prover} proved it {reach(result.id)}.")
+        return replace(result, coq="checked", coq_scope=f"{prover} proved it {REACH[result.id]}.")
 
     return list(map(marked, results))

@@ -178,6 +178,8 @@ def _sum(terms: tuple[Term, ...], sort: str) -> Text:
 def _product(factors: tuple[Term, ...], sort: str) -> Text:
     above = [x for x in factors if x.op != "inverse" and x is not as_term(1)]
     below = [x.args[0] for x in factors if x.op == "inverse"]
-    sign = "- " if above[1:] and above[0] is as_term(-1) else ""
-    text = sign + (" * ".join(_number(x, sort, _APPLIED) for x in above[bool(sign) :]) or "1")
+    sign = ""
+    if above[1:] and above[0] is as_term(-1):
+        sign, above = "- ", above[1:]
+    text = sign + (" * ".join(_number(x, sort, _APPLIED) for x in above) or "1")
     return text + "".join(f" / {_number(x, sort, _APPLIED)}" for x in below), _PRODUCT

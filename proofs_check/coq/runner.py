@@ -3,7 +3,7 @@
 import re
 import shutil
 import subprocess
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from importlib.resources import files
 from pathlib import Path
 
@@ -53,10 +53,22 @@ def check(
     ids: Sequence[str], statements: str, folder: Path, progress: Callable[[str], None]
 ) -> dict[str, str | None]:
     """For each claim, None if Coq proves its statement, and otherwise the reason why not."""
-    build = _Build(folder, shipped_sources() | {"Statements": statements})
+    sources = shipped_sources() | {"Statements": statements}
+    built: dict[str, str | None] = {}
+
+    def failure(name: str) -> str | None:
+        """Compile each file once, after those that it requires."""
+        if name not in built:
+            built[name] = f"{name}.v is missing, or requires itself."
+            if name in sources:
+                required = " ".join(_REQUIRES.findall(sources[name])).split()
+                earlier = next(filter(None, map(failure, required)), None)
+                built[name] = earlier or _refusal(folder, name, sources[name])
+        return built[name]
+
     failures = {}
     for claim_id in ids:
-        failures[claim_id] = build.failure(FILE_OF[claim_id])
+        failures[claim_id] = failure(FILE_OF[claim_id])
         progress(claim_id)
     compiled = [claim_id for claim_id in ids if failures[claim_id] is None]
     # Listing assumptions is slow, so each claim is taken alone only if together they fail.
@@ -65,38 +77,19 @@ def check(
     return failures
 
 
-class _Build:
-    """Compiles each file once, after those that it requires."""
-
-    def __init__(self, folder: Path, sources: Mapping[str, str]) -> None:
-        self.folder, self.sources = folder, sources
-        self.failures: dict[str, str | None] = {}
-
-    def failure(self, name: str) -> str | None:
-        if name not in self.failures:
-            self.failures[name] = f"{name}.v is missing, or requires itself."
-            if name in self.sources:
-                self.failures[name] = self._attempt(name, self.sources[name])
-        return self.failures[name]
-
-    def _attempt(self, name: str, text: str) -> str | None:
-        for required in " ".join(_REQUIRES.findall(text)).split():
-            if failure := self.failure(required):
-                return failure
-        try:
-            compile_file(self.folder, name, text)
-        except Refused as error:
-            return str(error)
-        return None
+def _refusal(folder: Path, name: str, text: str) -> str | None:
+    try:
+        compile_file(folder, name, text)
+    except Refused as error:
+        return str(error)
+    return None
 
 
 def _audit(ids: Sequence[str], folder: Path) -> str | None:
     """Check that the theorems have the printed statements, and rest on the allowed axioms alone."""
     report = folder / "assumptions.out"
     report.write_text("")
-    try:
-        compile_file(folder, "Audit", _audit_source(ids))
-    except Refused as error:
+    if error := _refusal(folder, "Audit", _audit_source(ids)):
         return f"The theorem does not have the printed statement, or an axiom is masked. {error}"
     heading, *lines = report.read_text("utf-8").splitlines() or [""]
     if heading not in ("Axioms:", "Closed under the global context"):

@@ -11,23 +11,8 @@ from proofs_check.kernel.terms import BOOL, Term, substitute
 from proofs_check.ledger.claim import Reading
 from proofs_check.paper import program, structure
 from proofs_check.theory import closed_forms, link, points, thresholds
+from proofs_check.theory import notation as paper
 from proofs_check.theory.conversion import defined
-from proofs_check.theory.notation import (
-    M,
-    P,
-    Q,
-    alpha,
-    delay,
-    eta,
-    f,
-    g,
-    m,
-    marked,
-    pi,
-    power,
-    xi,
-    y,
-)
 
 _HEADER = """\
 (** The statements that Coq proves, as `delaypower verify --coq` printed them. *)
@@ -37,13 +22,13 @@ From DelayPower Require Printed General.
 """
 _PROVIDED = "optimum_is_provided"
 _EXAMPLE_BUFFER = 100
-_LINK = (alpha, xi, M, eta, P, Q)
+_LINK = (paper.alpha, paper.xi, paper.M, paper.eta, paper.P, paper.Q)
 # Other variables come in this order, and then by name.
 _ORDER = ("p_max", "g", "f", "y", "pi", "D_bar", "P_bar", "t", "m_tilde", "z", "Gamma")
 # The states 1…M are those that can send, and the rest of the probability is outage.
-USABLE = total(eta(m), (m, 1, M))
-WITH_OUTAGE = all_of(link.RATE, link.RATIO, link.POSSIBLE, alpha < USABLE, USABLE <= 1)
-_RIVAL = marked("rival", g, f, y, pi, delay, power)
+USABLE = total(paper.eta(paper.m), (paper.m, 1, paper.M))
+WITH_OUTAGE = all_of(link.RATE, link.RATIO, link.POSSIBLE, paper.alpha < USABLE, USABLE <= 1)
+_RIVAL = paper.marked("rival", paper.g, paper.f, paper.y, paper.pi, paper.delay, paper.power)
 
 
 @dataclass(frozen=True)
@@ -74,7 +59,7 @@ class Statement:
 def statement_of(reading: Reading) -> Statement:
     """The reading, which also says that its statements divide by no zero."""
     conditions = (x for x in map(defined, reading.statements) if x is not TRUE)
-    example = "is_two_state_link" if eq(M, 2) in reading.assumed else "is_papers_link"
+    example = "is_two_state_link" if eq(paper.M, 2) in reading.assumed else "is_papers_link"
     return Statement(reading.assumed, (*reading.statements, *dict.fromkeys(conditions)), example)
 
 
@@ -146,9 +131,11 @@ class _Writer:
         """On each example link, the assumptions of all its statements hold together."""
         for example in dict.fromkeys(x.example for x in statements):
             parts = [part for x in statements if x.example == example for part in x.assumed]
-            if Q in _variables(parts):
-                parts.append(eq(Q, _EXAMPLE_BUFFER))
-            fixed = Phrase(f"{example} {{}} {{}} {{}} {{}}", (alpha, M, eta, P))
+            if paper.Q in _variables(parts):
+                parts.append(eq(paper.Q, _EXAMPLE_BUFFER))
+            fixed = Phrase(
+                f"{example} {{}} {{}} {{}} {{}}", (paper.alpha, paper.M, paper.eta, paper.P)
+            )
             yield self._opening("exists", (fixed, *dict.fromkeys(parts)), (), " /\\")
 
     def _opening(
@@ -156,7 +143,7 @@ class _Writer:
     ) -> str:
         """The link's variables and what is assumed of them alone, and then the others."""
         parts, variables = self._grouped(assumed), _variables([*assumed, *rest])
-        first = [x for x in _LINK if x in variables or x is not Q]
+        first = [x for x in _LINK if x in variables or x is not paper.Q]
         later = [x for x in variables if x not in _LINK]
         lines = []
         for group, is_first in ((first, True), (later, False)):

@@ -1,5 +1,7 @@
 """A higher arrival rate needs more power for the same delay."""
 
+from dataclasses import replace
+
 from proofs_check.kernel.language import (
     between,
     either,
@@ -13,11 +15,12 @@ from proofs_check.kernel.language import (
 )
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Operand, Term, substitute
-from proofs_check.ledger.claim import Claim, Reading, samples
-from proofs_check.theory import points
+from proofs_check.ledger.claim import Claim
+from proofs_check.paper.program import any_point
+from proofs_check.theory import points, sums
 from proofs_check.theory.induction import construct, induct
 from proofs_check.theory.lemmas import lemma
-from proofs_check.theory.link import ANY_LINK, RATE, RATIO, SIZES
+from proofs_check.theory.link import RATE, RATIO, SIZES
 from proofs_check.theory.notation import (
     ALL_LEVELS,
     ALL_STATES,
@@ -42,16 +45,6 @@ from proofs_check.theory.notation import (
     y,
 )
 from proofs_check.theory.points import POINT, ceiling, is_point
-from proofs_check.theory.sums import (
-    change,
-    exchanged,
-    scaled,
-    single_term,
-    summed,
-    telescoping,
-    termwise,
-    times,
-)
 from proofs_check.theory.tactics import (
     Fact,
     at,
@@ -100,7 +93,7 @@ def _support() -> Theorem:
     goal = every(
         j, i, between(0, j, Q + 1), (b(j, i) >= 0) & when((i < 0) | (i > j), eq(b(j, i), 0))
     )
-    signs = scaled(rho, b(j - 1, i - 1)), scaled(1 - rho, b(j - 1, i)), _SHARE
+    signs = sums.scaled(rho, b(j - 1, i - 1)), sums.scaled(1 - rho, b(j - 1, i)), _SHARE
     return induct(
         "b is not negative, and 0 unless 0 ≤ i ≤ j",
         goal,
@@ -115,38 +108,41 @@ def _moment(name: str, factor: Operand, gain: Operand, value: Operand, *known: F
     """Σ_i factor·b(j, i) = value, where one more packet adds gain·Σ_i b(j − 1, i)."""
     carried = -rho * factor * b(j - 1, i - 1)
     goal = when(
-        between(1, j, Q), eq(factor * b(j, i), (factor + gain) * b(j - 1, i) + change(carried, i))
+        between(1, j, Q),
+        eq(factor * b(j, i), (factor + gain) * b(j - 1, i) + sums.change(carried, i)),
     )
-    step = termwise(f"{name}: one more packet", goal, ALL_LEVELS, times(_PASCAL, factor))
+    step = sums.termwise(f"{name}: one more packet", goal, ALL_LEVELS, sums.times(_PASCAL, factor))
     goal = when(eq(j, 0), eq(factor * b(j, i), indicator(eq(i, 0)) * factor))
     first = (
-        termwise(f"{name}: no packet", goal, ALL_LEVELS, _PASCAL, SIZES),
-        single_term(factor, ALL_LEVELS, 0),
+        sums.termwise(f"{name}: no packet", goal, ALL_LEVELS, _PASCAL, SIZES),
+        sums.single_term(factor, ALL_LEVELS, 0),
     )
     edges = (at(_support(), j=j - 1, i=level) for level in (-1, Q))
     goal = every(j, between(0, j, Q), eq(total(factor * b(j, i), ALL_LEVELS), value))
     return induct(
-        name, goal, (j, 0), step, telescoping(carried, ALL_LEVELS), *first, *edges, *known
+        name, goal, (j, 0), step, sums.telescoping(carried, ALL_LEVELS), *first, *edges, *known
     )
 
 
 @lemma("The weights sum to 1, and their mean is ρ·j")
 def _moments() -> Theorem:
     ones = _moment("The weights sum to 1", 1, 0, 1)
-    return both(ones, _moment("Their mean is ρ·j", i, rho, rho * j, times(at(ones, j=j - 1), rho)))
+    return both(
+        ones, _moment("Their mean is ρ·j", i, rho, rho * j, sums.times(at(ones, j=j - 1), rho))
+    )
 
 
 @lemma("The thinned point satisfies (17c)")
 def _bounds() -> Theorem:
     point, support, slow_xi = points.assumed(), _support(), SLOW[xi]
     sent = b(j, i) * y(j, m)
-    below = termwise(
+    below = sums.termwise(
         "No y is negative",
         when(STATES, sent >= 0),
         _QUEUES,
         support,
         at(point.box, i=j),
-        scaled(b(j, i), y(j, m)),
+        sums.scaled(b(j, i), y(j, m)),
     )
     ratio = have(
         "ξ grows as the rate falls",
@@ -160,34 +156,34 @@ def _bounds() -> Theorem:
     rises = have(
         "A real packet on top keeps its place",
         every(j, between(0, j, Q), xi * b(j, i) <= slow_xi * b(j + 1, i + 1)),
-        times(at(_PASCAL, j=j + 1, i=i + 1), slow_xi),
+        sums.times(at(_PASCAL, j=j + 1, i=i + 1), slow_xi),
         support,
         at(support, i=i + 1),
         ratio,
         _SHARE,
-        scaled(b(j, i), rho * slow_xi - xi),
-        scaled(slow_xi, 1 - rho),
-        scaled(slow_xi * (1 - rho), b(j, i + 1)),
+        sums.scaled(b(j, i), rho * slow_xi - xi),
+        sums.scaled(slow_xi, 1 - rho),
+        sums.scaled(slow_xi * (1 - rho), b(j, i + 1)),
     )
     carried = slow_xi * b(j, i + 1) * pi(j)
-    above = termwise(
+    above = sums.termwise(
         "Thin the bound (17c)",
-        when(STATES, sent <= b(j, i) * pi(j) + carried + change(carried, j)),
+        when(STATES, sent <= b(j, i) * pi(j) + carried + sums.change(carried, j)),
         _QUEUES,
         rises,
         support,
         at(point.box, i=j),
         at(points.nonnegative(), i=j + 1),
-        scaled(b(j, i), ceiling(j) - y(j, m)),
-        scaled(pi(j + 1), slow_xi * b(j + 1, i + 1) - xi * b(j, i)),
+        sums.scaled(b(j, i), ceiling(j) - y(j, m)),
+        sums.scaled(pi(j + 1), slow_xi * b(j + 1, i + 1) - xi * b(j, i)),
     )
-    ends = times(point.top, slow_xi * b(Q + 1, i + 1)), at(support, j=0, i=i + 1), SIZES
+    ends = sums.times(point.top, slow_xi * b(Q + 1, i + 1)), at(support, j=0, i=i + 1), SIZES
     return have(
         "The extra terms telescope",
         _thinned(point.box.statement),
         below,
         above,
-        telescoping(carried, _QUEUES),
+        sums.telescoping(carried, _QUEUES),
         *ends,
     )
 
@@ -200,13 +196,13 @@ def _thinning() -> Theorem:
     def overall(name: str, moment: Theorem, factor: Operand, weight: Term) -> list[Theorem]:
         """Σ_i factor·Σ_j b(j, i)·weight, by the moment."""
         return [
-            exchanged(factor * b(j, i) * weight, ALL_LEVELS, _QUEUES),
-            summed(name, moment, weight, _QUEUES),
+            sums.exchanged(factor * b(j, i) * weight, ALL_LEVELS, _QUEUES),
+            sums.summed(name, moment, weight, _QUEUES),
         ]
 
     rows = (
-        summed("Thin (15)", at(point.level, i=j), b(j, i), _QUEUES),
-        exchanged(eta(m) * b(j, i) * y(j, m), ALL_STATES, _QUEUES),
+        sums.summed("Thin (15)", at(point.level, i=j), b(j, i), _QUEUES),
+        sums.exchanged(eta(m) * b(j, i) * y(j, m), ALL_STATES, _QUEUES),
     )
     levels = have("The thinned point satisfies (15)", level, *rows)
     none = have(
@@ -215,19 +211,21 @@ def _thinning() -> Theorem:
         at(_support(), i=Q + 1),
     )
     queue = (
-        summed("Weigh (15) by i", levels, i, ALL_LEVELS),
+        sums.summed("Weigh (15) by i", levels, i, ALL_LEVELS),
         *overall("Thin the queue", means, i, pi(j)),
     )
     cost = over_states(P(m) * y(j, m))
-    by_rows = exchanged(eta(m) * P(m) * b(j, i) * y(j, m), ALL_STATES, _QUEUES)
+    by_rows = sums.exchanged(eta(m) * P(m) * b(j, i) * y(j, m), ALL_STATES, _QUEUES)
     paid = (
-        summed("Add up the levels", by_rows, 1, ALL_LEVELS),
+        sums.summed("Add up the levels", by_rows, 1, ALL_LEVELS),
         *overall("Thin the power", ones, 1, cost),
     )
     return both(
         levels,
-        have("Its row Q + 1 is zero", beyond, summed("Add up that row", none, y(j, m), _QUEUES)),
-        have("It fits the buffer", top, summed("Add up that level", none, pi(j), _QUEUES)),
+        have(
+            "Its row Q + 1 is zero", beyond, sums.summed("Add up that row", none, y(j, m), _QUEUES)
+        ),
+        have("It fits the buffer", top, sums.summed("Add up that level", none, pi(j), _QUEUES)),
         have("It satisfies (17b)", mass, *overall("Thin π", ones, 1, pi(j)), point.total),
         _bounds(),
         have("It has the same delay", mean, *queue, points.mean_queue(), _SLOWER, _SHARE, RATE),
@@ -244,7 +242,7 @@ def arrival_rate() -> Claim:
         found = exhibit("Take the thinned point", statement, _THINNED, _thinning(weights.fact))
         return [release(found, weights), _SLOWER, _SHARE, RATE]
 
-    given = (*ANY_LINK, is_point(), _SHARE, _SLOWER, _SLOW_RATIO)
+    reading = any_point((statement,), prove, "two_rates", _SHARE, _SLOWER, _SLOW_RATIO)
     return Claim(
         title="At a lower arrival rate, the same delay can be had for proportionally less power",
         idea="Let the slower source pad its traffic with dummy packets up to the faster rate, "
@@ -252,15 +250,7 @@ def arrival_rate() -> Claim:
         "queued packet is real with the chance ρ, so the number of real ones is binomial. They "
         "wait as long as before, and cost ρ times the power.",
         printed=(_SLOWER, *results),
-        readings=(
-            Reading(
-                statements=(statement,),
-                prove=prove,
-                on=samples("two_rates"),
-                given=given,
-                also_tested=(least_delay <= delay,),
-            ),
-        ),
+        readings=(replace(reading, also_tested=(least_delay <= delay,)),),
         note="The paper reads off a figure that a higher rate needs more power for the same delay. "
         "That follows, unless the power is 0.",
     )

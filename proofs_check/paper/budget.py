@@ -6,13 +6,7 @@ from proofs_check.kernel.language import between, some, when
 from proofs_check.ledger.claim import Claim, Reading, samples
 from proofs_check.theory import points
 from proofs_check.theory.link import ANY_LINK, RATE, SHORT, full_power_is
-from proofs_check.theory.notation import (
-    delay,
-    full_power,
-    marked,
-    p_max,
-    power,
-)
+from proofs_check.theory.notation import delay, full_power, p_max, power
 from proofs_check.theory.points import POINT, is_point, is_unbeaten, sigma
 from proofs_check.theory.tactics import Fact, exhibit, obtain, release
 from proofs_check.theory.thresholds import SPENT
@@ -22,32 +16,19 @@ def convex() -> Claim:
     a, b, inside = points.assumed("A"), points.assumed("B"), between(0, sigma, 1)
     mixed_delay, mixed_power = (sigma * a(x) + (1 - sigma) * b(x) for x in (delay, power))
 
-    def prove() -> list[Fact]:
-        mixed = points.mixture(a, b, inside)
-        return [points.no_better(is_unbeaten(), mixed)]
-
-    given = (
-        *ANY_LINK,
-        a(is_point()),
-        b(is_point()),
-        inside,
-        is_point(),
-        power <= p_max,
-        is_unbeaten(),
+    optimum = is_point(), power <= p_max, is_unbeaten()
+    reading = Reading(
+        statements=(when(mixed_power <= p_max, delay <= mixed_delay),),
+        prove=lambda: [points.no_better(is_unbeaten(), points.mixture(a, b, inside))],
+        on=samples("chords"),
+        given=(*ANY_LINK, a(is_point()), b(is_point()), inside, *optimum),
     )
     return Claim(
         title="The least delay is convex in the budget, and never rises with it",
         idea="The constraints are linear, so a mixture of two points is a point with the mixed "
         "delay and power. The optimum, which is the unmarked point, is no worse than a mixture of "
         "any A and B. With σ = 1 that says that the delay never rises.",
-        readings=(
-            Reading(
-                statements=(when(mixed_power <= p_max, delay <= mixed_delay),),
-                prove=prove,
-                on=samples("chords"),
-                given=given,
-            ),
-        ),
+        readings=(reading,),
         note="The paper reads the fall off a figure; convexity is our addition.",
     )
 
@@ -58,7 +39,7 @@ def budget() -> Claim:
 
     def prove() -> list[Fact]:
         at_once = points.sending_at_once()
-        names = {a(power): full_power, marked("B", power)[power]: a(power)}
+        names = {a(power): full_power, points.assumed("B")(power): a(power)}
         share = obtain(points.share_that_spends(names, enough, SHORT))
         mixed = points.mixture(at_once, a, share.fact)
         found = exhibit(

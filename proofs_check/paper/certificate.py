@@ -4,10 +4,10 @@ The hypotheses are what the checker's own functions return when they are called 
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from exact import checker
 from proofs_check.kernel.language import (
-    TRUE,
     all_of,
     between,
     either,
@@ -20,11 +20,12 @@ from proofs_check.kernel.language import (
 )
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Operand, Term, substitute
-from proofs_check.ledger.claim import Claim, Reading, samples
+from proofs_check.ledger.claim import Claim
 from proofs_check.ledger.instances.forgeries import checker_refuses_false_bounds
+from proofs_check.paper.program import any_point
 from proofs_check.theory import points, prices
 from proofs_check.theory.lemmas import lemma
-from proofs_check.theory.link import ANY_LINK, POSSIBLE, RATE, SIZES, TOTAL
+from proofs_check.theory.link import POSSIBLE, RATE, SIZES, TOTAL
 from proofs_check.theory.notation import (
     ALL_LEVELS,
     ALL_STATES,
@@ -50,9 +51,9 @@ from proofs_check.theory.notation import (
     water_level,
     y,
 )
-from proofs_check.theory.points import ceiling, is_point
+from proofs_check.theory.points import ceiling
 from proofs_check.theory.sums import bounded_by_sum, exchanged, scaled, summed, termwise, times
-from proofs_check.theory.tactics import at, define, definition, discharge, have, release
+from proofs_check.theory.tactics import Fact, at, define, definition, discharge, have, release
 
 _BOUND = when(power <= p_max, w * delay >= J - beta * p_max)
 _TOP, _FULL = d(K + 1), beta * over_states(P(m))
@@ -89,7 +90,7 @@ def _past_k() -> Theorem:
         return prices.all_send(value >= _TOP, value, beta, tail, K < Q)
 
     slope, first = w / alpha - (1 - alpha) * rise, w * (K + 1) / alpha + _FULL - (1 - alpha) * _TOP
-    known = at(tail, m=1), SIZES, K < Q, *map(flat, range(3))
+    known: list[Fact] = [at(tail, m=1), SIZES, K < Q, *map(flat, range(3))]
     start = have("The first two levels", all_of(rise >= 0, first >= J, slope >= 0), *known)
     steps, line = j - K - 1, function(j, _TOP + (j - K - 1) * rise)
     later = start, flat(steps), flat(steps + 1), scaled(steps, slope), scaled(steps, rise)
@@ -111,7 +112,8 @@ def _bounded() -> Theorem:
         part,
         at(wide.fact, j=0),
     )
-    waits, sends = prices.none_sends({d: _WIDE}, empty), prices.all_send(TRUE, most, beta, part)
+    waits = prices.none_sends({d: _WIDE}, empty)
+    sends = prices.all_send(eq(j, Q), most, beta, part)
     every_level = have(
         "Every level passes",
         substitute(prices.INEQUALITIES, {d: _WIDE}),
@@ -128,14 +130,11 @@ def _bounded() -> Theorem:
 
 
 def certificate() -> Claim:
-    reading = Reading(
-        statements=(_BOUND,),
-        prove=lambda: [_bounded(), beta >= 0, scaled(beta, p_max - power)],
-        on=samples("certificates"),
-        given=(*ANY_LINK, is_point(), beta >= 0, between(0, K, Q)),
-        hypotheses=_finite_tests(),
-        cross_check=checker_refuses_false_bounds,
-    )
+    def prove() -> list[Fact]:
+        return [_bounded(), beta >= 0, scaled(beta, p_max - power)]
+
+    plain = any_point((_BOUND,), prove, "certificates", beta >= 0, between(0, K, Q))
+    reading = replace(plain, hypotheses=_finite_tests(), cross_check=checker_refuses_false_bounds)
     return Claim(
         title="With a finite buffer, numbers that pass the checker's tests bound every point of "
         "(17)",
@@ -152,7 +151,7 @@ def certificate() -> Claim:
     )
 
 
-def least_power(h: _H = mean_h) -> Term:
+def floor_bound(h: _H = mean_h) -> Term:
     """The checker's floor, for the power level L."""
     least: Term = checker.level_bound(0, alpha, h(water_level, 1), water_level - h(water_level, 1))
     return least
@@ -181,7 +180,7 @@ def _filled() -> Theorem:
     )
     return have(
         "So the power is at least this",
-        power >= least_power(),
+        power >= floor_bound(),
         saved,
         *carried,
         *sums,
@@ -191,12 +190,7 @@ def _filled() -> Theorem:
 
 
 def floor() -> Claim:
-    reading = Reading(
-        statements=(power >= least_power(),),
-        prove=lambda: [_filled(), RATE],
-        on=samples("fills"),
-        given=(*ANY_LINK, is_point()),
-    )
+    reading = any_point((power >= floor_bound(),), lambda: [_filled(), RATE], "fills")
     return Claim(
         title="For every power L, the states that are cheaper than L bound the power of (17) "
         "from below",

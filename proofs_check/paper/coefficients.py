@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sympy import Product
+from sympy import Expr, Product
 
 from proofs_check.kernel.language import between, eq, every, product
 from proofs_check.kernel.rules import Theorem
@@ -95,7 +95,6 @@ def eq20() -> Claim:
         return [
             closed_forms.definitions()[chi],
             shares_are_positive(),
-            RATE,
             closed_forms.step(),
             closed_forms.some_state_sends(),
         ]
@@ -227,22 +226,16 @@ def needs_mended_phi(title: str, shown: Term, corrected: Reading, idea: str) -> 
     )
 
 
-def _theta(title: str, shown: Term, same: Term) -> Claim:
-    corrected = with_forms(
-        (eq(power, read(derived.POWER)), same),
-        lambda: [closed_forms.spending(), closed_forms.thetas()],
-    )
+def _theta(title: str, as_printed: Expr, theta: Term, formula: Expr) -> Claim:
+    statements = eq(power, read(derived.POWER)), eq(theta, read(formula))
+    corrected = with_forms(statements, lambda: [closed_forms.spending(), closed_forms.thetas()])
     idea = _LINEAR + "Adding up y over the levels of each state then gives the power."
-    return needs_mended_phi(title, shown, corrected, idea)
+    return needs_mended_phi(title, read(as_printed), corrected, idea)
 
 
 def eq23() -> Claim:
-    return _theta(
-        "θ1, the power per unit of π_0", read(printed.EQ23), eq(theta1, read(derived.THETA1))
-    )
+    return _theta("θ1, the power per unit of π_0", printed.EQ23, theta1, derived.THETA1)
 
 
 def eq24() -> Claim:
-    return _theta(
-        "θ2, the power per unit of z", read(printed.EQ24), eq(theta2, read(derived.THETA2))
-    )
+    return _theta("θ2, the power per unit of z", printed.EQ24, theta2, derived.THETA2)

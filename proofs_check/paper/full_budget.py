@@ -2,11 +2,12 @@
 
 from proofs_check.kernel.language import between, eq, every, total, when
 from proofs_check.kernel.rules import Theorem
-from proofs_check.kernel.terms import Term, make
-from proofs_check.ledger.claim import Claim, Proof, Reading, samples
-from proofs_check.theory import points
+from proofs_check.kernel.terms import make
+from proofs_check.ledger.claim import Claim
+from proofs_check.paper.program import any_point
+from proofs_check.theory import points, sums
 from proofs_check.theory.lemmas import lemma
-from proofs_check.theory.link import ANY_LINK, OCCURS, RATE, SIZES, full_power_is, reciprocal
+from proofs_check.theory.link import OCCURS, RATE, SIZES, full_power_is, reciprocal
 from proofs_check.theory.notation import (
     ALL_LEVELS,
     ALL_STATES,
@@ -27,17 +28,7 @@ from proofs_check.theory.notation import (
     power,
     y,
 )
-from proofs_check.theory.points import ceiling, is_point, is_unbeaten
-from proofs_check.theory.sums import (
-    bounded_by_sum,
-    divided,
-    scaled,
-    single_term,
-    summed,
-    termwise,
-    times,
-    unfold,
-)
+from proofs_check.theory.points import ceiling, is_unbeaten
 from proofs_check.theory.tactics import Fact, at, have
 
 _NO_DELAY = eq(delay, 0)
@@ -47,29 +38,23 @@ _EMPTY = (
 )
 
 
-def _any_point(statements: tuple[Term, ...], prove: Proof | None, on: str, *more: Term) -> Reading:
-    return Reading(
-        statements=statements, prove=prove, on=samples(on), given=(*ANY_LINK, is_point(), *more)
-    )
-
-
 def y_probability() -> Claim:
     def prove() -> list[Fact]:
         signs = points.nonnegative()
         known = signs, at(signs, i=i + 1), RATE
-        part = bounded_by_sum("No C_i is negative", ceiling() >= 0, ALL_LEVELS, *known)
+        part = sums.bounded_by_sum("No C_i is negative", ceiling() >= 0, ALL_LEVELS, *known)
         return [part, points.chances_to_send(), at(signs, i=0), points.assumed().box, RATE]
 
     corrected = every(i, m, LEVELS, STATES, between(0, alpha * y(i, m), 1))
     return Claim(
         title="y is a conditional probability",
         readings=(
-            _any_point((every(i, m, LEVELS, STATES, y(i, m) <= 1),), None, "threshold_policies"),
+            any_point((every(i, m, LEVELS, STATES, y(i, m) <= 1),), None, "threshold_policies"),
         ),
         correction=Claim(
             title="α·y lies between 0 and 1",
             idea="By (17c), α·y is at most the share of slots in which there is a packet to send.",
-            readings=(_any_point((corrected,), prove, "threshold_policies"),),
+            readings=(any_point((corrected,), prove, "threshold_policies"),),
         ),
         fault="typo",
         finding="y can exceed 1. α·y is the probability that a slot in state m sends and ends at "
@@ -80,17 +65,17 @@ def y_probability() -> Claim:
 
 @lemma(None)
 def _levels_add_to_the_delay() -> Theorem:
-    return bounded_by_sum(
+    return sums.bounded_by_sum(
         "Each level adds to the delay",
         i * pi(i) >= 0,
         ALL_LEVELS,
         points.nonnegative(),
-        scaled(i, pi(i)),
+        sums.scaled(i, pi(i)),
     )
 
 
 def _queue_and_delay() -> list[Fact]:
-    return [points.mean_queue(), reciprocal(), scaled(1 / alpha, total(i * pi(i), ALL_LEVELS))]
+    return [points.mean_queue(), reciprocal(), sums.scaled(1 / alpha, total(i * pi(i), ALL_LEVELS))]
 
 
 @lemma("No delay is negative")
@@ -112,13 +97,13 @@ def _sends_at_once() -> Theorem:
         every(i, _NO_DELAY, between(1, i, Q + 1), eq(pi(i), 0)),
         _levels_add_to_the_delay(),
         *_queue_and_delay(),
-        scaled(i, pi(i)),
+        sums.scaled(i, pi(i)),
         point.top,
     )
-    rest = termwise(
+    rest = sums.termwise(
         "So the other levels add nothing", when(_NO_DELAY, eq(pi(i), 0)), (i, 1, Q), empty
     )
-    known = rest, divided(mass, 0), unfold(total(pi(i), (i, 0, 0))), point.total, SIZES
+    known = rest, sums.divided(mass, 0), sums.unfold(total(pi(i), (i, 0, 0))), point.total, SIZES
     first = have("and π_0 is 1", when(_NO_DELAY, eq(pi(0), 1)), *known)
     return have(
         "Nothing is held back",
@@ -133,10 +118,10 @@ def _sends_at_once() -> Theorem:
 
 @lemma("So a delay of 0 costs P_th")
 def _costs_full_power() -> Theorem:
-    spent = summed(
+    spent = sums.summed(
         "Add up its power", _sends_at_once(), alpha * eta(m) * P(m), ALL_STATES, ALL_LEVELS
     )
-    first = times(single_term(1, ALL_LEVELS, 0), alpha * over_states(P(m)))
+    first = sums.times(sums.single_term(1, ALL_LEVELS, 0), alpha * over_states(P(m)))
     known = spent, first, points.assumed().power, full_power_is(), SIZES
     return have("Only level 0 counts", when(_NO_DELAY, eq(power, full_power)), *known)
 
@@ -157,7 +142,7 @@ def full_budget() -> Claim:
         idea=f"Sending every packet at once has no delay and costs P_th. {_EMPTY}",
         printed=(full_power_is(), when(p_max >= full_power, _NO_DELAY)),
         readings=(
-            _any_point(
+            any_point(
                 (make("iff", _NO_DELAY, p_max >= full_power),), prove, "any_budget", *optimal
             ),
         ),
@@ -168,11 +153,11 @@ def y_zero() -> Claim:
     as_printed = every(i, m, _NO_DELAY, LEVELS, STATES, eq(y(i, m), 0))
     return Claim(
         title="With a full budget, y is 0 for all i",
-        readings=(_any_point((as_printed,), None, "any_budget"),),
+        readings=(any_point((as_printed,), None, "any_budget"),),
         correction=Claim(
             title="With no delay, y is 1 at i = 0 and 0 above",
             idea=_EMPTY,
-            readings=(_any_point((_AT_ONCE,), lambda: [_sends_at_once()], "any_budget", OCCURS),),
+            readings=(any_point((_AT_ONCE,), lambda: [_sends_at_once()], "any_budget", OCCURS),),
         ),
         fault="typo",
         finding="“For all i” should be “for all i ≥ 1”.",

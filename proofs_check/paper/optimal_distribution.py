@@ -151,12 +151,13 @@ def _first_level() -> Theorem:
         "The budget is spent", eq(p_max, read(derived.POWER)), closed_forms.spending(), SPENT
     )
     mass, known = closed_forms.normalised(), _nonzero()
-    goal = eq(_SLOPE * pi(0), p_max * nu2 / alpha - theta2)
-    by_alpha = times(spent, nu2 / alpha), cancelled(alpha, nu2 * (theta1 * pi(0) + theta2 * z))
-    first = have("Eliminate z", goal, *by_alpha, times(mass, theta2), RATE)
-    goal = eq(_SLOPE * z, theta1 - p_max * nu1 / alpha)
-    by_alpha = times(spent, nu1 / alpha), cancelled(alpha, nu1 * (theta1 * pi(0) + theta2 * z))
-    second = have("Eliminate π_0", goal, *by_alpha, times(mass, theta1), RATE)
+
+    def eliminated(name: str, goal: Term, nu: Term, theta: Term) -> Theorem:
+        by_alpha = times(spent, nu / alpha), cancelled(alpha, nu * (theta1 * pi(0) + theta2 * z))
+        return have(name, goal, *by_alpha, times(mass, theta), RATE)
+
+    first = eliminated("Eliminate z", eq(_SLOPE * pi(0), p_max * nu2 / alpha - theta2), nu2, theta2)
+    second = eliminated("Eliminate π_0", eq(_SLOPE * z, theta1 - p_max * nu1 / alpha), nu1, theta1)
 
     divisor = theta1 - nu1 / nu2 * theta2
     hint = cancelled(nu2, nu1 * theta2), scaled(-nu2, divisor)

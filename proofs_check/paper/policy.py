@@ -11,7 +11,7 @@ from proofs_check.paper.program import gives_y
 from proofs_check.paper.structure import PROVIDED, in_threshold_form, some_optimum
 from proofs_check.theory import points, thresholds
 from proofs_check.theory.lemmas import lemma
-from proofs_check.theory.link import RATE, SIZES
+from proofs_check.theory.link import RATE
 from proofs_check.theory.notation import (
     LEVELS,
     STATES,
@@ -138,13 +138,7 @@ def remark() -> Claim:
 
     def prove() -> list[Fact]:
         known = _waits(), _sends()
-        return [
-            *known,
-            *(at(x, i=i - 1) for x in known),
-            thresholds.visited(),
-            at(IN_RANGE, m=M),
-            SIZES,
-        ]
+        return [*known, *(at(x, i=i - 1) for x in known), thresholds.visited(), at(IN_RANGE, m=M)]
 
     return Claim(
         title="A state sends once the queue reaches its threshold",

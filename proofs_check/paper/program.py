@@ -261,6 +261,12 @@ def _pi_of_y() -> Term:
     return definition(pi, read(substitution.LEVEL), i)
 
 
+def any_point(statements: tuple[Term, ...], prove: Proof | None, on: str, *more: Term) -> Reading:
+    """Any point of (17) of which `more` holds too."""
+    given = (*ANY_LINK, is_point(), *more)
+    return Reading(statements=statements, prove=prove, on=samples(on), given=given)
+
+
 def _policy_reading(statements: tuple[Term, ...], prove: Proof) -> Reading:
     """A feasible point of (13) that never overflows."""
     return Reading(

@@ -4,17 +4,9 @@ from proofs_check.kernel.language import all_of, every, function, some, split
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term, substitute
 from proofs_check.ledger.claim import Claim, Reading, samples
-from proofs_check.paper import policy
+from proofs_check.paper import policy, program
 from proofs_check.paper.chain import POLICY
 from proofs_check.paper.full_budget import no_delay_is_negative
-from proofs_check.paper.program import (
-    LOSSLESS,
-    is_policy,
-    point_of_policy,
-    policy_of_point,
-    policy_of_y,
-    y_of_policy,
-)
 from proofs_check.theory import optimum, points, thresholds
 from proofs_check.theory.lemmas import lemma, use
 from proofs_check.theory.link import RATE, SHORT, SIZES, SORTED_LINK, full_power_is
@@ -58,7 +50,7 @@ _OTHER = marked("rival", *_POLICY)
 
 def is_admissible() -> Term:
     """The policy satisfies (13), its budget included, and loses no packet."""
-    return all_of(is_policy(), LOSSLESS, power <= p_max)
+    return all_of(program.is_policy(), program.LOSSLESS, power <= p_max)
 
 
 def _some_policy_is_admissible() -> Term:
@@ -76,8 +68,8 @@ def _statement() -> Term:
 
 
 def _rival_point(admissible: Term | Theorem) -> tuple[Point, Witness]:
-    named = define(substitute(y_of_policy(), {**_OTHER, y: RIVAL[y]}))
-    return Point(RIVAL, point_of_policy({**_OTHER, **RIVAL}, admissible, named.fact)), named
+    named = define(substitute(program.y_of_policy(), {**_OTHER, y: RIVAL[y]}))
+    return Point(RIVAL, program.point_of_policy({**_OTHER, **RIVAL}, admissible, named.fact)), named
 
 
 @lemma("The policy of an optimal point is an optimal policy")
@@ -95,8 +87,8 @@ def _short_budget() -> Theorem:
     rival, named = _rival_point(other.fact)
     feasible = exhibit("The budget is feasible", is_feasible(), {}, rival.fact, other.fact)
     found = obtain(optimum.threshold_optimum(release(feasible, other, named)))
-    g_is, f_is = map(define, policy_of_y())
-    own = policy_of_point(found.fact)
+    g_is, f_is = map(define, program.policy_of_y())
+    own = program.policy_of_point(found.fact)
     chances = have("g and f are probabilities", POLICY, parts(parts(own)[0])[4])
     full = [at(x, i=level) for x in (theorem(form()), g_is.fact) for level in (i, i - 1)]
     known = *full, f_is.fact, thresholds.visited(), at(thresholds.ordered(), n=M)
@@ -116,8 +108,8 @@ def _short_budget() -> Theorem:
 def _ample_budget() -> Theorem:
     at_once = points.sending_at_once()
     names = {**at_once.names, t: function(m, 0), m_tilde: 1}
-    g_is, f_is = (define(at_once(x)) for x in policy_of_y())
-    own = policy_of_point(at_once, g_is.fact, f_is.fact)
+    g_is, f_is = (define(at_once(x)) for x in program.policy_of_y())
+    own = program.policy_of_point(at_once, g_is.fact, f_is.fact)
     variables, within, conclusion = split(at_once(is_unbeaten()))
     zero = have(
         "No point has less delay", conclusion, no_delay_is_negative(Point(RIVAL, parts(within)[0]))

@@ -7,18 +7,9 @@ from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term, substitute
 from proofs_check.ledger.claim import Claim, Proof, Reading, samples
 from proofs_check.paper.structure import some_optimum
-from proofs_check.theory import optimum, points, prices, stationary, thresholds, walk
+from proofs_check.theory import link, optimum, points, prices, stationary, thresholds, walk
 from proofs_check.theory.induction import induct
 from proofs_check.theory.lemmas import Object, lemma
-from proofs_check.theory.link import (
-    OCCURS,
-    RATE,
-    SIZES,
-    SORTED_LINK,
-    TOTAL,
-    powers_rise,
-    reciprocal,
-)
 from proofs_check.theory.notation import (
     ALL_STATES,
     STATES,
@@ -125,7 +116,7 @@ def _differences() -> Theorem:
     linked = have("The difference of the equations", goal, _a(EQUATIONS), _b(EQUATIONS))
     goal = every(j, between(0, _H, high - low) | between(high - low, _H, 0))
     agree = have("H moves with d, and no faster", goal, slopes(low, high), slopes(high, low))
-    above = _a(ENDS), _b(ENDS), at(powers_rise(), n=M)
+    above = _a(ENDS), _b(ENDS), at(link.powers_rise(), n=M)
     top = (prices.all_send(TRUE, side(d(Q + 1)), 1, *above) for side in (_a, _b))
     ends = have(
         "So they agree at both ends",
@@ -146,13 +137,13 @@ def _signs() -> list[Fact]:
         ends,
         scaled(alpha, shifted(_H, j)),
         scaled(1 - alpha, _G),
-        RATE,
+        link.RATE,
     ]
 
 
 @lemma("A heavier delay raises every relative value")
 def _values_rise() -> Theorem:
-    falls = scaled(1 / alpha, _gap(w)), reciprocal()
+    falls = scaled(1 / alpha, _gap(w)), link.reciprocal()
     up = induct(
         "Where the difference is positive, induct up",
         every(j, _HEAVIER, between(0, j, Q), _DRIFT > 0, _gap(d(j + 1)) > 0),
@@ -184,7 +175,7 @@ def _g_rises_strictly() -> Theorem:
         "No state lowers G",
         when(x < x_above, eta(m) * waiting >= 0),
         ALL_STATES,
-        OCCURS,
+        link.OCCURS,
         scaled(eta(m), waiting),
     )
     goal = when(P(1) <= x, x < x_above, x - cheaper(x) < x_above - cheaper(x_above))
@@ -192,10 +183,10 @@ def _g_rises_strictly() -> Theorem:
         "The best state raises it",
         goal,
         at(part, m=1),
-        at(OCCURS, m=1),
+        at(link.OCCURS, m=1),
         scaled(eta(1), substitute(waiting, {m: 1})),
-        times(TOTAL, x_above - x),
-        SIZES,
+        times(link.TOTAL, x_above - x),
+        link.SIZES,
     )
 
 
@@ -217,7 +208,7 @@ def _values_agree() -> Theorem:
         *strict,
         *best,
         _weights(),
-        SIZES,
+        link.SIZES,
         down=True,
     )
 
@@ -271,7 +262,7 @@ def _ties() -> Theorem:
         _b(form()),
         *boxes,
     )
-    signs = scaled(1 / alpha, _gap(pi(0))), reciprocal(), scaled(_a(w), _gap(delay)), _a(w) > 0
+    signs = scaled(1 / alpha, _gap(pi(0))), link.reciprocal(), scaled(_a(w), _gap(delay)), _a(w) > 0
     known = sooner, optimum.attains(a), optimum.attains(b), _weights(), _SAME_WEIGHT
     return have("It has more delay, and so less power", ~_MORE, *known, *signs)
 
@@ -287,7 +278,7 @@ def _falling() -> Theorem:
 
 
 def _two_policies(statement: Term, on: str, *more: Term) -> Reading:
-    given = (*SORTED_LINK, _a(has_threshold_form()), _b(has_threshold_form()), *more)
+    given = (*link.SORTED_LINK, _a(has_threshold_form()), _b(has_threshold_form()), *more)
     return Reading(statements=(statement,), prove=None, on=samples(on), given=given)
 
 
@@ -302,7 +293,7 @@ def _canonical(prove: Proof, *statements: Term) -> tuple[Reading, Reading]:
     def prove_existence() -> list[Fact]:
         found = obtain(walk.optimum())
         known = found.fact, optimum.unbeaten(found.fact)
-        return [release(exhibit("Collect", exists, {}, *known), found), RATE]
+        return [release(exhibit("Collect", exists, {}, *known), found), link.RATE]
 
     optima = replace(_two_optima(statements[0]), statements=statements, prove=prove)
     return (

@@ -294,9 +294,8 @@ def eq30() -> Claim:
 
 def eq31() -> Claim:
     def prove() -> list[Fact]:
-        setting = at(OCCURS, m=1), CHOSEN, BEST_SENDS, _TWO, SIZES, RATE
         known = _threshold(), _first_level(), _base(), parts(_geometric())[1], at(form(), m=2)
-        return [*known, *setting]
+        return [*known, at(OCCURS, m=1), _TWO, RATE]
 
     waits, sends = when(i < _HIGHER - 1, eq(y(i, 2), 0)), when(i >= _HIGHER, eq(y(i, 2), ceiling()))
     statements = _as_printed(), every(i, LEVELS, waits & sends), *_derived()

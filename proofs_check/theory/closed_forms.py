@@ -3,17 +3,9 @@
 from proofs_check.kernel.language import all_of, between, either, eq, every, product, total, when
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term
-from proofs_check.theory import points
+from proofs_check.theory import link, points
 from proofs_check.theory.induction import induct
 from proofs_check.theory.lemmas import lemma
-from proofs_check.theory.link import (
-    OCCURS,
-    RATE,
-    SIZES,
-    share,
-    shares_are_at_most_1,
-    shares_are_positive,
-)
 from proofs_check.theory.notation import (
     ALL_LEVELS,
     ALL_STATES,
@@ -89,26 +81,28 @@ def definitions() -> dict[Term, Term]:
 
 def _leak() -> Term:
     """What one unit of z takes from the level above it."""
-    return indicator(eq(i, EDGE)) * eta(m_tilde) / xi / share(Gamma(i))
+    return indicator(eq(i, EDGE)) * eta(m_tilde) / xi / link.share(Gamma(i))
 
 
 @lemma(None)
 def some_state_sends() -> Theorem:
-    shares = (at(fact, k=Gamma(i)) for fact in (shares_are_positive(), shares_are_at_most_1()))
-    goal = every(i, i >= 0, (share(Gamma(i)) > 0) & (share(Gamma(i)) <= 1))
+    shares = (
+        at(fact, k=Gamma(i)) for fact in (link.shares_are_positive(), link.shares_are_at_most_1())
+    )
+    goal = every(i, i >= 0, (link.share(Gamma(i)) > 0) & (link.share(Gamma(i)) <= 1))
     return have("S_Γ(i) lies in (0, 1]", goal, *shares, LAST)
 
 
 @lemma("Each level is χ times the one below, less what the randomized state sends", "eq20")
 def step() -> Theorem:
     goal = every(i, LEVELS, eq(pi(i + 1), chi(Gamma(i)) * pi(i) - _leak() * z))
-    sending = share(Gamma(i))
+    sending = link.share(Gamma(i))
     known = times(balance(), 1 / xi / sending), times(at(definitions()[chi], k=Gamma(i)), pi(i))
     divisors = (
         cancelled(sending, xi * pi(i + 1) / xi),
         cancelled(xi, pi(i + 1)),
         some_state_sends(),
-        RATE,
+        link.RATE,
     )
     return have("Solve the balance for π_{i+1}", goal, *known, *divisors)
 
@@ -129,7 +123,7 @@ def _phi_steps() -> Theorem:
     )
     goal = every(i, i >= 0, eq(phi1(i + 1), ratio * phi1(i)))
     grows = have("φ1 grows by χ", goal, first, at(first, i=i + 1), at(longer, n=0))
-    leak = eta(m_tilde) / xi / share(Gamma(EDGE))
+    leak = eta(m_tilde) / xi / link.share(Gamma(EDGE))
     known = times(second, ratio), at(second, i=i + 1), times(at(longer, n=t(m_tilde)), leak)
     goal = every(i, eq(phi2(i + 1), ratio * phi2(i) - _leak()))
     return both(start, grows, have("So does φ2", goal, *known))
@@ -156,7 +150,9 @@ def _tails() -> Theorem:
         empty_above(),
     )
     goal = when(n >= 0, eq(pi(i), read(derived.PI)))
-    below = termwise("Put in the formula for π", goal, (i, n, t(M)), distribution(), top, SIZES)
+    below = termwise(
+        "Put in the formula for π", goal, (i, n, t(M)), distribution(), top, link.SIZES
+    )
     goal = every(
         n,
         k,
@@ -164,13 +160,13 @@ def _tails() -> Theorem:
         between(Q, k, Q + 1),
         eq(tail, total(read(derived.PI), (i, n, t(M)))),
     )
-    return have("Add up π", goal, above, below, divided(tail, t(M)), top, SIZES)
+    return have("Add up π", goal, above, below, divided(tail, t(M)), top, link.SIZES)
 
 
 @lemma("π sums to ν1·π_0 + ν2·z", "eq25")
 def normalised() -> Theorem:
     sums = times(definitions()[nu1], pi(0)), times(definitions()[nu2], z)
-    known = at(_tails(), n=0, k=Q), points.assumed().total, at(IN_RANGE, m=M), SIZES
+    known = at(_tails(), n=0, k=Q), points.assumed().total, at(IN_RANGE, m=M), link.SIZES
     return have("And that is 1", eq(nu1 * pi(0) + nu2 * z, 1), *sums, *known)
 
 
@@ -238,9 +234,9 @@ def nu2_is_negative() -> Theorem:
     known = (
         some_state_sends(),
         at(definitions()[chi], k=Gamma(i)),
-        at(OCCURS, m=m_tilde),
+        at(link.OCCURS, m=m_tilde),
         CHOSEN,
-        RATE,
+        link.RATE,
     )
     goal = every(
         i, i >= 0, all_of(chi(Gamma(i)) >= 0, _leak() >= 0, when(eq(i, EDGE), _leak() > 0))

@@ -11,20 +11,10 @@ just that, so the two ends need no equations of their own. Theorem 2 takes β = 
 
 from proofs_check.kernel.language import all_of, between, eq, every, total, variable, when
 from proofs_check.kernel.rules import Theorem
-from proofs_check.kernel.terms import Operand, Term, substitute
-from proofs_check.theory import points
+from proofs_check.kernel.terms import BOOL, Operand, Term, substitute
+from proofs_check.theory import link, points
 from proofs_check.theory.induction import induct
 from proofs_check.theory.lemmas import lemma
-from proofs_check.theory.link import (
-    OCCURS,
-    POSSIBLE,
-    RATE,
-    RATIO,
-    SIZES,
-    TOTAL,
-    powers_rise,
-    reciprocal,
-)
 from proofs_check.theory.notation import (
     ALL_LEVELS,
     ALL_STATES,
@@ -54,7 +44,7 @@ from proofs_check.theory.points import ceiling
 from proofs_check.theory.sums import change, scaled, summed, telescoping, termwise, times
 from proofs_check.theory.tactics import Fact, at, have
 
-x_above = variable("x'")
+x_above, _GUARD = variable("x'"), variable("guard", BOOL)
 
 
 def cheaper(value: Term, price: Operand = 1) -> Term:
@@ -79,13 +69,19 @@ def none_sends() -> Theorem:
     """G(d_0) is 0."""
     goal = eq(eta(m) * minimum(d(0), beta * P(m)), eta(m) * d(0))
     waits = termwise("Every state waits", goal, ALL_STATES, EMPTY_QUEUE_WAITS)
-    return have("G(d_0) is 0", eq(cheaper(d(0), beta), d(0)), waits, times(TOTAL, d(0)))
+    return have("G(d_0) is 0", eq(cheaper(d(0), beta), d(0)), waits, times(link.TOTAL, d(0)))
+
+
+@lemma(None)
+def _all_send() -> Theorem:
+    above = every(m, _GUARD, STATES, beta * P(m) <= x)
+    goal = when(_GUARD, eq(eta(m) * minimum(x, beta * P(m)), eta(m) * beta * P(m)))
+    return termwise("Every state sends", goal, ALL_STATES, above)
 
 
 def all_send(guard: Term, value: Term, price: Operand, *reasons: Fact) -> Theorem:
     """H(value) is the mean price of sending, if the reasons put the value above every β·P_m."""
-    goal = when(guard, eq(eta(m) * minimum(value, price * P(m)), eta(m) * price * P(m)))
-    return termwise("Every state sends", goal, ALL_STATES, *reasons)
+    return _all_send({_GUARD: guard, x: value, beta: price}, *reasons)
 
 
 def _regret() -> Term:
@@ -104,8 +100,8 @@ def _identity() -> Theorem:
         eq(pi(i) * right_side(i, beta) + alpha * regret, spent + change(carried, i)),
         ALL_LEVELS,
         times(point.level, alpha * d(i + 1)),
-        times(TOTAL, alpha * d(i + 1) * ceiling()),
-        times(RATIO, pi(i + 1) * (d(i + 1) - cheaper(d(i + 1), beta))),
+        times(link.TOTAL, alpha * d(i + 1) * ceiling()),
+        times(link.RATIO, pi(i + 1) * (d(i + 1) - cheaper(d(i + 1), beta))),
     )
     mean = total(pi(i) * right_side(i, beta), ALL_LEVELS)
     return have(
@@ -113,7 +109,7 @@ def _identity() -> Theorem:
         eq(w * delay + beta * power, mean + alpha * total(regret, ALL_LEVELS)),
         levels,
         telescoping(carried, ALL_LEVELS),
-        SIZES,
+        link.SIZES,
         times(none_sends(), (1 - alpha) * pi(0)),
         times(point.top, (1 - alpha) * (d(Q + 1) - cheaper(d(Q + 1), beta))),
         times(points.mean_queue(), w),
@@ -126,7 +122,7 @@ def lower_bound() -> Theorem:
     point, saving = points.assumed(), d(i + 1) - beta * P(m)
     gaps = scaled(y(i, m), saving), scaled(ceiling() - y(i, m), saving), scaled(eta(m), _regret())
     goal, spans = eta(m) * _regret() >= 0, [ALL_STATES, ALL_LEVELS]
-    regrets = termwise("No regret is negative", goal, spans, point.box, POSSIBLE, *gaps)
+    regrets = termwise("No regret is negative", goal, spans, point.box, link.POSSIBLE, *gaps)
     mean = termwise(
         "Average the inequalities",
         pi(i) * right_side(i, beta) >= pi(i) * J,
@@ -143,14 +139,14 @@ def lower_bound() -> Theorem:
         regrets,
         times(point.total, J),
         scaled(alpha, regrets.statement.args[0]),
-        RATE,
+        link.RATE,
     )
 
 
 @lemma(None)
 def _empty_queue_waits() -> Theorem:
     goal = substitute(EMPTY_QUEUE_WAITS, {beta: 1})
-    return have("No state is cheaper than the first", goal, ENDS, at(powers_rise(), m=1, n=m))
+    return have("No state is cheaper than the first", goal, ENDS, at(link.powers_rise(), m=1, n=m))
 
 
 @lemma(None)
@@ -187,12 +183,16 @@ def monotone() -> Theorem:
     rise = minimum(x_above, P(m)) - minimum(x, P(m))
     h, g = (
         termwise(
-            name, when(x <= x_above, eta(m) * gap >= 0), ALL_STATES, OCCURS, scaled(eta(m), gap)
+            name,
+            when(x <= x_above, eta(m) * gap >= 0),
+            ALL_STATES,
+            link.OCCURS,
+            scaled(eta(m), gap),
         )
         for name, gap in (("H never falls", rise), ("G never falls", x_above - x - rise))
     )
     goal = when(x <= x_above, between(0, cheaper(x_above) - cheaper(x), x_above - x))
-    return have("The η sum to 1", goal, h, g, times(TOTAL, x_above - x))
+    return have("The η sum to 1", goal, h, g, times(link.TOTAL, x_above - x))
 
 
 def slopes(low: Term, high: Term) -> Theorem:
@@ -211,8 +211,8 @@ def values_rise() -> Theorem:
         at(EQUATIONS, j=j + 1),
         ENDS,
         w > 0,
-        RATE,
-        reciprocal(),
+        link.RATE,
+        link.reciprocal(),
         slopes(d(j + 1), d(j + 2)),
         slopes(d(j + 1), d(j)),
         scaled(alpha, h_rise),

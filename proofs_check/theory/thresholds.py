@@ -3,7 +3,7 @@
 from proofs_check.kernel.language import all_of, between, either, eq, every, function, some, total
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term, make, substitute
-from proofs_check.theory import points
+from proofs_check.theory import points, sums
 from proofs_check.theory.induction import construct, induct
 from proofs_check.theory.lemmas import lemma
 from proofs_check.theory.link import OCCURS, RATE, SIZES, TOTAL, share
@@ -31,16 +31,6 @@ from proofs_check.theory.notation import (
 )
 from proofs_check.theory.points import ceiling, is_point
 from proofs_check.theory.stationary import IS_RULE, r
-from proofs_check.theory.sums import (
-    bounded_by_sum,
-    divided,
-    scaled,
-    single_term,
-    summed,
-    termwise,
-    times,
-    unfold,
-)
 from proofs_check.theory.tactics import Names, at, exhibit, have, instantiate, obtain, release
 
 BEST_SENDS = eq(t(1), 0)
@@ -119,11 +109,11 @@ def balance() -> Theorem:
     goal = every(
         i, m, LEVELS, STATES, eq(y(i, m), SENDS * ceiling() + indicator(eq(m, m_tilde)) * extra)
     )
-    row = summed(
+    row = sums.summed(
         "Add up y over the states", have("Write y by cases", goal, form()), eta(m), ALL_STATES
     )
     first, rest = (
-        termwise(name, every(i, i >= 0, eq(eta(m) * SENDS, value)), span, who_sends(), LAST)
+        sums.termwise(name, every(i, i >= 0, eq(eta(m) * SENDS, value)), span, who_sends(), LAST)
         for name, value, span in (
             ("The first states send", eta(m), (m, 1, Gamma(i))),
             ("The others wait", 0, (m, Gamma(i) + 1, M)),
@@ -134,51 +124,54 @@ def balance() -> Theorem:
         every(i, i >= 0, eq(sending, share(Gamma(i)))),
         first,
         rest,
-        divided(sending, Gamma(i)),
+        sums.divided(sending, Gamma(i)),
         LAST,
     )
     goal = every(i, LEVELS, eq(pi(i), share(Gamma(i)) * ceiling() + eta(m_tilde) * extra))
-    picked = times(single_term(eta(m), ALL_STATES, m_tilde), extra)
+    picked = sums.times(sums.single_term(eta(m), ALL_STATES, m_tilde), extra)
     return have(
-        "By (15)", goal, row, times(shares, ceiling()), picked, points.assumed().level, CHOSEN
+        "By (15)", goal, row, sums.times(shares, ceiling()), picked, points.assumed().level, CHOSEN
     )
 
 
 @lemma("The queue never passes the last threshold", "corollary3")
 def empty_above() -> Theorem:
     goal = every(i, LEVELS, i >= t(M), eq(eta(m) * y(i, m), eta(m) * ceiling()))
-    row = termwise("From there up every state sends", goal, ALL_STATES, form(), at(ordered(), n=M))
+    row = sums.termwise(
+        "From there up every state sends", goal, ALL_STATES, form(), at(ordered(), n=M)
+    )
     known = (
         at(row, i=i - 1),
         at(points.assumed().level, i=i - 1),
-        times(TOTAL, ceiling(i - 1)),
+        sums.times(TOTAL, ceiling(i - 1)),
         at(IN_RANGE, m=M),
     )
     goal = every(i, between(t(M) + 1, i, Q + 1), eq(pi(i), 0))
-    return have("So nothing flows higher", goal, *known, scaled(xi, pi(i)), RATE, SIZES)
+    return have("So nothing flows higher", goal, *known, sums.scaled(xi, pi(i)), RATE, SIZES)
 
 
 @lemma(None)
 def _empty_queue_occurs() -> Theorem:
     point, sent = points.assumed(), eta(m) * y(i, m)
-    signs = point.box, OCCURS, scaled(eta(m), y(i, m))
-    part = bounded_by_sum("No state takes away", every(i, LEVELS, sent >= 0), ALL_STATES, *signs)
+    signs = point.box, OCCURS, sums.scaled(eta(m), y(i, m))
+    part = sums.bounded_by_sum(
+        "No state takes away", every(i, LEVELS, sent >= 0), ALL_STATES, *signs
+    )
     drains = have(
         "The best state drains the queue",
         every(i, LEVELS, eq(pi(i), 0), eq(pi(i + 1), 0)),
         *(at(fact, m=1) for fact in (part, form(), OCCURS)),
         point.level,
         BEST_SENDS,
-        at(points.nonnegative(), i=i + 1),
         RATE,
         SIZES,
-        scaled(eta(1), y(i, 1)),
-        scaled(xi, pi(i + 1)),
+        sums.scaled(eta(1), y(i, 1)),
+        sums.scaled(xi, pi(i + 1)),
     )
     mass = total(pi(i), (i, 0, k))
     goal = every(k, eq(pi(0), 0), between(0, k, Q), eq(pi(k), 0) & eq(mass, 0))
     empty = induct(
-        "If π_0 were 0, all of π would be", goal, (k, 0), at(drains, i=k - 1), unfold(mass)
+        "If π_0 were 0, all of π would be", goal, (k, 0), at(drains, i=k - 1), sums.unfold(mass)
     )
     return have(
         "But π sums to 1",
@@ -193,12 +186,7 @@ def _empty_queue_occurs() -> Theorem:
 @lemma("The queue reaches every length up to the last threshold")
 def visited() -> Theorem:
     last = (at(fact, m=M, i=i - 1) for fact in (points.held_back(), form()))
-    signs = (
-        scaled(eta(M), ceiling(i - 1) - y(i - 1, M)),
-        scaled(xi, pi(i)),
-        points.nonnegative(),
-        RATE,
-    )
+    signs = sums.scaled(eta(M), ceiling(i - 1) - y(i - 1, M)), sums.scaled(xi, pi(i)), RATE
     return induct(
         "Below it the last state holds something back",
         every(i, between(0, i, t(M)), pi(i) > 0),

@@ -15,16 +15,9 @@ from proofs_check.kernel.language import (
 )
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term, make, substitute
-from proofs_check.theory import points, prices, stationary, thresholds
+from proofs_check.theory import link, points, prices, stationary, thresholds
 from proofs_check.theory.induction import induct
 from proofs_check.theory.lemmas import lemma, use
-from proofs_check.theory.link import (
-    RATE,
-    SHORT,
-    SIZES,
-    powers_rise,
-    reciprocal,
-)
 from proofs_check.theory.notation import (
     ALL_STATES,
     J,
@@ -69,15 +62,6 @@ from proofs_check.theory.tactics import (
     release,
     theorem,
 )
-from proofs_check.theory.thresholds import (
-    CHOSEN,
-    EDGE,
-    IN_RANGE,
-    SENDS,
-    THRESHOLD_RULE,
-    VALID,
-    has_threshold_form,
-)
 from proofs_check.theory.walk_steps import (
     CANONICAL,
     GREEDY,
@@ -93,7 +77,7 @@ from proofs_check.theory.walk_steps import (
 
 
 def _follows_thresholds() -> Term:
-    return substitute(stationary.follows_rule(), THRESHOLD_RULE)
+    return substitute(stationary.follows_rule(), thresholds.THRESHOLD_RULE)
 
 
 def _stage(steps: Term) -> Term:
@@ -106,7 +90,7 @@ def _stage(steps: Term) -> Term:
         w,
         J,
         d,
-        VALID,
+        thresholds.VALID,
         w > 0,
         PRICED,
         *policy,
@@ -115,7 +99,7 @@ def _stage(steps: Term) -> Term:
 
 
 def reaches_optimum() -> Term:
-    return some(*POINT, t, m_tilde, z, w, J, d, has_threshold_form(), CANONICAL)
+    return some(*POINT, t, m_tilde, z, w, J, d, thresholds.has_threshold_form(), CANONICAL)
 
 
 @lemma("The walk starts by sending every packet at once")
@@ -130,12 +114,12 @@ def _start() -> Theorem:
         steep.fact,
         scaled(slope, j - 1),
     )
-    sends = generalize(prices.all_send(j > 0, d(j), 1, high, at(powers_rise(), n=M)), j)
-    waits = prices.none_sends({beta: 1}, at(values.fact, j=0), at(powers_rise(), m=1, n=m))
+    sends = generalize(prices.all_send(j > 0, d(j), 1, high, at(link.powers_rise(), n=M)), j)
+    waits = prices.none_sends({beta: 1}, at(values.fact, j=0), at(link.powers_rise(), m=1, n=m))
     chosen: Names = {t: function(m, 0), m_tilde: 1, w: slope * alpha * (1 - alpha), J: alpha * mean}
     equations, ends, greedy, ties = about(chosen, *PRICED.args)
     known = times(values.fact, 1 - alpha), times(sends, 1 - alpha), times(at(sends, j=j + 1), alpha)
-    empty = times(waits, 1 - alpha), times(parts(reciprocal())[1], slope * (1 - alpha) * j)
+    empty = times(waits, 1 - alpha), times(parts(link.reciprocal())[1], slope * (1 - alpha) * j)
     priced = (
         have("These values solve the equations", equations, *known, *empty),
         have(
@@ -144,14 +128,14 @@ def _start() -> Theorem:
             *(at(values.fact, j=end) for end in (0, Q, Q + 1)),
             at(high, j=Q + 1),
             steep.fact,
-            SIZES,
+            link.SIZES,
         ),
         have(
             "Every state sends",
             greedy & ties,
             at(high, j=i + 1),
             at(high, j=1),
-            at(powers_rise(), n=M),
+            at(link.powers_rise(), n=M),
         ),
     )
     at_once, goal = points.sending_at_once(), some(n, _stage(n))
@@ -164,9 +148,9 @@ def _start() -> Theorem:
             *priced,
             at_once.fact,
             steep.fact,
-            RATE,
-            SIZES,
-            SHORT,
+            link.RATE,
+            link.SIZES,
+            link.SHORT,
         ),
         steep,
         values,
@@ -202,9 +186,9 @@ def _mix() -> Theorem:
     b_form = have(
         "B has the threshold form", within(substitute(thresholds.form(), b_names)), b_follows
     )
-    valid, chosen = about(NEXT, VALID, CHOSEN)
+    valid, chosen = about(NEXT, thresholds.VALID, thresholds.CHOSEN)
     reached = thresholds.visited(within, b_names, b_form, valid)
-    edge = substitute(EDGE, NEXT)
+    edge = substitute(thresholds.EDGE, NEXT)
     seen = have(
         "B's queue reaches that threshold",
         within(ceiling(edge)) > 0,
@@ -213,7 +197,7 @@ def _mix() -> Theorem:
         at(thresholds.ordered(NEXT, valid), m=m_tilde, n=M),
         chosen,
         scaled(xi, within(pi(edge + 1))),
-        RATE,
+        link.RATE,
     )
     share = obtain(points.share_that_spends())
     mixed = points.mixture(over, within, share.fact)
@@ -255,7 +239,7 @@ def _advance() -> Theorem:
     """With a state indifferent, the walk ends or has one step fewer left."""
     raised = obtain(raise_threshold())
     relation, valid, _, greedy, ties, _ = parts(raised.fact)
-    rule = {stationary.r: function(i, m, substitute(SENDS, NEXT))}
+    rule = {stationary.r: function(i, m, substitute(thresholds.SENDS, NEXT))}
     names = marked("B", *POINT)
     policy = obtain(stationary.point_of_rule(rule, thresholds.is_rule(NEXT, valid)), names)
     over, goal = names[power] > p_max, reaches_optimum() | _stage(n - 1)
@@ -294,7 +278,10 @@ def optimum() -> Theorem:
     )
     step = use(release(_advance(slid.fact, tie), slid), {}, stage.fact)
     left = termwise(
-        "No threshold exceeds Q", Q - t(m) >= 0, ALL_STATES, use(theorem(IN_RANGE), {}, stage.fact)
+        "No threshold exceeds Q",
+        Q - t(m) >= 0,
+        ALL_STATES,
+        use(theorem(thresholds.IN_RANGE), {}, stage.fact),
     )
     counted = have("So the steps left are never negative", n >= 0, left, parts(stage.fact)[-1])
     known = (discharge(_stage(n), release(fact, stage)) for fact in (step, counted))

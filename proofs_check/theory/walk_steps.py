@@ -16,16 +16,10 @@ from proofs_check.kernel.language import (
 )
 from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import INT, Term, substitute
-from proofs_check.theory import delay_equations, prices, stationary, thresholds
+from proofs_check.theory import delay_equations, link, prices, stationary, thresholds
 from proofs_check.theory.delay_equations import D, e
 from proofs_check.theory.induction import least
 from proofs_check.theory.lemmas import lemma
-from proofs_check.theory.link import (
-    SIZES,
-    SORTED,
-    TOTAL,
-    powers_rise,
-)
 from proofs_check.theory.notation import (
     ALL_STATES,
     LEVELS,
@@ -131,7 +125,7 @@ def _ratio_test() -> Theorem:
         scaled(e(i + 1), _ROOM(i) - tau),
         at(delay_equations.DELAY_SIGNS, j=i + 1),
         thresholds.who_sends(senders.fact),
-        at(powers_rise(), n=Gamma(i)),
+        at(link.powers_rise(), n=Gamma(i)),
         senders.fact,
         GREEDY,
         delay_equations.DELAY_ENDS,
@@ -154,7 +148,7 @@ def _ratio_test() -> Theorem:
         at(room, i=k),
         at(senders.fact, i=k),
         w > 0,
-        SIZES,
+        link.SIZES,
     )
     return release(found, senders, rooms, tightest, step)
 
@@ -203,9 +197,9 @@ def slide() -> Theorem:
         times(e_solves, tau),
         times(h_moves, 1 - alpha),
         times(at(h_moves, j=j + 1), alpha),
-        times(TOTAL, tau * (alpha * e(j + 1) + (1 - alpha) * e(j))),
+        times(link.TOTAL, tau * (alpha * e(j + 1) + (1 - alpha) * e(j))),
     )
-    ends = have("and their ends", substitute(ENDS, _SLID), ENDS, e_ends, at(drop, j=Q), SIZES)
+    ends = have("and their ends", substitute(ENDS, _SLID), ENDS, e_ends, at(drop, j=Q), link.SIZES)
     chosen = {**_SLID, m_tilde: either(tau > 0, M + 1, m_tilde)}
     ties = have(
         "After a real step no state that waits is indifferent",
@@ -226,7 +220,7 @@ def slide() -> Theorem:
 @lemma("Raise the threshold of the last state that is indifferent")
 def raise_threshold() -> Theorem:
     rising, last = prices.values_rise(), obtain(least(either(_is_tight(m), -m, 0), ALL_STATES))
-    inside, smallest = parts(last.fact)
+    smallest = parts(last.fact)[1]
     tight = have(
         "Some state is the last",
         _is_tight(k),
@@ -234,14 +228,12 @@ def raise_threshold() -> Theorem:
         at(GREEDY, i=t(state), m=state),
         at(rising, i=t(state) + 1, j=level + 1),
         at(IN_RANGE, m=state),
-        inside,
         at(smallest, j=state),
     )
     later = have(
         "Later states gain by sending",
         every(m, STATES, m > k, d(t(m) + 1) > P(m)),
         at(smallest, j=m),
-        tight,
         at(GREEDY, i=t(m)),
         IN_RANGE,
     )
@@ -253,11 +245,11 @@ def raise_threshold() -> Theorem:
         BEST_SENDS,
         ENDS,
         at(IN_RANGE, m=k),
-        at(powers_rise(), m=k, n=M),
+        at(link.powers_rise(), m=k, n=M),
     )
     raised = {t: function(m, t(m) + indicator(eq(m, k))), m_tilde: k}
     valid, greedy, ties = about(raised, VALID, GREEDY, TIES)
-    order = NEIGHBOURS, at(later, m=m + 1), SORTED
+    order = NEIGHBOURS, at(later, m=m + 1), link.SORTED
     facts = (
         have("The thresholds stay in order", valid, BEST_SENDS, IN_RANGE, *order, tight, room),
         have("They still follow the values", greedy, GREEDY, tight),
