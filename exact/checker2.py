@@ -445,7 +445,8 @@ class Table:
     """Any finite MDP, as docs/mdps.md has it. It starts in state 0.
 
     A measure is a ratio of two weighted sums of mean amounts. At the target t it charges a slot
-    top − t·bottom. A discount γ is a return to state 0 with probability 1 − γ.
+    top − t·bottom. Where the mean of bottom is 0 it has no value, and keeps no limit. A discount γ
+    is a return to state 0 with probability 1 − γ.
     """
 
     def __init__(self, listed: Any) -> None:
@@ -465,6 +466,7 @@ class Table:
             for pair, row in zip(actions, ends, strict=True)
         }
         amounts = {pair: weights(x["amounts"]) | {"slots": 1} for pair, x in actions.items()}
+        need(all("slots" not in x["amounts"] for x in actions.values()), "an amount is named slots")
         self.unit = math.lcm(*{x.denominator for row in amounts.values() for x in row.values()})
         self.amounts = {
             pair: {name: x.numerator * (self.unit // x.denominator) for name, x in row.items()}
@@ -474,9 +476,8 @@ class Table:
     def charges(self, cost: Weights) -> tuple[dict[tuple[int, int], int], int]:
         """What each pair of a situation and an action is charged, and the common denominator."""
         *factors, common = cleared([*cost.values(), 1])
-        terms = [(name, factor) for name, factor in zip(cost, factors, strict=True) if factor]
-        rows = self.amounts.items()
-        charged = {pair: sum(x * row.get(name, 0) for name, x in terms) for pair, row in rows}
+        factor, rows = defaultdict(int, zip(cost, factors, strict=True)), self.amounts.items()
+        charged = {pair: sum(factor[name] * x for name, x in row.items()) for pair, row in rows}
         return charged, common * self.unit
 
     def drifts(self, cost: Weights, h: Values, policy: list[dict[int, Any]] | None) -> list[Any]:
@@ -502,19 +503,21 @@ class Table:
     def check_policy(self, claim: Any, targets: list[tuple[Any, Fraction]]) -> None:
         """From state 0, each measure has a positive denominator and keeps its target."""
         policy = [choice(cell) for cell in items(claim["policy"], len(self.counts))]
-        need(all((u, k) in self.ends for u, x in enumerate(policy) for k in x), "no such action")
-        used = [[(u, k) for _, u in draws for k in policy[u]] for draws in self.draws]
-        moves = [(i, j) for i, pairs in enumerate(used) for x in pairs for _, j in self.ends[x]]
+        used = [(u, k) for u, cell in enumerate(policy) for k in cell]
+        need(self.ends.keys() >= {*used}, "no such action")
+        # A move stops at the situation u, written ~u, as pairs of states can be far too many.
+        moves = [(i, ~u) for i, draws in enumerate(self.draws) for _, u in draws]
+        moves += [(~u, j) for u, k in used for _, j in self.ends[u, k]]
         visited, back = reached([0], moves), [(j, i) for i, j in moves]
         for measure, _ in targets:
             below, _ = self.charges(weights(measure["bottom"]))
-            adding = [i for i, pairs in enumerate(used) if any(below[pair] for pair in pairs)]
+            adding = [~u for u, k in used if below[u, k]]
             need(visited <= reached(adding, back), "a denominator can be 0 under the policy")
         costs = [excess(measure, target) for measure, target in targets]
         if "policy_values" in claim:
             for cost, h in zip(costs, items(claim["policy_values"], len(costs)), strict=True):
                 drifts = self.drifts(cost, values(h), policy)
-                need(all(drifts[i] <= 0 for i in visited), "the policy is above a target")
+                need(all(drifts[i] <= 0 for i in visited if i >= 0), "the policy is above a target")
             return
         listed = [*map(integer, items(claim["frequencies"], self.size))]
         occurring = [i for i, weight in enumerate(listed) if weight]
@@ -555,6 +558,7 @@ def check_table(claim: dict[str, Any]) -> str:
     for measure in (goal, *limits):
         below, _ = mdp.charges(weights(measure["bottom"]))
         need(min(below.values()) >= 0, "a denominator can be negative")
+        need(any(below.values()), "a denominator is always 0")
     targets = [(measure, signed(measure["limit"])) for measure in limits]
     cost = defaultdict(Fraction, excess(goal, signed(lower)))
     for target, multiplier in zip(targets, items(claim["multipliers"], len(limits)), strict=True):
@@ -632,6 +636,8 @@ def check_claim(claim: dict[str, Any]) -> str:
         for name, target in targets.items():
             model.check_upper(claim["policy"], name, target, values(claim[proof][name]))
     policy = "stable policy" if endless else "policy" if about == "model" else "lossless policy"
+    if endless and goal == "power" and kind == "enclosure":  # to send nothing would take less
+        goal = "power of a stable policy"
     return {
         "infeasible": f"no {policy} keeps the limits",
         "bound": f"no {policy} within the limits has a {goal} below the lower bound",

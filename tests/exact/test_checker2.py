@@ -368,6 +368,23 @@ def test_any_damage_gives_a_verdict_or_a_clean_refusal(claim, data):
     assert_damage_proves_no_falsehood(claim, data, is_true)
 
 
+def test_the_least_power_at_an_infinite_buffer_is_that_of_a_stable_policy():
+    """Half a packet a slot costs 2 each. Sending nothing costs less, and loses nothing either."""
+    sources = {"arrivals": ["1/2", "1/2"], "channel": ["1"]}
+    claim = {
+        "format": checker2.FORMAT_3,
+        "kind": "enclosure",
+        "model": sources | {"power": [["2"]], "error": [["0"]], "buffer": "inf"},
+        "max_loss": "0",
+        "budget_bounds": ["1", "1"],
+        "multipliers": {"loss": "0"},
+        "relative_values": values() | {"slopes": ["2"], "curvature": "0"},
+        "policy": [[0, 1]],
+        "frequencies": ["1"],
+    }
+    assert certify(claim).reason.startswith("the least power of a stable policy lies within")
+
+
 def test_the_work_limit_counts_long_numbers():
     with pytest.raises(LimitError, match="limit is 10\\."):
         certify(SILENT, work_limit=10)

@@ -106,7 +106,11 @@ FORK = [[(1, {}), (2, {})], [(1, {})], [(2, COST)]]
         (forged([[(0, {})]]), "lies within the bounds"),
         (forged([[(0, COST)]]), "above a target"),
         (forged([[(0, {"cost": "-1"})]]), "lower bound fails"),
-        (forged([[(0, {})]], minimize=PER), "can be 0"),
+        (forged([[(0, {}), (0, {"sent": "1"})]], minimize=PER), "can be 0"),
+        (forged([[(1, {"sent": "1"})], [(1, {})]], minimize=PER), "can be 0"),
+        (forged([[(0, {})]], minimize=PER), "always 0"),
+        (forged([[(0, {"slots": "5"})]]), "named slots"),
+        (forged([[(0, {})]], policy=[1]), "no such action"),
         (forged([[(0, {"sent": "-1"})]], minimize=PER), "can be negative"),
         (forged([[(0, COST)]], frequencies=["1"]), "not kept"),
         (forged([[(0, COST)]], frequencies=["0"]), "no distribution"),
@@ -117,12 +121,25 @@ FORK = [[(1, {}), (2, {})], [(1, {})], [(2, COST)]]
             forged(FORK, policy=[{"0": "1/2", "1": "1/2"}, 0, 0], frequencies=["0", "1", "0"]),
             "another steady state",
         ),
-        (forged([[(0, {})]], limits=[PER | {"limit": "1"}], multipliers=["-1"]), "not written as"),
+        (
+            forged([[(0, {"sent": "1"})]], limits=[PER | {"limit": "1"}], multipliers=["-1"]),
+            "not written as",
+        ),
     ],
 )
 def test_each_guard(claim, reason):
     verdict = certify(claim)
     assert reason in verdict.reason and verdict.valid == ("within" in reason)
+
+
+def test_the_moves_that_are_searched_are_no_more_than_the_table_lists(monkeypatch):
+    """Each of 50 states can follow each, through the one situation."""
+    searched, reached = [], checker2.reached
+    monkeypatch.setattr(checker2, "reached", lambda x, y: searched.append(len(y)) or reached(x, y))
+    anywhere = {"next": [["1/50", j] for j in range(50)], "amounts": {}}
+    table = {"draws": [[["1", 0]]] * 50, "choices": [[anywhere]], "discount": None}
+    assert certify(forged([[(0, {})]] * 50, table=table, policy=[0])).valid
+    assert max(searched) == 100
 
 
 def test_a_stored_certificate_opens_and_the_checker_stands_alone():
