@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _UNASKED = (
-    "The exact answer would be slow or too long, so this is an enclosure: proven bounds, "
-    f"shown to {DIGITS} digits. Use `digits=` for more, or insist with `exact=True`."
+    f"so this is an enclosure: proven bounds, shown to {DIGITS} digits. Use `digits=` for more, or "
+    "insist with `exact=True`."
 )
 
 
@@ -75,7 +75,7 @@ class Study(ABC):
 
     def all_notes(self) -> list[str]:
         if self.enclosed and not self.problem.digits:
-            return [_UNASKED, *self.notes]
+            return [f"The exact answer {self.view.why_enclosed}, {_UNASKED}", *self.notes]
         return list(self.notes)
 
     def document(self) -> dict[str, Any]:

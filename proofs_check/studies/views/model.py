@@ -1,5 +1,6 @@
 """The answers about a general model."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
@@ -36,6 +37,11 @@ class ModelView(View[ModelProblem]):
     without_delay = "This policy delivers no packet in the long run."
     samples_budgets = True
     leads_with_waits = False
+
+    @property
+    def why_enclosed(self) -> str:
+        is_endless = self.problem.model.buffer == math.inf
+        return "may be irrational" if is_endless else super().why_enclosed
 
     def described(self) -> dict[str, Any]:
         return {"max_loss": self.problem.max_loss, "model": model_json(self.problem.model)}

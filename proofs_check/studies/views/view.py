@@ -95,6 +95,10 @@ class View(ABC, Generic[R]):
         """The digits to which bounds are shown."""
         return self.problem.digits or DIGITS
 
+    @property
+    def why_enclosed(self) -> str:
+        return "would be slow or too long"
+
     def text(self, value: Value | None, unit: str | None = None) -> str:
         return "none" if value is None else value_text(value, self.digits, unit)
 
