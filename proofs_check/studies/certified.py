@@ -35,23 +35,28 @@ def _about_queue(claim: dict[str, Any]) -> Lines:
 
 
 def _about_table(claim: dict[str, Any]) -> Lines:
-    mdp = claim["table"]
+    mdp, goal = claim["table"], claim["minimize"]
     lines = [("table", f"{len(mdp['draws'])} states and {len(mdp['choices'])} situations")]
-    if mdp.get("discount") is not None:
+    if mdp["discount"] is not None:
         lines.append(("discount", _text(mdp["discount"])))
-    lines.append(("minimize", _measure_text(claim["minimize"])))
-    lines += [("limit", f"{_measure_text(x)} ≤ {_text(x['limit'])}") for x in claim["limits"]]
+    plain = {"slots": 1 - extended(mdp["discount"] or 0)}  # a mean, or a discounted total
+
+    def text(measure: dict[str, Any]) -> str:
+        top, bottom = (_sum_text(measure[part]) for part in ("top", "bottom"))
+        is_plain = {name: extended(x) for name, x in measure["bottom"].items()} == plain
+        return top if is_plain else f"({top}) / ({bottom})"
+
+    limits = [x for x in (*claim["limits"], goal) if "limit" in x]
+    lines.append(("minimize", text(goal)))
+    lines += [("limit", f"{text(x)} ≤ {_text(x['limit'])}") for x in limits]
     return [*lines, ("least value", _bounds_text(*claim["bounds"]))]
 
 
-def _measure_text(measure: dict[str, Any]) -> str:
-    top, bottom = (_sum_text(measure[part]) for part in ("top", "bottom"))
-    return top if bottom == "slots" else f"({top}) / ({bottom})"
-
-
 def _sum_text(weights: dict[str, Any]) -> str:
-    terms = (x if _text(w) == "1" else f"{_text(w)} · {x}" for x, w in weights.items())
-    return " + ".join(terms) or "0"
+    """A name is quoted unless it is a word, so that it cannot pass for a part of the report."""
+    names = (name if name.isidentifier() else repr(name) for name in weights)
+    factors = ("" if extended(x) == 1 else f"{_text(x)} · " for x in weights.values())
+    return " + ".join(map(str.__add__, factors, names)) or "0"
 
 
 def _summary(value: object) -> str:

@@ -51,7 +51,8 @@ def is_true(claim):
     if truth.status == "infeasible":
         least = extended(claim["least_budget"])
         if not claim["least_budget_exact"]:
-            return not claim["attained"] and least < truth.least_budget
+            is_strict_bound = least == truth.least_budget and not truth.least_budget_exact
+            return not claim["attained"] and (least < truth.least_budget or is_strict_bound)
         if claim["attained"]:
             run = evaluate_thresholds(link, claim["thresholds"])
             assert (run.power, run.loss) == (least, 0)
@@ -103,6 +104,11 @@ def test_no_consistent_forgery_passes(problem, data):
     forged.append(base | floor | {"kind": "infeasible", "budget": exact_text(run.power * 99 / 100)})
     for claim in forged:
         assert not certify(claim).valid or is_true(claim)
+
+
+@pytest.mark.parametrize("file", sorted(STORED.glob("certificate-1-*.json")), ids=lambda x: x.stem)
+def test_the_judge_of_these_tests_accepts_what_is_stored(file):
+    assert is_true(json.loads(file.read_text()))
 
 
 def test_a_true_bound_without_a_policy_that_attains_it_is_not_enough():

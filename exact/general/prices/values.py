@@ -39,6 +39,8 @@ def relative_values(
     if isinstance(h.numerators, Continued):  # its tail only bounds the true values
         known = len(h.numerators.listed) // len(h.numerators.slopes)
         h = _far_enough(asker, proof.question, levels, max(known, 2 * levels), digits)
+    elif isinstance(proof, Enclosed) and not proof.lower:  # h = 0 proves that, and solves nothing
+        h = _far_enough(asker, proof.question, levels, 2 * (levels + model.rates), digits)
     values = np.array(_listed(asker, h, levels, digits), object)
     sources = [len(rows) for rows in (model.arrival_rows, model.channel_rows) if len(rows) > 1]
     return tuple(values.reshape(levels, *sources).tolist())

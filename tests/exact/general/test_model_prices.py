@@ -169,3 +169,10 @@ def test_levels_are_checked():
         solve(BURSTS, price=1).relative_values(5)
     with pytest.raises(InputError, match="say how many levels"):
         solve(BURSTS.with_buffer(math.inf), price=1).relative_values()
+
+
+@pytest.mark.parametrize("buffer", [5, 50, 10**6])
+def test_the_relative_values_where_the_gain_is_0(buffer):
+    """At no price it always sends, so a queue of q takes 2 slots to fall by one: h = 2q(q + 1)."""
+    model = Model(["1/2", "1/2"], ["1/2", "1/2"], [[4], [4]], buffer)
+    assert enclose(model, price=0).relative_values(5) == (0, 4, 12, 24, 40)

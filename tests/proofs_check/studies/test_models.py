@@ -446,3 +446,16 @@ def test_certify_says_what_a_tables_certificate_is_about(cli):
     run = cli("certify", STORED / "certificate-3-table.json")
     shown = {" ".join(line.split()) for line in run.out.splitlines()}
     assert {"table 4 states and 12 situations", "minimize age"} <= shown and run.code == 0
+
+
+def test_certify_shows_a_tables_limits_totals_and_odd_names(cli, tmp_path):
+    mdp = dp.MDP(0, lambda _: {"go": [(1, 0, {"cost": 1, "a\nb": 2})]})
+
+    def shown(**asked):
+        (path := tmp_path / "c.json").write_text(
+            json.dumps(dp.certificate(dp.optimize(mdp, **asked)))
+        )
+        return {" ".join(line.split()) for line in cli("certify", path).out.splitlines()}
+
+    assert {"minimize cost", "least value 10"} <= shown(minimize="cost", discount=0.9)
+    assert "limit 'a\\nb' ≤ 1" in shown(minimize="cost", limits={"a\nb": 1})
