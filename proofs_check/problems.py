@@ -35,7 +35,7 @@ QUICK_STEPS = 300
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request(ABC):
+class Problem(ABC):
     """What the user said beside a link or a model: the budget, if any, and how exact to be.
 
     `given_unit` may be dBm or dBW, while the powers and the budget are always in a linear unit.
@@ -170,8 +170,8 @@ class Request(ABC):
 
 
 @dataclass(frozen=True)
-class Problem(Request):
-    """A request about a link."""
+class LinkProblem(Problem):
+    """A problem about a link."""
 
     link: Link
 
@@ -247,8 +247,8 @@ class Problem(Request):
 
 
 @dataclass(frozen=True)
-class ModelProblem(Request):
-    """A request about a model, which may lose at most the share `max_loss` of its packets.
+class ModelProblem(Problem):
+    """A problem about a model, which may lose at most the share `max_loss` of its packets.
 
     Unless that was given, a question at a price has no such limit.
     """
@@ -339,10 +339,10 @@ class ModelProblem(Request):
         return QUICK_DIGITS // self.model.with_buffer(min(self.model.buffer, 1000)).chain_states
 
 
-def as_model_problem(problem: Request, max_loss: Fraction | None = None) -> ModelProblem:
+def as_model_problem(problem: Problem, max_loss: Fraction | None = None) -> ModelProblem:
     """The problem as a model's, and with this limit on loss if one is given."""
-    if isinstance(problem, Problem):
-        said = {field.name: getattr(problem, field.name) for field in fields(Request)}
+    if isinstance(problem, LinkProblem):
+        said = {field.name: getattr(problem, field.name) for field in fields(Problem)}
         problem = ModelProblem(exact.Model.from_link(problem.link), **said)
     assert isinstance(problem, ModelProblem)
     return problem if max_loss is None else replace(problem, max_loss=max_loss, loss_given=True)

@@ -27,7 +27,7 @@ from proofs_check.cli.options import (
 from proofs_check.cli.outputs import check_outputs
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.output.terminal import note
-from proofs_check.problems import ModelProblem, Problem, as_model_problem
+from proofs_check.problems import Problem, as_model_problem
 
 if TYPE_CHECKING:
     from proofs_check.conformance.cases.selection import Selection
@@ -120,7 +120,7 @@ def with_link(*, budget: bool = True, bounds: bool = True) -> Callable[[Command]
     A command may do without the flag for a `budget`, and those that choose `bounds`.
     """
 
-    def read(typed: Arguments, others: Arguments) -> Problem | ModelProblem:
+    def read(typed: Arguments, others: Arguments) -> Problem:
         paths = {name: value for name, value in others.items() if isinstance(value, Path)}
         check_outputs(paths, inputs=[typed["file"], paths.pop("policy", None)])
         max_digits = typed.pop("max_digits")

@@ -38,7 +38,7 @@ from proofs_check.io.inputs.policies import given_policy
 from proofs_check.io.output.progress import progress
 from proofs_check.io.output.terminal import show
 from proofs_check.io.values import split_list
-from proofs_check.problems import Request, as_model_problem
+from proofs_check.problems import Problem, as_model_problem
 from proofs_check.studies.study import view_of
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ _SLOTS = whole("--slots", "The number of slots that a simulation measures.", 10*
 @TIME_LIMIT
 @JSON
 def solve(
-    problem: Request,
+    problem: Problem,
     price: str | None,
     loss_price: str | None,
     method: str | None,
@@ -139,7 +139,7 @@ def solve(
 @PLOT
 @JSON
 def frontier(
-    problem: Request,
+    problem: Problem,
     max_vertices: int | None,
     points: int | None,
     max_delay: str | None,
@@ -175,7 +175,7 @@ def frontier(
 @PLOT
 @JSON
 def design(
-    problem: Request,
+    problem: Problem,
     max_delay: str | None,
     overflow: str | None,
     quantiles: str | None,
@@ -210,7 +210,7 @@ def design(
 @PLOT
 @JSON
 def evaluate(
-    problem: Request,
+    problem: Problem,
     policy: Path | None,
     thresholds: str | None,
     randomized: int | None,
@@ -243,7 +243,7 @@ def evaluate(
 @seed(0)
 @JSON
 def simulate(
-    problem: Request,
+    problem: Problem,
     policy: Path | None,
     thresholds: str | None,
     randomized: int | None,
@@ -284,7 +284,7 @@ def figures(folder: Path, format: str, slots: int, seed: int, as_json: bool) -> 
 
 
 def _wait_question(
-    problem: Request,
+    problem: Problem,
     quantiles: str | None,
     distribution: bool,
     sheet: Path | None,

@@ -9,7 +9,7 @@ from proofs_check.cli.options import JSON, option, whole
 from proofs_check.cli.outputs import present
 from proofs_check.io.output.progress import progress
 from proofs_check.io.values import split_list
-from proofs_check.problems import ModelProblem, Problem, as_model_problem
+from proofs_check.problems import Problem, as_model_problem
 from proofs_check.studies.structure import judge
 
 
@@ -18,9 +18,7 @@ from proofs_check.studies.structure import judge
 @option("--statements", "LIST", "Judge these statements.", default=",".join(STATEMENTS))
 @whole("--max-pieces", "Stop after this many pieces of the frontier.", MAX_PIECES)
 @JSON
-def structure(
-    problem: Problem | ModelProblem, statements: str, max_pieces: int, as_json: bool
-) -> None:
+def structure(problem: Problem, statements: str, max_pieces: int, as_json: bool) -> None:
     """Judge whether a model's optimal policies are threshold policies, along its whole frontier.
 
     It also says whether the model meets the hypotheses of the theorem general-structure.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from exact.core.errors import LimitError, refuse_together
 from proofs_check.io.output.sheets import Sheet
-from proofs_check.problems import Request
+from proofs_check.problems import Problem
 from proofs_check.studies.answers import Point
 from proofs_check.studies.points import POINTS, Points, sample
 
@@ -42,7 +42,7 @@ class Curve(Points):
 
 
 def frontier(
-    problem: Request,
+    problem: Problem,
     *,
     max_vertices: int | None = None,
     points: int | None = None,
@@ -67,7 +67,7 @@ def frontier(
 
 
 def _trace(
-    problem: Request, max_vertices: int | None, drawn: bool, advance: Callable[[], None]
+    problem: Problem, max_vertices: int | None, drawn: bool, advance: Callable[[], None]
 ) -> Points:
     walk = problem.frontier()
     vertices, unfinished = walk.first(max_vertices, advance)

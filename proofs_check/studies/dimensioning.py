@@ -14,7 +14,7 @@ from exact.link.json_forms import keyed
 from exact.waits.wait import wait_of
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import table, with_flags
-from proofs_check.problems import Request
+from proofs_check.problems import Problem
 from proofs_check.studies.answers import Point, is_enclosure
 from proofs_check.studies.optimum import Solved
 from proofs_check.studies.study import Study
@@ -110,7 +110,7 @@ class OutOfReach(Study):
 
 
 def design(
-    problem: Request,
+    problem: Problem,
     max_delay: Fraction | None,
     overflow: Fraction | None,
     question: WaitQuestion | None,
@@ -139,7 +139,7 @@ def design(
 
 
 def _optimum(
-    problem: Request, budget: Fraction | None, max_delay: Fraction | None, rarest: Fraction
+    problem: Problem, budget: Fraction | None, max_delay: Fraction | None, rarest: Fraction
 ) -> Any:
     """An enclosure gets enough digits to follow the queue down to the probability `rarest`."""
     best = problem.least_power(max_delay) if budget is None else problem.solve(budget)
@@ -149,7 +149,7 @@ def _optimum(
     return best
 
 
-def _buffer(problem: Request, best: Any, overflow: Fraction | None) -> Buffer | None:
+def _buffer(problem: Problem, best: Any, overflow: Fraction | None) -> Buffer | None:
     """The least buffer for this probability of overflow, and the probability that it has."""
     if overflow is None:
         longest = problem.longest_queue(best)

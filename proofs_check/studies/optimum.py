@@ -10,7 +10,7 @@ from exact.core.errors import refuse_together
 from exact.link.json_forms import keyed
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show, table, with_flags
-from proofs_check.problems import Request
+from proofs_check.problems import Problem
 from proofs_check.studies.answers import is_enclosure
 from proofs_check.studies.study import Study, view_of
 from proofs_check.studies.views.view import Tables
@@ -75,7 +75,7 @@ class Solved(Study):
         )
 
 
-def solve(problem: Request, with_tables: bool, **options: Any) -> Solved:
+def solve(problem: Problem, with_tables: bool, **options: Any) -> Solved:
     """`options` are those of `exact.solve` that the user gave, such as a price or a method."""
     if options.get("method") == "simplex":
         refuse_together(["digits"] if problem.digits else [], "`method=simplex`, which is exact")

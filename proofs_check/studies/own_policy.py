@@ -13,7 +13,7 @@ from exact.link.json_forms import keyed
 from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import table
-from proofs_check.problems import Request
+from proofs_check.problems import Problem
 from proofs_check.studies.answers import is_enclosure, least, measures
 from proofs_check.studies.study import Study, view_of
 from proofs_check.studies.waits import WaitQuestion, Waits, waits
@@ -124,7 +124,7 @@ class Score(Study):
         return fields
 
 
-def score(problem: Request, given: GivenPolicy | None, question: WaitQuestion | None) -> Score:
+def score(problem: Problem, given: GivenPolicy | None, question: WaitQuestion | None) -> Score:
     if given is None:
         raise InputError("The policy is missing: give `policy=FILE` or `thresholds=`.")
     problem = problem.under(given.policy)
@@ -167,7 +167,7 @@ def _within(value: Value, limit: Fraction) -> bool | None:
     return None if lower <= limit < upper else upper <= limit
 
 
-def _least(problem: Request, own: dict[str, Value], goal: str) -> tuple[Value, Any]:
+def _least(problem: Problem, own: dict[str, Value], goal: str) -> tuple[Value, Any]:
     """The least `goal` at the policy's other figure. Bounds on that are solved at both ends."""
     limit = own[_OTHER[goal]]
     solver, found = problem.enclosing() if isinstance(limit, Bounds) else problem, []

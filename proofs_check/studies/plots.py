@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from exact import Enclosure, InputError, Link, Model, RatePolicy, Solution, Wait
 from exact.general.model import as_model
 from exact.general.solving import loss_limit
-from proofs_check.problems import ModelProblem, Problem, Request
+from proofs_check.problems import LinkProblem, ModelProblem, Problem
 from proofs_check.studies.curve import frontier
 from proofs_check.studies.pictures.axes import new_axes
 from proofs_check.studies.pictures.frontiers import draw_frontier
@@ -24,9 +24,9 @@ def plot_frontier(
     It draws on `ax`, or else on a new pyplot figure. `style` is passed to `Axes.plot`, for
     example as `label` or `color`. A link with a `max_loss` counts as a model.
     """
-    problem: Request
+    problem: Problem
     if isinstance(link, Link) and max_loss is None:
-        problem = Problem(link, given_unit=link.unit)
+        problem = LinkProblem(link, given_unit=link.unit)
     else:
         model = as_model(link)
         problem = ModelProblem(model, loss_limit(model, max_loss or 0), given_unit=model.unit)

@@ -12,7 +12,7 @@ from exact.core.bounds import rounded_up
 from exact.core.numbers import to_decimal
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show, with_flags
-from proofs_check.problems import Request
+from proofs_check.problems import Problem
 from proofs_check.studies.answers import Point
 from proofs_check.studies.study import Study, view_of
 
@@ -72,7 +72,7 @@ class Points(Study):
 
 
 def sample(
-    problem: Request,
+    problem: Problem,
     count: int,
     max_delay: Fraction | None = None,
     advance: Callable[[], None] = lambda: None,
@@ -97,7 +97,7 @@ def sample(
 
 
 def _at_budgets(
-    problem: Request, first: Point, floor: Fraction, max_delay: Fraction | None, count: int
+    problem: Problem, first: Point, floor: Fraction, max_delay: Fraction | None, count: int
 ) -> Iterator[Point]:
     """The least delay at budgets that crowd towards the floor."""
     yield first
@@ -113,7 +113,7 @@ def _at_budgets(
 
 
 def _at_delays(
-    problem: Request, first: Point, floor: Fraction, max_delay: Fraction | None, count: int
+    problem: Problem, first: Point, floor: Fraction, max_delay: Fraction | None, count: int
 ) -> Iterator[Point]:
     """The least budget at delays whose steps grow."""
     least = first.delay_bounds.upper
@@ -125,7 +125,7 @@ def _at_delays(
             yield Point.of(problem.least_power(delay))._replace(delay_bounds=Bounds(delay, delay))
 
 
-def _useful_delay(problem: Request, first: Point, floor: Fraction) -> Fraction:
+def _useful_delay(problem: Problem, first: Point, floor: Fraction) -> Fraction:
     """About the delay at which the budget comes within `USEFUL` of the floor."""
     while floor < (top := first.budget_bounds.lower):
         best = replace(problem, digits=3).solve(floor + USEFUL * (top - floor))

@@ -13,7 +13,7 @@ from exact.link.json_forms import fields_json, keyed
 from exact.link.simulation import Simulation
 from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.io.output.terminal import show, table
-from proofs_check.problems import Request
+from proofs_check.problems import Problem
 from proofs_check.studies.answers import is_enclosure, measures
 from proofs_check.studies.optimum import Solved
 from proofs_check.studies.study import Study
@@ -55,7 +55,7 @@ class Simulated(Study):
 
 
 def simulate(
-    problem: Request, given: GivenPolicy | None, slots: int, seed: int, levels: Sequence[Fraction]
+    problem: Problem, given: GivenPolicy | None, slots: int, seed: int, levels: Sequence[Fraction]
 ) -> Study:
     """Run the given policy, or else the optimum for the budget if that is feasible."""
     best = None

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 from exact.core.bounds import DIGITS
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import with_flags
-from proofs_check.problems import ModelProblem, Problem, Request
+from proofs_check.problems import LinkProblem, ModelProblem, Problem
 from proofs_check.studies.views.view import View
 
 if TYPE_CHECKING:
@@ -21,9 +21,9 @@ _UNASKED = (
 )
 
 
-def view_of(problem: Request) -> View[Any]:
+def view_of(problem: Problem) -> View[Any]:
     """The one place that tells the kinds of system apart. A link's commands load no model."""
-    if isinstance(problem, Problem):
+    if isinstance(problem, LinkProblem):
         from proofs_check.studies.views.link import LinkView
 
         return LinkView(problem)
@@ -36,7 +36,7 @@ def view_of(problem: Request) -> View[Any]:
 class Study(ABC):
     """The answer to a question about `problem`, with `notes` on anything that was left out."""
 
-    problem: Request
+    problem: Problem
     notes: Sequence[str]
 
     @abstractmethod

@@ -14,7 +14,7 @@ from exact.core.numbers import literal_text, short_text, to_fraction
 from exact.waits.work import MAX_WORK
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show
-from proofs_check.problems import Request
+from proofs_check.problems import Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,7 +71,7 @@ class Waits:
         return wait_figure(self.tail, self.quantiles) if self.tail else None
 
 
-def waits(problem: Request, wait: Wait, question: WaitQuestion) -> Waits:
+def waits(problem: Problem, wait: Wait, question: WaitQuestion) -> Waits:
     quantiles: dict[Fraction, int] = {}
     try:
         for level, slots in wait.rising_quantiles(question.levels):

@@ -18,7 +18,7 @@ from exact.general.sources import is_list
 from exact.link.json_forms import to_json
 from exact.link.policy import ThresholdPolicy
 from exact.link.solving import read_budget
-from proofs_check.problems import ModelProblem, Problem
+from proofs_check.problems import LinkProblem, ModelProblem
 
 _LINK = ("alpha", "eta", "power", "buffer")
 _MODEL = ("arrivals", "channel", "power", "buffer", "error")
@@ -145,7 +145,7 @@ def case_of(inputs: Mapping[str, Any], prefix: str = "case") -> AnyCase:
     return named(case, prefix)
 
 
-def case_for(problem: Problem | ModelProblem) -> Case | ModelCase:
+def case_for(problem: LinkProblem | ModelProblem) -> Case | ModelCase:
     """The case that asks what the problem does. A missing budget is 0."""
     if isinstance(problem, ModelProblem):
         return ModelCase.of(problem.model, problem.budget or 0, problem.max_loss)

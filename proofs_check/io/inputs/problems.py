@@ -23,7 +23,7 @@ from proofs_check.io.inputs.entries import (
     read_powers,
 )
 from proofs_check.io.values import leaves, plain
-from proofs_check.problems import ModelProblem, Problem, as_model_problem
+from proofs_check.problems import LinkProblem, ModelProblem, as_model_problem
 
 if TYPE_CHECKING:
     from proofs_check.io.inputs.roles import SystemFile
@@ -91,7 +91,7 @@ class LinkOptions:
         }
 
 
-def read_problem(options: LinkOptions, *, with_budget: bool = True) -> Problem | ModelProblem:
+def read_problem(options: LinkOptions, *, with_budget: bool = True) -> LinkProblem | ModelProblem:
     """What the options describe. A link counts as a model if it may lose packets."""
     problem, loss = read_without_loss(options, with_budget)
     return problem if loss is None else as_model_problem(problem, loss)
@@ -99,7 +99,7 @@ def read_problem(options: LinkOptions, *, with_budget: bool = True) -> Problem |
 
 def read_without_loss(
     options: LinkOptions, with_budget: bool
-) -> tuple[Problem | ModelProblem, Fraction | None]:
+) -> tuple[LinkProblem | ModelProblem, Fraction | None]:
     """The problem, and apart from it the limit on loss, if there is one."""
     if file := options.system_file():
         entries = file.completing(options._flags(), options._columns(), with_budget)
@@ -134,7 +134,7 @@ def read_without_loss(
     rate, shares = entries["alpha"], entries["eta"]
     eta = [shares.number(*cell) for cell in shares.cells()]
     link = Link(rate.number(*rate.single()), eta, power, **shared)
-    return Problem(link, given_unit=unit, budget=budget), loss
+    return LinkProblem(link, given_unit=unit, budget=budget), loss
 
 
 def _flags_alone(options: LinkOptions) -> dict[str, Entry]:

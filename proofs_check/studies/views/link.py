@@ -11,7 +11,7 @@ from exact.link.json_forms import link_json, solution_json
 from exact.link.solution import Infeasible, Optimum, Solution, summary
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.io.output.terminal import note, show
-from proofs_check.problems import Problem
+from proofs_check.problems import LinkProblem
 from proofs_check.studies.answers import Point
 from proofs_check.studies.views.view import Tables, View
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from exact import Vertex
 
 
-class LinkView(View[Problem]):
+class LinkView(View[LinkProblem]):
     prefix = ""
     loss_unit = "packets per slot"
     without_delay = "Under this policy the queue grows without end."

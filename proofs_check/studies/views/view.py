@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 from exact.core.bounds import DIGITS, Bounds, Value, value_text
 from exact.core.units import decibels
 from proofs_check.io.output.sheets import Sheet
-from proofs_check.problems import Request
+from proofs_check.problems import Problem
 from proofs_check.studies.answers import Point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-R = TypeVar("R", bound=Request)
+R = TypeVar("R", bound=Problem)
 
 
 class Tables(NamedTuple):

@@ -12,7 +12,7 @@ from matplotlib.image import imread
 
 from exact import Link
 from proofs_check.io.output.sheets import csv_cell, latex_cell
-from proofs_check.problems import Problem
+from proofs_check.problems import LinkProblem
 from proofs_check.studies import curve, optimum
 from tests.generators import PAPER
 
@@ -214,11 +214,11 @@ def test_a_delay_beyond_any_float_is_not_drawn(cli, tmp_path):
 
 
 def test_pictures_show_the_answer():
-    (line,) = curve.frontier(Problem(PAPER)).picture().axes[0].lines
+    (line,) = curve.frontier(LinkProblem(PAPER)).picture().axes[0].lines
     assert [tuple(xy) for xy in line.get_xydata()[:9:8]] == [(1, 0), (0.875, 0.5)]
 
     def policy_axes(link, budget):
-        return optimum.solve(Problem(link, budget=F(budget)), False).picture().axes[0]
+        return optimum.solve(LinkProblem(link, budget=F(budget)), False).picture().axes[0]
 
     assert list(policy_axes(PAPER, "4/5").patches[0].get_data().values) == [0.5, 1.5, 4.5]
     assert policy_axes(PAPER.with_buffer(999), "0.7501").get_yscale() == "symlog"
@@ -326,7 +326,7 @@ def test_design_keeps_the_quantiles_that_it_reached(cli, monkeypatch):
 
 def test_a_cut_frontier_is_drawn_on_to_the_floor():
     link = Link("1/2", ["1/2", "1/2"], [1, 2])
-    cut = curve.frontier(Problem(link, max_digits=1000), max_vertices=3, drawn=True)
+    cut = curve.frontier(LinkProblem(link, max_digits=1000), max_vertices=3, drawn=True)
     # χ = 1, so π is uniform on 0…t: the delay is t, and the power 1/2 + 1/(4(t + 1)).
     assert len(cut.points) > 10
     for (_, power), (_, delay), *_ in cut.points:
