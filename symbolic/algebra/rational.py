@@ -7,51 +7,41 @@ Anything that is not a sum, a product or an integer power counts as a variable o
 from decimal import Decimal
 from functools import lru_cache
 
-from sympy import (
-    Expr,
-    Float,
-    Mul,
-    Rational,
-    default_sort_key,
-    factor,
-    factor_terms,
-    nan,
-    oo,
-    sympify,
-    zoo,
-)
+import sympy
 
 from symbolic.algebra.factored import Factored, RationalFunctions, is_operation
 from symbolic.paper.notation import XI, etas, xi
 
-_factor = lru_cache(maxsize=1024)(factor)  # the entries of one distribution share their factors
+_factor = lru_cache(maxsize=1024)(
+    sympy.factor
+)  # the entries of one distribution share their factors
 
 
-def as_expression(value: object) -> Expr:
+def as_expression(value: object) -> sympy.Expr:
     """A number or a SymPy expression, with each float read as the decimal that it prints as."""
     if isinstance(value, str):
         raise ValueError(f"{value!r} is text; give a number or a SymPy expression")
     if isinstance(value, Decimal) and value.is_finite():
-        value = Float(str(value))  # sympify would round it to a double
-    expression = sympify(value, strict=True)  # strict: nothing is parsed or run
-    if expression.has(nan, oo, -oo, zoo):
+        value = sympy.Float(str(value))  # sympify would round it to a double
+    expression = sympy.sympify(value, strict=True)  # strict: nothing is parsed or run
+    if expression.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         raise ZeroDivisionError(f"{expression} is not finite")
-    return expression.xreplace({x: _decimal(x) for x in expression.atoms(Float)})
+    return expression.xreplace({x: _decimal(x) for x in expression.atoms(sympy.Float)})
 
 
-def _decimal(value: Float) -> Rational:
+def _decimal(value: sympy.Float) -> sympy.Rational:
     """The short decimal that rounds to the value at the value's own precision, a double's or more.
 
     So 0.1 + 0.2, which SymPy has already added, is refused, and so is 1.00000000000000000001.
     """
     short, bits = f"{float(value):.12g}", max(value._prec, 53)
-    if Float(short, precision=bits) != Float(value, precision=bits):
-        shown = Float(value, precision=bits + 8)  # with the digits that give it away
+    if sympy.Float(short, precision=bits) != sympy.Float(value, precision=bits):
+        shown = sympy.Float(value, precision=bits + 8)  # with the digits that give it away
         raise ValueError(f"{shown!s:.60} looks rounded; write exact numbers with sympy.Rational")
-    return Rational(short)
+    return sympy.Rational(short)
 
 
-def is_zero(expression: Expr, *, states: int | None = None) -> bool:
+def is_zero(expression: sympy.Expr, *, states: int | None = None) -> bool:
     """Whether the expression is 0 wherever it is defined.
 
     With `states`, it is about a link of that many states: ξ = (1−α)/α and Ση = 1.
@@ -60,24 +50,24 @@ def is_zero(expression: Expr, *, states: int | None = None) -> bool:
     return not _factored(expression, states).number
 
 
-def is_identity(left: Expr, right: Expr, *, states: int | None = None) -> bool:
+def is_identity(left: sympy.Expr, right: sympy.Expr, *, states: int | None = None) -> bool:
     """Whether both sides are the same rational function; see `is_zero`."""
     return is_zero(as_expression(left) - as_expression(right), states=states)
 
 
-def normal_form(expression: Expr, *, states: int | None = None) -> Expr:
+def normal_form(expression: sympy.Expr, *, states: int | None = None) -> sympy.Expr:
     """The expression in lowest terms, factored. Much slower than `is_zero` on large input."""
     whole = _factored(expression, states)
     parts = (_factor(x.as_expr()) ** e for x, e in whole.factors.items())
-    return factor_terms(Mul(Rational(whole.number), *parts), clear=True)
+    return sympy.factor_terms(sympy.Mul(sympy.Rational(whole.number), *parts), clear=True)
 
 
-def multiplied_out(expression: Expr) -> Expr:
+def multiplied_out(expression: sympy.Expr) -> sympy.Expr:
     """The expression with its sums expanded, and only their plainest factors taken out."""
     return _factored(expression, None).as_expr()
 
 
-def _factored(expression: Expr, states: int | None) -> Factored:
+def _factored(expression: sympy.Expr, states: int | None) -> Factored:
     expression = as_expression(expression)
     if states is not None:
         *others, last = etas(states)
@@ -85,7 +75,7 @@ def _factored(expression: Expr, states: int | None) -> Factored:
     return RationalFunctions(_variables(expression))(expression)
 
 
-def _variables(expression: Expr) -> list[Expr]:
+def _variables(expression: sympy.Expr) -> list[sympy.Expr]:
     seen, waiting = {expression}, [expression]
     while waiting:
         node = waiting.pop()
@@ -93,4 +83,4 @@ def _variables(expression: Expr) -> list[Expr]:
         seen |= fresh
         waiting += fresh
     leaves = (node for node in seen if not is_operation(node) and not node.is_Rational)
-    return sorted(leaves, key=default_sort_key)
+    return sorted(leaves, key=sympy.default_sort_key)

@@ -183,10 +183,8 @@ def _capitalized(text: str) -> str:
 
 def _text_block(block: _Block) -> str:
     def written(line: Line) -> str:
-        equation = f"{as_text(line.left)} = {as_text(line.right)}"
-        if line.condition is None:
-            return equation
-        return f"{equation}    ({as_text(line.condition)})"
+        condition = "" if line.condition is None else f"    ({as_text(line.condition)})"
+        return f"{as_text(line.left)} = {as_text(line.right)}{condition}"
 
     lines = list(map(written, block.lines))
     if block.where:
@@ -199,10 +197,8 @@ def _text_block(block: _Block) -> str:
 
 def _latex_block(block: _Block) -> str:
     def written(line: Line) -> str:
-        equation = f"{as_latex(line.left)} &= {as_latex(line.right)}"
-        if line.condition is None:
-            return equation
-        return rf"{equation} \qquad ({as_latex(line.condition)})"
+        condition = "" if line.condition is None else rf" \qquad ({as_latex(line.condition)})"
+        return f"{as_latex(line.left)} &= {as_latex(line.right)}{condition}"
 
     heading = f"{_capitalized(block.heading)}\n" if block.heading else ""
     rows = " \\\\\n  ".join(map(written, (*block.lines, *block.where)))

@@ -7,19 +7,7 @@ from functools import cache
 from numbers import Number
 from typing import Any
 
-from sympy import (
-    Basic,
-    Expr,
-    Float,
-    ImmutableMatrix,
-    MatrixBase,
-    Rational,
-    Symbol,
-    Tuple,
-    latex,
-    numbered_symbols,
-    ordered,
-)
+import sympy
 from sympy.printing.c import reserved_words, reserved_words_c99
 from sympy.printing.pycode import PythonCodePrinter
 from sympy.simplify.cse_main import tree_cse
@@ -41,50 +29,54 @@ _RESERVED |= {"Fraction", "math", "sum", "pow", "sqrt", "exp", "log", "out", "re
 def exported(given: Any, format: str) -> str:
     """A mapping stands for its values, and a function returns a matrix row by row."""
     listed = list(given.values()) if isinstance(given, Mapping) else given
-    is_list = isinstance(listed, list | tuple | MatrixBase)
+    is_list = isinstance(listed, list | tuple | sympy.MatrixBase)
     try:
         parts = list(listed) if is_list else [listed]
-        if not parts or not all(isinstance(x, Basic | Number) for x in parts):
+        if not parts or not all(isinstance(x, sympy.Basic | Number) for x in parts):
             raise ValueError("give a SymPy expression, a list of them, or a result of `derive`")
-        formulas = Tuple(*map(as_expression, parts))
+        formulas = sympy.Tuple(*map(as_expression, parts))
         if format in LANGUAGES:
             return _function(formulas, format)
         if _length(formulas) > MAX_CHARACTERS:
             raise ValueError(f"it has over {MAX_CHARACTERS} characters; ask for the format python")
         # The names are the user's own, so none is read as the paper's.
-        write, name = (as_latex, latex) if format == "latex" else (as_text, str)
+        write, name = (as_latex, sympy.latex) if format == "latex" else (as_text, str)
         names = {x: name(x) for x in formulas.free_symbols}
-        if isinstance(given, MatrixBase):
-            return write(ImmutableMatrix(*given.shape, list(formulas)), names)
+        if isinstance(given, sympy.MatrixBase):
+            return write(sympy.ImmutableMatrix(*given.shape, list(formulas)), names)
         return (" \\\\\n" if format == "latex" else "\n").join(write(x, names) for x in formulas)
     except (ValueError, ArithmeticError, NotImplementedError) as error:
         cause = str(error).strip().partition("\n")[0]
         raise FormulaError(f"This {type(given).__name__} cannot be exported: {cause}.") from None
 
 
-def _length(whole: Basic) -> int:
+def _length(whole: sympy.Basic) -> int:
     """About how long it is in print, where a shared part is written out at each use."""
 
     @cache
-    def of(part: Basic) -> int:
+    def of(part: sympy.Basic) -> int:
         return sum(of(x) + 1 for x in part.args) or len(str(part))
 
     return of(whole)
 
 
-def _function(formulas: Tuple, format: str) -> str:
+def _function(formulas: sympy.Tuple, format: str) -> str:
     """Its arguments are the symbols in alphabetical order, and shared parts are named steps."""
-    arguments: dict[Symbol, Symbol] = {}
-    for symbol in sorted(ordered(formulas.free_symbols), key=lambda x: x.name.lower()):
+    arguments: dict[sympy.Symbol, sympy.Symbol] = {}
+    for symbol in sorted(sympy.ordered(formulas.free_symbols), key=lambda x: x.name.lower()):
         name = re.sub(r"[^A-Za-z0-9_]", "", symbol.name.translate(LETTERS))
         name = name if name[:1].isalpha() else f"x{name}"
-        while name in _RESERVED or Symbol(name) in arguments.values():
+        while name in _RESERVED or sympy.Symbol(name) in arguments.values():
             name += "_"
-        arguments[symbol] = Symbol(name)
-    renamed: dict[Expr, Expr] = dict(arguments)
+        arguments[symbol] = sympy.Symbol(name)
+    renamed: dict[sympy.Expr, sympy.Expr] = dict(arguments)
     if format == "c":  # whose integers overflow
-        renamed |= {x: Float(x, 17) for x in formulas.atoms(Rational) if max(abs(x.p), x.q) >> 31}
-    fresh = numbered_symbols("step", exclude=arguments.values())
+        renamed |= {
+            x: sympy.Float(x, 17)
+            for x in formulas.atoms(sympy.Rational)
+            if max(abs(x.p), x.q) >> 31
+        }
+    fresh = sympy.numbered_symbols("step", exclude=arguments.values())
     steps, results = tree_cse(list(formulas.xreplace(renamed)), fresh, order="none")
     language = LANGUAGES[format]
     write = _ExactPython({"strict": True}).doprint if format == "python" else language.write
@@ -102,12 +94,12 @@ def _function(formulas: Tuple, format: str) -> str:
 
 
 class _ExactPython(PythonCodePrinter):  # type: ignore[misc]
-    def _print_Rational(self, number: Rational) -> str:
+    def _print_Rational(self, number: sympy.Rational) -> str:
         return f"Fraction({number.p}, {number.q})"
 
     _print_Half = _print_Rational
 
-    def _print_Add(self, total: Expr, order: object = None) -> Any:
+    def _print_Add(self, total: sympy.Expr, order: object = None) -> Any:
         if len(total.args) > 100:  # Python cannot compile a long chain of additions
             return f"sum([{self.stringify(total.args, ', ')}])"
         return super()._print_Add(total, order)

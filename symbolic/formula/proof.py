@@ -76,30 +76,23 @@ def _never_zero(divisors: set[Expr], steps: Steps, unit: Symbol | None) -> set[E
     return shown
 
 
-def _positive() -> Expr:
-    return Dummy(positive=True)
-
-
-def _nonnegative() -> Expr:
-    return Dummy(nonnegative=True)
-
-
 def _all_links(steps: Steps, coordinates: Coordinates, unit: Symbol | None) -> dict[Symbol, Expr]:
     """Each parameter as a rational function of independent variables."""
     policy, is_ordered = steps.policy, coordinates is Coordinates.ORDERED
     chances = [etas(policy.states)[state - 1] for state in policy.order]
     if coordinates is Coordinates.PLAIN:
-        given = {x: _positive() for x in (alpha, SUCCESS, *chances[:-1])}
+        given = {x: Dummy(positive=True) for x in (alpha, SUCCESS, *chances[:-1])}
         given[chances[-1]] = 1 - sum(chances[:-1], S.Zero)
     else:
         # The odds against delivering a packet when 1, 2, … states send, which fall.
-        odds = [_positive() for _ in chances[1:]] + [_nonnegative() if policy.lossy else S.Zero]
+        odds = [Dummy(positive=True) for _ in chances[1:]]
+        odds.append(Dummy(nonnegative=True) if policy.lossy else S.Zero)
         if is_ordered:
             odds = [sum(odds[k:]) for k in range(len(odds))]
         delivered = [S.Zero, *(1 / (1 + x) for x in odds)]
         rises = (high - low for low, high in pairwise(delivered))
         given = {x: rise / delivered[-1] for x, rise in zip(chances, rises, strict=True)}
-        xi = _positive() + (odds[-1] if is_ordered else 0)  # so that α < s
+        xi = Dummy(positive=True) + (odds[-1] if is_ordered else 0)  # so that α < s
         given |= {SUCCESS: delivered[-1], alpha: 1 / (1 + xi)}
     if coordinates is Coordinates.FREE_SUMS:
         given |= {name: Dummy() for name in steps.formulas.sums}
@@ -107,17 +100,17 @@ def _all_links(steps: Steps, coordinates: Coordinates, unit: Symbol | None) -> d
         given[alpha] = steps.critical_rate(unit)
 
     costs = powers(policy.states)
-    given |= {x: _positive() for x in (*costs, p_max)}
+    given |= {x: Dummy(positive=True) for x in (*costs, p_max)}
     if is_ordered:
-        given |= {dear: cheap + _nonnegative() for cheap, dear in pairwise(costs)}
+        given |= {dear: cheap + Dummy(nonnegative=True) for cheap, dear in pairwise(costs)}
     if is_ordered and policy.randomized:
         weight = given[p_max]
         given[p_max] = (Symbol("budget0") + weight * Symbol("budget1")) / (1 + weight)
 
     for low, high, gap in policy.gaps:
         if high.is_Symbol:
-            given[high] = given.get(low, low) + gap + _nonnegative()
-    return given if policy.is_finite else given | {i: _nonnegative()}
+            given[high] = given.get(low, low) + gap + Dummy(nonnegative=True)
+    return given if policy.is_finite else given | {i: Dummy(nonnegative=True)}
 
 
 class Links(RationalFunctions):

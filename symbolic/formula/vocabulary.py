@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
-from symbolic.derivation.entries import BY_LEVEL, Span, entry_name
+from symbolic.derivation.entries import BY_LEVEL, entry_name
 from symbolic.derivation.quantities import Quantity, listing_of, missing, steps_of
 from symbolic.derivation.steps import Step, Steps
 from symbolic.errors import FormulaError, quoted
@@ -68,17 +68,13 @@ def _meaning(steps: Steps, lines: list[Step], name: str, place: int) -> Piece:
     size = 2 if re.fullmatch(r"xi|chi\d+", name) else 4 * (top + 1)
     stem = name.removesuffix(f"_{i}")
     if stem != name and stem in BY_LEVEL:
-        if (span := _one_formula_on(steps, line)) and entry_name(stem, 0) in steps:
-            return Piece(steps.value_at(stem, span), size)
+        # The span of g or f can cross a threshold, and then π and φ have no one formula on it.
+        crosses = not policy.is_finite and line.name.name.startswith(("g", "f"))
+        if line.span and not crosses and entry_name(stem, 0) in steps:
+            return Piece(steps.value_at(stem, line.span), size)
     elif name in steps and not (name in steps.entries and steps.entries[name].level == i):
         return Piece(Symbol(name), size)
     raise FormulaError(_why_unknown(name, steps))
-
-
-def _one_formula_on(steps: Steps, line: Step) -> Span | None:
-    """The line's span, if π and φ have one formula on it. One of g or f can cross a threshold."""
-    crosses = not steps.policy.is_finite and line.name.name.startswith(("g", "f"))
-    return None if crosses else line.span
 
 
 def _why_unknown(name: str, steps: Steps) -> str:

@@ -151,7 +151,12 @@ def _rates(success: Expr) -> tuple[Expr, Expr]:
             len({dynamics.next_queue(*slot, x).xreplace({Q: oo}) for x in dynamics.Order}) == 1,
             "The two orders in next_queue may differ only at a full buffer, so edit both.",
         )
-    gamma = dynamics.transition(dynamics.Order.SERVE_FIRST, success).function.xreplace({Q: oo})
+    order = dynamics.Order.SERVE_FIRST
+    require(
+        dynamics.transition(order) == dynamics.transition(order, 1),
+        "The default of `success` must stay 1. For transmissions that fail, use the lossy model.",
+    )
+    gamma = dynamics.transition(order, success).function.xreplace({Q: oo})
     near = sum(_at_level(gamma, 1, to=end) for end in (0, 1, 2))
     from_empty = sum(gamma.xreplace({i: S.Zero, j: S(end)}) for end in (0, 1))
     require(

@@ -200,6 +200,7 @@ REFUSED = {
         {"g(i, m) if": "g(i, m) / 2 if"},
         "past every threshold",
     ),
+    "transmissions that fail": ({"success: Expr = 1": "success=0.9"}, "use the lossy model"),
     "the second moment": ({"i * pi(i)": "i**2 * pi(i)"}, "multiple of the mean queue length"),
     "a squared delay": ({DELAY: f"({DELAY}) ** 2"}, "delay must be a mean"),
     "a mean of a mean": ({COST: "over_states(P(m)) * sending()"}, "power must be a mean"),
