@@ -1,4 +1,5 @@
-from .ledger.results import ClaimResult, Evidence, Ledger, Verdict
+from .ledger.records import Evidence, Verdict
+from .ledger.results import ClaimResult, Ledger
 from .ledger.user_claims.checking import check_claim
 from .ledger.verification import verify
 

@@ -7,10 +7,10 @@ from exact import exact_text
 from proofs_check.kernel import axioms
 from proofs_check.kernel.language import prefix
 from proofs_check.kernel.rules import Theorem, derivation
-from proofs_check.kernel.terms import RELATIONS, Term, same, substitute
+from proofs_check.kernel.terms import RELATIONS, Term, substitute
 from proofs_check.ledger.evaluation import UNDEFINED, Indices
 from proofs_check.ledger.glossary import Glossary
-from proofs_check.ledger.judge import Examination, Failure, Judge, Judgement, conclusions
+from proofs_check.ledger.judge import Examination, Failure, Judge, Judgement, conclusions, covers
 from proofs_check.ledger.printing import formula, text
 from proofs_check.ledger.records import (
     Evidence,
@@ -164,7 +164,7 @@ def _with_proof(
     parts = [
         (
             x.statements,
-            [a for a in x.assumed if not x.prove or any(_covers(a, h) for h in found.used)],
+            [a for a in x.assumed if not x.prove or any(covers(a, h) for h in found.used)],
         )
         for x in found.readings
     ]
@@ -183,12 +183,6 @@ def _with_proof(
         trusted=tuple(trusted),
         quoted=tuple(formula(axioms.THEOREMS[name]) for name in trusted),
         rests_on=tuple(sorted(set(filter(None, map(claim_of, every_step))))),
-    )
-
-
-def _covers(assumed: Term, used: Term) -> bool:
-    return same(assumed, used) or (
-        assumed.op == "and" and any(_covers(x, used) for x in assumed.args)
     )
 
 

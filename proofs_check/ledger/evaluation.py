@@ -32,7 +32,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     ">=": operator.ge,
     "iff": operator.eq,
     "not": operator.not_,
-    "floor": lambda x: floor(x),
+    "floor": floor,
     "+": operator.add,
     "*": operator.mul,
     "inverse": lambda x: _ONE / x,

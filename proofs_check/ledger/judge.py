@@ -121,13 +121,15 @@ class Judge:
         genuine = rebuilt(proof, self.checked)
         require(same(genuine.statement, goal), "it proves another statement")
         for hypothesis in genuine.hypotheses:
-            if not any(same(hypothesis, part) for x in reading.assumed for part in _parts(x)):
+            if not any(covers(x, hypothesis) for x in reading.assumed):
                 raise RuleError(f"it assumes {text(hypothesis)}, which the claim does not")
         return genuine.hypotheses
 
 
-def _parts(term: Term) -> list[Term]:
-    return [term, *(x for part in term.args for x in _parts(part))] if term.op == "and" else [term]
+def covers(assumed: Term, used: Term) -> bool:
+    """Whether what is used is what is assumed, or a part of it."""
+    parts = assumed.args if assumed.op == "and" else ()
+    return same(assumed, used) or any(covers(x, used) for x in parts)
 
 
 def _search(reading: Reading, instances: Iterable[Instance], found: Examination) -> list[Instance]:
@@ -142,9 +144,8 @@ def _search(reading: Reading, instances: Iterable[Instance], found: Examination)
             break
         models.append(instance)
         found.instances += 1
-        if broken := [
-            x for x in (*reading.also_tested, *reading.statements) if not instance.holds(x)
-        ]:
+        tested = (*reading.also_tested, *reading.statements)
+        if broken := [x for x in tested if not instance.holds(x)]:
             if _is_refuted(instance, broken[0]):
                 found.failure = Failure(instance, broken[0])
             else:

@@ -2,7 +2,6 @@
 
 from fractions import Fraction
 from numbers import Rational
-from typing import Any
 
 from mpmath import libmp
 from mpmath.ctx_iv import MPIntervalContext
@@ -19,7 +18,8 @@ def located_log(base: Rational, argument: Rational) -> Fraction:
     intervals = MPIntervalContext()
     intervals.prec = 64
     while True:
-        enclosure = _log(intervals, x) / _log(intervals, b)
+        log_x, log_b = (intervals.log(intervals.mpf(y.numerator) / y.denominator) for y in (x, b))
+        enclosure = log_x / log_b
         if enclosure.delta < 0.25:
             low, high = (Fraction(*map(int, libmp.to_rational(end))) for end in enclosure._mpi_)
             nearest = high.__floor__()
@@ -29,10 +29,6 @@ def located_log(base: Rational, argument: Rational) -> Fraction:
             if _could_be_power(b, nearest, x) and b**nearest == x:
                 return Fraction(nearest)
         intervals.prec *= 2
-
-
-def _log(intervals: Any, value: Fraction) -> Any:
-    return intervals.log(intervals.mpf(value.numerator) / value.denominator)
 
 
 def _could_be_power(base: Fraction, exponent: int, value: Fraction) -> bool:

@@ -16,7 +16,7 @@ from proofs_check.ledger.records import Formula
 Abbreviate = Callable[[Term], tuple[list[Term], str] | None]
 
 _LEADING = ("pi", "eta", "P")  # the order in which the paper writes these factors
-_SIGNS = {"=": ("=", "="), "<=": ("≤", r"\leq"), ">=": ("≥", r"\geq"), "<": "<<", ">": ">>"}
+_SIGNS = {"<=": ("≤", r"\leq"), ">=": ("≥", r"\geq")}
 _MIRRORED = {">=": "<=", ">": "<"}
 _LOGIC, _SUM, _PRODUCT, _ATOM = range(4)  # how tightly a piece binds
 _LONGEST = 1500  # characters of a term that is written out; a user's may have millions
@@ -101,6 +101,9 @@ class _Writer:
 
     def pick(self, plain: str, tex: str) -> str:
         return tex if self.tex else plain
+
+    def sign(self, op: str) -> str:
+        return self.pick(*_SIGNS[op]) if op in _SIGNS else op
 
     def words(self, words: str) -> str:
         return self.pick(words, rf"\text{{{words}}}")
@@ -259,7 +262,7 @@ class _Writer:
         if self.abbreviate and (named := self.abbreviate(term)):
             return self.listed(named[0]) + self.words(f" {named[1]}" if named[0] else named[1])
         if op in RELATIONS:
-            return f"{self.write(args[0], _SUM)} {_SIGNS[op][self.tex]} {self.write(args[1], _SUM)}"
+            return f"{self.write(args[0], _SUM)} {self.sign(op)} {self.write(args[1], _SUM)}"
         if op == "not" and args[0].op == "=":
             return self.pick(" ≠ ", r" \neq ").join(self.write(x, _SUM) for x in args[0].args)
         if op == "not":
@@ -296,7 +299,7 @@ class _Writer:
                 written.append(self.clause(part))
                 continue
             parts.remove(high if part is low else low)
-            sign = _SIGNS[_MIRRORED[low.op]][self.tex]
+            sign = self.sign(_MIRRORED[low.op])
             written.append(f"{self.write(low.args[1])} {sign} {self.write(high)}")
         return written
 

@@ -1,26 +1,6 @@
 """What a run of the ledger returns: its records, which a notebook shows as a report does."""
 
-from proofs_check.ledger.records import (
-    ClaimRecord,
-    Evidence,
-    Formula,
-    LedgerRecord,
-    Obligation,
-    Outcome,
-    Verdict,
-    Witness,
-)
-
-__all__ = [
-    "ClaimResult",
-    "Evidence",
-    "Formula",
-    "Ledger",
-    "Obligation",
-    "Outcome",
-    "Verdict",
-    "Witness",
-]
+from proofs_check.ledger.records import ClaimRecord, LedgerRecord
 
 
 class ClaimResult(ClaimRecord):

@@ -25,7 +25,8 @@ _CALLED = {"Gamma", "chi"}  # written f(x); other names take subscripts
 
 def written(name: str, tex: bool) -> str:
     if name in _NAMES:
-        return _NAMES[name][tex]
+        letter, command = _NAMES[name]
+        return command if tex else letter
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*'*", name):
         # A user's name may hold anything, and must not become LaTeX commands.
         escaped = re.sub(r"[^\w ]|_", lambda x: rf"\symbol{{{ord(x[0])}}}", name)

@@ -137,6 +137,7 @@ def _geometric() -> Theorem:
         at(grows, i=k - 1),
         unfold(mass),
         unfold(_RATIO**k),
+        scaled(pi(k) - _RATIO * pi(k - 1), _RATIO),
     )
     above = termwise(
         "Nothing lies above the threshold",

@@ -41,9 +41,9 @@ class Optimum:
     def prices(self) -> Meanings:
         """The solution of the optimality equations, with β = 1."""
         weight = 1 / mpq(self.by_thresholds.price)
-        gain = weight * mpq(self.by_thresholds.delay) + mpq(self.budget)
-        d = values.column(values.relative_values(self.link, weight, gain))
-        return {paper.w: weight, paper.J: gain, paper.d: d}
+        return values.prices(
+            self.link, weight, weight * mpq(self.by_thresholds.delay) + mpq(self.budget)
+        )
 
     @cached_property
     def randomized(self) -> tuple[int, Fraction]:
@@ -103,7 +103,7 @@ def other_optimum(link: Link, levels: list[int], extra: dict[int, Fraction]) -> 
     """A threshold policy that is optimal for its own power, though no solver would pick it."""
     state, chance = list(extra.items())[-1]
     own = values.threshold_point(link, levels, state, chance)
-    own |= values.policy_point(link, values.chances(link, levels, extra))
+    own |= values.policy_point(link, values.chances(link.buffer, levels, extra))
     budget = own[paper.p_max] = own[paper.power]
     described = {
         "thresholds": levels,
@@ -132,26 +132,20 @@ def two_optima(a: Optimum, b: Optimum) -> Instance:
 def chord(a: Optimum, b: Optimum, share: Fraction) -> Instance:
     """The simplex's optimum at a budget between two others."""
     best = by_simplex(a.link, share * a.budget + (1 - share) * b.budget)
-    meanings = (
-        a.as_one_of_two("A") | b.as_one_of_two("B") | values.solution_point(best) | as_rival(best)
-    )
-    return instance(
-        a.link, meanings | {sigma: mpq(share), paper.p_max: mpq(best.budget)}, budget=best.budget
-    )
+    ends = a.as_one_of_two("A") | b.as_one_of_two("B")
+    return simplex_optimum(best, ends | {sigma: mpq(share)})
 
 
-def simplex_optimum(best: Solution) -> Instance:
+def simplex_optimum(best: Solution, more: Meanings) -> Instance:
     meanings = values.solution_point(best) | as_rival(best) | {paper.p_max: mpq(best.budget)}
-    return instance(best.link, meanings, budget=best.budget)
+    return instance(best.link, meanings | more, budget=best.budget)
 
 
 def sending_at_once(link: Link) -> Instance:
-    best, levels = by_simplex(link, link.full_power), [0] * link.states
-    own = values.policy_point(link, values.chances(link, levels, {})) | values.threshold_values(
-        levels
-    )
-    meanings = own | as_rival(best) | {paper.p_max: mpq(best.budget), paper.m_tilde: 1}
-    return instance(link, meanings, budget=best.budget)
+    levels = [0] * link.states
+    own = values.policy_point(link, values.chances(link.buffer, levels, {}))
+    own |= values.threshold_values(levels) | {paper.m_tilde: 1}
+    return simplex_optimum(by_simplex(link, link.full_power), own)
 
 
 def cheapest(link: Link, budget: Fraction, within: Meanings) -> Instance:
@@ -184,26 +178,17 @@ def thinned(optimum: Optimum, share: Fraction) -> Instance:
     return instance(link, meanings, budget=optimum.budget, rho=share)
 
 
-def certified(optimum: Optimum) -> Instance:
-    """The simplex's point, under the bound that the threshold solver's price gives."""
-    link, own = optimum.link, optimum.prices
-    line = {
-        paper.K: max(optimum.thresholds),
-        paper.rise: own[paper.w] / mpq(link.alpha * (1 - link.alpha)),
-    }
-    return extended(simplex_optimum(optimum.by_simplex), own | line | {paper.beta: 1})
+def certificates(optimum: Optimum) -> tuple[Instance, Instance]:
+    """The simplex's point, under the bound that the threshold solver's price gives; and the point
+    of least power, under the bound on power alone."""
+    link = optimum.link
 
+    def certified(best: Solution, prices: Meanings, last: int) -> Instance:
+        rise = prices[paper.w] / mpq(link.alpha * (1 - link.alpha))
+        return simplex_optimum(best, prices | {paper.beta: 1, paper.K: last, paper.rise: rise})
 
-def certified_floor(link: Link) -> Instance:
-    """The point of least power, under the bound on power alone."""
     least = mpq(exact.least_budget(link).budget)
-    d = values.column(values.relative_values(link, 0, least))
-    bound = {
-        paper.beta: 1,
-        paper.w: 0,
-        paper.J: least,
-        paper.d: d,
-        paper.K: int(link.buffer),
-        paper.rise: 0,
-    }
-    return extended(simplex_optimum(by_simplex(link, least)), bound)
+    return (
+        certified(optimum.by_simplex, optimum.prices, max(optimum.thresholds)),
+        certified(by_simplex(link, least), values.prices(link, 0, least), int(link.buffer)),
+    )

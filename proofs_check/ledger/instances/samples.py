@@ -177,9 +177,7 @@ class Samples:
 
     @cached_property
     def certificates(self) -> list[Instance]:
-        return [
-            y for x in self.solutions for y in (optima.certified(x), optima.certified_floor(x.link))
-        ]
+        return [case for x in self.solutions for case in optima.certificates(x)]
 
     @cached_property
     def fills(self) -> list[Instance]:

@@ -12,7 +12,7 @@ from sympy import Symbol
 from proofs_check.kernel.terms import Term
 from proofs_check.ledger.claim import Instance, Reading
 from proofs_check.ledger.evaluation import UNDEFINED, Values
-from proofs_check.ledger.instances.values import Meanings, threshold_values
+from proofs_check.ledger.instances.values import Meanings, chances, threshold_values
 from proofs_check.ledger.judge import conclusions
 from proofs_check.ledger.records import Obligation, Outcome
 from proofs_check.theory import notation as paper
@@ -50,13 +50,14 @@ def _identically(chain: Instance, statement: Term) -> bool:
 def free_policies(size: int) -> list[Instance]:
     """The most general policy under (1) as printed, for each M and Q up to `size`."""
     sizes = product(range(1, size + 1), repeat=2)
-    return [_instance(_solved(*free_policy(*shape), Order.DROP_FIRST), size) for shape in sizes]
+    solved = (_solved(*free_policy(*shape), Order.DROP_FIRST) for shape in sizes)
+    return [Instance((), Values(meanings, top=size + 2)) for meanings in solved]
 
 
 def threshold_policies(size: int) -> list[Instance]:
     """Every ordered threshold policy up to `size`, with each choice of the randomized state."""
     return [
-        _instance(_threshold_policy((0, *rest), state), size)
+        Instance((), Values(_threshold_policy((0, *rest), state), top=size + 2))
         for others in range(1, size)
         for rest in combinations_with_replacement(range(size + 1), others)
         for state, level in enumerate(rest, 2)
@@ -65,11 +66,7 @@ def threshold_policies(size: int) -> list[Instance]:
 
 
 def _threshold_policy(levels: tuple[int, ...], state: int) -> Meanings:
-    chance = Symbol("r")
-    g = [
-        [chance if (i + 1, m) == (t, state) else int(i >= t) for m, t in enumerate(levels, 1)]
-        for i in range(levels[-1] + 1)
-    ]
+    g = chances(levels[-1], levels, {state: Symbol("r")})
     meanings = _solved(g, [[0] * len(levels), *g[:-1]], Order.SERVE_FIRST)
     pi = meanings[paper.pi]
 
@@ -96,7 +93,3 @@ def _solved(g: Any, f: Any, order: Order) -> Meanings:
         paper.gamma: lambda i, j: matrix[i, j],
         paper.pi: dict(enumerate((*pi, 0))).__getitem__,
     }
-
-
-def _instance(meanings: Meanings, size: int) -> Instance:
-    return Instance((), Values(meanings, top=size + 2))

@@ -47,7 +47,7 @@ def _text(value: Any) -> str:
     if isinstance(value, tuple | list):
         nested = isinstance(value[0], tuple | list)
         return (";" if nested else ",").join(map(_text, value))
-    return str(value) if isinstance(value, str) else exact_text(value)
+    return value if isinstance(value, str) else exact_text(value)
 
 
 def column(values: Sequence[Any], *, first: int = 0) -> Any:
@@ -135,11 +135,11 @@ def policy_point(link: Link, chances: Rows) -> Meanings:
     return point(link, y, run.delay, run.power) | policy_values(policy)
 
 
-def chances(link: Link, levels: Sequence[Any], extra: Mapping[int, Fraction]) -> list[list[Any]]:
-    """g_i = f_{i+1} of a threshold policy; `extra` gives states their chance at the threshold."""
+def chances(top: Any, levels: Sequence[Any], extra: Mapping[int, Any]) -> list[list[Any]]:
+    """g_i = f_{i+1} for i ≤ `top`; `extra` gives states their chance at the threshold."""
     return [
         [extra.get(m, 0) if i == t - 1 else int(i >= t) for m, t in enumerate(levels, 1)]
-        for i in range(int(link.buffer) + 1)
+        for i in range(int(top) + 1)
     ]
 
 
@@ -153,17 +153,17 @@ def threshold_values(thresholds: Sequence[Any]) -> Meanings:
 
 def threshold_point(link: Link, levels: Sequence[Any], state: int, chance: Fraction) -> Meanings:
     """A threshold policy in which that state is randomized, with its own power as the budget."""
-    own = policy_point(link, chances(link, levels, {state: chance})) | threshold_values(levels)
+    own = policy_point(link, chances(link.buffer, levels, {state: chance})) | threshold_values(
+        levels
+    )
     z = own[paper.y](levels[state - 1] - 1, state)
     return own | {paper.z: z, paper.m_tilde: state, paper.p_max: own[paper.power]}
 
 
-def relative_values(link: Link, weight: Any, gain: Any) -> list[Any]:
-    """d_0 … d_{Q+1} of the optimality equations with β = 1 and J = `gain`, from the top down."""
-    alpha, states = (
-        mpq(link.alpha),
-        [(mpq(e), mpq(c)) for e, c in zip(link.eta, link.power, strict=True)],
-    )
+def prices(link: Link, weight: Any, gain: Any) -> Meanings:
+    """w, J and the d_0 … d_{Q+1} of the optimality equations with β = 1, from the top down."""
+    alpha = mpq(link.alpha)
+    states = [(mpq(e), mpq(c)) for e, c in zip(link.eta, link.power, strict=True)]
     shares, costs = accumulate(e for e, _ in states), accumulate(e * c for e, c in states)
     lines, d = list(zip(shares, costs, strict=True)), [states[-1][1]]
     for j in range(int(link.buffer), 0, -1):
@@ -171,4 +171,4 @@ def relative_values(link: Link, weight: Any, gain: Any) -> list[Any]:
         g_here = (weight * j / alpha + alpha * h_above - gain) / (1 - alpha)
         # G is the largest of the lines in which the k cheapest states send; invert each.
         d.insert(0, min((g_here + cost) / share for share, cost in lines))
-    return [states[0][1], *d[:-1], max(d) + 1]
+    return {paper.w: weight, paper.J: gain, paper.d: column([states[0][1], *d[:-1], max(d) + 1])}

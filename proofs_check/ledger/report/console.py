@@ -14,7 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from proofs_check.io.output.terminal import printable
-from proofs_check.ledger.records import ClaimRecord, Claims, Formula, Outcome, Part, Verdict
+from proofs_check.ledger.records import ClaimRecord, Claims, Formula, Outcome, Verdict
 from proofs_check.ledger.report import outline
 from proofs_check.ledger.report.outline import Entry, Item, listed, name
 
@@ -140,7 +140,8 @@ def _proof(claim: ClaimRecord, in_detail: bool) -> list[tuple[str, list[Renderab
         ("Main steps", [steps] if claim.steps else []),
     ]
     for label, part in outline.parts(claim) if in_detail else ():
-        blocks.append((label, [*_formulas(part.statements), *_assuming(part)]))
+        assuming = [_text("assuming"), *_formulas(part.assumptions, 2)] if part.assumptions else []
+        blocks.append((label, [*_formulas(part.statements), *assuming]))
     # A numbered claim is in the paper's own symbols.
     return blocks + _symbols(claim) if in_detail or not outline.is_numbered(claim) else blocks
 
@@ -157,10 +158,6 @@ def _symbols(claim: ClaimRecord) -> list[tuple[str, list[RenderableType]]]:
         else:
             names.add_row(_text(symbol.written.text), _text(symbol.meaning))
     return [("Symbols", [names] if names.rows else []), ("Phrases used above", phrases)]
-
-
-def _assuming(part: Part) -> list[RenderableType]:
-    return [_text("assuming"), *_formulas(part.assumptions, 2)] if part.assumptions else []
 
 
 def _obligations(claim: ClaimRecord, every_one: bool) -> Iterator[RenderableType]:

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
 
 from proofs_check.ledger.records import Claims, Formula
 from proofs_check.ledger.report.rendering import render
@@ -37,8 +36,9 @@ _LONGEST_WORD = 30
 
 def latex_errata(ledger: Claims) -> str:
     """Each root cause in full, and a list of the rest."""
-    filters: dict[str, Callable[..., str]] = {"prose": _prose, "text": _text, "formula": _formula}
-    return render("errata.tex", filters, ledger=ledger)
+    return render(
+        "errata.tex", {"prose": _prose, "text": _text, "formula": _formula}, ledger=ledger
+    )
 
 
 def _formula(formula: Formula) -> str:

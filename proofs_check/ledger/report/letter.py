@@ -1,7 +1,6 @@
 """A letter to the authors, in plain LaTeX. Its formulas and numbers are those that were judged."""
 
 import re
-from collections.abc import Callable
 from fractions import Fraction
 
 from exact import Link, exact_text
@@ -21,13 +20,13 @@ def can_be_written(ledger: Claims) -> bool:
 
 
 def erratum_letter(ledger: Claims) -> str:
-    filters: dict[str, Callable[..., str]] = {
-        "link": _link,
-        "optimum": _optimum,
-        "bare": _bare,
-    }
     found = {finding.claim for finding in ledger.findings()}
-    return render("letter.tex", filters, ledger=ledger, found=found)
+    return render(
+        "letter.tex",
+        {"link": _link, "optimum": _optimum, "bare": _bare},
+        ledger=ledger,
+        found=found,
+    )
 
 
 def _tex(value: str) -> str:
@@ -60,7 +59,7 @@ def _optimum(witness: Witness) -> str:
     chances = dict(
         zip(map(int, case["randomized"]), map(Fraction, case["probability"]), strict=True)
     )
-    mass = values.policy_point(link, values.chances(link, levels, chances))[pi]
+    mass = values.policy_point(link, values.chances(link.buffer, levels, chances))[pi]
     distribution = ",".join(exact_text(mass(i)) for i in range(max(levels) + 1))
     randomized = (
         f"$g_{{{levels[m - 1] - 1},{m}}} = f_{{{levels[m - 1]},{m}}} = {chance}$"

@@ -1,7 +1,7 @@
 """The errata as Markdown. They are the same whatever sizes and instance counts the run had."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from proofs_check.ledger.records import Claims, Formula
 from proofs_check.ledger.report.rendering import render
@@ -13,8 +13,7 @@ _MARKUP = re.compile(r"[\\`*|#~$&]|(?<=\])[(\[]|<(?! )|(?<![^\W_])_")
 
 def markdown_errata(ledger: Claims) -> str:
     """Each root cause in full, and tables of the rest."""
-    filters: dict[str, Callable[..., str]] = {"text": _text, "fenced": _fenced}
-    return render("errata.md", filters, ledger=ledger)
+    return render("errata.md", {"text": _text, "fenced": _fenced}, ledger=ledger)
 
 
 def _fenced(formulas: Iterable[Formula]) -> str:

@@ -146,7 +146,7 @@ def summary(ledger: Claims) -> list[str]:
 
 def tally(ledger: Claims) -> str:
     counts = Counter(_NOUNS.get(x.claim) or _NOUNS[x.kind] for x in ledger.findings())
-    return listed(f"{count} {nouns[count > 1]}" for nouns, count in counts.items())
+    return listed(f"{n} {one if n == 1 else many}" for (one, many), n in counts.items())
 
 
 def listed(words: Iterable[str]) -> str:
@@ -270,8 +270,5 @@ def _instance(witness: Witness) -> str:
         spaced = re.sub("([,;]) ?", r"\1 ", value)
         return f"({spaced})" if re.search("[,;]", value) else value
 
-    parts = (f"{_LETTERS.get(key, key)} = {shown(value)}" for key, value in witness.instance)
-    return (
-        ", ".join(part.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}") for part in parts)
-        + "."
-    )
+    equals = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
+    return ", ".join(f"{_LETTERS.get(x, x)}{equals}{shown(y)}" for x, y in witness.instance) + "."

@@ -38,21 +38,18 @@ def pieces(latex: str) -> list[str] | None:
     awaited: list[str] = []
     loose = accumulate((x in "([") - (x in ")]") for x in tokens)
     for token, depth in zip(tokens, loose, strict=True):
+        has_term = found[-1].strip() not in ("", *_BREAKS)
         if token in _OPENING.values():
             if not awaited or awaited.pop() != token:
                 return None
         elif token in ("&", r"\\") and awaited[-1:] != [r"\end{cases}"]:
             return None
-        elif token in (*_BREAKS, r"\qquad") and not awaited and not depth and _has_term(found[-1]):
+        elif token in (*_BREAKS, r"\qquad") and not awaited and not depth and has_term:
             found.append("")
         if token in _OPENING:
             awaited.append(_OPENING[token])
         found[-1] += token
     return None if awaited else [piece.strip() for piece in found]
-
-
-def _has_term(piece: str) -> bool:
-    return piece.strip() not in ("", *_BREAKS)
 
 
 def scripted(prose: str) -> Iterator[tuple[str, str]]:

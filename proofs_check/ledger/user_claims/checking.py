@@ -7,6 +7,8 @@ from itertools import islice
 from random import Random
 from typing import Any
 
+from sympy.logic.boolalg import BooleanAtom
+
 from exact import InputError, LimitError
 from proofs_check.kernel.language import FALSE, TRUE
 from proofs_check.ledger.account import account
@@ -14,10 +16,11 @@ from proofs_check.ledger.claim import Claim, Reading
 from proofs_check.ledger.glossary import Glossary
 from proofs_check.ledger.judge import Judge, Judgement
 from proofs_check.ledger.printing import formula, text
-from proofs_check.ledger.results import ClaimResult, Evidence, Obligation, Outcome, Verdict
+from proofs_check.ledger.records import Evidence, Obligation, Outcome, Verdict
+from proofs_check.ledger.results import ClaimResult
 from proofs_check.ledger.user_claims.denominators import prove_statements
 from proofs_check.ledger.user_claims.sampling import Sampler
-from proofs_check.ledger.user_claims.statements import Statements, read_case, relations
+from proofs_check.ledger.user_claims.statements import Case, Statements, read_case, relations
 from proofs_check.theory.conversion import convert
 
 MAX_INSTANCES, MAX_SIZES = 10_000, 100
@@ -58,27 +61,26 @@ def check_claim(
     if len(listed) > MAX_SIZES or instances > MAX_INSTANCES:
         raise LimitError(f"The limits are {MAX_SIZES} sizes and {MAX_INSTANCES} instances of each.")
 
-    def readings(claimed: Statements, *setting: Statements) -> tuple[Reading, ...]:
-        cases = [read_case(size, claimed, setting) for size in listed]
+    def readings(cases: Iterable[Case]) -> tuple[Reading, ...]:
         return tuple(_reading(Sampler(case, instances, Random(seed)), prove) for case in cases)
 
     def is_given(statements: Statements) -> bool:
         return any(relations(statements, size) for size in listed)
 
     def claim(claimed: Statements) -> Claim:
-        own = readings(claimed, assuming)
+        cases = [read_case(size, claimed, assuming) for size in listed]
         return Claim(
             title=title,
-            readings=own,
-            printed=own[0].statements,
+            readings=readings(cases),
+            printed=cases[0].statements,
             in_paper=False,
             proof_gives=Evidence.PROVED_TO_SIZE,
-            note=_already_reduced(own, listed),
+            note=_already_reduced(cases),
         )
 
     whole = claim(statement)
     if is_given(hypothesis):
-        conditional = readings(statement, assuming, hypothesis)
+        conditional = readings(read_case(size, statement, assuming, hypothesis) for size in listed)
         whole = replace(whole, conditional=conditional, hypothesis=_in_words(hypothesis, listed))
     if is_given(correction):
         whole = replace(whole, correction=claim(correction))
@@ -98,13 +100,15 @@ def _reading(sampler: Sampler, prove: bool) -> Reading:
     )
 
 
-def _already_reduced(readings: Sequence[Reading], sizes: list[Any]) -> str | None:
+def _already_reduced(cases: Sequence[Case]) -> str | None:
     reduced = [
-        f"{_line(size, number, len(reading.statements))} to {statement is TRUE}"
-        for size, reading in zip(sizes, readings, strict=True)
-        for number, statement in enumerate(reading.statements, 1)
+        f"{_line(case.size, number, len(case.statements))} to {statement is TRUE}"
+        for case in cases
+        for number, statement in enumerate(case.statements, 1)
         if statement is TRUE or statement is FALSE
     ]
+    assumed = (x for case in cases for x in case.assumed if isinstance(x, BooleanAtom))
+    reduced += dict.fromkeys(f"an assumption to {x}" for x in assumed)
     if not reduced:
         return None
     return (

@@ -31,7 +31,7 @@ def prove_statements(statements: Iterable[Term], given: tuple[Term, ...]) -> Ite
     for statement in statements:
         yield both(*map(plain.condition, conjuncts(defined(statement))))
         _, guard, conclusion = split(statement)
-        if conclusion.op != "=" or not _divides(conclusion):
+        if conclusion.op != "=" or all(x.op != "inverse" for x in _inner([conclusion])):
             yield have("The claim", statement, *given)
         elif statement is conclusion:
             yield plain.equation(statement)
@@ -47,10 +47,6 @@ def _is_operation(term: Term) -> bool:
 
 def _operands(term: Term) -> list[Term]:
     return [term.args[0]] * int(term.args[1].args[0]) if term.op == "power" else list(term.args)
-
-
-def _divides(term: Term) -> bool:
-    return any(x.op == "inverse" for x in _inner([term]))
 
 
 def _inner(terms: Iterable[Term]) -> dict[Term, None]:
@@ -127,12 +123,10 @@ class _Prover:
 
     def _polynomial(self, term: Term) -> Any:
         """None if the term divides."""
+        if term.op == "number":
+            return self.ring(QQ(*term.args[0].as_integer_ratio()))
         if not _is_operation(term):
-            return (
-                self.ring(QQ(*term.args[0].as_integer_ratio()))
-                if term.op == "number"
-                else self.ring.gens[self.atoms.index(term)]
-            )
+            return self.ring.gens[self.atoms.index(term)]
         parts = [self.polynomial(x) for x in _operands(term)]
         if term.op == "inverse" or any(x is None for x in parts):
             return None

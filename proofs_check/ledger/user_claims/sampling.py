@@ -32,7 +32,7 @@ class Sampler:
 
     def instances(self) -> Iterator[Instance]:
         """Simple fractions, and then one of Z3's if chance has mostly missed the assumptions."""
-        solved = _solved(self.case.equations)
+        solved = _solved([x for x in self.case.assumed if isinstance(x, sympy.Eq)])
         seen: set[object] = set()
         for _ in range(_DRAWS * self.count):
             if (

@@ -1,6 +1,6 @@
 """Reads a user's SymPy statements, and refuses at once those that cannot be decided."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from math import comb, prod
 from typing import Any, NamedTuple, TypeAlias
@@ -43,10 +43,10 @@ class Case:
     statements: tuple[Term, ...]
     given: tuple[Term, ...]
     symbols: list[Symbol]
-    equations: list[Expr]  # those among the assumptions
+    assumed: list[Expr]  # as SymPy has them
 
 
-def read_case(size: Any, claimed: Statements, setting: Sequence[Statements]) -> Case:
+def read_case(size: Any, claimed: Statements, *setting: Statements) -> Case:
     statements = relations(claimed, size)
     if not statements:
         raise InputError("There is nothing to check: the claim has no statement.")
@@ -75,7 +75,7 @@ def read_case(size: Any, claimed: Statements, setting: Sequence[Statements]) -> 
         tuple(map(convert, statements)),
         tuple(x for x in dict.fromkeys(given) if x is not TRUE),
         symbols,
-        [x for x in assumed if isinstance(x, sympy.Eq)],
+        assumed,
     )
 
 
@@ -107,16 +107,12 @@ def _nodes(formulas: Iterable[Basic]) -> dict[Basic, None]:
     return ordered
 
 
-def _check_number(node: Basic) -> None:
-    try:
-        as_expression(node)
-    except (ValueError, ZeroDivisionError) as error:
-        raise InputError(f"{error}.") from None
-
-
 def _check_kind(node: Basic) -> None:
     if node.is_Float or node in (sympy.oo, -sympy.oo, sympy.zoo, sympy.nan):
-        _check_number(node)
+        try:
+            as_expression(node)
+        except (ValueError, ZeroDivisionError) as error:
+            raise InputError(f"{error}.") from None
     elif node.is_Symbol and not node.is_real and (node.is_complex or node.is_real is False):
         raise InputError(
             f"The symbol {quoted(node)} is declared complex, but symbols must be real."

@@ -14,7 +14,7 @@ from proofs_check.ledger.evaluation import Values
 from proofs_check.ledger.glossary import Glossary
 from proofs_check.ledger.instances.samples import Samples
 from proofs_check.ledger.judge import Judge
-from proofs_check.ledger.results import Evidence, Obligation, Outcome, Verdict
+from proofs_check.ledger.records import Evidence, Obligation, Outcome, Verdict
 from proofs_check.theory.lemmas import lemma, start_run
 from proofs_check.theory.link import ANY_LINK, RATE, SIZES
 from proofs_check.theory.notation import ALL_LEVELS, LEVELS, M, Q, alpha, delay, i, j, pi, x

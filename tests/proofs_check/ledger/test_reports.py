@@ -15,22 +15,14 @@ from markdown_it import MarkdownIt  # comes with Rich
 from sympy import Eq, Function, Symbol
 
 from proofs_check.ledger.printing import formula
+from proofs_check.ledger.records import Evidence, Formula, Obligation, Outcome, Verdict, Witness
 from proofs_check.ledger.report import outline
 from proofs_check.ledger.report.latex import latex_errata
 from proofs_check.ledger.report.letter import erratum_letter
 from proofs_check.ledger.report.markdown import markdown_errata
 from proofs_check.ledger.report.typesetting import pieces, scripted
 from proofs_check.ledger.report.web_page import html_report
-from proofs_check.ledger.results import (
-    ClaimResult,
-    Evidence,
-    Formula,
-    Ledger,
-    Obligation,
-    Outcome,
-    Verdict,
-    Witness,
-)
+from proofs_check.ledger.results import ClaimResult, Ledger
 from proofs_check.theory.conversion import convert
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)

@@ -284,3 +284,12 @@ def test_a_statement_that_sympy_has_reduced_is_named():
     assert "reduced the claim at size 1, line 2 to False" in result.note
     assert "the claim at size 1 to True" in result.correction.note
     assert check_claim("", Eq(x, x, evaluate=False)).note is None
+
+
+def test_an_assumption_that_sympy_has_reduced_is_named():
+    result = check_claim("", x > 0, assuming=[x > -1, Ne(x / x, 0)])
+    assert result.verdict is Verdict.REFUTED
+    assert "reduced an assumption to True" in result.note
+    result = check_claim("", x > 0, assuming=lambda n: Eq(x + n, x), sizes=[1])
+    assert result.verdict is Verdict.UNDECIDED
+    assert "reduced an assumption to False" in result.note

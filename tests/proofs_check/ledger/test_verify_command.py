@@ -8,7 +8,8 @@ from rich.cells import cell_len
 
 from proofs_check.kernel import smt
 from proofs_check.ledger import verification as running
-from proofs_check.ledger.results import Ledger, Verdict
+from proofs_check.ledger.records import Verdict
+from proofs_check.ledger.results import Ledger
 
 
 @pytest.fixture

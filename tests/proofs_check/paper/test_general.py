@@ -10,7 +10,7 @@ from proofs_check.coq.runner import shipped_sources
 from proofs_check.ledger.instances import shuffles
 from proofs_check.ledger.instances.samples import Samples
 from proofs_check.ledger.judge import Judge
-from proofs_check.ledger.results import Verdict
+from proofs_check.ledger.records import Verdict
 from proofs_check.paper.catalogue import CLAIMS
 from tests.models import BURSTS
 

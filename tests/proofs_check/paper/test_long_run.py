@@ -12,7 +12,7 @@ from proofs_check.ledger.instances import horizons
 from proofs_check.ledger.instances.links import papers_link
 from proofs_check.ledger.instances.samples import Samples
 from proofs_check.ledger.judge import Judge
-from proofs_check.ledger.results import Verdict
+from proofs_check.ledger.records import Verdict
 from proofs_check.paper.catalogue import CLAIMS
 from symbolic import Order
 

@@ -10,7 +10,7 @@ from exact import checker
 from proofs_check.kernel.terms import RuleError
 from proofs_check.ledger.instances.samples import Samples
 from proofs_check.ledger.judge import Judge
-from proofs_check.ledger.results import Verdict
+from proofs_check.ledger.records import Verdict
 from proofs_check.paper.catalogue import CLAIMS
 from proofs_check.theory.lemmas import start_run
 from symbolic.paper import dynamics, printed, substitution, thresholds, two_states

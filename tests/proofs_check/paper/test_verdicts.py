@@ -9,7 +9,7 @@ from proofs_check.kernel import axioms, smt
 from proofs_check.kernel.language import between, eq, every, function, prefix
 from proofs_check.kernel.terms import substitute
 from proofs_check.ledger.instances.samples import Samples
-from proofs_check.ledger.results import Outcome
+from proofs_check.ledger.records import Outcome
 from proofs_check.paper.catalogue import CLAIMS
 from proofs_check.paper.coefficients import charitable_phi2, misprinted_phi
 from proofs_check.theory import closed_forms, optimum
