@@ -87,15 +87,16 @@ def page(ledger):
 class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()
-        self.tags, self.attributes, self.text = set(), [], ""
+        self.tags, self.attributes, self.runs = set(), [], []
         self.feed(html)
+        self.text = "".join(self.runs)
 
     def handle_starttag(self, tag, attrs):
         self.tags.add(tag)
         self.attributes += attrs
 
     def handle_data(self, data):
-        self.text += data
+        self.runs.append(data)
 
     def values(self, name):
         return [value for key, value in self.attributes if key == name]
@@ -221,7 +222,8 @@ def test_every_proof_has_its_idea_and_defines_its_symbols(ledger):
 
 
 def test_a_notebook_shows_a_table_and_typeset_formulas(ledger):
-    assert all(f"<td>{claim.id}</td>" in ledger._repr_html_() for claim in ledger.claims)
+    table = ledger._repr_html_()
+    assert all(f"<td>{claim.id}</td>" in table for claim in ledger.claims)
     page = Page(ledger["eq22"]._repr_html_())
     assert "math" in page.tags and "53/70" in page.text
     assert not Page(awkward_ledger().claims[0]._repr_html_()).tags & {"script", "img"}
