@@ -100,6 +100,13 @@ class Chain:
         return [np.flatnonzero(labels == label) for label in np.flatnonzero(closed)]
 
     @cached_property
+    def occurs(self) -> Array:
+        """Whether each situation occurs in a recurrent class."""
+        recurrent = np.zeros(self.table.size, bool)
+        recurrent[np.concatenate(self.members)] = True
+        return self.table.seen_from(recurrent)
+
+    @cached_property
     def classes(self) -> list[Recurrent]:
         # A pin that is seldom visited makes the matrix ill-conditioned, so floats look for better.
         pins = [int(states[np.abs(states - self.hint).argmin()]) for states in self.members]

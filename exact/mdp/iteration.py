@@ -25,6 +25,9 @@ from exact.process.table import Array, Rule
 ROUNDED_STEPS = 200
 REMEMBERED = 32
 
+CREEPING = 8
+"""After this many steps that change only transient states, their first guess is tried again."""
+
 
 @dataclass(frozen=True)
 class Pricing:
@@ -72,12 +75,14 @@ class Iteration:
     def improve(self, cost: Means, start: Recurrent) -> Iterator[Recurrent | Pricing]:
         """Ever better classes, and at last the proof that none is better."""
         chain, best, pins = self.chain(start.chain.pairs, start.pin), None, frozenset[int]()
-        rounded_steps = 0
+        seen, creeping = set[tuple[Chain, frozenset[int]]](), 0
+        rounded = self.arithmetic.bits != EXACT
         while True:
             self.steps_taken += 1
-            rounded_steps += self.arithmetic.bits != EXACT
-            if self.steps_taken > self.patience or rounded_steps > ROUNDED_STEPS:
+            astray = (chain, pins) in seen or len(seen) > ROUNDED_STEPS
+            if self.steps_taken > self.patience or (rounded and astray):
                 raise LostError
+            seen.add((chain, pins))
             report(f"improving the policy {self.arithmetic}, step {self.steps_taken}")
             found = min(chain.classes, key=lambda c: c.gain(cost))
             saving = best and best.gain(cost) - found.gain(cost)
@@ -94,6 +99,10 @@ class Iteration:
             if (pairs == chain.pairs).all() and not loose:
                 yield pricing
                 return
+            # If a policy never lowers a queue, each step may improve it at just one more length.
+            idle = rounded and (pairs == chain.pairs)[chain.occurs].all()
+            if idle and (creeping := creeping + 1) == CREEPING:
+                pairs, seen = np.where(chain.occurs, pairs, self.table.guess), set()
             chain, pins = self.chain(pairs, best.pin), pins - loose
 
     def _step(

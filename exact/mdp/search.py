@@ -9,6 +9,7 @@ is low enough. If it never is, that least value is the answer: it shows which li
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,16 @@ from gmpy2 import mpq
 
 from exact.mdp.chain import Recurrent
 from exact.mdp.iteration import Iteration, Pricing
+from exact.mdp.linear import EXACT
 from exact.mdp.mixing import Column, Mixture
 from exact.process.questions import Question
 from exact.process.table import Array
+
+
+KEPT = 16
+"""A rounded search forgets all but this many classes."""
+
+CLIMB = 5
 
 
 class Seed(NamedTuple):
@@ -46,9 +54,17 @@ class Search(Iteration):
         basis: tuple[Column, ...] = (min(classes, key=lambda c: first.of(c.means)),)
         for done, (measure, enough) in enumerate(stages):
             mixture = Mixture.of(question.stage(measure, done), basis)
+            path, boldness = list[Mixture](), 1
             while (mixture := mixture.best_with(classes)).value > enough:
-                step = self.challenge(mixture, max(mixture.classes, key=classes.index))
-                if isinstance(step, Pricing):
+                path.append(mixture)
+                start = max(mixture.classes, key=classes.index)
+                step: Recurrent | Pricing | None = None
+                if self.arithmetic.bits != EXACT:
+                    classes = list(dict.fromkeys([*mixture.classes, *classes[-KEPT:]]))
+                    if _climbing(path[-CLIMB:]):
+                        step = self._leap(path[-2], mixture, start, boldness)
+                        boldness = 2 * boldness if step else boldness // 4 + 1
+                if isinstance(step := step or self.challenge(mixture, start), Pricing):
                     self.patience = math.inf
                     return Found(mixture, step)
                 classes.append(step)
@@ -64,6 +80,20 @@ class Search(Iteration):
             if isinstance(step, Pricing) or step.gain(cost) < -self.noise(step, cost)
         )
 
+    def _leap(
+        self, last: Mixture, mixture: Mixture, start: Recurrent, boldness: int
+    ) -> Recurrent | None:
+        """The best class at multipliers far ahead, if that improves the mixture.
+
+        Near a least budget the multipliers are huge, and each class only about doubles them.
+        """
+        cost, before = mixture.cost, last.cost
+        factor = 2 ** min(boldness, int(self.arithmetic.bits) // 8)
+        ahead = {name: x + factor * (x - before[name]) for name, x in cost.items()}
+        *_, found, _ = self.improve(ahead, start)
+        assert isinstance(found, Recurrent), "policy iteration starts with a class"
+        return found if found.gain(cost) < -self.noise(found, cost) else None
+
     def seeds(self, found: Found) -> list[Seed]:
         """The mixture's policies, made to differ only where their actions are all but tied.
 
@@ -76,3 +106,8 @@ class Search(Iteration):
             worse = self.exceeds(pricing.regret[c.chain.pairs], pricing.size, near)
             seeds.append(Seed(np.where(worse, pricing.chain.pairs, c.chain.pairs), c.pin))
         return seeds
+
+
+def _climbing(path: list[Mixture]) -> bool:
+    heights = [sum(mixture.multipliers.values()) for mixture in path]
+    return len(path) == CLIMB and all(low < high for low, high in pairwise(heights))

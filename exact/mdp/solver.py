@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
-from gmpy2 import gcd, lcm, mpq
+from gmpy2 import gcd, lcm, mpfr, mpq
 
 from exact.core.errors import LimitError
 from exact.core.numbers import to_fraction
@@ -95,8 +95,9 @@ class FastSolver(Generic[T]):
 
         The policies that it finds become the `seeds`. Raises `LostError` if it gets nowhere.
         """
-        margin = Fraction(side, 2 ** (bits * 3 // 5))
-        limits = tuple((name, x + abs(x) * margin) for name, x in question.limits)
+        margin = mpq(side, 2 ** (bits * 3 // 5))
+        moved = ((name, mpfr(x + abs(x) * margin, 2 * bits)) for name, x in question.limits)
+        limits = tuple((name, to_fraction(mpq(x))) for name, x in moved)
         try:
             with np.errstate(all="ignore"):
                 search = self.search(bits)

@@ -178,7 +178,7 @@ class Table:
 
     def seen_from(self, states: Array) -> Array:
         """Whether each situation can be drawn from one of the states that are marked."""
-        return np.asarray(states.astype(float) @ self.draw_chances > 0)
+        return np.asarray(self._drawn_from @ states.astype(float) > 0)
 
     @cached_property
     def draw_chances(self) -> Any:
@@ -250,6 +250,10 @@ class Table:
         if rule.mixed:
             return self.draw_chances @ (self.usage(rule).floats @ self.outcomes.floats)
         return self.draw_chances @ self.outcomes.take(rule.pairs).floats
+
+    @cached_property
+    def _drawn_from(self) -> Any:
+        return self.draw_chances.T
 
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
