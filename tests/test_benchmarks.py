@@ -41,6 +41,7 @@ def small_cases(monkeypatch, tmp_path):
     monkeypatch.setattr(models, "LARGE_STATES", 2)
     monkeypatch.setattr(models, "LARGE_BUFFER", 3)
     monkeypatch.setattr(mdps, "EXACT_SIZE", (4, 2))
+    monkeypatch.setattr(mdps, "LIMITS", ("1/2",))
     monkeypatch.setattr(mdps, "LARGE_SIZE", (4, 2))
     solve = "import delaypower as dp; best = dp.solve(dp.Link(0.5, [1], [1]), 1); print("
     (tmp_path / "example.py").write_text(solve)

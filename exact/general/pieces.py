@@ -6,6 +6,7 @@ if it holds at both ends.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -15,7 +16,9 @@ from exact.core.numbers import to_fraction
 from exact.general.questions import Question
 from exact.general.table import ModelTable
 from exact.mdp.chain import Recurrent
+from exact.mdp.linear import LostError
 from exact.mdp.mixing import Mixture, determinant, entries
+from exact.mdp.pivoting import Pivoting
 from exact.mdp.solver import FastSolver
 
 
@@ -55,14 +58,21 @@ def _ranges(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Piec
     def at(power: Fraction) -> Mixture:
         return solver.find(Question.of("delay", power=power, loss=max_loss)).mixture
 
+    piece = None
+    if not solver.table.of_pair["lost"].values.any():
+        with suppress(LostError):
+            for piece in _lossless(solver, max_loss):
+                yield piece
+            if piece:
+                return
     cheapest = solver.find(question := Question.of("power", loss=max_loss)).mixture
     if cheapest.question != question:
         return
     bottom = to_fraction(cheapest.value)
-    top = to_fraction(solver.find(Question.of("delay", loss=max_loss)).mixture.means["power"])
+    done = piece.low if piece else solver.find(Question.of("delay", loss=max_loss)).mixture
+    top, listed = to_fraction(done.means["power"]), piece is not None
     # Budgets above `top` are done. The stack holds pieces that were found before their turn.
     waiting: list[Piece] = []
-    listed = False
     while top > bottom:
         below = budget(waiting[-1].high) if waiting else bottom
         if below < top:
@@ -75,6 +85,19 @@ def _ranges(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Piec
             yield piece
     if not listed:
         yield Piece(point := at(bottom), point)
+
+
+def _lossless(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Piece]:
+    """Without loss the throughput is fixed, so each piece belongs to one price on power."""
+
+    def end(corner: Recurrent, worth: Any) -> Mixture:
+        question = Question.of("delay", power=to_fraction(corner.means["power"]), loss=max_loss)
+        weight = 1 / corner.means["delivered"]
+        multipliers = {"loss": 0, "power": worth}
+        return Mixture(question, (corner,), [weight], corner.means["queue"] * weight, multipliers)
+
+    for worth, high, low in Pivoting(solver.exact.arithmetic, "queue", "power").edges():
+        yield Piece(end(high, worth), end(low, worth))
 
 
 def _piece(

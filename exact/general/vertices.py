@@ -16,10 +16,11 @@ from exact.general.model import Model
 from exact.general.policy import RatePolicy
 from exact.general.questions import Question, ratio
 from exact.general.solving import SMALLER, Asker, fast_solver, least_budget, loss_limit
+from exact.process.questions import Frequencies
 
 if TYPE_CHECKING:
     from exact.general.table import ModelTable
-    from exact.mdp.mixing import Mixture
+    from exact.mdp.mixing import Mixture, Shares
     from exact.mdp.solver import FastSolver
 
 POINTS = "enclosures at some budgets (`points=30`; Python: enclose)"
@@ -110,13 +111,11 @@ def endless_vertices(model: Model, max_digits: int) -> Iterator[ModelVertex]:
 def vertices(solver: "FastSolver[ModelTable]", max_loss: Fraction) -> Iterator[ModelVertex]:
     """The corners, by falling power."""
     from exact.general.pieces import pieces, price
-    from exact.mdp.solver import frequencies
 
     def vertex(mixture: "Mixture", slope: Any) -> ModelVertex:
-        power, delay, loss = (
-            to_fraction(ratio(mixture.means, x)) for x in ("power", "delay", "loss")
-        )
-        attain = partial(solver.table.attaining, frequencies(mixture.shares))
+        means = mixture.means
+        power, delay, loss = (to_fraction(ratio(means, x)) for x in ("power", "delay", "loss"))
+        attain = partial(_attaining, solver.table, mixture.shares)
         return ModelVertex(power, delay, loss, to_fraction(slope), attain)
 
     for number, (high, low) in enumerate(pieces(solver, max_loss)):
@@ -124,3 +123,15 @@ def vertices(solver: "FastSolver[ModelTable]", max_loss: Fraction) -> Iterator[M
             yield vertex(high, mpq(0))
         if low is not high:
             yield vertex(low, price(low))
+
+
+def _attaining(table: "ModelTable", shares: "Shares") -> tuple[RatePolicy, bool]:
+    """A policy with one class needs no frequencies, but only to know which states occur."""
+    from exact.mdp.solver import frequencies
+
+    chain = shares[0][0].chain
+    if len(shares) > 1 or len(chain.members) > 1:
+        return table.attaining(frequencies(shares))
+    choices = table.choices(chain.rule, chain.occurs.nonzero()[0])
+    chain.release()
+    return table.attaining(Frequencies(choices, chain.recurrent))

@@ -8,5 +8,6 @@ mixing      the best mixture of the policies found so far, which gives the next 
 search      those two in turn (column generation), in any arithmetic
 solver      floats first, then more bits, then exact arithmetic, which alone decides
 bounds      enclosures, from a search that stops at enough bits
+pivoting    the optimal policies as one price rises, each from the last by one change
 effort      a limit on the work
 """

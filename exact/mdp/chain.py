@@ -8,8 +8,7 @@ from the distribution b until a pin is hit, and (I − P̃)h = c adds up the cos
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
-from operator import matmul
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,16 @@ from scipy.sparse.csgraph import connected_components
 
 from exact.mdp.arrays import Arrays, Costs
 from exact.mdp.effort import SHORT, Effort, elimination_work, matrix_work, refinement_work
-from exact.mdp.linear import EXACT, Factors, LostError, Refinement, eliminate, factored, objects
+from exact.mdp.linear import (
+    EXACT,
+    Factors,
+    LostError,
+    Refinement,
+    eliminate,
+    factored,
+    objects,
+    triangular,
+)
 from exact.process.questions import SLOTS, Means, Vector, weighted
 from exact.process.table import Array, Rule, Sparse, reached
 
@@ -43,7 +51,7 @@ class Arithmetic:
         return mpq(0) if self.bits == EXACT else mpq(1, 2 ** int(self.bits * 3 // 4))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Recurrent:
     """A recurrent class: the states' `weights`, which are its stationary distribution up to a
     factor, and its `means` per slot. `pin` is a state that it visits often."""
@@ -100,11 +108,13 @@ class Chain:
         return [np.flatnonzero(labels == label) for label in np.flatnonzero(closed)]
 
     @cached_property
+    def recurrent(self) -> Array:
+        return np.bincount(np.concatenate(self.members), minlength=self.table.size) > 0
+
+    @cached_property
     def occurs(self) -> Array:
         """Whether each situation occurs in a recurrent class."""
-        recurrent = np.zeros(self.table.size, bool)
-        recurrent[np.concatenate(self.members)] = True
-        return self.table.seen_from(recurrent)
+        return self.table.seen_from(self.recurrent)
 
     @cached_property
     def classes(self) -> list[Recurrent]:
@@ -148,15 +158,27 @@ class Chain:
         if size > FEW_STATES:
             with suppress(LostError):
                 return self._refine(b, pins, transposed)
-        rows: list[dict[int, Any]] = [{i: self.scale} for i in range(size)]
-        whole = reduce(matmul, [*self.table.draws, self._moves])
+        self.arithmetic.effort.spend(elimination_work(self.table, self.scale, bits))
+        return eliminate(self._equations(pins, transposed), b, bits)
+
+    def determinant(self) -> Any:
+        """That of scale·(I − P + 1·e₀ᵀ), if there is one class. By the matrix-tree theorem, the
+        share of it that belongs to the pin is the pinned matrix's."""
+        (own,) = self.classes
+        pivots, _ = triangular(
+            self._equations(frozenset([own.pin]), False), [0] * self.table.size, mpq
+        )
+        return mpz(math.prod(pivots) * mpq(own.weights.sum(), own.weights[own.pin]))
+
+    def _equations(self, pins: frozenset[int], transposed: bool) -> list[dict[int, Any]]:
+        rows: list[dict[int, Any]] = [{i: self.scale} for i in range(self.table.size)]
+        whole = self.table.whole_draws @ self._moves
         free = self._free(pins)[whole.rows]
         entries = (part[free].tolist() for part in (whole.rows, whole.columns, whole.weights))
         for i, j, weight in zip(*entries, strict=True):
             row, column = (j, i) if transposed else (i, j)
             rows[row][column] = rows[row].get(column, 0) - weight
-        self.arithmetic.effort.spend(elimination_work(self.table, self.scale, bits))
-        return eliminate(rows, b, bits)
+        return rows
 
     def _refine(self, b: Array, pins: frozenset[int], transposed: bool) -> Vector:
         size, band, free = self.table.size, self._band(pins), self._free(pins)

@@ -34,6 +34,11 @@ _NOISE = 56
 _blas = cache(ThreadpoolController)
 
 
+def one_thread() -> Any:
+    """On blocks this small, threads mostly wait for each other."""
+    return _blas().limit(limits=1)
+
+
 class LostError(Exception):
     """This arithmetic cannot go on, or has used up its steps. One with more bits takes over."""
 
@@ -51,7 +56,7 @@ class Band:
         band = np.zeros((2 * below + above + 1, len(leaving)), order="F")
         band[below + above + offsets, rows] = -chances
         band[below + above] = leaving
-        with _blas().limit(limits=1):  # on blocks this small, threads mostly wait for each other
+        with one_thread():
             self._lu, self._pivots, _ = dgbtrf(band, below, above, overwrite_ab=True)
         diagonal = self._lu[below + above]
         diagonal[diagonal == 0] = 1e-17
@@ -81,7 +86,7 @@ class Scattered:
         # The diagonal is raised by a rounding error, so that no pivot is 0.
         transpose = csc_array((np.concatenate([-chances, leaving * (1 + 2**-52)]), places))
         try:
-            with _blas().limit(limits=1):
+            with one_thread():
                 self._lu = splu(transpose, "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
         except RuntimeError:
             raise LostError from None
@@ -131,6 +136,11 @@ class Refinement:
         table = np.array(list(islice(digits, (bits + _NOISE) // self.step + 2)))
         x, shift = _numbers(table, self.step), self.step * (len(table) - places) + raised
         return Vector(x << max(-shift, 0), mpz(1) << max(shift, 0))
+
+    def whole(self, b: Array) -> Array:
+        """x, if it is whole."""
+        places, digits = self._digits(b)
+        return _numbers(np.array(list(islice(digits, places))), self.step)
 
     def candidates(self, b: Array, denominator_bits: float) -> Iterator[Vector]:
         """Fractions that fit ever more digits of x, until its longest denominator would show."""
@@ -226,24 +236,33 @@ def _denominator(x: Any, bits: int, noise: int) -> Any:
 
 
 def eliminate(rows: list[dict[int, Any]], b: Array, bits: float) -> Vector:
-    """Solve by Gaussian elimination, in fractions or rounded to `bits`. No pivot is needed."""
+    """Solve by Gaussian elimination, in fractions or rounded to `bits`."""
     number = mpq if bits == EXACT else mpfr
     with context(precision=53 if bits == EXACT else 2 * int(bits)):
-        upper: list[dict[int, Any]] = []
         x = [number(value) for value in b]
-        for i, given in enumerate(rows):
-            row = {j: number(a) for j, a in given.items()}
-            for j in range(min(row), i):
-                if factor := row.pop(j, 0):
-                    x[i] -= factor * x[j]
-                    for k, a in upper[j].items():
-                        row[k] = row.get(k, 0) - factor * a
-            if not (pivot := row.pop(i)):
-                raise LostError
-            x[i] /= pivot
-            upper.append({k: a / pivot for k, a in row.items()})
+        _, upper = triangular(rows, x, number)
         for i in reversed(range(len(x))):
             x[i] -= sum(a * x[k] for k, a in upper[i].items())
     fractions = [mpq(value) for value in x]
     common = lcm(*(value.denominator for value in fractions))
     return Vector(objects(v.numerator * (common // v.denominator) for v in fractions), common)
+
+
+def triangular(
+    rows: list[dict[int, Any]], x: list[Any], number: Any
+) -> tuple[list[Any], list[dict[int, Any]]]:
+    """The pivots, and the rows over them. `x` undergoes the same steps. No exchange is needed."""
+    pivots, upper = [], list[dict[int, Any]]()
+    for i, given in enumerate(rows):
+        row = {j: number(a) for j, a in given.items()}
+        for j in range(min(row), i):
+            if factor := row.pop(j, 0):
+                x[i] -= factor * x[j]
+                for k, a in upper[j].items():
+                    row[k] = row.get(k, 0) - factor * a
+        if not (pivot := row.pop(i)):
+            raise LostError
+        x[i] /= pivot
+        pivots.append(pivot)
+        upper.append({k: a / pivot for k, a in row.items()})
+    return pivots, upper

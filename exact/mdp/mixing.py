@@ -6,6 +6,7 @@ other row keeps a limit. The arithmetic is exact, even where the means are round
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq
@@ -38,7 +39,7 @@ class Mixture:
         multipliers = {name: -y for (name, _), y in zip(question.limits, duals, strict=True)}
         return cls(question, basis, weights, value, multipliers)
 
-    @property
+    @cached_property
     def cost(self) -> Means:
         return self.question.cost(self.value, self.multipliers)
 
@@ -46,14 +47,14 @@ class Mixture:
     def classes(self) -> list[Recurrent]:
         return [column for column in self.basis if isinstance(column, Recurrent)]
 
-    @property
+    @cached_property
     def shares(self) -> Shares:
         pairs = zip(self.basis, self.weights, strict=True)
         used = [(c, weight) for c, weight in pairs if isinstance(c, Recurrent) and weight]
         total = sum(weight for _, weight in used)
         return [(c, weight / total) for c, weight in used]
 
-    @property
+    @cached_property
     def means(self) -> Means:
         return mixed_means(self.shares)
 

@@ -22,7 +22,6 @@ from exact.mdp.mixing import Column, Mixture
 from exact.process.questions import Question
 from exact.process.table import Array
 
-
 KEPT = 16
 """A rounded search forgets all but this many classes."""
 

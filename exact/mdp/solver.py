@@ -7,7 +7,6 @@ and that search, left to itself, ends with the optimum from any start.
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 

@@ -185,6 +185,10 @@ class Table:
         return reduce(matmul, (factor.floats for factor in self.draws))
 
     @cached_property
+    def whole_draws(self) -> Sparse:
+        return reduce(matmul, self.draws)
+
+    @cached_property
     def short_draws(self) -> Any:
         return reduce(matmul, (factor.short for factor in self.draws))
 

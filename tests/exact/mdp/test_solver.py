@@ -1,11 +1,12 @@
 from fractions import Fraction as F
-from itertools import islice, pairwise
+from itertools import count, islice, pairwise
 
 import pytest
 
 import exact
 from exact import LimitError, Model
 from exact.core.limits import MAX_DIGITS
+from exact.core.progress import watching
 from exact.general.pieces import budget, pieces
 from exact.general.questions import RATIOS, Question
 from exact.general.solving import evaluate, fast_solver, solve
@@ -13,6 +14,7 @@ from exact.general.vertices import vertices
 from exact.mdp import chain
 from exact.mdp.bounds import enclose, enclose_means
 from exact.mdp.linear import LostError
+from exact.mdp.pivoting import Pivoting
 from exact.mdp.solver import FastSolver
 from tests.generators import PAPER
 from tests.models import BURSTS, ERRORS, HALF, OUTAGE, wild_models
@@ -78,6 +80,20 @@ def test_hard_numbers(model, power, max_loss):
     assert (fast.status, fast.delay) == (slow.status, slow.delay)
 
 
+@pytest.mark.parametrize(
+    ("model", "max_loss", "most"),
+    [
+        (Model(["3/5", "3/10", "1/10"], ["1/3", "2/3"], ["inf", 7], 120), "1e-6", 120),
+        (Model(HALF, HALF, [1, 2], 120, error=["1/10", "1/5"]), "1e-6", 200),
+    ],
+)
+def test_the_search_does_not_creep_to_the_least_budget(model, max_loss, most):
+    stages = []
+    with watching(lambda stage, done: stages.append(stage)):
+        assert exact.certify(exact.certificate(exact.least_power(model, None, max_loss))).valid
+    assert sum("step" in stage for stage in stages) < most
+
+
 def test_the_work_is_limited(monkeypatch):
     monkeypatch.setattr(chain, "matrix_work", lambda model: 3e7)
     with pytest.raises(LimitError, match="needs more work"):
@@ -88,6 +104,25 @@ def test_a_links_frontier_is_the_threshold_solvers():
     link = PAPER.with_buffer(7)
     found = [(v.power, v.delay, v.price) for v in vertices(solver(Model.from_link(link)), F(0))]
     assert found == [(v.power, v.delay, v.price) for v in exact.frontier(link)]
+
+
+def test_pivots_give_the_frontier_that_a_search_at_each_piece_gives(monkeypatch):
+    def listed(model):
+        found = vertices(solver(model), F(0))
+        return [(v.power, v.delay, v.price, evaluate(model, v).delay) for v in found if v.attained]
+
+    models = [model for model, _ in wild_models(8, 60) if model.rates >= model.largest_batch]
+    models = [model for model in models if not any(map(any, model.error))][:8]
+    models.append(Model([0.1234567891, 0.8765432109], [0.3333333333, 0.6666666667], [1, 3], 4))
+    models.append(Model([0, "1/2", "1/2"], [1], [1, 3, 7], 4))
+    pivots, honest = [], Pivoting._pivot
+    monkeypatch.setattr(Pivoting, "_pivot", lambda *given: pivots.append(1) or honest(*given))
+    quick = list(map(listed, [*models, BURSTS]))
+    assert len(pivots) > 20 and all(v[1] == v[3] for corners in quick for v in corners)
+    # A walk that is lost halfway is taken up by the search.
+    whole, solves = chain.Refinement.whole, count()
+    monkeypatch.setattr(chain.Refinement, "whole", lambda *x: whole(*x) + (next(solves) > 4))
+    assert list(map(listed, [BURSTS, *models])) == [quick[-1], *quick[:-1]]
 
 
 def test_the_pieces_are_the_whole_frontier():
