@@ -90,7 +90,7 @@ class Policy:
 
     def ordering(self) -> str:
         """What is assumed of the letters, such as 0 ≤ s < t."""
-        return "0" + "".join(f" {'≤<'[gap]} {high}" for _, high, gap in self.gaps)
+        return "0" + "".join(f" {'<' if gap else '≤'} {high}" for _, high, gap in self.gaps)
 
 
 def read_policy(given: Thresholds, randomized: int | None, lossy: bool = False) -> Policy:

@@ -98,13 +98,13 @@ class Trials:
         # Closed forms most often fail where some χ is 1.
         guesses = [start, *(self._at_one(start, ratio(k)) for k in range(1, self.policy.states))]
         if any(x.is_integer for x in divisor.free_symbols):
-            count = len(self.policy.letters)
+            places = range(len(self.policy.letters))
             guesses += [
                 Trial(
-                    start.values | self._letters([gap * (x == moved) for x in range(count)]), level
+                    start.values | self._letters([gap if x == moved else 0 for x in places]), level
                 )
                 for gap in range(LARGEST_INDEX + 1)
-                for moved in range(max(count, 1))
+                for moved in places or [0]
                 for level in (gap - 1, gap)
             ]
         for candidates in (guesses, self._roots(divisor, start)):

@@ -41,9 +41,8 @@ class Optimum:
     def prices(self) -> Meanings:
         """The solution of the optimality equations, with β = 1."""
         weight = 1 / mpq(self.by_thresholds.price)
-        return values.prices(
-            self.link, weight, weight * mpq(self.by_thresholds.delay) + mpq(self.budget)
-        )
+        gain = weight * mpq(self.by_thresholds.delay) + mpq(self.budget)
+        return values.prices(self.link, weight, gain)
 
     @cached_property
     def randomized(self) -> tuple[int, Fraction]:

@@ -153,9 +153,8 @@ def threshold_values(thresholds: Sequence[Any]) -> Meanings:
 
 def threshold_point(link: Link, levels: Sequence[Any], state: int, chance: Fraction) -> Meanings:
     """A threshold policy in which that state is randomized, with its own power as the budget."""
-    own = policy_point(link, chances(link.buffer, levels, {state: chance})) | threshold_values(
-        levels
-    )
+    own = policy_point(link, chances(link.buffer, levels, {state: chance}))
+    own |= threshold_values(levels)
     z = own[paper.y](levels[state - 1] - 1, state)
     return own | {paper.z: z, paper.m_tilde: state, paper.p_max: own[paper.power]}
 

@@ -36,9 +36,8 @@ _LONGEST_WORD = 30
 
 def latex_errata(ledger: Claims) -> str:
     """Each root cause in full, and a list of the rest."""
-    return render(
-        "errata.tex", {"prose": _prose, "text": _text, "formula": _formula}, ledger=ledger
-    )
+    filters = {"prose": _prose, "text": _text, "formula": _formula}
+    return render("errata.tex", filters, ledger=ledger)
 
 
 def _formula(formula: Formula) -> str:

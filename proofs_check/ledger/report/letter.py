@@ -21,12 +21,8 @@ def can_be_written(ledger: Claims) -> bool:
 
 def erratum_letter(ledger: Claims) -> str:
     found = {finding.claim for finding in ledger.findings()}
-    return render(
-        "letter.tex",
-        {"link": _link, "optimum": _optimum, "bare": _bare},
-        ledger=ledger,
-        found=found,
-    )
+    filters = {"link": _link, "optimum": _optimum, "bare": _bare}
+    return render("letter.tex", filters, ledger=ledger, found=found)
 
 
 def _tex(value: str) -> str:

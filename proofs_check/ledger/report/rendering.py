@@ -1,6 +1,6 @@
 """Fills the templates of the reports."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -18,7 +18,7 @@ _LATEX = {
 }
 
 
-def render(template: str, filters: dict[str, Callable[..., Any]], **values: Any) -> str:
+def render(template: str, filters: Mapping[str, Any], **values: Any) -> str:
     syntax: dict[str, Any] = _LATEX if template.endswith(".tex") else {}
     environment = Environment(
         loader=PackageLoader(__package__),

@@ -1,6 +1,5 @@
 """The ledger as HTML, with MathML: one page with nothing to fetch, or a part of a notebook."""
 
-from collections.abc import Callable
 from functools import lru_cache
 from html import unescape
 from urllib.parse import quote
@@ -63,4 +62,4 @@ def _mathml(latex: str, *, first: bool) -> str:
     return tostring(math, encoding="unicode", short_empty_elements=False)
 
 
-_FILTERS: dict[str, Callable[..., str]] = {"anchor": _anchor, "prose": _prose, "formula": _formula}
+_FILTERS = {"anchor": _anchor, "prose": _prose, "formula": _formula}
