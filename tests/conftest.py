@@ -1,6 +1,8 @@
+import gc
 import json
 import os
 import pickle
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +23,18 @@ settings.register_profile(
     "long", settings.get_profile("quick"), derandomize=False, max_examples=5000
 )
 settings.load_profile("quick")
+
+# The tests start hundreds of processes, each of which would otherwise compile the modules again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+gc.set_threshold(200_000)  # as the command does
+if "PYTEST_XDIST_WORKER" in os.environ:  # each worker has one core, and idle BLAS threads spin
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_finish():
+    """Spare every later garbage collection a walk over the libraries and the tests."""
+    gc.freeze()
 
 
 class Run(NamedTuple):
