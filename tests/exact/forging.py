@@ -4,6 +4,8 @@ import copy
 import json
 from fractions import Fraction as F
 
+import pytest
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exact import InputError, certify, exact_text
@@ -13,6 +15,24 @@ json_values = st.recursive(
     lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.text(max_size=3), inner),
     max_leaves=5,
 )
+
+
+def forgeries(*strategies, examples):
+    """`given`, as two tests: all the examples behind the marker `mutation`, and a fifth outside it.
+
+    `examples` is the count under the quick profile. The long profile multiplies it.
+    """
+    whole = examples * settings().max_examples // settings.get_profile("quick").max_examples
+    counts = [whole // 5, pytest.param(whole, marks=pytest.mark.mutation)]
+
+    def decorate(holds):
+        @pytest.mark.parametrize("count", counts, ids=["few", "all"])
+        def test(count):
+            settings(max_examples=count)(given(*strategies)(holds))()
+
+        return test
+
+    return decorate
 
 
 def leaves(value, path=()):

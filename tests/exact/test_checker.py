@@ -25,7 +25,7 @@ from exact import (
     solve,
 )
 from exact.core.numbers import extended
-from tests.exact.forging import alterations, altered, json_values, leaves
+from tests.exact.forging import alterations, altered, forgeries, json_values, leaves
 from tests.generators import PAPER, problems
 
 STORED = Path(__file__).parent.parent / "stored"
@@ -69,8 +69,7 @@ def is_true(claim):
     return run.delay == truth.delay and run.power <= budget
 
 
-@settings(max_examples=settings().max_examples // 2)
-@given(any_problem)
+@forgeries(any_problem, examples=50)
 def test_no_altered_field_makes_a_false_claim_pass(problem):
     claim, rejected = certificate(solve(*problem)), 0
     for path, old in leaves(claim):
@@ -83,8 +82,7 @@ def test_no_altered_field_makes_a_false_claim_pass(problem):
     assert rejected > 50
 
 
-@settings(max_examples=3 * settings().max_examples)
-@given(any_problem, st.data())
+@forgeries(any_problem, st.data(), examples=300)
 def test_no_consistent_forgery_passes(problem, data):
     """Another policy with its own true delay and power, under the prices most likely to fit."""
     link, _ = problem
@@ -116,8 +114,7 @@ def test_a_true_bound_without_a_policy_that_attains_it_is_not_enough():
     assert certify(claim) == (False, "the policy's delay is not the one claimed")
 
 
-@settings(max_examples=3 * settings().max_examples)
-@given(st.sampled_from(sorted(STORED.glob("certificate-1-*.json"))), st.data())
+@forgeries(st.sampled_from(sorted(STORED.glob("certificate-1-*.json"))), st.data(), examples=300)
 def test_any_damage_gives_a_verdict_or_a_clean_refusal(file, data):
     claim = json.loads(file.read_text())
     path = data.draw(st.sampled_from([path for path, _ in leaves(claim)]))

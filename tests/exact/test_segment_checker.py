@@ -4,13 +4,13 @@ import math
 from fractions import Fraction as F
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume
 from hypothesis import strategies as st
 
 from delaypower import rayleigh
 from exact import Link, certificate, certify, checker, evaluate_thresholds, segment_checker, solve
 from exact.link.json_forms import to_json
-from tests.exact.forging import alterations, altered, leaves
+from tests.exact.forging import alterations, altered, forgeries, leaves
 from tests.generators import PAPER, problems
 
 any_problem = problems() | problems(infinite=True)
@@ -29,8 +29,7 @@ def forged(link, thresholds, price):
     return certificate(solve(link, 99)) | to_json(stated)
 
 
-@settings(max_examples=settings().max_examples // 4)
-@given(any_problem)
+@forgeries(any_problem, examples=25)
 def test_both_checks_give_one_verdict_on_every_alteration(problem):
     claim = certificate(solve(*problem))
     assert by_segments(claim) == checker.check(claim)
@@ -40,8 +39,7 @@ def test_both_checks_give_one_verdict_on_every_alteration(problem):
             assert not by_segments(changed).valid or checker.check(changed).valid, (path, value)
 
 
-@settings(max_examples=3 * settings().max_examples)
-@given(any_problem, st.data())
+@forgeries(any_problem, st.data(), examples=300)
 def test_no_consistent_forgery_passes(problem, data):
     link, best = problem[0], solve(*problem)
     assume(best.status == "optimal" and best.price != math.inf)
