@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 from itertools import islice
 
 from hypothesis import settings
@@ -35,10 +36,15 @@ def links(draw, max_states=4, max_buffer=6, *, plain=False, infinite=False):
     return Link(alpha, eta, sorted(power) if plain else power, buffer)
 
 
+@lru_cache  # Hypothesis often draws a link again, with another budget
+def _vertex_powers(link):
+    return [vertex.power for vertex in islice(frontier(link), 25)] or [Fraction(1)]
+
+
 @st.composite
 def budgets(draw, link):
     """Between two vertices, at one, above them all, or below the last that is listed."""
-    powers = [vertex.power for vertex in islice(frontier(link), 25)] or [Fraction(1)]
+    powers = _vertex_powers(link)
     kind = draw(st.sampled_from(["between"] * 5 + ["vertex"] * 2 + ["slack", "low"]))
     part = Fraction(draw(st.integers(1, 6)), 7)
     if kind == "slack":

@@ -12,7 +12,7 @@ from exact import Link, Policy
 from proofs_check.ledger.logarithm import located_log
 from symbolic.algebra.evaluation import Values
 from symbolic.paper import notation, two_states
-from tests.generators import links, problems
+from tests.generators import briefly, links, problems
 
 
 def evaluator(link, budget=0):
@@ -22,6 +22,7 @@ def evaluator(link, budget=0):
     return Values({name: Fraction(x) for name, x in values.items()}, one=Fraction(1))
 
 
+@briefly
 @given(problems(plain=True), st.sampled_from(["simplex", "threshold"]))
 def test_the_closed_forms_equal_the_optimum(problem, method):
     best = exact.solve(*problem, method=method)

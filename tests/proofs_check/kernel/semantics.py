@@ -5,6 +5,7 @@ A quantifier is tried on a few values only, so a statement may come out as None:
 
 import operator
 from fractions import Fraction as F
+from functools import cache
 from itertools import count
 from math import floor, prod
 from random import Random
@@ -31,7 +32,7 @@ class UnknownError(Exception):
 def random_value(sort, random):
     if isinstance(sort, tuple):
         seed = random.random()
-        return lambda index: random_value(sort[1], Random(f"{seed} {index}"))
+        return cache(lambda index: random_value(sort[1], Random(f"{seed} {index}")))
     if sort == BOOL:
         return random.random() < 0.5
     return F(random.randint(-2, 3), 1 if sort == INT else random.choice([1, 1, 2]))
@@ -95,14 +96,15 @@ def _logic(op, parts):
     return {"and": True, "or": False, "not": not all(parts), "iff": len(set(parts)) == 1}[op]
 
 
+@cache
+def _values_to_try(sort):
+    random = Random(0)
+    return [*map(F, WINDOW)] if sort == INT else [random_value(sort, random) for _ in range(5)]
+
+
 def _quantified(term, model):
     bound, body = term.args[0].args
-    random, universal = Random(0), term.op == "forall"
-    tried = (
-        map(F, WINDOW)
-        if bound.sort == INT
-        else (random_value(bound.sort, random) for _ in range(5))
-    )
+    universal, tried = term.op == "forall", _values_to_try(bound.sort)
     found = _logic("and" if universal else "or", [value(body, model | {bound: x}) for x in tried])
     guarded = body.op == ("implies" if universal else "and") and body.args
     is_complete = bound not in body.free or (
@@ -111,6 +113,7 @@ def _quantified(term, model):
     return found if is_complete or found is not universal else None
 
 
+@cache
 def in_window(index):
     return between(-1, index, 2)
 

@@ -3,10 +3,12 @@
 import csv
 import json
 import math
+import os
 import re
 import resource
 import subprocess
 import sys
+import tempfile
 from fractions import Fraction as F
 from itertools import pairwise
 from pathlib import Path
@@ -253,12 +255,13 @@ def test_stored_outputs_with_bounds_keep_their_keys(cli, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory limit is Linux's")
-def test_json_tables_are_not_held_in_memory_as_text():
+def test_json_tables_are_not_held_in_memory_as_text(tmp_path):
     command = [sys.executable, "-m", "proofs_check", "solve", *RAYLEIGH, "32", "--budget", "0.1385"]
 
     def limit():
         resource.setrlimit(resource.RLIMIT_AS, (120 * 2**20,) * 2)
 
-    run = subprocess.run([*command, "--tables", "--json"], preexec_fn=limit, capture_output=True)
-    assert run.returncode == 0 and len(run.stdout) > 60 * 2**20
-    assert run.stdout.endswith(b"]\n}\n")
+    with tempfile.TemporaryFile(dir=tmp_path) as out:
+        run = subprocess.run([*command, "--tables", "--json"], preexec_fn=limit, stdout=out)
+        assert run.returncode == 0 and out.seek(-4, os.SEEK_END) > 60 * 2**20
+        assert out.read() == b"]\n}\n"
