@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import copy_context
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 import exact
 from exact.core import bounds
 from exact.core.errors import InputError, LimitError
-from exact.core.limits import ANY_LENGTH, MAX_DIGITS, quick_digits, require_digits
+from exact.core.limits import ANY_LENGTH, MAX_DIGITS, hurried, quick_digits, require_digits
 from exact.core.units import DECIBELS_OF
 from exact.link.chain import Chain
 
@@ -150,7 +151,9 @@ class Problem(ABC):
         if self.exact_only:
             return exactly(self.max_digits)
         with suppress(LimitError):
-            return exactly(self.quick_digits)
+            attempt = copy_context()
+            attempt.run(hurried.set, self.max_digits == MAX_DIGITS)
+            return attempt.run(exactly, self.quick_digits)
         try:
             return enclosed(bounds.DIGITS)
         except LimitError:

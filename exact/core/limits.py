@@ -4,6 +4,7 @@ They count digits and steps rather than seconds, so a request ends the same way 
 """
 
 import math
+from contextvars import ContextVar
 
 from gmpy2 import mpq
 
@@ -27,6 +28,10 @@ MAX_ENCLOSED_DIGITS = 12_000_000
 
 LONGEST_MOVES = 25
 """A search may cost as much as evaluating this many policies at the longest allowed length."""
+
+
+hurried = ContextVar("hurried", default=False)
+"""While this is set, a model's solver gives up early, as an enclosure can take over."""
 
 
 def power_digits(ratio: mpq, exponent: int | float) -> int:

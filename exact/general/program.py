@@ -18,6 +18,8 @@ def pair_name(situation: Situation, rate: int) -> str:
 
 
 class Balance(program.Balance):
+    prefixes = ("", "")
+
     def __init__(self, model: Model, max_coefficients: int = program.MAX_COEFFICIENTS) -> None:
         model._require_whole()
         size = model.chain_states * (model.largest_batch + 1) * model.states

@@ -133,5 +133,4 @@ def _attaining(table: "ModelTable", shares: "Shares") -> tuple[RatePolicy, bool]
     if len(shares) > 1 or len(chain.members) > 1:
         return table.attaining(frequencies(shares))
     choices = table.choices(chain.rule, chain.occurs.nonzero()[0])
-    chain.release()
     return table.attaining(Frequencies(choices, chain.recurrent))

@@ -8,7 +8,7 @@ from the distribution b until a pin is hit, and (I − P̃)h = c adds up the cos
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from gmpy2 import mpq, mpz
 from scipy.sparse.csgraph import connected_components
 
 from exact.mdp.arrays import Arrays, Costs
-from exact.mdp.effort import SHORT, Effort, elimination_work, matrix_work, refinement_work
+from exact.mdp.effort import Effort, elimination_work, matrix_work, refinement_work
 from exact.mdp.linear import (
     EXACT,
     Factors,
@@ -24,7 +24,6 @@ from exact.mdp.linear import (
     Refinement,
     eliminate,
     factored,
-    objects,
     triangular,
 )
 from exact.process.questions import SLOTS, Means, Vector, weighted
@@ -182,33 +181,26 @@ class Chain:
 
     def _refine(self, b: Array, pins: frozenset[int], transposed: bool) -> Vector:
         size, band, free = self.table.size, self._band(pins), self._free(pins)
-        matrix, short = None, self.scale < SHORT
-        if short:
-            matrix = self.table.short_draws @ self._moves.short
-            matrix.data *= free.repeat(np.diff(matrix.indptr))
-            matrix = matrix.T.tocsr() if transposed else matrix
         work = refinement_work(self.table, self.scale)
 
-        def times(x: Array) -> Array:
-            if matrix is not None and x.dtype != object:
-                moved = matrix @ x
-            elif transposed:
-                moved = self.before(np.where(free, x, 0))
-            else:
-                moved = np.where(free, self.after(x), 0)
-            self.arithmetic.effort.spend(work)
-            product: Array = x * self.scale - moved
-            return product
+        @cache
+        def matrix(floats: bool) -> Any:
+            whole = self._matrix.copy() if floats else self.table.short_draws @ self._moves.short
+            whole.data *= free.repeat(np.diff(whole.indptr))
+            return whole.T if transposed else whole
 
-        dtype = np.int64 if short else object
-        refinement = Refinement(times, band.solver(transposed), self.scale, dtype, size)
+        def moved(x: Array) -> Array:
+            self.arithmetic.effort.spend(work)
+            if x.dtype != object:
+                return np.asarray(matrix(x.dtype == float) @ x)
+            if transposed:
+                return self.before(np.where(free, x, 0))
+            return np.where(free, self.after(x), 0)
+
+        refinement = Refinement(moved, band.solver(transposed), self.scale, size)
         if self.arithmetic.bits != EXACT:
             return refinement.rounded(b, int(self.arithmetic.bits))
-        longest = size * math.log2(self.scale) + band.log_determinant
-        for x in refinement.candidates(b, max(longest, 0) + 16):
-            if (times(np.asarray(x.numerators)) == b * objects([x.denominator])).all():
-                return x
-        raise LostError
+        return refinement.exact(b, max(size * math.log2(self.scale) + band.log_determinant, 0) + 16)
 
     def _means(self, weights: Array) -> Means:
         arrays = self.arrays
@@ -237,7 +229,11 @@ class Chain:
     @cached_property
     def _matrix(self) -> Any:
         """P in floats."""
-        self.arithmetic.effort.spend(matrix_work(self.table))
+        effort = self.arithmetic.effort
+        effort.spend(matrix_work(self.table))
+        effort.holding.append(self)
+        if len(effort.holding) > 4:
+            effort.holding.pop(0).release()
         return self.table.draw_chances @ self._moves.floats
 
     @cached_property

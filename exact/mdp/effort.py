@@ -5,19 +5,20 @@ ends the same way on every machine.
 """
 
 import math
+from typing import Any
 
 from exact.core.errors import LimitError
-from exact.core.limits import ANY_LENGTH, MAX_DIGITS
+from exact.core.limits import ANY_LENGTH, MAX_DIGITS, hurried
 from exact.process.table import Table
 
-SHORT = 2**40
-"""If the denominator of a transition matrix is below this, its residuals fit machine integers."""
+SHORT = 2**76
+"""Below this denominator of a transition matrix, residuals need only machine numbers."""
 
 WORK_PER_DIGIT = 400
 """The work allowed for each digit of `max_digits`."""
 
-VECTORS = 200
-"""A vector of exact numbers may hold this many times `max_digits` digits."""
+MEMORY_PER_DIGIT = 5000
+"""The bytes allowed for each digit of `max_digits`."""
 
 
 class Effort:
@@ -25,10 +26,12 @@ class Effort:
 
     def __init__(self, max_digits: int, remedy: str) -> None:
         self.remedy, self.max_digits = remedy, int(min(max(max_digits, MAX_DIGITS), ANY_LENGTH))
+        self.holding: list[Any] = []
+        """The chains that hold their matrices, the latest last."""
         self.renew()
 
     def renew(self) -> None:
-        self.left: float = WORK_PER_DIGIT * self.max_digits
+        self.left: float = WORK_PER_DIGIT * self.max_digits / (10 if hurried.get() else 1)
 
     def spend(self, work: float) -> None:
         self.left -= work
@@ -36,6 +39,21 @@ class Effort:
             raise LimitError(
                 f"This model needs more work than the solver's limit allows. Use {self.remedy}."
             )
+
+    def require(self, what: str, memory: float, work: float) -> None:
+        """Refuse at once what would need too many bytes, or too much work."""
+        if memory > (room := MEMORY_PER_DIGIT * self.max_digits):
+            excess = f"about {memory / 1e9:.2g} GB of memory; the limit is {room / 1e9:.3g} GB"
+        elif work > self.left:
+            excess = f"about {work / self.left:.3g} times the work that the solver's limit allows"
+        else:
+            return
+        raise LimitError(f"{what} would take {excess}. Use {self.remedy}.")
+
+
+def memory(table: Table, bits: float) -> float:
+    """The bytes of a step of policy iteration, whose numbers are a few times `bits` long."""
+    return bits * (2 * table.size + 0.7 * len(table.owners))
 
 
 def exact_bits(table: Table, scale: int) -> float:

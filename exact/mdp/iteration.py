@@ -18,7 +18,7 @@ import numpy as np
 from exact.core.progress import report
 from exact.mdp.chain import Arithmetic, Chain, Recurrent
 from exact.mdp.effort import improvement_work
-from exact.mdp.linear import EXACT, LostError
+from exact.mdp.linear import EXACT, LostError, objects
 from exact.process.questions import SLOTS, Means, Vector
 from exact.process.table import Array, Rule
 
@@ -52,20 +52,15 @@ class Iteration:
         self.table = self.arrays.table
         self.steps_taken, self.patience = 0, math.inf
         self._chains: dict[bytes, Chain] = {}
-        self._recent: list[Chain] = []
 
     def chain(self, pairs: Array, hint: int) -> Chain:
         key = pairs.astype(np.int32).tobytes()
-        if key not in self._chains:
-            self._chains[key] = Chain(self.arithmetic, Rule(pairs), hint)
-        self._recent = [*self._recent, self._chains[key]]
-        if len(self._recent) > 4 and (oldest := self._recent.pop(0)) not in self._recent:
-            oldest.release()
+        known = self._chains.pop(key, None)
+        self._chains[key] = known or Chain(self.arithmetic, Rule(pairs), hint)
+        if len(self._chains) > REMEMBERED:
+            # Its classes refer to it, which would leave both to the garbage collector.
+            vars(self._chains.pop(next(iter(self._chains)))).pop("classes", None)
         return self._chains[key]
-
-    def forget(self) -> None:
-        """Drop the oldest chains, so that a long run of questions needs no more memory."""
-        self._chains = dict(list(self._chains.items())[-REMEMBERED:])
 
     def noise(self, found: Recurrent, cost: Means) -> Any:
         """A gain within this of another counts as equal."""
@@ -75,14 +70,16 @@ class Iteration:
     def improve(self, cost: Means, start: Recurrent) -> Iterator[Recurrent | Pricing]:
         """Ever better classes, and at last the proof that none is better."""
         chain, best, pins = self.chain(start.chain.pairs, start.pin), None, frozenset[int]()
-        seen, creeping = set[tuple[Chain, frozenset[int]]](), 0
+        seen, creeping = set[int](), 0
         rounded = self.arithmetic.bits != EXACT
         while True:
             self.steps_taken += 1
-            astray = (chain, pins) in seen or len(seen) > ROUNDED_STEPS
+            astray = (key := hash((chain.pairs.tobytes(), pins))) in seen or len(
+                seen
+            ) > ROUNDED_STEPS
             if self.steps_taken > self.patience or (rounded and astray):
                 raise LostError
-            seen.add((chain, pins))
+            seen.add(key)
             report(f"improving the policy {self.arithmetic}, step {self.steps_taken}")
             found = min(chain.classes, key=lambda c: c.gain(cost))
             saving = best and best.gain(cost) - found.gain(cost)
@@ -113,14 +110,16 @@ class Iteration:
         costs = arrays.costs({**cost, SLOTS: cost[SLOTS] - best.gain(cost)})
         h, denominator = chain.relative_values(chain.mean_cost(costs), pins)
         whole = np.array(denominator * arrays.outcome_scale, arrays.dtype)
-        ahead, now = table.outcomes.times(h), costs.of_pair * whole
         self.arithmetic.effort.spend(
             improvement_work(table, 0 if arrays.floats else max(h.max(), -h.min()).bit_length())
         )
-        totals = now + ahead
-        least = table.least(totals)
-        regret = totals - least[table.owners]
-        size, tolerance = self._size(now, ahead), self.arithmetic.tolerance
+        # The long numbers of each pair are changed in place, as they take most of the memory.
+        regret, ahead = costs.of_pair, table.outcomes.times(h)
+        regret *= whole
+        size, tolerance = self._size(regret, ahead), self.arithmetic.tolerance
+        regret += ahead
+        least = table.least(regret)
+        regret -= least[table.owners]
         better = self.exceeds(chain.used(regret), size, tolerance)
         pricing = Pricing(best, chain, Vector(h, denominator * costs.scale), regret, size)
         loose = set()
@@ -133,9 +132,10 @@ class Iteration:
     def _size(self, now: Array, ahead: Array) -> Array:
         """The size of the terms that were added up in each situation, which bounds the noise."""
         if self.arithmetic.bits == EXACT:
-            return np.zeros(len(self.table.firsts), object)
-        size = np.maximum.reduceat(abs(now) + abs(ahead), self.table.firsts)
-        return size if self.arrays.floats else np.full(len(size), size.max(), object)
+            return objects([0])
+        if self.arrays.floats:
+            return np.maximum.reduceat(abs(now) + abs(ahead), self.table.firsts)
+        return objects([sum(max(x.max(), -x.min()) for x in (now, ahead))])
 
     def exceeds(self, amounts: Array, size: Any, tolerance: Any) -> Array:
         above: Array = amounts * int(1 / tolerance) > size if tolerance else amounts > 0

@@ -21,8 +21,9 @@ from scipy.sparse.linalg import splu
 from threadpoolctl import ThreadpoolController
 
 from exact.core.progress import report
+from exact.mdp.effort import SHORT
 from exact.process.questions import Vector
-from exact.process.table import Array
+from exact.process.table import Array, wrapped
 
 EXACT = math.inf
 """The number of bits that stands for exact arithmetic."""
@@ -110,18 +111,20 @@ def factored(rows: Array, columns: Array, chances: Array, leaving: Array) -> Fac
 
 
 class Refinement:
-    """Solves A·x = b, where A = scale·(I − P) is whole, `times` applies it, and `guess` is near
-    the inverse of I − P. `dtype` is int64 if residuals fit; products may then wrap around."""
+    """Solves A·x = b, where A = scale·(I − P) is whole, and `guess` is near the inverse of I − P.
+
+    `moved` applies scale·P to whole numbers, and P to floats. If the scale is `SHORT`, it is given
+    machine integers, and may wrap around: floats then supply a residual's upper bits.
+    """
 
     def __init__(
         self,
-        times: Callable[[Array], Array],
+        moved: Callable[[Array], Array],
         guess: Callable[[Array], Array],
         scale: int,
-        dtype: Any,
         size: int,
     ) -> None:
-        self.times, self.guess, self.scale, self.dtype = times, guess, scale, dtype
+        self.moved, self.guess, self.scale, self.short = moved, guess, scale, scale < SHORT
         # The inverse has no negative entry, so this is its norm.
         norm = np.abs(guess(np.ones(size))).max()
         steps = [bits for bits in (32, 16, 8) if norm < 2.0 ** (50 - bits)]
@@ -140,7 +143,18 @@ class Refinement:
     def whole(self, b: Array) -> Array:
         """x, if it is whole."""
         places, digits = self._digits(b)
-        return _numbers(np.array(list(islice(digits, places))), self.step)
+        if not self._solves(x := _numbers(np.array(list(islice(digits, places))), self.step), b):
+            raise LostError
+        return x
+
+    def exact(self, b: Array, denominator_bits: float) -> Vector:
+        for x in self.candidates(b, denominator_bits):
+            if self._solves(x.numerators, b * objects([x.denominator])):
+                return x
+        raise LostError
+
+    def _solves(self, x: Array, b: Array) -> bool:
+        return bool((x * objects([self.scale]) - self.moved(x) == b).all())
 
     def candidates(self, b: Array, denominator_bits: float) -> Iterator[Vector]:
         """Fractions that fit ever more digits of x, until its longest denominator would show."""
@@ -163,23 +177,33 @@ class Refinement:
         width = places * self.step // 8
         low = b"".join(x.to_bytes(width, "big") for x in b & (1 << 8 * width) - 1)
         brought_down = np.frombuffer(low, f">u{self.step // 8}").reshape(len(b), places).T
-        top = np.array([int(x) for x in b >> 8 * width], self.dtype)
+        top = objects(map(int, b >> 8 * width))
         return places + 1, self._divide(top, brought_down)
 
     def _divide(self, residual: Array, brought_down: Array) -> Iterator[Array]:
         rest, base = iter(brought_down), 2.0**self.step
-        ratio = np.asarray(residual / self.scale, float)
+        ratio, scale = np.asarray(residual / self.scale, float), objects([self.scale])
+        if self.short:
+            residual, scale = wrapped(residual), wrapped(scale)
         while True:
-            x = self.guess(ratio)
+            x = np.rint(self.guess(ratio))
             if not np.abs(x).max() < 2.0**_NOISE:
                 raise LostError
-            yield (digit := np.rint(x).astype(np.int64))
-            residual = residual - self.times(digit.astype(self.dtype, copy=False))
-            ratio = np.asarray(residual / self.scale, float) * base
+            yield (digit := x.astype(np.int64))
+            digit = digit.astype(residual.dtype, copy=False)
+            residual = residual + self.moved(digit) - digit * scale
+            if self.short:
+                low = residual.astype(float)
+                if self.scale >> 58:
+                    rough = (ratio + self.moved(x) - x) * float(self.scale)
+                    low += np.rint((rough - low) / 2.0**64) * 2.0**64
+                ratio = low * (base / self.scale)
+            else:
+                ratio = np.asarray(residual / self.scale, float) * base
             residual = residual << self.step
             if (down := next(rest, None)) is not None:
                 ratio += down * (1 / self.scale)
-                residual += down.astype(self.dtype)
+                residual += down.astype(residual.dtype)
 
 
 def objects(values: Iterable[Any]) -> Array:

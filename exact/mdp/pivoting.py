@@ -15,7 +15,6 @@ from gmpy2 import divexact, mpq
 from scipy.linalg.lapack import dgetrf, dgetrs
 
 from exact.mdp.chain import Arithmetic, Chain, Recurrent
-from exact.mdp.effort import SHORT
 from exact.mdp.linear import LostError, Refinement, objects, one_thread
 from exact.process.questions import Means
 from exact.process.table import Array, Rule
@@ -36,7 +35,6 @@ class Corner(Recurrent):
         self.chain.arithmetic.effort.renew()
         (found,) = self.chain.classes
         self.pin, self.weights = found.pin, found.weights
-        self.chain.release()
         return getattr(self, name)
 
 
@@ -104,15 +102,12 @@ class Pivoting:
         with one_thread():
             lu, order, _ = dgetrf(self.floats)
 
-        def times(x: Array) -> Array:
-            moved = table.expect(x[ends]) if x.dtype == object else table.short_draws @ x[ends]
-            return np.asarray((x + x[:1]) * table.scale - moved)
+        def moved(x: Array) -> Array:
+            relative = x[ends] - x[:1]
+            return table.short_draws @ relative if x.dtype == np.int64 else table.expect(relative)
 
-        dtype, b = np.int64 if table.scale < SHORT else object, b * objects([self.determinant])
-        solver = Refinement(times, lambda r: dgetrs(lu, order, r)[0], table.scale, dtype, len(b))
-        if (times(x := solver.whole(b)) != b).any():
-            raise LostError
-        return x
+        solver = Refinement(moved, lambda r: dgetrs(lu, order, r)[0], table.scale, len(b))
+        return solver.whole(b * objects([self.determinant]))
 
     def _corner(self) -> Corner:
         gains = zip(self.amounts.items(), self.values, strict=True)

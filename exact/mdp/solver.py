@@ -17,7 +17,7 @@ from exact.core.errors import LimitError
 from exact.core.numbers import to_fraction
 from exact.mdp.arrays import Arrays
 from exact.mdp.chain import FEW_STATES, FLOAT, Arithmetic, Chain
-from exact.mdp.effort import VECTORS, Effort, exact_bits, exact_work
+from exact.mdp.effort import Effort, exact_bits, exact_work, memory
 from exact.mdp.linear import EXACT, LostError, objects
 from exact.mdp.mixing import Shares
 from exact.mdp.search import Found, Search, Seed
@@ -86,6 +86,8 @@ class FastSolver(Generic[T]):
         return self._found[question]
 
     def search(self, bits: float) -> Search:
+        if bits != EXACT:
+            self.effort.require(f"A search with {bits} bits", memory(self.table, bits), 0)
         arrays = self._floats if bits == FLOAT else self.whole
         return Search(Arithmetic(arrays, bits, self.effort))
 
@@ -117,7 +119,6 @@ class FastSolver(Generic[T]):
         return Arrays(self.table, floats=True)
 
     def _find(self, question: Question) -> Found:
-        self.exact.forget()
         kind = (question.objective, len(question.limits))
         if self.table.size > FEW_STATES:
             for bits in (FLOAT, *self.precisions(192)):
@@ -132,17 +133,15 @@ class FastSolver(Generic[T]):
         return self.exact.run(question, self.seeds)
 
     def require_short(self) -> None:
-        digits, size = round(exact_bits(self.table, self.table.scale) * 0.30103), self.table.size
-        self.effort.renew()
-        if (
-            digits > self.max_digits
-            or digits * size > VECTORS * self.effort.max_digits
-            or exact_work(self.table, self.table.scale) > self.effort.left / 2
-        ):
+        table, bits = self.table, exact_bits(self.table, self.table.scale)
+        if (digits := round(bits * 0.30103)) > self.max_digits:
             raise LimitError(
-                f"The exact answer would take {size} numbers of up to {digits} digits, which is "
-                f"more than a limit of {self.max_digits} digits allows. Use {self.effort.remedy}."
+                f"The exact answer could have {digits} digits; the limit is {self.max_digits} "
+                f"digits. Use {self.effort.remedy}."
             )
+        self.effort.renew()
+        what = f"An exact answer, with {table.size} numbers of up to {digits} digits,"
+        self.effort.require(what, memory(table, bits), 2 * exact_work(table, table.scale))
 
 
 def frequencies(shares: Shares) -> Frequencies:

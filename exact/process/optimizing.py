@@ -1,6 +1,7 @@
 """The least value of a measure on a user's MDP, within limits on others."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from exact.core.errors import InputError
 from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import quoted, rational, short_text, to_fraction
 from exact.mdp import bounds
+from exact.mdp.linear import LostError
 from exact.process.answers import MDPOptimum, Proof
 from exact.process.attainment import attaining, staying
 from exact.process.evaluation import MDPPerformance, fast_solver
@@ -152,7 +154,11 @@ class _Optimizer:
                     rule=found.rule, upper=proof.lower, policy_values={GOAL: found.values}
                 )
         else:
-            found = Settled(proof.rule, proof.relative_values, np.ones(self.table.size, bool))
+            # Any h gives bounds. The proof's may be all 0, so take one that solves the equation.
+            h = proof.relative_values
+            with suppress(LostError):
+                h = self.solver.guide(proof.question, self.solver.gauge.bits, 1)[1].pricing.values
+            found = Settled(proof.rule, h, np.ones(self.table.size, bool))
         if self.table.discount is not None and ratio.bottom == {SLOTS: 1 - self.table.discount}:
             cost = ratio.top
         return proof, Values(self.table, cost, found, self.digits)

@@ -40,6 +40,9 @@ class Balance:
     state, amounts) for each pair. A `label` stands in the names of the variables and the rows.
     """
 
+    prefixes = ("per_", "max_")
+    """For the rows of the denominator and the limits, so that no user's name meets another."""
+
     def __init__(
         self,
         draws: Mapping[Any, Sequence[tuple[Fraction, Any]]],
@@ -67,10 +70,11 @@ class Balance:
 
     def program(self, question: Question) -> Program:
         top, bottom = question.ratios[question.objective]
-        constraints = {"_".join(bottom): Constraint(self._terms(bottom), equals=1)}
+        per, most = self.prefixes
+        constraints = {per + "_".join(bottom): Constraint(self._terms(bottom), equals=1)}
         for name, limit in question.limits:
             excess = self._terms(question.ratios[name].excess(limit))
-            constraints[name] = Constraint(excess, upper=0)
+            constraints[most + name] = Constraint(excess, upper=0)
         return Program(self._terms(top), constraints | self.equations)
 
     def _terms(self, weights: Means) -> dict[str, Fraction]:
@@ -114,7 +118,9 @@ class Simplex:
         return Answer(
             question,
             means={name: total / totals[SLOTS] for name, total in totals.items()},
-            multipliers={name: -mpq(dual[name]) for name, _ in question.limits},
+            multipliers={
+                name: -mpq(dual[self.balance.prefixes[1] + name]) for name, _ in question.limits
+            },
             relative_values=_vector(dual[f"to_{z}"] for z in names),
             frequencies=Frequencies(choices, _vector(point[z] for z in names).numerators),
         )

@@ -81,8 +81,8 @@ class Sparse:
 
     @cached_property
     def short(self) -> Any:
-        """The weights as machine integers, if the scale is one."""
-        return self._csr(self.weights.astype(np.int64))
+        """The weights modulo 2⁶⁴."""
+        return self._csr(wrapped(self.weights))
 
     def times(self, x: Array) -> Array:
         """Each row's mean of a number for each column: in floats, or whole and times `scale`."""
@@ -262,6 +262,11 @@ class Table:
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
         return {name: u for u, name in enumerate(self.situations)}
+
+
+def wrapped(numbers: Array) -> Array:
+    """Whole numbers as machine integers, modulo 2⁶⁴."""
+    return np.asarray((numbers & 2**64 - 1).astype(np.uint64).view(np.int64))
 
 
 def reached(matrix: Any, starts: Iterable[int]) -> Array:

@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 from gmpy2 import mpz
 
+from exact.mdp.effort import SHORT
 from exact.mdp.linear import EXACT, Band, LostError, Refinement, eliminate, objects
+from exact.process.table import wrapped
 
 
 def system(seed, size, scale):
@@ -24,15 +26,16 @@ def refinement(matrix, scale, transposed):
     chances, leaving = (
         np.array(x / scale, float) for x in (-matrix[rows, columns], matrix.diagonal())
     )
-    dtype = np.int64 if scale < 2**40 else object
-    whole = (matrix.T if transposed else matrix).astype(dtype)
+    whole = scale * np.eye(len(matrix), dtype=object) - (matrix.T if transposed else matrix)
+    forms = {"O": whole, "i": wrapped(whole), "f": np.array(whole / scale, float)}
     guess = Band(rows, columns, chances, leaving).solver(transposed)
-    return Refinement(lambda x: whole @ x, guess, scale, dtype, len(matrix))
+    return Refinement(lambda x: forms[x.dtype.kind] @ x, guess, scale, len(matrix))
 
 
 @pytest.mark.parametrize("transposed", [False, True])
 @pytest.mark.parametrize(
-    ("scale", "length"), [(20, 3), (2**39, 900), (10**34, 10), (10**400, 2000)]
+    ("scale", "length"),
+    [(20, 3), (2**58 - 1, 90), (2**64, 9), (SHORT - 1, 900), (10**34, 10), (10**400, 2000)],
 )
 def test_refinement_gives_what_elimination_gives(scale, length, transposed):
     size = 30 if scale < 10**100 else 6

@@ -11,7 +11,7 @@ from exact.general.pieces import budget, pieces
 from exact.general.questions import RATIOS, Question
 from exact.general.solving import evaluate, fast_solver, solve
 from exact.general.vertices import vertices
-from exact.mdp import chain
+from exact.mdp import chain, linear
 from exact.mdp.bounds import enclose, enclose_means
 from exact.mdp.linear import LostError
 from exact.mdp.pivoting import Pivoting
@@ -120,8 +120,8 @@ def test_pivots_give_the_frontier_that_a_search_at_each_piece_gives(monkeypatch)
     quick = list(map(listed, [*models, BURSTS]))
     assert len(pivots) > 20 and all(v[1] == v[3] for corners in quick for v in corners)
     # A walk that is lost halfway is taken up by the search.
-    whole, solves = chain.Refinement.whole, count()
-    monkeypatch.setattr(chain.Refinement, "whole", lambda *x: whole(*x) + (next(solves) > 4))
+    numbers, solves = linear._numbers, count()
+    monkeypatch.setattr(linear, "_numbers", lambda *x: numbers(*x) + (next(solves) > 4))
     assert list(map(listed, [BURSTS, *models])) == [quick[-1], *quick[:-1]]
 
 

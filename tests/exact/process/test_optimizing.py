@@ -217,6 +217,20 @@ def test_discounted_values_are_enclosed():
         _ = optimize(mdp, minimize="age", limits={"power": 1}).values
 
 
+def test_discounted_values_are_enclosed_where_that_of_the_start_is_0():
+    down = np.eye(200, k=-1)
+    down[0, 0] = 1
+    near = optimize(MDP.from_arrays([down], range(200)), minimize="cost", discount=0.9, digits=9)
+    assert near.values[2].lower <= F("2.9") <= near.values[2].upper and near.values[2].is_tight(9)
+
+
+@pytest.mark.parametrize("name", ["b", "see0", "to_z0"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_limit_may_have_the_name_of_a_row_of_the_linear_program(name, sign):
+    mdp = MDP(0, lambda state: {"stay": [(1, 0, {"a": sign, name: 1})]})
+    assert optimize(mdp, minimize=f"a/{name}", limits={name: 2}, method="simplex").value == sign
+
+
 def test_a_long_solve_reports_its_stages():
     stages = []
     with watching(lambda stage, done: stages.append(stage.partition(",")[0])):
