@@ -1,9 +1,11 @@
 """A table's amounts in one kind of number: floats, or whole numbers over stated denominators."""
 
+from functools import reduce
+from operator import iadd
 from typing import Any, NamedTuple
 
 import numpy as np
-from gmpy2 import lcm, mpq
+from gmpy2 import lcm, mpq, mpz
 
 from exact.process.questions import Means
 from exact.process.table import Amount, Array, Table
@@ -34,13 +36,18 @@ class Arrays:
         amounts = self.of_pair | self.of_state
         factors = {name: mpq(x) / amounts[name].scale for name, x in weights.items() if x}
         scale = 1 if self.floats else lcm(1, *(x.denominator for x in factors.values()))
-        of_pair = np.zeros(len(self.table.owners), self.dtype)
-        of_state = np.zeros(self.table.size, self.dtype)
-        for name, x in factors.items():
-            whole = float(x) if self.floats else x.numerator * (scale // x.denominator)
-            terms = of_pair if name in self.of_pair else of_state
-            terms += amounts[name].values * np.array(whole, self.dtype)
-        return Costs(of_pair, of_state, scale)
+
+        def total(parts: dict[str, Amount], size: int) -> Array:
+            terms = [
+                parts[name].values
+                * np.array(float(x) if self.floats else mpz(x * scale), self.dtype)
+                for name, x in factors.items()
+                if name in parts and parts[name].values.any()
+            ]
+            return reduce(iadd, terms) if terms else np.zeros(size, self.dtype)
+
+        pairs, states = len(self.table.owners), self.table.size
+        return Costs(total(self.of_pair, pairs), total(self.of_state, states), scale)
 
     def _converted(self, amount: Amount) -> Amount:
         return Amount(np.asarray(amount.values / amount.scale, float), 1) if self.floats else amount

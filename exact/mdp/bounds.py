@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from gmpy2 import lcm, mpq, mpz
+from gmpy2 import lcm, mpfr, mpq, mpz
 
 from exact.core.numbers import decimal_text, rational, to_fraction
 from exact.mdp.arrays import Arrays
@@ -50,10 +50,10 @@ class Gauge:
         total = np.zeros(self.chain.table.size, object)
         for x, (_, h) in zip(factors, parts, strict=True):
             total += h.numerators * objects([(x * common).numerator])
-        return self._measured(cost, Vector(total, common))
+        return Drifts(Vector(total, common), *self.mean(cost))
 
     def mean(self, weights: Means) -> tuple[Any, Any]:
-        parts = [(mpq(x), self._amount(name)) for name, x in weights.items()]
+        parts = [(mpq(x), self._amount(name)) for name, x in weights.items() if x]
         ends = [sorted([x * drifts.least, x * drifts.most]) for x, drifts in parts]
         return sum(low for low, _ in ends), sum(high for _, high in ends)
 
@@ -69,29 +69,21 @@ class Gauge:
 
     def _amount(self, name: str) -> Drifts:
         if name not in self._amounts:
-            chain = self.chain
-            costs = chain.arrays.costs({name: 1})
-            own = chain.mean_cost(costs)
-            low, high = own[chain.reached].min(), own[chain.reached].max()
-            if low == high:
-                mean = mpq(low, costs.scale * chain.scale)
-                self._amounts[name] = Drifts(Vector(np.zeros_like(own), 1), mean, mean)
-            else:
-                mean = self.means[name] * costs.scale * chain.scale
-                level = own * objects([mean.denominator]) - objects([mean.numerator])
-                pins = frozenset(c.pin for c in chain.classes)
-                h, denominator = chain.relative_values(np.where(chain.reached, level, 0), pins)
-                values = Vector(h, denominator * mean.denominator * costs.scale)
-                self._amounts[name] = self._measured({name: 1}, values)
+            self._amounts[name] = self._measured(name)
         return self._amounts[name]
 
-    def _measured(self, cost: Means, values: Vector) -> Drifts:
-        chain, values = self.chain, _shortened(values, self.bits)
-        costs, h = chain.arrays.costs(cost), np.asarray(values.numerators)
+    def _measured(self, name: str) -> Drifts:
+        chain, costs = self.chain, self.chain.arrays.costs({name: 1})
+        own, unit = chain.mean_cost(costs), costs.scale * chain.scale
+        if (least := own[chain.reached].min()) == own[chain.reached].max():
+            return Drifts(Vector(np.zeros_like(own), 1), mpq(least, unit), mpq(least, unit))
+        level = (own << self.bits) - objects([mpz(self.means[name] * (unit << self.bits))])
+        pins = frozenset(c.pin for c in chain.classes)
+        h, below = chain.relative_values(np.where(chain.reached, level, 0), pins)
+        h, below = values = _shortened(Vector(h, below * costs.scale << self.bits), self.bits)
         moved = (chain.after(h) - h * chain.scale) * objects([costs.scale])
-        drifts = (chain.mean_cost(costs) * objects([values.denominator]) + moved)[chain.reached]
-        unit = costs.scale * values.denominator * chain.scale
-        return Drifts(values, mpq(drifts.min(), unit), mpq(drifts.max(), unit))
+        drifts = (own * objects([below]) + moved)[chain.reached]
+        return Drifts(values, mpq(drifts.min(), unit * below), mpq(drifts.max(), unit * below))
 
 
 def enclose(
@@ -177,7 +169,7 @@ def upper_bound(
 ) -> tuple[Fraction, Gauge, dict[Any, Vector]]:
     """The bound, a policy's gauge, and the values that prove it to keep the bound and limits."""
     digits = int(search.arithmetic.bits) // 7
-    rule = _policy(found, 10 ** (digits * 7 // 4))
+    rule = _policy(found, int(search.arithmetic.bits) * 3 // 5 + 8)
     gauge = Gauge(Chain(search.arithmetic, rule, found.pricing.best.pin))
     upper, kept = _moved(question.ratios[question.objective].of(gauge.means), 1, digits), {}
     for name, target in ((question.objective, upper), *question.limits):
@@ -187,20 +179,22 @@ def upper_bound(
     return upper, gauge, kept
 
 
-def _policy(found: Found, denominator: int) -> Rule:
-    """The mixture's choices with short probabilities, and elsewhere the best actions."""
+def _policy(found: Found, bits: int) -> Rule:
+    """The mixture's choices, and elsewhere the best actions.
+
+    A probability is the simplest fraction with as many right bits, which needs half their length.
+    """
 
     def short(choice: Choice) -> Choice:
-        chances = {k: Fraction(round(p * denominator), denominator) for k, p in choice.items()}
+        chances = {
+            k: to_fraction(mpq(mpfr(p, bits).as_simple_fraction())) for k, p in choice.items()
+        }
         chances[max(chances, key=chances.__getitem__)] += 1 - sum(chances.values())
-        return {k: p for k, p in chances.items() if p}
+        return chances
 
     best, shares = found.pricing.chain, found.mixture.shares
-    (pairs, exact), mixed = mixed_rule(shares, best.pairs), {}
-    for u, choice in zip(exact, map(short, exact.values()), strict=True):
-        pairs[u] = min(choice)
-        if len(choice) > 1:
-            mixed[u] = choice
+    pairs, exact = mixed_rule(shares, best.pairs)
+    mixed = {u: short(choice) for u, choice in exact.items()}
     if len(best.members) == 1:
         return Rule(pairs, mixed)
     recurrent = np.any([c.weights > 0 for c, _ in shares], axis=0)

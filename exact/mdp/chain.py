@@ -117,18 +117,18 @@ class Chain:
 
     @cached_property
     def classes(self) -> list[Recurrent]:
-        # A pin that is seldom visited makes the matrix ill-conditioned, so floats look for better.
         pins = [int(states[np.abs(states - self.hint).argmin()]) for states in self.members]
-        for attempt in range(3):
-            pinned = np.zeros(self.table.size)
-            pinned[pins] = 1
-            visits = self._band(frozenset(pins)).solve(self._matrix.T @ pinned, transposed=True)
-            sizes = np.nan_to_num(np.abs(visits), nan=np.inf)
-            if sizes.max() < 16 or attempt == 2:
-                break
-            pins = [int(states[sizes[states].argmax()]) for states in self.members]
+        # A pin that is seldom visited makes the matrix ill-conditioned, so floats look for better.
+        if self.arithmetic.bits != EXACT or self.table.size > FEW_STATES:
+            for attempt in range(3):
+                start = self._matrix.T @ (1.0 - self._free(frozenset(pins)))
+                visits = self._band(frozenset(pins)).solve(start, transposed=True)
+                sizes = np.nan_to_num(np.abs(visits), nan=np.inf)
+                if sizes.max() < 256 or attempt == 2:
+                    break
+                pins = [int(states[sizes[states].argmax()]) for states in self.members]
         if not self.arrays.floats:
-            start = self.before(pinned.astype(int).astype(object))
+            start = self.before((1 - self._free(frozenset(pins))).astype(object))
             visits = np.asarray(self.solve(start, frozenset(pins), transposed=True).numerators)
         found = []
         for pin, states in zip(pins, self.members, strict=True):
@@ -232,7 +232,7 @@ class Chain:
         effort = self.arithmetic.effort
         effort.spend(matrix_work(self.table))
         effort.holding.append(self)
-        if len(effort.holding) > 4:
+        if len(effort.holding) > 2:
             effort.holding.pop(0).release()
         return self.table.draw_chances @ self._moves.floats
 
@@ -251,6 +251,7 @@ class Chain:
             kept = free[rows] & (rows != columns)
             rows, columns, chances = rows[kept], columns[kept], self._matrix.data[kept]
             leaving = np.bincount(rows, chances, self.table.size) + ~free
+            self._bands.clear()  # first, so that the memory is used again
             self._bands = {pins: factored(rows, columns, chances, leaving)}
         return self._bands[pins]
 

@@ -212,16 +212,14 @@ def objects(values: Iterable[Any]) -> Array:
 
 
 def _numbers(digits: Array, step: int) -> Array:
-    """The number in each column of signed digits. Those 64 bits apart are read as one run."""
-    table, stride, total = digits[::-1].T + 2**62, 64 // step, objects([0])
-    for first in range(min(stride, len(digits))):
-        words = np.ascontiguousarray(table[:, first::stride], "<u8")
-        total = total + objects(
-            mpz.from_bytes(w.tobytes(), "little") << first * step for w in words
-        )
-    ones = ((mpz(1) << step * len(digits)) - 1) // ((1 << step) - 1)
-    numbers: Array = total - objects([ones << 62])
-    return numbers
+    """The number in each column of signed digits."""
+    words, carry = np.empty((len(digits) + 64 // step, digits.shape[1]), f"<u{step // 8}"), 0
+    for k, digit in enumerate([*digits[::-1], *[0] * (64 // step)]):
+        words[k] = carry = carry + digit  # which keeps the lowest bits
+        carry >>= step
+    text, width = words.T.tobytes(), len(words) * step // 8
+    starts = range(0, len(text), width)
+    return objects(mpz.from_bytes(text[k : k + width], "little", signed=True) for k in starts)
 
 
 def _reconstruct(digits: Array, step: int, bits: int) -> Vector | None:
