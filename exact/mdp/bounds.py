@@ -141,7 +141,7 @@ def gauge_of(solver: FastSolver[Any], rule: Rule, bits: int) -> Gauge:
 
 
 def _bits(digits: int) -> int:
-    return 7 * digits + 64
+    return 7 * digits + 40
 
 
 def lower_bound(

@@ -30,6 +30,7 @@ from exact.process.questions import SLOTS, Means, Vector, weighted
 from exact.process.table import Array, Rule, Sparse, reached
 
 FLOAT = 53
+_HELD = ("_matrix", "_moves", "_rows")
 FEW_STATES = 24  # up to here, elimination is the quickest
 
 
@@ -79,6 +80,15 @@ class Chain:
         self._usage = self.table.usage(self.rule) if self.rule.mixed else None
         self.unit = self._usage.scale if self._usage else 1
         self.scale = arrays.draw_scale * arrays.outcome_scale * self.unit
+        # What floats have just worked out for the same policy serves any arithmetic.
+        holding = self.arithmetic.effort.holding
+        for k, twin in enumerate(holding):
+            if not (self.rule.mixed or twin.rule.mixed) and np.array_equal(self.pairs, twin.pairs):
+                vars(self).update(
+                    {x: vars(twin)[x] for x in ("members", *_HELD) if x in vars(twin)}
+                )
+                self._bands, holding[k] = twin._bands, self
+                twin.release()
 
     def used(self, by_pair: Array) -> Array:
         """The mean over the policy's actions in each situation, times `unit`."""
@@ -258,5 +268,5 @@ class Chain:
     def release(self) -> None:
         """Free the matrices, which are made again if they are needed."""
         self._bands = {}
-        for name in ("_matrix", "_moves", "_rows"):
+        for name in _HELD:
             vars(self).pop(name, None)
