@@ -96,6 +96,7 @@ def _lossless(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Pi
         multipliers = {"loss": 0, "power": worth}
         return Mixture(question, (corner,), [weight], corner.means["queue"] * weight, multipliers)
 
+    solver.require_short()
     for worth, high, low in Pivoting(solver.exact.arithmetic, "queue", "power").edges():
         yield Piece(end(high, worth), end(low, worth))
 

@@ -306,7 +306,7 @@ def test_a_bound_says_why_a_shorter_enclosure_is_optimal():
     arrivals = [[0, "1/4", "3/4"], ["1/5", "2/5", "2/5"], [1, 0, 0]]
     model = Model(arrivals, [[0, 1], ["1/4", "3/4"]], [[1, 3], [2, "inf"]], 4)
     budget = F(969, 560) - F(81, 56 * 10**30)
-    short, long = (exact.enclose(model, budget, digits, "1e-30") for digits in (6, 15))
+    short, long = (exact.enclose(model, budget, digits, "1e-30") for digits in (6, 30))
     assert (short.status, long.status) == ("optimal", "bound") and "`digits=6`" in long.reason
     assert short.lower <= long.delay <= short.upper and certify(certificate(short)).valid
 

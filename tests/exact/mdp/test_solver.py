@@ -1,3 +1,4 @@
+from contextvars import copy_context
 from fractions import Fraction as F
 from itertools import count, islice, pairwise
 
@@ -5,7 +6,7 @@ import pytest
 
 import exact
 from exact import LimitError, Model
-from exact.core.limits import MAX_DIGITS
+from exact.core.limits import MAX_DIGITS, hurried
 from exact.core.progress import watching
 from exact.general.pieces import budget, pieces
 from exact.general.questions import RATIOS, Question
@@ -171,3 +172,27 @@ def test_bounds_hold_the_exact_answer_and_their_policy_keeps_the_budgets():
             assert all(low <= getattr(real, name) <= high for name, (low, high) in means.items())
             enclosed += bool(means)
     assert enclosed >= 5
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [
+        (Model(HALF, [F(1, 20)] * 20, [[1, 2]] * 20, 2800), "GB of memory; the limit is 1.25 GB"),
+        (Model([F(1, 10**300), 1 - F(1, 10**300)], HALF, [1, 2], 500), "times the work"),
+        (Model([F(1, 10**3000), 1 - F(1, 10**3000)], HALF, [1, 2], 90), "limit is 250000 digits"),
+    ],
+)
+def test_a_refusal_comes_at_once_and_names_its_limit(model, words):
+    stages = []
+    with watching(lambda *stage: stages.append(stage)), pytest.raises(LimitError, match=words):
+        exact.least_budget(model)
+    assert not stages
+
+
+def test_a_hurried_search_gives_up_early(monkeypatch):
+    monkeypatch.setattr(chain, "matrix_work", lambda table: 3e6)
+    attempt = copy_context()
+    attempt.run(hurried.set, True)
+    with pytest.raises(LimitError, match="needs more work"):
+        attempt.run(solve, LONG, "5/4")
+    assert solve(LONG, "5/4").status == "optimal"
