@@ -21,7 +21,7 @@ from exact.mdp.linear import LostError, objects
 from exact.mdp.search import Found, Search
 from exact.mdp.solver import FastSolver, mixed_rule
 from exact.process.attainment import attaining
-from exact.process.questions import Choice, Enclosed, Means, Question, Ratio, Vector
+from exact.process.questions import Enclosed, Means, Question, Ratio, Vector
 from exact.process.table import Array, Rule
 
 K = TypeVar("K")
@@ -180,21 +180,24 @@ def upper_bound(
 
 
 def _policy(found: Found, bits: int) -> Rule:
-    """The mixture's choices, and elsewhere the best actions.
+    """The mixture's choices with probabilities of this many bits, and elsewhere the best actions.
 
-    A probability is the simplest fraction with as many right bits, which needs half their length.
+    A lone one becomes the simplest such fraction, which is half as long. Several would then have
+    no short common denominator.
     """
-
-    def short(choice: Choice) -> Choice:
-        chances = {
-            k: to_fraction(mpq(mpfr(p, bits).as_simple_fraction())) for k, p in choice.items()
-        }
-        chances[max(chances, key=chances.__getitem__)] += 1 - sum(chances.values())
-        return chances
-
     best, shares = found.pricing.chain, found.mixture.shares
-    pairs, exact = mixed_rule(shares, best.pairs)
-    mixed = {u: short(choice) for u, choice in exact.items()}
+    (pairs, exact), mixed, common = mixed_rule(shares, best.pairs), {}, 10 ** (bits * 2 // 5)
+    for u, choice in exact.items():
+        chances = {
+            k: to_fraction(mpq(mpfr(p, bits).as_simple_fraction()))
+            if len(exact) == 1
+            else Fraction(round(p * common), common)
+            for k, p in choice.items()
+        }
+        pairs[u] = likeliest = max(chances, key=chances.__getitem__)
+        chances[likeliest] += 1 - sum(chances.values())
+        if chances[likeliest] < 1:
+            mixed[u] = {k: p for k, p in chances.items() if p}
     if len(best.members) == 1:
         return Rule(pairs, mixed)
     recurrent = np.any([c.weights > 0 for c, _ in shares], axis=0)

@@ -191,7 +191,7 @@ class Chain:
 
     def _refine(self, b: Array, pins: frozenset[int], transposed: bool) -> Vector:
         size, band, free = self.table.size, self._band(pins), self._free(pins)
-        work = refinement_work(self.table, self.scale)
+        work = refinement_work(self.table, self.scale, band.entries)
 
         @cache
         def matrix(floats: bool) -> Any:
@@ -200,7 +200,7 @@ class Chain:
             return whole.T if transposed else whole
 
         def moved(x: Array) -> Array:
-            self.arithmetic.effort.spend(work)
+            self.arithmetic.effort.spend(0 if x.dtype == float else work)
             if x.dtype != object:
                 return np.asarray(matrix(x.dtype == float) @ x)
             if transposed:
@@ -263,6 +263,7 @@ class Chain:
             leaving = np.bincount(rows, chances, self.table.size) + ~free
             self._bands.clear()  # first, so that the memory is used again
             self._bands = {pins: factored(rows, columns, chances, leaving)}
+            self.arithmetic.effort.spend(self._bands[pins].products / 500)
         return self._bands[pins]
 
     def release(self) -> None:

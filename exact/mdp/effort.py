@@ -67,13 +67,15 @@ def exact_work(table: Table, scale: int) -> float:
 
 
 def matrix_work(table: Table) -> float:
-    """Building a float matrix and factoring it."""
-    return float(500 + table.draw_chances.nnz / 10 + table.size * _updates(table) / 500)
+    """Building a float matrix."""
+    return float(500 + table.draw_chances.nnz / 10)
 
 
-def refinement_work(table: Table, scale: int) -> float:
-    """One digit of iterative refinement."""
-    work = 30 + (table.draw_chances.nnz + table.size * sum(_widths(table))) / 400
+def refinement_work(table: Table, scale: int, factors: float | None = None) -> float:
+    """One digit of iterative refinement, with this many entries in the float factors."""
+    if factors is None:
+        factors = table.size * min(sum(table.reach) + 1, 300)
+    work = 30 + (table.draw_chances.nnz + factors) / 400
     if scale >= SHORT:
         entries = sum(len(factor.columns) for factor in table.draws) + 7 * table.size
         work += entries * (0.1 + scale.bit_length() / 10_000)
@@ -81,21 +83,10 @@ def refinement_work(table: Table, scale: int) -> float:
 
 
 def elimination_work(table: Table, scale: int, bits: float) -> float:
-    length = min(2 * bits, exact_bits(table, scale))
-    return table.size * _updates(table) * (0.4 + math.pow(length / 1000, 1.4))
+    length, (down, up) = min(2 * bits, exact_bits(table, scale)), table.reach
+    return table.size * (down + 0.5) * (up + 0.5) * (0.4 + math.pow(length / 1000, 1.4))
 
 
 def improvement_work(table: Table, bits: int) -> float:
     """Comparing every action in every situation; in floats if `bits` is 0."""
     return 300 + len(table.owners) * (2 + bits / 500 if bits else 0.05)
-
-
-def _widths(table: Table) -> list[float]:
-    """The band's two widths. If it is mostly empty, those of a band that takes as much work."""
-    most = math.sqrt(table.size) + 20 * table.draw_chances.nnz / table.size
-    return [min(width + 0.5, most) for width in table.reach]
-
-
-def _updates(table: Table) -> float:
-    """The entries that one step of elimination changes."""
-    return math.prod(_widths(table))

@@ -16,8 +16,9 @@ import numpy as np
 from gmpy2 import context, f_divmod_2exp, lcm, mpfr, mpq, mpz
 from scipy.linalg.blas import dtbsv
 from scipy.linalg.lapack import dgbtrf, dgbtrs
-from scipy.sparse import csc_array
-from scipy.sparse.linalg import splu
+from scipy.sparse import csc_array, csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.linalg import bicgstab, splu
 from threadpoolctl import ThreadpoolController
 
 from exact.core.progress import report
@@ -27,6 +28,8 @@ from exact.process.table import Array, wrapped
 
 EXACT = math.inf
 """The number of bits that stands for exact arithmetic."""
+
+MOST_PRODUCTS = 2e10
 
 _NOISE = 56
 """After any step, the error is below 2 to this power in the last place."""
@@ -62,6 +65,7 @@ class Band:
         diagonal = self._lu[below + above]
         diagonal[diagonal == 0] = 1e-17
         self.log_determinant = float(np.log2(np.abs(diagonal)).sum())
+        self.products, self.entries = len(leaving) * below * above, band.size // 2
 
     def solve(self, b: Array, transposed: bool) -> Array:
         x: Array = dgbtrs(self._lu, *self._widths, b, self._pivots, trans=not transposed)[0]
@@ -79,22 +83,40 @@ class Band:
 
 
 class Scattered:
-    """The same factorization where the entries lie in no narrow band, in an order of its own."""
+    """The same where the entries lie in no narrow band.
+
+    If factors would fill the memory, every state is near every other. Iteration is then quick.
+    """
 
     def __init__(self, rows: Array, columns: Array, chances: Array, leaving: Array) -> None:
         states = np.arange(len(leaving))
         places = (np.concatenate([columns, states]), np.concatenate([rows, states]))
         # The diagonal is raised by a rounding error, so that no pivot is 0.
-        transpose = csc_array((np.concatenate([-chances, leaving * (1 + 2**-52)]), places))
-        try:
-            with one_thread():
-                self._lu = splu(transpose, "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
-        except RuntimeError:
-            raise LostError from None
-        self.log_determinant = float(np.log2(np.abs(self._lu.U.diagonal())).sum())
+        self._transpose = csc_array((np.concatenate([-chances, leaving * (1 + 2**-52)]), places))
+        self._lu, self.log_determinant = None, 0.0
+        self.products, self.entries = 1000 * len(rows), 200 * len(rows)
+        if _most_products(rows, columns, len(states)) <= MOST_PRODUCTS:
+            try:
+                with one_thread():
+                    lu = splu(
+                        self._transpose, "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True}
+                    )
+            except RuntimeError:
+                raise LostError from None
+            self._lu, self.products, self.entries = lu, lu.nnz**2 / len(states), lu.nnz
 
     def solve(self, b: Array, transposed: bool) -> Array:
-        return np.asarray(self._lu.solve(b, "N" if transposed else "T"))
+        if self._lu is not None:
+            return np.asarray(self._lu.solve(b, "N" if transposed else "T"))
+        matrix, x = self._transpose if transposed else self._transpose.T, np.zeros(len(b))
+        for _ in range(4):
+            rest = b - matrix @ x
+            if (size := abs(rest).max()) <= 1e-14 * abs(x).max():
+                return x
+            with one_thread():
+                start = np.cos(np.arange(len(b)))  # from 0, a sparse right side can break it down
+                x += size * bicgstab(matrix, rest / size, start, rtol=1e-9, maxiter=1000)[0]
+        raise LostError
 
     def solver(self, transposed: bool) -> Callable[[Array], Array]:
         return partial(self.solve, transposed=transposed)
@@ -106,8 +128,20 @@ Factors: TypeAlias = Band | Scattered
 def factored(rows: Array, columns: Array, chances: Array, leaving: Array) -> Factors:
     offsets = columns - rows
     width = offsets.max(initial=0) - offsets.min(initial=0)
-    narrow = width <= 128 or width * len(leaving) <= 40 * len(rows)
+    narrow = width <= 128 or width * len(leaving) <= min(40 * len(rows), 20_000_000)
     return (Band if narrow else Scattered)(rows, columns, chances, leaving)
+
+
+def _most_products(rows: Array, columns: Array, size: int) -> float:
+    """What factoring takes in Cuthill and McKee's order, but for states that very many lead to."""
+    kept = np.bincount(columns, minlength=size)[columns] <= 4 * math.sqrt(size)
+    rows, columns = rows[kept], columns[kept]
+    graph = csr_array((np.ones(len(rows)), (rows, columns)), shape=(size, size))
+    place, widths = np.argsort(reverse_cuthill_mckee(graph)), np.zeros(size)
+    np.maximum.at(
+        widths, np.maximum(place[rows], place[columns]), abs(place[rows] - place[columns])
+    )
+    return float(widths @ widths)
 
 
 class Refinement:

@@ -35,8 +35,11 @@ class ProcessTable(Table):
                 "Leave it out for long-run means."
             )
         actions = [action for choices in listing.actions for action in choices]
-        self.means = [action.means() for action in actions]
-        self.ends = [[(p, listing.numbers[x]) for p, x, _ in action.outcomes] for action in actions]
+        self.means, self.ends = [], []
+        for action in actions:
+            self.means.append(action.means())
+            self.ends.append([(p, listing.numbers[x]) for p, x, _ in action.outcomes])
+            action.outcomes.clear()  # which took most of the memory
         draws = [listing.draws[i] for i in range(len(listing.states))]
         _require_short(p for row in (*draws, *self.ends) for p, _ in row)
         _require_short(x for means in self.means for x in means.values())

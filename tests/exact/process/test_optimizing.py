@@ -11,6 +11,7 @@ from scipy.sparse import csr_matrix
 import exact
 from exact import MDP, InputError, certificate, certify, evaluate, optimize
 from exact.core.progress import watching
+from exact.mdp import chain, linear
 from tests.exact.process.random_mdps import pure_policies, random_mdp, random_question
 from tests.generators import PAPER
 from tests.models import BURSTS, ERRORS, wild_models
@@ -107,6 +108,32 @@ def test_bounds_hold_the_exact_value():
             assert low <= evaluate(mdp, near, discount=question["discount"]).mean("c/t") <= high
             rounded += "frequencies" not in certificate(near)
     assert rounded >= 5
+
+
+@pytest.mark.parametrize("products", [0, math.inf])
+def test_states_in_no_narrow_band_are_solved_by_iteration_or_by_factors(products, monkeypatch):
+    random = np.random.default_rng(0)
+    ends, costs = random.integers(200, size=(200, 2, 4)), random.integers(9, size=(200, 2))
+
+    def choices(i):
+        return {a: [("1/4", j, {"c": costs[i, a], "p": a}) for j in ends[i, a]] for a in (0, 1)}
+
+    monkeypatch.setattr(linear, "MOST_PRODUCTS", products)
+    monkeypatch.setattr(chain, "eliminate", None)
+    question = {"minimize": "c", "limits": {"p": "1/4"}}
+    best, near = (certified(optimize(MDP(0, choices), **question, digits=x)) for x in (None, 9))
+    assert best.status == "optimal" and near.lower < best.value < near.upper
+
+
+def test_a_policy_that_is_randomized_in_many_situations_has_a_short_denominator():
+    def choices(i):  # to pay saves as much anywhere, so two policies that differ everywhere tie
+        onward = [("1/3", (i + 1) % 99), ("2/3", i * i % 99)]
+        return {x: [(p, j, {"paid": x, "cost": 2 - x}) for p, j in onward] for x in (0, 1)}
+
+    best = certified(optimize(MDP(0, choices), minimize="cost", limits={"paid": "1/7"}, digits=9))
+    assert best.lower <= 2 - F(1, 7) <= best.upper
+    mixed = [choice[0] for choice in best.policy.values() if len(choice) > 1]
+    assert len(mixed) > 9 and math.lcm(*(p.denominator for p in mixed)) < 10**50
 
 
 def test_a_price_is_the_slope_of_the_value():
