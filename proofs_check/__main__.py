@@ -3,7 +3,7 @@
 import gc
 import signal
 
-_NEW_OBJECTS_PER_COLLECTION = 200_000
+_NEW_OBJECTS_PER_COLLECTION = 1_000_000
 """Python's default of 700 costs a third of a short run. A long run still frees its cycles."""
 
 
