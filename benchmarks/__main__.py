@@ -30,6 +30,8 @@ SECTIONS = {
     "long-frontier": enclosures.long_frontier,
     "models": models.five_models,
     "large-model": models.large_model,
+    "model-frontier": models.whole_frontier,
+    "tenfold": models.tenfold,
     "infinite": tails.infinite_buffers,
     "large-buffer": tails.large_buffers,
     "mdp": mdps.exactly,

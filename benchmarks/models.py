@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
 from statistics import geometric_mean
@@ -12,6 +13,7 @@ from benchmarks import peers
 from benchmarks.measure import (
     DELAYPOWER,
     Bench,
+    Contender,
     DisagreementError,
     call,
     finished,
@@ -48,42 +50,36 @@ FIVE = {
     "lossy": (MARKOV | {"error": [[0.01, 0.05, 0.1]] * 4}, "14/5", "1e-6"),
 }
 LARGE_STATES, LARGE_BUFFER = 16, 500
+FRONTIER_BUFFERS = (20, 50)
+TENFOLD = ((100, 4, 3), (1000, 4, 3), (100, 40, 3), (100, 4, 30))  # Q, states and rates
 
 
 def five_models(bench: Bench) -> None:
-    """exact.solve on a model, with its certificate and the check of that, against QSopt_ex"""
+    """exact.solve on a model, with its certificate and the check of that, against two peers"""
     rows, ratios = [], []
     for name, (numbers, budget, max_loss) in FIVE.items():
-        question = Question.of("delay", power=Fraction(budget), loss=Fraction(max_loss))
-        program = Balance(exact.Model(**numbers), MAX_EXPORTED_COEFFICIENTS).program(question)
-        (file := bench.folder / "model.mps").write_text(mps_text(program))
         ours = call(partial(_certified_delay, numbers, budget, max_loss))
-        runs = bench.race({"ours": ours, **peers.on(bench, file, ["QSopt_ex"])})
+        runs = bench.race({"ours": ours, **_peers(bench, numbers, budget, max_loss)})
         peers.require_agreement(name, runs)
         lead = "-"
         if "QSopt_ex" in runs:
             ratios.append(runs["QSopt_ex"].seconds / runs["ours"].seconds)
             lead = f"{'' if finished(runs, 'QSopt_ex') else '> '}{ratios[-1]:.0f}"
-        rows.append([name, seconds(runs, "ours"), seconds(runs, "QSopt_ex"), lead])
-    table(rows, ["case", "ours", "QSopt_ex", "times faster"])
+        highs = [seconds(runs, "HiGHS"), peers.highs_error(runs, runs["ours"].answer)]
+        rows.append([name, seconds(runs, "ours"), seconds(runs, "QSopt_ex"), lead, *highs])
+    table(rows, ["case", "ours", "QSopt_ex", "times faster", "HiGHS", "its error"])
     if len(ratios) < len(FIVE):
         print("Not judged: QSopt_ex is not installed, or failed.")
         return
     least, mean = min(ratios), geometric_mean(ratios)
-    target(f"10 times faster on every case: {least:.0f} at least", least >= 10)
+    target(f"14 times faster on every case: {least:.0f} at least", least >= 14)
     target(f"25 times faster in geometric mean: {mean:.0f}", mean >= 25)
 
 
 def large_model(bench: Bench) -> None:
     """`solve --digits 15` with 16 Markov states, four rates and Q = 500, and `certify`"""
-    states = range(LARGE_STATES)
-    channel = [[{-1: 0.15, 1: 0.1}.get(j - i, 0.0) for j in states] for i in states]
-    for i, row in enumerate(channel):
-        row[i] = round(1 - sum(row), 2)
-    numbers = described(channel, [m + 1 for m in states], LARGE_BUFFER, rates=4)
-    floor = exact.enclose_power(exact.Model(**numbers))
-    assert isinstance(floor, exact.ModelEnclosure), "this model can keep every packet"
-    budget = exact.decimal_text(floor.upper * Fraction(11, 10), 4)
+    numbers = described(_wandering(LARGE_STATES), [*range(1, LARGE_STATES + 1)], LARGE_BUFFER, 4)
+    budget = _above_floor(numbers, Fraction(1, 10))
     file, certificate = bench.folder / "large.json", str(bench.folder / "c.json")
     file.write_text(json.dumps(numbers | {"budget": budget}))
     commands = {
@@ -94,8 +90,74 @@ def large_model(bench: Bench) -> None:
     runs = bench.race({name: partial(bench.process, line) for name, line in commands.items()})
     peaks = {name: peak_megabytes(line) for name, line in commands.items()}
     table([[n, seconds(runs, n), f"{peaks[n]:.0f}"] for n in runs], ["process", "time", "peak MB"])
+    ours = call(lambda: exact.enclose(exact.Model(**numbers), budget).lower)  # type: ignore[union-attr]
+    calls = bench.race({"ours": ours, **_peers(bench, numbers, budget, "0", ["HiGHS"])})
+    error = peers.highs_error(calls, calls["ours"].answer)
+    table(
+        [[seconds(calls, "ours"), seconds(calls, "HiGHS"), error]], ["call", "HiGHS", "its error"]
+    )
     target(f"within ten seconds: {runs['solve'].seconds:.1f}", runs["solve"].seconds <= 10)
     target(f"under 1 GB: {peaks['solve']:.0f} MB", peaks["solve"] < 1000)
+
+
+def whole_frontier(bench: Bench) -> None:
+    """the whole exact frontier of `markov`, against each peer's time for one budget"""
+    rows = []
+    for buffer in FRONTIER_BUFFERS:
+        numbers = MARKOV | {"buffer": buffer}
+        vertices = list(exact.frontier(exact.Model(**numbers)))
+        middle = vertices[len(vertices) // 2]
+        ours = call(lambda: list(exact.frontier(exact.Model(**numbers))) and middle.delay)  # noqa: B023
+        runs = bench.race({"ours": ours, **_peers(bench, numbers, middle.power, "0")})
+        peers.require_agreement(f"Q = {buffer}", runs)
+        times = [seconds(runs, name) for name in ("ours", "QSopt_ex", "HiGHS")]
+        rows.append(
+            [str(buffer), str(len(vertices)), *times, peers.highs_error(runs, middle.delay)]
+        )
+    table(rows, ["Q", "vertices", "ours, all", "QSopt_ex, one", "HiGHS, one", "its error"])
+
+
+def tenfold(bench: Bench) -> None:
+    """`solve` as a process, at ten times the usual Q, states or rates, near the least budget"""
+    rows = []
+    for buffer, states, rates in TENFOLD:
+        numbers = described(_wandering(states), [], buffer)
+        numbers["power"] = [[m * s * s for s in range(1, rates + 1)] for m in range(1, states + 1)]
+        budget = _above_floor(numbers, Fraction(1, 1000))
+        (file := bench.folder / "tenfold.json").write_text(json.dumps(numbers | {"budget": budget}))
+        row = [str(buffer), str(states), str(rates)]
+        for flag in ("--exact", "--digits=15"):
+            command = [*DELAYPOWER, "solve", str(file), flag]
+            row += [f"{bench.process(command).seconds:.3g}", f"{peak_megabytes(command):.0f}"]
+        rows.append(row)
+    table(rows, ["Q", "states", "rates", "exact", "peak MB", "15 digits", "peak MB"])
+
+
+def _above_floor(numbers: dict[str, Any], share: Fraction) -> str:
+    floor = exact.enclose_power(exact.Model(**numbers))
+    assert isinstance(floor, exact.ModelEnclosure), "this model can keep every packet"
+    return exact.decimal_text(floor.upper * (1 + share), 4)
+
+
+def _wandering(states: int) -> list[list[float]]:
+    """A channel that moves only to its neighbouring states."""
+    rows = [[{-1: 0.15, 1: 0.1}.get(j - i, 0.0) for j in range(states)] for i in range(states)]
+    for i, row in enumerate(rows):
+        row[i] = round(1 - sum(row), 2)
+    return rows
+
+
+def _peers(
+    bench: Bench,
+    numbers: dict[str, Any],
+    budget: str | Fraction,
+    max_loss: str,
+    names: Iterable[str] = ("QSopt_ex", "HiGHS"),
+) -> dict[str, Contender]:
+    question = Question.of("delay", power=Fraction(budget), loss=Fraction(max_loss))
+    program = Balance(exact.Model(**numbers), MAX_EXPORTED_COEFFICIENTS).program(question)
+    (file := bench.folder / "model.mps").write_text(mps_text(program))
+    return peers.on(bench, file, names)
 
 
 def _certified_delay(numbers: dict[str, Any], budget: str, max_loss: str) -> object:

@@ -40,6 +40,8 @@ def small_cases(monkeypatch, tmp_path):
     monkeypatch.setattr(models, "FIVE", {"small": (models.MARKOV | {"buffer": 2}, "5", "0")})
     monkeypatch.setattr(models, "LARGE_STATES", 2)
     monkeypatch.setattr(models, "LARGE_BUFFER", 3)
+    monkeypatch.setattr(models, "FRONTIER_BUFFERS", (2,))
+    monkeypatch.setattr(models, "TENFOLD", ((2, 2, 3),))
     monkeypatch.setattr(mdps, "EXACT_SIZE", (4, 2))
     monkeypatch.setattr(mdps, "LIMITS", ("1/2",))
     monkeypatch.setattr(mdps, "LARGE_SIZE", (4, 2))
