@@ -12,6 +12,7 @@ from benchmarks import (
     mdps,
     models,
     peers,
+    tails,
     threshold,
     verification,
     waits,
@@ -45,6 +46,7 @@ def small_cases(monkeypatch, tmp_path):
     monkeypatch.setattr(mdps, "EXACT_SIZE", (4, 2))
     monkeypatch.setattr(mdps, "LIMITS", ("1/2",))
     monkeypatch.setattr(mdps, "LARGE_SIZE", (4, 2))
+    monkeypatch.setattr(tails, "INFINITE", tails.INFINITE[2:3])
     solve = "import delaypower as dp; best = dp.solve(dp.Link(0.5, [1], [1]), 1); print("
     (tmp_path / "example.py").write_text(solve)
     monkeypatch.setattr(waits, "EXAMPLE", tmp_path / "example.py")

@@ -61,17 +61,18 @@ def claims():
     return list(found.values())
 
 
-def test_no_altered_certificate_of_a_false_claim_is_accepted(claims):
+@pytest.mark.parametrize("count", [100, pytest.param(500, marks=pytest.mark.mutation)])
+def test_no_altered_certificate_of_a_false_claim_is_accepted(claims, count):
     random, refused, accepted = Random(0), 0, []
     for claim in claims:
         places = [(path, x) for path, x in leaves(claim) if path[0] not in ("names", "format")]
         changes = [(path, new) for path, old in places for new in alterations(old) if new != old]
-        for path, value in random.sample(changes, 500):
+        for path, value in random.sample(changes, count):
             if checker2.check(changed := altered(claim, path, value)).valid:
                 accepted.append(changed)
             else:
                 refused += 1
-    assert refused > 2500 and len(accepted) > 100
+    assert refused > 5 * count and len(accepted) > count // 5
     for changed in accepted:
         assert is_true(changed), changed
 

@@ -60,7 +60,7 @@ def test_a_closed_terminal_ends_the_checked_program(tmp_path, script):
     os.mkfifo(pipe := tmp_path / "pipe")
     program = f"(sleep 60; echo survived) > {shlex.quote(str(pipe))}"
     with subprocess.Popen(
-        [sys.executable, "-c", script, "check", "--run", program, "--no-shrink"],
+        [sys.executable, "-c", script, "check", "--run", program, "--sample", "1", "--no-shrink"],
         stdin=subprocess.PIPE,
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),
