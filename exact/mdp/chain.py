@@ -17,15 +17,7 @@ from scipy.sparse.csgraph import connected_components
 
 from exact.mdp.arrays import Arrays, Costs
 from exact.mdp.effort import Effort, elimination_work, matrix_work, refinement_work
-from exact.mdp.linear import (
-    EXACT,
-    Factors,
-    LostError,
-    Refinement,
-    eliminate,
-    factored,
-    triangular,
-)
+from exact.mdp.linear import EXACT, Factors, LostError, Refinement, eliminate, factored, triangular
 from exact.process.questions import SLOTS, Means, Vector, weighted
 from exact.process.table import Array, Rule, Sparse, reached
 
@@ -84,9 +76,8 @@ class Chain:
         holding = self.arithmetic.effort.holding
         for k, twin in enumerate(holding):
             if not (self.rule.mixed or twin.rule.mixed) and np.array_equal(self.pairs, twin.pairs):
-                vars(self).update(
-                    {x: vars(twin)[x] for x in ("members", *_HELD) if x in vars(twin)}
-                )
+                shared = vars(twin).keys() & {"members", *_HELD}
+                vars(self).update({name: vars(twin)[name] for name in shared})
                 self._bands, holding[k] = twin._bands, self
                 twin.release()
 
@@ -174,9 +165,8 @@ class Chain:
         """That of scale·(I − P + 1·e₀ᵀ), if there is one class. By the matrix-tree theorem, the
         share of it that belongs to the pin is the pinned matrix's."""
         (own,) = self.classes
-        pivots, _ = triangular(
-            self._equations(frozenset([own.pin]), False), [0] * self.table.size, mpq
-        )
+        rows = self._equations(frozenset([own.pin]), transposed=False)
+        pivots, _ = triangular(rows, [0] * len(rows), mpq)
         return mpz(math.prod(pivots) * mpq(own.weights.sum(), own.weights[own.pin]))
 
     def _equations(self, pins: frozenset[int], transposed: bool) -> list[dict[int, Any]]:
@@ -271,3 +261,7 @@ class Chain:
         self._bands = {}
         for name in _HELD:
             vars(self).pop(name, None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A frontier's vertex holds its chain, whose sparse factors cannot be pickled."""
+        return {name: x for name, x in vars(self).items() if name not in _HELD} | {"_bands": {}}

@@ -22,13 +22,15 @@ if TYPE_CHECKING:
 
 class Proof(NamedTuple):
     """The lower half, and the upper half if the `rule` keeps `upper` from the start: either its
-    `frequencies`, or its `policy_values` for the objective and each limit."""
+    `frequencies`, or its `policy_values` for the objective and each limit. The `means` are exact
+    if there are frequencies, and else rounded."""
 
     question: Question
     lower: Fraction
     multipliers: Mapping[str, Any]
     relative_values: Vector
     rule: "Rule"
+    means: Means
     upper: Fraction | None = None
     frequencies: Any = None
     policy_values: Mapping[str, Vector] | None = None
@@ -106,10 +108,8 @@ def table_certificate(best: MDPOptimum) -> dict[str, Any]:
     question, limits = proof.question, dict(best._asked.limits)
 
     def measure(name: str) -> dict[str, Any]:
-        top, bottom = map(_weights, question.ratios[name])
-        return {"top": top, "bottom": bottom} | (
-            {"limit": _text(limits[name])} if name in limits else {}
-        )
+        written = dict(zip(("top", "bottom"), map(_weights, question.ratios[name]), strict=True))
+        return {**written, "limit": _text(limits[name])} if name in limits else written
 
     def choice(u: int, pair: int) -> Any:
         if u not in proof.rule.mixed:

@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from gmpy2 import mpq
 
 from exact.core.bounds import SPARE_DIGITS, Bounds, checked_digits, rounded_down
 from exact.core.errors import InputError
@@ -19,7 +18,7 @@ from exact.process.attainment import attaining, staying
 from exact.process.evaluation import MDPPerformance, fast_solver
 from exact.process.listing import Listing, shown
 from exact.process.mdp import MDP
-from exact.process.questions import SLOTS, Answer, Means, Question, Ratio, weighted
+from exact.process.questions import SLOTS, Answer, Question, Ratio
 from exact.process.tabulation import ProcessTable
 from exact.process.values import Settled, Values, settled
 
@@ -64,7 +63,8 @@ def optimize(
 
     def solved(others: Iterable[Any]) -> MDPOptimum:
         table = ProcessTable(Listing(mdp).whole(others), discount)
-        return _Optimizer(table, method, digits, max_digits).run(_question(table, minimize, limits))
+        question = _question(table, minimize, {} if limits is None else limits)
+        return _Optimizer(table, method, digits, max_digits).run(question)
 
     best = solved(mdp._others)
     # The best class of all may be one that the start does not even lead to.
@@ -72,9 +72,7 @@ def optimize(
 
 
 def _question(table: ProcessTable, objective: object, limits: Any) -> Question:
-    given = (
-        list(limits.items()) if isinstance(limits, Mapping) else [] if limits is None else limits
-    )
+    given = list(limits.items()) if isinstance(limits, Mapping) else limits
     if not isinstance(given, list) or not all(isinstance(x, tuple) and len(x) == 2 for x in given):
         raise InputError(f'`limits=` must be a dict such as {{"power": 1}}, not {quoted(limits)}.')
     ratios, read = {GOAL: table.measure(objective)}, dict[str, Fraction]()
@@ -85,14 +83,6 @@ def _question(table: ProcessTable, objective: object, limits: Any) -> Question:
         number = rational(limit, f"The limit on {shown(name)}")
         read[name] = min(number, read.get(name, number))
     return Question(GOAL, tuple(read.items()), ratios)
-
-
-class _Solved(NamedTuple):
-    """A proof, with the means of its frequencies: exact ones, or rounded ones for an enclosure."""
-
-    proof: Proof
-    means: Means
-    exact: bool
 
 
 class _Optimizer:
@@ -109,38 +99,32 @@ class _Optimizer:
 
     def run(self, asked: Question) -> MDPOptimum:
         question = self._ordered(asked)
-        proof, means, exact = self._least(question)
+        proof = self._least(question)
         known = dict[str, Any](_table=self.table, _asked=asked, _digits=self.digits)
         if proof.question != question:
-            return MDPOptimum(
-                status="infeasible", reason=_fault(proof, asked), _proof=proof, **known
-            )
+            reason = _fault(proof, asked)
+            return MDPOptimum(status="infeasible", reason=reason, _proof=proof, **known)
 
-        performance = MDPPerformance(self.solver, proof.rule, self.digits, means if exact else None)
+        exact = proof.frequencies is not None
         if not asked.limits and (exact or self.table.discount is not None):
             proof, known["_values"] = self._with_values(proof, exact)
-            if exact and proof.upper is not None:  # the policy may have another class as its own
-                performance = MDPPerformance(self.solver, proof.rule, self.digits)
+        # Values prove a policy whose means are yet to be worked out.
+        means = None if proof.policy_values else proof.means
         value: Any = proof.lower
         if self.digits:
             value = Bounds.around(value, value if proof.upper is None else proof.upper, self.digits)
-        per_goal = weighted(asked.ratios[GOAL].bottom, means)
-        prices = {
-            name: to_fraction(
-                mpq(proof.multipliers[name]) * weighted(asked.ratios[name].bottom, means) / per_goal
-            )
-            for name, _ in asked.limits
-        }
+        prices = {}
+        for name, _ in asked.limits:
+            price = to_fraction(asked.price(name, proof.multipliers, proof.means))
+            prices[name] = rounded_down(price, self.digits) if self.digits else price
         return MDPOptimum(
             status="bound" if proof.upper is None else "optimal",
             reason=ONLY_A_BOUND if proof.upper is None else None,
             value=value,
-            prices={
-                x: rounded_down(p, self.digits) if self.digits else p for x, p in prices.items()
-            },
+            prices=prices,
             policy=self.table.policy(proof.rule),
             _proof=proof,
-            _performance=performance,
+            _performance=MDPPerformance(self.solver, proof.rule, self.digits, means),
             **known,
         )
 
@@ -163,15 +147,15 @@ class _Optimizer:
             cost = ratio.top
         return proof, Values(self.table, cost, found, self.digits)
 
-    def _least(self, question: Question, above: Fraction | None = None) -> _Solved:
+    def _least(self, question: Question, above: Fraction | None = None) -> Proof:
         """The optimum, or else the least value of the first limit that cannot be kept."""
         table, solver = self.table, self.solver
         if self.digits and not self.simplex:
             found = bounds.enclose(solver, question, self.digits + SPARE_DIGITS, above)
             if found is not None:
                 lower = (found.question, found.lower, found.multipliers, found.relative_values)
-                proof = Proof(*lower, found.policy, found.upper, None, found.policy_values)
-                return _Solved(proof, solver.gauge.means, exact=False)
+                upper = (found.upper, None, found.policy_values)
+                return Proof(*lower, found.policy, solver.gauge.means, *upper)
         answer = self._by_simplex(question) if self.simplex else solver.furthest(question)
         value, (choices, weights) = to_fraction(answer.value), answer.frequencies
         cost = answer.question.cost(value, answer.multipliers)
@@ -180,9 +164,7 @@ class _Optimizer:
         recurrent = np.fromiter(map(bool, weights), bool)
         rule, attained = attaining(table, table.rule(choices, greedy), recurrent)
         lower = (answer.question, value, answer.multipliers, answer.relative_values)
-        return _Solved(
-            Proof(*lower, rule, value if attained else None, weights), answer.means, True
-        )
+        return Proof(*lower, rule, answer.means, value if attained else None, weights)
 
     def _by_simplex(self, question: Question) -> Answer:
         assert self.simplex, "the method is the simplex"
@@ -214,7 +196,7 @@ class _Optimizer:
         if not limits:
             return False
         ratios = {**question.ratios, GOAL: Ratio(question.ratios[name].bottom, {SLOTS: 1})}
-        proof = self._least(Question(GOAL, tuple(limits), ratios), above=Fraction(0)).proof
+        proof = self._least(Question(GOAL, tuple(limits), ratios), above=Fraction(0))
         return proof.question.objective != GOAL or proof.lower > 0
 
     def _idle(self, ratio: Ratio) -> Any:

@@ -67,6 +67,11 @@ class Question:
                 weights[amount] = weights.get(amount, 0) + mpq(multipliers[name]) * weight
         return weights
 
+    def price(self, name: Any, multipliers: Mapping[Any, Any], means: Means) -> Any:
+        """By how much the objective falls per unit by which this limit is raised."""
+        per, objective = (weighted(self.ratios[x].bottom, means) for x in (name, self.objective))
+        return mpq(multipliers.get(name, 0)) * per / objective
+
 
 class Vector(NamedTuple):
     """A number for each state between slots: a list or array of integers, over one denominator."""
@@ -104,10 +109,7 @@ class Answer:
         return self.question.ratios[self.question.objective].of(self.means)
 
     def price(self, name: Any) -> Any:
-        """By how much the objective falls per unit by which this limit is raised."""
-        per, objective = (self.question.ratios[x].bottom for x in (name, self.question.objective))
-        rate = weighted(per, self.means) / weighted(objective, self.means)
-        return self.multipliers.get(name, 0) * rate
+        return self.question.price(name, self.multipliers, self.means)
 
 
 @dataclass(frozen=True, eq=False)

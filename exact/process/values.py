@@ -98,8 +98,5 @@ class Values:
         }
 
     def _number(self, value: Any, shift: list[Any]) -> Fraction | Bounds:
-        if self.digits is None:
-            return to_fraction(value + shift[0])
-        return Bounds.around(
-            to_fraction(value + shift[0]), to_fraction(value + shift[1]), self.digits
-        )
+        low, high = (to_fraction(value + x) for x in shift)
+        return low if self.digits is None else Bounds.around(low, high, self.digits)

@@ -1,3 +1,4 @@
+import pickle
 from contextvars import copy_context
 from fractions import Fraction as F
 from itertools import count, islice, pairwise
@@ -124,6 +125,11 @@ def test_pivots_give_the_frontier_that_a_search_at_each_piece_gives(monkeypatch)
     numbers, solves = linear._numbers, count()
     monkeypatch.setattr(linear, "_numbers", lambda *x: numbers(*x) + (next(solves) > 4))
     assert list(map(listed, [BURSTS, *models])) == [quick[-1], *quick[:-1]]
+
+
+def test_a_vertex_can_be_pickled():
+    vertex = list(exact.frontier(BURSTS))[2]
+    assert pickle.loads(pickle.dumps(vertex)).policy == vertex.policy
 
 
 def test_the_pieces_are_the_whole_frontier():
