@@ -114,7 +114,7 @@ def whole_frontier(bench: Bench) -> None:
         rows.append(
             [str(buffer), str(len(vertices)), *times, peers.highs_error(runs, middle.delay)]
         )
-    table(rows, ["Q", "vertices", "ours, all", "QSopt_ex, one", "HiGHS, one", "its error"])
+    table(rows, ["buffer", "vertices", "ours, all", "QSopt_ex, one", "HiGHS, one", "its error"])
 
 
 def tenfold(bench: Bench) -> None:
@@ -130,7 +130,7 @@ def tenfold(bench: Bench) -> None:
             command = [*DELAYPOWER, "solve", str(file), flag]
             row += [f"{bench.process(command).seconds:.3g}", f"{peak_megabytes(command):.0f}"]
         rows.append(row)
-    table(rows, ["Q", "states", "rates", "exact", "peak MB", "15 digits", "peak MB"])
+    table(rows, ["buffer", "states", "rates", "exact", "peak MB", "15 digits", "peak MB"])
 
 
 def _above_floor(numbers: dict[str, Any], share: Fraction) -> str:
