@@ -16,7 +16,7 @@ from gmpy2 import mpq, mpz
 from scipy.sparse.csgraph import connected_components
 
 from exact.mdp.arrays import Arrays, Costs
-from exact.mdp.effort import Effort, elimination_work, matrix_work, refinement_work
+from exact.mdp.effort import Effort, elimination_work, gathering_work, matrix_work, refinement_work
 from exact.mdp.linear import EXACT, Factors, LostError, Refinement, eliminate, factored, triangular
 from exact.process.questions import SLOTS, Means, Vector, weighted
 from exact.process.table import Array, Rule, Sparse, reached
@@ -182,6 +182,7 @@ class Chain:
     def _refine(self, b: Array, pins: frozenset[int], transposed: bool) -> Vector:
         size, band, free = self.table.size, self._band(pins), self._free(pins)
         work = refinement_work(self.table, self.scale, band.entries)
+        self.arithmetic.effort.spend(gathering_work(self.table, self.scale, self.arithmetic.bits))
 
         @cache
         def matrix(floats: bool) -> Any:

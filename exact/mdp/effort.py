@@ -1,6 +1,6 @@
 """A limit on the solver's work, so that it always ends in an answer or a refusal.
 
-Work is counted from the sizes of the arrays, in units of very roughly a microsecond, so a request
+Work is counted from the sizes of the arrays, in units of roughly 0.3 microseconds, so a request
 ends the same way on every machine.
 """
 
@@ -68,7 +68,7 @@ def exact_work(table: Table, scale: int) -> float:
 
 def matrix_work(table: Table) -> float:
     """Building a float matrix."""
-    return float(500 + table.draw_chances.nnz / 10)
+    return float(500 + table.draw_chances.nnz / 7)
 
 
 def refinement_work(table: Table, scale: int, factors: float | None = None) -> float:
@@ -80,6 +80,11 @@ def refinement_work(table: Table, scale: int, factors: float | None = None) -> f
         entries = sum(len(factor.columns) for factor in table.draws) + 7 * table.size
         work += entries * (0.1 + scale.bit_length() / 10_000)
     return float(work)
+
+
+def gathering_work(table: Table, scale: int, bits: float) -> float:
+    """Putting the digits of a solution together."""
+    return table.size * (8 + min(bits, exact_bits(table, scale)) / 100)
 
 
 def elimination_work(table: Table, scale: int, bits: float) -> float:
