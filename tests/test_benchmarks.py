@@ -33,7 +33,6 @@ def small_cases(monkeypatch, tmp_path):
         threshold, "sixteen_states", lambda share: cases.sixteen_states(share)._replace(buffer=1)
     )
     monkeypatch.setattr(verification, "COMMANDS", ["--version"])
-    monkeypatch.setattr(verification, "unpack_release", lambda folder: verification.ROOT)
     monkeypatch.setattr(enclosures, "STATES", (8,))
     monkeypatch.setattr(enclosures, "DELAYS", (10,))
     monkeypatch.setattr(enclosures, "MANY_STATES", 4)
