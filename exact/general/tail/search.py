@@ -32,7 +32,8 @@ from exact.process.questions import Enclosed, Question, Vector, weighted
 
 FIRST_LEVEL = 32
 SAVING = 4
-"""A finite buffer is cut only at a length that is this many times shorter."""
+"""A finite buffer is cut only at a length that is this many times shorter, and twice that once a
+cut has failed, as the next is then likely to be wasted too."""
 
 ATTEMPTS = 4
 """The search ends after this many cuts that seemed long enough, but gave no proof."""
@@ -108,7 +109,7 @@ def _longer(
     model = load.model
     first = max(FIRST_LEVEL, 4 * (model.largest_batch + model.rates))
     level = load.step * math.ceil((last.solver.table.level * growth if last else first) / load.step)
-    if SAVING * level > model.buffer:
+    if (2 * SAVING if last else SAVING) * level > model.buffer:
         return None
     try:
         cut = Cut(load, level)
