@@ -34,7 +34,13 @@ from exact.link.json_forms import link_json, to_json
 from exact.link.policy import ThresholdPolicy
 from exact.threshold import relative_values
 from exact.threshold.closed_forms import SortedLink
-from tests.exact.forging import alterations, altered, assert_damage_proves_no_falsehood, leaves
+from tests.exact.forging import (
+    alterations,
+    altered,
+    assert_damage_proves_no_falsehood,
+    forgeries,
+    leaves,
+)
 from tests.generators import PAPER, links, problems
 
 STORED = sorted((Path(__file__).parent.parent / "stored").glob("certificate-2-*.json"))
@@ -288,8 +294,7 @@ def test_the_drifts_are_those_of_the_slot(link, data):
     assert factor > 0 and found == [factor * y for y in expected]
 
 
-@settings(max_examples=4 * settings().max_examples)
-@given(any_link, st.data())
+@forgeries(any_link, st.data(), examples=400)
 def test_no_policy_is_made_to_look_better_than_it_is(link, data):
     """The forger knows the best values for any policy, list length and target."""
     assume(link.usable and (link.buffer == math.inf or not link.has_outage))
@@ -314,8 +319,12 @@ def test_no_policy_is_made_to_look_better_than_it_is(link, data):
     assert not certify(claim).valid or is_true(claim)
 
 
-@settings(max_examples=2 * settings().max_examples)
-@given(problems() | problems(infinite=True), st.integers(2, 40), st.sampled_from([0, 1, 1, 1, 2]))
+@forgeries(
+    problems() | problems(infinite=True),
+    st.integers(2, 40),
+    st.sampled_from([0, 1, 1, 1, 2]),
+    examples=200,
+)
 def test_no_lower_bound_above_the_optimum_passes(problem, top, factor):
     link, budget = problem
     best = solve(link, budget)

@@ -18,7 +18,10 @@ from proofs_check.theory.lemmas import start_run
 from symbolic.paper import dynamics, printed, substitution, thresholds, two_states
 from symbolic.paper.notation import M, Q, a, m, m_tilde, mu, q, v, xi
 
-pytestmark = pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not installed")
+pytestmark = [
+    pytest.mark.mutation,  # test_runner.py has quick instances, on a theory of a few lines
+    pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not installed"),
+]
 
 # The claims that hold as printed or under a hypothesis, and those that needed a correction.
 STANDING = (
@@ -85,7 +88,6 @@ def test_the_folder_keeps_the_statements_and_the_audit(built):
     assert (folder / "assumptions.out").read_text().startswith("Axioms:")
 
 
-@pytest.mark.mutation
 def test_an_error_in_a_formula_breaks_the_proofs_that_use_it(quick, monkeypatch, tmp_path):
     """One error for each file of proofs. No instance is tried, so it is Coq that finds them."""
     balance, level_bound, next_queue = printed.EQ7, checker.level_bound, dynamics.next_queue
@@ -116,7 +118,6 @@ def test_a_failure_is_shown_and_sets_the_exit_status(quick, cli, monkeypatch):
     assert '"./Bridge.v", line' in broken["coq_scope"]
 
 
-@pytest.mark.mutation
 def test_an_admitted_lemma_fails_the_claims_that_rest_on_it(quick, cli, monkeypatch):
     sources = runner.shipped_sources()
     sources["TwoStates"], changes = re.subn(
