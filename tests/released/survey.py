@@ -73,6 +73,10 @@ design {MODEL} --max-delay 1
 evaluate {MODEL} --thresholds 0,1,1 --budget 0.8mW
 simulate {MODEL} --budget 0.8mW --slots 1000
 structure {MODEL}
+solve {MODEL} --price 1 --tables --certificate gain.json
+solve {MODEL} --price 1 --digits 5
+solve {MODEL} --buffer inf --budget 0.8mW --digits 5 --certificate tail.json
+design {MODEL} --max-delay 1 --overflow 0.1 --distribution
 vectors {MODEL} --budget 0.1,0.8mW --csv model-vectors.csv
 """
 RESULTS = "budget_mW,delay,thresholds\n8,1,[0 0 0]\n9,1,[0 0 0]\n0.1,,\n"  # a known mistake
@@ -95,7 +99,11 @@ def python():
     best = exact.solve(link, "0.6")
     run = exact.simulate(link, best.policy(), slots=1000)
     report = conformance.check(lambda *_: 1, [conformance.Case.of(link, "0.6")], shrink=False)
+    mdp = exact.optimize(link.as_mdp(), minimize="power")
     returned = {
+        "theorem": exact.structure(link).theorem,
+        "mdp performance": exact.evaluate(link.as_mdp(), mdp),
+        "mdp simulation": exact.simulate(link.as_mdp(), mdp, slots=1000),
         "optimum": best,
         "infeasible": exact.solve(link, 0),
         "model frontier": exact.frontier(link, max_loss=0),
@@ -110,8 +118,16 @@ def python():
     }
     for name, value in returned.items():
         yield from _members(f"<{name}>", type(value))
-    for name in ("top", "above", "pi"):
-        yield from promises(f"<optimum>.law.{name}", getattr(best.law, name))
+    # Of these, only the documented attributes.
+    priced = {"price": 1, "max_loss": 0}
+    for title, value, names in [
+        ("<optimum>.law", best.law, "top above pi"),
+        ("<priced optimum>", exact.solve(link, **priced), "gain relative_values"),
+        ("<priced enclosure>", exact.enclose(link, **priced), "gain_bounds relative_values"),
+        ("<channel>", exact.fading_chain(20, 0.001, states=2), "snr"),
+    ]:
+        for name in names.split():
+            yield from promises(f"{title}.{name}", getattr(value, name))
 
 
 def promises(name, value):

@@ -97,3 +97,10 @@ def test_tables_that_tell_a_new_packet_from_an_old_one(cli, tmp_path):
     model = cli("evaluate", *LINK, "--policy", policy, "--max-loss", 0, "--json").json
     assert (model["delay"], model["power"]) == (link["delay"], link["power"])
     assert cli("simulate", *LINK, "--policy", policy, "--max-loss", 0, "--slots", 1000).code == 0
+
+
+def test_a_stored_model_and_answer_with_an_infinite_buffer_open(cli, irrational):
+    stored = EXAMPLES.parent / "tests/stored"
+    model, answer = stored / "model-1-infinite.json", stored / "model-solve-1-infinite.json"
+    assert dp.read_model(model) == dp.read_model(answer) == dp.read_model(irrational)
+    assert "1.41421356" in cli("evaluate", model, "--policy", answer).out
