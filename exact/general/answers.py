@@ -225,10 +225,9 @@ class ModelInfeasible(_Result):
                 f"{self._figure(self.least_budget)}."
             )
         elif self.at_fault == "loss":
-            words = (
-                f"`max_loss=` is too low. {self.floor_reason} Within this budget it is "
-                f"{self._figure(self.least_loss)}."
-            )
+            words = f"`max_loss=` is too low. {self.floor_reason}"
+            if self.least_loss != self.loss_floor:
+                words += f" Within this budget it is {self._figure(self.least_loss)}."
         else:
             words = f"The budget and `max_loss=` are both too low. {self.floor_reason}"
         if not self.attained:

@@ -118,5 +118,5 @@ def enclosed_lines(
 def link_and_policy(answer: Solution | Enclosure) -> tuple[Link, ThresholdPolicy]:
     if not isinstance(answer, Solution | Enclosure):
         kind = type(answer).__name__
-        raise InputError(f"This is only for the answer about a Link, and not for a {kind}.")
+        raise InputError(f"Expected an answer about a link or a model, but got a {kind}.")
     return answer.link, answer.threshold_policy
