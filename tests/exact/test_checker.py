@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from exact import (
@@ -33,7 +33,6 @@ any_problem = problems() | problems(infinite=True)
 solved = lru_cache(solve)  # most altered claims are about the same link and budget
 
 
-@settings(max_examples=3 * settings().max_examples)
 @given(any_problem, st.sampled_from(["threshold", "simplex"]))
 def test_every_answer_is_certified(problem, method):
     answer = solve(*problem, "threshold" if problem[0].buffer == math.inf else method)

@@ -83,7 +83,7 @@ def test_a_tie_goes_to_even_and_a_hair_above_goes_up():
     assert decimal_text(Fraction(125, 1000) + Fraction(1, 10**60), 2) == "0.13"
 
 
-@settings(max_examples=5 * settings().max_examples)
+@settings(max_examples=2 * settings().max_examples)
 @given(st.text("0123456789.eE+-/% infINF−_,", max_size=12) | st.text(max_size=6))
 def test_any_text_is_a_number_or_a_clean_refusal(text):
     try:

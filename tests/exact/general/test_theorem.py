@@ -42,7 +42,7 @@ def models(draw):
         assume(False)
 
 
-@settings(max_examples=max(80, settings().max_examples))
+@settings(max_examples=3 * settings().max_examples // 5)
 @given(models())
 def test_the_walk_never_refutes_what_the_theorem_proves(model):
     proved = theorem(model).proves

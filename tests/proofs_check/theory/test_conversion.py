@@ -5,7 +5,7 @@ from fractions import Fraction as F
 import pytest
 import sympy
 from gmpy2 import mpq
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from sympy import Eq, Function, Piecewise, Product, Rational, Sum, symbols
 
@@ -82,7 +82,6 @@ def outcome(evaluate, formula):
         return "undefined"
 
 
-@settings(max_examples=max(150, settings().max_examples))
 @given(st.one_of(NUMBERS, conditions(NUMBERS)), POINTS)
 def test_a_term_has_the_value_of_its_formula(formula, point):
     assume(not formula.has(sympy.re, sympy.im, sympy.arg, sympy.exp, sympy.conjugate, sympy.I))

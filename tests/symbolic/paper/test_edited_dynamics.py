@@ -213,8 +213,14 @@ REFUSED = {
 }
 
 
-@pytest.mark.parametrize(("changes", "why"), REFUSED.values(), ids=REFUSED)
-def test_an_edit_that_is_refused(edited, changes, why):
+QUICK = ("half an edit", "two coins", "pairs of packets", "a squared delay", "one power for all")
+
+
+@pytest.mark.parametrize(
+    "edit", [pytest.param(x, marks=() if x in QUICK else pytest.mark.mutation) for x in REFUSED]
+)
+def test_an_edit_that_is_refused(edited, edit):
+    changes, why = REFUSED[edit]
     with pytest.raises(FormulaError, match=f"does not cover these slot dynamics. .*{why}"):
         edited(changes)("delay", [0, 2])
 
