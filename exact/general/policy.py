@@ -71,6 +71,11 @@ class RatePolicy:
             rows = [(line, _asked(model, line, rates)) for line in lines(model)]
         else:
             rows = list(_rows(model, rates, "rates"))
+            if lone := [line for line, row in rows if not is_list(row)]:
+                raise InputError(
+                    f"The rates of {_place(model, lone[0])} must be a list, by the packets "
+                    "waiting. For thresholds, use RatePolicy.from_thresholds."
+                )
         return cls(model, {line: _row(model, line, row) for line, row in rows})
 
     @classmethod

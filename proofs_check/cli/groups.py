@@ -75,7 +75,7 @@ _ONE_LINK: Flags = {
         "file",
         type=PATH,
         required=False,
-        help="A link or a general model, as TOML, JSON or a table. Flags override it.",
+        help="A link or a model, as TOML, JSON, a table, .xlsx, .mat or .npz. Flags override it.",
     ),
     **_link_flags(several=False),
     "rayleigh": switch("--rayleigh", "Make the channel from --snr, --ber and --states."),

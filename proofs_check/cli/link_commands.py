@@ -61,7 +61,7 @@ _MAX_DELAY = option(
 _QUANTILES = option(
     "--quantiles",
     "LIST",
-    f"Give these quantiles of a packet's wait.  [default: {','.join(LEVELS)}]",
+    f"Give these quantiles of a packet's wait, in place of {','.join(LEVELS)}.",
 )
 _DISTRIBUTION = switch("--distribution", "List the wait's distribution up to the last quantile.")
 _SLOTS = whole("--slots", "The number of slots that a simulation measures.", 10**6)

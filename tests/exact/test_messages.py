@@ -21,3 +21,8 @@ def test_a_budget_is_named_only_if_it_raises_the_least_loss():
     # The same policy would spend 3/4 · 50.5 here.
     choosy = dp.Model([0.5, 0.5], [0.5, 0.5], [1, 100], 1, error=0.5)
     assert "Within this budget" in dp.solve(choosy, 30, max_loss=0).reason
+
+
+def test_a_links_thresholds_given_for_a_model_are_pointed_the_way():
+    with pytest.raises(dp.InputError, match="from_thresholds"):
+        dp.evaluate(dp.Model([0.5, 0.5], [0.5, 0.5], [1, 2], 2), [0, 2])

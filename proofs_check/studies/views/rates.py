@@ -17,7 +17,10 @@ def show_policy(policy: RatePolicy, *, rounded: bool) -> None:
     If the probabilities were `rounded` already, they are not rounded again, as that may overspend.
     """
     if policy.thresholds is None:
-        show("\nSome rate falls as the queue grows, so this policy has no thresholds.\n")
+        show("\nSome rate falls as the queue grows, so this policy has no thresholds.")
+        if rounded:
+            show("It only lies within the bounds, and the exact optimum may have them.")
+        show()
         runs_sheet(policy).show()
     else:
         show("\nA state sends at least s packets when more than its threshold for s are waiting.\n")
