@@ -10,7 +10,7 @@ import numpy as np
 from exact.core.bounds import SPARE_DIGITS, Bounds, checked_digits, rounded_down
 from exact.core.errors import InputError
 from exact.core.limits import MAX_DIGITS
-from exact.core.numbers import quoted, rational, short_text, to_fraction
+from exact.core.numbers import literal_text, quoted, rational, short_text, to_fraction
 from exact.mdp import bounds
 from exact.mdp.linear import LostError
 from exact.process.answers import MDPOptimum, Proof
@@ -78,7 +78,7 @@ def _question(table: ProcessTable, objective: object, limits: Any) -> Question:
     ratios, read = {GOAL: table.measure(objective)}, dict[str, Fraction]()
     for measure, limit in given:
         ratio = table.measure(measure)
-        terms = (f"{short_text(x)}*{amount}" for amount, x in ratio.top.items())
+        terms = (f"{literal_text(x)}*{amount}" for amount, x in ratio.top.items())
         ratios[name := measure if isinstance(measure, str) else " + ".join(terms)] = ratio
         number = rational(limit, f"The limit on {shown(name)}")
         read[name] = min(number, read.get(name, number))

@@ -26,3 +26,11 @@ def test_a_budget_is_named_only_if_it_raises_the_least_loss():
 def test_a_links_thresholds_given_for_a_model_are_pointed_the_way():
     with pytest.raises(dp.InputError, match="from_thresholds"):
         dp.evaluate(dp.Model([0.5, 0.5], [0.5, 0.5], [1, 2], 2), [0, 2])
+
+
+def test_two_weighted_limits_that_look_alike_stay_apart():
+    mdp = dp.MDP(0, lambda _: {"on": [(1, 0, {"gain": -1, "use": 1})], "off": [(1, 0, {})]})
+    heavier = 1 + dp.rational("1e-30")
+    limits = [({"use": heavier + dp.rational("1e-30")}, "1/2"), ({"use": heavier}, "1/2")]
+    best = dp.optimize(mdp, minimize="gain", limits=limits)
+    assert best.value == -1 / (2 + dp.rational("4e-30"))
