@@ -49,7 +49,7 @@ def read(data: bytes, source: str) -> dict[str, Any]:
     with reading(source, "MAT-file"):
         files = [data] if _is_version_4(data) else sorted(_one_file_each(data, source), key=len)
         for file in files:
-            for name, array in loadmat(io.BytesIO(file)).items():
+            for name, array in loadmat(io.BytesIO(file), spmatrix=False).items():
                 if type(array).__name__ == "MatlabOpaque" and name == "None":
                     name = array[0][0].decode()  # SciPy leaves the name inside the object
                 if name in variables:
