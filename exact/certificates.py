@@ -53,7 +53,13 @@ def certificate(
 
 
 def certify(claim: object, *, work_limit: int = checker.WORK_LIMIT) -> checker.Verdict:
-    """Check a certificate, given as JSON text or parsed. The verdict has `valid` and `reason`."""
+    """Check a certificate, given as JSON text or parsed. The verdict has `valid` and `reason`.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> dp.certify(dp.certificate(dp.solve(link, 0.8))).valid
+    True
+    """
     try:
         parsed = checker.parse(claim) if isinstance(claim, str) else claim
         version = parsed.get("format") if isinstance(parsed, dict) else None

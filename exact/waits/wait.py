@@ -98,7 +98,13 @@ def wait_distribution(solution: Answer, slots: int) -> tuple[Fraction, ...]:
 
 
 def wait_quantiles(solution: Answer, levels: Iterable[object]) -> Quantiles:
-    """For each level u, the least w with Pr{wait ≤ w} ≥ u."""
+    """For each level u, the least w with Pr{wait ≤ w} ≥ u.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> dp.wait_quantiles(dp.solve(link, 0.8), [0.9])[0.9]
+    4
+    """
     return wait_of(solution).quantiles(levels)
 
 

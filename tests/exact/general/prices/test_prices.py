@@ -134,7 +134,7 @@ def test_a_false_gain_is_not_accepted(ask):
 
 
 def test_a_stored_certificate_of_a_gain_stays_valid():
-    stored = Path(__file__).parents[2] / "stored" / "certificate-3-gain.json"
+    stored = Path(__file__).parents[3] / "stored" / "certificate-3-gain.json"
     assert certify(stored.read_text()).reason.startswith("the least gain lies within the bounds")
 
 
