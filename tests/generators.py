@@ -8,7 +8,7 @@ from itertools import islice
 from hypothesis import settings
 from hypothesis import strategies as st
 
-from exact import Link, Policy, frontier
+from exact import Link, Policy, frontier, least_budget
 
 PAPER = Link("1/2", ["1/4", "1/2", "1/4"], [1, 2, 3], 100)
 briefly = settings(max_examples=2 * settings().max_examples // 5)
@@ -43,14 +43,15 @@ def _vertex_powers(link):
 
 @st.composite
 def budgets(draw, link):
-    """Between two vertices, at one, above them all, or below the last that is listed."""
+    """Between two vertices, at one, above them all, or below the floor."""
     powers = _vertex_powers(link)
     kind = draw(st.sampled_from(["between"] * 5 + ["vertex"] * 2 + ["slack", "low"]))
     part = Fraction(draw(st.integers(1, 6)), 7)
     if kind == "slack":
         return powers[0] + part
     if kind == "low":
-        return powers[-1] * part
+        # Just above an infinite buffer's floor, the exact answer would be past the limit.
+        return min(powers[-1], least_budget(link).budget) * part
     index = draw(st.sampled_from(range(len(powers))))
     if kind == "vertex" or index == 0:
         return powers[index] if kind == "vertex" else (powers[0] + powers[-1]) / 2
