@@ -35,7 +35,10 @@ def test_a_closed_pipe_ends_quietly():
 
 @posix
 def test_ctrl_c_ends_quietly():
-    command = [*COMMAND, "simulate", *LINK, "--unit", "W", "--budget", "1", "--slots", "100000000"]
+    # As the installed command starts. Under -m, Python raises the signal again as it exits if the
+    # interrupt passed through an exec, as when an import makes a dataclass.
+    start = [sys.executable, "-c", "from proofs_check.__main__ import run; run()"]
+    command = [*start, "simulate", *LINK, "--unit", "W", "--budget", "1", "--slots", "100000000"]
     with subprocess.Popen(
         command,
         stderr=subprocess.PIPE,
