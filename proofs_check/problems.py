@@ -320,22 +320,16 @@ class ModelProblem(Problem):
             pi = exact.evaluate(self.model, answer, max_digits=max_digits).pi
             return sum(pi[length + 1 :], Fraction(0))
 
-        def enclosed(digits: int) -> bounds.Bounds:
-            return bounds.Bounds.around(*chance_above(answer.policy, length, digits), digits)
-
-        return self.answer(exactly, enclosed)
+        return self.answer(exactly, lambda digits: chance_above(answer.policy, length, digits))
 
     def allowing(self, loss: Fraction) -> Self:
         return replace(self, max_loss=max(loss, self.max_loss))
 
     def lists_vertices(self) -> bool:
-        model = self.model
-        steps = len(model.arrival_rows) * model.states * model.rates * model.buffer
-        return self.exact_only or steps <= QUICK_STEPS
+        return self.exact_only or self.model._threshold_steps <= QUICK_STEPS
 
     def _dearest(self) -> Fraction:
-        finite = (x for row in self.model.power for x in row if isinstance(x, Fraction))
-        return max(finite, default=Fraction(0))
+        return self.model._dearest
 
     def _quick_length(self) -> int:
         # Of a larger buffer, an exact answer that is quick needs only the queue lengths that occur.

@@ -165,8 +165,7 @@ class Encloser(Asker):
             )
             assert isinstance(bound, ModelOptimum), "the same frequencies keep these limits"
             return bound
-        cut = len(best.policy.cells[0, 0]) <= self.model.buffer
-        own, means = self.performance(best.policy, cut=cut), {goal: proof}
+        own, means = self.performance(best.policy, cut=best.policy._ends_early), {goal: proof}
         for name in RATIOS.keys() - {goal}:
             lower, upper = getattr(own, name)
             means[name] = Bounds(lower, min(upper, limits.get(name, upper)))

@@ -47,7 +47,7 @@ def certificate(
     attained = proof.policy is not None if isinstance(proof, Enclosed) else proof.attained
     if refuted := goal in asked and asked[goal] < bounds[0]:
         limits[goal] = asked[goal]
-    short_rows = attained and len(proof.policy.cells[0, 0]) <= model.buffer
+    short_rows = attained and proof.policy._ends_early
     whole = not (short_rows or isinstance(found.relative_values.numerators, Continued))
     priced = {"weights": to_json(found.question.ratios[goal].top)} if goal == "gain" else {}
     return {

@@ -9,7 +9,16 @@ from typing import Any, TypeVar
 
 from exact.core.errors import InputError, LimitError
 from exact.core.notebook import html_table
-from exact.core.numbers import Extended, count, human, listed, probability, quoted, short_text
+from exact.core.numbers import (
+    Extended,
+    count,
+    human,
+    is_finite,
+    listed,
+    probability,
+    quoted,
+    short_text,
+)
 from exact.core.units import DECIBELS_OF, Quantity, linear_unit, rounding_note, unit_named
 from exact.general.sources import Rows, bounded, is_list, read_source, require_irreducible
 from exact.link.json_forms import fields_json
@@ -199,6 +208,17 @@ class Model:
             for a in batches
             for m in states
         ]
+
+    @property
+    def _dearest(self) -> Fraction:
+        """The largest finite power: a budget that no policy exceeds."""
+        return max(x for row in self.power for x in row if is_finite(x))
+
+    @property
+    def _threshold_steps(self) -> int | float:
+        """How many vertices the frontier has if each threshold passes each queue length once."""
+        steps: int | float = len(self.arrival_rows) * self.states * self.rates * self.buffer
+        return steps
 
     @property
     def _fits(self) -> bool:

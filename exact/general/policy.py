@@ -137,6 +137,11 @@ class RatePolicy:
             return row[waiting]
         return _with_room(self.model, waiting, line[1], row[-1])
 
+    @property
+    def _ends_early(self) -> bool:
+        """Whether the rows stop short of the buffer, and their last entries hold from there on."""
+        return bool(len(self.cells[0, 0]) <= self.model.buffer)
+
     def _on(self, model: Model) -> "RatePolicy":
         """The same rule on another buffer, which sends more wherever that needs the room."""
         cells = {}

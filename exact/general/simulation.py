@@ -1,6 +1,5 @@
 """A Monte Carlo simulation of a model, slot by slot. It uses no formula of the solvers."""
 
-import math
 from bisect import bisect_right
 from collections import Counter, deque
 from collections.abc import Iterable
@@ -29,8 +28,7 @@ def simulate(
 ) -> Simulation:
     """The policy is as for `evaluate`, and the loss is a share of the packets offered."""
     checked = checked_policy(model, policy)
-    dearest = max(power for row in model.power for power in row if power != math.inf)
-    return measure(lambda random: _Queue(checked, random).run, dearest, slots, seed, levels)
+    return measure(lambda random: _Queue(checked, random).run, model._dearest, slots, seed, levels)
 
 
 class _Queue:

@@ -125,11 +125,7 @@ def solve(
     time_limit: float | None = None,
     progress: Callable[..., Any] | None = None,
 ) -> ModelOptimum | ModelInfeasible:
-    """`solve(model, budget, max_loss=0)` finds the least delay within both budgets.
-
-    The `method` is "mdp", the fast solver, or "simplex". The result is a `ModelOptimum` or a
-    `ModelInfeasible`.
-    """
+    """The least delay within both budgets. The public `solve` is in `prices`, and calls this."""
     power, loss = read_budget(model, budget), loss_limit(model, max_loss)
     if method not in ("mdp", "simplex"):
         raise InputError(f"For a model, method must be 'mdp' or 'simplex', not {quoted(method)}.")

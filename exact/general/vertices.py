@@ -74,8 +74,7 @@ class ModelFrontier(VertexIterator[ModelVertex]):
             fast_solver(model, max_digits, SMALLER).require_short()
         else:
             next(endless_vertices(model, max_digits), None)  # so that a refusal comes at once
-        thresholds = len(model.arrival_rows) * model.states * model.rates
-        super().__init__(max_digits, listed_whole=thresholds * model.buffer <= WHOLE_FRONTIER)
+        super().__init__(max_digits, listed_whole=model._threshold_steps <= WHOLE_FRONTIER)
 
     def why_empty(self) -> str | None:
         floor = least_budget(self.model, self.max_loss, max_digits=self._max_digits)

@@ -12,9 +12,8 @@ import sympy
 from symbolic.algebra.factored import Factored, RationalFunctions, is_operation
 from symbolic.paper.notation import XI, etas, xi
 
-_factor = lru_cache(maxsize=1024)(
-    sympy.factor
-)  # the entries of one distribution share their factors
+# The entries of one distribution share their factors.
+_factor = lru_cache(maxsize=1024)(sympy.factor)
 
 
 def as_expression(value: object) -> sympy.Expr:

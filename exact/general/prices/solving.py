@@ -9,7 +9,7 @@ from typing import Any, cast
 from exact.core.bounds import DIGITS, Bounds
 from exact.core.errors import InputError
 from exact.core.limits import MAX_DIGITS
-from exact.core.numbers import is_finite, nonnegative, to_fraction
+from exact.core.numbers import nonnegative, to_fraction
 from exact.general import enclosing, solving
 from exact.general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum, Proved
 from exact.general.model import Model
@@ -55,7 +55,7 @@ def solve(
     asker = solving.Asker(model, max_digits)
     if best := asker.proved(_question(asker, price, max_loss, loss_price)):
         return _optimum(asker, best)
-    return _refusal(solving.solve(model, _dearest(model), limit, max_digits=max_digits), max_loss)
+    return _refusal(solving.solve(model, model._dearest, limit, max_digits=max_digits), max_loss)
 
 
 def enclose(
@@ -78,8 +78,8 @@ def enclose(
     encloser = enclosing.Encloser(model, digits)
     question = _question(encloser, price, max_loss, loss_price)
     if not (best := encloser.least(question)):
-        return _refusal(enclosing.enclose(model, _dearest(model), digits, limit), max_loss)
-    own = encloser.performance(best.policy, cut=len(best.policy.cells[0, 0]) <= model.buffer)
+        return _refusal(enclosing.enclose(model, model._dearest, digits, limit), max_loss)
+    own = encloser.performance(best.policy, cut=best.policy._ends_early)
     if isinstance(best, Enclosed):
         gain = Bounds.around(best.lower, best.upper, encloser.digits)
         best = replace(best, lower=gain.lower)  # the same values prove any wider bounds
@@ -145,11 +145,6 @@ def _optimum(asker: solving.Asker, best: Proved) -> PricedOptimum:
         policy=solving.in_full(best.policy),
         _proofs=(best,),
     )
-
-
-def _dearest(model: Model) -> Fraction:
-    """A budget that no policy exceeds."""
-    return max(x for row in model.power for x in row if is_finite(x))
 
 
 def _refusal(answer: object, max_loss: object) -> ModelInfeasible:

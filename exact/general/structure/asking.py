@@ -45,8 +45,7 @@ def structure(
         )
     model, most = as_model(model), finite_count(max_pieces, "`max_pieces=`", least=1)
     limit = loss_limit(model, max_loss)
-    # Each threshold can pass each queue length, and that makes one piece.
-    size = len(model.arrival_rows) * model.states * model.rates * model.buffer
+    size = model._threshold_steps
     proved, pieces, judged = coverage(model).proves, 0, dict[str, Finding]()
     walked = [name for name in names if name not in proved or size <= MAX_RECHECKED]
     obstacle = _too_long(size, most) if proved or size == math.inf else ""

@@ -86,7 +86,6 @@ def _ever_closer(policy: RatePolicy, resolution: int) -> Iterator[LongRun]:
 
 def _figures(load: Load, run: LongRun) -> tuple[Bounds | None, Bounds, Bounds]:
     """The delay, the power and the loss."""
-    dearest = max(x.power for offers in load.offers for x in offers)
     fills = load.can_lose and (run.cut or len(run.weights) > load.model.buffer)
     longest = len(run.weights) + load.batches[-1] if run.cut or run.occurs[1:].any() else 0
     queue = _around(run.means["queue"], longest * run.error + run.excess)
@@ -96,7 +95,7 @@ def _figures(load: Load, run: LongRun) -> tuple[Bounds | None, Bounds, Bounds]:
         least, most = load.rate - lost.upper, load.rate - lost.lower
         delay = Bounds(queue.lower / most, queue.upper / least)
     loss = Bounds(lost.lower / load.rate, min(lost.upper / load.rate, Fraction(1)))
-    return delay, _around(run.means["power"], dearest * run.error), loss
+    return delay, _around(run.means["power"], load.model._dearest * run.error), loss
 
 
 def _tails(run: LongRun) -> list[Bounds]:

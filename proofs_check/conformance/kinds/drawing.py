@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Any, Protocol, TypeVar
 
 from exact import InputError
+from exact.core.numbers import Extended
 
 T = TypeVar("T")
 
@@ -24,6 +25,11 @@ RAREST = Fraction(1, 10**5)
 """The least π_i: a hundred times the usual feasibility tolerance of an LP solver."""
 
 PARTS = [Fraction(tenths, 10) for tenths in (5, 3, 7, 4, 6, 2, 8, 1, 9)]
+
+
+def is_well_conditioned(sensitivity: Extended, delay: Extended) -> bool:
+    """Whether a small relative error in the budgets moves the delay only a little."""
+    return sensitivity <= MAX_CONDITION * max(Fraction(1), delay)
 
 
 class Pick(Protocol):

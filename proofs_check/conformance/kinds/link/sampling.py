@@ -45,7 +45,7 @@ def within_margins(best: Optimum | Infeasible) -> bool:
         floor = least_budget(link)
         return budget * (1 + drawing.FLOOR_GAP) <= floor.budget and _no_rare_level(link, floor)
     return (
-        best.price * budget <= drawing.MAX_CONDITION * max(Fraction(1), best.delay)
+        drawing.is_well_conditioned(best.price * budget, best.delay)
         and _rarest(best) >= drawing.RAREST
         and solve(link, budget * (1 - drawing.FLOOR_GAP)).status == "optimal"
     )
@@ -79,9 +79,7 @@ def vertices_within_margins(link: Link) -> tuple[Vertex, ...]:
     """The frontier from P_th down, for as long as its price and its π keep to the margins."""
 
     def within(vertex: Vertex) -> bool:
-        cheap = vertex.price * vertex.power <= drawing.MAX_CONDITION * max(
-            Fraction(1), vertex.delay
-        )
+        cheap = drawing.is_well_conditioned(vertex.price * vertex.power, vertex.delay)
         return cheap and _no_rare_level(link, vertex)
 
     return tuple(takewhile(within, islice(frontier(link), MAX_VERTICES)))

@@ -38,7 +38,7 @@ def within_margins(best: ModelOptimum | ModelInfeasible) -> bool:
         return solve(model, *looser).delay is None
     return (
         best.attained
-        and sensitivity(best) <= drawing.MAX_CONDITION * max(Fraction(1), best.delay)
+        and drawing.is_well_conditioned(sensitivity(best), best.delay)
         and min(filter(None, evaluate(model, best).pi)) >= drawing.RAREST
         and solve(model, budget * (1 - drawing.FLOOR_GAP), max_loss * (1 - drawing.FLOOR_GAP)).delay
         is not None
