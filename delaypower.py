@@ -17,7 +17,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from proofs_check import *  # noqa: F403
     from proofs_check.conformance import *  # noqa: F403
     from proofs_check.io.readers import *  # noqa: F403
-    from proofs_check.studies.plots import plot_frontier, plot_policy, plot_wait  # noqa: F401
+    from proofs_check.plots.public import plot_frontier, plot_policy, plot_wait  # noqa: F401
     from symbolic import *  # noqa: F403
 
 _NAMES = {
@@ -38,7 +38,7 @@ _NAMES = {
         schema suite""",
     "proofs_check.io.readers": """rayleigh read_budget read_link read_max_loss read_model
         read_policy save_model""",
-    "proofs_check.studies.plots": "plot_frontier plot_policy plot_wait",
+    "proofs_check.plots.public": "plot_frontier plot_policy plot_wait",
 }
 _SUBMODULES = {
     "lp": "exact.lp",

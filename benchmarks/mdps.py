@@ -17,9 +17,9 @@ from benchmarks.measure import (
     target,
 )
 from exact.lp import mps_text
-from exact.process.listing import Listing
-from exact.process.questions import Question
-from exact.process.tabulation import ProcessTable
+from exact.mdp.listing import Listing
+from exact.mdp.questions import Question
+from exact.mdp.tabulation import ProcessTable
 from examples.mdp_harvesting import harvesting
 from proofs_check.io.output.terminal import table
 

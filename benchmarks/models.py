@@ -21,9 +21,9 @@ from benchmarks.measure import (
     seconds,
     target,
 )
-from exact.general.program import MAX_EXPORTED_COEFFICIENTS, Balance
-from exact.general.questions import Question
 from exact.lp import mps_text
+from exact.model.program import MAX_EXPORTED_COEFFICIENTS, Balance
+from exact.model.questions import Question
 from proofs_check.io.output.terminal import table
 
 M4 = [[0.8, 0.2, 0, 0], [0.1, 0.7, 0.2, 0], [0, 0.2, 0.7, 0.1], [0, 0, 0.2, 0.8]]

@@ -1,10 +1,4 @@
-from .builders.arrivals import on_off, poisson
-from .builders.channels import fading_chain, fit_channel, rate_powers
-from .certificates import certificate, certify
-from .core.bounds import Bounds
-from .core.errors import InputError, LimitError
-from .core.numbers import decimal_text, exact_text, rational
-from .dispatch import (
+from .api import (
     enclose,
     enclose_performance,
     enclose_power,
@@ -16,22 +10,28 @@ from .dispatch import (
     simulate,
     solve,
 )
-from .general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum, ModelPerformance
-from .general.model import Model
-from .general.policy import RatePolicy
-from .general.structure.asking import smallest_counterexample, structure
-from .general.structure.results import Structure
+from .certificates import certificate, certify
+from .core.bounds import Bounds
+from .core.errors import InputError, LimitError
+from .core.numbers import decimal_text, exact_text, rational
 from .link.enclosure import Enclosure
 from .link.link import Link
 from .link.performance import Performance, evaluate_thresholds
 from .link.performance_bounds import PerformanceBounds
 from .link.policy import Policy, Randomized
 from .link.solution import Floor, Infeasible, Optimum, Solution
-from .process.answers import MDPOptimum
-from .process.mdp import MDP
-from .process.optimizing import optimize
-from .threshold.vertices import Vertex
-from .waits.wait import Wait, wait_distribution, wait_quantiles
+from .link.solver.vertices import Vertex
+from .mdp.answers import MDPOptimum
+from .mdp.mdp import MDP
+from .mdp.optimizing import optimize
+from .model.answers import ModelEnclosure, ModelInfeasible, ModelOptimum, ModelPerformance
+from .model.builders.arrivals import on_off, poisson
+from .model.builders.channels import fading_chain, fit_channel, rate_powers
+from .model.model import Model
+from .model.policy import RatePolicy
+from .model.structure.asking import smallest_counterexample, structure
+from .model.structure.results import Structure
+from .wait import Wait, wait_distribution, wait_quantiles
 
 __all__ = [
     "MDP",

@@ -5,16 +5,16 @@ import math
 import re
 from typing import Any
 
-from exact import checker, checker2, segment_checker
+from exact import checker, segment_checker, value_checker
 from exact.core.errors import InputError, LimitError
 from exact.core.limits import ANY_LENGTH
-from exact.general import json_forms
-from exact.general.answers import ModelEnclosure, ModelInfeasible, ModelOptimum
 from exact.link.enclosure import Enclosure
 from exact.link.json_forms import claim_json, link_json, to_json
 from exact.link.solution import Infeasible, Solution
-from exact.process.answers import MDPOptimum, table_certificate
-from exact.threshold.floor import least_budget
+from exact.link.solver.floor import least_budget
+from exact.mdp.answers import MDPOptimum, table_certificate
+from exact.model import json_forms
+from exact.model.answers import ModelEnclosure, ModelInfeasible, ModelOptimum
 
 BY_LEVEL_LIMIT = 10**9
 """The work, of a few seconds, up to which version 1 is checked at every queue length."""
@@ -63,13 +63,13 @@ def certify(claim: object, *, work_limit: int = checker.WORK_LIMIT) -> checker.V
     try:
         parsed = checker.parse(claim) if isinstance(claim, str) else claim
         version = parsed.get("format") if isinstance(parsed, dict) else None
-        if version in (checker2.FORMAT, checker2.FORMAT_3):
+        if version in (value_checker.FORMAT, value_checker.FORMAT_3):
             checker.afford(_work_of_version_2(parsed), work_limit)
-            return checker.Verdict(*checker2.check(parsed))
+            return checker.Verdict(*value_checker.check(parsed))
         if version != checker.FORMAT:
             raise InputError(
                 f'This is not a certificate with "format": "{checker.FORMAT}", '
-                f'"{checker2.FORMAT}" or "{checker2.FORMAT_3}".'
+                f'"{value_checker.FORMAT}" or "{value_checker.FORMAT_3}".'
             )
         return _check_version_1(parsed, work_limit)
     except checker.TooMuchWork as refusal:

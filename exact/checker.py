@@ -336,7 +336,7 @@ def afford(units: int, work_limit: int) -> None:
 def check(claim: Any, work_limit: int = WORK_LIMIT) -> Verdict:
     """Judge a parsed certificate. Raises `Unchecked` where there can be no verdict."""
     if not isinstance(claim, dict) or claim.get("format") != FORMAT:
-        later = "For a later version, use checker2.py."
+        later = "For a later version, use value_checker.py."
         raise Unchecked(f'This is not a certificate with "format": "{FORMAT}". {later}')
     try:
         length = len(json.dumps(claim))

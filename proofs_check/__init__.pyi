@@ -1,6 +1,6 @@
-from .ledger.records import Evidence, Verdict
-from .ledger.results import ClaimResult, Ledger
-from .ledger.user_claims.checking import check_claim
-from .ledger.verification import verify
+from .verification.records import Evidence, Verdict
+from .verification.results import ClaimResult, Ledger
+from .verification.user_claims.checking import check_claim
+from .verification.verification import verify
 
 __all__ = ["ClaimResult", "Evidence", "Ledger", "Verdict", "check_claim", "verify"]

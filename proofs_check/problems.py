@@ -238,7 +238,7 @@ class LinkProblem(Problem):
         return None if loss else self
 
     def lists_vertices(self) -> bool:
-        from exact.threshold.vertices import is_listed_whole
+        from exact.link.solver.vertices import is_listed_whole
 
         return not self.digits or is_listed_whole(self.link)
 
@@ -304,7 +304,7 @@ class ModelProblem(Problem):
         return self.budget
 
     def for_overflow(self) -> Self | None:
-        from exact.general.tail.load import Load
+        from exact.model.truncation.load import Load
 
         if self.max_loss or self.model.buffer == math.inf or Load(self.model).can_be_bounded(None):
             return None
@@ -314,7 +314,7 @@ class ModelProblem(Problem):
         return None
 
     def chance_above(self, answer: Any, length: int) -> Fraction | bounds.Bounds:
-        from exact.general.tail.performance import chance_above
+        from exact.model.truncation.performance import chance_above
 
         def exactly(max_digits: int) -> Fraction:
             pi = exact.evaluate(self.model, answer, max_digits=max_digits).pi

@@ -5,7 +5,7 @@ from fractions import Fraction as F
 from itertools import product
 from random import Random
 
-from exact.general.model import Model
+from exact.model.model import Model
 from proofs_check.conformance.kinds.model import sampling as model_sampling
 
 HALF = ["1/2", "1/2"]

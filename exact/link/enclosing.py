@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from gmpy2 import mpq
 
-from exact import checker2
+from exact import value_checker
 from exact.certificates import certify
 from exact.core.bounds import DIGITS, Bounds, checked_digits, rounded_up
 from exact.core.errors import InputError, LimitError
@@ -25,12 +25,12 @@ from exact.link.json_forms import link_json, to_json
 from exact.link.link import Link
 from exact.link.performance_bounds import performance_bounds
 from exact.link.solution import Floor, Infeasible, Optimum
+from exact.link.solver import floor, near_optimum, optima
+from exact.link.solver.claims import Claim, claim
+from exact.link.solver.closed_forms import SortedLink, candidate, leading_zeros
+from exact.link.solver.float_search import first_price
+from exact.link.solver.near_optimum import NearOptimum
 from exact.link.solving import read_budget
-from exact.threshold import floor, near_optimum, optima
-from exact.threshold.claims import Claim, claim
-from exact.threshold.closed_forms import SortedLink, candidate, leading_zeros
-from exact.threshold.float_search import first_price
-from exact.threshold.near_optimum import NearOptimum
 
 T = TypeVar("T")
 
@@ -156,7 +156,7 @@ def _infeasible(
     found = claim(link, last, "power", None, digits)
     least = found.bounds.lower
     claimed = {"kind": "infeasible", "budget": budget, "link": link_json(link.original)}
-    text = _document(found, claimed | {checker2.BOUNDS_KEYS["power"]: [least, "inf"]})
+    text = _document(found, claimed | {value_checker.BOUNDS_KEYS["power"]: [least, "inf"]})
     if not certify(text).valid:
         return None
     reason = (
@@ -174,7 +174,7 @@ def _certified(
     found, stated = claim(link, near, goal, limit, digits), to_fraction(limit)
     limited = "budget" if goal == "delay" else "max_delay"
     claimed = {"kind": "enclosure", limited: stated, "link": link_json(link.original)}
-    text = _document(found, claimed | {checker2.BOUNDS_KEYS[goal]: found.bounds})
+    text = _document(found, claimed | {value_checker.BOUNDS_KEYS[goal]: found.bounds})
     if not (certify(text).valid and found.bounds.is_tight(digits)):
         return None
     own = performance_bounds(Chain(link.original, found.policy), digits)
@@ -223,4 +223,4 @@ def _price_bounds(
 
 def _document(found: Claim, claimed: dict[str, Any]) -> str:
     """The certificate, in the format of docs/certificates.md."""
-    return json.dumps({"format": checker2.FORMAT} | to_json(claimed) | found.proof)
+    return json.dumps({"format": value_checker.FORMAT} | to_json(claimed) | found.proof)

@@ -11,7 +11,7 @@ from exact.core.errors import InputError, LimitError
 from exact.core.notebook import html_table
 from exact.core.numbers import Extended, count, digits_of, human, listed, rational, short_text
 from exact.core.units import DECIBELS_OF, Quantity, linear_unit, rounding_note, unit_named
-from exact.process.mdp import MDP, queue_outcome
+from exact.mdp.mdp import MDP, queue_outcome
 
 MAX_STATES = 1024
 MAX_INPUT_DIGITS = 1000

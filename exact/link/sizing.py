@@ -11,8 +11,8 @@ from exact.link.link import Link
 from exact.link.performance import evaluate
 from exact.link.performance_bounds import chance_above
 from exact.link.solution import Optimum, Solution
-from exact.threshold.closed_forms import SortedLink
-from exact.threshold.optima import at_delay
+from exact.link.solver.closed_forms import SortedLink
+from exact.link.solver.optima import at_delay
 
 ABOVE_ZERO = "This queue exceeds every length now and then: give an overflow probability above 0."
 

@@ -8,11 +8,11 @@ from exact.core.errors import InputError
 from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import nonnegative, quoted
 from exact.core.units import Quantity
-from exact.general.model import Model
 from exact.link.link import Link
 from exact.link.solution import Infeasible, Optimum
-from exact.threshold.closed_forms import SortedLink
-from exact.threshold.optima import at_budget, at_price
+from exact.link.solver.closed_forms import SortedLink
+from exact.link.solver.optima import at_budget, at_price
+from exact.model.model import Model
 
 
 def solve(

@@ -54,7 +54,7 @@ def present(
     sheet = study.sheet() if csv or latex else None
     picture = study.picture() if plot else None
     if picture and plot:
-        from proofs_check.studies.pictures.axes import save
+        from proofs_check.plots.axes import save
 
         save(picture, plot)
     if sheet and csv:

@@ -2,8 +2,8 @@
 
 import click
 
-from exact.general.structure.asking import MAX_PIECES
-from exact.general.structure.statements import STATEMENTS
+from exact.model.structure.asking import MAX_PIECES
+from exact.model.structure.statements import STATEMENTS
 from proofs_check.cli.groups import with_link
 from proofs_check.cli.options import JSON, option, whole
 from proofs_check.cli.outputs import present

@@ -14,7 +14,7 @@ from proofs_check.io.output.progress import progress
 from proofs_check.io.output.terminal import note, print_json
 
 if TYPE_CHECKING:
-    from proofs_check.ledger.results import Ledger
+    from proofs_check.verification.results import Ledger
 
 
 @click.command()
@@ -56,8 +56,8 @@ def verify(
     Exit status 0 means that every claim was decided, whether it is right or wrong, and that
     Coq, if it was asked, proved each claim that it covers.
     """
-    from proofs_check.ledger import verification
-    from proofs_check.ledger.report import console
+    from proofs_check.verification import verification
+    from proofs_check.verification.report import console
 
     wanted = verification.select(ids)
     if erratum and ids:
@@ -104,15 +104,15 @@ def _covered_by_coq(wanted: list[str]) -> int:
 
 
 def _report(kind: str, ledger: "Ledger") -> str:
-    from proofs_check.ledger.report.latex import latex_errata
-    from proofs_check.ledger.report.markdown import markdown_errata
-    from proofs_check.ledger.report.web_page import html_report
+    from proofs_check.verification.report.latex import latex_errata
+    from proofs_check.verification.report.markdown import markdown_errata
+    from proofs_check.verification.report.web_page import html_report
 
     return {"html": html_report, "latex": latex_errata, "markdown": markdown_errata}[kind](ledger)
 
 
 def _write_letter(path: Path, ledger: "Ledger") -> bool:
-    from proofs_check.ledger.report import letter
+    from proofs_check.verification.report import letter
 
     if not letter.can_be_written(ledger):
         note(f"Some claims are not settled, so {path} was not written.")

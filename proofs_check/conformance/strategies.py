@@ -10,9 +10,9 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from exact import Link, Policy, Randomized, least_budget
-from exact.general.model import Model
-from exact.general.policy import RatePolicy
 from exact.link.policy import Thresholds
+from exact.model.model import Model
+from exact.model.policy import RatePolicy
 from proofs_check.conformance.kinds.drawing import draw_buffer, picker
 from proofs_check.conformance.kinds.link import sampling
 from proofs_check.conformance.kinds.model import sampling as model_sampling

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping
 
+from proofs_check.claims.catalogue import CLAIMS
 from proofs_check.coq import long_run
 from proofs_check.coq.statements import Statement, source, statement_of
-from proofs_check.ledger.claim import Reading
-from proofs_check.paper.catalogue import CLAIMS
+from proofs_check.verification.claim import Reading
 
 PROOFS = {
     "ChainClaims": ("eq7", "eq8"),

@@ -4,14 +4,13 @@ The formulas are still the kernel's terms. Only the words around them are Coq's,
 and `Printed.v` define those.
 """
 
+from proofs_check.claims.certificate import floor_bound, level_tests, mean_h, tail_tests
 from proofs_check.coq.printer import binders
 from proofs_check.coq.statements import USABLE, WITH_OUTAGE, Part, Phrase, Statement, statement_of
 from proofs_check.kernel.language import between, eq, every, variable, when
 from proofs_check.kernel.terms import Operand, Term, substitute
-from proofs_check.ledger.claim import Reading
-from proofs_check.paper.certificate import floor_bound, level_tests, mean_h, tail_tests
-from proofs_check.theory import link, points
-from proofs_check.theory.notation import (
+from proofs_check.lemmas import link, points
+from proofs_check.lemmas.notation import (
     STATES,
     K,
     M,
@@ -35,6 +34,7 @@ from proofs_check.theory.notation import (
     water_level,
     y,
 )
+from proofs_check.verification.claim import Reading
 from symbolic import Order
 from symbolic.paper import dynamics, notation, printed, substitution
 

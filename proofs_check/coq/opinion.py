@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 from exact import InputError
 from proofs_check.coq import runner
 from proofs_check.coq.coverage import FILE_OF, REACH, statements_file
-from proofs_check.ledger.judge import Judgement
-from proofs_check.ledger.results import ClaimResult
+from proofs_check.verification.judge import Judgement
+from proofs_check.verification.results import ClaimResult
 
 
 @contextmanager

@@ -5,14 +5,14 @@ import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from proofs_check.claims import program, structure
 from proofs_check.coq.printer import COMPARED, binders, name, proposition, real
 from proofs_check.kernel.language import TRUE, all_of, eq, total
 from proofs_check.kernel.terms import BOOL, Term, substitute
-from proofs_check.ledger.claim import Reading
-from proofs_check.paper import program, structure
-from proofs_check.theory import closed_forms, link, points, thresholds
-from proofs_check.theory import notation as paper
-from proofs_check.theory.conversion import defined
+from proofs_check.lemmas import closed_forms, link, points, thresholds
+from proofs_check.lemmas import notation as paper
+from proofs_check.lemmas.conversion import defined
+from proofs_check.verification.claim import Reading
 
 _HEADER = """\
 (** The statements that Coq proves, as `delaypower verify --coq` printed them. *)

@@ -8,9 +8,9 @@ from typing import Any, overload
 
 from exact import InputError, Link, Model, Policy, RatePolicy
 from exact.core.files import FilePath, replacing, require_size
-from exact.general.json_forms import model_json
-from exact.general.model import as_model
 from exact.link.policy import ThresholdPolicy
+from exact.model.json_forms import model_json
+from exact.model.model import as_model
 from proofs_check.formats import format_of
 from proofs_check.io.files.documents import MAX_BYTES
 from proofs_check.io.inputs.policy_files import saved_policy

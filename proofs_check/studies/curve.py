@@ -13,7 +13,7 @@ from proofs_check.studies.answers import Point
 from proofs_check.studies.points import POINTS, Points, sample
 
 if TYPE_CHECKING:
-    from proofs_check.studies.pictures.frontiers import Outline
+    from proofs_check.plots.frontiers import Outline
 
 
 @dataclass(frozen=True, kw_only=True)

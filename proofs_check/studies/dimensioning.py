@@ -11,7 +11,7 @@ from exact.core.bounds import MOST_DIGITS, Value
 from exact.core.numbers import human, probability, to_decimal
 from exact.core.quantiles import checked_levels
 from exact.link.json_forms import keyed
-from exact.waits.wait import wait_of
+from exact.wait import wait_of
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import table, with_flags
 from proofs_check.problems import Problem

@@ -68,7 +68,7 @@ class Solved(Study):
         return self.view.policy_sheet(self.solution) if self.feasible else None
 
     def picture(self) -> "Figure | None":
-        from proofs_check.studies.pictures.policies import policy_figure
+        from proofs_check.plots.policies import policy_figure
 
         return (
             policy_figure(partial(self.view.draw_policy, self.solution)) if self.feasible else None

@@ -108,7 +108,7 @@ class Score(Study):
         return self.view.policy_sheet(self.policy)
 
     def picture(self) -> "Figure | None":
-        from proofs_check.studies.pictures.policies import policy_figure
+        from proofs_check.plots.policies import policy_figure
 
         if self.waits or self.view.leads_with_waits:
             return self.waits.picture() if self.waits else None

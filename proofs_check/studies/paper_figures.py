@@ -12,7 +12,7 @@ import exact
 from exact import InputError, Link, Vertex
 from exact.link.simulation import Estimate
 from proofs_check.io.output.sheets import Cell, Sheet
-from proofs_check.studies.pictures.axes import COLOURS, DASHES, canvas, save
+from proofs_check.plots.axes import COLOURS, DASHES, canvas, save
 
 LINKS = [Link(alpha, ["1/4", "1/2", "1/4"], [1, 2, 3], 100) for alpha in ("0.3", "0.4", "0.5")]
 MARKS = [Fraction(x) for x in ("0.02", "0.06", "0.15", "0.3", "0.5", "0.75", "1")]

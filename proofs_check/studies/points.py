@@ -19,7 +19,7 @@ from proofs_check.studies.study import Study, view_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from proofs_check.studies.pictures.frontiers import Outline
+    from proofs_check.plots.frontiers import Outline
 
 POINTS = 30
 MAX_POINTS = 10_000
@@ -58,12 +58,12 @@ class Points(Study):
         return self.view.points_sheet(self.points, for_person=False)
 
     def outline(self) -> "Outline":
-        from proofs_check.studies.pictures.frontiers import Outline
+        from proofs_check.plots.frontiers import Outline
 
         return Outline(self.problem.given_unit, (), self.points, self.floor)
 
     def picture(self) -> "Figure | None":
-        from proofs_check.studies.pictures.frontiers import frontier_figure
+        from proofs_check.plots.frontiers import frontier_figure
 
         return None if self.reason else frontier_figure(self.outline())
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import exact
 from exact.core.numbers import human
-from exact.general.structure.theorem import CLAIM
+from exact.model.structure.theorem import CLAIM
 from proofs_check.io.output.terminal import show, table, with_flags
 from proofs_check.problems import ModelProblem
 from proofs_check.studies.study import Study

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from exact import Bounds, LimitError, Wait, decimal_text
 from exact.core.bounds import DIGITS
 from exact.core.numbers import literal_text, short_text, to_fraction
-from exact.waits.work import MAX_WORK
+from exact.core.wait_limits import MAX_WORK
 from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show
 from proofs_check.problems import Problem
@@ -66,7 +66,7 @@ class Waits:
             sheet.show()
 
     def picture(self) -> "Figure | None":
-        from proofs_check.studies.pictures.waits import wait_figure
+        from proofs_check.plots.waits import wait_figure
 
         return wait_figure(self.tail, self.quantiles) if self.tail else None
 

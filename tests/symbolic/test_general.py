@@ -5,7 +5,7 @@ import pytest
 from sympy import Matrix, Rational, Symbol, symbols
 
 import exact
-from exact.general import solving
+from exact.model import solving
 from symbolic import ChainState, FormulaError, is_identity, model_chain, stationary_laws
 from symbolic.algebra import markov
 from tests.models import KNOWN, LUCKY_PHASE

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 
 from exact import InputError, Randomized, exact_text, rational
 from exact.core.numbers import MAX_COUNT, Extended, extended, is_finite, nonnegative, quoted
-from exact.general.model import Model, as_model
-from exact.general.policy import RatePolicy
 from exact.link.json_forms import to_json
+from exact.model.model import Model, as_model
+from exact.model.policy import RatePolicy
 from proofs_check.conformance.judging import worker
 from proofs_check.conformance.judging.statuses import Says, meaning
 from proofs_check.conformance.kinds import kind_of

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 from exact import Infeasible, Optimum, Performance, Randomized, Solution, decimal_text
 from exact.core.numbers import Extended, human, is_finite
-from exact.general.answers import ModelInfeasible, ModelOptimum, ModelPerformance
-from exact.general.policy import RatePolicy
 from exact.link.json_forms import fields_json
 from exact.link.policy import Thresholds
+from exact.model.answers import ModelInfeasible, ModelOptimum, ModelPerformance
+from exact.model.policy import RatePolicy
 from proofs_check.conformance.kinds.drawing import MAX_CONDITION
 
 DIGITS = 30

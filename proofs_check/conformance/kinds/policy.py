@@ -10,8 +10,8 @@ from typing import Any, cast
 
 from exact import InputError, Link, Model, Performance, RatePolicy, evaluate
 from exact.core.numbers import is_finite
-from exact.general.answers import ModelPerformance
 from exact.link.policy import ThresholdPolicy
+from exact.model.answers import ModelPerformance
 from proofs_check.conformance.kinds import entries
 from proofs_check.conformance.kinds.answers import Answer, Fault, means, off_by, shown
 from proofs_check.conformance.kinds.case import PolicyCase, naming

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from exact.core.errors import InputError
 from exact.core.numbers import Extended, extended, is_finite, short_text
 from exact.core.units import Quantity, unit_named
-from exact.general.model import Model
 from exact.link.link import Link
+from exact.model.model import Model
 from proofs_check.io.inputs.entries import Entry, read_buffer
 
 CLOSE = Fraction(1, 10**6)

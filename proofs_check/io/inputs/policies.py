@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from exact.core.errors import InputError
-from exact.general.model import Model
 from exact.link.link import Link
+from exact.model.model import Model
 
 
 class GivenPolicy(NamedTuple):

@@ -10,10 +10,10 @@ from typing import Any, TypeAlias
 
 from exact.core.errors import InputError
 from exact.core.numbers import quoted
-from exact.general.model import Model, as_model
-from exact.general.policy import RatePolicy
 from exact.link.link import Link
 from exact.link.policy import Policy, ThresholdPolicy
+from exact.model.model import Model, as_model
+from exact.model.policy import RatePolicy
 from proofs_check.io.files.documents import read_any
 from proofs_check.io.files.sections import flattened
 from proofs_check.io.files.tables import Row, Table, key, unread_notes

@@ -12,8 +12,8 @@ from exact.core.errors import InputError, LimitError
 from exact.core.files import FilePath
 from exact.core.numbers import probability, quoted, short_text
 from exact.core.units import linear_unit, unit_named
-from exact.general.model import MAX_RATE, Model
 from exact.link.link import MAX_STATES, Link
+from exact.model.model import MAX_RATE, Model
 from proofs_check.io.inputs.entries import (
     TABLES,
     Entry,

@@ -8,9 +8,9 @@ from typing import Any
 from exact.core.errors import InputError, LimitError
 from exact.core.limits import MAX_TABLE_ROWS
 from exact.core.numbers import count, finite_count, listed, probability, short_text
-from exact.general.model import Model
-from exact.general.policy import Line, RatePolicy, lines
 from exact.link.policy import Policy
+from exact.model.model import Model
+from exact.model.policy import Line, RatePolicy, lines
 from proofs_check.io.files.tables import Row, Table
 from proofs_check.io.inputs.matching import CLOSE, cost_notes
 

@@ -70,7 +70,7 @@ class LinkView(View[LinkProblem]):
         return self.with_units(Sheet("policy", header, rows, exact=[4]))
 
     def draw_policy(self, answer: Optimum | Enclosure, axes: "Axes") -> None:
-        from proofs_check.studies.pictures.policies import draw_thresholds
+        from proofs_check.plots.policies import draw_thresholds
 
         draw_thresholds(axes, answer.threshold_policy, _large(answer))
 

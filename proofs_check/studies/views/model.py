@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from exact import ModelEnclosure, ModelInfeasible, ModelOptimum, RatePolicy
 from exact.core.bounds import Value
-from exact.general.answers import ONLY_A_BOUND
-from exact.general.json_forms import model_json
-from exact.general.prices.answers import PricedEnclosure, PricedOptimum
 from exact.link.json_forms import fields_json, keyed, to_json
+from exact.model.answers import ONLY_A_BOUND
+from exact.model.json_forms import model_json
+from exact.model.prices.answers import PricedEnclosure, PricedOptimum
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.io.values import leaves
 from proofs_check.problems import LONG_BUFFER, ModelProblem
@@ -22,7 +22,7 @@ from proofs_check.studies.views.view import Tables, View
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from exact.general.vertices import ModelVertex
+    from exact.model.vertices import ModelVertex
 
 Feasible = ModelOptimum | ModelEnclosure
 
@@ -81,7 +81,7 @@ class ModelView(View[ModelProblem]):
         return self.with_units(rates.policy_sheet(_policy(answer)), decibels=False)
 
     def draw_policy(self, answer: Feasible | RatePolicy, axes: "Axes") -> None:
-        from proofs_check.studies.pictures.policies import draw_rates
+        from proofs_check.plots.policies import draw_rates
 
         draw_rates(axes, _policy(answer))
 
@@ -102,9 +102,9 @@ class ModelView(View[ModelProblem]):
         return Tables({"relative_values": values}, [*sheets, Sheet("levels", header, rows)], notes)
 
     def linear_program(self, budget: Fraction) -> str:
-        from exact.general.program import MAX_EXPORTED_COEFFICIENTS, Balance
-        from exact.general.questions import Question
         from exact.lp import mps_text
+        from exact.model.program import MAX_EXPORTED_COEFFICIENTS, Balance
+        from exact.model.questions import Question
 
         question = Question.of("delay", power=budget, loss=self.problem.max_loss)
         program = Balance(self.problem.model, MAX_EXPORTED_COEFFICIENTS).program(question)

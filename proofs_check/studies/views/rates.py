@@ -6,7 +6,7 @@ from typing import Any
 from exact import RatePolicy
 from exact.core.bounds import MOST_DIGITS
 from exact.core.numbers import human, literal_text
-from exact.general.policy import as_choice, run_table
+from exact.model.policy import as_choice, run_table
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.io.output.terminal import show, table
 

@@ -14,7 +14,7 @@ from sympy import Eq, Min, ceiling, floor
 
 from exact import checker
 from proofs_check.coq import coverage, runner
-from proofs_check.theory.lemmas import start_run
+from proofs_check.lemmas.lemmas import start_run
 from symbolic.paper import dynamics, printed, substitution, thresholds, two_states
 from symbolic.paper.notation import M, Q, a, m, m_tilde, mu, q, v, xi
 

@@ -11,7 +11,7 @@ from proofs_check.coq import coverage, runner
 from proofs_check.coq.printer import Unprintable, proposition
 from proofs_check.kernel.language import either, eq, every, product, some, total, variable, when
 from proofs_check.kernel.terms import BOOL, INT, Term, as_term, make
-from proofs_check.ledger.evaluation import Values
+from proofs_check.verification.evaluation import Values
 
 x, n, k = variable("x"), variable("n", INT), variable("k", INT)
 u, t = variable("u", indices=1), variable("t", INT, 1)

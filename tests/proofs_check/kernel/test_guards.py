@@ -24,7 +24,7 @@ from proofs_check.kernel.terms import (
     same,
     substitute,
 )
-from proofs_check.theory.tactics import at, define, definition, have, release
+from proofs_check.lemmas.tactics import at, define, definition, have, release
 
 i, k, Q = (variable(name, INT) for name in "ikQ")
 x, u = variable("x"), variable("u", indices=1)

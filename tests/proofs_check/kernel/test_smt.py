@@ -18,9 +18,9 @@ from proofs_check.kernel.language import (
 )
 from proofs_check.kernel.rules import StepError
 from proofs_check.kernel.terms import INT, Term, make
-from proofs_check.theory.conversion import convert
-from proofs_check.theory.sums import termwise, unfold
-from proofs_check.theory.tactics import have
+from proofs_check.lemmas.conversion import convert
+from proofs_check.lemmas.sums import termwise, unfold
+from proofs_check.lemmas.tactics import have
 
 i, j, k = (variable(name, INT) for name in "ijk")
 x, w = variable("x"), variable("w")

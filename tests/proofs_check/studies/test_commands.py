@@ -319,7 +319,7 @@ def test_no_limit_advises_a_larger_buffer_as_a_smaller_one(cli):
 
 
 def test_design_keeps_the_quantiles_that_it_reached(cli, monkeypatch):
-    monkeypatch.setattr("exact.waits.work.MAX_WORDS", 80_000)
+    monkeypatch.setattr("exact.core.wait_limits.MAX_WORDS", 80_000)
     run = cli("design", *OUTAGE, "--budget", "1", "--quantiles", "0.5,0.999999", "--json")
     assert (run.json["quantiles"], "No quantiles from 99.9999% up" in run.err) == ({"0.5": 1}, True)
 

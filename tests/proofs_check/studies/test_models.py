@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 import delaypower as dp
-from exact.general.json_forms import model_json
+from exact.model.json_forms import model_json
 from tests.models import (
     BURSTS,
     ERRORS,

@@ -14,10 +14,10 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from exact import InputError, Link
-from exact.general.model import Model
-from exact.general.policy import RatePolicy, as_choice
-from exact.general.slot import Slot
 from exact.link.policy import ThresholdPolicy
+from exact.model.model import Model
+from exact.model.policy import RatePolicy, as_choice
+from exact.model.slot import Slot
 
 _FORGETTING = 1e-9
 """The chain restarts with this probability, which makes the equation regular for any policy."""

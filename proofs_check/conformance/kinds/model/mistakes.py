@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 from exact import Model, ModelInfeasible, ModelOptimum
 from exact.core.numbers import to_fraction
-from exact.general.program import SimplexSolver
-from exact.general.questions import Question, ratio
+from exact.model.program import SimplexSolver
+from exact.model.questions import Question, ratio
 from proofs_check.conformance.kinds.answers import Answer
 from proofs_check.conformance.kinds.case import numbers
 from proofs_check.conformance.kinds.kind import AFTER_ARRIVALS, Mistake
@@ -39,7 +39,7 @@ def _after_arrivals(best: _Best) -> Answer | None:
 
 
 def _load(best: _Best) -> Any:
-    from exact.general.tail.load import Load  # loads NumPy
+    from exact.model.truncation.load import Load  # loads NumPy
 
     return Load(best.model)
 

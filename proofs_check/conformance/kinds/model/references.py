@@ -17,8 +17,8 @@ from exact import (
     enclose_performance,
     solve,
 )
-from exact.general.answers import ModelPerformance
-from exact.general.solving import evaluate
+from exact.model.answers import ModelPerformance
+from exact.model.solving import evaluate
 from proofs_check.conformance.kinds.answers import DIGITS
 
 _STEP = Fraction(1, 10**4)

@@ -9,7 +9,7 @@ from typing import Any
 
 from exact import InputError, Model, ModelInfeasible, ModelOptimum, RatePolicy
 from exact.core.numbers import is_finite
-from exact.general.solving import evaluate, least_budget, solve
+from exact.model.solving import evaluate, least_budget, solve
 from proofs_check.conformance.kinds import drawing
 from proofs_check.conformance.kinds.answers import sensitivity
 from proofs_check.conformance.kinds.case import ModelCase

@@ -8,7 +8,7 @@ from itertools import takewhile
 from typing import Any
 
 from exact import InputError
-from exact.general.model import Model
+from exact.model.model import Model
 from proofs_check.conformance.kinds.case import ModelCase, numbers, size
 from proofs_check.conformance.kinds.drawing import MAX_BUFFER, seeded
 from proofs_check.conformance.kinds.model.sampling import draw_limits

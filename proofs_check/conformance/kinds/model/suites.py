@@ -6,7 +6,7 @@ In a table, semicolons part the rows. `0.8@0.2` is the budget 0.8 with the loss 
 from collections.abc import Iterator
 from typing import Any
 
-from exact.general.model import Model
+from exact.model.model import Model
 from proofs_check.conformance.kinds.case import ModelCase
 
 

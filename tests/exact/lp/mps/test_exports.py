@@ -9,10 +9,10 @@ import pytest
 
 import exact
 from exact import Link, lp17
-from exact.general.model import Model
-from exact.general.program import Balance
-from exact.general.questions import Question
 from exact.lp import Constraint, Program, mps_text, parse_mps, solve
+from exact.model.model import Model
+from exact.model.program import Balance
+from exact.model.questions import Question
 from proofs_check.io.inputs.fading import rayleigh_channel
 
 ETA = ["0.3", "0.4", "0.3"]

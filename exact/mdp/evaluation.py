@@ -1,0 +1,95 @@
+"""The exact means of any policy of a user's MDP, from its start."""
+
+from collections.abc import Hashable
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from exact.core.bounds import Bounds, checked_digits
+from exact.core.errors import InputError
+from exact.core.limits import MAX_DIGITS
+from exact.core.numbers import to_fraction
+from exact.mdp.listing import Listing, given_policy, shown
+from exact.mdp.mdp import MDP
+from exact.mdp.questions import Means, weighted
+from exact.mdp.solver.bounds import enclose_means
+from exact.mdp.solver.mixing import Shares, mixed_means
+from exact.mdp.solver.solver import FastSolver
+from exact.mdp.table import Rule
+from exact.mdp.tabulation import ProcessTable
+
+
+class MDPPerformance:
+    """What a policy does in the long run. If it can end up in several recurrent `classes`, each
+    mean is taken over them too."""
+
+    def __init__(
+        self,
+        solver: FastSolver[ProcessTable],
+        rule: Rule,
+        digits: int | None,
+        means: Means | None = None,
+    ) -> None:
+        self._solver, self._rule, self._digits, self._means = solver, rule, digits, means
+
+    def mean(self, measure: object) -> Any:
+        """A `Fraction`, or `Bounds` if `digits=` was given. With a discount it is a total."""
+        ratio, digits = self._solver.table.measure(measure), self._digits
+        if self._means is None:
+            if digits and (ends := enclose_means(self._solver, self._rule, {0: ratio}, digits)):
+                return Bounds.around(*ends[0], digits)
+            self._means = mixed_means(self._endings)
+        if not weighted(ratio.bottom, self._means):
+            raise InputError(f"Under this policy the denominator of {shown(measure)} is 0.")
+        value = to_fraction(ratio.of(self._means))
+        return Bounds.around(value, value, digits) if digits else value
+
+    @property
+    def classes(self) -> int:
+        return len(self._endings)
+
+    @cached_property
+    def distribution(self) -> dict[Hashable, Fraction]:
+        """The exact long-run share of the slots that start in each state."""
+        shares: Any = sum(
+            c.weights * np.array(p / c.weights.sum(), object) for c, p in self._endings
+        )
+        return dict(zip(self._solver.table.listing.states, map(to_fraction, shares), strict=True))
+
+    @cached_property
+    def _endings(self) -> Shares:
+        start = np.zeros(self._solver.table.size, object)
+        start[0] = 1
+        return self._solver.endings(self._rule, start)
+
+    def __repr__(self) -> str:
+        return f"MDPPerformance(amounts={list(self._solver.table.listing.amounts)})"
+
+
+def fast_solver(
+    table: ProcessTable, digits: int | None, max_digits: int
+) -> FastSolver[ProcessTable]:
+    way = "fewer states or shorter numbers" if digits else "`digits=15` for certified bounds"
+    return FastSolver(table, max_digits, f"{way}, or raise `max_digits=`")
+
+
+def evaluate(
+    mdp: MDP,
+    policy: object,
+    *,
+    discount: object = None,
+    digits: int | None = None,
+    max_digits: int = MAX_DIGITS,
+) -> MDPPerformance:
+    digits = None if digits is None else checked_digits(digits)
+    listing = Listing(mdp, given_policy(policy)).whole()
+    table = ProcessTable(listing, discount)
+    choices = {
+        u: {k: to_fraction(mpq(action.chance)) for k, action in enumerate(actions)}
+        for u, actions in enumerate(listing.actions)
+    }
+    rule = table.rule(choices, table.firsts)
+    return MDPPerformance(fast_solver(table, digits, max_digits), rule, digits)

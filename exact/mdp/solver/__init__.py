@@ -1,0 +1,13 @@
+"""The fast solver of a finite Markov decision process, given as an `exact.mdp.table.Table`.
+
+arrays      the table's amounts, in floats or in whole numbers
+linear      sparse equations: in floats, to any precision, or exactly
+chain       the Markov chain of a policy: its classes, its frequencies, its relative values
+iteration   policy iteration: the best policy at given Lagrange multipliers
+mixing      the best mixture of the policies found so far, which gives the next multipliers
+search      those two in turn (column generation), in any arithmetic
+solver      floats first, then more bits, then exact arithmetic, which alone decides
+bounds      enclosures, from a search that stops at enough bits
+pivoting    the optimal policies as one price rises, each from the last by one change
+effort      a limit on the work
+"""

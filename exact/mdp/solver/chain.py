@@ -1,0 +1,282 @@
+"""The Markov chain of a policy: its recurrent classes, their frequencies, and relative values.
+
+Both come from one matrix. *Pin* a state in each recurrent class, and let P̃ be the transition
+matrix without the rows of the pinned states. Then x(I − P̃) = b counts the visits to each state
+from the distribution b until a pin is hit, and (I − P̃)h = c adds up the costs c until then.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq, mpz
+from scipy.sparse.csgraph import connected_components
+
+from exact.mdp.questions import SLOTS, Means, Vector, weighted
+from exact.mdp.solver.arrays import Arrays, Costs
+from exact.mdp.solver.effort import (
+    Effort,
+    elimination_work,
+    gathering_work,
+    matrix_work,
+    refinement_work,
+)
+from exact.mdp.solver.linear import (
+    EXACT,
+    Factors,
+    LostError,
+    Refinement,
+    eliminate,
+    factored,
+    triangular,
+)
+from exact.mdp.table import Array, Rule, Sparse, reached
+
+FLOAT = 53
+_HELD = ("_matrix", "_moves", "_rows")
+FEW_STATES = 24  # up to here, elimination is the quickest
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    """Floats, whole numbers rounded to `bits` significant bits, or exact ones."""
+
+    arrays: Arrays
+    bits: float
+    effort: Effort
+
+    def __str__(self) -> str:
+        return {FLOAT: "in floats", EXACT: "exactly"}.get(self.bits, f"with {self.bits} bits")
+
+    @cached_property
+    def tolerance(self) -> Any:
+        """The relative difference that counts as none."""
+        return mpq(0) if self.bits == EXACT else mpq(1, 2 ** int(self.bits * 3 // 4))
+
+
+@dataclass(eq=False)
+class Recurrent:
+    """A recurrent class: the states' `weights`, which are its stationary distribution up to a
+    factor, and its `means` per slot. `pin` is a state that it visits often."""
+
+    chain: "Chain"
+    pin: int
+    weights: Array
+    means: Means
+
+    def gain(self, cost: Means) -> Any:
+        return weighted(cost, self.means)
+
+
+@dataclass(eq=False)
+class Chain:
+    """`hint` may be a good pin. In whole numbers, scale·P is whole."""
+
+    arithmetic: Arithmetic
+    rule: Rule
+    hint: int = 0
+    _bands: dict[frozenset[int], Factors] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.arrays = arrays = self.arithmetic.arrays
+        self.table, self.pairs = arrays.table, self.rule.pairs
+        self._usage = self.table.usage(self.rule) if self.rule.mixed else None
+        self.unit = self._usage.scale if self._usage else 1
+        self.scale = arrays.draw_scale * arrays.outcome_scale * self.unit
+        # What floats have just worked out for the same policy serves any arithmetic.
+        holding = self.arithmetic.effort.holding
+        for k, twin in enumerate(holding):
+            if not (self.rule.mixed or twin.rule.mixed) and np.array_equal(self.pairs, twin.pairs):
+                shared = vars(twin).keys() & {"members", *_HELD}
+                vars(self).update({name: vars(twin)[name] for name in shared})
+                self._bands, holding[k] = twin._bands, self
+                twin.release()
+
+    def used(self, by_pair: Array) -> Array:
+        """The mean over the policy's actions in each situation, times `unit`."""
+        return self._usage.times(by_pair) if self._usage else by_pair[self.pairs]
+
+    def after(self, values: Array) -> Array:
+        """scale·P·values"""
+        return self.table.expect(self._moves.times(values))
+
+    def before(self, frequencies: Array) -> Array:
+        """scale·frequencies·P"""
+        return self._moves.spread(self.table.spread(frequencies))
+
+    @cached_property
+    def reached(self) -> Array:
+        """Whether the chain can get to each state from the table's start."""
+        return reached(self._matrix, self.table.starts)
+
+    @cached_property
+    def members(self) -> list[Array]:
+        """The states of each recurrent class."""
+        count, labels = connected_components(self._matrix, connection="strong")
+        rows, columns = labels[self._rows], labels[self._matrix.indices]
+        closed = np.ones(count, dtype=bool)
+        closed[rows[rows != columns]] = False
+        return [np.flatnonzero(labels == label) for label in np.flatnonzero(closed)]
+
+    @cached_property
+    def recurrent(self) -> Array:
+        return np.bincount(np.concatenate(self.members), minlength=self.table.size) > 0
+
+    @cached_property
+    def occurs(self) -> Array:
+        """Whether each situation occurs in a recurrent class."""
+        return self.table.seen_from(self.recurrent)
+
+    @cached_property
+    def classes(self) -> list[Recurrent]:
+        pins = [int(states[np.abs(states - self.hint).argmin()]) for states in self.members]
+        # A pin that is seldom visited makes the matrix ill-conditioned, so floats look for better.
+        if self.arithmetic.bits != EXACT or self.table.size > FEW_STATES:
+            for attempt in range(3):
+                start = self._matrix.T @ (1.0 - self._free(frozenset(pins)))
+                visits = self._band(frozenset(pins)).solve(start, transposed=True)
+                sizes = np.nan_to_num(np.abs(visits), nan=np.inf)
+                if sizes.max() < 256 or attempt == 2:
+                    break
+                pins = [int(states[sizes[states].argmax()]) for states in self.members]
+        if not self.arrays.floats:
+            start = self.before((1 - self._free(frozenset(pins))).astype(object))
+            visits = np.asarray(self.solve(start, frozenset(pins), transposed=True).numerators)
+        found = []
+        for pin, states in zip(pins, self.members, strict=True):
+            weights = np.zeros_like(visits)
+            weights[states] = np.maximum(visits[states], 0)
+            found.append(Recurrent(self, pin, weights, self._means(weights)))
+        return found
+
+    def mean_cost(self, costs: Costs) -> Array:
+        """The mean cost of a slot that starts in each state, times `scale`."""
+        of_pair = self.table.expect(self.used(costs.of_pair)) * self.arrays.outcome_scale
+        return np.asarray(of_pair + costs.of_state * self.scale)
+
+    def relative_values(self, mean_cost: Array, pins: frozenset[int]) -> Vector:
+        """h = cost + P·h, but h = 0 at the pins; in the units of the costs."""
+        return self.solve(np.where(self._free(pins), mean_cost, 0), pins, transposed=False)
+
+    def solve(self, b: Array, pins: frozenset[int], transposed: bool) -> Vector:
+        """The x with scale·(I − P̃)x = b, or with x·scale·(I − P̃) = b."""
+        bits, size = self.arithmetic.bits, self.table.size
+        if bits == FLOAT:
+            x = self._band(pins).solve(b, transposed)
+            if not np.isfinite(x).all():
+                raise LostError
+            return Vector(x, 1)
+        if size > FEW_STATES:
+            with suppress(LostError):
+                return self._refine(b, pins, transposed)
+        self.arithmetic.effort.spend(elimination_work(self.table, self.scale, bits))
+        return eliminate(self._equations(pins, transposed), b, bits)
+
+    def determinant(self) -> Any:
+        """That of scale·(I − P + 1·e₀ᵀ), if there is one class. By the matrix-tree theorem, the
+        share of it that belongs to the pin is the pinned matrix's."""
+        (own,) = self.classes
+        rows = self._equations(frozenset([own.pin]), transposed=False)
+        pivots, _ = triangular(rows, [0] * len(rows), mpq)
+        return mpz(math.prod(pivots) * mpq(own.weights.sum(), own.weights[own.pin]))
+
+    def _equations(self, pins: frozenset[int], transposed: bool) -> list[dict[int, Any]]:
+        rows: list[dict[int, Any]] = [{i: self.scale} for i in range(self.table.size)]
+        whole = self.table.whole_draws @ self._moves
+        free = self._free(pins)[whole.rows]
+        entries = (part[free].tolist() for part in (whole.rows, whole.columns, whole.weights))
+        for i, j, weight in zip(*entries, strict=True):
+            row, column = (j, i) if transposed else (i, j)
+            rows[row][column] = rows[row].get(column, 0) - weight
+        return rows
+
+    def _refine(self, b: Array, pins: frozenset[int], transposed: bool) -> Vector:
+        size, band, free = self.table.size, self._band(pins), self._free(pins)
+        work = refinement_work(self.table, self.scale, band.entries)
+        self.arithmetic.effort.spend(gathering_work(self.table, self.scale, self.arithmetic.bits))
+
+        @cache
+        def matrix(floats: bool) -> Any:
+            whole = self._matrix.copy() if floats else self.table.short_draws @ self._moves.short
+            whole.data *= free.repeat(np.diff(whole.indptr))
+            return whole.T if transposed else whole
+
+        def moved(x: Array) -> Array:
+            self.arithmetic.effort.spend(0 if x.dtype == float else work)
+            if x.dtype != object:
+                return np.asarray(matrix(x.dtype == float) @ x)
+            if transposed:
+                return self.before(np.where(free, x, 0))
+            return np.where(free, self.after(x), 0)
+
+        refinement = Refinement(moved, band.solver(transposed), self.scale, size)
+        if self.arithmetic.bits != EXACT:
+            return refinement.rounded(b, int(self.arithmetic.bits))
+        return refinement.exact(b, max(size * math.log2(self.scale) + band.log_determinant, 0) + 16)
+
+    def _means(self, weights: Array) -> Means:
+        arrays = self.arrays
+        totals = {
+            name: (
+                weights @ self.table.expect(self.used(amount)),
+                scale * arrays.draw_scale * self.unit,
+            )
+            for name, (amount, scale) in arrays.of_pair.items()
+        } | {name: (weights @ amount, scale) for name, (amount, scale) in arrays.of_state.items()}
+        slots = totals[SLOTS][0]
+        if not slots > 0 or (
+            arrays.floats and not all(math.isfinite(x) for x, _ in totals.values())
+        ):
+            raise LostError
+        if arrays.floats:
+            return {name: mpq(x / slots) for name, (x, _) in totals.items()}
+        return {name: mpq(x, mpz(slots) * scale) for name, (x, scale) in totals.items()}
+
+    @cached_property
+    def _moves(self) -> Sparse:
+        """From situations to states."""
+        outcomes = self.table.outcomes
+        return self._usage @ outcomes if self._usage else outcomes.take(self.pairs)
+
+    @cached_property
+    def _matrix(self) -> Any:
+        """P in floats."""
+        effort = self.arithmetic.effort
+        effort.spend(matrix_work(self.table))
+        effort.holding.append(self)
+        if len(effort.holding) > 2:
+            effort.holding.pop(0).release()
+        return self.table.draw_chances @ self._moves.floats
+
+    @cached_property
+    def _rows(self) -> Array:
+        return np.repeat(np.arange(self.table.size), np.diff(self._matrix.indptr))
+
+    def _free(self, pins: frozenset[int]) -> Array:
+        free = np.ones(self.table.size, dtype=bool)
+        free[list(pins)] = False
+        return free
+
+    def _band(self, pins: frozenset[int]) -> Factors:
+        if pins not in self._bands:
+            free, rows, columns = self._free(pins), self._rows, self._matrix.indices
+            kept = free[rows] & (rows != columns)
+            rows, columns, chances = rows[kept], columns[kept], self._matrix.data[kept]
+            leaving = np.bincount(rows, chances, self.table.size) + ~free
+            self._bands.clear()  # first, so that the memory is used again
+            self._bands = {pins: factored(rows, columns, chances, leaving)}
+            self.arithmetic.effort.spend(self._bands[pins].products / 500)
+        return self._bands[pins]
+
+    def release(self) -> None:
+        """Free the matrices, which are made again if they are needed."""
+        self._bands = {}
+        for name in _HELD:
+            vars(self).pop(name, None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A frontier's vertex holds its chain, whose sparse factors cannot be pickled."""
+        return {name: x for name, x in vars(self).items() if name not in _HELD} | {"_bands": {}}

@@ -1,0 +1,97 @@
+"""A limit on the solver's work, so that it always ends in an answer or a refusal.
+
+Work is counted from the sizes of the arrays, in units of roughly 0.3 microseconds, so a request
+ends the same way on every machine.
+"""
+
+import math
+from typing import Any
+
+from exact.core.errors import LimitError
+from exact.core.limits import ANY_LENGTH, MAX_DIGITS, hurried
+from exact.mdp.table import Table
+
+SHORT = 2**76
+"""Below this denominator of a transition matrix, residuals need only machine numbers."""
+
+WORK_PER_DIGIT = 400
+"""The work allowed for each digit of `max_digits`."""
+
+MEMORY_PER_DIGIT = 5000
+"""The bytes allowed for each digit of `max_digits`."""
+
+
+class Effort:
+    """The work that one request has left. `remedy` names what would need less."""
+
+    def __init__(self, max_digits: int, remedy: str) -> None:
+        self.remedy, self.max_digits = remedy, int(min(max(max_digits, MAX_DIGITS), ANY_LENGTH))
+        self.holding: list[Any] = []
+        """The chains that hold their matrices, the latest last."""
+        self.renew()
+
+    def renew(self) -> None:
+        self.left: float = WORK_PER_DIGIT * self.max_digits / (10 if hurried.get() else 1)
+
+    def spend(self, work: float) -> None:
+        self.left -= work
+        if self.left < 0:
+            raise LimitError(
+                f"This model needs more work than the solver's limit allows. Use {self.remedy}."
+            )
+
+    def require(self, what: str, memory: float, work: float) -> None:
+        """Refuse at once what would need too many bytes, or too much work."""
+        if memory > (room := MEMORY_PER_DIGIT * self.max_digits):
+            excess = f"about {memory / 1e9:.2g} GB of memory; the limit is {room / 1e9:.3g} GB"
+        elif work > self.left:
+            excess = f"about {work / self.left:.3g} times the work that the solver's limit allows"
+        else:
+            return
+        raise LimitError(f"{what} would take {excess}. Use {self.remedy}.")
+
+
+def memory(table: Table, bits: float) -> float:
+    """The bytes of a step of policy iteration, whose numbers are a few times `bits` long."""
+    return bits * (2 * table.size + 0.7 * len(table.owners))
+
+
+def exact_bits(table: Table, scale: int) -> float:
+    """A bound on the length of a determinant, if the transition matrix has this denominator."""
+    return table.size * math.log2(scale)
+
+
+def exact_work(table: Table, scale: int) -> float:
+    """About what the last, exact step costs: five times that length, at 32 bits a step."""
+    return 5 * exact_bits(table, scale) / 32 * refinement_work(table, scale)
+
+
+def matrix_work(table: Table) -> float:
+    """Building a float matrix."""
+    return float(500 + table.draw_chances.nnz / 7)
+
+
+def refinement_work(table: Table, scale: int, factors: float | None = None) -> float:
+    """One digit of iterative refinement, with this many entries in the float factors."""
+    if factors is None:
+        factors = table.size * min(sum(table.reach) + 1, 300)
+    work = 30 + (table.draw_chances.nnz + factors) / 400
+    if scale >= SHORT:
+        entries = sum(len(factor.columns) for factor in table.draws) + 7 * table.size
+        work += entries * (0.1 + scale.bit_length() / 10_000)
+    return float(work)
+
+
+def gathering_work(table: Table, scale: int, bits: float) -> float:
+    """Putting the digits of a solution together."""
+    return table.size * (8 + min(bits, exact_bits(table, scale)) / 100)
+
+
+def elimination_work(table: Table, scale: int, bits: float) -> float:
+    length, (down, up) = min(2 * bits, exact_bits(table, scale)), table.reach
+    return table.size * (down + 0.5) * (up + 0.5) * (0.4 + math.pow(length / 1000, 1.4))
+
+
+def improvement_work(table: Table, bits: int) -> float:
+    """Comparing every action in every situation; in floats if `bits` is 0."""
+    return 300 + len(table.owners) * (2 + bits / 500 if bits else 0.05)

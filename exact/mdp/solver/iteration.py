@@ -1,0 +1,142 @@
+"""Policy iteration for the least mean cost per slot, the *gain*, of any recurrent class.
+
+It ends with relative values h for which h + gain ≤ min over actions of E[cost + h(next)] in every
+state. That inequality is what proves the gain least.
+
+A policy may have several classes. Each then keeps a pinned state, with h = 0, at which the
+inequality is slack if the class is worse than the best. This is policy iteration for a stopping
+problem: h falls at every step, until it is optimal or a class with a lower gain appears.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from exact.core.progress import report
+from exact.mdp.questions import SLOTS, Means, Vector
+from exact.mdp.solver.chain import Arithmetic, Chain, Recurrent
+from exact.mdp.solver.effort import improvement_work
+from exact.mdp.solver.linear import EXACT, LostError, objects
+from exact.mdp.table import Array, Rule
+
+ROUNDED_STEPS = 200
+REMEMBERED = 32
+
+CREEPING = 8
+"""After this many steps that change only transient states, their first guess is tried again."""
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """The `best` class at some costs, with the relative `values` that prove it.
+
+    `chain` has a best action in every situation, and `regret` is by how much each pair is worse, on
+    the scale of `size`.
+    """
+
+    best: Recurrent
+    chain: Chain
+    values: Vector
+    regret: Array
+    size: Array
+
+
+class Iteration:
+    """Policy iteration in one arithmetic. It remembers the chains that it has solved."""
+
+    def __init__(self, arithmetic: Arithmetic) -> None:
+        self.arithmetic, self.arrays = arithmetic, arithmetic.arrays
+        self.table = self.arrays.table
+        self.steps_taken, self.patience = 0, math.inf
+        self._chains: dict[bytes, Chain] = {}
+
+    def chain(self, pairs: Array, hint: int) -> Chain:
+        key = pairs.astype(np.int32).tobytes()
+        known = self._chains.pop(key, None)
+        self._chains[key] = known or Chain(self.arithmetic, Rule(pairs), hint)
+        if len(self._chains) > REMEMBERED:
+            # Its classes refer to it, which would leave both to the garbage collector.
+            vars(self._chains.pop(next(iter(self._chains)))).pop("classes", None)
+        return self._chains[key]
+
+    def noise(self, found: Recurrent, cost: Means) -> Any:
+        """A gain within this of another counts as equal."""
+        tolerance = self.arithmetic.tolerance
+        return tolerance and tolerance * sum(abs(w * found.means[x]) for x, w in cost.items())
+
+    def improve(self, cost: Means, start: Recurrent) -> Iterator[Recurrent | Pricing]:
+        """Ever better classes, and at last the proof that none is better."""
+        chain, best, pins = self.chain(start.chain.pairs, start.pin), None, frozenset[int]()
+        seen, creeping = set[int](), 0
+        rounded = self.arithmetic.bits != EXACT
+        while True:
+            self.steps_taken += 1
+            astray = (key := hash((chain.pairs.tobytes(), pins))) in seen or len(
+                seen
+            ) > ROUNDED_STEPS
+            if self.steps_taken > self.patience or (rounded and astray):
+                raise LostError
+            seen.add(key)
+            report(f"improving the policy {self.arithmetic}, step {self.steps_taken}")
+            found = min(chain.classes, key=lambda c: c.gain(cost))
+            saving = best and best.gain(cost) - found.gain(cost)
+            noise = self.noise(found, cost)
+            if best is None or saving > noise or (len(chain.classes) == 1 and saving >= -noise):
+                best, pins = found, frozenset()
+                yield best
+            pins |= {
+                c.pin
+                for c, states in zip(chain.classes, chain.members, strict=True)
+                if pins.isdisjoint(states.tolist())
+            }
+            pricing, pairs, loose = self._step(chain, best, cost, pins)
+            if (pairs == chain.pairs).all() and not loose:
+                yield pricing
+                return
+            # If a policy never lowers a queue, each step may improve it at just one more length.
+            idle = rounded and (pairs == chain.pairs)[chain.occurs].all()
+            if idle and (creeping := creeping + 1) == CREEPING:
+                pairs, seen = np.where(chain.occurs, pairs, self.table.guess), set()
+            chain, pins = self.chain(pairs, best.pin), pins - loose
+
+    def _step(
+        self, chain: Chain, best: Recurrent, cost: Means, pins: frozenset[int]
+    ) -> tuple[Pricing, Array, set[int]]:
+        """Evaluate a policy. Also return its improvement, and the pins at which to go on pays."""
+        arrays, table = self.arrays, self.table
+        costs = arrays.costs({**cost, SLOTS: cost[SLOTS] - best.gain(cost)})
+        h, denominator = chain.relative_values(chain.mean_cost(costs), pins)
+        whole = np.array(denominator * arrays.outcome_scale, arrays.dtype)
+        self.arithmetic.effort.spend(
+            improvement_work(table, 0 if arrays.floats else max(h.max(), -h.min()).bit_length())
+        )
+        # The long numbers of each pair are changed in place, as they take most of the memory.
+        regret, ahead = costs.of_pair, table.outcomes.times(h)
+        regret *= whole
+        size, tolerance = self._size(regret, ahead), self.arithmetic.tolerance
+        regret += ahead
+        least = table.least(regret)
+        regret -= least[table.owners]
+        better = self.exceeds(chain.used(regret), size, tolerance)
+        pricing = Pricing(best, chain, Vector(h, denominator * costs.scale), regret, size)
+        loose = set()
+        if len(pins) > 1:
+            slack = table.expect(least) + costs.of_state * (whole * arrays.draw_scale)  # h is 0
+            short = self.exceeds(-slack, size.max() * arrays.draw_scale, tolerance)
+            loose = {pin for pin in pins if short[pin]}
+        return pricing, np.where(better, table.first(~(regret > 0)), chain.pairs), loose
+
+    def _size(self, now: Array, ahead: Array) -> Array:
+        """The size of the terms that were added up in each situation, which bounds the noise."""
+        if self.arithmetic.bits == EXACT:
+            return objects([0])
+        if self.arrays.floats:
+            return np.maximum.reduceat(abs(now) + abs(ahead), self.table.firsts)
+        return objects([sum(max(x.max(), -x.min()) for x in (now, ahead))])
+
+    def exceeds(self, amounts: Array, size: Any, tolerance: Any) -> Array:
+        above: Array = amounts * int(1 / tolerance) > size if tolerance else amounts > 0
+        return above

@@ -1,0 +1,324 @@
+"""Solving (I − P)x = b and its transpose, for a sparse substochastic matrix P.
+
+A float LU factorization gives the leading bits of x. The residual, which is computed exactly in
+whole numbers, gives the next bits in the same way, and so on (Wan's iterative refinement). With
+enough bits a continued fraction reveals the common denominator, and multiplying out confirms the
+result. If floats cannot resolve the matrix, Gaussian elimination takes over.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
+from itertools import islice
+from typing import Any, TypeAlias
+
+import numpy as np
+from gmpy2 import context, f_divmod_2exp, lcm, mpfr, mpq, mpz
+from scipy.linalg.blas import dtbsv
+from scipy.linalg.lapack import dgbtrf, dgbtrs
+from scipy.sparse import csc_array, csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.linalg import bicgstab, splu
+from threadpoolctl import ThreadpoolController
+
+from exact.core.progress import report
+from exact.mdp.questions import Vector
+from exact.mdp.solver.effort import SHORT
+from exact.mdp.table import Array, wrapped
+
+EXACT = math.inf
+"""The number of bits that stands for exact arithmetic."""
+
+MOST_PRODUCTS = 2e10
+
+_NOISE = 56
+"""After any step, the error is below 2 to this power in the last place."""
+
+
+_blas = cache(ThreadpoolController)
+
+
+def one_thread() -> Any:
+    """On blocks this small, threads mostly wait for each other."""
+    return _blas().limit(limits=1)
+
+
+class LostError(Exception):
+    """This arithmetic cannot go on, or has used up its steps. One with more bits takes over."""
+
+
+class Band:
+    """The float LU factorization of I − P, from the entries of P that are off its diagonal.
+
+    `leaving` is 1 − P_ii. It is given apart, since subtracting would lose small probabilities.
+    """
+
+    def __init__(self, rows: Array, columns: Array, chances: Array, leaving: Array) -> None:
+        # The transpose is factored, since its dominant diagonal needs no exchange of rows.
+        offsets = columns - rows
+        self._widths = below, above = int(offsets.max(initial=0)), -int(offsets.min(initial=0))
+        band = np.zeros((2 * below + above + 1, len(leaving)), order="F")
+        band[below + above + offsets, rows] = -chances
+        band[below + above] = leaving
+        with one_thread():
+            self._lu, self._pivots, _ = dgbtrf(band, below, above, overwrite_ab=True)
+        diagonal = self._lu[below + above]
+        diagonal[diagonal == 0] = 1e-17
+        self.log_determinant = float(np.log2(np.abs(diagonal)).sum())
+        self.products, self.entries = len(leaving) * below * above, band.size // 2
+
+    def solve(self, b: Array, transposed: bool) -> Array:
+        x: Array = dgbtrs(self._lu, *self._widths, b, self._pivots, trans=not transposed)[0]
+        return x
+
+    def solver(self, transposed: bool) -> Callable[[Array], Array]:
+        """`solve` for many right sides. It is quicker if rounding has exchanged no rows."""
+        if (self._pivots != np.arange(len(self._pivots))).any():
+            return partial(self.solve, transposed=transposed)
+        below, above = self._widths
+        low, up = map(np.asfortranarray, (self._lu[below + above :], self._lu[below:][: above + 1]))
+        lower = partial(dtbsv, below, low, lower=True, diag=True, trans=not transposed)
+        upper = partial(dtbsv, above, up, trans=not transposed)
+        return (lambda b: upper(lower(b))) if transposed else (lambda b: lower(upper(b)))
+
+
+class Scattered:
+    """The same where the entries lie in no narrow band.
+
+    If factors would fill the memory, every state is near every other. Iteration is then quick.
+    """
+
+    def __init__(self, rows: Array, columns: Array, chances: Array, leaving: Array) -> None:
+        states = np.arange(len(leaving))
+        places = (np.concatenate([columns, states]), np.concatenate([rows, states]))
+        # The diagonal is raised by a rounding error, so that no pivot is 0.
+        self._transpose = csc_array((np.concatenate([-chances, leaving * (1 + 2**-52)]), places))
+        self._lu, self.log_determinant = None, 0.0
+        self.products, self.entries = 1000 * len(rows), 200 * len(rows)
+        if _most_products(rows, columns, len(states)) <= MOST_PRODUCTS:
+            try:
+                with one_thread():
+                    lu = splu(
+                        self._transpose, "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True}
+                    )
+            except RuntimeError:
+                raise LostError from None
+            self._lu, self.products, self.entries = lu, lu.nnz**2 / len(states), lu.nnz
+
+    def solve(self, b: Array, transposed: bool) -> Array:
+        if self._lu is not None:
+            return np.asarray(self._lu.solve(b, "N" if transposed else "T"))
+        matrix, x = self._transpose if transposed else self._transpose.T, np.zeros(len(b))
+        for _ in range(4):
+            rest = b - matrix @ x
+            if (size := abs(rest).max()) <= 1e-14 * abs(x).max():
+                return x
+            with one_thread():
+                start = np.cos(np.arange(len(b)))  # from 0, a sparse right side can break it down
+                x += size * bicgstab(matrix, rest / size, start, rtol=1e-9, maxiter=1000)[0]
+        raise LostError
+
+    def solver(self, transposed: bool) -> Callable[[Array], Array]:
+        return partial(self.solve, transposed=transposed)
+
+
+Factors: TypeAlias = Band | Scattered
+
+
+def factored(rows: Array, columns: Array, chances: Array, leaving: Array) -> Factors:
+    offsets = columns - rows
+    width = offsets.max(initial=0) - offsets.min(initial=0)
+    narrow = width <= 128 or width * len(leaving) <= min(40 * len(rows), 20_000_000)
+    return (Band if narrow else Scattered)(rows, columns, chances, leaving)
+
+
+def _most_products(rows: Array, columns: Array, size: int) -> float:
+    """What factoring takes in Cuthill and McKee's order, but for states that very many lead to."""
+    kept = np.bincount(columns, minlength=size)[columns] <= 4 * math.sqrt(size)
+    rows, columns = rows[kept], columns[kept]
+    graph = csr_array((np.ones(len(rows)), (rows, columns)), shape=(size, size))
+    place, widths = np.argsort(reverse_cuthill_mckee(graph)), np.zeros(size)
+    np.maximum.at(
+        widths, np.maximum(place[rows], place[columns]), abs(place[rows] - place[columns])
+    )
+    return float(widths @ widths)
+
+
+class Refinement:
+    """Solves A·x = b, where A = scale·(I − P) is whole, and `guess` is near the inverse of I − P.
+
+    `moved` applies scale·P to whole numbers, and P to floats. If the scale is `SHORT`, it is given
+    machine integers, and may wrap around: floats then supply a residual's upper bits.
+    """
+
+    def __init__(
+        self,
+        moved: Callable[[Array], Array],
+        guess: Callable[[Array], Array],
+        scale: int,
+        size: int,
+    ) -> None:
+        self.moved, self.guess, self.scale, self.short = moved, guess, scale, scale < SHORT
+        # The inverse has no negative entry, so this is its norm.
+        norm = np.abs(guess(np.ones(size))).max()
+        steps = [bits for bits in (32, 16, 8) if norm < 2.0 ** (50 - bits)]
+        if not steps:
+            raise LostError
+        self.step = steps[0]
+
+    def rounded(self, b: Array, bits: int) -> Vector:
+        """x to at least `bits` significant bits of its largest entry."""
+        raised = self.scale.bit_length()  # so that x does not start with zeros
+        places, digits = self._digits(b << raised)
+        table = np.array(list(islice(digits, (bits + _NOISE) // self.step + 2)))
+        x, shift = _numbers(table, self.step), self.step * (len(table) - places) + raised
+        return Vector(x << max(-shift, 0), mpz(1) << max(shift, 0))
+
+    def whole(self, b: Array) -> Array:
+        """x, if it is whole."""
+        places, digits = self._digits(b)
+        if not self._solves(x := _numbers(np.array(list(islice(digits, places))), self.step), b):
+            raise LostError
+        return x
+
+    def exact(self, b: Array, denominator_bits: float) -> Vector:
+        for x in self.candidates(b, denominator_bits):
+            if self._solves(x.numerators, b * objects([x.denominator])):
+                return x
+        raise LostError
+
+    def _solves(self, x: Array, b: Array) -> bool:
+        return bool((x * objects([self.scale]) - self.moved(x) == b).all())
+
+    def candidates(self, b: Array, denominator_bits: float) -> Iterator[Vector]:
+        """Fractions that fit ever more digits of x, until its longest denominator would show."""
+        places, digits = self._digits(b)
+        counts = [int(2 * denominator_bits + 3 * _NOISE) // self.step + 2]
+        while counts[0] * self.step > 600:
+            counts.insert(0, counts[0] // 3)
+        found: list[Array] = []
+        for count in counts:
+            while len(found) < places + count:
+                report("working out the exact numbers", len(found) / (places + counts[-1]))
+                found += islice(digits, min(places + count - len(found), 100))
+            if fractions := _reconstruct(np.array(found), self.step, self.step * count):
+                yield fractions
+
+    def _digits(self, b: Array) -> tuple[int, Iterator[Array]]:
+        """How many digits of x stand before the point, and all of them, as in long division."""
+        longest = max(b.max(), -b.min()).bit_length()
+        places = max(0, -((self.scale.bit_length() - 1 - longest) // self.step))
+        width = places * self.step // 8
+        low = b"".join(x.to_bytes(width, "big") for x in b & (1 << 8 * width) - 1)
+        brought_down = np.frombuffer(low, f">u{self.step // 8}").reshape(len(b), places).T
+        top = objects(map(int, b >> 8 * width))
+        return places + 1, self._divide(top, brought_down)
+
+    def _divide(self, residual: Array, brought_down: Array) -> Iterator[Array]:
+        rest, base = iter(brought_down), 2.0**self.step
+        ratio, scale = np.asarray(residual / self.scale, float), objects([self.scale])
+        if self.short:
+            residual, scale = wrapped(residual), wrapped(scale)
+        while True:
+            x = np.rint(self.guess(ratio))
+            if not np.abs(x).max() < 2.0**_NOISE:
+                raise LostError
+            yield (digit := x.astype(np.int64))
+            digit = digit.astype(residual.dtype, copy=False)
+            residual = residual + self.moved(digit) - digit * scale
+            if self.short:
+                low = residual.astype(float)
+                if self.scale >> 58:
+                    rough = (ratio + self.moved(x) - x) * float(self.scale)
+                    low += np.rint((rough - low) / 2.0**64) * 2.0**64
+                ratio = low * (base / self.scale)
+            else:
+                ratio = np.asarray(residual / self.scale, float) * base
+            residual = residual << self.step
+            if (down := next(rest, None)) is not None:
+                ratio += down * (1 / self.scale)
+                residual += down.astype(residual.dtype)
+
+
+def objects(values: Iterable[Any]) -> Array:
+    """An array of long numbers. `np.array` would be slow, as it probes each for being a list."""
+    return np.fromiter(values, object)
+
+
+def _numbers(digits: Array, step: int) -> Array:
+    """The number in each column of signed digits."""
+    words, carry = np.empty((len(digits) + 64 // step, digits.shape[1]), f"<u{step // 8}"), 0
+    for k, digit in enumerate([*digits[::-1], *[0] * (64 // step)]):
+        words[k] = carry = carry + digit  # which keeps the lowest bits
+        carry >>= step
+    text, width = words.T.tobytes(), len(words) * step // 8
+    starts = range(0, len(text), width)
+    return objects(mpz.from_bytes(text[k : k + width], "little", signed=True) for k in starts)
+
+
+def _reconstruct(digits: Array, step: int, bits: int) -> Vector | None:
+    """Fractions with a short common denominator that fit these digits, if there are any.
+
+    `bits` of them lie past the point. A weighted sum of the entries has nearly the whole
+    denominator, and once that is known, about half of the digits settle the numerators.
+    """
+    weights = np.arange(digits.shape[1]) % 61 + 1
+    high, low = _numbers(np.stack([x @ weights for x in np.divmod(digits, 2**28)], axis=1), step)
+    denominator = _denominator((high << 28) + low, bits, _NOISE + 24)
+    while denominator:
+        spare = max(bits - denominator.bit_length() - 2 * _NOISE, 0) // step
+        point, noise, numerators = bits - spare * step, denominator << _NOISE, []
+        half = mpz(1) << point - 1
+        for i, entry in enumerate(_numbers(digits[: len(digits) - spare], step)):
+            numerator, rest = f_divmod_2exp(entry * denominator + half, point)
+            if abs(rest - half) > noise:
+                whole = _numbers(digits[:, i : i + 1], step)[0] * denominator
+                factor = _denominator(whole, bits, noise.bit_length())
+                denominator *= factor if factor > 1 else 0
+                break
+            numerators.append(numerator)
+        else:
+            return Vector(objects(numerators), denominator)
+    return None
+
+
+def _denominator(x: Any, bits: int, noise: int) -> Any:
+    """A short q that makes q·x / 2^bits whole within the noise, by Euclid's algorithm; else 0."""
+    r, q, last_r, last_q = x % (mpz(1) << bits), mpz(1), mpz(1) << bits, mpz(0)
+    while r.bit_length() >= noise + q.bit_length():
+        k, rest = divmod(last_r, r)
+        r, last_r, q, last_q = rest, r, last_q - k * q, q
+    return abs(q) if 2 * q.bit_length() + noise + 16 < bits else 0
+
+
+def eliminate(rows: list[dict[int, Any]], b: Array, bits: float) -> Vector:
+    """Solve by Gaussian elimination, in fractions or rounded to `bits`."""
+    number = mpq if bits == EXACT else mpfr
+    with context(precision=53 if bits == EXACT else 2 * int(bits)):
+        x = [number(value) for value in b]
+        _, upper = triangular(rows, x, number)
+        for i in reversed(range(len(x))):
+            x[i] -= sum(a * x[k] for k, a in upper[i].items())
+    fractions = [mpq(value) for value in x]
+    common = lcm(*(value.denominator for value in fractions))
+    return Vector(objects(v.numerator * (common // v.denominator) for v in fractions), common)
+
+
+def triangular(
+    rows: list[dict[int, Any]], x: list[Any], number: Any
+) -> tuple[list[Any], list[dict[int, Any]]]:
+    """The pivots, and the rows over them. `x` undergoes the same steps. No exchange is needed."""
+    pivots, upper = [], list[dict[int, Any]]()
+    for i, given in enumerate(rows):
+        row = {j: number(a) for j, a in given.items()}
+        for j in range(min(row), i):
+            if factor := row.pop(j, 0):
+                x[i] -= factor * x[j]
+                for k, a in upper[j].items():
+                    row[k] = row.get(k, 0) - factor * a
+        if not (pivot := row.pop(i)):
+            raise LostError
+        x[i] /= pivot
+        pivots.append(pivot)
+        upper.append({k: a / pivot for k, a in row.items()})
+    return pivots, upper

@@ -1,0 +1,115 @@
+"""The best mixture of a few recurrent classes: a very small linear program.
+
+Each class is a column of its means. The first row sets the objective's denominator to 1, and each
+other row keeps a limit. The arithmetic is exact, even where the means are rounded.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq
+
+from exact.mdp.questions import Means, Question, weighted
+from exact.mdp.solver.chain import Recurrent
+
+Column: TypeAlias = Recurrent | str
+"""A class, or the slack of the limit on that measure."""
+
+Shares: TypeAlias = Sequence[tuple[Recurrent, Any]]
+"""Classes, each with its share of the slots."""
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """The `weights` of the columns of a `basis`, its `value`, and its Lagrange `multipliers`."""
+
+    question: Question
+    basis: tuple[Column, ...]
+    weights: list[Any]
+    value: Any
+    multipliers: dict[Any, Any]
+
+    @classmethod
+    def of(cls, question: Question, basis: tuple[Column, ...]) -> "Mixture":
+        costs, *rows = zip(*(entries(question, column) for column in basis), strict=True)
+        weights = _solve(rows, [1, *[0] * len(question.limits)])
+        value, *duals = _solve(list(zip(*rows, strict=True)), costs)
+        multipliers = {name: -y for (name, _), y in zip(question.limits, duals, strict=True)}
+        return cls(question, basis, weights, value, multipliers)
+
+    @cached_property
+    def cost(self) -> Means:
+        return self.question.cost(self.value, self.multipliers)
+
+    @property
+    def classes(self) -> list[Recurrent]:
+        return [column for column in self.basis if isinstance(column, Recurrent)]
+
+    @cached_property
+    def shares(self) -> Shares:
+        pairs = zip(self.basis, self.weights, strict=True)
+        used = [(c, weight) for c, weight in pairs if isinstance(c, Recurrent) and weight]
+        total = sum(weight for _, weight in used)
+        return [(c, weight / total) for c, weight in used]
+
+    @cached_property
+    def means(self) -> Means:
+        return mixed_means(self.shares)
+
+    def best_with(self, classes: Sequence[Recurrent]) -> "Mixture":
+        """The simplex method from this feasible basis, with Bland's rule against cycling."""
+        columns: list[Column] = [*self.multipliers, *classes]
+        mixture = self
+        while True:
+            cost = mixture.cost
+            gains = (
+                (c, c.gain(cost) if isinstance(c, Recurrent) else mixture.multipliers[c])
+                for c in columns
+                if c not in mixture.basis
+            )
+            entering = next((column for column, gain in gains if gain < 0), None)
+            if entering is None:
+                return mixture
+            _, *rows = zip(*(entries(self.question, c) for c in mixture.basis), strict=True)
+            falls = _solve(rows, entries(self.question, entering)[1:])
+            _, leaving = min(
+                (weight / fall, columns.index(column))
+                for column, weight, fall in zip(mixture.basis, mixture.weights, falls, strict=True)
+                if fall > 0
+            )
+            basis = tuple(entering if c == columns[leaving] else c for c in mixture.basis)
+            mixture = Mixture.of(self.question, basis)
+
+
+def mixed_means(shares: Shares) -> Means:
+    return {name: sum(share * c.means[name] for c, share in shares) for name in shares[0][0].means}
+
+
+def entries(question: Question, column: Column) -> list[Any]:
+    """A column's cost, and then its entry in each row."""
+    if not isinstance(column, Recurrent):
+        return [0, 0, *(int(name == column) for name, _ in question.limits)]
+    excesses = [question.ratios[name].excess(limit) for name, limit in question.limits]
+    return [weighted(x, column.means) for x in (*question.ratios[question.objective], *excesses)]
+
+
+def determinant(rows: Sequence[Sequence[Any]]) -> Any:
+    if len(rows) == 1:
+        return mpq(rows[0][0])
+    minors = (
+        (j, [[*row[:j], *row[j + 1 :]] for row in rows[1:]]) for j, a in enumerate(rows[0]) if a
+    )
+    return sum(((-1) ** j * rows[0][j] * determinant(minor) for j, minor in minors), mpq(0))
+
+
+def _solve(rows: Sequence[Sequence[Any]], right: Sequence[Any]) -> list[Any]:
+    """Gauss-Jordan elimination."""
+    table = [[*map(mpq, row), mpq(b)] for row, b in zip(rows, right, strict=True)]
+    for i in range(len(table)):
+        pivot = table.pop(next(k for k in range(i, len(table)) if table[k][i]))
+        pivot = [a / pivot[i] for a in pivot]
+        table = [[a - row[i] * b for a, b in zip(row, pivot, strict=True)] for row in table]
+        table.insert(i, pivot)
+    return [row[-1] for row in table]

@@ -1,0 +1,112 @@
+"""Column generation, in any arithmetic.
+
+The best mixture of the classes found so far gives Lagrange multipliers. At those, policy iteration
+either finds a class that improves the mixture, or proves that there is none.
+
+The limits are met one at a time, each by minimizing its measure within the earlier ones until it
+is low enough. If it never is, that least value is the answer: it shows which limit is at fault.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from exact.mdp.questions import Question
+from exact.mdp.solver.chain import Recurrent
+from exact.mdp.solver.iteration import Iteration, Pricing
+from exact.mdp.solver.linear import EXACT
+from exact.mdp.solver.mixing import Column, Mixture
+from exact.mdp.table import Array
+
+KEPT = 16
+"""A rounded search forgets all but this many classes."""
+
+CLIMB = 5
+
+
+class Seed(NamedTuple):
+    """A policy to start from, and a state that it visits often."""
+
+    pairs: Array
+    hint: int
+
+
+class Found(NamedTuple):
+    """An optimal mixture and its proof. Its question may be an earlier one than was asked."""
+
+    mixture: Mixture
+    pricing: Pricing
+
+
+class Search(Iteration):
+    def run(self, question: Question, seeds: Sequence[Seed], patience: float = math.inf) -> Found:
+        """Raises `LostError` after `patience` steps of policy iteration."""
+        self.steps_taken, self.patience = 0, patience
+        classes = [c for seed in seeds for c in self.chain(*seed).classes]
+        classes = list(dict.fromkeys(classes))
+        stages = [*question.limits, (question.objective, -math.inf)]
+        first = question.ratios[stages[0][0]]
+        basis: tuple[Column, ...] = (min(classes, key=lambda c: first.of(c.means)),)
+        for done, (measure, enough) in enumerate(stages):
+            mixture = Mixture.of(question.stage(measure, done), basis)
+            path, boldness = list[Mixture](), 1
+            while (mixture := mixture.best_with(classes)).value > enough:
+                path.append(mixture)
+                start = max(mixture.classes, key=classes.index)
+                step: Recurrent | Pricing | None = None
+                if self.arithmetic.bits != EXACT:
+                    classes = list(dict.fromkeys([*mixture.classes, *classes[-KEPT:]]))
+                    if _climbing(path[-CLIMB:]):
+                        step = self._leap(path[-2], mixture, start, boldness)
+                        boldness = 2 * boldness if step else boldness // 4 + 1
+                if isinstance(step := step or self.challenge(mixture, start), Pricing):
+                    self.patience = math.inf
+                    return Found(mixture, step)
+                classes.append(step)
+            basis = (*mixture.basis, measure)
+        raise AssertionError("the last stage ends with its proof")
+
+    def challenge(self, mixture: Mixture, start: Recurrent) -> Recurrent | Pricing:
+        """The first class that improves the mixture, or the proof that there is none."""
+        cost = mixture.cost
+        return next(
+            step
+            for step in self.improve(cost, start)
+            if isinstance(step, Pricing) or step.gain(cost) < -self.noise(step, cost)
+        )
+
+    def _leap(
+        self, last: Mixture, mixture: Mixture, start: Recurrent, boldness: int
+    ) -> Recurrent | None:
+        """The best class at multipliers far ahead, if that improves the mixture.
+
+        Near a least budget the multipliers are huge, and each class only about doubles them.
+        """
+        cost, before = mixture.cost, last.cost
+        factor = 2 ** min(boldness, int(self.arithmetic.bits) // 8)
+        ahead = {name: x + factor * (x - before[name]) for name, x in cost.items()}
+        *_, found, _ = self.improve(ahead, start)
+        assert isinstance(found, Recurrent), "policy iteration starts with a class"
+        return found if found.gain(cost) < -self.noise(found, cost) else None
+
+    def seeds(self, found: Found) -> list[Seed]:
+        """The mixture's policies, made to differ only where their actions are all but tied.
+
+        A rounded search cannot see what a policy does in situations that hardly ever occur.
+        """
+        pricing = found.pricing
+        near = self.arithmetic.tolerance and mpq(1, 2 ** int(self.arithmetic.bits // 2))
+        seeds = []
+        for c in found.mixture.classes:
+            worse = self.exceeds(pricing.regret[c.chain.pairs], pricing.size, near)
+            seeds.append(Seed(np.where(worse, pricing.chain.pairs, c.chain.pairs), c.pin))
+        return seeds
+
+
+def _climbing(path: list[Mixture]) -> bool:
+    heights = [sum(mixture.multipliers.values()) for mixture in path]
+    return len(path) == CLIMB and all(low < high for low, high in pairwise(heights))

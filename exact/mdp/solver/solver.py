@@ -1,0 +1,175 @@
+"""The search in floats, then in ever more bits, until exact arithmetic confirms its policies.
+
+Rounded numbers decide nothing. They only choose the policies from which the exact search starts,
+and that search, left to itself, ends with the optimum from any start.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from gmpy2 import gcd, lcm, mpfr, mpq
+
+from exact.core.errors import LimitError
+from exact.core.numbers import to_fraction
+from exact.mdp.questions import Answer, Frequencies, Question
+from exact.mdp.solver.arrays import Arrays
+from exact.mdp.solver.chain import FEW_STATES, FLOAT, Arithmetic, Chain
+from exact.mdp.solver.effort import Effort, exact_bits, exact_work, memory
+from exact.mdp.solver.linear import EXACT, LostError, objects
+from exact.mdp.solver.mixing import Shares
+from exact.mdp.solver.search import Found, Search, Seed
+from exact.mdp.table import Array, Rule, Table
+
+T = TypeVar("T", bound=Table)
+
+PATIENCE = 6
+"""If the exact search needs more steps than this, it pays to look again with more bits."""
+
+ROUNDED_STEPS = 2000
+
+
+class FastSolver(Generic[T]):
+    """It answers any number of questions about one table, each from the policies of the last."""
+
+    def __init__(self, table: T, max_digits: int, remedy: str) -> None:
+        self.table, self.max_digits, self.effort = table, max_digits, Effort(max_digits, remedy)
+        self.whole = Arrays(table, floats=False)
+        self.exact = self.search(EXACT)
+        self.seeds = [Seed(table.guess, int(table.starts[0]))]
+        self.gauge: Any = None
+        """What `bounds` has worked out about the last policy that it measured."""
+        self._bits: dict[tuple[str, int], int] = {}
+        self._found: dict[Question, Found] = {}
+
+    def minimize(self, question: Question) -> Answer | None:
+        """The optimum, or None if no policy keeps the limits."""
+        answer = self.furthest(question)
+        return answer if answer.question == question else None
+
+    def furthest(self, question: Question) -> Answer:
+        """The optimum, or else the least value of the first limit that cannot be kept."""
+        mixture, pricing = self.find(question)
+        return Answer(
+            mixture.question,
+            mixture.means,
+            mixture.multipliers,
+            pricing.values,
+            frequencies(mixture.shares),
+        )
+
+    def endings(self, rule: Rule, start: Array) -> Shares:
+        """The classes that a policy can end up in, each with its probability.
+
+        `start` has whole numbers in proportion to the first state's distribution.
+        """
+        self.require_short()
+        chain = Chain(self.exact.arithmetic, rule, int(self.table.starts[0]))
+        classes = [c for c in chain.classes if chain.reached[c.pin]]
+        if len(classes) == 1:
+            return [(classes[0], mpq(1))]
+        # A pin ends the count of visits, so it is visited once if its class is the one reached.
+        pins = frozenset(c.pin for c in chain.classes)
+        visits = chain.solve(start, pins, transposed=True).numerators
+        hits = sum(visits[c.pin] for c in classes)
+        return [(c, mpq(visits[c.pin], hits)) for c in classes]
+
+    def find(self, question: Question) -> Found:
+        if question not in self._found:
+            self.require_short()
+            found = self._find(question)
+            self.seeds = self.exact.seeds(found)
+            self._found = {question: found, found.mixture.question: found}
+        return self._found[question]
+
+    def search(self, bits: float) -> Search:
+        if bits != EXACT:
+            self.effort.require(f"A search with {bits} bits", memory(self.table, bits), 0)
+        arrays = self._floats if bits == FLOAT else self.whole
+        return Search(Arithmetic(arrays, bits, self.effort))
+
+    def guide(self, question: Question, bits: int, side: int) -> tuple[Search, Found]:
+        """Search in rounded numbers, with the limits a little above (`side` 1) or below (−1).
+
+        The policies that it finds become the `seeds`. Raises `LostError` if it gets nowhere.
+        """
+        margin = mpq(side, 2 ** (bits * 3 // 5))
+        moved = ((name, mpfr(x + abs(x) * margin, 2 * bits)) for name, x in question.limits)
+        limits = tuple((name, to_fraction(mpq(x))) for name, x in moved)
+        try:
+            with np.errstate(all="ignore"):
+                search = self.search(bits)
+                found = search.run(replace(question, limits=limits), self.seeds, ROUNDED_STEPS)
+                self.seeds = search.seeds(found)
+        except (OverflowError, ZeroDivisionError):
+            raise LostError from None
+        return search, found
+
+    def precisions(self, first: int) -> Iterator[int]:
+        """Ever more bits, while that is shorter than exact arithmetic."""
+        while first < 2 * exact_bits(self.table, self.table.scale):
+            yield first
+            first *= 3
+
+    @cached_property
+    def _floats(self) -> Arrays:
+        return Arrays(self.table, floats=True)
+
+    def _find(self, question: Question) -> Found:
+        kind = (question.objective, len(question.limits))
+        if self.table.size > FEW_STATES:
+            for bits in (FLOAT, *self.precisions(192)):
+                # Along a frontier, each budget needs at least the bits of the one before.
+                if bits < self._bits.get(kind, 0):
+                    continue
+                self._bits[kind] = bits
+                with suppress(LostError):
+                    # At a vertex of the frontier, higher limits find the edge above it.
+                    self.guide(question, bits, side=1)
+                    return self.exact.run(question, self.seeds, PATIENCE)
+        return self.exact.run(question, self.seeds)
+
+    def require_short(self) -> None:
+        table, bits = self.table, exact_bits(self.table, self.table.scale)
+        if (digits := round(bits * 0.30103)) > self.max_digits:
+            raise LimitError(
+                f"The exact answer could have {digits} digits; the limit is {self.max_digits} "
+                f"digits. Use {self.effort.remedy}."
+            )
+        self.effort.renew()
+        what = f"An exact answer, with {table.size} numbers of up to {digits} digits,"
+        self.effort.require(what, memory(table, bits), 2 * exact_work(table, table.scale))
+
+
+def frequencies(shares: Shares) -> Frequencies:
+    parts = [(c, share / c.weights.sum()) for c, share in shares]
+    common = lcm(*(x.denominator for _, x in parts))
+    weights: Any = sum(c.weights * objects([(x * common).numerator]) for c, x in parts)
+    chain = parts[0][0].chain
+    occur = np.flatnonzero(chain.table.seen_from(weights > 0))
+    choices = chain.table.choices(mixed_rule(shares, chain.pairs), occur)
+    return Frequencies(choices, weights // objects([gcd(*weights)]))
+
+
+def mixed_rule(shares: Shares, otherwise: Array) -> Rule:
+    """One policy with the frequencies of the mixture, in the situations that occur."""
+    table, pairs = shares[0][0].chain.table, otherwise
+    occurring = [(c.chain.pairs, table.seen_from(c.weights > 0)) for c, _ in shares]
+    for own, occurs in occurring:
+        pairs = np.where(occurs, own, pairs)
+    differ = np.any([occurs & (own != pairs) for own, occurs in occurring], axis=0)
+    usage: dict[int, dict[int, Any]] = {u: {} for u in np.flatnonzero(differ).tolist()}
+    for c, share in shares if usage else ():
+        often, per_slot = table.spread(c.weights), share / c.weights.sum()
+        for u, used in usage.items():
+            if often[u]:
+                pair = int(c.chain.pairs[u])
+                used[pair] = used.get(pair, 0) + per_slot * often[u]
+    mixed = {
+        u: {pair: to_fraction(x / sum(used.values())) for pair, x in sorted(used.items())}
+        for u, used in usage.items()
+    }
+    return Rule(pairs, mixed)

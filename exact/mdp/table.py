@@ -1,0 +1,278 @@
+"""A finite MDP as arrays of whole numbers over stated denominators.
+
+A slot starts in a *state* and *draws* a *situation*, which is what the policy sees. A *pair* is a
+situation with one of its actions, and its *outcomes* are the next states. All three are numbered
+from 0, the pairs by rising situation and then by rising action.
+"""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, reduce
+from operator import matmul
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from exact.mdp.questions import SLOTS, Choice
+
+Array: TypeAlias = NDArray[Any]
+
+TINY = 1e-75
+"""As a float no probability is less, so that a product of four is still not 0."""
+
+
+class Amount(NamedTuple):
+    """Whole numbers over one denominator."""
+
+    values: Array
+    scale: int
+
+    @classmethod
+    def of(cls, numbers: Iterable[Any]) -> "Amount":
+        listed = list(numbers)
+        scale = math.lcm(*{x.denominator for x in listed})
+        whole = (int(x.numerator * (scale // x.denominator)) for x in listed)
+        return cls(np.fromiter(whole, object, len(listed)), scale)
+
+
+@dataclass(frozen=True, eq=False)
+class Sparse:
+    """A matrix whose rows are distributions. Row i has the entries from `starts[i]` on.
+
+    An entry is a positive whole weight over `scale`, and again a float in `chances`. A row may
+    list a column twice.
+    """
+
+    starts: Array
+    columns: Array
+    weights: Array
+    scale: int
+    chances: Array
+    width: int
+
+    @classmethod
+    def of(cls, rows: Array, columns: Array, weights: Amount, width: int) -> "Sparse":
+        """From entries by rising row. Those of weight 0 are left out."""
+        kept = weights.values != 0
+        whole = weights.values[kept].astype(object)
+        chances = np.maximum(np.asarray(whole / weights.scale, float), TINY)
+        starts = np.searchsorted(rows[kept], np.arange(rows[-1] + 2))
+        return cls(starts, columns[kept], whole, weights.scale, chances, width)
+
+    @classmethod
+    def listed(cls, rows: Sequence[Sequence[tuple[Any, int]]], width: int) -> "Sparse":
+        """From a list of (probability, column) for each row."""
+        chances, columns = zip(*(entry for row in rows for entry in row), strict=True)
+        numbers = np.repeat(np.arange(len(rows)), list(map(len, rows)))
+        return cls.of(numbers, np.array(columns), Amount.of(chances), width)
+
+    @cached_property
+    def rows(self) -> Array:
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+    @cached_property
+    def floats(self) -> Any:
+        return self._csr(self.chances)
+
+    @cached_property
+    def short(self) -> Any:
+        """The weights modulo 2⁶⁴."""
+        return self._csr(wrapped(self.weights))
+
+    def times(self, x: Array) -> Array:
+        """Each row's mean of a number for each column: in floats, or whole and times `scale`."""
+        if x.dtype == float:
+            return np.asarray(self.floats @ x)
+        return self.mean(x[self.columns])
+
+    def mean(self, by_entry: Array) -> Array:
+        """Each row's mean of a whole number for each entry, times `scale`."""
+        if self.scale == 1:
+            return by_entry.astype(object, copy=False)
+        return np.add.reduceat(self.weights * by_entry, self.starts[:-1])
+
+    def spread(self, x: Array) -> Array:
+        """The whole numbers x of the rows, shared out among the columns, times `scale`."""
+        result, terms = np.zeros(self.width, object), x[self.rows]
+        np.add.at(result, self.columns, terms if self.scale == 1 else self.weights * terms)
+        return result
+
+    def take(self, rows: Array) -> "Sparse":
+        counts = self.starts[rows + 1] - self.starts[rows]
+        starts = np.concatenate([[0], np.cumsum(counts)])
+        k = np.arange(starts[-1]) + np.repeat(self.starts[rows] - starts[:-1], counts)
+        return Sparse(
+            starts, self.columns[k], self.weights[k], self.scale, self.chances[k], self.width
+        )
+
+    def __matmul__(self, other: "Sparse") -> "Sparse":
+        then = other.take(self.columns)
+        weights = self.weights[then.rows] * then.weights
+        chances = self.chances[then.rows] * then.chances
+        scale = self.scale * other.scale
+        return Sparse(then.starts[self.starts], then.columns, weights, scale, chances, other.width)
+
+    def _csr(self, data: Array) -> Any:
+        places = (self.columns.astype(np.int32), self.starts.astype(np.int32))
+        return csr_array((data, *places), shape=(len(self.starts) - 1, self.width))
+
+
+class Rule(NamedTuple):
+    """A policy: a pair for each situation, or the probabilities of several where it is `mixed`."""
+
+    pairs: Array
+    mixed: Mapping[int, Choice] = {}
+
+
+@dataclass(eq=False)
+class Table:
+    draws: Sequence[Sparse]
+    """From states to situations: one matrix, or two factors if that takes fewer entries."""
+    situations: Sequence[Hashable]
+    """What answers call each situation."""
+    owners: Array
+    """Each pair's situation."""
+    actions: Array
+    """Each pair's action, a whole number from 0."""
+    outcomes: Sparse
+    """From pairs to states."""
+    of_pair: Mapping[str, Amount]
+    """The amounts that depend on the pair, as means over its outcomes."""
+    of_state: Mapping[str, Amount]
+    """Those that depend only on the state in which the slot starts. `SLOTS` is added."""
+    starts: Array
+    """The states in which the first slot can start."""
+
+    def __post_init__(self) -> None:
+        self.size = self.outcomes.width
+        self.firsts = np.searchsorted(self.owners, np.arange(len(self.situations)))
+        self.guess = self.firsts
+        """A pair for each situation, from which the search sets out."""
+        self.of_state = {**self.of_state, SLOTS: Amount(np.ones(self.size, object), 1)}
+        self.draw_scale = math.prod(factor.scale for factor in self.draws)
+        self.scale = self.draw_scale * self.outcomes.scale
+
+    def expect(self, by_situation: Array) -> Array:
+        """The mean over the draws from each state; times `draw_scale` unless in floats."""
+        for factor in reversed(self.draws):
+            by_situation = factor.times(by_situation)
+        return by_situation
+
+    def spread(self, by_state: Array) -> Array:
+        """The frequencies of the situations, from those of the states, times `draw_scale`."""
+        for factor in self.draws:
+            by_state = factor.spread(by_state)
+        return by_state
+
+    def least(self, by_pair: Array) -> Array:
+        return np.minimum.reduceat(by_pair, self.firsts)
+
+    def first(self, wanted: Array) -> Array:
+        """The first pair of each situation that is wanted. Each must have one."""
+        return self.least(np.where(wanted, np.arange(len(wanted)), len(wanted)))
+
+    def seen_from(self, states: Array) -> Array:
+        """Whether each situation can be drawn from one of the states that are marked."""
+        return np.asarray(self._drawn_from @ states.astype(float) > 0)
+
+    @cached_property
+    def draw_chances(self) -> Any:
+        return reduce(matmul, (factor.floats for factor in self.draws))
+
+    @cached_property
+    def whole_draws(self) -> Sparse:
+        return reduce(matmul, self.draws)
+
+    @cached_property
+    def short_draws(self) -> Any:
+        return reduce(matmul, (factor.short for factor in self.draws))
+
+    @cached_property
+    def reach(self) -> tuple[int, int]:
+        """By how much one slot can lower the state's number, and by how much raise it."""
+
+        def furthest(extreme: np.ufunc) -> Array:
+            ends = extreme.reduceat(self.outcomes.columns, self.outcomes.starts[self.firsts])
+            for factor in reversed(self.draws):
+                ends = extreme.reduceat(ends[factor.columns], factor.starts[:-1])
+            return np.asarray(ends - np.arange(self.size))
+
+        return -int(furthest(np.minimum).min()), int(furthest(np.maximum).max())
+
+    def pairs(self, situations: Any, actions: Any) -> Array:
+        """The numbers of these pairs, which must exist."""
+        width = self.actions.max() + 1
+        wanted = np.asarray(situations, int) * width + np.asarray(actions, int)
+        return np.asarray(np.searchsorted(self.owners * width + self.actions, wanted))
+
+    def rule(self, choices: Mapping[Any, Choice], otherwise: Array) -> Rule:
+        """The policy that makes the `choices`, by the names of their situations."""
+        numbers, pairs, mixed = [self._numbers[u] for u in choices], otherwise.copy(), {}
+        pairs[numbers] = self.pairs(numbers, list(map(min, choices.values())))
+        for u, choice in zip(numbers, choices.values(), strict=True):
+            if len(choice) > 1:
+                own = self.actions[self.firsts[u] : self.firsts[u] + max(choice) + 1].tolist()
+                mixed[u] = {int(self.firsts[u]) + own.index(a): p for a, p in choice.items()}
+        return Rule(pairs, mixed)
+
+    def choices(self, rule: Rule, situations: Array) -> dict[Any, Choice]:
+        """What a policy does in these situations, by their names."""
+        certain, names = Fraction(1), self.situations
+        taken = zip(situations.tolist(), self.actions[rule.pairs[situations]].tolist(), strict=True)
+        return {
+            names[u]: {int(self.actions[pair]): p for pair, p in rule.mixed[u].items()}
+            if u in rule.mixed
+            else {action: certain}
+            for u, action in taken
+        }
+
+    def usage(self, rule: Rule) -> Sparse:
+        """A policy as a matrix from situations to pairs."""
+        if not rule.mixed:
+            ones, starts = np.ones(len(rule.pairs), object), np.arange(len(rule.pairs) + 1)
+            return Sparse(starts, rule.pairs, ones, 1, np.ones(len(ones)), len(self.owners))
+        mixed = {pair: p for choice in rule.mixed.values() for pair, p in choice.items()}
+        chances, weights = Amount.of(mixed.values()), np.zeros(len(self.owners), object)
+        weights[np.delete(rule.pairs, list(rule.mixed))] = chances.scale
+        weights[list(mixed)] = chances.values
+        pairs = np.arange(len(weights))
+        return Sparse.of(self.owners, pairs, Amount(weights, chances.scale), len(pairs))
+
+    def only(self, pairs: Array) -> "Table":
+        """The table with these pairs alone, of which each situation must have one."""
+        amounts = {name: Amount(x[pairs], scale) for name, (x, scale) in self.of_pair.items()}
+        kept = (self.owners[pairs], self.actions[pairs], self.outcomes.take(pairs), amounts)
+        return Table(self.draws, self.situations, *kept, self.of_state, self.starts)
+
+    def transitions(self, rule: Rule) -> Any:
+        """A policy's transition matrix in floats, with an entry for every possible move."""
+        if rule.mixed:
+            return self.draw_chances @ (self.usage(rule).floats @ self.outcomes.floats)
+        return self.draw_chances @ self.outcomes.take(rule.pairs).floats
+
+    @cached_property
+    def _drawn_from(self) -> Any:
+        return self.draw_chances.T
+
+    @cached_property
+    def _numbers(self) -> dict[Hashable, int]:
+        return {name: u for u, name in enumerate(self.situations)}
+
+
+def wrapped(numbers: Array) -> Array:
+    """Whole numbers as machine integers, modulo 2⁶⁴."""
+    return np.asarray((numbers & 2**64 - 1).astype(np.uint64).view(np.int64))
+
+
+def reached(matrix: Any, starts: Iterable[int]) -> Array:
+    """Whether a path leads to each node from one of the `starts`."""
+    found = np.zeros(matrix.shape[0], bool)
+    for start in starts:
+        if not found[start]:
+            found[breadth_first_order(matrix, start, return_predecessors=False)] = True
+    return found

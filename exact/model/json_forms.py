@@ -1,0 +1,77 @@
+"""Models, their policies and their certificates in JSON, as docs/certificates.md has them."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from gmpy2 import mpz
+
+from exact import value_checker
+from exact.core.numbers import exact_text, to_fraction
+from exact.link.json_forms import fields_json, to_json
+from exact.mdp.questions import Enclosed, Vector
+from exact.model.answers import Proved
+from exact.model.model import Model
+from exact.model.policy import RatePolicy
+from exact.model.questions import Continued, Measure
+
+
+def model_json(model: Model) -> dict[str, Any]:
+    return fields_json(model, "arrivals", "channel", "power", "error", "buffer")
+
+
+def policy_json(policy: RatePolicy) -> list[Any]:
+    """The table of rates. A randomized entry is an object from each rate to its probability."""
+
+    def written(part: Any) -> Any:
+        if isinstance(part, Mapping):
+            return {str(rate): exact_text(chance) for rate, chance in part.items()}
+        return list(map(written, part)) if isinstance(part, tuple) else int(part)
+
+    return list(written(policy.rates))
+
+
+def certificate(
+    model: Model, proof: Proved | Enclosed[RatePolicy], asked: Mapping[Measure, Fraction]
+) -> dict[str, Any]:
+    """If the proof's objective is among the limits that were `asked`, it shows them infeasible."""
+    found = proof.answer if isinstance(proof, Proved) else proof
+    goal, limits = found.question.objective, dict(found.question.limits)
+    upper: dict[str, Any]
+    if isinstance(proof, Enclosed):
+        bounds = [proof.lower, proof.upper]
+        upper = {"policy_values": {name: _values(h) for name, h in proof.policy_values.items()}}
+    else:
+        bounds = [proof.figure()] * 2
+        upper = {"frequencies": _integers(proof.answer.frequencies.weights)}
+    attained = proof.policy is not None if isinstance(proof, Enclosed) else proof.attained
+    if refuted := goal in asked and asked[goal] < bounds[0]:
+        limits[goal] = asked[goal]
+    short_rows = attained and proof.policy._ends_early
+    whole = not (short_rows or isinstance(found.relative_values.numerators, Continued))
+    priced = {"weights": to_json(found.question.ratios[goal].top)} if goal == "gain" else {}
+    return {
+        "format": value_checker.FORMAT if whole and not priced else value_checker.FORMAT_3,
+        "kind": "infeasible" if refuted else "enclosure" if attained else "bound",
+        "model": model_json(model),
+        **{value_checker.LIMIT_KEYS[name]: exact_text(limit) for name, limit in limits.items()},
+        value_checker.BOUNDS_KEYS[goal]: to_json(bounds if attained else [bounds[0], "inf"]),
+        **priced,
+        "multipliers": {name: exact_text(to_fraction(x)) for name, x in found.multipliers.items()},
+        "relative_values": _values(found.relative_values),
+        "policy": policy_json(proof.policy) if attained else None,
+        **(upper if attained else {"policy_values": None}),
+    }
+
+
+def _values(h: Vector) -> dict[str, Any]:
+    written: dict[str, Any] = {"denominator": mpz(h.denominator).digits()}
+    if not isinstance(h.numerators, Continued):
+        return written | {"numerators": _integers(h.numerators)}
+    listed, slopes, curvature = h.numerators
+    tail = {"slopes": _integers(slopes), "curvature": mpz(curvature).digits()}
+    return written | {"numerators": _integers(listed)} | tail
+
+
+def _integers(numbers: Iterable[Any]) -> list[str]:
+    return [mpz(x).digits() for x in numbers]

@@ -1,0 +1,94 @@
+"""A Monte Carlo simulation of a model, slot by slot. It uses no formula of the solvers."""
+
+from bisect import bisect_right
+from collections import Counter, deque
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
+from exact.core.quantiles import LEVELS
+from exact.link.simulation import Simulation, Totals, measure, require_room
+from exact.model.model import Model
+from exact.model.policy import RatePolicy, as_choice, checked_policy
+from exact.model.sources import Rows
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+def simulate(
+    model: Model,
+    policy: object,
+    *,
+    slots: int = 10**6,
+    seed: int = 0,
+    levels: Iterable[object] = LEVELS,
+) -> Simulation:
+    """The policy is as for `evaluate`, and the loss is a share of the packets offered."""
+    checked = checked_policy(model, policy)
+    return measure(lambda random: _Queue(checked, random).run, model._dearest, slots, seed, levels)
+
+
+class _Queue:
+    """The five steps of a slot, as docs/models.md words them."""
+
+    def __init__(self, policy: RatePolicy, random: "Generator") -> None:
+        self.model = model = policy.model
+        self.policy, self.random, self.now = policy, random, 0
+        self.waiting: deque[int] = deque()  # arrival times, oldest first
+        self.batch, self.state = (
+            _settled(rows, random) for rows in (model.arrival_rows, model.channel_rows)
+        )
+        self.batches = [_ladder(row) for row in model.arrival_rows]
+        self.channel = [_ladder(row) for row in model.channel_rows]
+        self.rates = lru_cache(10**5)(self._rates)
+        self.power = [[0.0, *map(float, row)] for row in model.power]
+        self.error = [[0.0, *map(float, row)] for row in model.error]
+
+    def run(self, slots: int) -> Totals:
+        waiting, a, m, buffer = self.waiting, self.batch, self.state, self.model.buffer
+        seen, remembered = self.model.markov_arrivals, self.model.markov_channel
+        queued = lost = offered = 0
+        energy, waits, draws = 0.0, Counter[int](), self.random.random((slots, 4)).tolist()
+        for now, (arrival, fading, coin, noise) in enumerate(draws, self.now):
+            a = bisect_right(self.batches[a * seen], arrival)
+            m = bisect_right(self.channel[m * remembered], fading)
+            if a:
+                waiting.extend([now] * a)
+                require_room(waiting)
+            rates, ladder = self.rates(len(waiting), a * seen, m)
+            rate = rates[bisect_right(ladder, coin)]
+            energy += self.power[m][rate]
+            if rate and noise >= self.error[m][rate]:
+                for _ in range(rate):
+                    waits[now - waiting.popleft()] += 1
+            while len(waiting) > buffer:
+                waiting.pop()
+                lost += 1
+            queued, offered = queued + len(waiting), offered + a
+        self.now, self.batch, self.state = self.now + slots, a, m
+        return Totals(queued, waits.total(), energy, lost, offered, waits)
+
+    def _rates(self, waiting: int, batch: int, m: int) -> tuple[list[int], list[float]]:
+        choice = as_choice(self.policy._at(waiting, (batch, m)))
+        return list(choice), _ladder(choice.values())
+
+
+def _ladder(chances: Iterable[Fraction]) -> list[float]:
+    """The running totals, which end at exactly 1."""
+    return [float(total) for total in accumulate(chances)]
+
+
+def _settled(rows: Rows, random: "Generator") -> int:
+    """A draw from a source's steady state, which a high power of its lazy chain gives."""
+    import numpy as np
+
+    if len(rows) == 1:
+        return 0
+    chain = (np.array(rows, float) + np.eye(len(rows))) / 2
+    for _ in range(64):
+        chain = chain @ chain
+        chain /= chain.sum(axis=1, keepdims=True)
+    return int(random.choice(len(rows), p=chain[0]))

@@ -1,0 +1,54 @@
+"""The corners of an infinite buffer's frontier, which is convex, from optima at single budgets.
+
+Each optimum gives a line that touches the frontier from below. Where two such lines cross, the
+optimum is either on both, and so a corner, or gives a line between them.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+from exact.core.errors import LimitError
+from exact.core.numbers import to_fraction
+from exact.link.solution import Floor
+from exact.model.answers import Proved
+
+
+class Line(NamedTuple):
+    price: Fraction
+    at_no_power: Fraction
+
+    def holds(self, best: Proved) -> bool:
+        return best.figure() == self.at_no_power - self.price * best.figure("power")
+
+
+def corners(
+    quickest: Proved, floor: Floor, within: Callable[[Fraction], Proved]
+) -> Iterator[tuple[Proved, Fraction]]:
+    """By falling power, each with the price just above it. There may be no end to them."""
+
+    def touching(best: Proved) -> Line:
+        price = to_fraction(best.answer.price("power"))
+        return Line(price, best.figure() + price * best.figure("power"))
+
+    line, steeper, last = Line(Fraction(0), quickest.figure()), list[Line](), None
+    least, power = Fraction(floor.budget), quickest.figure("power")
+    while last != least:
+        if not steeper:
+            power = (least + power) / 2
+            if not line.holds(best := within(power)):
+                steeper.append(touching(best))
+                continue
+            with suppress(LimitError):  # the queue may be unbounded only at the floor
+                if floor.attained and line.holds(best := within(least)):
+                    yield best, line.price
+                    return
+            continue
+        crossing = (steeper[-1].at_no_power - line.at_no_power) / (steeper[-1].price - line.price)
+        if line.holds(best := within(crossing)):
+            if crossing != last:
+                yield best, line.price
+            line, last, power = steeper.pop(), crossing, min(power, crossing)
+        else:
+            steeper.append(touching(best))

@@ -1,0 +1,215 @@
+"""What a model's sources and rates settle without the queue: capacity, stability and the floor.
+
+The *goodput* of a rate is the mean number of packets that it delivers. The *top rule* sends each
+state's rate of largest goodput, and the *capacity* is its mean goodput.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple, cast
+
+from exact.core.numbers import Extended, short_text, to_fraction
+from exact.link.solution import Floor
+from exact.mdp.questions import Enclosed, Vector
+from exact.mdp.solver.linear import EXACT, eliminate, objects
+from exact.mdp.table import Amount
+from exact.model.answers import BelowFloor, Proved
+from exact.model.evaluation import steady
+from exact.model.model import Model
+from exact.model.questions import Continued, Question
+from exact.model.sources import Rows
+
+
+class Offer(NamedTuple):
+    rate: int
+    goodput: Fraction
+    power: Fraction
+
+
+class Source:
+    """The arrivals or the channel. Each method takes a number for each value of the source."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.rows = rows
+        self.values = [j for j in range(len(rows[0])) if any(row[j] for row in rows)]
+        weights = list(map(to_fraction, steady(rows))) if len(rows) > 1 else rows[0]
+        total = sum(weights)
+        self.shares = [x / total for x in weights]
+
+    def mean(self, numbers: Sequence[Any]) -> Fraction:
+        return sum((self.shares[j] * numbers[j] for j in self.values), Fraction(0))
+
+    def relative_values(self, numbers: Sequence[Any]) -> list[Fraction]:
+        """The u with u(last) = E[number − mean + u(next)]."""
+        if len(self.rows) == 1:
+            return [Fraction(0)]
+        mean, pin = self.mean(numbers), self.values[0]
+        equations = [
+            {j: (i == j) - p * (j != pin) for j, p in enumerate(row) if p or i == j}
+            for i, row in enumerate(self.rows)
+        ]
+        ahead = (sum(row[j] * numbers[j] for j in self.values) - mean for row in self.rows)
+        u, denominator = eliminate(equations, objects(ahead), EXACT)
+        return [Fraction(int(x), int(denominator)) for x in u]
+
+    def least_run(self, numbers: Sequence[int]) -> Fraction:
+        """The least mean that a run of any length can have: Karp's minimum cycle mean."""
+        if len(self.rows) == 1:
+            return Fraction(min(numbers[j] for j in self.values))
+        sources = {j: [i for i in self.values if self.rows[i][j]] for j in self.values}
+        totals, size = [dict.fromkeys(self.values, 0)], len(self.values)
+        for _ in range(size):
+            totals.append({j: numbers[j] + min(totals[-1][i] for i in sources[j]) for j in sources})
+        return min(
+            max(Fraction(totals[size][j] - totals[k][j], size - k) for k in range(size))
+            for j in self.values
+        )
+
+    def largest_run(self, numbers: Sequence[int]) -> Fraction:
+        return -self.least_run([-x for x in numbers])
+
+
+class Load:
+    def __init__(self, model: Model) -> None:
+        self.model, self.batches = model, range(model.largest_batch + 1)
+        self.arrivals, self.channel = Source(model.arrival_rows), Source(model.channel_rows)
+        self.offers = [
+            [Offer(0, Fraction(0), Fraction(0))]
+            + [
+                Offer(s, s * (1 - error), Fraction(power))
+                for s, (power, error) in enumerate(zip(powers, errors, strict=True), 1)
+                if power != math.inf
+            ]
+            for powers, errors in zip(model.power, model.error, strict=True)
+        ]
+        self.top = [max(offers, key=lambda x: x.goodput) for offers in self.offers]
+        self.rate = self.arrivals.mean(self.batches)
+        self.capacity = self.channel.mean([x.goodput for x in self.top])
+        useful = (x.rate for m in self.channel.values for x in self.offers[m] if x.goodput)
+        self.step = math.gcd(*self.arrivals.values, *useful)
+        """From empty, the queue length is always a multiple of this."""
+
+    @cached_property
+    def marginal_powers(self) -> list[tuple[Fraction, Fraction]]:
+        """By rising power per packet delivered, each further piece of goodput that it buys."""
+        pieces = []
+        for m in self.channel.values:
+            now = self.offers[m][0]
+            while better := [x for x in self.offers[m] if x.goodput > now.goodput]:
+                cost, then = min(
+                    ((x.power - now.power) / (x.goodput - now.goodput), x) for x in better
+                )
+                pieces.append((cost, self.channel.shares[m] * (then.goodput - now.goodput)))
+                now = then
+        return sorted(pieces)
+
+    @cached_property
+    def worth(self) -> Fraction:
+        """θ: what one more packet costs, once the arrivals have taken the cheapest goodput."""
+        bought, cost = Fraction(0), Fraction(0)
+        for cost, goodput in self.marginal_powers:
+            if (bought := bought + goodput) > self.rate:
+                return cost
+        return cost + 1
+
+    @cached_property
+    def waste(self) -> list[dict[int, Fraction]]:
+        """For each state and rate, what a slot that uses it adds to the power at the floor."""
+        return [
+            {x.rate: x.power - self.worth * x.goodput - least for x in offers}
+            for offers, least in zip(self.offers, self._net_power(self.worth), strict=True)
+        ]
+
+    @cached_property
+    def cheapest(self) -> list[list[int]]:
+        """For each state, the rates that a policy at the floor may use."""
+        return [[s for s, x in row.items() if not x] for row in self.waste]
+
+    @cached_property
+    def floor(self) -> Floor:
+        """The least budget for an infinite buffer.
+
+        A policy attains it unless some run of slots drains the queue even at the lowest of the
+        cheapest rates. At a load equal to the capacity, only such a policy can be stable.
+        """
+        lowest = [rates[0] for rates in self.cheapest]
+        attained = self.arrivals.least_run(self.batches) >= self.channel.largest_run(lowest)
+        if self.rate > self.capacity or (self.rate == self.capacity and not attained):
+            reason = (
+                f"No budget is enough: the channel can deliver {short_text(self.capacity)} packets "
+                f"a slot, which does not exceed the arrival rate {short_text(self.rate)}."
+            )
+            return Floor(budget=math.inf, attained=False, reason=reason)
+        power, _ = self.power_bound(self.worth)
+        if attained:
+            return Floor.attained_at(power, None)
+        reason = f"The budget must exceed {short_text(power)}, where the delay becomes infinite."
+        return Floor(budget=power, attained=False, reason=reason)
+
+    def reaches(self, budget: Extended) -> bool:
+        """Whether some policy keeps an infinite queue stable within the budget."""
+        return budget > self.floor.budget or (budget == self.floor.budget and self.floor.attained)
+
+    def can_be_bounded(self, budget: Fraction | None) -> bool:
+        """Whether the rates that never fail keep up with every run of arrivals."""
+        sure = [[x.rate for x in offers if x.goodput == x.rate] for offers in self.offers]
+        if budget == self.floor.budget:
+            sure = [[s for s in x if s in y] for x, y in zip(sure, self.cheapest, strict=True)]
+        most = [max(rates, default=0) for rates in sure]
+        return self.arrivals.largest_run(self.batches) <= self.channel.least_run(most)
+
+    @property
+    def can_lose(self) -> bool:
+        """False if making room keeps every policy from losing a packet."""
+        model, largest = self.model, self.arrivals.values[-1]
+        short = any(self.offers[m][-1].rate < largest for m in self.channel.values)
+        return model.buffer < math.inf and (short or any(map(any, model.error)))
+
+    def relative_values(self, by_batch: Sequence[Any], by_state: Sequence[Any]) -> list[Fraction]:
+        """For each pair of a last batch and a last state, those of the sum of two such numbers."""
+        parts = self.arrivals.relative_values(by_batch), self.channel.relative_values(by_state)
+        return [x + y for x, y in product(*parts)]
+
+    def power_bound(self, worth: Fraction) -> tuple[Fraction, Vector]:
+        """What every stable policy spends at least, whatever a packet is taken to be worth, and
+        the relative values h = worth·q + u that prove it."""
+        net = self._net_power(worth)
+        u = self.relative_values([worth * a for a in self.batches], net)
+        (*listed, slope), denominator = Amount.of([*u, worth])
+        h = Vector(Continued(listed, [slope] * len(listed), 0), denominator)
+        return worth * self.rate + self.channel.mean(net), h
+
+    def cheapest_proof(self, question: Question, at_floor: Any) -> Any:
+        """From an optimum at the floor, the proof that no policy needs less power."""
+        floor, h = self.power_bound(self.worth)
+        if isinstance(at_floor, Enclosed):  # its delay shows that it is stable
+            question = Question.of("power", **{"delay": at_floor.upper, **dict(question.limits)})
+        free = {name: 0 for name, _ in question.limits}
+        lower: dict[str, Any] = {"question": question, "multipliers": free, "relative_values": h}
+        if isinstance(at_floor, Proved):
+            return replace(at_floor, answer=replace(at_floor.answer, **lower))
+        return replace(at_floor, lower=floor, upper=floor, **lower)
+
+    def refusal(self, budget: Fraction, max_loss: Fraction) -> BelowFloor:
+        worth, excess = self.worth, self.rate - self.capacity
+        if excess > 0:  # then the bound passes any budget
+            worth += math.ceil(budget / excess)
+        (lower, h), unknown = self.power_bound(worth), cast(Any, math.inf)
+        question = Question.of("power", loss=max_loss)
+        return BelowFloor(
+            model=self.model,
+            budget=budget,
+            max_loss=max_loss,
+            method="mdp",
+            at_fault="load" if self.floor.budget == math.inf else "power",
+            least_budget=cast(Fraction, self.floor.budget),
+            _floor=self.floor,
+            _proofs=(Enclosed(question, lower, unknown, {"loss": 0}, h, cast(Any, None), {}),),
+        )
+
+    def _net_power(self, worth: Fraction) -> list[Fraction]:
+        return [min(x.power - worth * x.goodput for x in offers) for offers in self.offers]

@@ -1,0 +1,280 @@
+"""The search for a cut that is long enough to answer a question about the whole buffer.
+
+Floats choose the length, from how often the best policy of the relaxation passes it. An answer is
+given only if the certificate checker accepts it for the model itself.
+"""
+
+import math
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from gmpy2 import log2, mpq
+
+from exact import value_checker
+from exact.core.errors import LimitError
+from exact.core.limits import MAX_DIGITS
+from exact.mdp.questions import Enclosed, Question, Vector, weighted
+from exact.mdp.solver import bounds
+from exact.mdp.solver.chain import FLOAT
+from exact.mdp.solver.linear import LostError
+from exact.mdp.solver.search import Found, Search, Seed
+from exact.mdp.solver.solver import FastSolver
+from exact.model.answers import Proved
+from exact.model.json_forms import certificate
+from exact.model.model import Model
+from exact.model.policy import RatePolicy
+from exact.model.questions import Continued
+from exact.model.table import ModelTable
+from exact.model.truncation.cut import Cut
+from exact.model.truncation.load import Load
+
+FIRST_LEVEL = 32
+SAVING = 4
+"""A finite buffer is cut only at a length that is this many times shorter, and twice that once a
+cut has failed, as the next is then likely to be wasted too."""
+
+ATTEMPTS = 4
+"""The search ends after this many cuts that seemed long enough, but gave no proof."""
+
+RAREST = 1e-150
+"""If the queue passes a cut this seldom, floats cannot tell whether it passes one twice as long."""
+
+EASIER = "a larger budget, a smaller delay or buffer, or fewer digits"
+
+
+class Trial(NamedTuple):
+    """A cut's solver, and the relaxation's optimum in floats if they found one."""
+
+    solver: FastSolver[Cut]
+    found: Found | None
+
+    @property
+    def passing(self) -> Any:
+        """The packets a slot that seem to pass the cut."""
+        return self.found.mixture.means["lost"] if self.found else 0
+
+
+def proved(load: Load, question: Question, max_digits: int, remedy: str) -> Proved | None:
+    """The exact optimum, or the proof that a limit is too low, if the queue is bounded."""
+    if not load.can_be_bounded(_budget(question)):
+        return None
+    trial, attempts = None, 0
+    while attempts < ATTEMPTS and (trial := _longer(load, question, trial, 2, max_digits, remedy)):
+        trial.solver.require_short()
+        if not trial.passing:
+            if (proof := _exact(trial.solver, question)) and _holds(load, proof):
+                return proof
+            attempts += 1
+        elif trial.passing < RAREST or _outruns_top_rule(trial):
+            break
+    return None
+
+
+def enclosed(load: Load, question: Question, digits: int) -> Enclosed[RatePolicy] | Proved | None:
+    """Bounds for the question, or for an earlier one that show a limit to be too low."""
+    if _must_be_bounded(load, question) and not load.can_be_bounded(_budget(question)):
+        return None
+    if _budget(question) == load.floor.budget:
+        return proved(load, question, MAX_DIGITS, EASIER) or _at_floor(load, question, digits)
+    trial, growth, attempts = None, 2.0, 0
+    lacking: list[tuple[int, float]] = []
+    while attempts < ATTEMPTS and (trial := _longer(load, question, trial, growth)):
+        lacking.append((trial.solver.table.level, _bits_lacking(trial, question, digits)))
+        if lacking[-1][1] > 0:
+            growth = _growth(lacking, digits)
+            continue
+        with suppress(LostError):
+            proof = _both_bounds(trial, question, (7 * digits + 64) * (attempts + 1))
+            if _settles(proof, question, digits) and _holds(load, proof):
+                return proof
+        with suppress(LimitError):  # where a limit can only just be kept, exact numbers decide
+            exact = None if trial.passing else _exact(trial.solver, question)
+            if exact and _holds(load, exact):
+                return exact
+        growth, attempts = 2, attempts + 1
+    return None
+
+
+def _longer(
+    load: Load,
+    question: Question,
+    last: Trial | None,
+    growth: float,
+    max_digits: int = MAX_DIGITS,
+    remedy: str = EASIER,
+) -> Trial | None:
+    """The next cut, or None if the whole buffer will serve as well."""
+    model = load.model
+    first = max(FIRST_LEVEL, 4 * (model.largest_batch + model.rates))
+    level = load.step * math.ceil((last.solver.table.level * growth if last else first) / load.step)
+    if (2 * SAVING if last else SAVING) * level > model.buffer:
+        return None
+    try:
+        cut = Cut(load, level)
+    except LimitError:
+        raise LimitError(
+            f"The answer would have to follow a queue of {level} packets, which is past the limit "
+            f"on this model's size. Use {remedy}."
+        ) from None
+    solver = FastSolver(cut, max_digits, remedy)
+    if last:
+        solver.effort = last.solver.effort  # one limit holds for all cuts together
+        seeds, shorter = last.solver.seeds, last.solver.table
+        solver.seeds = [Seed(cut.from_shorter(shorter, x.pairs), x.hint) for x in seeds]
+    try:
+        return Trial(solver, _optimum(solver, cut.low(question), FLOAT, side=1)[1])
+    except LostError:
+        return Trial(solver, None)
+
+
+def _optimum(
+    solver: FastSolver[Cut], question: Question, bits: int, side: int
+) -> tuple[Search, Found]:
+    search, found = solver.guide(_lossless(question), bits, side)
+    if search.steps_taken > 1:  # the new policies may differ where it hardly matters
+        return solver.guide(_lossless(question), bits, side)
+    return search, found
+
+
+def _budget(question: Question) -> Fraction | None:
+    return dict(question.limits).get("power")
+
+
+def _lossless(question: Question) -> Question:
+    """So far from a full buffer, the limit on loss is only checked, and does not steer."""
+    return replace(question, limits=tuple(x for x in question.limits if x[0] != "loss"))
+
+
+def _stage(question: Question, found: Question) -> Question:
+    """The question, or the earlier one at which the search stopped."""
+    objectives = [*(name for name, _ in question.limits), question.objective]
+    return question.stage(found.objective, objectives.index(found.objective))
+
+
+def _outruns_top_rule(trial: Trial) -> bool:
+    """Whether the queue passes the cut though the top rule holds for a long stretch below it."""
+    cut, pairs = trial.solver.table, trial.solver.seeds[0].pairs
+    delivered = cut.of_pair["delivered"].values
+    stretch = slice(len(pairs) // 4, len(pairs) // 2)
+    return bool((delivered[pairs[stretch]] == delivered[cut.guess[stretch]]).all())
+
+
+def _bits_lacking(trial: Trial, question: Question, digits: int) -> float:
+    """By how many bits the two charges seem to differ too much, or too much seems to be lost."""
+    if trial.found is None or not trial.passing:
+        return 0
+    cut, mixture = trial.solver.table, trial.found.mixture
+    high, means = cut.high(mixture.question), {**mixture.means, "strays": 0}
+    gap = weighted(high.cost(mixture.value, mixture.multipliers), means)
+    gap -= weighted(mixture.cost, means)
+    size = weighted(mixture.question.ratios[high.objective].top, means)
+    excess = gap / size * 10**digits if size else mpq(0)
+    if cut.load.can_lose:
+        allowed = dict(question.limits).get("loss", 1)
+        excess = max(excess, high.ratios["loss"].of(means) / allowed if allowed else 2)
+    return float(log2(excess)) if excess > 1 else 0
+
+
+def _growth(lacking: list[tuple[int, float]], digits: int) -> float:
+    """Once the gap is small it shrinks geometrically, which shows where it will have closed."""
+    if len(lacking) > 1:
+        (before, then), (level, now) = lacking[-2:]
+        if now < min(then - 4, 3.3 * digits):
+            return min(max(1 + 1.1 * now / (then - now) * (1 - before / level), 1.1), 8)
+    return 2
+
+
+def _exact(solver: FastSolver[Cut], question: Question) -> Proved | None:
+    cut = solver.table
+    found = solver.furthest(cut.low(_lossless(question)))
+    if found.means["lost"]:
+        return None
+    values = cut.continued(
+        found.relative_values, found.question.cost(found.value, found.multipliers)
+    )
+    asked = _stage(question, found.question)
+    multipliers = {name: found.multipliers.get(name, 0) for name, _ in asked.limits}
+    answer = replace(found, question=asked, multipliers=multipliers, relative_values=values)
+    # The way to these frequencies must not pass the cut, so it is sought with a real buffer.
+    policy, attained = ModelTable(cut.model).attaining(found.frequencies)
+    if not attained and cut.load.model._fits:  # a full buffer may open a way
+        return None
+    return Proved(answer, cut.extended(policy, top_rule=False), attained)
+
+
+def _both_bounds(trial: Trial, question: Question, bits: int) -> Enclosed[RatePolicy]:
+    solver, cut = trial.solver, trial.solver.table
+    search, found = _optimum(solver, cut.low(question), bits, side=1)
+    question = _stage(question, found.mixture.question)
+    low, high = _lossless(cut.low(question)), cut.high(question)
+    lower, multipliers, h = bounds.lower_bound(search, found, low)
+    h = cut.continued(h, low.cost(mpq(lower), multipliers))
+    multipliers = {name: multipliers.get(name, Fraction(0)) for name, _ in question.limits}
+
+    with suppress(LostError):
+        _optimum(solver, high, FLOAT, side=1)
+    # With the limits a little lower, rounding the policy cannot break them.
+    search, found = _optimum(solver, high, bits, side=-1)
+    if found.mixture.question.objective != question.objective:
+        raise LostError
+    with nullcontext() if _must_be_bounded(cut.load, question) else cut.from_long_queues():
+        upper, gauge, own = bounds.upper_bound(search, found, high)
+    targets = {question.objective: upper, **dict(question.limits)}
+    own = {x: cut.continued(own[x], high.ratios[x].excess(target)) for x, target in targets.items()}
+    policy = cut.extended(cut.policy_of(gauge.chain.rule), top_rule=True)
+    return Enclosed(question, lower, upper, multipliers, h, policy, own)
+
+
+def _must_be_bounded(load: Load, question: Question) -> bool:
+    return load.can_lose and dict(question.limits).get("loss") == 0
+
+
+def _settles(proof: Enclosed[RatePolicy], question: Question, digits: int) -> bool:
+    if proof.question != question:
+        return proof.lower > dict(question.limits)[proof.question.objective]
+    return bool((proof.upper - proof.lower) * 10**digits <= proof.lower)
+
+
+def _holds(load: Load, proof: Enclosed[RatePolicy] | Proved) -> bool:
+    return value_checker.check(certificate(load.model, proof, {})).valid
+
+
+def _at_floor(load: Load, question: Question, digits: int) -> Enclosed[RatePolicy] | None:
+    """The optimum is that of the model with only the cheapest rates, whose power needs no limit.
+
+    The floor's own values show that its policy keeps the budget. Times a high enough price, they
+    also lift the drift of every other rate above that of sending nothing.
+    """
+    model = load.model
+    if any(load.cheapest[m][0] for m in load.channel.values):  # then some state must never idle
+        return None
+    power = [
+        [x if s in rates else math.inf for s, x in enumerate(row, 1)]
+        for row, rates in zip(model.power, load.cheapest, strict=True)
+    ]
+    frugal = Load(Model(model.arrivals, model.channel, power, model.buffer, model.error))
+    best = enclosed(frugal, question.stage("delay", 1), digits)
+    if not isinstance(best, Enclosed):
+        return None
+    (listed, slopes, _), unit = best.relative_values
+    saving = mpq(2 * max(map(abs, listed)), unit) + 2 * model.rates * (1 + best.upper)
+    price = math.ceil(saving / min((x for row in load.waste for x in row.values() if x), default=1))
+    _, floor = load.power_bound(load.worth)
+    (u, (worth, *_), _), scale = floor
+    lifts = (u[i % len(u)] + i // len(u) * worth for i in range(len(listed)))
+    h = Continued(
+        [x * scale + price * unit * lift for x, lift in zip(listed, lifts, strict=True)],
+        [x * scale + price * unit * worth for x in slopes],
+        0,
+    )
+    proof = replace(
+        best,
+        question=question,
+        multipliers={**best.multipliers, "power": price},
+        relative_values=Vector(h, unit * scale),
+        policy=RatePolicy(model, best.policy.cells),
+        policy_values={**best.policy_values, "power": floor},
+    )
+    return proof if _holds(load, proof) else None

@@ -1,1 +1,0 @@
-"""Any finite Markov decision process: its table, its questions and their answers."""

@@ -1,0 +1,23 @@
+"""What a run of the ledger returns: its records, which a notebook shows as a report does."""
+
+from proofs_check.verification.records import ClaimRecord, LedgerRecord
+
+
+class ClaimResult(ClaimRecord):
+    """The judgement of one claim. A correction is judged like any claim, and has this type too."""
+
+    correction: "ClaimResult | None"
+
+    def _repr_html_(self) -> str:
+        from proofs_check.verification.report.web_page import notebook_html
+
+        return notebook_html(self)
+
+
+class Ledger(LedgerRecord[ClaimResult]):
+    """The claims that were asked for, in the paper's order. `ledger["eq22"]` picks one."""
+
+    def _repr_html_(self) -> str:
+        from proofs_check.verification.report.web_page import notebook_html
+
+        return notebook_html(self)

@@ -1,0 +1,68 @@
+from fractions import Fraction as F
+from random import Random
+
+import numpy as np
+import pytest
+from gmpy2 import mpz
+
+from exact.mdp.solver.effort import SHORT
+from exact.mdp.solver.linear import EXACT, Band, LostError, Refinement, eliminate, objects
+from exact.mdp.table import wrapped
+
+
+def system(seed, size, scale):
+    """scale·(I − P) for a banded P that leaks in its first row."""
+    random, matrix = Random(seed), np.zeros((size, size), object)
+    for i in range(1, size):
+        for j in (i - 1, i - 1, max(i - 2, 0), min(i + 1, size - 1)):
+            matrix[i, j] -= random.randint(1, scale // 4)
+        matrix[i, i] -= matrix[i].sum()
+    matrix[0, 0] = scale
+    return matrix
+
+
+def refinement(matrix, scale, transposed):
+    rows, columns = np.nonzero(matrix - np.diag(matrix.diagonal()))
+    chances, leaving = (
+        np.array(x / scale, float) for x in (-matrix[rows, columns], matrix.diagonal())
+    )
+    whole = scale * np.eye(len(matrix), dtype=object) - (matrix.T if transposed else matrix)
+    forms = {"O": whole, "i": wrapped(whole), "f": np.array(whole / scale, float)}
+    guess = Band(rows, columns, chances, leaving).solver(transposed)
+    return Refinement(lambda x: forms[x.dtype.kind] @ x, guess, scale, len(matrix))
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+@pytest.mark.parametrize(
+    ("scale", "length"),
+    [(20, 3), (2**58 - 1, 90), (2**64, 9), (SHORT - 1, 900), (10**34, 10), (10**400, 2000)],
+)
+def test_refinement_gives_what_elimination_gives(scale, length, transposed):
+    size = 30 if scale < 10**100 else 6
+    matrix, random = system(0, size, scale), Random(1)
+    b = objects(mpz(random.getrandbits(length) - 2 ** (length - 1)) for _ in range(size))
+    whole = matrix.T if transposed else matrix
+    solver = refinement(matrix, scale, transposed)
+    x, denominator = next(solver.candidates(b, size * scale.bit_length()))
+    assert list(whole @ x) == [denominator * value for value in b]
+    rows = [{j: a for j, a in enumerate(row) if a} for row in whole]
+    truth = [F(int(value), int(denominator)) for value in x]
+    for (y, below), bits in (
+        (eliminate(rows, b, EXACT), None),
+        (eliminate(rows, b, 100), 100),
+        (solver.rounded(b, 100), 100),
+    ):
+        error = max(abs(F(int(value), int(below)) - t) for value, t in zip(y, truth, strict=True))
+        assert error <= (max(map(abs, truth)) / 2**bits if bits else 0)
+
+
+def test_a_matrix_beyond_floats_is_given_up():
+    size = 60  # a walk that drifts away from its only exit
+    matrix = (
+        10 * np.eye(size, dtype=int)
+        - np.eye(size, k=-1, dtype=int)
+        - 9 * np.eye(size, k=1, dtype=int)
+    )
+    matrix[-1, -1] = 1
+    with pytest.raises(LostError):
+        refinement(matrix.astype(object), 10, False)
