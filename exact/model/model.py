@@ -12,6 +12,7 @@ from exact.core.notebook import html_table
 from exact.core.numbers import (
     Extended,
     count,
+    finite_count,
     human,
     is_finite,
     listed,
@@ -46,6 +47,9 @@ class Model:
     One number as `error` holds for every state and rate. The `buffer` may be `math.inf`.
     Sums, `normalize` and `unit` are treated as for a `Link`.
 
+    A first column of powers that is all 0, or that counts the rows from 0, is refused unless
+    `first_rate` says which rate it is for. With `first_rate=0` it is left out, in `error` too.
+
     >>> import delaypower as dp, math
     >>> model = dp.Model([0.5, 0.5], [0.5, 0.5], [[1, 3], [math.inf, math.inf]], buffer=math.inf)
     >>> dp.enclose(model, budget=1).delay_bounds.text(10)
@@ -71,6 +75,7 @@ class Model:
         normalize: bool = False,
         notes: Iterable[str] = (),
         unit: str | None = None,
+        first_rate: object = None,
     ) -> None:
         def put(name: str, value: object) -> None:
             object.__setattr__(self, name, value)
@@ -89,12 +94,15 @@ class Model:
         _require_size(1, arrivals, channel, 1)  # at once, before any cell is read
         put("arrivals", read_source(arrivals, "arrivals", MAX_BATCH + 1, normalize, notes))
         put("channel", read_source(channel, "channel", MAX_STATES, normalize, notes))
-        put("power", _table(power, "power", self.states, cost))
+        costs = _table(power, "power", self.states, cost)
+        skipped = 1 - _first_rate(costs, first_rate)
+        put("power", tuple(row[skipped:] for row in costs))
         if not is_list(error):
             error = [
                 [probability(0 if error is None else error, "error")] * self.rates
             ] * self.states
-        put("error", _table(error, "error", self.states, probability))
+        errors = _table(error, "error", self.states, probability)
+        put("error", tuple(row[skipped:] if len(row) == len(costs[0]) else row for row in errors))
         put("notes", tuple(notes))
         put("unit", unit and linear_unit(unit))
         if len(self.error[0]) != self.rates:
@@ -195,7 +203,7 @@ class Model:
 
     def with_buffer(self, buffer: object) -> "Model":
         numbers = (self.arrivals, self.channel, self.power, buffer, self.error)
-        return Model(*numbers, notes=self.notes, unit=self.unit)
+        return Model(*numbers, notes=self.notes, unit=self.unit, first_rate=1)
 
     def useful_when_full(self) -> list[list[bool]]:
         """For each batch and state that can meet a full buffer, which allowed rates can deliver."""
@@ -254,6 +262,8 @@ class Model:
     def __repr__(self) -> str:
         numbers = fields_json(self, "arrivals", "channel", "power", "buffer", "error")
         given = numbers | {"unit": self.unit} if self.unit else numbers
+        if _first_column_is_doubtful(self.power):
+            given["first_rate"] = 1
         return f"Model({', '.join(f'{name}={value!r}' for name, value in given.items())})"
 
     def _repr_html_(self) -> str:
@@ -298,6 +308,33 @@ def _require_size(buffer: int, arrivals: Sequence[Any], channel: Sequence[Any], 
                 f"{short_text(size)} {what}; the limit is {limit}. Use fewer states or rates, or "
                 "a smaller buffer. With `buffer=inf`, only the queue lengths that occur count."
             )
+
+
+def _first_column_is_doubtful(power: Sequence[Sequence[Extended]]) -> bool:
+    column = [row[0] for row in power]
+    return len(power[0]) > 1 and (not any(column) or column == list(range(len(power))))
+
+
+def _first_rate(power: Sequence[Sequence[Extended]], stated: object) -> int:
+    """The rate of the first column of powers, which is 0 or 1."""
+    column = ", ".join(short_text(row[0]) for row in power[:4])
+    if stated is None:
+        if _first_column_is_doubtful(power):
+            raise InputError(
+                f"The first column of power ({column}) may be for the rate 0, or number the rows. "
+                "If so, remove it. Or say which rate comes first, with `first_rate=0` or "
+                "`first_rate=1`."
+            )
+        return 1
+    rate = finite_count(stated, "`first_rate=`")
+    if rate > 1:
+        raise InputError(f"`first_rate=` must be 0 or 1, but is {rate}.")
+    if rate == 0 and (len(power[0]) == 1 or any(row[0] for row in power)):
+        raise InputError(
+            "With `first_rate=0`, each row of power must start with 0, as sending nothing is "
+            f"free, and go on to the rate 1. The first column is {column}."
+        )
+    return rate
 
 
 def _table(

@@ -254,7 +254,8 @@ def _at_floor(load: Load, question: Question, digits: int) -> Enclosed[RatePolic
         [x if s in rates else math.inf for s, x in enumerate(row, 1)]
         for row, rates in zip(model.power, load.cheapest, strict=True)
     ]
-    frugal = Load(Model(model.arrivals, model.channel, power, model.buffer, model.error))
+    numbers = (model.arrivals, model.channel, power, model.buffer, model.error)
+    frugal = Load(Model(*numbers, first_rate=1))
     best = enclosed(frugal, question.stage("delay", 1), digits)
     if not isinstance(best, Enclosed):
         return None

@@ -132,7 +132,7 @@ def case_of(inputs: Mapping[str, Any], prefix: str = "case") -> AnyCase:
         return left.pop(name, None)
 
     case: AnyCase
-    system = Model(*map(take, _MODEL)) if is_model else Link(*map(take, _LINK))
+    system = Model(*map(take, _MODEL), first_rate=1) if is_model else Link(*map(take, _LINK))
     policy = ("policy",) if is_model else ("thresholds", "randomized")
     if "budget" not in left and policy[0] in left:
         case = policy_case(system, {name: take(name) for name in policy})

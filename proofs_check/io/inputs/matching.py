@@ -109,7 +109,7 @@ class LinkFacts(NamedTuple):
 def saved_model_notes(model: Model, parts: Mapping[str, Any], source: str) -> list[str]:
     """Say how the model in one of our answers or certificates differs from this one."""
     try:
-        saved = Model(**{name: parts.get(name) for name in _PARTS})  # type: ignore[arg-type]
+        saved = Model(**{name: parts.get(name) for name in _PARTS}, first_rate=1)  # type: ignore[arg-type]
     except InputError as error:
         raise InputError(f"{source} names a model that is not valid. {error}") from None
     if _shape(saved) != _shape(model):

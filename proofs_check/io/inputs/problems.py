@@ -182,7 +182,7 @@ def _model(
     in_order = iter(powers)
     tables["power"] = _mapped(entries["power"].values(), lambda _: next(in_order))
     try:
-        model = Model(**tables, **shared)
+        model = Model(**tables, **shared, first_rate=1)
     except InputError as error:
         raise type(error)(f"{source}: {error}".removeprefix(": ")) from None
     first = [row[0] for row in model.power]
@@ -193,7 +193,7 @@ def _model(
         "1. If it is for the rate 0, or numbers the rows, remove it."
     )
     shared["notes"].append(note)
-    return Model(**tables, **shared)
+    return Model(**tables, **shared, first_rate=1)
 
 
 def _chances(entry: Entry) -> Any:

@@ -86,7 +86,7 @@ def by_g_and_f(model: Model, tables: Policy, notes: list[str]) -> RatePolicy:
     stayed = [row if x <= model.buffer else arrived[x] for x, row in enumerate(stayed)]
     if stayed != arrived and not model.markov_arrivals:
         numbers = ([model.arrivals] * 2, model.channel, model.power, model.buffer, model.error)
-        model = Model(*numbers, notes=model.notes, unit=model.unit)
+        model = Model(*numbers, notes=model.notes, unit=model.unit, first_rate=1)
         notes.append(
             "These g and f tell a new packet from one that waited. So that the policy sees the "
             "batch, the same arrivals are written as a Markov chain with two equal rows."

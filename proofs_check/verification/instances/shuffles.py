@@ -164,4 +164,4 @@ def _random_model(random: Random) -> Model:
         steps = [[gain * x for x in steps[0]] for gain in random.choices((1, 2, 4), k=states)]
     arrivals = source(batch + 1, batch == 1 and random.random() < 0.5)
     channel, power = source(states, random.random() < 0.5), [list(accumulate(x)) for x in steps]
-    return Model(arrivals, channel, power, random.randint(1, 2), normalize=True)
+    return Model(arrivals, channel, power, random.randint(1, 2), normalize=True, first_rate=1)

@@ -163,3 +163,19 @@ def test_a_bad_policy_names_its_cell(rates, words):
 def test_a_model_past_its_size_is_refused_before_a_cell_is_read():
     with pytest.raises(LimitError, match="combinations of a state"):
         Model([0.5, 0.5], [["unread"] * 1024] * 1024, [1] * 1024, 100)
+
+
+def test_a_column_for_the_rate_0_is_refused_until_the_first_rate_is_stated():
+    sources = [0.5, 0.3, 0.2], [[0.9, 0.1], [0.2, 0.8]]
+    padded, numbered = [[0, 1, 3], [0, 4, 12]], [[0, 1, 3], [1, 4, 12]]
+    for power in (padded, numbered):
+        with pytest.raises(InputError, match="which rate comes first"):
+            Model(*sources, power, 3)
+    for error in (0.1, [[0, 0.1, 0.1]] * 2, [[0.1, 0.1]] * 2):
+        clean = Model(*sources, [[1, 3], [4, 12]], 3, 0.1)
+        assert Model(*sources, padded, 3, error, first_rate=0) == clean
+    with pytest.raises(InputError, match="must start with 0"):
+        Model(*sources, numbered, 3, first_rate=0)
+    free = Model(*sources, padded, 3, first_rate=1)
+    assert free.with_buffer(4).rates == 3
+    assert eval(repr(free)) == free

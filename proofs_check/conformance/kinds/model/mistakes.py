@@ -20,7 +20,7 @@ _Best: TypeAlias = ModelOptimum | ModelInfeasible
 
 
 def _solved_with(best: _Best, **changes: Any) -> Answer:
-    changed = Model(**numbers(best.model) | changes)
+    changed = Model(**numbers(best.model) | changes, first_rate=1)
     return Answer(reference(changed, best.budget, best.max_loss).delay)
 
 

@@ -92,6 +92,7 @@ def draw_model(
             [[power(m, s + 1, odd) for s in range(rates)] for m in range(states)],
             buffer,
             [[pick(chances) for _ in range(rates)] for _ in range(states)] if chances else None,
+            first_rate=1,
         )
 
     for _ in range(3 if irregular else 0):

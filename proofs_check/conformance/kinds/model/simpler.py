@@ -26,7 +26,7 @@ def _simpler_cases(case: ModelCase) -> Iterator[ModelCase]:
     """Each simpler model, with the case's own budgets and with a few that suit it."""
     for change in _changes(case.model):
         with suppress(InputError):  # the change leaves no model
-            model = Model(**numbers(case.model) | change)
+            model = Model(**numbers(case.model) | change, first_rate=1)
             for draw in range(_DRAWS + 1):
                 limits = (case.budget, case.max_loss)
                 limits = draw_limits(seeded(str(draw)), model)[:2] if draw else limits

@@ -15,7 +15,8 @@ def _model(arrivals: str, channel: str, power: str, buffer: object, error: str =
         rows = [row.split() for row in text.split(";")]
         return rows if len(rows) > 1 else rows[0]
 
-    return Model(table(arrivals), table(channel), table(power), buffer, table(error) or None)
+    tables = table(arrivals), table(channel), table(power)
+    return Model(*tables, buffer, table(error) or None, first_rate=1)
 
 
 _HALF, _PAIRS, _TRIPLES = "1/2 1/2", "0.5 0.3 0.2", "0.4 0.3 0.2 0.1"
