@@ -1,13 +1,11 @@
 """`derive` and `formula`: a threshold policy's formulas, and a check of the user's own."""
 
-import codecs
 import re
 import sys
-from contextlib import suppress
 
 import click
 
-from exact import InputError
+from exact.core.files import as_text
 from proofs_check.cli.options import FORMAT_HELP, JSON, RANDOMIZED, integer, option, switch
 from proofs_check.io.output.terminal import print_json, show
 from proofs_check.io.values import split_list
@@ -120,15 +118,10 @@ def formula(
 
 
 def _standard_input() -> str:
-    """The bytes say how they are encoded; what the terminal claims is only the last resort."""
+    """The bytes say how they are encoded, whatever the terminal claims."""
     from symbolic.formula.parser import MAX_LENGTH
 
     if not hasattr(sys.stdin, "buffer"):
         return sys.stdin.read(MAX_LENGTH + 1).removeprefix("\ufeff")
     most = 4 * (MAX_LENGTH + 2)  # more bytes are too many characters in any encoding
-    data = sys.stdin.buffer.read(most)
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ["utf-16"] if is_wide else ["utf-8-sig", sys.stdin.encoding]:
-        with suppress(UnicodeError):
-            return data.decode(encoding, "replace" if len(data) == most else "strict")
-    raise InputError("The formula on standard input is not text. Save it as UTF-8.")
+    return as_text(sys.stdin.buffer.read(most), "The formula on standard input")

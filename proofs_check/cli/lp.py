@@ -9,7 +9,6 @@ import click
 from exact.core.errors import LimitError
 from exact.core.numbers import digits_of, human
 from exact.lp import Result, read_mps, solve
-from proofs_check.cli.memory import memory_limit
 from proofs_check.cli.options import JSON, PATH, TIME_LIMIT
 from proofs_check.cli.outputs import print_document
 from proofs_check.io.output.progress import progress
@@ -17,7 +16,6 @@ from proofs_check.io.output.terminal import note, show, table
 
 _Vector = Mapping[str, Fraction] | None
 
-MAX_MEGABYTES = 1500
 MAX_JSON_DIGITS = 50_000_000
 
 _IN_PYTHON = "In Python, exact.lp.solve has no such limit."
@@ -40,15 +38,14 @@ def lp(file: Path, time_limit: float | None, as_json: bool) -> None:
     Decimals are taken exactly. A dual is the change in the objective per unit rise of its
     constraint's right-hand side. The tables leave out rows of zeros; --json lists everything.
     """
-    with memory_limit(MAX_MEGABYTES, _IN_PYTHON):
-        program = read_mps(file)
-        note(*program.notes)
-        with progress("Pivots") as advance:
-            result = solve(
-                program,
-                time_limit=time_limit,
-                progress=lambda state: advance(label=f"{state.violated} bounds violated; pivots:"),
-            )
+    program = read_mps(file)
+    note(*program.notes)
+    with progress("Pivots") as advance:
+        result = solve(
+            program,
+            time_limit=time_limit,
+            progress=lambda state: advance(label=f"{state.violated} bounds violated; pivots:"),
+        )
     if as_json:
         _require_printable(result)
         print_document("lp", vars(result) | {"notes": program.notes})

@@ -11,7 +11,7 @@ import click
 
 from exact.core.errors import InputError
 from proofs_check.cli import signals
-from proofs_check.io.output.terminal import complain, spell_missing_characters
+from proofs_check.io.output.terminal import complain, write_utf_8
 from symbolic.errors import FormulaError
 
 _MODULES = {
@@ -102,7 +102,7 @@ def _discard_output() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    spell_missing_characters()
+    write_utf_8()
     with signals.unwinding(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module=r"openpyxl|scipy\.io")  # about styles and the like
         app(arguments, prog_name="delaypower")

@@ -12,7 +12,6 @@ from exact.link.policy import ThresholdPolicy
 from exact.model.json_forms import model_json
 from exact.model.model import as_model
 from proofs_check.formats import format_of
-from proofs_check.io.files.documents import MAX_BYTES
 from proofs_check.io.inputs.policy_files import saved_policy
 from proofs_check.io.inputs.problems import LinkOptions, read_problem, read_without_loss
 from proofs_check.problems import ModelProblem
@@ -81,7 +80,7 @@ def save_model(model: Model | Link, path: FilePath) -> None:
     document = {"format": format_of("model"), **model_json(model), "unit": model.unit}
     lines = (f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in document.items())
     text = "{\n" + ",\n".join(lines) + "\n}\n"
-    require_size(len(text), path, MAX_BYTES)  # or it could not be read again
+    require_size(len(text), path)  # or it could not be read again
     with replacing(path) as file:
         file.write(text)
 

@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from exact.core.errors import InputError
-from exact.core.files import MAX_FILE_BYTES
 from exact.link.link import MAX_STATES
 from proofs_check.io.files.documents import read_any
-from proofs_check.io.files.room import RowLimit
+from proofs_check.io.files.limits import RowLimit
 from proofs_check.io.files.sections import flattened
 from proofs_check.io.files.tables import Row, Table, filled_rows
 from proofs_check.io.inputs.entries import TABLES
@@ -26,7 +25,7 @@ def read_table(path: Path) -> Table:
     A vector has a value for each case, and a matrix a row. A scalar holds for every case, and so
     do the vectors that describe the channel or the model.
     """
-    content, source = read_any(path, CASES, MAX_FILE_BYTES), str(path)
+    content, source = read_any(path, CASES), str(path)
     if isinstance(content, Table):
         return content
     pairs = [(name, scalar(vector(x))) for name, x in flattened(content, source, lambda *_: True)]

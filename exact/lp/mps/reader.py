@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from exact.core.errors import InputError, LimitError
-from exact.core.files import MAX_FILE_BYTES, FilePath, read_text
+from exact.core.files import FilePath, read_text
 from exact.lp.mps.sections import Sections
 from exact.lp.program import Program
 
@@ -14,19 +14,12 @@ _FIXED_COMMENT = re.compile(r"^(.{13} |.{38} )\$.*")
 _LINE = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
 _MOST_WORDS = 12  # more than any valid line has before its comment
 
-# How files in the other formats for linear programs begin, after their comments.
-_OTHER_FORMATS = {
-    "lp_solve's LP": r"(max|min)\w*\s*:|/\*|//",
-    "the CPLEX LP": r"\\|(max|min)(imi[sz]e|imum)?\b|subject to\b|problem\b",
-    "the AMPL or MathProg": r"(var|param|set)\s+\w",
-}
-
 _Split = Callable[[str, Sections], list[str]]
 
 
 def read_mps(path: FilePath) -> Program:
     """The program in a fixed or free MPS file, which may be gzipped."""
-    return _parse(read_text(path, max_bytes=MAX_FILE_BYTES, legacy="latin-1"), f"{path}, line")
+    return _parse(read_text(path), f"{path}, line")
 
 
 def parse_mps(text: str) -> Program:
@@ -46,7 +39,7 @@ def _parse(text: str, where: str) -> Program:
             raise LimitError(f"{where} {sections.line}: {error}") from None
         except InputError as error:
             failures.append((sections.line, str(error)))
-    number, cause = _other_format(text) or max(failures, key=lambda failure: failure[0])
+    number, cause = max(failures, key=lambda failure: failure[0])
     raise InputError(f"{where} {number}: {cause}")
 
 
@@ -68,17 +61,6 @@ def _read(text: str, split: _Split, sections: Sections) -> Program:
         elif line[0].isspace() or not sections.opens(_free_fields(line, sections, names=1)):
             sections.take(split(line, sections))
     return sections.program()
-
-
-def _other_format(text: str) -> tuple[int, str] | None:
-    number, first = next(((n, line) for n, line in _lines(text) if line[0] not in "*#"), (1, ""))
-    for name, start in _OTHER_FORMATS.items():
-        if re.match(start, first.lstrip(), re.IGNORECASE):
-            return number, (
-                f"This looks like {name} format, and only MPS is read. "
-                "Have your solver or modelling tool write the program as MPS."
-            )
-    return None
 
 
 def _free_fields(line: str, sections: Sections, names: int = 2) -> list[str]:

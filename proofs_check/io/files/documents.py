@@ -7,50 +7,45 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from exact.core.errors import InputError, LimitError
-from exact.core.files import as_text, read_bytes, require_size
+from exact.core.errors import InputError
+from exact.core.files import as_text, read_bytes
 from exact.core.numbers import quoted
 from proofs_check.formats import require_readable
-from proofs_check.io.files import arrays, matlab, octave, workbooks
-from proofs_check.io.files.foreign import refuse_foreign
-from proofs_check.io.files.room import ANY_ROWS, Room, RowLimit, require_few_names
+from proofs_check.io.files.limits import ANY_ROWS, RowLimit
 from proofs_check.io.files.sections import are_records
 from proofs_check.io.files.tables import Table, listing, parse_table
 
-MAX_BYTES = 16 * 2**20
-MAX_TOML_VALUES = 1_000_000
-_TOO_LONG_FOR_TOML = re.compile(
-    r"""(?<!\w)\w{100001}|\.(?:[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.){30}"""
-)
+_OCTAVE_TEXT = re.compile(rb"(# Created by Octave.*\n)?# name: .*\n# type: ")
 
 
-def read_any(
-    path: Path, limit: RowLimit = ANY_ROWS, max_bytes: int = MAX_BYTES
-) -> Table | dict[str, Any]:
+def read_any(path: Path, limit: RowLimit = ANY_ROWS) -> Table | dict[str, Any]:
     """What a file holds. `FILE#NAME` is one sheet of a workbook, or one variable or section.
 
-    A binary format is known by its first bytes, and a text by its ending or else by how it starts.
-    `max_bytes` limits a text.
+    The file's ending names its format. Without a known ending, it is taken for text.
     """
     source, part = str(path), None
     if "#" in path.name[1:] and not os.path.exists(path):
         name, _, part = path.name.rpartition("#")
         path = path.with_name(name or path.name)
-    data = read_bytes(path)
-    if workbooks.is_workbook(data):
+    data, ending = read_bytes(path), Path(path.name.lower().removesuffix(".gz")).suffix
+    if ending in (".xlsx", ".xlsm"):
+        from proofs_check.io.files import workbooks
+
         return _checked(workbooks.read(data, str(path), part, limit), source)
-    if reader := next((x for x in (matlab, arrays) if x.recognizes(data)), None):
-        variables = reader.read(data, str(path))
-    else:
-        require_size(len(data), path, max_bytes)
-        text = as_text(data, path)
-        if not octave.recognizes(text):
-            content = _from_text(text, path, limit)
-            return _checked(content if part is None else _part(content, part, path), source)
-        variables = octave.read(text, str(path))
-    if part is not None:
-        variables = {part: _part(variables, part, path)}
-    return _checked(arrays.content_of(variables, source, limit), source)
+    if ending in (".mat", ".npy", ".npz") or _OCTAVE_TEXT.match(data):
+        from proofs_check.io.files import arrays, matlab, octave
+
+        if not _OCTAVE_TEXT.match(data):
+            variables = (matlab if ending == ".mat" else arrays).read(data, str(path))
+        elif octave.is_unedited(text := as_text(data, path)):
+            variables = octave.read(text, str(path))
+        else:
+            return parse_table(text, source, limit)
+        if part is not None:
+            variables = {part: _part(variables, part, path)}
+        return _checked(arrays.content_of(variables, source, limit), source)
+    content = _from_text(as_text(data, path), path, ending, limit)
+    return _checked(content if part is None else _part(content, part, path), source)
 
 
 def _part(content: Any, name: str, path: Path) -> Any:
@@ -72,7 +67,6 @@ def _checked(content: Any, source: str) -> Table | dict[str, Any]:
         return {"the array": content}
     if not isinstance(content, dict):
         raise InputError(f"{source} must hold an object with named values.")
-    require_few_names(len(content), source)
     require_readable(content.get("format"), source)
     return content
 
@@ -89,8 +83,7 @@ def _records_of_pandas(document: dict[str, Any]) -> list[Any]:
     return []
 
 
-def _from_text(text: str, path: Path, limit: RowLimit) -> Any:
-    ending = Path(path.name.lower().removesuffix(".gz")).suffix
+def _from_text(text: str, path: Path, ending: str, limit: RowLimit) -> Any:
     if fenced := re.fullmatch(r"(?s)\s*```(json|toml)?(\n.*\n)```\s*", text):  # from Markdown
         text, ending = fenced[2], f".{fenced[1]}" if fenced[1] else ending
     if not text.strip():
@@ -101,42 +94,14 @@ def _from_text(text: str, path: Path, limit: RowLimit) -> Any:
         elif re.search(r"^[ \t]*\w+[ \t]*=[ \t]*\[", text, re.MULTILINE):
             ending = ".toml"
     if ending not in (".json", ".toml"):
-        refuse_foreign(text, path)
         return parse_table(text, str(path), limit)
-    Room(str(path)).take_exponents(text)
-    if ending == ".toml":
-        _require_small_toml(text, path)
     try:
         if ending == ".json":
             return parse_json(text)
         return tomllib.loads(text, parse_float=lambda written: written.replace("_", ""))
     except (ValueError, RecursionError) as error:
-        refuse_foreign(text, path)
-        is_deep = isinstance(error, RecursionError)
-        cause = "it is nested too deeply" if is_deep else f"{error}{_found_at(str(error), text)}"
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
         raise InputError(f"{path} is not valid {ending[1:].upper()}: {cause}.") from None
-
-
-def _found_at(error: str, text: str) -> str:
-    """What stands at the place that a parser's error names, and what is wrong if it is usual."""
-    if not (place := re.search(r"line (\d+),? column (\d+)", error)):
-        return ""
-    *before, line = text.split("\n", int(place[1]))[: int(place[1])]
-    start = sum(len(x) + 1 for x in before) + int(place[2]) - 1
-    found = line[int(place[2]) - 1 :][:20]
-    if found.startswith(("//", "/*", "#", "%")):
-        return ". A comment cannot stand there in this form"
-    if re.match(r".?,\s*[]}]", text[:start].rstrip()[-1:] + text[start : start + 99]):
-        return ". No comma may follow the last item"
-    return f", where it has {quoted(found)}" if found else ""
-
-
-def _require_small_toml(text: str, path: Path) -> None:
-    """Python's parser needs far more memory for TOML than for JSON."""
-    if sum(map(text.count, ",.")) + 5 * sum(map(text.count, "=[{")) > MAX_TOML_VALUES:
-        raise LimitError(f"{path} has too many keys and values for TOML. Save it as JSON.")
-    if _TOO_LONG_FOR_TOML.search(text):
-        raise LimitError(f"{path} has a number or a dotted key that is too long for TOML.")
 
 
 def parse_json(text: str) -> Any:

@@ -6,43 +6,36 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from exact.core.errors import InputError
-from exact.core.numbers import quoted
-from proofs_check.io.files.arrays import ARRAY_COST, TOO_LARGE, plain_values
-from proofs_check.io.files.room import Room, reading
+from proofs_check.io.files.arrays import TOO_LARGE, plain_values
+from proofs_check.io.files.limits import MAX_VALUES, reading
 from proofs_check.io.values import Unread
 
-_START = re.compile(r"(# Created by Octave.*\n)?# name: .*\n# type: ")
 _OTHER_COMMENT = re.compile(r"(?m)^[#%](?! (\w+:|Created by|base, limit))")
 _VARIABLE = re.compile(r"(?m)^# name: (.*\S) *\n# type: (?:global )?(.*)\n((?:(?!# name: ).*\n)*+)")
 _NUMBERS = re.compile(r"(?:(float|u?int\d+|bool) )?(?:scalar|matrix)|bool|null_matrix")
 
 
-def recognizes(text: str) -> bool:
+def is_unedited(text: str) -> bool:
     """A matrix to which someone has added comments is left to be read as a table."""
-    return bool(_START.match(text)) and not _OTHER_COMMENT.search(text)
+    return not _OTHER_COMMENT.search(text)
 
 
 def read(text: str, source: str) -> dict[str, Any]:
     variables: dict[str, Any] = {}
-    room, blocks = Room(source), _VARIABLE.finditer(text + "\n")
+    blocks = _VARIABLE.finditer(text + "\n")
     with reading(source, "Octave file"):
         for block in blocks:
-            if block[1] in variables:
-                raise InputError(f"{source} has two variables named {quoted(block[1])}.")
-            variables[block[1]] = _value(block, blocks, room)
+            variables[block[1]] = _value(block, blocks)
     return variables
 
 
-def _value(block: re.Match[str], blocks: Iterator[re.Match[str]], room: Room) -> Any:
+def _value(block: re.Match[str], blocks: Iterator[re.Match[str]]) -> Any:
     """A variable's value. The parts of a struct, a cell array or a function follow in `blocks`."""
     kind, body = block[2].strip(), block[3]
-    room.take(ARRAY_COST)
-    if sum(map(body.count, " \t\n")) > room.values:
+    if sum(map(body.count, " \t\n")) > MAX_VALUES:
         return TOO_LARGE
     if kind.endswith("string"):
         texts = re.findall(r"(?m)^# length: \d+ *\n(.*)", body)
-        room.take_exponents(body)
         return [x.strip() for x in texts] if texts[1:] else "".join(texts).strip()
     sizes = {x[1]: int(x[2]) for x in re.finditer(r"(?m)^# (\w+): (\d+) *$", body)}
     words = re.sub(r"(?m)^#.*", "", body).split()
@@ -50,7 +43,7 @@ def _value(block: re.Match[str], blocks: Iterator[re.Match[str]], room: Room) ->
     if "ndims" in sizes:
         shape, words, order = list(map(int, words[: sizes["ndims"]])), words[sizes["ndims"] :], "F"
     count = math.prod(shape) if kind == "cell" else sizes.get("length", 0)
-    parts = [(part[1], _value(part, blocks, room)) for part in (next(blocks) for _ in range(count))]
+    parts = [(part[1], _value(part, blocks)) for part in (next(blocks) for _ in range(count))]
     if kind == "scalar struct":
         return dict(parts)
     if kind == "struct":  # each field is a cell array, with a value for each item
@@ -62,20 +55,20 @@ def _value(block: re.Match[str], blocks: Iterator[re.Match[str]], room: Room) ->
         if min(shape) > 1:
             return [cells[i :: shape[0]] for i in range(shape[0])]
         return cells[0] if len(cells) == 1 else cells
-    return _numbers(kind, words, shape, order, room)
+    return _numbers(kind, words, shape, order)
 
 
-def _numbers(kind: str, words: list[str], shape: list[int], order: Any, room: Room) -> Any:
+def _numbers(kind: str, words: list[str], shape: list[int], order: Any) -> Any:
     import numpy as np
 
     if kind in ("range", "double_range"):
         first, last, step = (Decimal(repr(float(word))) for word in words[:3])
         count = max(0, math.floor((last - first) / step + Decimal("1e-12")) + 1) if step else 0
-        if count > room.values:
+        if count > MAX_VALUES:
             return TOO_LARGE
-        return plain_values(np.array([float(first + i * step) for i in range(count)]), room)
+        return plain_values(np.array([float(first + i * step) for i in range(count)]))
     if not (match := _NUMBERS.fullmatch(kind)):
         return Unread(f"an Octave {kind}")
     dtype = {"float": "float32", "bool": "uint8", None: "float64"}.get(match[1], match[1])
     numbers = np.array(["nan" if word == "NA" else word for word in words], object).astype(dtype)
-    return plain_values(numbers.reshape(shape, order=order), room)
+    return plain_values(numbers.reshape(shape, order=order))

@@ -5,7 +5,6 @@ from typing import Any
 
 from exact.core.errors import InputError
 from exact.core.numbers import quoted
-from proofs_check.io.files.room import require_few_names
 
 
 def flattened(
@@ -19,7 +18,6 @@ def flattened(
     labels: list[str] = []
     waiting = [("", *pair) for pair in reversed(document.items())]
     while waiting:
-        require_few_names(len(pairs) + len(waiting), source)
         suffix, name, value = waiting.pop()
         if isinstance(value, dict) and value and all(label.isdigit() for label in value):
             # A column of pandas' to_json. Its labels, not its order, say which rows go together.
@@ -34,7 +32,6 @@ def flattened(
             pairs += [(column, [record[column] for record in value]) for column in value[0]]
         else:
             pairs.append((name + suffix, value))
-    require_few_names(len(pairs), source)
     return pairs
 
 

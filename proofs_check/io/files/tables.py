@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple, NoReturn
 
-from exact.core.errors import InputError, LimitError
+from exact.core.errors import InputError
 from exact.core.numbers import quoted
 from proofs_check.formats import require_readable
-from proofs_check.io.files.room import ANY_ROWS, MAX_LINE, Room, RowLimit
+from proofs_check.io.files.limits import ANY_ROWS, RowLimit, require_few_values
 
 _NUMERIC = re.compile(
     r"[-+−]?(\.?\d[-+−\d.,/e]*|inf(inity)?|nan|∞) ?(%|dbm|.?w)?|\[(?=.*(\d|inf)).*\]", re.IGNORECASE
@@ -122,17 +122,17 @@ def parse_table(text: str, source: str, limit: RowLimit = ANY_ROWS) -> Table:
         text = text[declared.end() :]
     # A spreadsheet may save a million empty rows below the table.
     text = text[: text.find("\n", len(text.rstrip(",; \t\n"))) + 1 or None]
-    delimiter = declared[1] if declared else _delimiter(islice(_lines(text, source), 1000))
-    rows = filled_rows(_split(_lines(text, source), delimiter, source), source, limit)
+    delimiter = declared[1] if declared else _delimiter(islice(_lines(text), 1000))
+    rows = filled_rows(_split(_lines(text), delimiter, source), source, limit)
     return table_of(rows, source, limit, delimiter)
 
 
 def filled_rows(rows: Iterable[Row], source: str, limit: RowLimit) -> list[Row]:
     """The rows that are not blank. Reading stops as soon as there are too many."""
-    kept, room, uncommented = [], Room(source), 0
+    kept, cells, uncommented = [], 0, 0
     for row in rows:
-        room.take_cells(row.cells)
         if any(row.cells):
+            require_few_values(cells := cells + len(row.cells), source)
             kept.append(row)
             uncommented += not row.cells[0].startswith("#")
             if uncommented > limit.most * limit.rows_each + _MAX_TITLES:
@@ -159,7 +159,7 @@ def table_of(rows: list[Row], source: str, limit: RowLimit, delimiter: str = "\t
     data = [row for row in data if row.cells != header]
     if len(data) > limit.most * limit.rows_each:
         limit.refuse(source)
-    Room(source).take(width * len(data))
+    require_few_values(width * len(data), source)
     data = [_fitted(row, width, delimiter, source) for row in data]
     remarks = " ".join(cell for row in titles + comments for cell in row.cells)
     names, cells = header or ("",) * width, with_points(data, source)
@@ -177,11 +177,9 @@ def _refuse_error(source: str, line: int, error: str) -> NoReturn:
     raise InputError(f"{source}, line {line} starts with the error {error}. Correct it.")
 
 
-def _lines(text: str, source: str) -> Iterator[str]:
+def _lines(text: str) -> Iterator[str]:
     """The lines, without Markdown's fences, and with MATLAB's comments begun by `#`."""
-    for number, match in enumerate(re.finditer(r"(?m)^.*", text), 1):
-        if len(line := match[0]) > MAX_LINE:
-            raise LimitError(f"{source}, line {number} has over {MAX_LINE} characters, the limit.")
+    for line in (match[0] for match in re.finditer(r"(?m)^.*", text)):
         yield "" if line.startswith("```") else _MATLAB_COMMENT.sub("#", line)
 
 
@@ -206,9 +204,8 @@ def _split(lines: Iterable[str], delimiter: str, source: str) -> Iterator[Row]:
         return
 
     def prepared() -> Iterator[str]:
-        room = Room(source)  # by quotes, one row may run over any number of lines
         for line in lines:
-            room.take(line.count(delimiter))
+            require_few_values(line.count(delimiter), source)
             if line.lstrip().startswith("#"):
                 line = line.replace('"', "")  # a quote in a comment must not open a cell
             elif '"' not in line and "[" in line:
@@ -246,7 +243,7 @@ def _first_data(rows: list[Row], source: str) -> int:
     """Where the numbers start. A row with one bad cell is still data, to be refused as such."""
     numbers = [min(_numbers_in(row), 2) for row in rows]
     if not any(numbers):
-        raise InputError(f"{source} has no row of numbers.")
+        raise InputError(f"{source} has no row of numbers. Give a table, TOML or JSON.")
     first = numbers.index(max(numbers))
     while first and numbers[first - 1] and len(rows[first - 1].cells) == len(rows[first].cells):
         first -= 1

@@ -10,7 +10,7 @@ from typing import Any
 
 from exact.core.errors import InputError
 from exact.core.numbers import quoted
-from proofs_check.io.files.room import Room, RowLimit
+from proofs_check.io.files.limits import RowLimit, require_few_values
 from proofs_check.io.files.tables import (
     UNIT_WORD,
     Row,
@@ -60,7 +60,7 @@ def combined(
     unread = others + [title for title in sheets if title not in numeric and not named[title]]
     notes = [f"{source}: sheets not read: {listing(unread)}."] if unread else []
     cells = tuple(map(cell_text, settings.values()))  # each setting becomes a column of one value
-    Room(place).take(len(cells) * len(table.rows))
+    require_few_values(len(cells) * len(table.rows), place)
     return replace(
         table,
         names=(*table.names, *settings),
@@ -74,7 +74,7 @@ def combined(
 def _padded(rows: list[Row], source: str) -> list[Row]:
     """The rows at one width, as a spreadsheet saves them in CSV."""
     width = max(len(row.cells) for row in rows)
-    Room(source).take(width * len(rows))
+    require_few_values(width * len(rows), source)
     return [Row(row.line, row.cells + ("",) * (width - len(row.cells))) for row in rows]
 
 

@@ -8,22 +8,15 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any
 
-from exact.core.errors import InputError, LimitError
+from exact.core.errors import InputError
 from exact.core.numbers import quoted
-from proofs_check.io.files.arrays import unzipped, zip_has
-from proofs_check.io.files.room import Room, RowLimit, reading
+from proofs_check.io.files.arrays import opened_zip
+from proofs_check.io.files.limits import RowLimit, reading
 from proofs_check.io.files.tables import UNIT_WORD, Row, Table, filled_rows, is_numeric, listing
 from proofs_check.io.files.workbook_layouts import combined
 from proofs_check.io.values import float_text
 
-MAX_ELEMENTS = 1_000_000
-"""XML elements in a workbook. A cell takes two."""
-
 _LITERAL = re.compile(r'"([^"]*)"|((?:\\.)+)')
-
-
-def is_workbook(data: bytes) -> bool:
-    return zip_has(data, b"xl/workbook.xml") or zip_has(data, b"[Content_Types].xml")
 
 
 def read(data: bytes, source: str, chosen: str | None, limit: RowLimit) -> Table | dict[str, Any]:
@@ -39,20 +32,15 @@ def _sheets(
     """The rows of each sheet that is read and not empty, and the titles of those passed over."""
     from openpyxl import load_workbook
 
-    parts = unzipped(data, source)
-    if "xl/workbook.xml" not in parts:
-        raise InputError(f"{source} is an Office file, but not .xlsx. Save it as .xlsx or CSV.")
-    if b"purl.oclc.org/ooxml" in parts["xl/workbook.xml"]:
+    archive = opened_zip(data, source)
+    settings = archive.read("xl/workbook.xml")
+    if b"purl.oclc.org/ooxml" in settings:
         raise InputError(
             f"{source} is in the Strict Open XML format, which is not read. Save it as an "
             "ordinary Excel workbook, or as CSV."
         )
-    if sum(_elements(name, part) for name, part in parts.items()) > MAX_ELEMENTS:
-        raise LimitError(
-            f"{source} has too many cells; the limit is about {MAX_ELEMENTS // 2}. Save it as CSV."
-        )
     # A program that cannot calculate leaves each result empty or 0, and asks Excel to do it.
-    uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', parts["xl/workbook.xml"]))
+    uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
     values, formulas = (
         load_workbook(io.BytesIO(data), read_only=True, data_only=x, keep_links=False)
         for x in (True, False)
@@ -61,23 +49,15 @@ def _sheets(
     wanted = [x for x in titles if chosen is None or x.casefold() == chosen.casefold()]
     if not wanted:
         raise InputError(f"{source} has no sheet {quoted(chosen)}. It has {listing(titles)}.")
-    room, sheets = Room(source), {}
+    sheets = {}
     for title in wanted:
-        cells = _rows(values[title], formulas[title], uncalculated, room)
+        cells = _rows(values[title], formulas[title], uncalculated, source)
         if rows := filled_rows(cells, source, limit):
-            sheets[title] = _trimmed(_unmerged(rows, parts[values[title]._worksheet_path], room))
+            sheets[title] = _trimmed(_unmerged(rows, archive.read(values[title]._worksheet_path)))
     return sheets, [title for title in titles if title not in wanted]
 
 
-def _elements(name: str, part: bytes) -> int:
-    """A part's elements, weighed by the memory that they take. Styles take the most."""
-    if name.startswith("xl/media/"):
-        return 0
-    count = max(part.count(b"<") - part.count(b"</"), part.count(b"=") // 4)
-    return count * (5 if "styles" in name else 1)
-
-
-def _rows(values: Any, formulas: Any, uncalculated: bool, room: Room) -> Iterator[Row]:
+def _rows(values: Any, formulas: Any, uncalculated: bool, source: str) -> Iterator[Row]:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # the size that a sheet states may be wrong
     for line, (row, written) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
@@ -85,18 +65,14 @@ def _rows(values: Any, formulas: Any, uncalculated: bool, room: Room) -> Iterato
             is_empty = cell.value is None and cell.data_type != "str"
             if formula.data_type == "f" and (is_empty or (uncalculated and cell.value == 0)):
                 raise InputError(
-                    f"{room.source}, sheet {quoted(values.title)}, cell {formula.coordinate} has "
+                    f"{source}, sheet {quoted(values.title)}, cell {formula.coordinate} has "
                     "a formula that was never calculated. Open the workbook in a spreadsheet "
                     "program, recalculate it and save it."
                 )
-        if any(cells := tuple(map(_text, row))):
-            room.take_cells(cells)
-            yield Row(line, cells)
-        else:
-            room.take(len(cells) or 1)  # a sheet may have styles down to its last row
+        yield Row(line, tuple(map(_text, row)))
 
 
-def _unmerged(rows: list[Row], sheet: bytes, room: Room) -> list[Row]:
+def _unmerged(rows: list[Row], sheet: bytes) -> list[Row]:
     """A number in a cell that is merged over several rows holds in each of them."""
     from openpyxl.utils import range_boundaries
 
@@ -104,7 +80,6 @@ def _unmerged(rows: list[Row], sheet: bytes, room: Room) -> list[Row]:
     for area in re.findall(rb'mergeCell ref="(\w+:\w+)"', sheet):
         column, top, _, bottom = range_boundaries(area.decode())
         if is_numeric(number := "".join(lines.get(top, [])[column - 1 : column])):
-            room.take((bottom - top) * max(column, 4))
             for line in range(top + 1, bottom + 1):
                 cells = lines.setdefault(line, [])
                 cells += [""] * (column - len(cells))

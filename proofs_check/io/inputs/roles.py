@@ -9,7 +9,7 @@ from exact.core.errors import InputError
 from exact.core.numbers import quoted, rational
 from exact.link.link import MAX_STATES
 from proofs_check.io.files.documents import read_any
-from proofs_check.io.files.room import RowLimit
+from proofs_check.io.files.limits import RowLimit
 from proofs_check.io.files.tables import Table, is_index, key, listing, unread_notes
 from proofs_check.io.inputs import ambiguities
 from proofs_check.io.inputs.entries import Entry

@@ -3,14 +3,12 @@
 Nothing here reads markup, and control characters are shown as escapes, so users' text stays text.
 """
 
-import codecs
 import json
 import re
 import sys
 from collections.abc import Iterable, Sequence
 
 from exact.core.numbers import exact_text
-from proofs_check.io.output.spelling import spelled
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _ARGUMENT = re.compile(r"`(\w+)=(?:True|'?([^`']*)'?)`")
@@ -23,21 +21,14 @@ def with_flags(message: str) -> str:
 
 def printable(text: str) -> str:
     """The text as it will be printed, so that its length is its width."""
-    escaped = _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
-    return spelled(escaped, getattr(sys.stdout, "encoding", None) or "utf-8")
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
-def spell_missing_characters() -> None:
-    """Have both streams spell out what their encoding lacks, in the help texts too."""
-
-    def spell(error: UnicodeError) -> tuple[str, int]:
-        assert isinstance(error, UnicodeEncodeError)
-        return spelled(error.object[error.start : error.end], "ascii"), error.end
-
-    codecs.register_error("delaypower-spelled", spell)
+def write_utf_8() -> None:
+    """Have both streams write UTF-8, since a narrow code page lacks the paper's symbols."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="delaypower-spelled")
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 def show(text: str = "") -> None:

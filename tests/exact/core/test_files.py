@@ -45,6 +45,11 @@ def test_encodings(tmp_path, encoding):
     assert read_text(tmp_path / "x") == "1 µW\n2"
 
 
+def test_utf_8_that_is_dense_with_symbols_is_read_as_written(tmp_path):
+    (tmp_path / "x").write_text(text := "χ−÷W∞∞0.5 χ (prob,ηα (,−∞−W±η²1", "utf-8")
+    assert read_text(tmp_path / "x") == text
+
+
 def test_binary_missing_and_huge_files_are_refused(tmp_path):
     (tmp_path / "x").write_bytes(b"PK\x03\x04\0\0")
     for name, limit, message in (

@@ -103,7 +103,7 @@ def test_standard_input_is_read_whatever_the_terminal_claims(cli, monkeypatch, t
 
 @pytest.mark.parametrize(
     ("data", "message"),
-    [(b"\x81\xff", "not text"), ("η".encode() * 10**6, "over")],
+    [(b"\x81\xff", "not a text"), ("η".encode() * 10**6, "over")],
     ids=["binary", "long"],
 )
 def test_bad_standard_input(cli, monkeypatch, data, message):

@@ -1,5 +1,4 @@
 import gzip
-import signal
 import sys
 
 import pytest
@@ -124,24 +123,9 @@ def test_a_missing_file(cli, tmp_path):
     assert run.code == 2 and "absent.mps" in run.err
 
 
-def test_a_file_in_the_lp_format_is_named_as_such(lp):
+def test_a_file_in_the_lp_format_is_refused(lp):
     run = lp("Maximize\n gain: x + y\nSubject To\n wood: 3 x + 2 y <= 4\nEnd\n")
-    assert run.code == 2 and "CPLEX LP format" in run.err
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="the memory is watched only on Linux")
-def test_a_solve_that_fills_the_memory_is_ended(lp, monkeypatch):
-    def hungry(*_):
-        kept = []
-        for _ in range(1000):  # until the limit is noticed; the first may reuse freed memory
-            kept.append(b"x" * 2**20)
-            sum(range(10**5))
-
-    monkeypatch.setattr("proofs_check.cli.lp.MAX_MEGABYTES", 30)
-    monkeypatch.setattr("exact.lp.inverse.Inverse.exchange", hungry)
-    run = lp(MPS)
-    assert (run.code, run.out) == (2, "") and "limit of 30 MB" in run.err
-    assert signal.getitimer(signal.ITIMER_VIRTUAL) == (0, 0)
+    assert run.code == 2 and "no section of an MPS file" in run.err
 
 
 def test_an_answer_too_long_for_json_is_still_shown_rounded(lp, monkeypatch):

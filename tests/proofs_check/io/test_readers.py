@@ -38,7 +38,7 @@ def test_a_saved_model_is_solved_by_the_command(cli, tmp_path):
 
 def test_a_model_that_could_not_be_read_back_is_not_saved(tmp_path, monkeypatch):
     (tmp_path / "m.json").write_text("mine")
-    monkeypatch.setattr("proofs_check.io.readers.MAX_BYTES", 50)
+    monkeypatch.setattr("exact.core.files.require_size.__defaults__", (50,))
     for model, name, cause in [
         (BURSTS, "m.json", "limit"),
         (BURSTS, "m.toml", "must end in .json"),

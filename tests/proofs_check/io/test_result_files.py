@@ -22,7 +22,7 @@ def test_the_link_is_read_once_and_kept_once(tmp_path, monkeypatch):
 
 def test_links_that_differ_count_towards_the_limit(tmp_path, monkeypatch):
     text = "alpha,budget,delay\n" + "".join(f"0.{i}1,2,0\n" for i in range(9))
-    monkeypatch.setattr("proofs_check.io.files.room.MAX_VALUES", 100)
+    monkeypatch.setattr("proofs_check.io.files.limits.MAX_VALUES", 100)
     assert len(results(tmp_path, text).rows) == 9
     (tmp_path / "b.toml").write_text(f"eta = {[0.1] * 10}\npower = {[1] * 10}")
     with pytest.raises(LimitError, match="too many values"):

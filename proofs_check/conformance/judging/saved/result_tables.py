@@ -17,7 +17,7 @@ from proofs_check.conformance.judging.summary import Report, examine, summarize
 from proofs_check.conformance.kinds import kind_of
 from proofs_check.conformance.kinds.answers import Answer, Fault
 from proofs_check.conformance.kinds.case import AnyCase, numbers, on_system
-from proofs_check.io.files.room import Room
+from proofs_check.io.files.limits import require_few_values
 from proofs_check.io.files.tables import Table, unread_notes
 from proofs_check.io.inputs.ambiguities import refuse_stray_value
 from proofs_check.io.inputs.problems import LinkOptions
@@ -123,14 +123,15 @@ def _cases(reader: RowReader) -> tuple[list[AnyCase], list[str]]:
     """The rows' cases, and their first notes. To save memory, equal systems are shared."""
     cases: list[AnyCase] = []
     notes: list[str] = []
-    room = Room(reader.table.source)
+    values = 0
     for case in map(reader.case, reader.table.rows):
         notes = list(dict.fromkeys([*notes, *case.system.notes]))[:3]
         system, last = case.system, cases[-1].system if cases else None
         if last is not None and (system, system.unit) == (last, last.unit):
             case = on_system(case, last)
         else:
-            room.take(sum(map(_count, numbers(system).values())))
+            values += sum(map(_count, numbers(system).values()))
+            require_few_values(values, reader.table.source)
         cases.append(case)
     return cases, notes
 

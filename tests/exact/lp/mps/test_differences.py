@@ -183,19 +183,9 @@ def test_notes_of_one_kind_are_counted_and_not_repeated():
     assert note.startswith("Line 14: 'x'") and note.endswith("(1 more like it.)")
 
 
-@pytest.mark.parametrize(
-    ("text", "name"),
-    [
-        ("Minimize\n obj: x + y\nSubject To\n c: x >= 1\nEnd\n", "CPLEX LP"),
-        ("\\* Problem: wood *\\\n\nMaximize\n x\nEnd\n", "CPLEX LP"),
-        ("\n  max\n x\nst\n x <= 1\nend\n", "CPLEX LP"),
-        ("max: 3x + 2y;\nc1: x + y <= 4;\n", "lp_solve"),
-        ("/* Objective function */\nmin: ;\n", "lp_solve"),
-        ("# wood\nvar x >= 0;\nmaximize gain: x;\n", "MathProg"),
-    ],
-)
-def test_another_format_is_named(text, name):
-    with pytest.raises(InputError, match=f"looks like .*{name}.* write the program as MPS"):
+@pytest.mark.parametrize("text", ["Minimize\n x\nEnd\n", "max: 3x + 2y;\n", "var x >= 0;\n"])
+def test_another_format_is_refused(text):
+    with pytest.raises(InputError, match="MPS"):
         parse_mps(text)
 
 

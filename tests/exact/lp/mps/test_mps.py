@@ -9,8 +9,8 @@ from random import Random
 import pytest
 
 from exact import InputError, LimitError
+from exact.core.files import read_text
 from exact.lp import Constraint, Program, mps_text, parse_mps, read_mps, solve
-from exact.lp.mps import reader
 from tests.exact.lp.test_against_z3 import random_program
 
 FIXED = """\
@@ -260,7 +260,7 @@ def test_a_bad_file_is_refused_by_its_name(tmp_path, contents, message):
 
 
 def test_the_size_limit_applies_after_unpacking(tmp_path, monkeypatch):
-    monkeypatch.setattr(reader, "MAX_FILE_BYTES", 2**20)
+    monkeypatch.setitem(read_text.__kwdefaults__, "max_bytes", 2**20)
     (tmp_path / "big.gz").write_bytes(gzip.compress(b"*" * 2**21))
     with pytest.raises(LimitError, match="1 MiB"):
         read_mps(tmp_path / "big.gz")

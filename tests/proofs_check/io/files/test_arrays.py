@@ -4,18 +4,15 @@ import gzip
 import io
 import math
 import pickle
-import random
 import shutil
 import struct
 import subprocess
 import sys
 import zipfile
-import zlib
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import settings
 from scipy import sparse
 from scipy.io import savemat
 
@@ -141,9 +138,9 @@ def test_files_that_octave_saves(tmp_path):
         "M": [["1", "2", "3"], ["4", "5", "6"]],
         "c": [["1", "a"], [["1", "2"], "1"]],
     }
-    for name, message in (("own.bin", "Octave's own binary"), ("own.h5", "HDF5")):
-        with pytest.raises(InputError, match=f"{message}.*-v7"):
-            link(tmp_path / name)
+    for name in ("own.bin", "own.h5"):
+        with pytest.raises(InputError, match="-v7"):
+            link((tmp_path / name).rename(tmp_path / "own.mat"))
 
 
 def element(kind, body):
@@ -162,8 +159,11 @@ def mat_file(values=VALUES, **options):
 def test_a_matlab_string_is_not_passed_over(tmp_path):
     """In double quotes, "dBm" is an object, whose text SciPy cannot read."""
     inner = array(13, element(5, struct.pack("<2i", 1, 1)), element(1, b""), element(6, bytes(4)))
-    unit = array(17, *(element(1, text) for text in (b"unit", b"MCOS", b"string")), inner)
-    (tmp_path / "a.mat").write_bytes(mat_file({"alpha": 0.5, "eta": 1, "P": 3}) + unit)
+    unit, site = (
+        array(17, *(element(1, text) for text in (name, b"MCOS", b"string")), inner)
+        for name in (b"unit", b"site")
+    )
+    (tmp_path / "a.mat").write_bytes(mat_file({"alpha": 0.5, "eta": 1, "P": 3}) + unit + site)
     with pytest.raises(InputError, match=r"'unit' cannot be read.*MATLAB object"):
         link(tmp_path / "a.mat")
 
@@ -196,48 +196,36 @@ def test_nothing_is_unpickled(tmp_path):
     np.savez(tmp_path / "a.npz", **VALUES | {"eta": trap})
     (tmp_path / "a.pkl").write_bytes(pickle.dumps(trap))
     for name in ("a.npy", "a.npz", "a.pkl"):
-        with pytest.raises(InputError, match=r"pickle.*never opened"):
+        with pytest.raises(InputError, match=r"pickle|not a text file"):
             link(tmp_path / name)
     assert not (tmp_path / "sprung").exists()
 
 
 def test_files_that_expand_hugely_are_refused(tmp_path):
     zeros = bytes(65 * 2**20)
-    packed = zlib.compress(struct.pack("<2I", 14, len(zeros)) + zeros, 1)
-    (tmp_path / "a.mat").write_bytes(mat_file() + struct.pack("<2I", 15, len(packed)) + packed)
+    savemat(tmp_path / "a.mat", {"s": {"x": np.frombuffer(zeros, "u1")}}, do_compression=True)
     with zipfile.ZipFile(tmp_path / "a.npz", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as file:
         file.writestr("eta.npy", zeros)
+    shutil.copy(tmp_path / "a.npz", tmp_path / "a.xlsx")
     (tmp_path / "a.gz").write_bytes(gzip.compress(zeros, 1))
     for path in tmp_path.iterdir():
         with pytest.raises(LimitError, match="64 MiB"):
             link(path)
 
 
-def test_a_false_size_is_not_believed(tmp_path):
-    cells = array(1, element(5, struct.pack("<2i", 40_000, 40_000)), element(1, b"eta"))
-    (tmp_path / "a.mat").write_bytes(mat_file({}) + cells)
-    with (tmp_path / "a.npy").open("wb") as file:
-        header = {"descr": "<f8", "fortran_order": False, "shape": (10**11,)}
-        np.lib.format.write_array_header_1_0(file, header)
-    for path in tmp_path.iterdir():
-        with pytest.raises(InputError, match=r"false dimensions|ends too soon"):
-            link(path)
-
-
-@pytest.mark.filterwarnings("ignore:We do not support byte ordering")
-def test_any_damage_gives_a_link_or_a_clean_refusal(tmp_path):
+@pytest.mark.parametrize("ending", ["mat", "packed.mat", "npz", "toml.gz"])
+def test_a_file_that_is_cut_off_in_its_last_value_is_refused(tmp_path, ending):
     np.savez(npz := io.BytesIO(), **VALUES)
-    whole = [mat_file(), mat_file({"s": VALUES}), mat_file(format="4"), npz.getvalue()]
-    chance, refused = random.Random(1), 0
-    for _ in range(2 * settings().max_examples):
-        data = bytearray(chance.choice(whole))
-        data[chance.randrange(len(data))] = chance.choice([0, 1, 8, 14, 17, 255])
-        (tmp_path / "a").write_bytes(data[: chance.choice([None, None, len(data) - 9])])
-        try:
-            assert sum(read_link(tmp_path / "a").eta) == 1
-        except InputError:
-            refused += 1
-    assert 1 / 6 < refused / (2 * settings().max_examples) < 1
+    whole = {
+        "mat": mat_file(),
+        "packed.mat": mat_file(do_compression=True),
+        "npz": npz.getvalue(),
+        "toml.gz": gzip.compress(b"alpha = 0.5\neta = [1]\npower = [1]\nbuffer = 25"),
+    }[ending]
+    for missing in range(5, 40):
+        (tmp_path / f"a.{ending}").write_bytes(whole[:-missing])
+        with pytest.raises(InputError, match="damaged"):
+            read_link(tmp_path / f"a.{ending}")
 
 
 def test_results_have_a_row_for_each_case(tmp_path):
@@ -275,5 +263,5 @@ def test_a_model_holds_for_every_case(tmp_path):
 def test_the_libraries_load_only_when_needed():
     code = "import sys, proofs_check.io.result_files; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "proofs_check.io.files.matlab" in loaded
+    assert "proofs_check.io.files.documents" in loaded
     assert not {"numpy", "scipy", "openpyxl"} & set(loaded.split())

@@ -1,16 +1,12 @@
 """What is not read is named, and what is too large is refused before it fills the memory."""
 
-import bz2
 import gzip
-import lzma
 import subprocess
 import sys
-import zipfile
 
 import pytest
 
 from exact import InputError, LimitError
-from exact.core.files import read_text
 from proofs_check.io.files.documents import read_any
 from tests.reading import link_problem
 
@@ -56,45 +52,20 @@ def test_other_names_for_the_buffer(file, more):
     assert link(file(f"prob,power,{more}\n1,1{',2' * len(more.split(','))}\n")).buffer == 2
 
 
-YAML = "alpha: 0.5\neta: [0.25, 0.75]\npower:\n  - 1\n  - 2\n"
-
-
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("a.yaml", YAML, "is YAML"),
-        ("a.txt", "# a link\n---\n" + YAML, "is YAML"),
-        ("a.json", YAML, "is YAML"),
-        ("a.yml", "{alpha: 0.5}", "is YAML"),
-        ("a", '<?xml version="1.0"?><link/>', "is XML"),
-        ("a.xls", "<html><table><tr><td>1</td></tr></table></html>", "is HTML"),
-        ("a.txt", "alpha = 0.5;\neta = [0.5 0.5];\n", "is MATLAB code"),
-        ("a.py", "eta = np.array([0.5, 0.5])\n", "is Python code"),
-        ("a.ini", "[link]\neta = 0.5, 0.5\n", "is an INI file"),
-        ("a.json", '{"eta": 0.5}\n{"eta": 0.5}\n', "is JSON Lines"),
-        ("a.tex", "\\begin{tabular}{rr}\n0.5 & 1 \\\\\n", "is LaTeX"),
-        ("a", "NAME x\nROWS\n N c\nCOLUMNS\n x c 1\nENDATA\n", "is an MPS file"),
-        ("a.xls", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(99), "Excel 97-2003"),
-        ("a", b"PAR1\x15\x04" + bytes(99), "Parquet"),
-        ("a", bz2.compress(b"1,2"), "bzip2"),
-        ("a", lzma.compress(b"1,2"), "xz"),
-        ("a.json", '{"eta": [1],\n}', "No comma may follow"),
-        ("a.json", '// a link\n{"eta": [1]}', "A comment cannot"),
-        ("a.toml", "eta =\xa0[1]", r"where it has '\\xa0\[1\]'"),
+        ("a.yaml", "eta: [0.25, 0.75]\npower:\n  - 1\n  - 2\n", "a.yaml"),
+        ("a.xml", '<?xml version="1.0"?><link/>', "Give a table, TOML or JSON"),
+        ("a.m", "eta = [0.5 0.5];\n", "not valid TOML"),
+        ("a.json", '{"eta": [1],\n}', "not valid JSON.*line"),
+        ("a.xls", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(99), "not a text file"),
     ],
     ids=lambda x: x[:12] if isinstance(x, str) else "",
 )
-def test_other_formats_are_named(file, name, content, message):
+def test_other_formats_are_refused(file, name, content, message):
     with pytest.raises(InputError, match=message):
-        read_any(file(content, name))
-
-
-def test_other_zip_archives_are_named(tmp_path):
-    for part, message in (("mimetype", "OpenDocument"), ("link.csv", "zip archive")):
-        with zipfile.ZipFile(tmp_path / "a", "w") as archive:
-            archive.writestr(part, "x")
-        with pytest.raises(InputError, match=message):
-            read_any(tmp_path / "a")
+        link(file(content, name))
 
 
 @pytest.mark.parametrize(
@@ -113,29 +84,10 @@ def test_what_can_be_read_is_read_under_any_name(file, name, content):
     assert link(file(content, name)).power == (1, 2)
 
 
-@pytest.mark.parametrize(
-    ("name", "start", "piece", "times", "message"),
-    [
-        ("a.csv", "", "11,", 1_500_000, "characters"),
-        ("a.csv", "", "11,", 20_000, "columns"),
-        ("a.csv", "a," * 16_000 + "\n", "1,1\n", 1000, "too many values"),
-        ("a.csv", "", "1e-99999," * 10 + "\n", 600, "digits"),
-        ("a.json", "[", "1e-99999,", 6000, "digits"),
-        ("a.json", "[", "[],", 3_100_000, "keys and values"),
-        ("a.toml", "a = [", "1,", 1_100_000, "too many keys and values"),
-        ("a.toml", "a", ".a", 1000, "dotted key"),
-        ("a.toml", "a = 0.", "1", 200_000, "a number"),
-    ],
-    ids=lambda x: str(x)[:12],
-)
-def test_limits(file, name, start, piece, times, message):
-    with pytest.raises(LimitError, match=message):
-        read_any(file(start + piece * times, name))
-
-
-def test_certificates_and_vectors_share_the_limit_on_json(file):
-    with pytest.raises(LimitError, match="keys and values"):
-        read_text(file('{"cases": [' + "{}," * 3_100_000))
+@pytest.mark.parametrize("text", ["1," * 4_100_000, "a," * 16_000 + "\n1,1" * 1000], ids=len)
+def test_a_table_of_too_many_cells_is_refused(file, text):
+    with pytest.raises(LimitError, match="too many values"):
+        read_any(file(text))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this limit")

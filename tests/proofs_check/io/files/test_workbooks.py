@@ -5,7 +5,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from exact import InputError, LimitError, Link, Model
+from exact import InputError, Link, Model
 from proofs_check.io.files.documents import read_any
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.readers import read_model
@@ -185,15 +185,13 @@ def test_a_wrong_stated_size_loses_no_row(book):
     assert link(edited(book(Sheet1=TABLE), SHEET, 'ref="A1:B4"', 'ref="A1:A2"')) == LINK
 
 
-def test_huge_and_damaged_workbooks(book):
-    with pytest.raises(LimitError, match="too many cells"):
-        link(edited(book(Sheet1=TABLE), SHEET, "</row>", "<c/>" * 300_000 + "</row>"))
+def test_damaged_workbooks(book):
     entity = '<!DOCTYPE w [<!ENTITY a "aaaa">]><worksheet'
     with pytest.raises(InputError, match="damaged"):
         link(edited(book(Sheet1=TABLE), SHEET, "<worksheet", entity))
     path = book(Sheet1=TABLE)
     path.write_bytes(path.read_bytes()[:-50])
-    with pytest.raises(InputError, match="damaged Excel workbook"):
+    with pytest.raises(InputError, match="damaged, or is no Excel workbook"):
         link(path)
 
 
@@ -215,7 +213,7 @@ def test_a_format_that_scales_is_read_as_shown(book, value, style):
 
 
 def test_empty_rows_down_to_a_styled_cell_take_little_room(book, monkeypatch):
-    monkeypatch.setattr("proofs_check.io.files.room.MAX_VALUES", 40_000)
+    monkeypatch.setattr("proofs_check.io.files.limits.MAX_VALUES", 40_000)
     last = '<row r="10486"><c r="XFD10486" s="0"/></row></sheetData>'
     assert link(edited(book(S=TABLE), SHEET, "</sheetData>", last)) == LINK
 
