@@ -14,7 +14,7 @@ from proofs_check.kernel.rules import Theorem
 from proofs_check.kernel.terms import Term, substitute
 from proofs_check.lemmas import closed_forms, points, stationary, thresholds
 from proofs_check.lemmas.lemmas import lemma
-from proofs_check.lemmas.link import OCCURS, RATE, reciprocal
+from proofs_check.lemmas.link import OCCURS, RATE, SORTED_LINK, reciprocal
 from proofs_check.lemmas.notation import (
     LEVELS,
     STATES,
@@ -41,7 +41,7 @@ from proofs_check.lemmas.notation import (
     y,
     z,
 )
-from proofs_check.lemmas.points import POINT, Point, ceiling, is_unbeaten
+from proofs_check.lemmas.points import POINT, Point, ceiling, is_point, is_unbeaten
 from proofs_check.lemmas.stationary import IS_RULE, r
 from proofs_check.lemmas.sums import cancelled, scaled, times
 from proofs_check.lemmas.tactics import Fact, at, both, have, obtain, parts, release
@@ -50,16 +50,21 @@ from proofs_check.lemmas.thresholds import (
     CHOSEN,
     EDGE,
     IN_RANGE,
+    LAST,
     SPENT,
+    VALID,
     form,
     holds_back,
 )
-from proofs_check.verification.claim import Claim
+from proofs_check.verification.claim import Claim, samples
 from symbolic.paper import printed
 from symbolic.paper import thresholds as derived
 
 _SLOPE = theta1 * nu2 - theta2 * nu1  # of the power in π_0, times ν2/α
-_AT_OPTIMUM = "Proved of every optimal point in threshold form, so of that of Theorem 2."
+_AT_OPTIMUM = (
+    "Proved of every optimal point in threshold form, so of that of Theorem 2. The thresholds "
+    "must be the smallest that describe the policy."
+)
 _TWO_EQUATIONS = (
     "π and the power are linear in π_0 and z. The probabilities sum to 1 and the budget is spent, "
     "and these two equations fix the two unknowns. "
@@ -88,11 +93,11 @@ def _solvable() -> Theorem:
     is_rule = have("B is a sending rule", substitute(IS_RULE, rule), BEST_SENDS, IN_RANGE)
     names = marked("B", *POINT)
     found = obtain(stationary.point_of_rule(rule, is_rule), names)
-    own, (is_point, follows) = points.assumed(), parts(found.fact)
-    rival = Point({**names, z: substitute(ceiling(EDGE), names)}, is_point)
+    own, (is_own_point, follows) = points.assumed(), parts(found.fact)
+    rival = Point({**names, z: substitute(ceiling(EDGE), names)}, is_own_point)
     formed = have("B has the same form", rival(form()), follows)
     sooner = stationary.sooner_is_shorter(
-        own.playing("A"), is_point, rule, is_rule, form(), follows, own.box
+        own.playing("A"), is_own_point, rule, is_rule, form(), follows, own.box
     )
 
     totals = closed_forms.normalised(), closed_forms.normalised(rival, formed)
@@ -211,6 +216,11 @@ def eq26() -> Claim:
 
 def trial_thresholds() -> Claim:
     statements = (~eq(_SLOPE, 0),)
+    any_name = replace(
+        with_forms(statements, None),
+        given=(*SORTED_LINK, is_point(), VALID, CHOSEN, form(), SPENT, LAST, is_unbeaten()),
+        on=samples("higher_threshold"),
+    )
     return Claim(
         title="The denominator of (26) is not zero at thresholds that a search might try",
         idea=_SOLVABLE,
@@ -219,7 +229,8 @@ def trial_thresholds() -> Claim:
             replace(at_optimum(with_forms(statements, lambda: [_solvable()])), cross_check=None),
             some_optimum(),
         ),
-        hypothesis="Take thresholds that are optimal for the budget.",
+        hypothesis="Take the smallest thresholds that describe an optimal policy for the budget.",
+        second_fault=("Even at an optimum, if a threshold is not the smallest", any_name),
         fault="gap",
         finding="Theorem 4 does not find the thresholds. At trial thresholds the power may not "
         "depend on z, and then (26) divides by zero, even with φ corrected.",

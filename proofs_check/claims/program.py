@@ -93,8 +93,10 @@ def eq13() -> Claim:
     return replace(
         claim,
         readings=(replace(claim.readings[0], definitions=rates()),),
-        slip="The text after (12) assumes that no overflow occurs, but (13) lacks that constraint. "
-        "It is π_Q = 0, which in (17) reads y_{Q,m} = 0.",
+        slip="The text after (12) assumes that no overflow occurs, but neither (13) nor (17) "
+        "lists that constraint. It is π_Q = 0, which in (17) reads y_{Q,m} = 0. Without it, (13) "
+        "can save power by losing packets. In (17) it matters only where a threshold would "
+        "reach Q.",
     )
 
 

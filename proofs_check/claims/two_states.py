@@ -310,8 +310,9 @@ def eq31() -> Claim:
         printed=(read(printed.EQ31),),
         readings=(_reading(statements, prove), some_optimum()),
         slip="(31) is right. At a breakpoint of the trade-off it names the optimal policy by a "
-        "threshold one above the smallest, at which state 2 sends with probability 1. Only the "
-        "strict inequalities on y in the text on Fig. 4 exclude that, and they should be weak.",
+        "threshold one above the smallest, at which state 2 sends with probability 1. That is the "
+        "same policy. Theorem 4, though, needs the smallest thresholds, as in the text on Fig. 4: "
+        "with three states, a higher one can make (26) 0/0. Our claim trial-thresholds shows it.",
         note="The solvers and `derive` give the smallest threshold, with ⌈x⌉ − 1 for ⌊x⌋.",
     )
 

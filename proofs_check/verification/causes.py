@@ -11,6 +11,7 @@ class Kind(StrEnum):
     FORMULA = "wrong-formula"
     HYPOTHESIS = "unstated-hypothesis"  # something to add
     WORDING = "slip-of-wording"
+    REMARK = "remark"  # the paper is right, and a reader may still be misled
 
 
 @dataclass(frozen=True)
@@ -49,18 +50,18 @@ CAUSES = (
     ),
     Finding(Kind.HYPOTHESIS, "budget", "Add that the budget must be feasible."),
     Finding(Kind.WORDING, "never-full", "Add that each μ_i is positive.", ("eq8",)),
-    Finding(Kind.WORDING, "eq13", "List “no overflow”, which the text assumes."),
+    Finding(Kind.WORDING, "eq13", "List “no overflow” here and in (17), as the text assumes it."),
     Finding(Kind.WORDING, "y-probability", "The probability is α·y, and not y."),
     Finding(Kind.WORDING, "y-zero", "For “all i” read “all i ≥ 1”."),
     Finding(Kind.WORDING, "theorem2", "For “the” optimum read “some” optimum."),
     Finding(Kind.WORDING, "eq19", "Add the missing i in the last line."),
-    Finding(
-        Kind.WORDING,
-        "theorem5",
-        "Add “at queue lengths that occur”.",
-        ("eq28", "corollary6", "eq30"),
-    ),
     Finding(Kind.WORDING, "remark", "In a slot with no arrival, for “reaches” read “exceeds”."),
     Finding(Kind.WORDING, "eq30", "Define x*."),
-    Finding(Kind.WORDING, "eq31", "It is right, if the text on Fig. 4 bounds y weakly."),
+    Finding(
+        Kind.REMARK,
+        "theorem5",
+        "It is right at the queue lengths that occur.",
+        ("eq28", "corollary6", "eq30"),
+    ),
+    Finding(Kind.REMARK, "eq31", "It is right, but Theorem 4 needs the smallest thresholds."),
 )

@@ -103,6 +103,11 @@ class Samples:
         return [optima.other_optimum(link, [0, 1, 1], {3: HALF})]
 
     @cached_property
+    def higher_threshold(self) -> list[Instance]:
+        """The optimum (0, 0, 1), named by a higher threshold at which state 2 sends for certain."""
+        return [optima.other_optimum(papers_link(5), [0, 1, 1], {2: Fraction(1)})]
+
+    @cached_property
     def optimal_policies(self) -> list[Instance]:
         """The optima, then the same with a policy that waits at lengths that never occur."""
         return [*self.optima, *map(optima.idle_where_unseen, self.optima)]

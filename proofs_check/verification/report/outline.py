@@ -23,8 +23,9 @@ NOTATION = (
     "prints no range, the one shown is ours. A condition in square brackets is 1 if it is true "
     "and 0 if not. The threshold of state m is i*_m. A state is at its threshold when the queue "
     "and the arrival together equal it, and there the randomized state m̃ sends with the "
-    "probability shown. Other optimal values are shown without their stars, and a superscript such "
-    "as A marks a second point or policy."
+    "probability shown. Theorem 4 needs that probability to be below 1, so that the thresholds are "
+    "the smallest that describe the policy. Other optimal values are shown without their stars, "
+    "and a superscript such as A marks a second point or policy."
 )
 
 # For each section: its heading, and what it says of its claims.
@@ -38,7 +39,11 @@ _SECTIONS = {
         "To be added",
         "An exact instance shows that each addition is needed. With it, the claims are proved.",
     ),
-    Kind.WORDING: ("Slips of wording", "None of these affects a result."),
+    Kind.WORDING: (
+        "Slips of wording",
+        "None of these changes a result, under the assumptions that the paper's text states.",
+    ),
+    Kind.REMARK: ("Remarks", "The paper is right here, so these do not count against it."),
     "other": ("Other findings", "Each fails as printed, on an exact instance."),
     "holds": ("True as stated", "Each is right in the setting that it states."),
     "definition": ("Definitions", "There is nothing to prove; each agrees with the model."),
@@ -145,7 +150,8 @@ def summary(ledger: Claims) -> list[str]:
 
 
 def tally(ledger: Claims) -> str:
-    counts = Counter(_NOUNS.get(x.claim) or _NOUNS[x.kind] for x in ledger.findings())
+    faults = (x for x in ledger.findings() if x.kind is not Kind.REMARK)
+    counts = Counter(_NOUNS.get(x.claim) or _NOUNS[x.kind] for x in faults)
     return listed(f"{n} {one if n == 1 else many}" for (one, many), n in counts.items())
 
 

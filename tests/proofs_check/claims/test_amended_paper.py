@@ -1,5 +1,6 @@
 """The changes that the letter asks for are true together."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -11,10 +12,11 @@ from proofs_check.claims.catalogue import CLAIMS
 from proofs_check.claims.performance import NO_OVERFLOW
 from proofs_check.kernel.language import eq
 from proofs_check.lemmas import notation as terms
-from proofs_check.verification.instances import values
+from proofs_check.verification.instances import optima, values
 from proofs_check.verification.instances.links import papers_link
 from proofs_check.verification.instances.samples import Samples
 from proofs_check.verification.judge import Judge
+from proofs_check.verification.report.letter import erratum_letter
 from symbolic.paper import printed, thresholds
 from symbolic.paper.notation import Iverson, M, Q, alpha, eta, g, i, m
 
@@ -71,6 +73,57 @@ def test_no_claim_of_the_amended_paper_is_refuted(ledger, monkeypatch):
 )
 def test_no_change_to_a_formula_can_be_left_out(left_out, fails, monkeypatch):
     assert failing(AMENDED.keys() - {left_out}, monkeypatch, [fails]) == {fails}
+
+
+def names_at_breakpoints(link):
+    """Each optimum that is not randomized, in every way that Theorem 2 lets one name it: the
+    thresholds, the state m̃, and its chance of sending at its threshold."""
+    for vertex in list(exact.frontier(link))[1:]:
+        for state, threshold in enumerate(vertex.thresholds, 1):
+            if threshold:
+                yield list(vertex.thresholds), state, Fraction(0)
+            higher = [x + (k == state) for k, x in enumerate(vertex.thresholds, 1)]
+            if state > 1 and higher == sorted(higher) and max(higher) <= link.buffer:
+                yield higher, state, Fraction(1)
+
+
+@pytest.mark.parametrize(
+    "link",
+    [papers_link(4), exact.Link("2/5", ["1/4", "3/8", "3/8"], [1, 2, 2], 3)],
+    ids=["the paper's", "equal powers"],
+)
+def test_the_closed_forms_hold_at_every_breakpoint_that_the_letter_admits(link, ledger):
+    letter = " ".join(erratum_letter(ledger).split())
+    promise = re.search(r"Theorem~4 are right as they stand(.*?)\. ", letter)[1]
+    names = list(names_at_breakpoints(link))
+    if "the smallest thresholds" in promise:
+        names = [name for name in names if name[-1] < 1]
+    cases = [optima.other_optimum(link, levels, {state: x}) for levels, state, x in names]
+    assert len(cases) > 5
+    for claim_id in ("theorem4", "eq27"):
+        reading = CLAIMS[claim_id]().correction.readings[0]
+        # Only the letter says which names count, so the hypotheses of our proof are left out.
+        found = Judge(SAMPLES).examine([replace(reading, given=(), prove=None, on=lambda _: cases)])
+        assert found.failure is None
+
+
+def test_a_higher_threshold_makes_26_undefined(ledger):
+    witness = ledger["trial-thresholds"].second_counterexample
+    case = dict(witness.instance)
+    assert (case["budget"], case["thresholds"], case["probability"]) == ("7/8", "0,1,1", "1")
+    assert witness.left == "0"
+    assert exact.solve(papers_link(5), "7/8").thresholds == (0, 0, 1)
+
+
+def test_what_the_letter_says_of_overflow():
+    """A buffer of 4 that is never full is a buffer of 3 in (17)."""
+    delays = [exact.solve(papers_link(buffer), "4/5").delay for buffer in (5, 4, 3)]
+    assert delays == [Fraction(116, 65), Fraction(116, 65), Fraction(9, 5)]
+    # With Q = 5 no threshold reaches Q. Yet (13) alone may put 3/55 on a full buffer that never
+    # sends, and the rest on the thresholds (0, 0, 2).
+    stuck, rest = Fraction(3, 55), exact.solve(papers_link(5), "11/13")
+    assert (1 - stuck) * rest.power == Fraction(4, 5)
+    assert (1 - stuck) * rest.delay + stuck * 5 * 2 < delays[0]
 
 
 def test_amending_1_instead_would_make_12_false():

@@ -198,6 +198,7 @@ def test_every_fault_of_the_paper_has_a_root_cause(ledger):
     assert kinds == {
         **dict.fromkeys(("eq21", "eq22", "eq27"), "wrong-formula"),
         **dict.fromkeys(("eq5", "budget"), "unstated-hypothesis"),
+        **dict.fromkeys(("theorem5", "eq31"), "remark"),
     }
     assert all(x.summary.startswith("Add ") for x in ledger.findings() if "hypothesis" in x.kind)
 

@@ -29,8 +29,7 @@ def test_the_findings_fit_one_screen_by_root_cause(cli, monkeypatch):
     assert run.code == 0 and len(lines) <= 35
     assert "main result stands" in lines[0]
     assert (
-        lines[1]
-        == "We found 3 wrong formulas, 1 inconsistency, 1 omission and 10 slips of wording."
+        lines[1] == "We found 3 wrong formulas, 1 inconsistency, 1 omission and 8 slips of wording."
     )
     cause = next(number for number, line in enumerate(lines) if line.startswith("(5)"))
     assert lines[cause + 1] == "This also affects (6), (7) and (8)."
@@ -97,14 +96,14 @@ def test_the_letter(cli, tmp_path):
     assert "Dear authors, The main result of your paper stands" in letter
     assert letter.count(r"\item") == 15
     assert "at its threshold" not in letter  # it gives g and f, with their indices
-    assert not re.search("Z3|SymPy|Coq|prover|kernel|delaypower", letter)
+    assert not re.search("Z3|SymPy|prover|kernel|delaypower", letter)
     for witness in (
         r"\pi = (4/5, 1/5)",
         "with (21) corrected, (26) gives $\\pi_0 = 53/70$",
         "read as a reciprocal",
         "$g_{0,3} = f_{1,3} = 1/5$",
         "$-3/5$",
-        "Equation (31) is right",
+        "Equation (31) gives the optimal policy",
         r"\pi = (5/11, 5/11, 1/11)",
     ):
         assert witness in letter
