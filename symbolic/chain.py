@@ -1,10 +1,8 @@
 """The Markov chain of a policy in any finite MDP, and its long-run means as formulas."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -12,13 +10,12 @@ from typing import Any, NamedTuple
 from sympy import Add, Basic, Expr, ImmutableMatrix, Mul, Ne, S
 
 from symbolic.algebra.markov import closed_classes, polynomial_weights
-from symbolic.algebra.rational import as_expression, is_zero, multiplied_out, normal_form
+from symbolic.algebra.rational import is_zero, multiplied_out, normal_form
 from symbolic.errors import FormulaError, quoted
+from symbolic.inputs import number
 
 MAX_STATES = 64
 _SEARCHED = 10_000  # states, for an amount that the policy does not meet
-
-_NUMBER = re.compile(r"[-+]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?)")
 
 
 class Move(NamedTuple):
@@ -41,14 +38,15 @@ class MDPChain:
 
     @cached_property
     def assumptions(self) -> list[Basic]:
-        """What the formulas need: each probability that has a symbol is positive.
-
-        By the Markov chain tree theorem, the sums that they divide by are then not 0. That is
-        listed too, since it would take a prover long to find out.
+        """What the formulas need: each probability that has a symbol is positive, and nothing
+        that a mean or a ratio can divide by is 0.
         """
-        sums = (self._total, *map(self._amount, self._counts()))
+        names = dict.fromkeys(name for step in self.steps for name in step.amounts)
+        sums = (self._total, *map(self._amount, names))
         factors = (x.as_base_exp()[0] for whole in sums for x in Mul.make_args(whole))
-        nonzero = (Ne(x, 0, evaluate=False) for x in dict.fromkeys(factors) if x.is_Add)
+        known = {x.lhs for x in self._positive}
+        divisors = (x for x in dict.fromkeys(factors) if x.free_symbols and x not in known)
+        nonzero = (Ne(x, 0, evaluate=False) for x in divisors)
         return [*self._positive, *nonzero]
 
     @cached_property
@@ -73,12 +71,6 @@ class MDPChain:
         if (divisor := self._amount(below or "slots")) == 0:
             raise FormulaError(f"Under this policy the mean of {quoted(below)} is 0.")
         return self._amount(above) / divisor
-
-    def _counts(self) -> Iterable[str]:
-        """The amounts that are never negative, so that their terms cannot cancel."""
-        amounts = [item for step in self.steps for item in step.amounts.items()]
-        unknown = {name for name, value in amounts if not S(value).is_Rational or value < 0}
-        return dict.fromkeys(name for name, _ in amounts if name not in unknown)
 
     def _amount(self, name: str) -> Expr:
         if name == "slots":  # the amount that is 1 in every slot
@@ -236,16 +228,3 @@ class Distributions:
             raise FormulaError(f"{place} must be a list of (probability, {form}).")
         chances = self((row[0] for row in rows), place)
         return [(p, *row[1:]) for p, row in zip(chances, rows, strict=True) if p != 0]
-
-
-def number(value: object, place: str) -> Expr:
-    """A number or an expression. Text is read only if it is a decimal or a fraction."""
-    try:
-        if isinstance(value, bool) or (isinstance(value, str) and _NUMBER.fullmatch(value.strip())):
-            value = Fraction(value)  # True counts as 1, so that an amount can be a condition
-        exact = as_expression(value)
-    except (ValueError, ZeroDivisionError) as error:
-        raise FormulaError(f"{place}: {error}.") from None
-    if not isinstance(exact, Expr):
-        raise FormulaError(f"{place}: {quoted(value)} is not a number.")
-    return exact

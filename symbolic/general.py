@@ -5,14 +5,15 @@ The slot is that of docs/models.md. Channel states count from 1, and batches fro
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
 from sympy import Add, Expr, S, Symbol, oo
 
-from symbolic.chain import Distributions, MDPChain, explored, number
+from symbolic.chain import Distributions, MDPChain, explored
 from symbolic.errors import FormulaError, quoted
+from symbolic.inputs import as_lists, number
 
 Table = list[list[Expr]]
 
@@ -82,16 +83,13 @@ class ModelChain(MDPChain):
         """The share of the packets offered that are lost."""
         return self.mean("lost/offered")
 
-    def _counts(self) -> list[str]:
-        return ["delivered", "offered"]  # the only ones that a mean divides by
-
 
 def model_chain(
     arrivals: Sequence[Any],
     channel: Sequence[Any],
     power: Sequence[Any],
     buffer: int,
-    error: Sequence[Any] | None = None,
+    error: Any = None,
     *,
     policy: Callable[..., Any] | Sequence[Any] | None = None,
 ) -> ModelChain:
@@ -118,14 +116,17 @@ class _Slot:
     ) -> None:
         if not (hasattr(buffer, "__index__") and buffer >= 1):
             raise FormulaError(f"buffer must be a whole number from 1 up, but is {quoted(buffer)}.")
-        self.buffer, self.policy = int(buffer), policy
+        self.buffer, self.policy = int(buffer), as_lists(policy, "policy")
         self.chances = Distributions()
         self.arrivals, self.markov_arrivals = self._source(arrivals, "arrivals", "batch", 0)
         self.channel, self.markov_channel = self._source(channel, "channel", "state", 1)
         self.power = _by_state(power, "power", len(self.channel[0]))
-        self.error = [[S.Zero] * len(row) for row in self.power]
-        if error is not None:
-            self.error = _by_state(error, "error", len(self.power))
+        error = as_lists(0 if error is None else error, "error")
+        if not _is_list(error):
+            error = [[error] * len(row) for row in self.power]
+        self.error = _by_state(error, "error", len(self.power))
+        if negative := [x for row in self.power + self.error for x in row if x.is_negative]:
+            raise FormulaError(f"A power or an error must not be negative, but is {negative[0]}.")
         if len({len(row) for row in self.power + self.error}) > 1:
             raise FormulaError("Every row of power and of error must list the same rates.")
 
@@ -172,7 +173,10 @@ class _Slot:
         elif callable(self.policy):
             given = self.policy(x, m, *seen)
         else:
-            given = _look_up(self.policy, [*seen, m - 1], x, allowed[0])
+            line = [*((k, len(self.arrivals)) for k in seen), (m - 1, len(self.power))]
+            given = _look_up(self.policy, line, x, allowed[0])
+        if not isinstance(given, Mapping | Hashable):
+            raise FormulaError(f"{place} must give a rate, or {{rate: probability}}.")
         choice = given if isinstance(given, Mapping) else {given: 1}
         chances = dict(zip(choice, self.chances(list(choice.values()), place), strict=True))
         if wrong := [s for s, p in chances.items() if s not in allowed and p != 0]:
@@ -193,13 +197,14 @@ class _Slot:
 
 
 def _is_list(value: object) -> bool:
-    return isinstance(value, list | tuple) or len(getattr(value, "shape", ())) > 0
+    return isinstance(value, list)
 
 
 def _listed(values: Any, name: str) -> list[Any]:
-    if not _is_list(values) or not len(values):
+    values = as_lists(values, name)
+    if not _is_list(values) or not values:
         raise FormulaError(f"{name} must be a list that is not empty, but is {quoted(values)}.")
-    return list(values.tolist() if hasattr(values, "tolist") else values)
+    return list(values)
 
 
 def _by_state(values: Any, name: str, states: int) -> Table:
@@ -217,16 +222,16 @@ def _by_state(values: Any, name: str, states: int) -> Table:
     ]
 
 
-def _look_up(table: Any, line: list[int], x: int, least: int) -> Any:
-    """A row's last entry also holds for longer queues, unless the buffer needs more room."""
-    try:
-        for index in line:
-            table = table[index]
-        cell = table[min(x, len(table) - 1)]
-    except (IndexError, KeyError, TypeError):
-        raise FormulaError(
-            "policy must be a function, or have a row of rates for each state."
-        ) from None
+def _look_up(table: Any, line: list[tuple[int, int]], x: int, least: int) -> Any:
+    """The entry for x packets. `line` has the index and the length of each axis before the last.
+
+    A row's last entry also holds for longer queues, unless the buffer needs more room.
+    """
+    for index, length in line:
+        table = table[index] if _is_list(table) and len(table) == length else None
+    if not _is_list(table) or not table or any(map(_is_list, table)):
+        raise FormulaError("policy must be a function, or have a row of rates for each state.")
+    cell = table[min(x, len(table) - 1)]
     if x < len(table):
         return cell
     raised: dict[int, Expr] = defaultdict(lambda: S.Zero)

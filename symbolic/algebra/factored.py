@@ -32,6 +32,15 @@ class Factored:
         return QQ.to_sympy(self.number) * prod(x.as_expr() ** e for x, e in self.factors.items())
 
 
+def integer_ratio(number: Any) -> tuple[int, int]:
+    """The numerator and the denominator of any rational number, as Python's integers.
+
+    SymPy computes with the numbers of python-flint, gmpy2 or Python, whichever it finds first.
+    They do not mix, so every number that enters or leaves its polynomials passes through here.
+    """
+    return int(number.numerator), int(number.denominator)
+
+
 def is_operation(node: Expr) -> bool:
     """Whether the node is a sum, a product or a power with an integer exponent."""
     return bool(node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer))

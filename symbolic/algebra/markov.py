@@ -10,6 +10,7 @@ from sympy.polys.rings import sring
 from sympy.utilities.iterables import strongly_connected_components
 
 from symbolic.algebra.rational import as_expression, is_zero, normal_form
+from symbolic.inputs import as_lists
 
 Chain: TypeAlias = Matrix | Sequence[Sequence[Expr]]
 
@@ -20,8 +21,8 @@ _LARGEST_GCD = 2000  # terms of a polynomial; with more, a greatest common divis
 
 def stochastic_matrix(chain: Chain) -> Matrix:
     """The chain as an exact matrix. Raises ValueError unless it is square and its rows sum to 1."""
-    rows = chain.tolist() if hasattr(chain, "tolist") else chain
-    if not rows or any(len(row) != len(rows) for row in rows):
+    rows = as_lists(chain, "The chain")
+    if not rows or any(not isinstance(row, list) or len(row) != len(rows) for row in rows):
         raise ValueError("a transition matrix must be square and not empty")
     matrix = Matrix([[as_expression(entry) for entry in row] for row in rows])
     for number, row in enumerate(matrix.tolist()):

@@ -8,9 +8,14 @@ from decimal import Decimal
 from functools import lru_cache
 
 import sympy
+from gmpy2 import mpq, mpz
+from sympy.core.sympify import converter
 
-from symbolic.algebra.factored import Factored, RationalFunctions, is_operation
+from symbolic.algebra.factored import Factored, RationalFunctions, integer_ratio, is_operation
 from symbolic.paper.notation import XI, etas, xi
+
+# Unless it computes with them itself, SymPy would round gmpy2's numbers to floats in silence.
+converter[mpq] = converter[mpz] = lambda x: sympy.Rational(*integer_ratio(x))
 
 # The entries of one distribution share their factors.
 _factor = lru_cache(maxsize=1024)(sympy.factor)
@@ -20,6 +25,8 @@ def as_expression(value: object) -> sympy.Expr:
     """A number or a SymPy expression, with each float read as the decimal that it prints as."""
     if isinstance(value, str):
         raise ValueError(f"{value!r} is text; give a number or a SymPy expression")
+    if hasattr(value, "denominator") and not isinstance(value, bool):
+        return sympy.Rational(*integer_ratio(value))
     if isinstance(value, Decimal) and value.is_finite():
         value = sympy.Float(str(value))  # sympify would round it to a double
     expression = sympy.sympify(value, strict=True)  # strict: nothing is parsed or run
@@ -58,7 +65,7 @@ def normal_form(expression: sympy.Expr, *, states: int | None = None) -> sympy.E
     """The expression in lowest terms, factored. Much slower than `is_zero` on large input."""
     whole = _factored(expression, states)
     parts = (_factor(x.as_expr()) ** e for x, e in whole.factors.items())
-    return sympy.factor_terms(sympy.Mul(sympy.Rational(whole.number), *parts), clear=True)
+    return sympy.factor_terms(sympy.Mul(sympy.QQ.to_sympy(whole.number), *parts), clear=True)
 
 
 def multiplied_out(expression: sympy.Expr) -> sympy.Expr:

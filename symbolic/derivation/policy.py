@@ -1,7 +1,7 @@
 """Reads the threshold policy that a user describes."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise
@@ -12,6 +12,7 @@ from sympy import Expr, S, Symbol
 
 from symbolic.derivation.spelling import canonical
 from symbolic.errors import FormulaError, quoted
+from symbolic.inputs import as_lists
 from symbolic.paper.notation import alpha, etas, p_max, powers
 
 SUCCESS = Symbol("s")  # the probability that a transmission succeeds, in the lossy model
@@ -95,10 +96,10 @@ class Policy:
 
 def read_policy(given: Thresholds, randomized: int | None, lossy: bool = False) -> Policy:
     """Raises FormulaError. A solution brings its own randomized state, unless one is given."""
-    listed: Any = getattr(given, "thresholds", given)
+    listed: Any = as_lists(getattr(given, "thresholds", given), "thresholds")
     if listed is None and given is not None:
         raise FormulaError("This solution has no thresholds, so it has no formulas.")
-    if isinstance(listed, str) or not isinstance(listed, Iterable):
+    if isinstance(listed, str | Mapping | Set) or not isinstance(listed, Iterable):
         raise FormulaError(
             "The thresholds must be a list such as [0, 1, 4], a solution or a threshold policy, "
             f"but are {quoted(given)}."

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from sympy import QQ, Dummy, Expr, Rational, Symbol
 
 from symbolic.algebra.evaluation import Values
-from symbolic.algebra.factored import Factored, TooLarge
+from symbolic.algebra.factored import Factored, TooLarge, integer_ratio
 from symbolic.derivation.policy import SUCCESS, Policy
 from symbolic.derivation.steps import Steps
 from symbolic.formula.parser import LARGEST_INDEX
@@ -170,7 +170,7 @@ def _rational_roots(value: Factored) -> Iterator[Fraction]:
 
 
 def as_fraction(value: Any) -> Fraction:
-    return Fraction(int(value.numerator), int(value.denominator))
+    return Fraction(*integer_ratio(value))
 
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:

@@ -15,6 +15,7 @@ from sympy import Eq, Expr, Function, Matrix, Min, Sum, Symbol
 
 from symbolic.algebra.evaluation import Values
 from symbolic.algebra.rational import as_expression, is_zero
+from symbolic.inputs import as_lists
 from symbolic.paper.notation import (
     Iverson,
     M,
@@ -139,6 +140,7 @@ def transition_matrix(
     g_table: Table, f_table: Table, *, order: Order = Order.SERVE_FIRST
 ) -> Matrix:
     """The chain of the policy whose tables have a row for each queue length 0…Q."""
+    g_table, f_table = as_lists(g_table, "g"), as_lists(f_table, "f")
     at, entry, size = _policy_values(g_table, f_table), transition(order), len(g_table)
     states = len(g_table[0])
 
@@ -156,6 +158,8 @@ def performance(
     g_table: Table, f_table: Table, law: Sequence[Expr], *, order: Order = Order.SERVE_FIRST
 ) -> tuple[Expr, Expr, Expr]:
     """Delay, power and loss of the policy under a stationary distribution, `law`."""
+    g_table, f_table = as_lists(g_table, "g"), as_lists(f_table, "f")
+    law = list(map(as_expression, as_lists(law, "law")))
     at = Values(_policy_values(g_table, f_table).meanings | {pi: lambda level: law[level]})
     return at(mean_delay()), at(mean_power()), at(mean_loss(order))
 

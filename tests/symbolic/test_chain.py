@@ -4,7 +4,7 @@ from fractions import Fraction as F
 from random import Random
 
 import pytest
-from sympy import Eq, Rational, symbols
+from sympy import Eq, Ne, Rational, symbols
 
 import exact
 from proofs_check import check_claim
@@ -139,3 +139,11 @@ def test_several_classes_and_long_formulas_are_refused(monkeypatch):
 def test_bad_input(mdp, policy, words):
     with pytest.raises(FormulaError, match=words):
         mdp_chain(mdp, policy)
+
+
+def test_the_assumptions_keep_a_symbolic_denominator_from_zero():
+    chain = mdp_chain(one_action(lambda x: [(1, 0, {"a": 1, "b": cost, "c": p - q})]), {})
+    assert chain.mean("a/b") == 1 / cost
+    assert chain.assumptions == [Ne(cost, 0), Ne(p - q, 0)]
+    claim = Eq(chain.mean("a/b") * (cost + p * cost), 1 + p)
+    assert check_claim("", claim, assuming=chain.assumptions).verdict == "holds"

@@ -65,6 +65,7 @@ def test_polynomials_and_nested_fractions_are_the_same_distribution(unused, monk
         ({"arrivals": ["1 - alpha", "alpha"]}, "is text"),
         ({"power": [[P1, 1], [P2]]}, "same rates"),
         ({"power": [P1]}, "1 rows, but the channel has 2"),
+        ({"power": [P1, -1]}, "must not be negative, but is -1"),
         ({"buffer": Symbol("Q")}, "buffer must be a whole number"),
         ({"buffer": 40}, "more than 64 states"),
         ({"policy": lambda x, m: 2}, "with 1 waiting in state 1 sends '2'"),
@@ -81,3 +82,8 @@ def test_several_classes_have_no_one_distribution():
     chain = model_chain(LUCKY_PHASE.arrivals, LUCKY_PHASE.channel, LUCKY_PHASE.power, 1)
     with pytest.raises(FormulaError, match="2 recurrent classes"):
         chain.pi(0)
+
+
+def test_one_error_holds_for_every_state_and_rate():
+    one, table = (model_chain([0.5, 0.5], [1], [[1, 3]], 1, x) for x in (0.25, [["1/4", "1/4"]]))
+    assert one.matrix == table.matrix != model_chain([0.5, 0.5], [1], [[1, 3]], 1).matrix

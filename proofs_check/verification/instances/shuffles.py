@@ -3,7 +3,7 @@
 The walk is that of docs/proofs.md. A rule lists, for each phase, the rate with 0, 1, … waiting.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import accumulate, pairwise, product
 from random import Random
@@ -24,6 +24,7 @@ from proofs_check.kernel.terms import INT
 from proofs_check.verification.claim import Instance
 from proofs_check.verification.evaluation import Values
 from proofs_check.verification.instances.values import column, described
+from symbolic.algebra.factored import integer_ratio
 
 RATE = variable("s", indices=3)
 BUDGET, POWER, DELAY, LEAST = (variable(name, indices=1) for name in ("p", "W", "E", "E_LP"))
@@ -147,10 +148,12 @@ def _marginal(model: Model, z: Phase, rate: int) -> Any:
 
 
 def _solved(rows: dict[Any, dict[Any, Any]], right: dict[Any, Any]) -> dict[Any, Any]:
-    size = len(rows)
-    matrix = DomainMatrix([list(row.values()) for row in rows.values()], (size, size), QQ)
-    solution = matrix.lu_solve(DomainMatrix([[x] for x in right.values()], (size, 1), QQ))
-    return {i: mpq(row[0]) for i, row in zip(rows, solution.to_list(), strict=True)}
+    def matrix(lines: Iterable[Iterable[Any]]) -> Any:
+        return DomainMatrix.from_list([[integer_ratio(x) for x in line] for line in lines], QQ)
+
+    left = matrix(row.values() for row in rows.values())
+    solution = left.lu_solve(matrix([x] for x in right.values())).to_list_flat()
+    return {i: mpq(*integer_ratio(x)) for i, x in zip(rows, solution, strict=True)}
 
 
 def _random_model(random: Random) -> Model:

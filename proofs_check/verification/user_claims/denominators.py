@@ -20,6 +20,7 @@ from proofs_check.kernel.rules import StepError, Theorem
 from proofs_check.kernel.terms import BOOL, Term, as_term, substitute
 from proofs_check.lemmas.conversion import defined
 from proofs_check.lemmas.tactics import Fact, apply, both, discharge, have, instantiate
+from symbolic.algebra.factored import integer_ratio
 
 _a, _b, _p, _q, _r, _s, _g, _x, _y, _h, _TOP, _BOTTOM = map(variable, "abpqrsgxyhuv")
 
@@ -115,16 +116,14 @@ class _Prover:
             factors = (
                 atom for atom, power in zip(self.atoms, powers, strict=False) for _ in range(power)
             )
-            return Term(
-                "*", Term("number", mpq(coefficient.numerator, coefficient.denominator)), *factors
-            )
+            return Term("*", Term("number", mpq(*integer_ratio(coefficient))), *factors)
 
         return Term("+", *(monomial(*item) for item in polynomial.terms()))
 
     def _polynomial(self, term: Term) -> Any:
         """None if the term divides."""
         if term.op == "number":
-            return self.ring(QQ(*term.args[0].as_integer_ratio()))
+            return self.ring(QQ(*integer_ratio(term.args[0])))
         if not _is_operation(term):
             return self.ring.gens[self.atoms.index(term)]
         parts = [self.polynomial(x) for x in _operands(term)]
