@@ -177,7 +177,7 @@ class _Slot:
             given = _look_up(self.policy, line, x, allowed[0])
         if not isinstance(given, Mapping | Hashable):
             raise FormulaError(f"{place} must give a rate, or {{rate: probability}}.")
-        choice = given if isinstance(given, Mapping) else {given: 1}
+        choice: Any = given if isinstance(given, Mapping) else {given: 1}
         chances = dict(zip(choice, self.chances(list(choice.values()), place), strict=True))
         if wrong := [s for s, p in chances.items() if s not in allowed and p != 0]:
             raise FormulaError(
