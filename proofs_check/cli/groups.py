@@ -64,6 +64,9 @@ def _link_flags(several: bool) -> Flags:
             "The share of the packets that may be lost. It makes a link a general model.",
         ),
         "unit": option("--unit", "UNIT", "The unit of the powers: W, mW, uW, nW, dBm or dBW."),
+        "first_rate": option(
+            "--first-rate", "0|1", "The rate of a model's first column of powers."
+        ),
         "normalize": switch("--normalize", "Rescale eta to sum to 1."),
         "eta_column": option("--eta-column", "NAME", "The link file's column of probabilities."),
         "power_column": option("--power-column", "NAME", "The link file's column of powers."),

@@ -55,7 +55,8 @@ def _link(options: LinkOptions) -> Link:
 def read_model(path: FilePath, **options: Any) -> Model:
     """The model in a model file, or the link in a link file as a model.
 
-    The `options` are those of `read_link`. The model's `notes` say what was assumed in reading it.
+    The `options` are those of `read_link`, and `first_rate` as for `Model`. The model's `notes`
+    say what was assumed in reading it.
 
     >>> import delaypower as dp
     >>> dp.read_model("examples/bursts.toml").rates

@@ -3,7 +3,6 @@
 _NOTES = {
     "constant": "the RHS entry on the objective row makes the objective's constant {}, as in "
     "HiGHS. GLPK reads and writes the constant with the other sign, and QSopt_ex leaves it out.",
-    "sense in a comment": "this is a comment, and sets no sense. Only OBJSENSE MAX does.",
     "sense in full": "the objective is maximized. HiGHS minimizes it unless the line is "
     "OBJSENSE MAX.",
     "first N row": "the objective is {}, the first N row; the others bind nothing.",
@@ -20,9 +19,8 @@ _NOTES = {
     "negative upper bound": "{} has a negative upper bound and no lower bound, so its lower bound "
     "is taken as -inf, as in QSopt_ex. HiGHS and GLPK keep 0. Add an MI or LO line to be sure.",
     "crossed bounds": "the lower bound of {} lies above its upper bound.",
-    "bounded again": "{} is bounded again. The later bound counts; HiGHS and QSopt_ex keep the "
-    "earlier one.",
-    "later set": "{} is ignored. Only the first set counts, but HiGHS uses them all.",
+    "bounded again": "{} is bounded after it was made free. The later bound counts; HiGHS and "
+    "QSopt_ex keep the earlier one.",
     "nameless set": "the lines of {} that name no set are joined to the named set. QSopt_ex "
     "keeps them apart, and uses only what comes first.",
     "early ranges": "the ranges apply to these right sides. HiGHS gets them wrong unless RHS "

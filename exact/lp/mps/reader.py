@@ -12,6 +12,7 @@ from exact.lp.program import Program
 _FIXED = re.compile(r" (.{2}) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) {11}.{8}")
 _FIXED_COMMENT = re.compile(r"^(.{13} |.{38} )\$.*")
 _LINE = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
+_MORE_OF_A_PROGRAM = re.compile(r"(ENDATA|RHS|RANGES|BOUNDS|OBJSENSE).*|\s+\S+\s.*\s[-+.\d]+")
 _MOST_WORDS = 12  # more than any valid line has before its comment
 
 _Split = Callable[[str, Sections], list[str]]
@@ -54,10 +55,11 @@ def _read(text: str, split: _Split, sections: Sections) -> Program:
     for sections.line, line in _lines(text):
         if line.startswith("*"):
             if line[:10].upper() == "*SENSE:MAX":
-                sections.note("sense in a comment")
+                sections.comment_to_maximize = True
         elif sections.ended:
+            if _MORE_OF_A_PROGRAM.fullmatch(line):
+                raise InputError("The program goes on after ENDATA. Remove one or the other.")
             sections.note("after the end")
-            break
         elif line[0].isspace() or not sections.opens(_free_fields(line, sections, names=1)):
             sections.take(split(line, sections))
     return sections.program()

@@ -24,6 +24,7 @@ class Sections:
 
     def __init__(self) -> None:
         self.line = 1
+        self.comment_to_maximize = False  # *SENSE:Maximize, as PuLP writes it
         self._open = ""
         self._seen: set[str] = set()
         self._notes, self._values = Notes(), Values()
@@ -99,6 +100,11 @@ class Sections:
         for title in ("ENDATA", "ROWS", "COLUMNS"):
             if title not in self._seen:
                 raise InputError(f"The file ends with no {title} line. Is it complete, and MPS?")
+        if self.comment_to_maximize and self._maximize is None:
+            raise InputError(
+                "Only the comment *SENSE says to maximize. Add a line OBJSENSE MAX, or "
+                "OBJSENSE MIN, before ROWS."
+            )
         cost = self._cost_row()
         if constant := -self._sides["RHS"].get(cost, 0):
             self._notes.add("constant", self._lines["RHS", cost], short_text(constant))
@@ -169,7 +175,8 @@ class Sections:
             raise _malformed(fields, "a set name, then one or two pairs of row and number")
         named = len(fields) % 2
         pairs, values = list(self._pairs(fields[named:])), self._sides[self._open]
-        for row, value in pairs if self._in_first_set(fields[0] if named else "") else ():
+        self._require_one_set(fields[0] if named else "")
+        for row, value in pairs:
             if row in values:
                 raise InputError(f"Row {quoted(row)} has two entries in {self._open}.")
             if self._open == "RHS" and row in self._sides["RANGES"] and value.number:
@@ -185,12 +192,15 @@ class Sections:
             sides["lower"] = self._end(kind, number, -1)
         if kind in ("UP", "FX", "PL", "FR"):
             sides["upper"] = self._end(kind, number, 1)
-        if self._in_first_set(set_name):
-            given = self._columns[name]
-            if any(given.get(side, value) != value for side, value in sides.items()):
-                self.note("bounded again", quoted(name))
-            given.update(sides)
-            self._lines["BOUNDS", name] = self.line
+        self._require_one_set(set_name)
+        given = self._columns[name]
+        earlier = [given[side] for side, value in sides.items() if given.get(side, value) != value]
+        if any(abs(bound) != inf for bound in earlier):
+            raise InputError(f"Column {quoted(name)} has two bounds on one side. Keep one.")
+        if earlier:
+            self.note("bounded again", quoted(name))
+        given.update(sides)
+        self._lines["BOUNDS", name] = self.line
 
     def _bound_fields(self, fields: list[str]) -> tuple[str, str, str, str]:
         """Type, set name, column and number, of which the second and last may be missing."""
@@ -224,15 +234,17 @@ class Sections:
             self.note("huge number", quoted(text))
         return value.number
 
-    def _in_first_set(self, name: str) -> bool:
+    def _require_one_set(self, name: str) -> None:
         """A line that names no set continues the one before."""
-        if self._previous_was_named is (not name) and self._previous == self._first_set:
+        if self._previous_was_named is (not name):
             self.note("nameless set", self._open)
         self._previous, self._previous_was_named = name or self._previous, bool(name)
         self._first_set = self._first_set or name
         if self._previous != self._first_set:
-            self.note("later set", f"{self._open} set {quoted(self._previous)}")
-        return self._previous == self._first_set
+            raise InputError(
+                f"{self._open} has a second set, {quoted(name)}. Some solvers use only the first, "
+                "and others all. Remove it, or give both one name."
+            )
 
     def _pairs(self, fields: list[str]) -> Iterator[tuple[str, Value]]:
         for row, text in zip(fields[::2], fields[1::2], strict=True):

@@ -61,6 +61,8 @@ def plain_values(array: Any) -> Any:
 def _nested(array: Any) -> Any:
     if array.ndim > 4:
         return Unread(f"an array with {array.ndim} dimensions")
+    if array.ndim == 1 and array.dtype.kind in "fiu":
+        return list(map(float_text, array))
     if array.ndim:
         return [_nested(array[i, ...]) for i in range(len(array))]
     item, kind = array[()], array.dtype.kind

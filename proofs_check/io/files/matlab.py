@@ -34,6 +34,8 @@ def read(data: bytes, source: str) -> dict[str, Any]:
             try:
                 loaded = loadmat(file, spmatrix=False)
             except TypeError:
+                if not version:  # there it means that the file is cut off
+                    raise
                 variables[label] = Unread("a value that SciPy cannot read, such as an emoji")
                 continue
             for name, array in loaded.items():

@@ -21,7 +21,7 @@ from proofs_check.io.files.tables import (
     table_of,
     with_points,
 )
-from proofs_check.io.values import Unread, cell_text, scalar, vector
+from proofs_check.io.values import cell_text, scalar, vector
 
 Named = list[tuple[str, list[list[str]]]]
 """Names, each with its rows of values."""
@@ -56,7 +56,7 @@ def combined(
         raise InputError(f"{source} gives {quoted(twice)} twice. {way}")
     if table is None:
         # Keys that no reader knows, so that each is named in a note.
-        return settings | {f"the text {row.text}": Unread("text") for row in remarks[:100]}
+        return settings | {f"the text {row.text}": row for row in remarks[:100]}
     unread = others + [title for title in sheets if title not in numeric and not named[title]]
     notes = [f"{source}: sheets not read: {listing(unread)}."] if unread else []
     cells = tuple(map(cell_text, settings.values()))  # each setting becomes a column of one value

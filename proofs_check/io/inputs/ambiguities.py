@@ -1,13 +1,15 @@
 """Things that a file seems to say but that are not read, and that could change the answer."""
 
 import re
+from collections.abc import Collection, Iterable
 
 from exact.core.errors import InputError
 from exact.core.numbers import quoted
 from exact.core.units import DECIBELS_OF, UNITS
-from proofs_check.io.files.tables import Row, Table
-from proofs_check.io.inputs.entries import Entry
-from proofs_check.io.inputs.names import ROLES
+from proofs_check.io.files.tables import Row, is_numeric
+from proofs_check.io.inputs.entries import TABLES, Entry
+from proofs_check.io.inputs.names import ROLES, resembled
+from proofs_check.io.values import Unread, is_matrix, leaves
 
 _FILLERS = {"of", "is", "in", "per", "slot", "length", "packet", "packets", "pkt", "pkts", *UNITS}
 _DECIBELS_IN_NAME = re.compile(r"(?i:(?<![a-z])db[a-zµμ]{0,2}(?![a-z])|db[mw](?![a-z]))|dB\w{0,2}")
@@ -15,23 +17,66 @@ _DECIBELS_IN_TEXT = re.compile(r"(?i)(db(?:m|[kmµμunp]?w))(?![a-z])|powers?(?:
 _LAST_UNIT = re.compile(r"(?i)[\[(]([^\[\]()]+)[\])]\s*$|[\W_]([gkpf][ _]?w(?:atts?)?)$")
 
 
-def refuse_stray_value(table: Table, role: str) -> None:
-    """Refuse a name for `role` with a number after it, such as `Q,2`, outside the named columns."""
+def refuse_lookalike(entry: Entry, given: Collection[str], overridden: Collection[str]) -> None:
+    """Refuse a key or column that is not read, if it may have been meant as a setting.
+
+    The file has the roles `given` under their proper names. Those `overridden` cannot matter.
+    """
+    inner, _, section = entry.name.partition(" of ")
+    role = resembled(inner) or resembled(entry.name) or (resembled(section) if section else None)
+    if role is None or role in overridden or not _could_be(role, entry):
+        return
+    if role in given and (section or (role not in TABLES and len(_values(entry)) > 1)):
+        return  # an old value in another section, or the list of a sweep
+    if role in ("max_delay", "price"):
+        way = f"Remove it, and give `{role}=`."
+    elif section and not entry.locate:
+        way = f"It stands inside {quoted(section)}: move it to the top level, or remove it."
+    elif (rival := {"arrivals": "alpha", "channel": "eta"}.get(role, role)) in given:
+        way = f"It cannot go with {rival}. Keep one, or rename it if it is no setting."
+    else:
+        way = f"If it is {role}, call it that. If not, rename or remove it."
+    raise InputError(
+        f"{entry.source}: {quoted(entry.name)} looks like a setting, but is not read. {way}"
+    )
+
+
+def _could_be(role: str, entry: Entry) -> bool:
+    """Whether the values suit the role. A label, such as `channel = 36` or "urban", does not."""
+    values = _values(entry)
+    if role == "unit" or isinstance(entry.value, Unread):
+        return role not in TABLES or role == "error"
+    if role in ("eta", "channel"):
+        return is_matrix(entry.value) or any(is_numeric(x) and not x.isdigit() for x in values)
+    if role == "buffer" and entry.locate and len(values) > 1:
+        return False  # a column that differs by state, such as a capacity in bit/s
+    return any(re.match(r"\W*(\d|inf)", x, re.IGNORECASE) for x in values)
+
+
+def _values(entry: Entry) -> set[str]:
+    return {str(x) for x in leaves(entry.value)} - {""}
+
+
+def refuse_stray_value(source: str, asides: Iterable[Row], roles: Collection[str]) -> None:
+    """Refuse a name for one of the `roles` with a number after it, such as `Q,2` in a title."""
     words = (
         (word[0], row)
-        for row in table.asides
+        for row in asides
         for word in re.finditer(r"[^\W_]+", row.text.casefold())
         if word[0] not in _FILLERS
     )
     before: list[tuple[str, Row]] = []
     for word, its_row in words:
-        for start, (_, row) in enumerate(before if word[0].isdigit() else ()):
-            if ROLES.get("".join(part for part, _ in before[start:])) == role:
+        is_number = word[0].isdigit()
+        for start, (_, row) in enumerate(before if is_number else ()):
+            name = "".join(part for part, _ in before[start:])
+            if (role := ROLES.get(name) or resembled(name)) in roles:
+                way = "Make" if role == "error" else f"Give `{role}=`, or make"
                 raise InputError(
-                    f"{table.source}, line {row.line} seems to give {role}, but not as a column: "
-                    f"{quoted(row.text)}. Give `{role}=`, or make it a column."
+                    f"{source}, line {row.line} seems to give {role}, but not as a column: "
+                    f"{quoted(row.text)}. {way} it a column. If it is no setting, remove it."
                 )
-        before = [*before[-2:], (word, its_row)]
+        before = [] if is_number else [*before[-2:], (word, its_row)]
 
 
 def refuse_unread_decibels(powers: Entry, remarks: str, unit: str | None) -> None:
@@ -60,5 +105,10 @@ def unknown_unit_notes(powers: Entry, unit: str | None) -> list[str]:
         return []
     if powers.unit and re.fullmatch(r"(?i)in \w+|[mund][ _-]\w+", written):
         return []
+    if unit and re.search(r"(?i)(w|watts?|j)$", written):
+        raise InputError(
+            f"{powers.source}: {quoted(written)} is not a known unit, so {quoted(powers.name)} "
+            f"cannot be converted to {unit}. Give the powers in W, mW, uW, nW, dBm or dBW."
+        )
     taken = f"to be in {unit}" if unit else "as linear, with no unit"
     return [f"{quoted(written)} is not a known unit, so {quoted(powers.name)} is taken {taken}."]

@@ -15,6 +15,9 @@ from proofs_check.io.values import Unread, leaves, plain, split_list, vector
 TABLES = ("arrivals", "channel", "eta", "power", "error")
 """The roles that have a list or a matrix. The others have one value."""
 
+LINEAR = "linear"
+"""The unit of a budget that was written beside powers without a unit."""
+
 Cell: TypeAlias = tuple[Any, str]
 """A value, and where it stands, for messages."""
 
@@ -119,6 +122,10 @@ def read_budget(entry: Entry, unit: str | None, notes: list[str]) -> Fraction:
     written = entry.quantity(value, place) if value not in (None, "") else None
     if written is None or written.value == math.inf:
         raise InputError(f"{place} must be a finite number, but is {quoted(value)}.")
+    if written.unit == LINEAR:
+        if unit in DECIBELS_OF:
+            raise InputError(f"{place} is linear, but the powers are in {unit}. Give `budget=`.")
+        written = written._replace(unit=None)
     if unit and written.unit is None:
         notes.append(f"The budget has no unit, so it is {short_text(written.value)} {unit}.")
     if unit and (written.unit or unit) in DECIBELS_OF:

@@ -9,7 +9,7 @@ from proofs_check.io.files.sections import flattened
 from proofs_check.io.files.tables import Row, Table, key
 from proofs_check.io.inputs.entries import Entry
 from proofs_check.io.inputs.names import role_and_unit, role_of
-from proofs_check.io.values import Unread, split_list
+from proofs_check.io.values import split_list
 
 
 def entry_of(name: str, value: Any, source: str) -> Entry:
@@ -37,7 +37,8 @@ def _opened(document: dict[str, Any], source: str) -> list[tuple[str, Any]]:
     if is_answer or (is_ours and document.keys() & {"link", "model"}):
         # In an answer or a certificate, the outer "power" is a result.
         inputs = ("link", "model", "budget", "max_loss", "unit")
-        rest = [(f"the outer {x}", Unread("a result")) for x in document if x not in inputs]
+        results = (*inputs, "power", "price", "loss")
+        rest = [(f"{x} of the outer object", document[x]) for x in document if x not in results]
         kept = {name: value for name, value in document.items() if name in inputs}
         return _opened(kept, source) + ([] if is_ours else rest)
 
@@ -81,7 +82,9 @@ def _columns(table: Table) -> list[Entry]:
     """In a model's table, numbered columns make a matrix, which ends at its last filled row."""
     numbered = [_numbered(name or f"column {i + 1}") for i, name in enumerate(table.names)]
     roles = {role_and_unit(label)[0] for label, _ in numbered}
-    if "error" not in roles and ("arrivals" not in roles or {"alpha", "eta"} <= roles):
+    has_rates = {"power1", "power2"} <= {key(name)[:6] for name in table.names}
+    has_batches = "arrivals" in roles and not {"alpha", "eta"} <= roles
+    if not (has_rates or has_batches or "error" in roles):
         columns = [column_entry(table, i) for i in range(len(numbered))]
         return [x._replace(role=None) if x.role == "channel" else x for x in columns]  # a label
     groups: dict[str, list[tuple[int | None, int]]] = {}

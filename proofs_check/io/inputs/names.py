@@ -2,7 +2,7 @@
 
 import re
 
-from exact.core.units import UNITS
+from exact.core.units import UNIT_PATTERN, UNITS
 from proofs_check.io.files.tables import key
 
 _SPELLINGS = {
@@ -17,15 +17,25 @@ _SPELLINGS = {
     "unit": "unit units powerunit",
     "arrivals": "arrivals",
     "channel": "channel",
-    "error": "error errors",
+    "error": "error errors bler per fer blockerrorrate packeterrorrate frameerrorrate",
     "max_loss": "maxloss",
+    "first_rate": "firstrate",
 }
 ROLES = {name: role for role, names in _SPELLINGS.items() for name in names.split()}
 _SUFFIX = re.compile(r"(.*?)(?:[\W_]+in)?[\W_]*(%|pct|percent|db|" + "|".join(UNITS) + r")[\W_]*")
-_SUGGESTS = {
-    "error": r"(block|packet|frame)?(error|bler).*|[fp]er\d*",
-    "max_loss": r"(max|allowed|target)?(packet)?loss(rate|ratio|prob.*|limit|max|target)?",
+_LOOKS_LIKE = {
+    "buffer": r".*(buf|queue).*|(max)?q?(cap|capacity)|q(size|len|length|limit)|maxq",
+    "max_loss": r"(max|allowed|target)?(packet|pkt|p)?(loss|drop|overflow).*|plr",
+    "error": r".*bler.*|(block|packet|frame|target|tx|p)*(err|fail|erasure|success).*|pe",
+    "budget": r".*budget.*|(max|peak|avg|mean)(power|p)|(power|p)(max|peak|avg|cap|lim|constr).*",
+    "unit": r"(power|p|tx)units?|(power|is|in)?db[mw]",
+    "arrivals": r".*(arriv|batch|burst).*",
+    "channel": r".*(transition|markov).*|channel(matrix|prob).*",
+    "max_delay": r"(max|target)(mean|avg)?(delay|latency|d)|dmax|deadline|"
+    r"(delay|latency)(max|target|lim|constr).*",
+    "price": r"(power)?price",
 }
+"""Names, without case or punctuation, that suggest a setting but are not read as it."""
 
 
 def role_and_unit(name: str) -> tuple[str | None, str | None]:
@@ -53,12 +63,25 @@ def role_of(name: str) -> str | None:
     return "channel" if role == "eta" else role
 
 
-def resembled(name: str) -> str | None:
-    """`error` or `max_loss`, if an unknown name was probably meant as one of them."""
+def misspelt(name: str) -> str | None:
+    """The role whose usual name this is, but for a slip or a number: `bufer`, `power_2`."""
     from difflib import get_close_matches
 
-    word = key(name)[:100]
-    for role, pattern in _SUGGESTS.items():
-        if re.fullmatch(pattern, word) or get_close_matches(word, [key(role)], 1, 0.85):
-            return role
-    return None
+    word = re.sub(r"\d", "", _bare(name))
+    if word in ("q", "ber"):  # Q1 is a quartile, and a bit error rate is not that of a block
+        return None
+    known = [x for x in ROLES if len(x) > 3 and x[0] == word[:1] and abs(len(x) - len(word)) <= 1]
+    close = [x for x in known if sorted(x) == sorted(word)]  # two letters were swapped
+    close += get_close_matches(word, known, 1, 0.82)
+    return ROLES.get(close[0] if close else word)
+
+
+def resembled(name: str) -> str | None:
+    """The setting that a name which is not read may have been meant as."""
+    suggested = (role for role, x in _LOOKS_LIKE.items() if re.fullmatch(x, _bare(name)))
+    return next(suggested, None) or misspelt(name)
+
+
+def _bare(name: str) -> str:
+    """A name without its case, its punctuation, and a unit at its end."""
+    return key(re.sub(rf"(?i)(?<=.)(\(.*\)|\[.*\]|_({UNIT_PATTERN}))$", "", name[:100]))

@@ -16,7 +16,7 @@ from exact.model.model import Model, as_model
 from exact.model.policy import RatePolicy
 from proofs_check.io.files.documents import read_any
 from proofs_check.io.files.sections import flattened
-from proofs_check.io.files.tables import Row, Table, key, unread_notes
+from proofs_check.io.files.tables import Row, Table, key
 from proofs_check.io.inputs import rate_policies
 from proofs_check.io.inputs.layouts import entry_of
 from proofs_check.io.inputs.matching import LinkFacts, saved_model_notes
@@ -26,7 +26,9 @@ from proofs_check.io.inputs.policy_tables import (
     LinkPolicy,
     policy_in,
     policy_key,
+    skipped_lines,
     threshold_list,
+    unread_parts,
 )
 from proofs_check.io.values import cell_text, is_matrix, scalar, split_list, vector
 
@@ -57,16 +59,16 @@ def typed_policy(system: Link | Model, text: str, randomized: Any) -> AnyPolicy:
 def saved_policy(system: Link | Model, file: Path, notes: list[str]) -> AnyPolicy:
     content, source = read_any(file), str(file)
     if isinstance(content, Table) and not content.has_header:
-        notes += [*content.notes, *content.commented_settings()]
+        notes += skipped_lines(content)
         rows = [list(row.cells) for row in content.rows]
         content = {"the array": rows} if is_matrix(rows) else {"thresholds": vector(rows)}
     if isinstance(content, Table):
-        notes += [*content.notes, *content.commented_settings()]
+        notes += skipped_lines(content)
         names = [policy_key(name) for name in content.names]
         if len(set(filter(None, names))) < len(list(filter(None, names))):
             raise InputError(f"{source} has two columns of one name.")
         if {"state", "from", "rate"} <= set(names):
-            _refuse_others([x for x in names if not re.fullmatch(_RUN_COLUMNS, x)], source, notes)
+            notes += unread_parts(source, [x for x in names if not re.fullmatch(_RUN_COLUMNS, x)])
             policy = rate_policies.by_runs(as_model(system), content, names, notes)
             return _of_rates(system, policy, source, notes)
         if _rates(system) > 1 or "delaypower-model-policy/1" in content.rows[0].cells:
@@ -151,11 +153,11 @@ def _rate_document(
     values = {policy_key(name): x for name, x in document.items() if x is not None}
     if isinstance(values.get("model"), dict):
         notes += saved_model_notes(model, values["model"], source)
-    if not str(document.get("format")).startswith("delaypower-"):
-        _refuse_others([name for name in values if name not in _RATE_KEYS], source, notes)
     tables = [values[name] for name in ("policy", "rates") if name in values]
     if len(tables) > 1 or not (tables or "thresholds" in values):
         raise InputError(f'{source} must give a table of "rates", or "thresholds".')
+    if not str(document.get("format")).startswith("delaypower-"):
+        notes += unread_parts(source, [name for name in values if name not in _RATE_KEYS])
     try:
         policies = [rate_policies.by_rates(model, rates) for rates in tables]
         if "thresholds" in values:
@@ -179,15 +181,6 @@ def _outline(policy: RatePolicy) -> object:
     return policy.thresholds, drawn
 
 
-def _refuse_others(names: list[str], source: str, notes: list[str]) -> None:
-    """Beside rates, what may be part of the policy is refused, and anything else is named."""
-    if meant := [
-        x for x in names if re.search("prob|random|chance|thresh|rate|batch|wait|send", x)
-    ]:
-        raise InputError(f"{source}: {quoted(meant[0])} is not read here. Rename or remove it.")
-    notes += unread_notes(source, names, "the policy")
-
-
 def _link_document(
     link: LinkFacts, document: dict[str, Any], source: str, notes: list[str]
 ) -> LinkPolicy:
@@ -198,13 +191,15 @@ def _link_document(
     pairs = flattened(document, source, lambda name, _: key(name) in ("link", "channel", "policy"))
     pairs = [(name, x) for name, x in pairs if name != "format" and x not in (None, [], {})]
     if len(pairs) == 1 and type(pairs[0][1]) is list and policy_key(pairs[0][0]) != "thresholds":
+        if role_and_unit(pairs[0][0])[0] or re.fullmatch("[gf]|rates?", key(pairs[0][0])):
+            raise InputError(f"{source} holds only {quoted(pairs[0][0])}, and no policy.")
         notes.append(f"{source}: {quoted(pairs[0][0])} is read as the thresholds.")
         pairs = [("thresholds", pairs[0][1])]
     if (thresholds := _pop(pairs, ["thresholds"], source)) is not None:
         saved = _with_thresholds(link, thresholds, pairs, source, notes)
     else:
         saved = _with_tables(link, pairs, source)
-    notes += unread_notes(source, dict(pairs), "the policy")
+    notes += unread_parts(source, dict(pairs))
     return saved
 
 

@@ -1,7 +1,7 @@
 """A link's policy in a table: a row for each state, or for each queue length."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -17,11 +17,31 @@ from proofs_check.io.values import split_list, vector
 QUEUE_LENGTH = r"i|q|level|backlog|(q|queue)(len|length|level|state)|queue|buffer(level|occupancy)"
 _STATE = r"m|(channel)?state(index|id|no)?"
 _CHANCE = r".*(rand|prob|chance|frac|mix).*|p|pr"
+_PART = re.compile(r"prob|rand|chance|th?resh|rate|batch|wait|send|policy|^[gf]\d*$")
 _BLANK = ("", "nan", "na")
 
 
 def policy_key(name: str) -> str:
     return re.sub("^threshold$", "thresholds", key(name).replace("randomised", "randomized"))
+
+
+def unread_parts(source: str, names: Iterable[str]) -> list[str]:
+    """Refuse a key or column that may be part of the policy, and name any other in a note."""
+    names = list(names)
+    if meant := [x for x in names if _PART.search(key(x)) and role_and_unit(x)[0] != "alpha"]:
+        raise InputError(
+            f"{source}: {quoted(meant[0])} is not read here, but looks like a part of the "
+            "policy. Rename or remove it."
+        )
+    return unread_notes(source, names, "the policy")
+
+
+def skipped_lines(table: Table) -> list[str]:
+    """Refuse a title or comment such as `# randomized = 0.25`, and name others in notes."""
+    for row in table.asides:
+        if setting := re.match(r"[#\s]*([^\d=:]+)[=:\s]\s*\.?\d[\d./%]*$", row.text[:200]):
+            unread_parts(f"{table.source}, line {row.line}", [setting[1].strip(" =:")])
+    return [*table.notes, *table.commented_settings()]
 
 
 class LinkPolicy(NamedTuple):
@@ -72,7 +92,7 @@ def policy_in(link: LinkFacts, table: Table, notes: list[str]) -> LinkPolicy:
     if not is_ordered and not facts.power:
         _refuse_other_order(table, unread, "state" if saved.thresholds else "queue_length")
     shown = (table.names[i] or f"column {i + 1}" for i in unread)
-    notes += unread_notes(table.source, shown, "the policy")
+    notes += unread_parts(table.source, shown)
     return saved._replace(link=facts)
 
 

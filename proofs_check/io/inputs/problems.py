@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 from exact.core.errors import InputError, LimitError
 from exact.core.files import FilePath
-from exact.core.numbers import probability, quoted, short_text
-from exact.core.units import linear_unit, unit_named
+from exact.core.numbers import probability, quoted
+from exact.core.units import DECIBELS_OF, linear_unit, unit_named
 from exact.link.link import MAX_STATES, Link
 from exact.model.model import MAX_RATE, Model
 from proofs_check.io.inputs.entries import (
@@ -51,6 +51,7 @@ class LinkOptions:
     ber: Any = None
     states: Any = None
     max_loss: Any = None
+    first_rate: Any = None
     arrivals: Any = None
     channel: Any = None
     error: Any = None
@@ -73,7 +74,7 @@ class LinkOptions:
         return SystemFile(content, str(Path(self.file)), flags)
 
     def _flags(self) -> dict[str, Entry]:
-        roles = (*TABLES, "alpha", "buffer", "budget", "max_loss", "unit")
+        roles = (*TABLES, "alpha", "buffer", "budget", "max_loss", "unit", "first_rate")
         flags = {x: Entry(x, getattr(self, x), x) for x in roles if getattr(self, x) is not None}
         if not self.rayleigh and (self.snr, self.ber, self.states) != (None, None, None):
             raise InputError("`snr=`, `ber=` and `states=` go only with `rayleigh=True`.")
@@ -129,6 +130,7 @@ def read_without_loss(
     shared: dict[str, Any] = {"buffer": buffer, "normalize": options.normalize, "notes": notes}
     shared["unit"] = unit and linear_unit(unit)
     if is_model:
+        shared["first_rate"] = _first_rate(entries, unit, bool(file and file.is_ours))
         model = _model(entries, power, file.source if file else "", shared)
         return ModelProblem(model, loss or Fraction(0), given_unit=unit, budget=budget), loss
     rate, shares = entries["alpha"], entries["eta"]
@@ -182,18 +184,23 @@ def _model(
     in_order = iter(powers)
     tables["power"] = _mapped(entries["power"].values(), lambda _: next(in_order))
     try:
-        model = Model(**tables, **shared, first_rate=1)
+        return Model(**tables, **shared)
     except InputError as error:
         raise type(error)(f"{source}: {error}".removeprefix(": ")) from None
-    first = [row[0] for row in model.power]
-    if model.rates == 1 or first not in ([0] * model.states, list(range(model.states))):
-        return model
-    note = (
-        f"The first column of power ({', '.join(map(short_text, first[:4]))}) is read as the rate "
-        "1. If it is for the rate 0, or numbers the rows, remove it."
-    )
-    shared["notes"].append(note)
-    return Model(**tables, **shared, first_rate=1)
+
+
+def _first_rate(entries: Mapping[str, Entry], unit: str | None, is_ours: bool) -> object:
+    """The rate of the first column of powers, if it is stated. Our own files start at 1."""
+    if "first_rate" in entries:
+        return entries["first_rate"].single()[0]
+    column = [str(row[0]) for row in entries["power"].values() if isinstance(row, list) and row]
+    is_doubtful = set(column) == {"0"} or column == list(map(str, range(len(column))))
+    if unit in DECIBELS_OF and column and is_doubtful:
+        raise InputError(  # `Model` sees only the linear powers, so it cannot tell
+            f"{entries['power'].place}: the first column may be for the rate 0, or number the "
+            f"rows. If so, remove it. If it holds powers in {unit}, give `first_rate=1`."
+        )
+    return 1 if is_ours else None
 
 
 def _chances(entry: Entry) -> Any:

@@ -1,4 +1,4 @@
-"""Which entry of a file plays each role. Every other entry is named in a note, or refused."""
+"""Which entry of a file plays each role. Another is refused if it looks like a setting."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -7,21 +7,30 @@ from typing import Any, NoReturn
 
 from exact.core.errors import InputError
 from exact.core.numbers import quoted, rational
+from exact.core.units import unit_named
 from exact.link.link import MAX_STATES
 from proofs_check.io.files.documents import read_any
 from proofs_check.io.files.limits import RowLimit
-from proofs_check.io.files.tables import Table, is_index, key, listing, unread_notes
+from proofs_check.io.files.tables import (
+    Row,
+    Table,
+    is_index,
+    is_numeric,
+    key,
+    listing,
+    unread_notes,
+)
 from proofs_check.io.inputs import ambiguities
-from proofs_check.io.inputs.entries import Entry
+from proofs_check.io.inputs.entries import LINEAR, Entry
 from proofs_check.io.inputs.layouts import column_entry, entries_in
-from proofs_check.io.inputs.names import resembled, role_and_unit
+from proofs_check.io.inputs.names import role_and_unit
 from proofs_check.io.values import is_matrix, leaves, plain
 
 _TRACE = "To make states from a trace of SNR values, use fit_channel in Python."
 _STATES = RowLimit(MAX_STATES, "states", 4, _TRACE)  # a model lists several matrices
 _KEYS = "arrivals, channel, power, buffer, error, budget, max_loss and unit"
+_SAVED = "format arrivals channel power buffer error unit"
 _GAIN = re.compile(r"(channel)?gains?(lo|hi|min|max)?(db)?")
-_WEIGHTY = re.compile(r"(?i)buf|queue|\bq|cap|limit|max|budget|loss|err|unit|db|arriv")
 _COUNTERS = {"state": (0, 1), "batch": (0,), "batchsize": (0,), "rate": (1,)}
 """Labels that a model's file may repeat, each with the numbers from which it may count."""
 
@@ -43,10 +52,11 @@ class SystemFile:
             for x in self.entries
         )
         general = {"arrivals", "channel"}
-        if {"alpha", "eta"} <= self.roles and not self.is_model:  # then they mean something else
+        if {"alpha", "eta"} <= self.roles and not self.is_model:  # then they may be mere labels
             self.entries = [x._replace(role=None) if x.role in general else x for x in self.entries]
         elif self.roles & general:
             self.is_model = True
+        self.is_ours = is_ours(content)
 
     def completing(
         self, flags: Mapping[str, Entry], columns: Mapping[str, object], with_budget: bool
@@ -59,19 +69,43 @@ class SystemFile:
             if with_budget or role != "budget":
                 found[role] = self._only(role, [x for x in free if x.role == role])
         unread = [x for x in free if not x.role and not self._is_idle(x)]
-        for entry in unread:
-            self._point_out_if_meant(entry)
         self._refuse_labelled_sheet()
         if self.table and not self.is_model:
             found = self._without_header(self.table, found, unread)
         self._require_each_once(found, unread)
-        for role in ("buffer", "budget") if with_budget and not self.is_model else ("buffer",):
-            if self.table and role not in found:
-                ambiguities.refuse_stray_value(self.table, role)
-        # A long list is cut short, so the names that most likely matter come first.
-        names = sorted((x.name for x in unread), key=lambda name: not _WEIGHTY.search(name))
+        self._refuse_row_per_rate(found)
+        overridden = {*flags, *columns, *(() if with_budget else ("budget",))}
+        for entry in () if self.is_ours else unread:
+            ambiguities.refuse_lookalike(entry, found, overridden)
+        missing = {"buffer", "budget", "max_loss", "error"} - {*found, *overridden}
+        ambiguities.refuse_stray_value(self.source, self._asides(), missing)
+        names = (x.name for x in unread)
         self.notes += unread_notes(self.source, names, "the model" if self.is_model else "the link")
+        if "power" in flags and "budget" in found and "budget" not in flags:
+            found["budget"] = self._with_own_unit(found["budget"])
         return found
+
+    def _with_own_unit(self, budget: Entry) -> Entry:
+        """The file's budget in the unit of the file's powers, which a flag has replaced."""
+        units = {x.unit for x in self.entries if x.role == "power"}
+        for entry in (x for x in self.entries if not _is_blank(x)):
+            if entry.role == "unit":
+                units.add(unit_named(entry.single()[0]))
+            elif entry.role == "power":
+                units |= {entry.quantity(*cell).unit for cell in entry.cells()}
+        units.discard(None)
+        if budget.quantity(*budget.single()).unit:
+            return budget
+        if len(units) > 1:
+            raise InputError(f"{budget.place} has no unit, and the powers have several. Add one.")
+        has_powers = any(x.role == "power" for x in self.entries)
+        return budget._replace(unit=units.pop() if units else LINEAR if has_powers else None)
+
+    def _asides(self) -> Iterable[Row]:
+        """The titles, comments and margins of a table, or the words in a workbook."""
+        if self.table:
+            return self.table.asides
+        return (x.value for x in self.entries if isinstance(x.value, Row))
 
     def unit_notes(self, powers: Entry, unit: str | None) -> list[str]:
         ambiguities.refuse_unread_decibels(powers, self.table.remarks if self.table else "", unit)
@@ -99,21 +133,29 @@ class SystemFile:
         name = re.sub(r"^column \d+$", "", entry.name)
         return bool(_GAIN.fullmatch(key(name))) or (self.table.has_header and is_index(name, cells))
 
-    def _point_out_if_meant(self, entry: Entry) -> None:
-        """Without a key that is misplaced or misspelt, the answer is another system's."""
-        inner, _, section = entry.name.partition(" of ")
-        role = role_and_unit(inner)[0] if section and not self.table else None
-        is_weighty = role in ("error", "max_loss") or key(inner) == "buffer"
-        if role and is_weighty and role not in self.roles:
-            raise InputError(
-                f"{self.source}: {quoted(inner)} stands inside {quoted(section)}, where it is not "
-                "read. Move it to the top level, or remove it."
-            )
-        if meant := not role and resembled(entry.name):
-            self.notes.append(
-                f"{self.source}: {quoted(entry.name)} is not a known key, so the answer takes no "
-                f"account of it. If it is {meant}, call it that."
-            )
+    def _refuse_row_per_rate(self, found: Mapping[str, Entry]) -> None:
+        """Labels for the rates must match the columns of power, and no state may come twice."""
+        if not (power := found["power"]).source:
+            return
+        rows, channel = power.values(), found.get("eta") or found["channel"]
+        is_one_state = self.is_model and channel.source and len(channel.values()) == 1
+        rates = len(rows[0]) if is_matrix(rows) and isinstance(rows[0], list) else 1
+        rates = len(rows) if is_one_state else rates
+        for entry in self.entries:
+            name = key(entry.name)
+            labels = [str(x).removesuffix(".0") for x in leaves(entry.value) if x != ""]
+            is_rate = name in ("rate", "rates") and any(map(is_numeric, labels))
+            is_state = name in ("state", "channelstate") and len(labels) == len(rows)
+            is_repeated = is_state and len(set(labels)) < len(labels)
+            if (is_rate and set(labels) != {str(s + 1) for s in range(rates)}) or (
+                is_repeated and not _sums_to_about_one(leaves(channel.value))
+            ):
+                raise InputError(
+                    f"{self.source} seems to have a row for each rate, going by "
+                    f"{quoted(entry.name)}. Give one row for each state, with the powers of the "
+                    "rates 1, 2, … in the columns power_1, power_2, …, and inf for a rate that it "
+                    f"lacks. If {quoted(entry.name)} is only a label, rename it."
+                )
 
     def _refuse_labelled_sheet(self) -> None:
         title = self.table.source.removeprefix(f"{self.source}#") if self.table else ""
@@ -157,7 +199,7 @@ class SystemFile:
         lists = [x.name for x in unread if isinstance(x.value, list)]
         table, choose = self.table, f"with `{role}_column=`"
         if table and role == "alpha":
-            ambiguities.refuse_stray_value(table, "alpha")
+            ambiguities.refuse_stray_value(self.source, table.asides, ["alpha"])
         if self.is_model and (role == "alpha" or "arrivals" in self.roles or not lists):
             cause = f"does not give {general}. A model's keys are {_KEYS}"
             cause += ". For batches of 0 or 1, give `alpha=`" if role == "alpha" else ""
@@ -181,6 +223,17 @@ class SystemFile:
                 f"has no column that is known as {role}. Its columns are {columns}: choose {choose}"
             )
         raise InputError(f"{self.source} {cause}.")
+
+
+def is_ours(content: Table | dict[str, Any]) -> bool:
+    """Whether delaypower wrote this: an answer, a certificate, a table or a saved model."""
+    if isinstance(content, Table):
+        written = content.rows[0].cells[-1] if content.rows else ""
+        return bool(re.match("delaypower-(?!link/|model/)", written))
+    written = str(content.get("format"))
+    if written.startswith("delaypower-model/"):  # a user may write this too, but seldom every key
+        return set(content) == set(_SAVED.split())
+    return written.startswith("delaypower-") and "model" in content
 
 
 def _is_blank(entry: Entry) -> bool:

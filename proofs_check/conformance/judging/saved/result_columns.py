@@ -1,21 +1,22 @@
 """Which column of a table of results plays which role."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TypeAlias
 
 from exact import InputError
 from exact.core.numbers import quoted
 from proofs_check.io.files.tables import Table, key
-from proofs_check.io.inputs.names import role_and_unit, role_of
+from proofs_check.io.inputs.names import resembled, role_and_unit, role_of
 from proofs_check.io.values import split_list
 
 Columns: TypeAlias = dict[str, tuple[int, ...]]
 
 LINK = ("alpha", "eta", "power", "buffer", "budget")
 MODEL = ("arrivals", "channel", "error")
+SETTINGS = ("max_loss", "unit", "first_rate")
 ANSWERS = ("delay", "stderr", "thresholds", "randomized_state", "probability", "policy", "status")
-ROLES = (*LINK, *MODEL, "max_loss", *ANSWERS, "seed", "id")
+ROLES = (*LINK, *MODEL, *SETTINGS, *ANSWERS, "seed", "id")
 
 _ERROR_OF_MEAN = r"(stderr(or)?|standarderror|sem?)"
 _NAMES = {
@@ -35,6 +36,8 @@ _PER_STATE = {
     "power": r"(?:p|power)(\d{1,4})",
     "thresholds": r"(?:t|th|thr|thresh|thresholds?|i|istar)(\d{1,4})(?:star)?",
 }
+_OUTCOME = r".*(sim|mean|avg|measured|queue|loss|drop|overflow|err|fail|success|batch).*"
+_LIMIT = r".*(max|limit|target|allowed|size|cap|bler|block|packeterr|frameerr).*"
 _BESIDE_DELAY = r"delay(exact|lower|upper|bounds)"
 _COMPUTED = r"(d|delay)(lp|opt|star|th|theory|theoretical|analytic|analytical)?"
 _SIMULATED = r"(d|delay)(sim|simulated|simulation|mc|montecarlo|empirical|measured)"
@@ -102,6 +105,19 @@ class Finder:
         left = [i for i in range(len(names)) if i not in used and not self.table.is_idle(i)]
         twins = {f"{names[i]}_exact" for i in left}
         return [names[i] or f"column {i + 1}" for i in left if names[i] not in twins]
+
+    def refuse_lookalikes(self, given: Collection[str]) -> None:
+        """Refuse a column that is not read, if it may hold an input which nothing else gives."""
+        for name in self.unread():
+            role = role_of(name) or resembled(name)
+            is_outcome = re.fullmatch(_OUTCOME, key(name)) and not re.fullmatch(_LIMIT, key(name))
+            is_open = role not in (*given, *self.chosen, *self.columns)
+            if role in ("buffer", "budget", "max_loss", "error") and is_open and not is_outcome:
+                way = "Give the whole model" if role == "error" else f"Name it with {flag(role)}"
+                raise InputError(
+                    f"{self.table.source}: the column {quoted(name)} looks like {role}, but is not "
+                    f"read. {way}, or leave it out with `column={role}=`."
+                )
 
     def _free(self) -> dict[int, str]:
         used = self._explained.union(*self.columns.values())

@@ -12,6 +12,7 @@ from proofs_check.conformance.judging.replies import read_reply
 from proofs_check.conformance.judging.saved.result_columns import (
     LINK,
     MODEL,
+    SETTINGS,
     Columns,
     is_list,
     rounded_twins,
@@ -49,7 +50,7 @@ class RowReader:
 
     def case(self, row: Row) -> AnyCase:
         """Without a budget, the row's own policy is the case."""
-        cells = {x: self._input(row, x) for x in (*LINK, *MODEL, "max_loss") if x in self.columns}
+        cells = {x: self._input(row, x) for x in (*LINK, *MODEL, *SETTINGS) if x in self.columns}
         with self._placing(row, cells):
             tables = [x for x in (*MODEL, "power") if x in cells and "arrivals" in cells]
             given: dict[str, Any] = cells | {x: nested(cells[x], f"`{x}=`") for x in tables}

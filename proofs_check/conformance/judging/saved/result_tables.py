@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,7 +12,14 @@ from exact.core.errors import refuse_together
 from exact.core.files import FilePath
 from exact.core.numbers import quoted
 from proofs_check.conformance.judging.criteria import TOLERANCE, checked_tolerance
-from proofs_check.conformance.judging.saved.result_columns import LINK, MODEL, ROLES, Finder, flag
+from proofs_check.conformance.judging.saved.result_columns import (
+    LINK,
+    MODEL,
+    ROLES,
+    SETTINGS,
+    Finder,
+    flag,
+)
 from proofs_check.conformance.judging.saved.result_rows import RowReader
 from proofs_check.conformance.judging.summary import Report, examine, summarize
 from proofs_check.conformance.kinds import kind_of
@@ -21,6 +29,7 @@ from proofs_check.io.files.limits import require_few_values
 from proofs_check.io.files.tables import Table, unread_notes
 from proofs_check.io.inputs.ambiguities import refuse_stray_value
 from proofs_check.io.inputs.problems import LinkOptions
+from proofs_check.io.inputs.roles import is_ours
 from proofs_check.io.result_files import read_table
 
 
@@ -84,6 +93,10 @@ def read_results(path: Path, options: LinkOptions, chosen: Mapping[str, str]) ->
         is_model = file.is_model
     has_policy = finder.take("policy" if is_model else "thresholds")
     _require_inputs(finder, options, has_policy)
+    if is_ours(finder.table):
+        options = replace(options, first_rate=1)
+    else:
+        _refuse_unread_inputs(finder, options)
     reader = _reader(finder, options)
     cases, notes = _cases(reader)
     finder.notes += notes
@@ -149,7 +162,7 @@ def _take_inputs(finder: Finder, options: LinkOptions) -> None:
         roles = (*MODEL, "power", "buffer", "budget")
     elif stray := [role for role in MODEL if role in finder.columns]:
         raise InputError(f"The role {stray[0]} is a model's, so the table must give arrivals too.")
-    for role in (*roles, "max_loss"):
+    for role in (*roles, *SETTINGS):
         if getattr(options, role) is not None:
             finder.pass_over(role)
             continue
@@ -171,8 +184,16 @@ def _require_inputs(finder: Finder, options: LinkOptions, has_policy: bool) -> N
             f"{_listing(table)}. {way} a column with {flag(absent[0])}."
         )
     if "buffer" not in columns and options.buffer is None and options.file is None:
-        refuse_stray_value(table, "buffer")
         finder.notes.append("Neither the table nor `buffer=` gives a buffer, so it is infinite.")
+
+
+def _refuse_unread_inputs(finder: Finder, options: LinkOptions) -> None:
+    """An input that is passed over would have right answers judged on another system."""
+    given = {role for role in (*LINK, *SETTINGS) if getattr(options, role) is not None}
+    finder.refuse_lookalikes(given)
+    file, table = options.system_file(), finder.table
+    given |= {*finder.columns, *finder.chosen, *(file.roles if file else ())}
+    refuse_stray_value(table.source, table.asides, {"buffer", "max_loss"} - given)
 
 
 def _require_delay(finder: Finder) -> None:

@@ -55,12 +55,11 @@ DIFFERENCES = {
         {"highs": None, "glpk": None},
     ),
     "bounded again": (
-        bounded("UP b y 3; UP b y 4"),
+        bounded("PL b y; UP b y 4"),
         F(-8, 3),
         "later bound",
-        {"highs": -5 / 3, "qsopt_ex": -5 / 3},
+        {"highs": -8, "qsopt_ex": -8},
     ),
-    "later set": (bounded("UP b y 3; LO d x 1"), F(-5, 3), "set 'd' is ignored", {"highs": -1}),
     "nameless set": (
         bounded("UP b y 3;" + " LO" + " " * 11 + "x" + " " * 19 + "1"),
         -1,
@@ -171,9 +170,14 @@ def test_the_real_reader_accepts_it(request, name, reader):
     assert request.getfixturevalue(reader)(ACCEPTED[name][0]) == pytest.approx(-8)
 
 
-@pytest.mark.parametrize("rest", ["Saved on Monday", BASE, "QUADOBJ\n x x 1\nENDATA", " x c 9"])
-def test_text_after_the_end_is_ignored_with_a_note(rest):
-    program = parse_mps(BASE + rest)
+@pytest.mark.parametrize("rest", [BASE, "QUADOBJ\n x x 1\nENDATA", " x c 9"])
+def test_more_of_a_program_after_the_end_is_refused(rest):
+    with pytest.raises(InputError, match="goes on after ENDATA"):
+        parse_mps(BASE + rest)
+
+
+def test_text_after_the_end_is_ignored_with_a_note():
+    program = parse_mps(BASE + "Saved on Monday")
     assert program == parse_mps(BASE)
     assert program.notes == ("Line 14: the text after ENDATA is ignored.",)
 

@@ -141,8 +141,7 @@ def test_ranges(kind, width, box):
         ("LO b x -1e30; UP b x 1e+30", (-inf, inf), "no bound"),
         ("UP b x -4", (-inf, -4), "negative upper bound"),
         ("LO b x 0; UP b x -4", (0, -4), "above its upper bound"),
-        ("UP b x 4; UP b x 5", (0, 5), "later bound counts"),
-        ("UP b x 4; UP other x 5; LO x 1", (0, 4), "'other' is ignored"),
+        ("PL b x; UP b x 5", (0, 5), "later bound counts"),
     ],
 )
 def test_bounds(lines, box, noted):
@@ -164,9 +163,10 @@ def test_the_sense_and_a_nameless_right_side_are_honoured(sense, best):
     assert solve(small("RHS\n r 5", before=sense)).objective == best
 
 
-def test_a_sense_in_a_comment_is_pointed_out():
-    program = small(before="*SENSE:Maximize\n")
-    assert not program.maximize and "OBJSENSE" in program.notes[0]
+def test_a_comment_that_says_to_maximize_needs_a_stated_sense():
+    with pytest.raises(InputError, match="Add a line OBJSENSE MAX"):
+        small(before="*SENSE:Maximize\n")
+    assert small(before="*SENSE:Maximize\nOBJSENSE MAX\n").maximize
 
 
 @pytest.mark.parametrize(("sense", "best"), [("", -7), ("OBJSENSE MAX\n", -2)])
@@ -181,9 +181,17 @@ def test_which_row_is_the_objective():
     assert "objective is 0" in parse_mps(text.replace(" N ", " G ")).notes[0]
 
 
-def test_only_the_first_right_side_counts():
-    program = small("RHS\n one r 5\n two r 6")
-    assert program.constraints["r"].upper == 5 and "Line 8: RHS set 'two'" in program.notes[0]
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        ("RHS\n one r 5\n two r 6", "Line 8: RHS has a second set, 'two'"),
+        ("BOUNDS\n UP b x 4\n LO other x 1", "BOUNDS has a second set"),
+        ("BOUNDS\n UP b x 4\n UP b x 5", "'x' has two bounds on one side"),
+    ],
+)
+def test_a_value_that_would_be_dropped_is_refused(lines, cause):
+    with pytest.raises(InputError, match=cause):
+        small(lines)
 
 
 def test_decimals_are_exact_at_any_length():

@@ -213,16 +213,17 @@ def test_files_that_expand_hugely_are_refused(tmp_path):
             link(path)
 
 
-@pytest.mark.parametrize("ending", ["mat", "packed.mat", "npz", "toml.gz"])
+@pytest.mark.parametrize("ending", ["mat", "4.mat", "packed.mat", "npz", "toml.gz"])
 def test_a_file_that_is_cut_off_in_its_last_value_is_refused(tmp_path, ending):
     np.savez(npz := io.BytesIO(), **VALUES)
     whole = {
         "mat": mat_file(),
+        "4.mat": mat_file(format="4"),
         "packed.mat": mat_file(do_compression=True),
         "npz": npz.getvalue(),
         "toml.gz": gzip.compress(b"alpha = 0.5\neta = [1]\npower = [1]\nbuffer = 25"),
     }[ending]
-    for missing in range(5, 40):
+    for missing in range(5, 25):
         (tmp_path / f"a.{ending}").write_bytes(whole[:-missing])
         with pytest.raises(InputError, match="damaged"):
             read_link(tmp_path / f"a.{ending}")

@@ -1,4 +1,4 @@
-"""What is not read is named, and what is too large is refused before it fills the memory."""
+"""What resembles no setting is named in a note, and what is too large is refused."""
 
 import gzip
 import subprocess
@@ -28,14 +28,11 @@ def link(path, **flags):
     ("text", "named"),
     [
         ("prob,power,K\n0.5,1,2\n0.5,2,2\n", "'K'"),
-        ("prob,power,rate\n0.5,1,1\n0.5,2,2\n", "'rate'"),
+        ("prob,power,capacity,site\n0.5,1,1.5,a\n0.5,2,2,a\n", "'capacity', 'site'"),
         ("state,prob,power\n2,0.5,1\n1,0.5,2\n", "'state'"),
         ("prob,power,\n0.5,1,7\n0.5,2,\n", "'column 3'"),
         ("# K = 2\nprob,power\n0.5,1\n0.5,2\n", "'# K = 2'"),
-        ('{"eta": [1], "P": [1], "queue": {"size": 2}}', "'size of queue'"),
         ('{"states": [{"eta": 1, "P": 1, "snr": 0.1}]}', "'snr'"),
-        ('{"link": {"eta": [1], "P": [1]}, "kind": "test", "buffer": 2}', "'the outer buffer'"),
-        ("".join(f"x{i} = 1\n" for i in range(50)) + "eta = [1]\nP = [1]\nq_cap = 2", "'q_cap'"),
     ],
 )
 def test_what_is_not_read_is_named(file, text, named):

@@ -233,9 +233,10 @@ def test_a_matrix_with_labels_is_not_passed_over(book, title):
         read_model(book(**sheets))
 
 
-def test_an_index_beside_a_bare_matrix_is_named(book):
+def test_an_index_beside_a_bare_matrix_is_refused(book):
     path = book(arrivals=[[0.5], [0.5]], channel=[[0.5], [0.5]], power=[[0, 1, 3], [1, 4, 12]])
-    assert "numbers the rows" in read_model(path).notes[0]
+    with pytest.raises(InputError, match="number the rows"):
+        read_model(path)
 
 
 def test_the_command_shows_no_warning_about_styles(book, cli, recwarn):

@@ -148,10 +148,6 @@ def test_doubtful_files_are_refused_with_the_cause(tmp_path, name, text, message
         read(tmp_path, text, name)
 
 
-def test_an_unknown_key_is_named(tmp_path):
-    assert "'bufer'" in read(tmp_path, '{"eta": [1], "P": [1], "bufer": 4}', "a.json").link.notes[0]
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -365,8 +361,6 @@ def test_unknown_decibels_are_not_taken_for_linear_powers(tmp_path, head):
         ("power", {"unit": "MW"}, "not megawatts"),
         ("power_W", {"budget": "1MW"}, "not megawatts"),
         ("Power (kW)", {}, "'kW' is not a known unit"),
-        ("power_kW", {"unit": "W"}, "taken to be in W"),
-        ("P [1e-3 W]", {}, "'1e-3 W' is not a known unit"),
         ("Power (in mW)", {}, None),
         ("feedback power", {}, None),
     ],

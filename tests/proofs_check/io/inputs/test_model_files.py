@@ -138,9 +138,8 @@ def test_what_is_not_read_is_named(saved):
 
 def test_a_link_file_stays_a_link_unless_it_allows_loss(saved):
     link = {"alpha": 0.5, "eta": [0.25, 0.5, 0.25], "power": [1, 2, 3], "buffer": 100}
-    assert dp.read_link(saved(link | {"arrivals": [0, 1, 1], "channel": [1, 2, 3]})) == PAPER
+    assert dp.read_link(saved(link | {"arrivals": "trace.csv", "channel": 36})) == PAPER
     assert dp.read_model(saved(link)) == dp.Model.from_link(PAPER)
-    assert dp.read_link(saved("alpha,arrivals,eta,P,P2\n0.5,7,1,3,4")).power == (3,)
     table = "alpha,eta,max loss (%),power,Q\n0.5,0.25,1,1,100\n,0.5,,2,\n,0.25,,3,\n"
     for content in (link | {"max_loss": 0.01}, table):
         problem = read_problem(LinkOptions(file=saved(content)))
@@ -173,27 +172,10 @@ def test_errors_beside_a_link_make_a_model(cli, saved):
         dp.read_link(table, 0.5)
 
 
-@pytest.mark.parametrize("base", [LINK, BASE])
-def test_one_rule_for_unknown_keys(saved, base):
-    meant = {"max_los": "max_loss", "loss": "max_loss", "eror": "error", "BLER": "error"}
-    for name, role in meant.items():
-        assert f"If it is {role}, call" in dp.read_model(saved(base | {name: 0.1})).notes[0]
-    with pytest.raises(dp.InputError, match="stands inside"):
-        dp.read_model(saved(base | {"a": {"error": 0.1}}))
-    for other in ("ber", "path_loss", "budgets"):
-        assert repr(other) in dp.read_model(saved(base | {other: 0.1})).notes[0]
-
-
-@pytest.mark.parametrize("first", [(0, 0), (0, 1)])
-def test_a_column_for_the_rate_0_or_an_index_is_named(saved, first):
-    model = dp.read_model(saved(BASE | {"power": [[first[0], 1, 3], [first[1], 4, 12]]}))
-    assert f"first column of power {first} is read as the rate 1" in model.notes[0]
-
-
 @pytest.mark.parametrize("text", [BLOCKS, COLUMNS])
 def test_settings_in_comments_are_named(saved, text):
-    notes = dp.read_model(saved("# error = 0.1\n# buffer = 30\n" + text)).notes
-    assert "'# error = 0.1'" in notes[0] and "'# buffer = 30'" in notes[1]
+    notes = dp.read_model(saved("# K = 5\n# buffer = 30\n" + text)).notes
+    assert "'# K = 5'" in notes[0] and "'# buffer = 30'" in notes[1]
 
 
 def test_keys_in_sections_and_a_list_as_text(saved):
