@@ -41,7 +41,7 @@ def test_python_takes_long_sums_roots_and_assumptions():
     assert run_python(Add(*(alpha**k for k in range(4000))), 1) == 4000
     assert run_python(sqrt(alpha), 9) == 3
     assert all(run_python(CHAIN.assumptions, F(1, 2), F(1, 4), 1))
-    assert not all(run_python(CHAIN.assumptions, F(1, 2), 0))
+    assert not all(run_python(CHAIN.assumptions, F(1, 2), 0, 1))
 
 
 def assert_prints_the_values(command, folder):
