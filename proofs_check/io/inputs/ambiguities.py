@@ -12,6 +12,7 @@ from proofs_check.io.inputs.names import ROLES, resembled
 from proofs_check.io.values import Unread, is_matrix, leaves
 
 _FILLERS = {"of", "is", "in", "per", "slot", "length", "packet", "packets", "pkt", "pkts", *UNITS}
+_OTHER_SUBJECTS = ("path", "cable", "bit", "symbol", "standard")  # as in "path loss 80 dB"
 _DECIBELS_IN_NAME = re.compile(r"(?i:(?<![a-z])db[a-zµμ]{0,2}(?![a-z])|db[mw](?![a-z]))|dB\w{0,2}")
 _DECIBELS_IN_TEXT = re.compile(r"(?i)(db(?:m|[kmµμunp]?w))(?![a-z])|powers?(?: in | ?[\[(])(db)\b")
 _LAST_UNIT = re.compile(r"(?i)[\[(]([^\[\]()]+)[\])]\s*$|[\W_]([gkpf][ _]?w(?:atts?)?)$")
@@ -68,7 +69,8 @@ def refuse_stray_value(source: str, asides: Iterable[Row], roles: Collection[str
     before: list[tuple[str, Row]] = []
     for word, its_row in words:
         is_number = word[0].isdigit()
-        for start, (_, row) in enumerate(before if is_number else ()):
+        is_other = any(part in _OTHER_SUBJECTS for part, _ in before)
+        for start, (_, row) in enumerate(before if is_number and not is_other else ()):
             name = "".join(part for part, _ in before[start:])
             if (role := ROLES.get(name) or resembled(name)) in roles:
                 way = "Make" if role == "error" else f"Give `{role}=`, or make"

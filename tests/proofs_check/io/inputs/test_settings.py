@@ -63,6 +63,11 @@ def test_a_setting_above_a_table_is_refused(saved, line):
         dp.read_model(saved(f"{line}\n{TABLE}"), alpha=0.5)
 
 
+def test_a_title_about_other_losses_and_errors_is_skipped(saved):
+    title = "# path loss 80 dB, bit error rate 1e-3\n"
+    assert dp.read_link(saved(title + TABLE), 0.5).power == (1, 2, 3)
+
+
 def test_a_setting_in_a_workbooks_words_is_refused(tmp_path):
     book = openpyxl.Workbook()
     for row in (["Buffer of 5 packets"], ["alpha", 0.5], ["eta", 0.5, 0.5], ["power", 1, 2]):
