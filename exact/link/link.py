@@ -180,6 +180,15 @@ def _bounded(value: T, name: str) -> T:
     return value
 
 
+def advice_on_sum(shares: list[Fraction]) -> str:
+    """Rescaling suits rounded probabilities, counts and percentages, but not a faulty list."""
+    total = sum(shares)
+    are_weights = max(shares) > 1 or all(x.denominator == 1 for x in shares)
+    if total and (are_weights or abs(total - 1) <= Fraction(1, 20)):
+        return "Correct it, or rescale it with `normalize=True`."
+    return "Correct it: a probability may be missing, or listed twice."
+
+
 def _summing_to_one(eta: list[Fraction], normalize: bool) -> tuple[list[Fraction], list[str]]:
     total = Fraction(0)
     for share in eta:
@@ -189,9 +198,6 @@ def _summing_to_one(eta: list[Fraction], normalize: bool) -> tuple[list[Fraction
     if abs(total - 1) <= FLOAT_NOISE:
         return [share / total for share in eta], []
     if not normalize:
-        raise InputError(
-            f"eta sums to {short_text(total)}, not to 1. "
-            "Correct it, or rescale it with `normalize=True`."
-        )
+        raise InputError(f"eta sums to {short_text(total)}, not to 1. {advice_on_sum(eta)}")
     excess = f"{'+' if total > 1 else '-'} {short_text(abs(total - 1))}"
     return [share / total for share in eta], [f"eta summed to 1 {excess}, and was rescaled to 1."]

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from exact.core.errors import InputError, LimitError
 from exact.core.numbers import listed, nonnegative, short_text
-from exact.link.link import FLOAT_NOISE
+from exact.link.link import FLOAT_NOISE, advice_on_sum
 
 Rows: TypeAlias = tuple[tuple[Fraction, ...], ...]
 
@@ -49,8 +49,10 @@ def read_source(
         bounded([chances], name)
         total = sum(chances, Fraction(0))
         if total == 0 or (abs(total - 1) > FLOAT_NOISE and not normalize):
-            way = ", or rescale it with `normalize=True`" if total else ""
-            raise InputError(f"{place} sums to {short_text(total)}, not to 1. Correct it{way}.")
+            way = advice_on_sum(chances)
+            if markov:
+                way += " Each row lists the moves from one state, so transpose it if columns do."
+            raise InputError(f"{place} sums to {short_text(total)}, not to 1. {way}")
         if abs(total - 1) > FLOAT_NOISE:
             rescaled.append(abs(total - 1))
         rows.append(tuple(chances if total == 1 else (x / total for x in chances)))

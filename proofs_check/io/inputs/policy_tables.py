@@ -17,7 +17,9 @@ from proofs_check.io.values import split_list, vector
 QUEUE_LENGTH = r"i|q|level|backlog|(q|queue)(len|length|level|state)|queue|buffer(level|occupancy)"
 _STATE = r"m|(channel)?state(index|id|no)?"
 _CHANCE = r".*(rand|prob|chance|frac|mix).*|p|pr"
-_PART = re.compile(r"(?!thetext).*(prob|rand|chance|th?resh|rate|batch|wait|send)|([gf]\d*|policy)$")
+_PART = re.compile(
+    r"(?!thetext).*(prob|rand|chance|th?resh|rate|batch|wait|send)|([gf]\d*|policy)$"
+)
 """Names that suggest a part of a policy. "The text …" stands for the words in a workbook."""
 _BLANK = ("", "nan", "na")
 
@@ -29,7 +31,7 @@ def policy_key(name: str) -> str:
 def unread_parts(source: str, names: Iterable[str]) -> list[str]:
     """Refuse a key or column that may be part of the policy, and name any other in a note."""
     names = list(names)
-    if meant := [x for x in names if _PART.match(key(x)) and role_and_unit(x)[0] != "alpha"]:
+    if meant := [x for x in names if re.match(_PART, key(x)) and role_and_unit(x)[0] != "alpha"]:
         raise InputError(
             f"{source}: {quoted(meant[0])} is not read here, but looks like a part of the "
             "policy. Rename or remove it."

@@ -96,6 +96,17 @@ def test_a_row_for_each_rate_is_refused_even_with_rescaling(saved, text):
         dp.read_model(saved(text), alpha=0.5, normalize=True)
 
 
+@pytest.mark.parametrize(
+    ("eta", "is_advised"),
+    [([0.33] * 3, True), ([25, 50, 25], True), ([0.6, 0.6, 0.8], False), ([0.2] * 3, False)],
+)
+def test_rescaling_is_advised_only_where_it_can_be_meant(saved, eta, is_advised):
+    for more in ({}, {"error": 0.1}):
+        with pytest.raises(dp.InputError, match="not to 1") as refusal:
+            dp.read_model(saved(LINK | {"eta": eta} | more))
+        assert ("normalize" in str(refusal.value)) == is_advised
+
+
 def test_the_layout_that_this_refusal_advises_is_read(cli, saved):
     path = saved("state,prob,power_1,power_2\n1,0.6,1,3\n2,0.4,4,12\n")
     run = cli("solve", path, "--alpha", 0.5, "--buffer", 10, "--budget", 0.8, "--json")
