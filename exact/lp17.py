@@ -82,7 +82,7 @@ def policy_from_y(link: Link, y: Iterable[Iterable[object]]) -> Policy:
     """
     table = tuple(
         tuple(rational(value, f"y at queue length {i}") for value in listed(row, f"Row {i} of y"))
-        for i, row in enumerate(listed(y, "y"))
+        for i, row in enumerate(listed(y, "y", first=0))
     )
     if len(table) > link.buffer + 1 or any(len(row) != link.states for row in table):
         raise InputError(

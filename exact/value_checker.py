@@ -555,6 +555,7 @@ def check_table(claim: dict[str, Any]) -> str:
     fields(goal, {*stated, "limit"} if kind == "infeasible" else stated)
     for measure in items(limits):
         fields(measure, {*stated, "limit"})
+    check_amounts(mdp, claim["names"], [goal, *limits])
     for measure in (goal, *limits):
         below, _ = mdp.charges(weights(measure["bottom"]))
         need(min(below.values()) >= 0, "a denominator can be negative")
@@ -576,6 +577,17 @@ def check_table(claim: dict[str, Any]) -> str:
     return (
         "the least value of this table lies within the bounds, and the policy keeps the upper one"
     )
+
+
+def check_amounts(mdp: Table, names: Any, measures: list[Any]) -> None:
+    """A misspelt amount would count as 0. One that really is always 0 is listed under `names`."""
+    if isinstance(names, dict) and "amounts" not in names:
+        return  # release 0.3.0 wrote such an amount nowhere
+    known = [*{x for row in mdp.amounts.values() for x in row}]
+    known += items(names["amounts"]) if isinstance(names, dict) else []
+    for measure in measures:
+        for name in weights(measure["top"]) | weights(measure["bottom"]):
+            need(name in known, f"no action has the amount {name[:60]!a}")
 
 
 def excess(measure: Any, target: Fraction) -> Weights:

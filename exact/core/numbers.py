@@ -6,14 +6,16 @@ Long integers go through GMP, so Python's limit on printed digits is neither hit
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Mapping, Set
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias, TypeGuard
 
 from gmpy2 import mpq, mpz
 
+from exact.core.arrays import Labelled, in_order, is_list, unpacked
 from exact.core.errors import InputError, LimitError
+from exact.core.floats import is_residue, simple_fraction
 
 Extended: TypeAlias = Fraction | float
 """A fraction, or `math.inf`: the only float that is ever stored."""
@@ -31,7 +33,15 @@ def is_finite(value: Extended) -> TypeGuard[Fraction]:
 
 
 def rational(value: object, name: str = "the number") -> Fraction:
-    """`value` as a finite fraction. A float means the decimal that it prints as."""
+    """`value` as a finite fraction. `name` is what an error calls it.
+
+    A float means a simple fraction that it misses only by rounding, or else the decimal that it
+    prints as. Text is exact.
+
+    >>> import delaypower as dp
+    >>> dp.rational(0.1 * 3), dp.rational(1 / 3), dp.rational("0.333")
+    (Fraction(3, 10), Fraction(1, 3), Fraction(333, 1000))
+    """
     number = extended(value, name)
     if is_finite(number):
         return number
@@ -42,12 +52,14 @@ def extended(value: object, name: str = "the number") -> Extended:
     """Like `rational`, but infinity is allowed."""
     if type(value) is Fraction or type(value) is _LongFraction:
         return value
-    if getattr(value, "ndim", None) == 0:
+    if getattr(value, "ndim", None) == 0 and not isinstance(value, str):
         value = value[()]  # type: ignore[index]  # a NumPy scalar or zero-dimensional array
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         raise InputError(f"{name} must be a number, but is {quoted(value)}.")
     if isinstance(value, numbers.Rational):
         return to_fraction(mpq(int(value.numerator), int(value.denominator)))
+    if (fraction := simple_fraction(value)) is not None:
+        return fraction
     return _parse(str(value), name)
 
 
@@ -58,8 +70,13 @@ def nonnegative(value: object, name: str) -> Fraction:
     return number
 
 
+def weight(value: object, name: str) -> Fraction:
+    """An entry of a distribution, which may exceed 1 if the distribution is to be rescaled."""
+    return Fraction(0) if is_residue(value) else nonnegative(value, name)
+
+
 def probability(value: object, name: str) -> Fraction:
-    chance = rational(value, name)
+    chance = Fraction(0) if is_residue(value) else rational(value, name)
     if not 0 <= chance <= 1:
         raise InputError(f"{name} must lie between 0 and 1, but is {short_text(chance)}.")
     return chance
@@ -83,15 +100,15 @@ def finite_count(value: object, name: str, least: int = 0) -> int:
     return int(number)
 
 
-def listed(values: object, name: str) -> list[object]:
-    """The items of an ordered collection. Text, sets and mappings are refused."""
-    if (
-        isinstance(values, str | bytes | Mapping | Set)
-        or not isinstance(values, Iterable)
-        or getattr(values, "ndim", 1) == 0
-    ):
+def listed(values: object, name: str, first: int | None = None) -> list[Any]:
+    """The items of a list, an array or a pandas object. Text, sets and mappings are refused.
+
+    `first` is the number of the first item, if the items stand for queue lengths or rates.
+    """
+    if isinstance(values, bytes | Mapping | Set) or not is_list(values):
         raise InputError(f"{name} must be a list, but is {quoted(values)}.")
-    return list(values)
+    items = unpacked(values, name)
+    return in_order(items, name, first) if isinstance(items, Labelled) else list(items)
 
 
 def _parse(written: str, name: str) -> Extended:
@@ -175,7 +192,7 @@ def exact_text(value: Extended | int) -> str:
 
 def _terms(value: Any) -> tuple[mpz, mpz]:
     """Numerator and denominator. `mpq(value)` would reduce them again, at great cost if long."""
-    value = value if isinstance(value, numbers.Rational) else Fraction(value)
+    value = value if isinstance(value, numbers.Rational) else Fraction(*value.as_integer_ratio())
     return mpz(value.numerator), mpz(value.denominator)
 
 
@@ -200,7 +217,7 @@ def decimal_text(value: Extended | int, digits: int = 17) -> str:
     """
     if value == math.inf:
         return "inf"
-    rounded = to_decimal(value, digits)
+    rounded = to_decimal(value, int(digits))
     return format(rounded, "f" if -5 <= rounded.adjusted() < max(digits, 16) else "e")
 
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+from exact.core.arrays import unpacked
 from exact.core.errors import InputError
 from exact.core.numbers import quoted, rational, short_text
 
@@ -35,7 +36,7 @@ def checked_levels(levels: Iterable[object]) -> list[Fraction]:
     """The levels of quantiles, each once and in rising order."""
     if isinstance(levels, str) or not isinstance(levels, Iterable):
         raise InputError(f"The levels must be a list, such as [0.99], but are {quoted(levels)}.")
-    wanted = sorted({rational(level, "A quantile") for level in levels})
+    wanted = sorted({rational(level, "A quantile") for level in unpacked(levels, "The levels")})
     for level in wanted:
         if not 0 < level < 1:
             raise InputError(

@@ -7,15 +7,25 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar
 
+from exact.core.arrays import aligned, as_vector
 from exact.core.errors import InputError, LimitError
+from exact.core.floats import DOUBLE, sum_tolerance
 from exact.core.notebook import html_table
-from exact.core.numbers import Extended, count, digits_of, human, listed, rational, short_text
+from exact.core.numbers import (
+    Extended,
+    count,
+    digits_of,
+    human,
+    listed,
+    rational,
+    short_text,
+    weight,
+)
 from exact.core.units import DECIBELS_OF, Quantity, linear_unit, rounding_note, unit_named
 from exact.mdp.mdp import MDP, queue_outcome
 
 MAX_STATES = 1024
 MAX_INPUT_DIGITS = 1000
-FLOAT_NOISE = Fraction(1, 10**12)
 
 T = TypeVar("T", bound=Extended)
 
@@ -59,7 +69,9 @@ class Link:
         rate = _bounded(rational(alpha, "alpha"), "alpha")
         if not 0 < rate < 1:
             raise InputError(f"alpha must lie strictly between 0 and 1, but is {short_text(rate)}.")
-        shares = [rational(value, name) for name, value in _per_state(eta, "eta")]
+        eta, power = aligned({"eta": as_vector(eta, "eta"), "power": as_vector(power, "power")})
+        given = dict(_per_state(eta, "eta"))
+        shares = [weight(value, name) for name, value in given.items()]
         unit = None if unit is None else unit_named(unit)
         costs = [Quantity.parse(x, at).to_linear(unit, at) for at, x in _per_state(power, "power")]
         if unit in DECIBELS_OF:
@@ -74,7 +86,8 @@ class Link:
                     raise InputError(
                         f"{name} of state {state} must not be negative, but is {short_text(value)}."
                     )
-        shares, rescaled = _summing_to_one(shares, normalize)
+        tolerance = sum_tolerance(given.values(), DOUBLE.sum_tolerance)
+        shares, rescaled = _summing_to_one(shares, tolerance, normalize)
         object.__setattr__(self, "alpha", rate)
         object.__setattr__(self, "eta", tuple(shares))
         object.__setattr__(self, "power", tuple(costs))
@@ -189,13 +202,15 @@ def advice_on_sum(shares: list[Fraction]) -> str:
     return "Correct it: a probability may be missing, or listed twice."
 
 
-def _summing_to_one(eta: list[Fraction], normalize: bool) -> tuple[list[Fraction], list[str]]:
+def _summing_to_one(
+    eta: list[Fraction], tolerance: Fraction, normalize: bool
+) -> tuple[list[Fraction], list[str]]:
     total = Fraction(0)
     for share in eta:
         total = _bounded(total + share, "The sum of eta")
     if total == 0:
         raise InputError("eta sums to 0, but must sum to 1.")
-    if abs(total - 1) <= FLOAT_NOISE:
+    if abs(total - 1) <= tolerance:
         return [share / total for share in eta], []
     if not normalize:
         raise InputError(f"eta sums to {short_text(total)}, not to 1. {advice_on_sum(eta)}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, Protocol, TypeAlias
 
+from exact.core.arrays import as_vector
 from exact.core.errors import InputError
 from exact.core.limits import require_table
 from exact.core.numbers import count, finite_count, listed, probability
@@ -70,9 +71,9 @@ class ThresholdPolicy(NamedTuple):
         cls, link: Link, thresholds: object, randomized: tuple[object, object] | None = None
     ) -> "ThresholdPolicy":
         """Read a user's thresholds, and refuse them unless they fit the link."""
+        given = listed(as_vector(thresholds, "thresholds"), "thresholds")
         levels = tuple(
-            count(value, f"The threshold of state {state}")
-            for state, value in enumerate(listed(thresholds, "thresholds"), 1)
+            count(value, f"The threshold of state {state}") for state, value in enumerate(given, 1)
         )
         if len(levels) != link.states:
             raise InputError(f"There are {len(levels)} thresholds for {link.states} states.")
@@ -83,14 +84,16 @@ class ThresholdPolicy(NamedTuple):
                 )
         if randomized is None:
             return cls(levels)
-        state = finite_count(randomized[0], "The randomized state", least=1)
+        if len(pair := listed(randomized, "`randomized=`")) != 2:
+            raise InputError("`randomized=` must be a pair (state, probability).")
+        state = finite_count(pair[0], "The randomized state", least=1)
         if state > link.states:
             raise InputError(f"The randomized state is {state}, but there are {link.states}.")
         if not 0 < levels[state - 1] < math.inf:
             raise InputError(
                 f"State {state} cannot be randomized: its threshold must be finite and at least 1."
             )
-        chance = probability(randomized[1], "The randomized probability")
+        chance = probability(pair[1], "The randomized probability")
         return cls(levels, Randomized(state, chance))
 
     @property
@@ -142,5 +145,5 @@ def _table(rows: Iterable[Iterable[object]], name: str) -> Table:
             probability(value, f"{name} at queue length {i} in state {state}")
             for state, value in enumerate(listed(row, f"Row {i} of {name}"), 1)
         )
-        for i, row in enumerate(listed(rows, name))
+        for i, row in enumerate(listed(rows, name, first=0))
     )

@@ -14,9 +14,9 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
 from exact.core.errors import InputError, LimitError
-from exact.core.numbers import Extended, finite_count
-from exact.core.progress import report
+from exact.core.numbers import Extended, finite_count, rational
 from exact.core.quantiles import LEVELS, Quantiles, checked_levels
+from exact.core.runs import BATCHES, PIECES, Process, measured_pieces
 from exact.link.link import Link
 from exact.link.policy import AnyPolicy, Policy, checked_policy
 
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from numpy.random import Generator
     from numpy.typing import NDArray
 
-BATCHES, PIECES = 30, 8  # each batch is measured in pieces, to see how far correlation reaches
 STUDENT_T = 2.045229642132703  # the 97.5% point, for BATCHES − 1 degrees of freedom
 MIN_SLOTS, MAX_SLOTS = 1000, 10**9
 MAX_WAITING = 10**7
@@ -52,7 +51,7 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Simulation:
-    """The estimates from one run. `delay` is None if no packet was sent.
+    """The estimates from a simulation. `delay` is None if no packet was sent.
 
     `settled` is False if the run was too short for the queue's correlation time, in which case
     the intervals are too narrow. `quantiles` has, for each level, the least wait that this share
@@ -88,47 +87,51 @@ def simulate(
     checked = checked_policy(link, policy)
     tables = checked if isinstance(checked, Policy) else Policy.from_thresholds(link, *checked)
     dearest = max((link.power[m] for m in link.usable), default=0)
-    return measure(lambda random: _Queue(link, tables, random).run, dearest, slots, seed, levels)
+    return measure(lambda random: _Queue(link, tables, random), dearest, slots, seed, levels)
 
 
 def measure(
-    start: Callable[["Generator"], Callable[[int], Totals]],
+    start: Callable[["Generator"], Process[Totals]],
     dearest: Extended | int,
     slots: int,
     seed: int,
     levels: Iterable[object],
 ) -> Simulation:
-    """Estimates from a queue's totals. `start` gives the function that runs it for some slots."""
+    """Estimates from a queue's totals. `start` makes the queue from a random generator."""
     import numpy as np
 
-    lengths, wanted = piece_lengths(slots, seed), checked_levels(levels)
+    lengths, wanted = piece_lengths(slots), checked_levels(levels)
     if dearest > 1e150:
         raise InputError("A simulation needs powers below 1e150.")
-    run = start(np.random.default_rng(seed))
-    for length in lengths[:PIECES]:
-        run(length)
-    sums, waits = [], Counter[int]()
-    for *amounts, seen in map(run, lengths):
-        sums.append(amounts)
-        waits.update(seen)
-        report("running the slots", len(sums) / len(lengths))
-    waited, sent, energy, lost, chances = np.array(sums, float).T
+    pieces, long_run = measured_pieces(start(generator(seed)), lengths)
+    waits = Counter[int]()
+    for piece in pieces:
+        waits.update(piece.waits)
+    waited, sent, energy, lost, chances = np.array([x[:-1] for x in pieces], float).T
+    long_waited, long_sent = np.array([x[:2] for x in long_run], float).T
     return Simulation(
         slots=sum(lengths),
         delay=estimate(waited, sent) if sent.any() else None,
         power=estimate(energy, np.array(lengths, dtype=float)),
         loss=estimate(lost, chances) if chances.any() else Estimate(0.0, 0.0, 1.0),
-        settled=bool(sent.any()) and is_settled(waited, sent),
+        settled=bool(long_sent.any()) and is_settled(long_waited, long_sent),
         quantiles=_quantiles(waits, wanted),
     )
 
 
-def piece_lengths(slots: int, seed: int) -> list[int]:
+def generator(seed: object) -> "Generator":
+    import numpy as np
+
+    number = rational(seed, "The seed")
+    if number < 0 or number.denominator != 1:
+        raise InputError("A simulation needs a seed of at least 0, which is a whole number.")
+    return np.random.default_rng(int(number))
+
+
+def piece_lengths(slots: int) -> list[int]:
     slots, pieces = finite_count(slots, "slots"), BATCHES * PIECES
     if not MIN_SLOTS <= slots <= MAX_SLOTS:
         raise LimitError(f"slots must be from {MIN_SLOTS} to {MAX_SLOTS}, but is {slots}.")
-    if seed < 0:
-        raise InputError("A simulation needs a seed of at least 0.")
     return [slots * (k + 1) // pieces - slots * k // pieces for k in range(pieces)]
 
 
@@ -153,6 +156,12 @@ class _Queue:
         self.waiting: deque[int] = deque()  # arrival times, oldest first
         self.chance = [[list(map(float, row)) for row in table] for table in (policy.f, policy.g)]
         self.cost = [float(link.power[m]) if m in link.usable else 0.0 for m in range(link.states)]
+
+    def restart(self) -> None:
+        self.waiting.clear()
+
+    def position(self) -> None:
+        """A link's queue moves by one packet at a time, so all runs end in the same class."""
 
     def run(self, slots: int) -> Totals:
         link, waiting, chance, last = self.link, self.waiting, self.chance, len(self.chance[0]) - 1

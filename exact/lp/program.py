@@ -6,8 +6,9 @@ from fractions import Fraction
 from math import inf
 from typing import Literal, TypeVar
 
+from exact.core.arrays import as_mapping, is_list
 from exact.core.errors import InputError
-from exact.core.numbers import rational
+from exact.core.numbers import listed, rational
 
 Bound = Fraction | float  # the only floats are −inf and inf
 Vector = Mapping[str, Fraction]
@@ -73,7 +74,7 @@ class Program:
         given = _named({} if bounds is None else bounds, "bounds")
         boxes = {name: _box(pair, name) for name, pair in given.items()}
         nonnegative = (Fraction(0), inf)
-        for vector in (objective, *(row.coefficients for row in rows.values())):
+        for vector in (costs, *(row.coefficients for row in rows.values())):
             for name in vector:
                 boxes.setdefault(name, nonnegative)
         if not isinstance(maximize, bool):
@@ -116,7 +117,7 @@ class Progress:
 
 
 def _named(values: Mapping[str, _Value], what: str) -> dict[str, _Value]:
-    if not isinstance(values, Mapping):
+    if not isinstance(values := as_mapping(values), Mapping):
         raise InputError(f"{what} must be a dict keyed by name, not a {type(values).__name__}.")
     for name in values:
         if not isinstance(name, str):
@@ -132,17 +133,18 @@ def _vector(values: Mapping[str, object], what: str) -> Vector:
 
 
 def _box(pair: object, name: str) -> tuple[Bound, Bound]:
-    if not isinstance(pair, tuple | list) or len(pair) != 2:
+    ends = listed(pair, f"The bounds of {name!r}") if is_list(pair) else []
+    if len(ends) != 2:
         raise InputError(f"The bounds of {name!r} must be a pair (lower, upper), not {pair!r}.")
     return (
-        _bound(pair[0], -inf, f"the lower bound of {name!r}"),
-        _bound(pair[1], inf, f"the upper bound of {name!r}"),
+        _bound(ends[0], -inf, f"the lower bound of {name!r}"),
+        _bound(ends[1], inf, f"the upper bound of {name!r}"),
     )
 
 
 def _bound(value: object, absent: float, what: str) -> Bound:
     if type(value) is Fraction:
         return value
-    if value is None or (isinstance(value, float | str) and str(value) == str(absent)):
+    if value is None or (not isinstance(value, int) and str(value) == str(absent)):
         return absent
     return rational(value, what)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
+from numbers import Real
 from time import monotonic
 
 from exact.core.errors import InputError, LimitError
@@ -20,7 +21,7 @@ class Watch:
     def __init__(
         self, time_limit: float | None, progress: Callable[[Progress], None] | None
     ) -> None:
-        if time_limit is not None and not (isinstance(time_limit, int | float) and time_limit > 0):
+        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
             raise InputError(f"The time limit must be a positive number, not {time_limit!r}.")
         self._time_limit, self._progress = time_limit, progress
         self._started, self._pivots = monotonic(), 0

@@ -78,12 +78,12 @@ class MDPOptimum:
 
         A relative value is `math.inf` if no policy attains the least mean from that state.
         """
-        return self._solved.of_states()
+        return self._table.listing.in_order(self._solved.of_states())
 
     @cached_property
     def action_values(self) -> dict[Hashable, dict[Hashable, Any]]:
         """By situation and action. A state's value is the mean of the least, over its draws."""
-        return self._solved.of_actions()
+        return self._table.listing.in_order(self._solved.of_actions())
 
     @property
     def _solved(self) -> "Values":

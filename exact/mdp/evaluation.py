@@ -57,7 +57,8 @@ class MDPPerformance:
         shares: Any = sum(
             c.weights * np.array(p / c.weights.sum(), object) for c, p in self._endings
         )
-        return dict(zip(self._solver.table.listing.states, map(to_fraction, shares), strict=True))
+        listing = self._solver.table.listing
+        return listing.in_order(dict(zip(listing.states, map(to_fraction, shares), strict=True)))
 
     @cached_property
     def _endings(self) -> Shares:

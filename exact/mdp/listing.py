@@ -1,16 +1,19 @@
 """From a user's functions to lists of exact numbers, with every check of what they return."""
 
+import re
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from fractions import Fraction
 from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from gmpy2 import mpq
 
+from exact.core.arrays import as_mapping, is_list
 from exact.core.errors import InputError, LimitError
-from exact.core.numbers import quoted, rational, short_text, to_fraction
+from exact.core.floats import is_residue, precision_of, sum_tolerance
+from exact.core.numbers import listed, quoted, rational, short_text, to_fraction
 from exact.core.progress import report
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import SLOTS, Ratio
@@ -18,7 +21,8 @@ from exact.mdp.questions import SLOTS, Ratio
 MAX_STATES = 100_000
 MAX_ENTRIES = 1_000_000
 MAX_STATE_BYTES = 2000
-FLOAT_NOISE = mpq(1, 10**12)
+
+T = TypeVar("T")
 
 Place: TypeAlias = Callable[[], str]
 """Words for where a value stands, which are put together only for an error."""
@@ -55,6 +59,7 @@ class Listing:
         self.amounts: dict[str, None] = {}
         self._seen: dict[Hashable, int] = {}
         self._read: dict[tuple[type, Any], Any] = {}
+        self._spellings: dict[str, str] = {}
         self._entries = 0
         self._meet(mdp.start, lambda: "The start")
 
@@ -87,7 +92,7 @@ class Listing:
 
     def measure(self, measure: object, per_slot: Any = 1) -> Ratio:
         """An amount's name, two names with a slash between them, or a weighted sum."""
-        if isinstance(measure, Mapping) and measure:
+        if isinstance(measure := as_mapping(measure), Mapping) and measure:
             top = {x: rational(w, f"The weight of {shown(x)}") for x, w in measure.items()}
             ratio = Ratio(top, {SLOTS: per_slot})
         elif isinstance(measure, str):
@@ -104,13 +109,18 @@ class Listing:
                 raise InputError(f"No outcome has the amount {shown(name)}. They have: {known}.")
         return ratio
 
+    def in_order(self, by_state: dict[Hashable, T]) -> dict[Hashable, T]:
+        """A result by state in the order of the user's arrays, if the MDP came from arrays."""
+        return {x: by_state[x] for x in self.mdp._others if x in by_state} or by_state
+
     def place(self, situation: Hashable, *action: Hashable) -> str:
         where = f"the {'situation' if self.mdp.draws else 'state'} {shown(situation)}"
         return f"the action {shown(action[0])} in {where}" if action else where
 
     def names(self) -> dict[str, Any]:
-        """What each number stands for, as text."""
+        """The amounts, even those that are always 0, and what each number stands for."""
         return {
+            "amounts": list(self.amounts),
             "states": list(map(shown, self.states)),
             "situations": list(map(shown, self.situations)),
             "actions": [[shown(action.name) for action in row] for row in self.actions],
@@ -146,7 +156,7 @@ class Listing:
         return Action(name, [(p, state, self._added(x, place)) for p, state, x in outcomes])
 
     def _added(self, amounts: object, place: Place) -> dict[str, Any]:
-        if not isinstance(amounts, dict | Mapping):
+        if type(amounts) is not dict and not isinstance(amounts := as_mapping(amounts), Mapping):
             raise InputError(
                 f"In {place()}, the amounts must be a dict such as {{'power': 1}}, and not "
                 f"{shown(amounts)}."
@@ -157,6 +167,13 @@ class Listing:
                     raise InputError(
                         f"In {place()}, an amount is called {shown(name)}. Its name must be text "
                         f"without a slash, and other than {SLOTS!r}."
+                    )
+                spelling = re.sub(r"[\s_-]+", " ", name.strip().casefold())
+                if (other := self._spellings.setdefault(spelling, name)) != name:
+                    raise InputError(
+                        f"In {place()}, an amount is called {shown(name)}, and another is called "
+                        f"{shown(other)}. Spell them alike if they are one amount, or else give "
+                        "them clearly different names."
                     )
                 self.amounts[name] = None
         return {name: self._number(x, name, place) for name, x in amounts.items()}
@@ -172,6 +189,7 @@ class Listing:
                 choice = self.policy[situation]
             except (LookupError, TypeError):
                 raise InputError(f"The policy has no entry for {self.place(situation)}.") from None
+        choice = as_mapping(choice)
         given = (
             [(p, x) for x, p in choice.items()] if isinstance(choice, Mapping) else [(1, choice)]
         )
@@ -188,24 +206,26 @@ class Listing:
     def _distribution(self, given: object, parts: tuple[str, ...], place: Place) -> list[Any]:
         """The entries whose probability is not 0, which is read. Floats may miss a sum of 1 by
         their rounding, and then the largest makes up for it."""
-        listed = islice(given, MAX_ENTRIES + 1) if isinstance(given, Iterable) else [given]
-        entries, total, rounded = [], 0, False
-        for entry in listed:
+        rows = islice(given, MAX_ENTRIES + 1) if isinstance(given, Iterable) else [given]
+        entries, written, total = [], [], 0
+        for entry in rows:
             if not isinstance(entry, tuple | list) or len(entry) != len(parts):
                 raise InputError(
                     f"Expected a list of ({', '.join(parts)}) as {place()}, but found "
                     f"{shown(entry)} in place of an entry."
                 )
             self._entries += 1
-            if (p := self._number(entry[0], "a probability", place)) < 0:
+            p = 0 if is_residue(entry[0]) else self._number(entry[0], "a probability", place)
+            if p < 0:
                 raise InputError(f"In {place()}, a probability is {shown(entry[0])}, below 0.")
             if p:
                 entries.append([p, *entry[1:]])
-                total, rounded = total + p, rounded or isinstance(entry[0], float)
+                written.append(entry[0])
+                total += p
         if self._entries > MAX_ENTRIES:
             raise self._endless(f"{MAX_ENTRIES} draws and outcomes")
         if total != 1:
-            if not (rounded and abs(total - 1) <= FLOAT_NOISE):
+            if abs(total - 1) > mpq(sum_tolerance(written)):
                 total_text = short_text(to_fraction(mpq(total)))
                 raise InputError(f"In {place()}, the probabilities sum to {total_text}, not to 1.")
             max(entries, key=lambda entry: entry[0])[0] += 1 - total
@@ -216,15 +236,18 @@ class Listing:
             return int(value)
         if type(value) is Fraction:
             return mpq(value.numerator, value.denominator)
-        if isinstance(value, str | float) and (type(value), value) in self._read:
+        repeats = isinstance(value, str | float) or precision_of(value)
+        if repeats and (type(value), value) in self._read:
             return self._read[type(value), value]
+        if getattr(value, "dtype", None) == "bool" and not is_list(value):
+            return int(value)
         if getattr(value, "free_symbols", None):
             raise InputError(
                 f"In {place()}, {name} is {quoted(value)}. Give numbers for its symbols, or use "
                 "`mdp_chain` for formulas."
             )
         number = mpq(rational(value, f"In {place()}, {name}"))
-        if isinstance(value, str | float):
+        if repeats:
             self._read[type(value), value] = number
         return number
 
@@ -245,10 +268,13 @@ class Listing:
 
 
 def given_policy(policy: object) -> object:
-    """A mapping, a function, or a result that has a policy."""
+    """A mapping, a list, a function, or a result that has a policy."""
     if (policy := getattr(policy, "policy", policy)) is None:
         raise InputError("There is no policy here: an infeasible problem has none.")
-    return policy
+    if isinstance(policy := as_mapping(policy), Mapping) or callable(policy):
+        return policy
+    # A list is by state from 0, and must not answer for the state -1.
+    return dict(enumerate(listed(policy, "The policy"))) if is_list(policy) else policy
 
 
 def shown(value: object) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from exact.core.arrays import as_mapping
 from exact.core.bounds import SPARE_DIGITS, Bounds, checked_digits, rounded_down
 from exact.core.errors import InputError
 from exact.core.limits import MAX_DIGITS
@@ -72,7 +73,7 @@ def optimize(
 
 
 def _question(table: ProcessTable, objective: object, limits: Any) -> Question:
-    given = list(limits.items()) if isinstance(limits, Mapping) else limits
+    given = list(limits.items()) if isinstance(limits := as_mapping(limits), Mapping) else limits
     if not isinstance(given, list) or not all(isinstance(x, tuple) and len(x) == 2 for x in given):
         raise InputError(f'`limits=` must be a dict such as {{"power": 1}}, not {quoted(limits)}.')
     ratios, read = {GOAL: table.measure(objective)}, dict[str, Fraction]()

@@ -2,32 +2,34 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator
 from functools import cache
 from itertools import accumulate
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from exact.core.errors import InputError
-from exact.link.simulation import PIECES, Estimate, estimate, is_settled, piece_lengths
+from exact.core.runs import measured_pieces
+from exact.link.simulation import Estimate, estimate, generator, is_settled, piece_lengths
 from exact.mdp.listing import Listing, given_policy, shown
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import SLOTS
 
+Totals: TypeAlias = dict[str, float]
+
 
 class MDPSimulation:
-    """One run. `settled` is False if it was too short for the time over which the amounts are
-    correlated, in which case the intervals are too narrow."""
+    """The estimates from a simulation. `settled` is False if it was too short for the time over
+    which the amounts are correlated, in which case the intervals are too narrow."""
 
-    def __init__(self, listing: Listing, pieces: list[dict[str, float]]) -> None:
-        self._listing = listing
-        self._totals = {
-            name: np.array([piece.get(name, 0.0) for piece in pieces])
-            for name in (*listing.amounts, SLOTS)
-        }
+    def __init__(self, listing: Listing, pieces: list[Totals], long_run: list[Totals]) -> None:
+        def by_name(run: list[Totals]) -> dict[str, Any]:
+            names = (*listing.amounts, SLOTS)
+            return {name: np.array([piece.get(name, 0.0) for piece in run]) for name in names}
+
+        self._listing, self._totals, long = listing, by_name(pieces), by_name(long_run)
         self.slots = int(self._totals[SLOTS].sum())
-        self.settled = all(is_settled(x, self._totals[SLOTS]) for x in self._totals.values())
+        self.settled = all(is_settled(x, long[SLOTS]) for x in long.values())
 
     def mean(self, measure: object) -> Estimate:
         """The measure's `mean`, with a 95% confidence interval from `low` to `high`."""
@@ -46,37 +48,43 @@ class MDPSimulation:
 
 def simulate(mdp: MDP, policy: object, *, slots: int = 10**6, seed: int = 0) -> MDPSimulation:
     """Only the states that the run meets are listed, so there may be infinitely many."""
-    listing, lengths = Listing(mdp, given_policy(policy)), piece_lengths(slots, seed)
-    pieces = list(_run(listing, [*lengths[:PIECES], *lengths], np.random.default_rng(seed)))
-    return MDPSimulation(listing, pieces[PIECES:])  # the first batch is a warm-up
+    listing, lengths = Listing(mdp, given_policy(policy)), piece_lengths(slots)
+    return MDPSimulation(listing, *measured_pieces(_Walk(listing, generator(seed)), lengths))
 
 
-def _run(listing: Listing, lengths: list[int], random: Any) -> Iterator[dict[str, float]]:
-    @cache
-    def draws(state: int) -> tuple[list[float], list[int]]:
-        chances, situations = zip(*listing.drawn(state), strict=True)
-        return list(map(float, accumulate(chances))), list(situations)
+class _Walk:
+    def __init__(self, listing: Listing, random: np.random.Generator) -> None:
+        self.listing, self.random, self.state = listing, random, 0
+        self.draws, self.outcomes = cache(self._draws), cache(self._outcomes)
 
-    @cache
-    def outcomes(situation: int) -> tuple[list[float], list[int], list[dict[str, Any]]]:
-        ways = [
-            (x.chance * p, *rest) for x in listing.actions[situation] for p, *rest in x.outcomes
-        ]
-        chances, states, amounts = zip(*ways, strict=True)
-        ends = [listing.numbers[state] for state in states]
-        return list(map(float, accumulate(chances))), ends, list(amounts)
+    def restart(self) -> None:
+        self.state = 0
 
-    state = 0
-    for length in lengths:
+    def position(self) -> int:
+        return self.state
+
+    def run(self, slots: int) -> Totals:
+        draws, outcomes, state = self.draws, self.outcomes, self.state
         counts = Counter[tuple[int, int]]()
-        for first, second in random.random((length, 2)).tolist():
+        for first, second in self.random.random((slots, 2)).tolist():
             ladder, situations = draws(state)
             situation = situations[bisect_right(ladder, first)]
             ladder, ends, _ = outcomes(situation)
             state = ends[k := bisect_right(ladder, second)]
             counts[situation, k] += 1
-        totals = {SLOTS: float(length)}
+        self.state, totals = state, {SLOTS: float(slots)}
         for (situation, k), count in counts.items():
             for name, amount in outcomes(situation)[2][k].items():
                 totals[name] = totals.get(name, 0.0) + count * float(amount)
-        yield totals
+        return totals
+
+    def _draws(self, state: int) -> tuple[list[float], list[int]]:
+        chances, situations = zip(*self.listing.drawn(state), strict=True)
+        return list(map(float, accumulate(chances))), list(situations)
+
+    def _outcomes(self, situation: int) -> tuple[list[float], list[int], list[dict[str, Any]]]:
+        actions = self.listing.actions[situation]
+        ways = [(x.chance * p, *rest) for x in actions for p, *rest in x.outcomes]
+        chances, states, amounts = zip(*ways, strict=True)
+        ends = [self.listing.numbers[state] for state in states]
+        return list(map(float, accumulate(chances))), ends, list(amounts)

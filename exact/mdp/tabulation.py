@@ -68,10 +68,11 @@ class ProcessTable(Table):
     def policy(self, rule: Rule) -> dict[Hashable, dict[Hashable, Fraction]]:
         """A rule in the user's own names."""
         listing, choices = self.listing, self.choices(rule, np.arange(len(self.situations)))
-        return {
+        named = {
             listing.situations[u]: {listing.actions[u][k].name: p for k, p in choice.items()}
             for u, choice in choices.items()
         }
+        return listing.in_order(named)
 
     @property
     def coefficients(self) -> int:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar
 
+from exact.core.arrays import aligned, as_vector, by_batch, by_rate, is_list
 from exact.core.errors import InputError, LimitError
 from exact.core.notebook import html_table
 from exact.core.numbers import (
@@ -24,7 +25,7 @@ from exact.core.units import DECIBELS_OF, Quantity, linear_unit, rounding_note, 
 from exact.link.json_forms import fields_json
 from exact.link.link import MAX_STATES, Link
 from exact.mdp.mdp import MDP, queue_outcome
-from exact.model.sources import Rows, bounded, is_list, read_source, require_irreducible
+from exact.model.sources import Rows, bounded, read_source, require_irreducible
 
 MAX_BATCH = MAX_RATE = 64
 MAX_CHAIN_STATES = 100_000
@@ -89,6 +90,9 @@ class Model:
         unit, notes = None if unit is None else unit_named(unit), list(notes)
         if unit in DECIBELS_OF:
             notes.append(rounding_note(f"Powers in {unit} are", unit))
+        arrivals = by_batch(as_vector(arrivals, "arrivals"), "arrivals", MAX_BATCH)
+        by_state = {"channel": as_vector(channel, "channel"), "power": power, "error": error}
+        channel, power, error = aligned(by_state, square=["channel"])
         arrivals, channel = listed(arrivals, "arrivals"), listed(channel, "channel")
         put("buffer", count(buffer, "buffer", least=1))
         _require_size(1, arrivals, channel, 1)  # at once, before any cell is read
@@ -98,9 +102,8 @@ class Model:
         skipped = 1 - _first_rate(costs, first_rate)
         put("power", tuple(row[skipped:] for row in costs))
         if not is_list(error):
-            error = [
-                [probability(0 if error is None else error, "error")] * self.rates
-            ] * self.states
+            chance = probability(0 if error is None else error, "error")
+            error = [[chance] * self.rates] * self.states
         errors = _table(error, "error", self.states, probability)
         put("error", tuple(row[skipped:] if len(row) == len(costs[0]) else row for row in errors))
         put("notes", tuple(notes))
@@ -341,12 +344,14 @@ def _table(
     values: object, name: str, states: int, number: Callable[[object, str], T]
 ) -> tuple[tuple[T, ...], ...]:
     """A row per channel state. A flat list is one rate per state, or the rates of the one state."""
-    rows: list[Any] = listed(values, name)
+    rows = listed(values, name)
     if not any(map(is_list, rows)):
-        rows = [rows] if states == 1 else [[value] for value in rows]
+        rows = [values if len(rows) > 1 else rows] if states == 1 else [[value] for value in rows]
     if len(rows) != states:
         raise InputError(f"{name} has {len(rows)} rows, but the channel has {states} states.")
-    rows = [listed(row, f"{name} of state {m}") for m, row in enumerate(rows, 1)]
+    rows = [
+        listed(by_rate(row, name), f"{name} of state {m}", first=1) for m, row in enumerate(rows, 1)
+    ]
     if len(rows[0]) > MAX_RATE:
         raise LimitError(f"{name} lists {len(rows[0])} rates; the limit is {MAX_RATE}.")
     for m, row in enumerate(rows, 1):

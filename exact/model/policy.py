@@ -11,20 +11,19 @@ from numbers import Rational
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
+from exact.core.arrays import as_mapping, is_list
 from exact.core.errors import InputError, LimitError
+from exact.core.floats import SINGLE, sum_tolerance
 from exact.core.notebook import html_table
 from exact.core.numbers import count, finite_count, human, listed, probability, short_text
 from exact.mdp.questions import Choice
 from exact.model.model import Model
-from exact.model.sources import is_list
 
 WHOLE_ROWS = 100_000
 """Up to this buffer a table lists every queue length. No threshold beyond it is listed."""
 
 ASKED = 1000
 """For a larger buffer, a function is asked up to this many packets waiting."""
-
-FLOAT32_NOISE = Fraction(1, 10**5)
 
 Cell: TypeAlias = int | Choice
 """A rate, or the probabilities of several."""
@@ -90,7 +89,7 @@ class RatePolicy:
             given = (
                 [row]
                 if model.rates == 1 and not is_list(row)
-                else listed(row, f"thresholds of {place}")
+                else listed(row, f"thresholds of {place}", first=1)
             )
             if len(given) != model.rates:
                 raise InputError(
@@ -119,6 +118,7 @@ class RatePolicy:
 
     def sends(self, waiting: int, state: int, batch: int = 0) -> dict[int, Fraction]:
         """The probability of each rate, with this many packets `waiting` in `state` (from 1)."""
+        waiting, state = finite_count(waiting, "waiting"), finite_count(state, "The state")
         line = (batch if self.model.markov_arrivals else 0, state - 1)
         if (
             line not in self.cells
@@ -293,7 +293,7 @@ def _place(model: Model, line: Line) -> str:
 
 
 def _rows(model: Model, table: object, name: str) -> Iterator[tuple[Line, Any]]:
-    tables = listed(table, name) if model.markov_arrivals else [table]
+    tables = listed(table, name, first=0) if model.markov_arrivals else [table]
     if len(tables) != len(model.arrival_rows):
         raise InputError(
             f"With Markov arrivals, {name} needs a table for each batch from 0 to "
@@ -310,7 +310,7 @@ def _rows(model: Model, table: object, name: str) -> Iterator[tuple[Line, Any]]:
 
 def _row(model: Model, line: Line, row: object) -> tuple[Cell, ...]:
     place, most = _place(model, line), model.buffer + model.largest_batch
-    given = listed(row, f"rates of {place}")
+    given = listed(row, f"rates of {place}", first=0)
     if not 0 < len(given) <= most + 1:
         raise InputError(
             f"rates of {place} has {len(given)} entries. Give one for each number of packets "
@@ -337,11 +337,11 @@ def _cell(model: Model, line: Line, waiting: int, value: object) -> Cell:
 
 def _choice(value: object, place: str, top: int) -> Choice:
     """A learner's numbers miss a sum of 1 by their rounding, which the likeliest rate takes up."""
-    if isinstance(value, Mapping):
+    if isinstance(value := as_mapping(value), Mapping):
         given = list(value.items())
         rounded = any(not isinstance(chance, str | Rational) for _, chance in given)
     elif rounded := is_list(value):
-        given = list(enumerate(listed(value, f"The entry of {place}")))
+        given = list(enumerate(listed(value, f"The entry of {place}", first=0)))
         if len(given) != top + 1:
             raise InputError(
                 f"The entry of {place} has {len(given)} probabilities. Give one for each rate "
@@ -356,7 +356,8 @@ def _choice(value: object, place: str, top: int) -> Choice:
             chance, f"The probability of rate {s} in {place}"
         )
     total = sum(choice.values(), Fraction(0))
-    if abs(total - 1) > (FLOAT32_NOISE if rounded else 0):
+    least = SINGLE.sum_tolerance if rounded else Fraction(0)  # also if saved as doubles or text
+    if total != 1 and abs(total - 1) > sum_tolerance((chance for _, chance in given), least):
         raise InputError(f"The probabilities in {place} sum to {short_text(total)}, not to 1.")
     choice[max(choice, key=choice.__getitem__)] += 1 - total
     return {s: p for s, p in choice.items() if p}

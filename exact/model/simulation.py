@@ -28,7 +28,7 @@ def simulate(
 ) -> Simulation:
     """The policy is as for `evaluate`, and the loss is a share of the packets offered."""
     checked = checked_policy(model, policy)
-    return measure(lambda random: _Queue(checked, random).run, model._dearest, slots, seed, levels)
+    return measure(lambda random: _Queue(checked, random), model._dearest, slots, seed, levels)
 
 
 class _Queue:
@@ -38,14 +38,22 @@ class _Queue:
         self.model = model = policy.model
         self.policy, self.random, self.now = policy, random, 0
         self.waiting: deque[int] = deque()  # arrival times, oldest first
-        self.batch, self.state = (
-            _settled(rows, random) for rows in (model.arrival_rows, model.channel_rows)
-        )
+        self.steady = [_steady_state(rows) for rows in (model.arrival_rows, model.channel_rows)]
         self.batches = [_ladder(row) for row in model.arrival_rows]
         self.channel = [_ladder(row) for row in model.channel_rows]
         self.rates = lru_cache(10**5)(self._rates)
         self.power = [[0.0, *map(float, row)] for row in model.power]
         self.error = [[0.0, *map(float, row)] for row in model.error]
+
+    def restart(self) -> None:
+        self.waiting.clear()
+        self.batch, self.state = (
+            int(self.random.choice(len(p), p=p)) if len(p) > 1 else 0 for p in self.steady
+        )
+
+    def position(self) -> tuple[int, int, int]:
+        batch = self.batch * self.model.markov_arrivals
+        return len(self.waiting), batch, self.state * self.model.markov_channel
 
     def run(self, slots: int) -> Totals:
         waiting, a, m, buffer = self.waiting, self.batch, self.state, self.model.buffer
@@ -81,14 +89,14 @@ def _ladder(chances: Iterable[Fraction]) -> list[float]:
     return [float(total) for total in accumulate(chances)]
 
 
-def _settled(rows: Rows, random: "Generator") -> int:
-    """A draw from a source's steady state, which a high power of its lazy chain gives."""
+def _steady_state(rows: Rows) -> list[float]:
+    """A source's steady state, which a high power of its lazy chain gives."""
     import numpy as np
 
     if len(rows) == 1:
-        return 0
+        return [1.0]
     chain = (np.array(rows, float) + np.eye(len(rows))) / 2
     for _ in range(64):
         chain = chain @ chain
         chain /= chain.sum(axis=1, keepdims=True)
-    return int(random.choice(len(rows), p=chain[0]))
+    return list(chain[0])

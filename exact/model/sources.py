@@ -5,9 +5,11 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from exact.core.arrays import is_list
 from exact.core.errors import InputError, LimitError
-from exact.core.numbers import listed, nonnegative, short_text
-from exact.link.link import FLOAT_NOISE, advice_on_sum
+from exact.core.floats import DOUBLE, sum_tolerance
+from exact.core.numbers import listed, short_text, weight
+from exact.link.link import advice_on_sum
 
 Rows: TypeAlias = tuple[tuple[Fraction, ...], ...]
 
@@ -15,11 +17,6 @@ MAX_TABLE_BITS = 16_610  # 5,000 digits
 
 _NAMES = {"arrivals": ("batch", 0), "channel": ("state", 1)}
 """What a source's values are called, and the number of the first."""
-
-
-def is_list(value: object) -> bool:
-    scalar = isinstance(value, str) or getattr(value, "ndim", 1) == 0
-    return isinstance(value, Iterable) and not scalar
 
 
 def read_source(
@@ -45,15 +42,16 @@ def read_source(
                 "a transition matrix is square."
             )
         towards = f"{name} from {noun} {i} to" if markov else f"{name} at"
-        chances = [nonnegative(x, f"{towards} {noun} {j}") for j, x in enumerate(cells, first)]
+        chances = [weight(x, f"{towards} {noun} {j}") for j, x in enumerate(cells, first)]
         bounded([chances], name)
         total = sum(chances, Fraction(0))
-        if total == 0 or (abs(total - 1) > FLOAT_NOISE and not normalize):
+        is_off = total != 1 and abs(total - 1) > sum_tolerance(cells, DOUBLE.sum_tolerance)
+        if total == 0 or (is_off and not normalize):
             way = advice_on_sum(chances)
             if markov:
                 way += " Each row lists the moves from one state, so transpose it if columns do."
             raise InputError(f"{place} sums to {short_text(total)}, not to 1. {way}")
-        if abs(total - 1) > FLOAT_NOISE:
+        if is_off:
             rescaled.append(abs(total - 1))
         rows.append(tuple(chances if total == 1 else (x / total for x in chances)))
     if rescaled:

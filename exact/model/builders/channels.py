@@ -9,9 +9,20 @@ from typing import Any
 
 from gmpy2 import const_pi, log, log10, mpfr, mpq, sqrt
 
+from exact.core.arrays import Labelled, as_vector, unpacked
 from exact.core.bounds import rounded_down
 from exact.core.errors import InputError, LimitError
-from exact.core.numbers import Extended, finite_count, listed, nonnegative, rational, short_text
+from exact.core.floats import precision_of
+from exact.core.numbers import (
+    Extended,
+    extended,
+    finite_count,
+    listed,
+    nonnegative,
+    quoted,
+    rational,
+    short_text,
+)
 from exact.core.rounding import (
     DIGITS,
     MAX_DECIBELS,
@@ -80,9 +91,11 @@ def fading_chain(
 def fit_channel(trace: Iterable[object], *, states: int) -> Channel:
     """The Markov chain of a `trace`, which has the SNR in dB at power 1 for each slot in turn.
 
-    The values are cut into `states` groups of about equal size. Equal values stay together, so a
-    coarse trace can give fewer. Each probability is the exact share of the moves that were seen.
-    The last slot counts as followed by the first, so that the steady state is that of the trace.
+    The values are cut into `states` groups of about equal size. Equal values stay together, and
+    there are fewer groups only if there are fewer different values. A value of -inf is an outage,
+    and such slots have a state of their own. Each probability is the exact share of the moves that
+    were seen. The last slot counts as followed by the first, so that the steady state is that of
+    the trace.
 
     >>> import delaypower as dp
     >>> channel = dp.fit_channel([3, 4, 2, 9, 8, 7], states=2)
@@ -91,55 +104,95 @@ def fit_channel(trace: Iterable[object], *, states: int) -> Channel:
     """
     import numpy as np
 
-    states, given = _states(states), listed(trace, "The trace")
+    samples = unpacked(as_vector(trace, "The trace"), "The trace")
+    in_turn = samples.items if isinstance(samples, Labelled) else samples  # whatever the index
+    states, given = _states(states), listed(in_turn, "The trace")
     if len(given) < states:
         raise InputError(f"The trace has {len(given)} values, too few for {states} states.")
     values = np.array([_sample(value, slot) for slot, value in enumerate(given, 1)])
-    edges = np.unique(np.sort(values)[np.arange(states) * len(values) // states])
+    edges = _lower_edges(values, states)
     visited = (np.searchsorted(edges, values, side="right") - 1).tolist()
     moves, visits = Counter(pairwise([*visited, visited[0]])), Counter(visited)
     found = range(len(edges))
     rows = ((Fraction(moves[m, j], visits[m]) for j in found) for m in found)
-    return Channel._of(rows, map(rational, edges))
+    return Channel._of(rows, (-math.inf if x == -math.inf else rational(x) for x in edges))
 
 
 def rate_powers(
     thresholds: Iterable[object] | Mapping[Any, object],
     channel: Channel | Iterable[object],
     *,
+    peak: object = math.inf,
     digits: int = DIGITS,
 ) -> tuple[tuple[Extended, ...], ...]:
     """The power at which each state reaches each rate's SNR threshold, even at its least SNR.
 
     `thresholds` has the SNR in dB for 1, 2, … packets a slot, or is {packets: SNR} if some rates
     are not on offer. `channel` comes from `fading_chain` or `fit_channel`, or lists each state's
-    SNR in dB at power 1. Each power is rounded to `digits` significant digits.
+    SNR in dB at power 1. Each power is rounded to `digits` significant digits. A rate that needs
+    more than the `peak` power is not on offer, and has the power inf.
 
     >>> import delaypower as dp
     >>> [[float(x) for x in row] for row in dp.rate_powers({1: 0, 3: 10}, [0, 20])]
     [[1.0, inf, 10.0], [0.01, inf, 0.1]]
     """
+    if (highest := extended(peak, "`peak=`")) <= 0:
+        raise InputError(f"`peak=` is a linear power, so it must be above 0, not {quoted(peak)}.")
     if not isinstance(thresholds, Mapping):
-        thresholds = dict(enumerate(listed(thresholds, "thresholds"), 1))
+        thresholds = _thresholds_by_rate(thresholds)
     needed = {
         finite_count(rate, "A rate", least=1): from_decibels(level, f"The threshold of rate {rate}")
         for rate, level in thresholds.items()
     }
     if not 0 < max(needed, default=0) <= MAX_RATE:
         raise InputError(f"thresholds must give at least one rate, and none above {MAX_RATE}.")
-    levels = channel.snr if isinstance(channel, Channel) else listed(channel, "channel")
+    levels = (
+        channel.snr
+        if isinstance(channel, Channel)
+        else listed(as_vector(channel, "channel"), "channel")
+    )
     gains = [
-        0 if level == -math.inf else from_decibels(level, f"The SNR of state {m}")
+        0 if _is_outage(level) else from_decibels(level, f"The SNR of state {m}")
         for m, level in enumerate(levels, 1)
     ]
     with precisely():
-        return tuple(
-            tuple(
+        powers = [
+            [
                 rounded(needed[s] / gain, digits) if gain and s in needed else math.inf
                 for s in range(1, max(needed) + 1)
-            )
+            ]
             for gain in gains
-        )
+        ]
+    return tuple(tuple(x if x <= highest else math.inf for x in row) for row in powers)
+
+
+def _thresholds_by_rate(thresholds: object) -> dict[Any, object]:
+    """An index of whole numbers from 1 up names the rates. Otherwise they are 1, 2, …."""
+    given = unpacked(as_vector(thresholds, "thresholds"), "thresholds")
+    if isinstance(given, Labelled) and all(type(x) is int and x > 0 for x in given.labels):
+        if len(set(given.labels)) < len(given.labels):
+            raise InputError("thresholds has a rate twice in its index.")
+        return dict(zip(given.labels, given.items, strict=True))
+    return dict(enumerate(listed(given, "thresholds", first=0), 1))
+
+
+def _lower_edges(values: Any, states: int) -> Any:
+    """The least value of each group. Each takes about an equal share of the values that remain."""
+    import numpy as np
+
+    levels, counts = np.unique(values, return_counts=True)
+    below, states = np.cumsum(counts) - counts, min(states, len(levels))
+    firsts = [0]
+    slots_set_aside = groups_set_aside = 0
+    for group in range(1, states):
+        share = Fraction(len(values) - slots_set_aside, states - groups_set_aside)
+        rank = slots_set_aside + math.floor((group - groups_set_aside) * share)
+        first = int(np.searchsorted(below, rank, side="right")) - 1
+        if first <= firsts[-1] or levels[firsts[-1]] == -math.inf:
+            first = firsts[-1] + 1  # one value makes up the whole group before this one
+            slots_set_aside, groups_set_aside = int(below[first]), group
+        firsts.append(min(first, len(levels) - states + group))
+    return levels[firsts]
 
 
 def _states(value: object) -> int:
@@ -148,7 +201,13 @@ def _states(value: object) -> int:
     return states
 
 
-def _sample(value: object, slot: int) -> float:
-    if isinstance(value, float) and abs(value) <= MAX_DECIBELS:  # the usual case, quickly
-        return value
+def _is_outage(level: object) -> bool:
+    return str(level).strip().lower() in ("-inf", "-infinity")
+
+
+def _sample(value: Any, slot: int) -> float:
+    if precision_of(value) and abs(value) <= MAX_DECIBELS:  # the usual case, quickly
+        return value if isinstance(value, float) else float(str(value))
+    if _is_outage(value):
+        return -math.inf
     return float(checked_decibels(value, f"Value {slot} of the trace"))

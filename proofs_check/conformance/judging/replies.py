@@ -170,6 +170,8 @@ def _delay(value: object) -> Extended | None:
         )
     if isinstance(value, str | float) and str(value).lower() == "nan":
         raise InputError("its delay is NaN; for an infeasible budget give None or null")
+    if isinstance(value, float):
+        value = str(value)  # a rounded answer must not pass for the exact fraction near it
     return None if value is None else extended(value, "its delay")
 
 

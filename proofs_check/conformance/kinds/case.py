@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias, TypeVar
 
 from exact import InputError, LimitError, Link, exact_text
+from exact.core.arrays import is_list
 from exact.core.limits import ASK_FOR_BOUNDS
 from exact.core.numbers import literal_text, nonnegative, quoted
 from exact.link.json_forms import to_json
@@ -17,7 +18,6 @@ from exact.link.solving import read_budget
 from exact.model.model import Model, as_model
 from exact.model.policy import RatePolicy, as_choice, checked_policy
 from exact.model.solving import loss_limit
-from exact.model.sources import is_list
 from proofs_check.problems import LinkProblem, ModelProblem
 
 _LINK = ("alpha", "eta", "power", "buffer")

@@ -19,7 +19,14 @@ from exact.core.numbers import count, extended, short_text, to_fraction
     "written",
     [
         *("1/4", " 1 / 4 ", "0.25", ".25", "+25e-2", "2.5E-1", "25%", "25 %", "0.5/2", "0.025e+1"),
-        *(0.25, Decimal("0.25"), np.float32(0.25), np.float64(0.25), np.array(0.25)),
+        *(
+            0.25,
+            Decimal("0.25"),
+            np.str_("1/4"),
+            np.float32(0.25),
+            np.float64(0.25),
+            np.array(0.25),
+        ),
     ],
 )
 def test_a_quarter_however_it_is_written(written):

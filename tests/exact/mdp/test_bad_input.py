@@ -130,3 +130,9 @@ def test_bad_arrays(transitions, costs, words):
 def test_solve_points_to_optimize():
     with pytest.raises(InputError, match="use optimize"):
         exact.solve(with_outcomes(STAY), 1)
+
+
+@pytest.mark.parametrize("other", ["Cost", "cost "])
+def test_two_spellings_of_an_amount_are_refused(other):
+    with pytest.raises(InputError, match=f"called '{other}', and another is called 'cost'"):
+        optimize(with_outcomes([(1, "s", {other: 9})]), minimize="cost")

@@ -86,7 +86,7 @@ def forged(choices, **changes):
         "format": value_checker.FORMAT_3,
         "kind": "enclosure",
         "table": {"draws": draws, "choices": actions, "discount": None},
-        "names": None,
+        "names": {"amounts": ["cost", "sent"]},
         "minimize": {"top": {"cost": "1"}, "bottom": {"slots": "1"}},
         "limits": [],
         "bounds": ["0", "0"],
@@ -151,3 +151,14 @@ def test_a_stored_certificate_opens_and_the_checker_stands_alone():
     assert subprocess.check_output(command, text=True).startswith("valid: the least value of this")
     with pytest.raises(InputError, match="work"):
         certify(STORED.read_text(), work_limit=10)
+
+
+def test_a_limit_may_name_an_amount_that_is_always_0_but_not_an_unknown_one():
+    mdp = MDP(0, lambda s: {"go": [(1, 0, {"cost": 1, "lost": 0})]})
+    claim = certificate(optimize(mdp, minimize="cost", limits={"lost": 1}))
+    assert certify(claim).valid
+    earlier = {key: x for key, x in claim["names"].items() if key != "amounts"}
+    assert certify(claim | {"names": earlier}).valid
+    claim["limits"][0]["top"] = {"lots": "1"}
+    for names in (claim["names"], None):
+        assert certify(claim | {"names": names}) == (False, "no action has the amount 'lots'")

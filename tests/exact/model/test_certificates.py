@@ -32,7 +32,7 @@ from tests.models import (
 
 def is_true(claim):
     """Judge the lower bound by the simplex, and the policy by exact evaluation."""
-    model = Model(**claim["model"])
+    model = Model(**claim["model"], first_rate=1)
     (goal,) = (name for name, key in value_checker.BOUNDS_KEYS.items() if key in claim)
     limits = {name: F(claim[key]) for name, key in value_checker.LIMIT_KEYS.items() if key in claim}
     lower, upper = claim[value_checker.BOUNDS_KEYS[goal]]

@@ -103,7 +103,7 @@ def test_every_form_goes_on_into_an_infinite_buffer():
         (lambda waiting, state: min(waiting, 1), "with 5 waiting, .* send at least 2"),
         (lambda waiting, state: None, "state 1 with 0 waiting must be a number"),
         (lambda waiting, state: {0: "0.999999"}, "sum to 0.999999"),
-        (np.full((2, 6, 3), 1 / 3), "Its probability is 0.33.*, and must be 0"),
+        (np.full((2, 6, 3), 1 / 3), "Its probability is 1/3, and must be 0"),
         (softmax(BURSTS) * 0.999, "state 1 with 0 waiting sum to 0.999"),
         (softmax(BURSTS)[..., 1:], "one for each rate from 0 to 2"),
         (softmax(BURSTS).swapaxes(0, 1), "6 rows, but the channel has 2 states"),

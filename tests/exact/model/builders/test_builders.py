@@ -5,6 +5,7 @@ import pickle
 from fractions import Fraction as F
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -122,3 +123,31 @@ def test_they_fit_into_a_model(arrivals, clarke):
 def test_bad_input_is_named(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_a_trace_of_two_values_gives_two_states():
+    channel = fit_channel(([-10] * 6 + [20] * 4) * 10, states=2)
+    assert channel == ((F(5, 6), F(1, 6)), (F(1, 4), F(3, 4)))
+    assert rate_powers([0], channel) == ((10,), (F(1, 100),))
+
+
+def test_a_fit_has_fewer_states_only_if_the_trace_has_fewer_values():
+    random = np.random.default_rng(0)
+    for _ in range(100):
+        trace, states = random.choice(6, 30, p=random.dirichlet([0.5] * 6)), random.integers(2, 7)
+        snr = fit_channel(trace, states=states).snr
+        assert len(set(snr)) == len(snr) == min(states, len(set(trace)))
+    assert fit_channel([0] * 90 + list(range(1, 10)), states=4).snr == (0, 1, 4, 7)
+
+
+def test_slots_without_signal_are_an_outage_of_their_own():
+    channel = fit_channel(pd.Series([-math.inf, 0, 0, 10, 10, 10], [5, 3, 1, 0, 2, 4]), states=2)
+    assert channel == ((0, 1), (F(1, 5), F(4, 5)))
+    assert rate_powers([0], channel) == ((math.inf,), (1,))
+
+
+def test_a_peak_takes_the_dearer_rates_off_offer():
+    capped = rate_powers(pd.Series({3: 10, 1: 0}), [0, 20], peak=1)
+    assert capped == ((1, math.inf, math.inf), (F(1, 100), math.inf, F(1, 10)))
+    with pytest.raises(InputError, match="must be above 0"):
+        rate_powers([0], [0], peak=-3)

@@ -1,0 +1,71 @@
+"""What a rounded float means. Text and fractions are exact, and none of these rules touches them.
+
+1. A float within two units in the last place of a simple fraction means that fraction. Any other
+   means the decimal that it prints as.
+2. A probability that is only what a subtraction left over, such as 1 - 0.7 - 0.3, means 0.
+3. Probabilities may miss a sum of 1 by the rounding of their type.
+
+The first two rules depend on the value and its type alone, so an array needs them only once for
+each distinct value. The third depends only on the types in a row.
+"""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from numbers import Real
+from typing import Any, NamedTuple
+
+
+class Precision(NamedTuple):
+    """The constants of the rules, for one type of float."""
+
+    bits: int  # after the binary point
+    largest_denominator: int  # of a simple fraction
+    sum_tolerance: Fraction
+
+
+DOUBLE = Precision(52, 1000, Fraction(1, 10**12))
+SINGLE = Precision(23, 100, Fraction(1, 10**5))
+HALF = Precision(10, 1, Fraction(1, 200))
+
+
+def precision_of(value: object) -> Precision | None:
+    """The precision of a Python or NumPy float, or None for any other value."""
+    if isinstance(value, float):
+        return DOUBLE
+    dtype: Any = getattr(value, "dtype", None)
+    if getattr(dtype, "kind", None) != "f" or not isinstance(value, Real):
+        return None
+    return {2: HALF, 4: SINGLE}.get(dtype.itemsize, DOUBLE)
+
+
+def simple_fraction(value: Any) -> Fraction | None:
+    """Rule 1: the simple fraction that a float means, or None if it is near none."""
+    precision = precision_of(value)
+    if precision is None or precision is HALF or not math.isfinite(x := float(value)):
+        return None
+    reach = 2 * math.ulp(x) * 2 ** (DOUBLE.bits - precision.bits)
+    if 2 * reach * precision.largest_denominator**2 >= 1:
+        return None  # so large a float can be near several simple fractions
+    nearest = Fraction.from_float(x).limit_denominator(precision.largest_denominator)
+    return nearest if nearest and abs(float(nearest) - x) <= reach else None
+
+
+def is_residue(value: Any) -> bool:
+    """Rule 2: whether a probability is the rounding error of a subtraction from 1.
+
+    Such an error is about as large as the last place of 1, and has few significant bits. A small
+    probability that is meant, such as 1e-16, fills all its bits. A negative one is never meant.
+    """
+    precision = precision_of(value)
+    if precision is None or precision is HALF:
+        return False
+    units = float(value) * 2.0**precision.bits  # in the last place of 1
+    has_few_bits = (units * 2 ** (precision.bits // 2)).is_integer()
+    return -16 < units < 0 or (2**-12 <= units < 4 and has_few_bits)
+
+
+def sum_tolerance(values: Iterable[object], least: Fraction = Fraction(0)) -> Fraction:
+    """Rule 3: by how much these probabilities may miss a sum of 1, and at least by `least`."""
+    precisions = filter(None, map(precision_of, values))
+    return max([least, *(precision.sum_tolerance for precision in precisions)])
