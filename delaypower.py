@@ -33,7 +33,7 @@ _NAMES = {
     "symbolic": """ClosedForms Counterexample Derivation FormulaCheck FormulaError Order
         check_formula closed_forms derive export_formula free_policy is_identity normal_form
         performance stationary_laws transition_matrix""",
-    "proofs_check": "ClaimResult Evidence Ledger Verdict check_claim verify",
+    "proofs_check": "ClaimResult Evidence Family Ledger Verdict check_claim verify",
     "proofs_check.conformance": """Case ModelCase PolicyCase Report check check_table read_vectors
         schema suite""",
     "proofs_check.io.readers": """rayleigh read_budget read_link read_max_loss read_model

@@ -4,9 +4,10 @@ import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
 from typing import Any, NamedTuple
 
-from sympy import Eq, Expr, Ne, Piecewise, Symbol, preorder_traversal, sstr
+from sympy import Eq, Expr, Ne, Piecewise, Pow, Symbol, ordered, preorder_traversal, sstr
 
 from symbolic.algebra.printing import as_latex, as_text
 from symbolic.derivation import expressions, programs
@@ -39,7 +40,8 @@ def export_formula(derivation: Quantity | Any, *, format: str = "text", steps: b
     """The formulas as "text" or "latex", or as a function in "python", "c" or "matlab".
 
     It takes what `derive` returns, or a SymPy expression such as a chain's delay, or a list, a
-    matrix or a mapping of those. With `steps`, text and LaTeX show the work of `derive`.
+    matrix or a mapping of those. With `steps`, text and LaTeX show the work of `derive`. They
+    give a name to each ratio that a single expression raises to a symbolic power.
 
     >>> import delaypower as dp
     >>> print(dp.export_formula(dp.derive("pi0", [0, 1])).splitlines()[0])
@@ -50,6 +52,8 @@ def export_formula(derivation: Quantity | Any, *, format: str = "text", steps: b
     if not isinstance(derivation, Quantity):
         if steps:
             raise FormulaError("Only a result of `derive` has steps to show.")
+        if format in ("text", "latex") and isinstance(derivation, Expr):
+            return _with_named_ratios(derivation, format)
         return expressions.exported(derivation, format)
     if format in programs.LANGUAGES:
         if steps:
@@ -58,6 +62,34 @@ def export_formula(derivation: Quantity | Any, *, format: str = "text", steps: b
     tex = format == "latex"
     blocks = [*_assumptions(derivation, tex), *(_work if steps else _results)(derivation, tex)]
     return ("\n" if steps else "").join(map(_latex_block if tex else _text_block, blocks))
+
+
+def _with_named_ratios(formula: Expr, format: str) -> str:
+    """The formula with a name for each quotient that it raises to a symbolic power."""
+    bases = {x.base for x in formula.atoms(Pow) if x.base.is_Mul and not x.exp.is_number}
+    taken = {x.name for x in formula.free_symbols}
+    letters = ["r"] if len(bases) == 1 and "r" not in taken else (f"r{k}" for k in count(1))
+    ratios = dict(zip(ordered(bases), (Symbol(x) for x in letters if x not in taken), strict=False))
+
+    def shortened(product: Expr) -> Expr:
+        options = [product, *(product / ratio * name for ratio, name in ratios.items())]
+        best = min(options, key=lambda x: sum(1 for _ in preorder_traversal(x)))
+        return product if best is product else shortened(best)
+
+    if ratios:
+        formula = formula.xreplace(ratios).replace(lambda x: x.is_Mul, shortened)
+
+    def written(expression: Expr) -> str:
+        return expressions.exported(expression, format)
+
+    where = [f"{written(name)} = {written(ratio)}" for ratio, name in ratios.items()]
+    if format == "latex":
+        return written(formula) + (r" \quad \text{where } " + r",\; ".join(where) if where else "")
+    lines = [written(formula)]
+    if isinstance(formula, Piecewise):
+        names = {x: x.name for x in formula.free_symbols}
+        lines = [f"{written(value)}    ({as_text(case, names)})" for value, case in formula.args]
+    return "\n".join([*lines, *(["where"] if where else []), *(f"  {line}" for line in where)])
 
 
 def for_notebook(derivation: Quantity) -> str | None:
@@ -73,7 +105,7 @@ def standalone(derivation: Quantity, *, tex: bool = False, unit: Symbol | None =
     lengths: dict[Symbol, int] = {}
     for step in (*where, *results):
         uses = Counter(x for x in preorder_traversal(step.value) if x.is_Symbol)
-        inner = sum(lengths.get(name, 0) * count for name, count in uses.items())
+        inner = sum(lengths.get(name, 0) * times for name, times in uses.items())
         lengths[step.name] = len(sstr(step.value, order="none")) + inner
     if sum(lengths[step.name] for step in results) > MAX_CHARACTERS:
         raise FormulaError(

@@ -1,0 +1,1 @@
+"""The public `Family`, whose counterexamples the exact solver confirms. See docs/families.md."""

@@ -1,0 +1,185 @@
+"""A question about a family: reads it, and hands the search's certificates to the checker."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from sympy import Abs, And, Basic, Eq, Expr, Max, Min, Piecewise, S, Symbol, default_sort_key
+from sympy.core.relational import Relational
+
+from symbolic.chain import number
+from symbolic.errors import FormulaError, quoted
+from symbolic.families.search.equations import find_certificates
+from symbolic.families.search.instances import Point, instances, level_place, samples
+from symbolic.families.search.writing import one_formula
+from symbolic.families.trusted.bellman import Inequality, bellman_inequality
+from symbolic.families.trusted.cases import as_fact
+from symbolic.families.trusted.chain import Chain, Cost
+from symbolic.families.trusted.means import (
+    Comparison,
+    Piece,
+    branches,
+    by_graph,
+    certified,
+    compare,
+    pieces_of,
+)
+from symbolic.families.trusted.model import Model
+from symbolic.families.trusted.quotients import divisors, factored, is_zero, powers_of
+from symbolic.families.trusted.setting import Setting, as_sign
+from symbolic.families.trusted.signs import Sign, declared_signs
+
+
+class Question:
+    """One measure of the family that `build` makes, under some assumptions."""
+
+    def __init__(
+        self,
+        build: Callable[..., Any],
+        sizes: Sequence[Symbol],
+        assuming: Iterable[Any],
+        measure: Any,
+    ) -> None:
+        is_level = not isinstance(measure, str | Mapping)
+        level = number(measure, "The level") if is_level else S.Zero
+        others = sorted(level.free_symbols - set(sizes), key=default_sort_key)
+        self.model = Model(build, sizes, other_integers=others)
+        self.top, self.bottom = self._costs(level if is_level else measure)
+        self.setting = Setting()
+        for sign in (*declared_signs(self.model.integers), *map(as_sign, relations(assuming))):
+            self.setting = self.setting.assuming(Sign(self._read(sign.expression), sign.relation))
+        if not any(x is not None for x in self.instances(self.setting, each=1)):
+            raise FormulaError("No instance satisfies the assumptions, or none could be found.")
+        self.model.place = level_place(build, self.model.sizes, self.setting.facts)
+
+    def instances(self, setting: Setting, each: int = 3) -> Iterator[Point]:
+        return instances(setting, self.model.symbols.values(), each)
+
+    def in_users_symbols(self, formula: Basic) -> Basic:
+        return formula.xreplace({ours: theirs for theirs, ours in self.model.integers.items()})
+
+    def pieces(self, setting: Setting) -> list[Piece]:
+        pieces = pieces_of(self.model, self.top, self.bottom, find_certificates, setting)
+        if any(is_zero(x.bottom, x.setting.facts) for x in pieces):
+            self._require_amounts()
+            raise FormulaError(
+                "The mean in the ratio's denominator is 0 at some sizes. Exclude those."
+            )
+        return pieces
+
+    def mean(self) -> Expr:
+        """The measure as one formula, which is right wherever it is defined."""
+        cases = []
+        for setting, formula in self._formulas(self.setting):
+            equations = [Eq(*x) for x in setting.solved[len(self.setting.solved) :]]
+            by_size = formula.args if isinstance(formula, Piecewise) else [(formula, S.true)]
+            cases += [(value, And(condition, *equations)) for value, condition in by_size]
+        self._require_amounts()
+        return self.in_users_symbols(Piecewise(*cases))
+
+    def compare(self, formula: Any) -> Comparison:
+        claimed = number(formula, "The formula").xreplace(self.model.integers)
+        claimed = claimed.replace(lambda x: isinstance(x, Min | Max | Abs), _by_cases)
+        if any(x.args[-1].cond != S.true for x in claimed.atoms(Piecewise)):
+            raise FormulaError("A Piecewise needs a last case whose condition is True.")
+        comparison = compare(claimed, self.setting, self.pieces)
+        self._require_amounts()
+        if strangers := claimed.free_symbols - set(self.model.symbols.values()):
+            self.model.in_our_symbols(stranger := min(strangers, key=str))  # it may be a namesake
+            raise FormulaError(
+                f"The formula has the symbol {stranger}, which is neither in the model nor in the "
+                "assumptions."
+            )
+        return comparison
+
+    def inequalities(self) -> list[Inequality]:
+        """The Bellman inequality in each case."""
+        if self.bottom or self.top.level is not None:
+            raise FormulaError("The cost must be an amount or a weighted sum, and not a ratio.")
+
+        def solve(setting: Setting) -> list[Inequality]:
+            chain = Chain(self.model, setting, self.top)
+            found = certified(chain, partial(find_certificates, every_action=True))
+            return [bellman_inequality(chain, x) for x in found]
+
+        found = [x for _, listed in by_graph(solve, self.setting) for x in listed]
+        self._require_amounts()
+        return found
+
+    def _formulas(self, whole: Setting) -> list[tuple[Setting, Expr]]:
+        """Each formula is for the points that satisfy its equations and none before it."""
+        formulas: list[tuple[Setting, Expr]] = []
+        for setting, pieces in reversed(by_graph(self.pieces, whole)):
+            if formulas and all(_agrees(x, pieces) for _, x in formulas):
+                continue
+            points = samples(Chain(self.model, setting, self.top))
+            formula = one_formula(pieces, setting.facts, points)
+            if not _agrees(formula, pieces):
+                raise FormulaError("The checker rejects the way in which the formula was written.")
+            special = [x for part in _singular(formula, setting) for x in self._formulas(part)]
+            formulas = [*special, (setting, formula), *formulas]
+        return formulas
+
+    def _read(self, expression: Expr) -> Expr:
+        return self.model.in_our_symbols(number(expression, "In the question"))
+
+    def _costs(self, measure: Any) -> tuple[Cost, Cost | None]:
+        if isinstance(measure, Mapping):
+            return Cost({name: self._read(weight) for name, weight in measure.items()}), None
+        if isinstance(measure, str):
+            above, slash, below = map(str.strip, measure.partition("/"))
+            return Cost({above: S.One}), Cost({below: S.One}) if slash else None
+        level = self._read(measure).expand()
+        if as_fact(level) is None or not level.is_integer:
+            raise FormulaError(f"The level {quoted(measure)} must be a linear form in integers.")
+        return Cost({}, level), None
+
+    def _require_amounts(self) -> None:
+        """A misspelt amount would have the mean 0."""
+        for name in (*self.top.weights, *(self.bottom.weights if self.bottom else ())):
+            if name not in self.model.amounts:
+                known = ", ".join(sorted(map(repr, self.model.amounts)))
+                raise FormulaError(
+                    f"No slot that is reached has the amount {quoted(name)}: {known}."
+                )
+
+
+def relations(assuming: Any) -> Iterator[Relational]:
+    """The relations of a list, without those that SymPy has already found true."""
+    for given in assuming if isinstance(assuming, Iterable) else [assuming]:
+        for part in And.make_args(given) if isinstance(given, Basic) else [given]:
+            if part is S.false:
+                raise FormulaError("SymPy has already found one of the assumptions false.")
+            if isinstance(part, Relational):
+                yield part
+            elif part is not S.true:
+                raise FormulaError(
+                    f"An assumption must be a relation such as p < 1 or Eq(a, s), not {quoted(part)}."
+                )
+
+
+def _by_cases(node: Expr) -> Expr:
+    if isinstance(node, Abs):
+        return Piecewise((node.args[0], node.args[0] >= 0), (-node.args[0], True))
+    return node.rewrite(Piecewise, deep=False)
+
+
+def _agrees(formula: Expr, pieces: list[Piece]) -> bool:
+    """Whether the formula is the pieces' mean wherever it is defined."""
+    return all(
+        is_zero(part.reduced(value) * piece.bottom - piece.top, part.facts)
+        for piece in pieces
+        for part, value in branches(formula, piece.setting)
+    )
+
+
+def _singular(formula: Expr, setting: Setting) -> Iterator[Setting]:
+    """The parts of the setting in which the formula is 0/0 at all sizes, as where a ratio is 1."""
+    below = divisors(formula, setting.facts)
+    suspects = below | {x.base - 1 for x in powers_of(formula)}
+    factors = {x for whole in suspects if not powers_of(whole) for x in factored(whole)[1]}
+    for factor in sorted(factors, key=default_sort_key):
+        if not setting.proves(factor, "!="):
+            part = setting.assuming(Sign(factor, "=="))
+            if part.solved != setting.solved and any(is_zero(part.reduced(x)) for x in below):
+                yield part

@@ -1,0 +1,1 @@
+"""Finds certificates and instances. A mistake here is caught by `trusted`."""

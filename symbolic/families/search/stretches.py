@@ -1,0 +1,104 @@
+"""The states that the start leads to, as stretches of levels on which the slot is the same."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from sympy import Expr, oo
+
+from symbolic.errors import FormulaError
+from symbolic.families.trusted.cases import LEVEL, Path, at_least, negation
+from symbolic.families.trusted.chain import Chain, Step
+from symbolic.families.trusted.model import State
+from symbolic.families.trusted.poisson import jumps
+
+MAX_STRETCHES = 80
+_PATIENCE = 4  # a stretch that has grown this often is taken as far as its slot stays the same
+
+
+class Around:
+    """Answers as at one level, and finds the levels from `low` to `high` that answer alike."""
+
+    def __init__(self, path: Path, level: Expr) -> None:
+        self.path, self.level, self.low, self.high = path, level, -oo, oo
+
+    def holds(self, fact: Expr) -> bool:
+        answer = at_least(self.path, fact.xreplace({LEVEL: self.level}), 0 * LEVEL)
+        true = fact if answer else negation(fact)
+        if abs(slope := true.coeff(LEVEL)) > 1:
+            raise FormulaError(
+                "The model compares the level with a fraction of a size. For a threshold of Q/2, "
+                "write the buffer as 2*n."
+            )
+        if slope == 1 and not at_least(self.path, self.low, LEVEL - true):
+            self.low = LEVEL - true
+        if slope == -1 and not at_least(self.path, LEVEL + true, self.high):
+            self.high = LEVEL + true
+        return answer
+
+
+@dataclass
+class Stretch:
+    """The levels from `low` to `high` are reached. The `step` is the same within the `limits`."""
+
+    phase: Hashable
+    low: Expr
+    high: Expr
+    limits: tuple[Expr, Expr]
+    step: Step
+    targets: list[State]
+    growths: int = 0
+
+    def grow(self, path: Path, low: Expr, high: Expr) -> bool:
+        """Take these levels in, and say whether any was new."""
+        down, up = not at_least(path, low, self.low), not at_least(path, self.high, high)
+        self.growths += down or up
+        own = [
+            x.level - LEVEL for x in self.targets if x.phase == self.phase and x.level.has(LEVEL)
+        ]
+        if down:
+            self.low = (
+                self.limits[0] if self.growths > _PATIENCE or min(own, default=0) < 0 else low
+            )
+        if up:
+            self.high = (
+                self.limits[1] if self.growths > _PATIENCE or max(own, default=0) > 0 else high
+            )
+        if self.low is -oo:
+            raise FormulaError("The level has no lower bound. Give it one, or count it upwards.")
+        return down or up
+
+
+def reached(chain: Chain, path: Path, every_action: bool) -> list[Stretch]:
+    """Stretches that hold the start, and that the policy, or else every action, stays within."""
+    level, phase = chain.model.start(path)
+    stretches: list[Stretch] = []
+    waiting = [(phase, level, level)]
+    while waiting:
+        phase, low, high = waiting.pop()
+        same = (x for x in stretches if x.phase == phase and at_least(path, low, x.limits[0]))
+        known = next((x for x in same if at_least(path, x.limits[1], low)), None)
+        stretch = known or _stretch_at(chain, Around(path, low), phase, every_action)
+        stretches += [] if known else [stretch]
+        if len(stretches) > MAX_STRETCHES:
+            raise FormulaError(
+                f"The slot takes more than {MAX_STRETCHES} forms, the limit. Only one part of the "
+                "state, the level, may grow with a size or without end."
+            )
+        if not at_least(path, stretch.limits[1], high):
+            waiting.append((phase, stretch.limits[1] + 1, high))
+            high = stretch.limits[1]
+        if stretch.grow(path, low, high) or not known:
+            for target, phase in stretch.targets:
+                ends = (target.xreplace({LEVEL: x}) for x in (stretch.low, stretch.high))
+                waiting.append((phase, *ends))
+    return stretches
+
+
+def _stretch_at(chain: Chain, around: Around, phase: Hashable, every_action: bool) -> Stretch:
+    slot = chain.slot(around, phase)
+    steps = [x for choice in slot.choices for x in choice.steps.values()] if every_action else []
+    for step in (slot.step, *steps):
+        jumps(step)
+    targets = list(dict.fromkeys(x for step in (slot.step, *steps) for x in step.moves))
+    limits = around.low, around.high
+    return Stretch(phase, around.level, around.level, limits, slot.step, targets)

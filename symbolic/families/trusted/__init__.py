@@ -1,0 +1,1 @@
+"""All that a verdict about a family rests on. Nothing here imports the search."""
