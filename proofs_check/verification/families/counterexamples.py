@@ -14,11 +14,10 @@ from symbolic.chain import number
 from symbolic.errors import FormulaError
 from symbolic.families.questions import Question
 from symbolic.families.search.instances import Point
-from symbolic.families.trusted.bellman import Advantage
 from symbolic.families.trusted.chain import Cost
 from symbolic.families.trusted.means import Piece
 from symbolic.families.trusted.model import built
-from symbolic.families.trusted.signs import Sign
+from symbolic.families.trusted.setting import Setting
 
 _CAPS = (128, 1024)  # levels at which a longer chain is truncated for the exact solver
 _CHANGED_LEVELS = 24  # up to which a better policy may differ on an unbounded chain
@@ -39,13 +38,15 @@ class Instance:
         self.mdp = MDP(self.own_mdp.start, self._choices, self._draws)
 
     def mean(self, policy: Any) -> Expr:
-        return S(evaluate(self.mdp, policy).mean("top/bottom"))
+        """The measure, by the exact solver, under a policy in the user's terms."""
 
-    def policy(self, situation: Any) -> Any:
-        taken = self.own_policy(situation[1])
-        return (
-            {x: self._exact(p) for x, p in taken.items()} if isinstance(taken, Mapping) else taken
-        )
+        def exact_policy(situation: Any) -> Any:
+            taken = policy(situation[1])
+            if isinstance(taken, Mapping):
+                return {action: self._exact(p) for action, p in taken.items()}
+            return taken
+
+        return S(evaluate(self.mdp, exact_policy).mean("top/bottom"))
 
     def _draws(self, state: Any) -> list[Any]:
         draws = self.own_mdp.draws(state) if self.own_mdp.draws else [(1, state)]
@@ -106,27 +107,34 @@ def wrong_value(
     return None
 
 
-def better_policy(question: Question, advantage: Advantage, statement: Formula) -> Witness | None:
-    """An instance with a better policy. An action that improves in a state is not enough, since
-    the state may be transient."""
-    improving = advantage.setting.assuming(Sign(-advantage.excess, ">"))
-    for point in islice(question.instances(improving, each=1), _TRIED):
+def better_policy(question: Question, setting: Setting, statement: Formula) -> Witness | None:
+    """A small instance of the setting in which another policy has a smaller mean."""
+    for point in islice(question.instances(setting, each=1), _TRIED):
         with suppress(InputError, FormulaError):
-            instance = Instance(question, point, _CAPS[0])
-            best = optimize(instance.mdp, minimize="top").policy
-            if instance.is_truncated:  # then the truncation only suggests a policy
-                policies = instance.own_policy, _changed(instance, best)
-                own, better = (_derived(instance, x) for x in policies)
-                pairs = zip((own, better), policies, strict=True)
-                confirmations = [_confirmed(question, point, x, own - better, y) for x, y in pairs]
-            else:
-                own, better = instance.mean(instance.policy), instance.mean(best)
-                confirmations = ["The exact solver confirms it."]
-            if better < own and all(confirmations):
-                summary = f"The policy's mean is {own}, but another's is {better}."
-                summary += f" {confirmations[0]}"
+            if found := _two_means(Instance(question, point, _CAPS[0])):
+                own, better, confirmation = found
+                summary = f"The policy's mean is {own}, but another's is {better}. {confirmation}"
                 return Witness(_described(point), statement, str(own), str(better), summary)
     return None
+
+
+def _two_means(instance: Instance) -> tuple[Expr, Expr, str] | None:
+    """The policy's mean, a smaller one, and how they were confirmed."""
+    best = optimize(instance.mdp, minimize="top").policy
+    own = instance.mean(instance.own_policy)
+    if not instance.is_truncated:
+        better = S(evaluate(instance.mdp, best).mean("top"))
+        return (own, better, "The exact solver confirms it.") if better < own else None
+    # A truncation only suggests a policy. Both means are derived for the unbounded chain.
+    policies = instance.own_policy, _changed(instance, best)
+    if instance.mean(policies[1]) >= own:
+        return None
+    own, better = means = [_derived(instance, x) for x in policies]
+    first, second = (
+        _confirmed(instance.question, instance.point, mean, own - better, policy)
+        for mean, policy in zip(means, policies, strict=True)
+    )
+    return (own, better, first) if first and second else None
 
 
 def _changed(instance: Instance, best: Any) -> Callable[[Any], Any]:
@@ -159,8 +167,7 @@ def _confirmed(
     for cap in _CAPS if margin > 0 else ():
         with suppress(InputError, FormulaError):
             instance = Instance(question, point, cap)
-            instance.own_policy = policy or instance.own_policy
-            if 1000 * abs(instance.mean(instance.policy) - true) < margin:
+            if 1000 * abs(instance.mean(policy or instance.own_policy) - true) < margin:
                 how = (
                     f", on the chain truncated at the level {cap}" if instance.is_truncated else ""
                 )

@@ -14,7 +14,7 @@ from symbolic.chain import number
 from symbolic.errors import FormulaError, quoted
 from symbolic.families.questions import Question, relations
 from symbolic.families.trusted.setting import Setting
-from symbolic.families.trusted.signs import QUICK, THOROUGH, Sign
+from symbolic.families.trusted.signs import Sign
 
 GROWTH_CONDITION = (
     "the policies that compete are those under which E[h(X_T)]/T tends to 0 along a subsequence, "
@@ -97,13 +97,15 @@ class Family:
         )
         result = self._undecided("The policy is optimal", assuming, statement)
         divisors = set().union(*(x.divisors for x in inequalities))
-        # A thorough proof can take long to fail, so counterexamples are sought before it.
-        hard = [(x, y) for x in inequalities for y in x.advantages if not x.is_proved(y, QUICK)]
-        for _, advantage in hard:
-            if witness := better_policy(question, advantage, statement):
+        # A proof can take long to fail, so some small instances are solved first.
+        if witness := better_policy(question, question.setting, statement):
+            return _refuted(result, witness)
+        unproved = (y for x in inequalities for y in x.advantages if not x.is_proved(y))
+        if advantage := next(unproved, None):
+            improving = advantage.setting.assuming(Sign(-advantage.excess, ">"))
+            if witness := better_policy(question, improving, statement):
                 return _refuted(result, witness)
-        is_proved = all(x.is_proved(y, THOROUGH) for x, y in hard)
-        if not is_proved or not _is_met([question.setting], divisors, question):
+        if advantage or not _is_met([question.setting], divisors, question):
             scope = "The Bellman inequality was not proved, and no better policy was found."
             return replace(result, scope=scope)
         conditions = _nonzero(divisors)

@@ -21,7 +21,7 @@ from symbolic.families.trusted.cases import (
 from symbolic.families.trusted.chain import Chain
 from symbolic.families.trusted.model import built
 from symbolic.families.trusted.setting import Setting
-from symbolic.families.trusted.signs import FALSE, THOROUGH, Problem, Sign, declared_signs
+from symbolic.families.trusted.signs import FALSE, QUICK, Problem, Sign, declared_signs
 
 Point = dict[Symbol, Expr]
 
@@ -91,7 +91,7 @@ def _is_true(value: Expr, relation: str) -> bool:
 
 def _found_by_z3(signs: tuple[Sign, ...], symbols: tuple[Symbol, ...]) -> Iterator[Point]:
     problem = Problem.of(FALSE, signs, ())
-    if problem and (solver := problem.solver(z3.Context(), THOROUGH)).check() == z3.sat:
+    if problem and (solver := problem.solver(z3.Context(), QUICK)).check() == z3.sat:
         model = solver.model()
         names = {x: z3.Real(f"x{k}", solver.ctx) for k, x in enumerate(problem.field.variables)}
         values = {x: model.eval(name, True) for x, name in names.items()}

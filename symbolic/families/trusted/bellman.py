@@ -14,7 +14,6 @@ from sympy import Expr, default_sort_key
 
 from symbolic.families.trusted.cases import (
     LEVEL,
-    Facts,
     Path,
     essential,
     implies,
@@ -27,7 +26,7 @@ from symbolic.families.trusted.model import State
 from symbolic.families.trusted.poisson import Certificate, degree, is_unbounded, jumps
 from symbolic.families.trusted.quotients import is_zero, powers_of
 from symbolic.families.trusted.setting import Setting
-from symbolic.families.trusted.signs import QUICK, Sign
+from symbolic.families.trusted.signs import QUICK, THOROUGH, Sign
 
 
 class Advantage(NamedTuple):
@@ -45,15 +44,15 @@ class Inequality:
     divisors: set[Expr]  # each must not be 0
     needs_growth_condition: bool
 
-    def is_proved(self, advantage: Advantage, work: int) -> bool:
+    def is_proved(self, advantage: Advantage) -> bool:
         setting, excess = advantage.setting, advantage.excess
-        if _is_nonnegative(excess, setting, work):
+        if _is_nonnegative(excess, setting):
             return True
         # A single level may have the formula of the stretch beside it, whose induction covers it.
         return any(
             all(implies(setting.facts, fact) for fact in wider.facts)
             and is_zero(other.excess - excess, setting.facts)
-            and _is_nonnegative(other.excess, wider, work)
+            and _is_nonnegative(other.excess, wider)
             for other in self.advantages
             for wider in _widened(other.setting)
         )
@@ -108,22 +107,22 @@ def _grows_slowly(values: list[Expr], steps: list[Step], setting: Setting) -> bo
 
 
 @remembered
-def _is_nonnegative(excess: Expr, setting: Setting, work: int, depth: int = 2) -> bool:
+def _is_nonnegative(excess: Expr, setting: Setting, depth: int = 2) -> bool:
     """Prove it directly, or by induction on the level from either end of its stretch."""
     facts = setting.facts
     if not is_feasible(facts):
         return True
     can_induct = depth > 0 and LEVEL not in pinned(facts)
     has_powers = any(x.has(LEVEL) for x in powers_of(excess))
-    if setting.proves(excess, ">=", QUICK if can_induct and has_powers else work):
+    if setting.proves(excess, ">=", QUICK if can_induct and has_powers else THOROUGH):
         return True
     for direction in (1, -1) if can_induct else ():
         ends = [x for x in essential(facts) if x.coeff(LEVEL) * direction > 0]
         if len(ends) == 1 and ends[0].coeff(LEVEL) == direction:
             increase = excess - excess.xreplace({LEVEL: LEVEL - direction})
             first, others = setting.within((-ends[0],)), setting.within((ends[0] - 1,))
-            if _is_nonnegative(excess, first, work, 0) and _is_nonnegative(
-                increase, others, work, depth - 1
+            if _is_nonnegative(excess, first, 0) and _is_nonnegative(
+                increase, others, depth - 1
             ):
                 return True
     return False

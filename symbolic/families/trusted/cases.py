@@ -72,6 +72,7 @@ def is_feasible(facts: Iterable[Expr]) -> bool:
     return _is_feasible(frozenset(facts))
 
 
+@remembered
 def implies(facts: Facts, form: Expr) -> bool:
     return form in facts or not is_feasible((*facts, negation(form)))
 

@@ -12,7 +12,6 @@ from symbolic.families.trusted.model import Model, Outcome, Situation, State
 from symbolic.families.trusted.quotients import factored, is_zero, lowest_terms
 from symbolic.families.trusted.setting import Setting
 
-
 Row = TypeVar("Row")
 
 

@@ -7,7 +7,6 @@ from typing import NamedTuple, Protocol
 from sympy import Expr, S, default_sort_key
 from sympy.core.relational import Relational
 
-from symbolic.errors import FormulaError
 from symbolic.families.trusted.cases import Facts, Path, Result, as_fact, explore, pinned
 from symbolic.families.trusted.chain import Chain, Cost, MayVanishError
 from symbolic.families.trusted.model import Model

@@ -146,9 +146,11 @@ def _leaves(value: Any) -> Iterator[Any]:
 
 def _agree(symbolic: Any, plain: Any, point: dict[Symbol, Expr]) -> bool:
     """On plain integers Python computes x/3 as a float, so numbers need only be close."""
-    if not isinstance(symbolic, Expr) or not isinstance(plain, Expr) or symbolic == plain:
+    if not isinstance(symbolic, Expr) or not isinstance(plain, Expr):
         return bool(symbolic == plain)
-    difference = (symbolic - plain).xreplace(point).expand()
+    if (symbolic := symbolic.xreplace(point)) == plain:
+        return True
+    difference = (symbolic - plain.xreplace(point)).expand()
     return all(abs(c) < 1e-9 for c in difference.as_coefficients_dict().values())
 
 
@@ -247,6 +249,8 @@ class _Reader:
         return value
 
     def _number(self, value: Any, place: str) -> Expr:
+        if isinstance(value, int):
+            return Integer(int(value))
         if isinstance(value, SymbolicInteger):
             value = value.expression
         elif self.rounded and isinstance(value, float | Expr):

@@ -74,8 +74,9 @@ def is_power(node: Expr) -> bool:
     return bool(node.is_Pow and not node.exp.is_number)
 
 
-def powers_of(expression: Expr) -> set[Expr]:
-    return set(filter(is_power, expression.atoms(Pow)))
+@remembered
+def powers_of(node: Expr) -> frozenset[Expr]:
+    return frozenset([node] if is_power(node) else []).union(*map(powers_of, node.args))
 
 
 @remembered
@@ -199,6 +200,8 @@ def is_zero(expression: Expr, facts: Facts = ()) -> bool:
 
 def _is_identity(expression: Expr, facts: Facts) -> bool:
     try:
+        if not Field([expression]).read(expression):
+            return True
         split = expression.xreplace({x: _split(x, facts) for x in powers_of(expression)})
         signs = variables_of(split) & {_named(S.NegativeOne, x) for x in integers_of(expression)}
         values = (dict(zip(signs, x, strict=True)) for x in product(S([1, -1]), repeat=len(signs)))

@@ -20,7 +20,7 @@ from symbolic.families.trusted.quotients import Field, TooLongError, factored, i
 
 # Z3's own units of work, so that a verdict does not depend on the machine's load. The time limit
 # is only for the steps that Z3 does not count.
-QUICK, THOROUGH, MILLISECONDS = 50_000, 2_000_000, 60_000
+QUICK, THOROUGH, MILLISECONDS = 50_000, 2_000_000, 20_000
 
 _context = z3.Context()
 
