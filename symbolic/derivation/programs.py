@@ -68,7 +68,7 @@ def program(derivation: Quantity, language: Language) -> str:
     else:
         outputs = list(derivation.names)
         body += [_statement(step, language) for step in results if step not in where]
-    reals = [x.name for x in (*steps.policy.parameters, *steps.added_symbols)]
+    reals = [x.name for x in steps.policy.parameters]
     if derivation.quantity == "lemma1":
         reals += [name for name, entry in steps.entries.items() if entry.stem == "y"]
     integers = [x.name for x in steps.policy.letters] + ([i.name] if is_by_level else [])

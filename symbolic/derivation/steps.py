@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
-from sympy import Dummy, Eq, Expr, Piecewise, S, Symbol, Tuple, fraction, oo, together
-from sympy.core.function import AppliedUndef
+from sympy import Dummy, Eq, Expr, Piecewise, S, Symbol, fraction, oo, together
 
 from symbolic.algebra.linear import is_linear, solve_for
 from symbolic.derivation.entries import BY_LEVEL, BY_STATE, Span, all_entries
@@ -19,15 +18,11 @@ from symbolic.derivation.policy import SUCCESS, Policy
 from symbolic.paper import substitution, thresholds
 from symbolic.paper.notation import (
     XI,
-    M,
-    P,
     Q,
     alpha,
-    eta,
     f,
     g,
     i,
-    j,
     k,
     m,
     nu1,
@@ -60,14 +55,6 @@ def model(lossy: bool) -> tuple[Substitution, ThresholdFormulas]:
         lossy or formulas.top != Q,
         "The queue can grow past every threshold, which only the lossy model provides for.",
     )
-    # States are sorted by their thresholds here, so a state's number would not be the user's.
-    terms = Tuple(lemma.level, lemma.delay, lemma.power)
-    terms = terms.xreplace({x: Dummy() for x in (y(i, m), eta(m), P(m))})
-    require(
-        not terms.xreplace({(m, 1, M): (j, 1, M), (i, 0, Q): (i, 0, j)}).has(m, Q, AppliedUndef),
-        "A channel state may enter the means only through eta(m) and P(m), and the buffer only "
-        "as the limit of a sum.",
-    )
     return lemma, formulas
 
 
@@ -93,7 +80,6 @@ class Steps:
     def __init__(self, policy: Policy) -> None:
         self.policy = policy
         self.lemma, self.formulas = model(policy.lossy)
-        self.added_symbols = sorted(substitution.PAPER.symbols - {alpha, xi}, key=str)
         self._at = self._stretches()
         # The ratios at whose value 1 a closed form is 0/0. At most one ratio of a link is 1.
         bounded = (x.ratio for x in self._at.series.values() if x.count != oo)
@@ -101,9 +87,6 @@ class Steps:
         self.entries = {entry.name: entry for entry in all_entries(policy, self._at)}
         self._recipes = self._all_recipes()
         self.pieces = cache(self._pieces)
-        taken = {x.name for x in (p_max, z, *policy.parameters, *policy.letters)}
-        for name in map(str, self.added_symbols):
-            require(name not in self and name not in taken, f"Their symbol {name} is in use here.")
 
     def __contains__(self, name: str) -> bool:
         return name in self._recipes or name in self.entries

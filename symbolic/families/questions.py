@@ -7,13 +7,12 @@ from typing import Any
 from sympy import Abs, And, Basic, Eq, Expr, Max, Min, Piecewise, S, Symbol, default_sort_key
 from sympy.core.relational import Relational
 
-from symbolic.chain import number
 from symbolic.errors import FormulaError, quoted
 from symbolic.families.search.equations import find_certificates
 from symbolic.families.search.instances import Point, instances, level_place, samples
 from symbolic.families.search.writing import one_formula
 from symbolic.families.trusted.bellman import Inequality, bellman_inequality
-from symbolic.families.trusted.cases import as_fact
+from symbolic.families.trusted.cases import require_linear
 from symbolic.families.trusted.chain import Chain, Cost
 from symbolic.families.trusted.means import (
     Comparison,
@@ -28,6 +27,7 @@ from symbolic.families.trusted.model import Model
 from symbolic.families.trusted.quotients import divisors, factored, is_zero, powers_of
 from symbolic.families.trusted.setting import Setting, as_sign
 from symbolic.families.trusted.signs import Sign, declared_signs
+from symbolic.inputs import number
 
 
 class Question:
@@ -130,8 +130,7 @@ class Question:
             above, slash, below = map(str.strip, measure.partition("/"))
             return Cost({above: S.One}), Cost({below: S.One}) if slash else None
         level = self._read(measure).expand()
-        if as_fact(level) is None or not level.is_integer:
-            raise FormulaError(f"The level {quoted(measure)} must be a linear form in integers.")
+        require_linear(level)
         return Cost({}, level), None
 
     def _require_amounts(self) -> None:
@@ -140,7 +139,7 @@ class Question:
             if name not in self.model.amounts:
                 known = ", ".join(sorted(map(repr, self.model.amounts)))
                 raise FormulaError(
-                    f"No slot that is reached has the amount {quoted(name)}: {known}."
+                    f"No slot that is reached has the amount {quoted(name)}. They have {known}."
                 )
 
 
@@ -154,7 +153,7 @@ def relations(assuming: Any) -> Iterator[Relational]:
                 yield part
             elif part is not S.true:
                 raise FormulaError(
-                    f"An assumption must be a relation such as p < 1 or Eq(a, s), not {quoted(part)}."
+                    f"An assumption is a relation such as p < 1 or Eq(a, s), not {quoted(part)}."
                 )
 
 

@@ -52,11 +52,6 @@ def check_formula(
     if not isinstance(formula, str):
         raise FormulaError(f"The formula must be text, but is a {type(formula).__name__}.")
     steps = steps_of(derivation)
-    if steps.added_symbols:
-        raise FormulaError(
-            f"The slot dynamics have the symbol {steps.added_symbols[0]}, whose range is unknown. "
-            "Give it a value there, or use `check_claim` with your assumptions."
-        )
     return _Comparison(steps, read(formula, derivation), _unit(steps, critical, case)).judged()
 
 

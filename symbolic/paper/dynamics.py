@@ -3,8 +3,6 @@
 Everything is a mean over what can happen in one slot, written for any queue length i and any M, Q.
 Where a function takes `success`, a transmission succeeds only with that probability, which may
 depend on the state m. One that fails costs its power and leaves the packet queued.
-
-Edit these functions to change the model; docs/formulas.md says which forms `derive` can follow.
 """
 
 from collections.abc import Callable, Sequence

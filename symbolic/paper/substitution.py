@@ -6,9 +6,7 @@ The buffer is taken never to overflow. Dynamics of another form are refused, wit
 """
 
 from dataclasses import dataclass
-from itertools import product
 
-import sympy
 from sympy import Add, Dummy, Eq, Expr, Piecewise, S, Sum, Tuple, factor, factor_terms, oo
 
 from symbolic.algebra.linear import is_linear, solve_for
@@ -18,7 +16,6 @@ from symbolic.paper.notation import (
     XI,
     Iverson,
     M,
-    P,
     Q,
     alpha,
     delay,
@@ -38,7 +35,6 @@ from symbolic.paper.notation import (
 from symbolic.paper.work import Stage, require
 
 _WEIGHTS = {(i, 0, Q): pi(i), (m, 1, M): eta(m)}  # of a mean, by the limits of its sum
-_RATIONAL = (sympy.Symbol, sympy.Rational, Add, sympy.Mul, Sum, Tuple, eta, P, pi, g, f)
 
 
 @dataclass(frozen=True)
@@ -55,7 +51,7 @@ class Substitution:
 
     @property
     def symbols(self) -> set[Expr]:
-        """The parameters of the model, any that were added to the dynamics among them."""
+        """The parameters of the model."""
         formulas = Tuple(alpha, xi, self.arrivals, self.y, self.level, self.delay, self.power)
         return set(formulas.free_symbols) - {i, m, M, Q}
 
@@ -63,7 +59,6 @@ class Substitution:
 def derive_substitution(success: Expr = S.One) -> Substitution:
     """Lemma 1 for the slot dynamics, in which a transmission succeeds with this probability."""
     arrivals = _arrival_probability()
-    _require_rational(arrivals, dynamics.mean_delay(), dynamics.mean_power())
     up, down = _rates(success)
     definition = _define_y(arrivals)
     without_g = {g(i, m): solve_for(g(i, m), definition.xreplace({xi: XI}) - y(i, m))}
@@ -132,31 +127,9 @@ def _arrival_probability() -> Expr:
     return chance
 
 
-def _require_rational(*means: Expr) -> None:
-    conditions = {x: S.One for x in Tuple(*means).atoms(Iverson) if x.free_symbols == {i}}
-    parts = sympy.preorder_traversal(Tuple(*means).xreplace(conditions))
-    others = (x for x in parts if not (isinstance(x, _RATIONAL) or (x.is_Pow and x.exp.is_Integer)))
-    other = next(others, None)
-    require(
-        other is None,
-        f"They must be rational in plain symbols, eta(m) and P(m), but they have {other}. "
-        "Write a fraction as sympy.Rational(1, 10).",
-    )
-
-
 def _rates(success: Expr) -> tuple[Expr, Expr]:
     """The terms of λ_i and of μ_{i+1} for the state m."""
-    for slot in product([i], (0, 1), (0, 1)):
-        require(
-            len({dynamics.next_queue(*slot, x).xreplace({Q: oo}) for x in dynamics.Order}) == 1,
-            "The two orders in next_queue may differ only at a full buffer, so edit both.",
-        )
-    order = dynamics.Order.SERVE_FIRST
-    require(
-        dynamics.transition(order) == dynamics.transition(order, 1),
-        "The default of `success` must stay 1. For transmissions that fail, use the lossy model.",
-    )
-    gamma = dynamics.transition(order, success).function.xreplace({Q: oo})
+    gamma = dynamics.transition(dynamics.Order.SERVE_FIRST, success).function.xreplace({Q: oo})
     near = sum(_at_level(gamma, 1, to=end) for end in (0, 1, 2))
     from_empty = sum(gamma.xreplace({i: S.Zero, j: S(end)}) for end in (0, 1))
     require(

@@ -10,7 +10,6 @@ from sympy import Basic, Eq, Expr, S
 
 from exact import MDP, InputError, evaluate, optimize
 from proofs_check.verification.records import Formula, Witness
-from symbolic.chain import number
 from symbolic.errors import FormulaError
 from symbolic.families.questions import Question
 from symbolic.families.search.instances import Point
@@ -18,6 +17,7 @@ from symbolic.families.trusted.chain import Cost
 from symbolic.families.trusted.means import Piece
 from symbolic.families.trusted.model import built
 from symbolic.families.trusted.setting import Setting
+from symbolic.inputs import number
 
 _CAPS = (128, 1024)  # levels at which a longer chain is truncated for the exact solver
 _CHANGED_LEVELS = 24  # up to which a better policy may differ on an unbounded chain
@@ -87,7 +87,7 @@ def wrong_value(
     question: Question, suspects: Iterable[tuple[Piece, Expr]], statement: Formula
 ) -> Witness | None:
     """A small instance at which the claimed formula is not the mean of its piece."""
-    found = []
+    found: list[tuple[Point, Expr, Expr]] = []
     for piece, claimed in suspects:
         values = (
             (point, piece.value.xreplace(point), claimed.xreplace(point))

@@ -10,11 +10,11 @@ from proofs_check.verification.families.counterexamples import better_policy, wr
 from proofs_check.verification.records import Evidence, Formula, Verdict, Witness
 from proofs_check.verification.results import ClaimResult
 from symbolic.algebra.printing import as_latex, as_text
-from symbolic.chain import number
-from symbolic.errors import FormulaError, quoted
+from symbolic.errors import FormulaError
 from symbolic.families.questions import Question, relations
 from symbolic.families.trusted.setting import Setting
 from symbolic.families.trusted.signs import Sign
+from symbolic.inputs import number
 
 GROWTH_CONDITION = (
     "the policies that compete are those under which E[h(X_T)]/T tends to 0 along a subsequence, "
@@ -57,7 +57,7 @@ class Family:
         return self._question(measure, assuming).mean()
 
     def probability(self, level: int | Expr, *, assuming: Any = ()) -> Expr:
-        """The long-run share of the slots that start at this level, a number or an integer symbol."""
+        """The long-run share of slots that start at this level, a number or an integer symbol."""
         return self._question(number(level, "The level"), assuming).mean()
 
     def check(self, measure: Any, formula: Any, *, assuming: Any = ()) -> ClaimResult:
@@ -86,7 +86,7 @@ class Family:
         return _proved(result, conditions, "the Poisson equation")
 
     def optimal(self, cost: str | Mapping[str, Any], *, assuming: Any = ()) -> ClaimResult:
-        """Judge the claim that no policy has a smaller long-run mean of an amount or a weighted sum.
+        """Judge the claim that no policy has a smaller mean of an amount or a weighted sum.
 
         The verdicts are those of `check`. A counterexample is an instance with a better policy.
         """
@@ -114,8 +114,6 @@ class Family:
         return _proved(result, conditions, "the Bellman inequality")
 
     def _question(self, measure: Any, assuming: Any) -> Question:
-        if isinstance(measure, str) and not measure.strip():
-            raise FormulaError(f"A measure is the name of an amount, and not {quoted(measure)}.")
         return Question(self.build, self.sizes, (*self.assuming, *relations(assuming)), measure)
 
     def _undecided(self, title: str, assuming: Any, statement: Formula) -> ClaimResult:

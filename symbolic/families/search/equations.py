@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sympy import Add, Dummy, Expr, Poly, S, oo
 
 from symbolic.errors import FormulaError
-from symbolic.families.search.elimination import CONSTANT, System
+from symbolic.families.search.elimination import CONSTANT, Row, System
 from symbolic.families.search.instances import samples
 from symbolic.families.search.stretches import Stretch, reached
 from symbolic.families.trusted.cases import LEVEL, Facts, Path, at_least, explore, pinned
@@ -211,6 +211,6 @@ def _offsets(steps: Mapping[Hashable, Step]) -> dict[Hashable, Expr]:
                 row[(state.phase,)] += step.moves[state]
                 row[CONSTANT] += step.moves[state] * jump
             rows.append(row)
-    falling = {_GAIN: S.One, CONSTANT: S.One}
+    falling: Row = {_GAIN: S.One, CONSTANT: S.One}
     values = System([*rows, falling]).solution() or System(rows).solution() or {}
     return {phase: values.get((phase,), S.Zero) for phase in steps}

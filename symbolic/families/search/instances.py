@@ -103,7 +103,7 @@ def level_place(build: Callable[..., Any], sizes: Sequence[Symbol], facts: Facts
     """The entry of a state that takes the most integer values, at large sizes and any policy."""
     large = facts
     for fact in (*facts, *sizes):
-        large = further if is_feasible(further := (*large, fact - 20)) else large
+        large = further if is_feasible(further := (*large, fact - 40)) else large
     point = point_of(large, sizes)
     states: list[Any] = []
     with suppress(Exception):  # the reader of the slot has the better messages
@@ -114,7 +114,5 @@ def level_place(build: Callable[..., Any], sizes: Sequence[Symbol], facts: Facts
             actions = (rows for p, seen in draws if p != 0 for rows in mdp.choices(seen).values())
             targets = dict.fromkeys(x for rows in actions for p, x, _ in rows if p != 0)
             states += [x for x in targets if x not in states and isinstance(x, tuple)]
-    counts = [
-        len({x for x in entry if hasattr(x, "__index__")}) for entry in zip(*states, strict=False)
-    ]
+    counts = [len({x for x in entry if type(x) is int}) for entry in zip(*states, strict=False)]
     return counts.index(max(counts)) if counts else 0

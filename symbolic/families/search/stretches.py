@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from sympy import Expr, oo
+from sympy import Expr, S, oo
 
 from symbolic.errors import FormulaError
 from symbolic.families.trusted.cases import LEVEL, Path, at_least, negation
@@ -22,12 +22,12 @@ class Around:
         self.path, self.level, self.low, self.high = path, level, -oo, oo
 
     def holds(self, fact: Expr) -> bool:
-        answer = at_least(self.path, fact.xreplace({LEVEL: self.level}), 0 * LEVEL)
+        answer = at_least(self.path, fact.xreplace({LEVEL: self.level}), S.Zero)
         true = fact if answer else negation(fact)
         if abs(slope := true.coeff(LEVEL)) > 1:
             raise FormulaError(
-                "The model compares the level with a fraction of a size. For a threshold of Q/2, "
-                "write the buffer as 2*n."
+                "The model compares a multiple of the level with a size. The level must move by "
+                "constants, and a threshold of Q/2 needs the buffer written as 2*n."
             )
         if slope == 1 and not at_least(self.path, self.low, LEVEL - true):
             self.low = LEVEL - true
@@ -89,8 +89,8 @@ def reached(chain: Chain, path: Path, every_action: bool) -> list[Stretch]:
             high = stretch.limits[1]
         if stretch.grow(path, low, high) or not known:
             for target, phase in stretch.targets:
-                ends = (target.xreplace({LEVEL: x}) for x in (stretch.low, stretch.high))
-                waiting.append((phase, *ends))
+                low, high = (target.xreplace({LEVEL: x}) for x in (stretch.low, stretch.high))
+                waiting.append((phase, low, high))
     return stretches
 
 

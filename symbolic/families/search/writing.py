@@ -41,7 +41,7 @@ def one_formula(pieces: Sequence[Piece], assumed: Facts, samples: Sequence[Sampl
         same = (x for x in groups if is_zero(x - piece.value, facts))
         formula = next((x for x in same if is_defined([x], facts, samples)), None)
         groups.setdefault(piece.value if formula is None else formula, []).append(facts)
-    formulas = sorted(reversed(groups), key=lambda x: x == 0)
+    formulas = sorted(groups, key=lambda x: x != 0)[::-1]  # the special first, and 0 last
     cases = []
     for place, formula in enumerate(formulas, 1):
         later = [facts for x in formulas[place:] for facts in groups[x]]
@@ -150,7 +150,7 @@ def _grouped(polynomial: Expr, sample: Sample) -> Expr:
     if not polynomial.is_Add:
         return polynomial
     flat = Add(*map(_joined, polynomial.args))
-    kinds = powers_of, lambda x: x.has(Dummy), integers_of
+    kinds: list[Callable[[Expr], Any]] = [powers_of, lambda x: x.has(Dummy), integers_of]
     return min([flat, *map(collected, kinds)], key=_length)
 
 

@@ -30,7 +30,7 @@ from symbolic.families.trusted.signs import QUICK, THOROUGH, Sign
 
 
 class Advantage(NamedTuple):
-    """By how much an action costs more than the policy's, in one case of the sizes and the level."""
+    """By how much an action costs more than the policy's, in one case of the sizes and level."""
 
     setting: Setting
     excess: Expr
@@ -121,9 +121,7 @@ def _is_nonnegative(excess: Expr, setting: Setting, depth: int = 2) -> bool:
         if len(ends) == 1 and ends[0].coeff(LEVEL) == direction:
             increase = excess - excess.xreplace({LEVEL: LEVEL - direction})
             first, others = setting.within((-ends[0],)), setting.within((ends[0] - 1,))
-            if _is_nonnegative(excess, first, 0) and _is_nonnegative(
-                increase, others, depth - 1
-            ):
+            if _is_nonnegative(excess, first, 0) and _is_nonnegative(increase, others, depth - 1):
                 return True
     return False
 

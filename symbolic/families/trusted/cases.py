@@ -31,6 +31,18 @@ def integers_of(*expressions: Expr) -> list[Symbol]:
 
 
 @remembered
+def require_linear(form: Expr) -> dict[Expr, Expr]:
+    """The coefficients of a level, an exponent or a fact, with the constant term under 1."""
+    terms = dict(form.expand().as_coefficients_dict())
+    if not all(c.is_Integer and (x == 1 or x in integers_of(x)) for x, c in terms.items()):
+        raise FormulaError(
+            f"{plain_text(form)} is used as a level or an exponent, so it must be linear in the "
+            "level and the sizes, with integer coefficients."
+        )
+    return terms
+
+
+@remembered
 def as_fact(expression: Expr) -> Expr | None:
     """The form that is ≥ 0 at the same integer points, or None if this is not linear in them."""
     terms = dict(expression.expand().as_coefficients_dict())
@@ -51,7 +63,7 @@ def negation(fact: Expr) -> Expr:
 @remembered
 def for_z3(form: Expr) -> Any:
     """The statement that the form is ≥ 0."""
-    terms = form.as_coefficients_dict().items()
+    terms = require_linear(form).items()
     one = z3.IntVal(1, _solver.ctx)
     return z3.Sum([int(c) * (one if x == 1 else z3_integer(x)) for x, c in terms]) >= 0
 
@@ -178,7 +190,7 @@ class Path:
 
 
 def explore(function: Callable[[Path], Result], facts: Facts) -> list[tuple[Facts, Result]]:
-    """Disjoint cases that cover all integer points of `facts`, and the function's result in each."""
+    """Disjoint cases that cover the integer points of `facts`, each with the function's result."""
     waiting = [facts] if is_feasible(facts) else []
     cases = []
     while waiting:

@@ -8,9 +8,9 @@ from typing import Any, NoReturn
 
 from sympy import Expr, Integer, SympifyError, oo
 
-from symbolic.chain import number
 from symbolic.errors import FormulaError
-from symbolic.families.trusted.cases import LEVEL, Decider, at_least, plain_text
+from symbolic.families.trusted.cases import LEVEL, Decider, as_fact, at_least, plain_text
+from symbolic.inputs import number
 
 MAX_LISTED = 32  # the largest value of a stand-in that is needed as a plain integer
 
@@ -65,7 +65,9 @@ class Run:
             if self.at_least(expression, Integer(low)):
                 return low
         reason = f"which needs it to be an integer from {-MAX_LISTED} to {MAX_LISTED} at all sizes"
-        self.refuse(FormulaError(f"The model uses {plain_text(expression)} {use}, {reason}."))
+        return self.refuse(
+            FormulaError(f"The model uses {plain_text(expression)} {use}, {reason}.")
+        )
 
 
 def _operator(method: Callable[[Any, Expr], Any]) -> Callable[[Any, object], Any]:
@@ -94,6 +96,9 @@ def _arithmetic(operation: Callable[[Expr, Expr], Expr]) -> tuple[Any, Any]:
             left, right = (Integer(run.value_of(x, "with // or %")) for x in (left, right))
         if operation in (operator.truediv, operator.pow) and right.has(LEVEL):
             right = Integer(run.value_of(right, "as a divisor or an exponent"))
+        is_quotient = operation is operator.truediv and as_fact(right) is not None
+        if is_quotient and SymbolicInteger(right, run) == 0:
+            raise ZeroDivisionError("division by zero")
         value = operation(left, right)
         return float(value) if value in (oo, -oo) else SymbolicInteger(value, run)
 
@@ -137,6 +142,9 @@ class SymbolicInteger:
 
     def __pos__(self) -> "SymbolicInteger":
         return self
+
+    def __deepcopy__(self, memo: object) -> "SymbolicInteger":
+        return self  # the forks of a copied run would be lost
 
     def __neg__(self) -> "SymbolicInteger":
         return SymbolicInteger(-self.expression, self.run)

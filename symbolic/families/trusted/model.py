@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 
 from sympy import Basic, Expr, Float, Integer, Rational, S, Symbol
 
-from symbolic.chain import number
 from symbolic.errors import FormulaError, quoted
 from symbolic.families.trusted.cases import (
     LEVEL,
     Decider,
     Path,
-    as_fact,
     integers_of,
     is_feasible,
     plain_text,
     point_of,
+    require_linear,
 )
 from symbolic.families.trusted.integers import Run, SymbolicInteger
+from symbolic.inputs import number
 
 _SIGNS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero")
 
@@ -225,12 +225,7 @@ class _Reader:
                 f"one has a {type(level).__name__} in the level's place."
             )
         level = self._number(level, "A level").expand()
-        if as_fact(level) is None or not all(
-            c.is_Integer for c in level.as_coefficients_dict().values()
-        ):
-            raise FormulaError(
-                f"The level {plain_text(level)} is not linear with integer coefficients."
-            )
+        require_linear(level)
         return State(level, phase)
 
     def _plain(self, value: Any) -> Any:

@@ -116,7 +116,7 @@ def is_defined(formulas: Sequence[Expr], facts: Facts, samples: Sequence[Sample]
             return bool(divisor.is_Rational and divisor != 0)
         return proves(Sign(divisor, "!="), (), facts)
 
-    if any(x.has(LEVEL) for x in needed):
+    if any(x.has(LEVEL) for x in needed) or any(integers_of(*sample) for sample in samples):
         return False
     return any(all(is_nonzero(x.xreplace(sample)) for x in needed) for sample in samples)
 

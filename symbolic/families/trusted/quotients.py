@@ -20,6 +20,7 @@ from symbolic.families.trusted.cases import (
     pinned,
     plain_text,
     remembered,
+    require_linear,
 )
 
 MAX_EXPONENT, MAX_TERMS, MAX_THIN = 1000, 1000, 32
@@ -82,13 +83,11 @@ def powers_of(node: Expr) -> frozenset[Expr]:
 @remembered
 def exponent_of(power: Expr) -> tuple[int, dict[Expr, int]]:
     """The constant term of the exponent, and the coefficient of each integer symbol."""
-    terms = power.exp.expand().as_coefficients_dict()
-    is_linear = all(c.is_Integer and (x == 1 or x in integers_of(x)) for x, c in terms.items())
-    if not is_linear or integers_of(power.base):
+    if integers_of(power.base):
         raise FormulaError(
-            f"In {quoted(plain_text(power))}, the exponent must be linear in the sizes, with "
-            "integer coefficients, and the base must be free of them."
+            f"The power {plain_text(power)} has a size in its base and its exponent."
         )
+    terms = require_linear(power.exp)
     return int(terms.get(S.One, 0)), {x: int(c) for x, c in terms.items() if x != 1}
 
 

@@ -80,6 +80,11 @@ class Problem:
             if first.exp == second.exp:
                 (a, k, v), (b, _, w) = self._parts(first), self._parts(second)
                 self.assertions.append(f"(=> (and (< 0 {a} {b}) (>= {k} 1)) (< {v} {w}))")
+        # SymPy writes 6**n for 2**n·3**n.
+        for first, second, third in permutations(powers, 3):
+            if first.exp == second.exp == third.exp and first.base * second.base == third.base:
+                u, v, w = map(self._value, (first, second, third))
+                self.assertions.append(f"(= (* {u} {v}) {w})")
 
     @classmethod
     def of(cls, goal: Sign, given: tuple[Sign, ...], facts: Facts) -> "Problem | None":

@@ -1,4 +1,5 @@
-"""Edits to the text of dynamics.py give the right formulas, or one refusal that says why.
+"""The paper's formulas are derived: an edit to the text of dynamics.py changes them rightly, or
+fails one of the derivation's checks.
 
 The second road is a birth-death chain on fractions, with each changed slot written out by hand.
 """
@@ -12,7 +13,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 import pytest
-from sympy import Rational, Symbol
+from sympy import Rational
 
 import symbolic.paper
 from symbolic import FormulaError
@@ -161,17 +162,6 @@ def test_the_critical_case_and_formula_follow_the_arrivals(edited):
     assert symbolic.check_formula("delay", "2*pi1/alpha", [0, 1]).verdict == "holds"
 
 
-def test_an_added_symbol_is_an_argument_but_has_no_range(edited):
-    derive, scope = edited({COST: f"{COST} + Symbol('c')"}), {}
-    exec(symbolic.export_formula(derive("power", [0]), format="python"), scope)
-    assert scope["power"](F(1, 2), 1, 3, c=5) == F(13, 2)
-    assert Symbol("c") in derive("theta1", [0, 1], lossy=True).expressions[0].free_symbols
-    with pytest.raises(FormulaError, match="symbol c, whose range is unknown"):
-        symbolic.check_formula("power", "alpha*P1", [0])
-    with pytest.raises(FormulaError, match="symbol c is in use"):
-        derive("power", [0, "c"])
-
-
 REFUSED = {
     "arrivals by state": (arriving("alpha * Function('a')(m)"), "depends on the channel state"),
     "arrivals by queue": (arriving("alpha / (i + 1)"), "depends on the queue length"),
@@ -190,17 +180,10 @@ REFUSED = {
         moving("arrived", "sent * arrived"),
         "other than its arrivals and its transmissions",
     ),
-    "an edit to (1) as printed alone": ({"Q) - sent": "Q) - 2 * sent"}, "so edit both"),
-    "a float": ({POWER: f"{POWER} + 0.1"}, "they have 0.1"),
-    "a float in the arrivals": (arriving("0.5 * alpha"), "they have 0.5"),
-    "a symbol as exponent": ({COST: "P(m) ** Q * sending()"}, r"they have P\(m\)\*\*Q"),
-    "a capped power": ({COST: "Min(P(m), 2) * sending()"}, "they have Min"),
-    "a new function": ({COST: "Function('c')(m) * sending()"}, r"they have c\(m\)"),
     "an arrival that must sometimes wait": (
         {"g(i, m) if": "g(i, m) / 2 if"},
         "past every threshold",
     ),
-    "transmissions that fail": ({"success: Expr = 1": "success=0.9"}, "use the lossy model"),
     "the second moment": ({"i * pi(i)": "i**2 * pi(i)"}, "multiple of the mean queue length"),
     "a squared delay": ({DELAY: f"({DELAY}) ** 2"}, "delay must be a mean"),
     "a mean of a mean": ({COST: "over_states(P(m)) * sending()"}, "power must be a mean"),
@@ -208,8 +191,6 @@ REFUSED = {
     "a power while there is a backlog": ({COST: f"{COST} + Iverson(i > 0)"}, "also depends"),
     "a power that is a plain number": ({POWER: "1"}, "no budget fixes a threshold"),
     "one power for all": ({COST: "sending()"}, "no budget fixes a threshold"),
-    "a power by the state's number": ({COST: "m * sending()"}, r"only through eta\(m\)"),
-    "a power for the buffer": ({COST: f"{COST} + Q"}, "the buffer only as the limit"),
 }
 
 
