@@ -8,6 +8,7 @@ from pathlib import Path
 
 from benchmarks import (
     enclosures,
+    families,
     linear_programs,
     mdps,
     models,
@@ -39,6 +40,7 @@ SECTIONS = {
     "wait": waits.worked_example,
     "netlib": linear_programs.netlib,
     "simplex": linear_programs.seven_cases,
+    "families": families.seven_means,
     "verify": verification.verify,
 }
 

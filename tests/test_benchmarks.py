@@ -8,6 +8,7 @@ from benchmarks import __main__ as benchmarks
 from benchmarks import (
     cases,
     enclosures,
+    families,
     linear_programs,
     mdps,
     models,
@@ -42,6 +43,7 @@ def small_cases(monkeypatch, tmp_path):
     monkeypatch.setattr(models, "LARGE_BUFFER", 3)
     monkeypatch.setattr(models, "FRONTIER_BUFFERS", (2,))
     monkeypatch.setattr(models, "TENFOLD", ((2, 2, 3),))
+    monkeypatch.setattr(families, "MODELS", ("age",))
     monkeypatch.setattr(mdps, "EXACT_SIZE", (4, 2))
     monkeypatch.setattr(mdps, "LIMITS", ("1/2",))
     monkeypatch.setattr(mdps, "LARGE_SIZE", (4, 2))

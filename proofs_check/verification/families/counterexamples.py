@@ -8,7 +8,7 @@ from typing import Any
 
 from sympy import Basic, Eq, Expr, S
 
-from exact import MDP, InputError, evaluate, optimize
+from exact import MDP, InputError, evaluate, optimize, rational
 from proofs_check.verification.records import Formula, Witness
 from symbolic.errors import FormulaError
 from symbolic.families.questions import Question
@@ -75,8 +75,8 @@ class Instance:
         return state[self.question.model.place] if isinstance(state, tuple) else state
 
     def _exact(self, value: Any) -> Fraction:
-        if isinstance(value, float):
-            return Fraction(str(value))
+        if not isinstance(value, Expr):
+            return rational(value) if not isinstance(value, int) else Fraction(value)
         value = (
             number(value, "A number").xreplace(self.question.model.integers).xreplace(self.point)
         )

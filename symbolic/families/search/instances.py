@@ -114,5 +114,6 @@ def level_place(build: Callable[..., Any], sizes: Sequence[Symbol], facts: Facts
             actions = (rows for p, seen in draws if p != 0 for rows in mdp.choices(seen).values())
             targets = dict.fromkeys(x for rows in actions for p, x, _ in rows if p != 0)
             states += [x for x in targets if x not in states and isinstance(x, tuple)]
-    counts = [len({x for x in entry if type(x) is int}) for entry in zip(*states, strict=False)]
-    return counts.index(max(counts)) if counts else 0
+    entries = ({abs(x) for x in entry if type(x) is int} for entry in zip(*states, strict=False))
+    spreads = [(len(values), max(values, default=0)) for values in entries]
+    return spreads.index(max(spreads)) if spreads else 0

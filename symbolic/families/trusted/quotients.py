@@ -1,6 +1,7 @@
 """Rational functions in which a power such as r**n is a variable of its own."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -198,15 +199,15 @@ def is_zero(expression: Expr, facts: Facts = ()) -> bool:
 
 
 def _is_identity(expression: Expr, facts: Facts) -> bool:
-    try:
+    with suppress(ZeroDivisionError):
         if not Field([expression]).read(expression):
             return True
+    with suppress(ZeroDivisionError):
         split = expression.xreplace({x: _split(x, facts) for x in powers_of(expression)})
         signs = variables_of(split) & {_named(S.NegativeOne, x) for x in integers_of(expression)}
         values = (dict(zip(signs, x, strict=True)) for x in product(S([1, -1]), repeat=len(signs)))
         return not any(Field([x]).read(x) for x in map(split.xreplace, values))
-    except ZeroDivisionError:
-        return False
+    return False
 
 
 def _split(power: Expr, facts: Facts) -> Expr:

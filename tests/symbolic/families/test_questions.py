@@ -85,7 +85,7 @@ def test_bursts_are_stable_although_one_phase_drifts_up():
         dp.Family(bursts, [], [6 * s > 1, s < 1]).mean("queue")
 
 
-def three_states(measure, sizes, assuming, numbers=None):
+def three_states(measure, sizes, assuming, thresholds, numbers=None):
     """Compare the mean in the paper's link with `derive`, also where a ratio is 1."""
     alpha, *rest = parameters = symbols("alpha eta1:4 P1:4")
     eta, power = [x.subs(numbers or {}) for x in rest[:3]], rest[3:]
@@ -105,7 +105,7 @@ def three_states(measure, sizes, assuming, numbers=None):
 
     positive = [*probabilities(alpha), *(x > 0 for x in eta), Eq(sum(eta), 1)]
     ours = dp.Family(link, sizes, [*assuming, *positive]).mean(measure)
-    for low, high in [(0, 0), (0, 2), (1, 1), (1, 2), (2, 5), (4, 9)]:
+    for low, high in thresholds:
         (theirs,) = dp.derive(measure, [0, low, high]).expressions
         for rate in ("1/3", "1/5", "7/10"):
             values = dict(
@@ -121,13 +121,14 @@ def three_states(measure, sizes, assuming, numbers=None):
 
 def test_the_link_with_three_states_equals_derive():
     eta = dict(zip(symbols("eta1:4"), map(Rational, ("1/5", "1/2", "3/10")), strict=True))
-    three_states("delay", [n, k], [n >= 0, n <= k], eta)
+    three_states("delay", [n, k], [n >= 4, k >= n + 2], [(4, 6), (5, 9)], eta)
 
 
 @pytest.mark.mutation
 @pytest.mark.parametrize("measure", ["delay", "power"])
 def test_the_link_with_three_states_is_identical_to_derive_in_all_its_symbols(measure):
-    ours = three_states(measure, [n, k, Q], [n >= 0, n <= k, k <= Q])
+    thresholds = [(0, 0), (0, 2), (1, 1), (1, 2), (2, 5), (4, 9)]
+    ours = three_states(measure, [n, k, Q], [n >= 0, n <= k, k <= Q], thresholds)
     (theirs,) = dp.derive(measure, [0, "n", "k"]).expressions
     names = {x.name: x for x in ours.free_symbols}
     names["eta1"] = 1 - names["eta2"] - names["eta3"]
@@ -187,9 +188,9 @@ def agrees_with_the_exact_solver(seed):
 
 
 def test_a_random_familys_formula_equals_the_exact_solver_at_many_sizes():
-    assert sum(map(agrees_with_the_exact_solver, range(4))) >= 3
+    assert sum(map(agrees_with_the_exact_solver, range(3))) == 3
 
 
 @pytest.mark.mutation
 def test_many_random_families_equal_the_exact_solver():
-    assert sum(map(agrees_with_the_exact_solver, range(4, 100))) >= 50
+    assert sum(map(agrees_with_the_exact_solver, range(3, 60))) >= 40

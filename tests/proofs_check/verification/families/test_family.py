@@ -107,7 +107,7 @@ def waking(n):
     [
         (AGE, ("age", "sent"), whittle, []),
         (ADMISSION, ("queue", "rejected"), lambda n: rejection(n + 1), [n >= 1, n < Q]),
-        (N_POLICY, ("queue", "wakes"), waking, []),
+        pytest.param(N_POLICY, ("queue", "wakes"), waking, [], marks=pytest.mark.mutation),
     ],
 )
 def test_a_threshold_is_optimal_between_its_two_prices_and_no_further(family, amounts, index, more):
