@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import (
+    chains,
     enclosures,
     families,
     linear_programs,
@@ -41,6 +42,7 @@ SECTIONS = {
     "netlib": linear_programs.netlib,
     "simplex": linear_programs.seven_cases,
     "families": families.seven_means,
+    "chains": chains.formulas,
     "verify": verification.verify,
 }
 

@@ -34,6 +34,7 @@ def installed() -> list[str]:
         "SoPlex": shutil.which(SOPLEX),
         "HiGHS": find_spec("highspy"),
         "SymPy": find_spec("sympy"),
+        "Storm": find_spec("stormpy"),
     }
     return [name for name, where in found.items() if where]
 

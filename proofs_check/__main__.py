@@ -1,6 +1,7 @@
 """The `delaypower` command, which `python -m delaypower` and `python -m proofs_check` run too."""
 
 import gc
+import os
 import signal
 
 _NEW_OBJECTS_PER_COLLECTION = 1_000_000
@@ -9,6 +10,8 @@ _NEW_OBJECTS_PER_COLLECTION = 1_000_000
 
 def run() -> None:
     gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
+    # SymPy would load python-flint, which no command needs; gmpy2 is loaded anyway.
+    os.environ.setdefault("SYMPY_GROUND_TYPES", "gmpy")
     # While the libraries load there is nothing to tidy up, so Ctrl-C may simply end the process.
     handled = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if handled:

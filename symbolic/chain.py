@@ -7,12 +7,13 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
-from sympy import Add, Basic, Expr, ImmutableMatrix, Mul, Ne, S
+from sympy import Add, Basic, Expr, ImmutableMatrix, Mul, Ne, S, cacheit
 
-from symbolic.algebra.markov import closed_classes, polynomial_weights
-from symbolic.algebra.rational import is_zero, multiplied_out, normal_form
+from symbolic.algebra.polynomials import Polynomials, Quotient
+from symbolic.algebra.rational import normal_form, variables_in
 from symbolic.errors import FormulaError, quoted
 from symbolic.inputs import number
+from symbolic.long_run import LongRun, refusing
 
 MAX_STATES = 64
 _SEARCHED = 10_000  # states, for an amount that the policy does not meet
@@ -33,7 +34,7 @@ class MDPChain:
 
     states: tuple[Any, ...]
     steps: tuple[Any, ...]  # each has the fields of a `Move`
-    _positive: tuple[Basic, ...]
+    _probabilities: tuple[Expr, ...]  # those given that are not 0
     _mdp: Any = field(default=None, repr=False, compare=False)
 
     @cached_property
@@ -41,13 +42,12 @@ class MDPChain:
         """What the formulas need: each probability that has a symbol is positive, and nothing
         that a mean or a ratio can divide by is 0.
         """
-        names = dict.fromkeys(name for step in self.steps for name in step.amounts)
-        sums = (self._total, *map(self._amount, names))
-        factors = (x.as_base_exp()[0] for whole in sums for x in Mul.make_args(whole))
-        known = {x.lhs for x in self._positive}
-        divisors = (x for x in dict.fromkeys(factors) if x.free_symbols and x not in known)
-        nonzero = (Ne(x, 0, evaluate=False) for x in divisors)
-        return [*self._positive, *nonzero]
+        positive = [p for p in self._probabilities if not p.is_positive]
+        amounts = map(self._amounts, ("slots", *self._names))
+        sums = (self._long_run.factors(x) for x in amounts if not self._long_run.vanishes(x))
+        factors = (x.as_base_exp()[0] for whole in sums for x in whole)
+        divisors = (x for x in dict.fromkeys(factors) if x.free_symbols and x not in positive)
+        return [*(p > 0 for p in positive), *(Ne(x, 0, evaluate=False) for x in divisors)]
 
     @cached_property
     def matrix(self) -> ImmutableMatrix:
@@ -60,62 +60,59 @@ class MDPChain:
     @property
     def distribution(self) -> dict[Any, Expr]:
         """The stationary distribution, by state."""
-        return {state: weight / self._total for state, weight in self._weights.items()}
+        return dict.fromkeys(self.states, S.Zero) | self._long_run.distribution()
 
     def mean(self, measure: str | Mapping[str, Any]) -> Expr:
-        """An amount's mean per slot, a ratio such as "queue/delivered", or a weighted sum."""
+        """Give a long-run mean as a formula.
+
+        `measure` is an amount's name, for its mean per slot; a ratio of two amounts, such as
+        "queue/delivered"; or a weighted sum, such as {"queue": 2, "power": 4}.
+
+        Returns a SymPy expression, which holds under `assumptions`. Raises FormulaError.
+        """
         if isinstance(measure, Mapping):
             terms = (number(x, "A weight") * self.mean(name) for name, x in measure.items())
             return Add(*terms)
         above, _, below = map(str.strip, str(measure).partition("/"))
-        if (divisor := self._amount(below or "slots")) == 0:
+        if self._long_run.vanishes(divisor := self._amounts(below or "slots")):
             raise FormulaError(f"Under this policy the mean of {quoted(below)} is 0.")
-        return self._amount(above) / divisor
+        return self._long_run.ratio(self._amounts(above), divisor)
 
-    def _amount(self, name: str) -> Expr:
+    def _share(self, happens: Callable[[Any], bool]) -> Expr:
+        """The long-run share of the slots whose step passes this test."""
+        amounts = tuple(S.One if happens(step) else S.Zero for step in self.steps)
+        return self._long_run.ratio(amounts)
+
+    def _amounts(self, name: str) -> tuple[Expr, ...]:
         if name == "slots":  # the amount that is 1 in every slot
-            return self._total
-        names = list(dict.fromkeys(name for step in self.steps for name in step.amounts))
-        if name not in names and not (self._mdp and name in _all_amounts(self._mdp)):
-            raise FormulaError(f"There is no amount {quoted(name)}. This policy meets {names}.")
-        return self._sum(lambda step: step.amounts.get(name, 0))
+            return (S.One,) * len(self.steps)
+        if name not in self._names and not (self._mdp and name in _all_amounts(self._mdp)):
+            raise FormulaError(
+                f"There is no amount {quoted(name)}. This policy meets {self._names}."
+            )
+        return tuple(S(step.amounts.get(name, S.Zero)) for step in self.steps)
 
     @cached_property
-    def _weights(self) -> dict[Hashable, Expr]:
-        """The stationary distribution up to a factor."""
-        if len(classes := closed_classes(self.matrix)) > 1:
-            first, second = (quoted(self.states[members[0]]) for members in classes[:2])
-            raise FormulaError(
-                f"This policy can end up in {len(classes)} recurrent classes, such as those of the "
-                f"states {first} and {second}. `stationary_laws(chain.matrix)` gives a "
-                "distribution for each."
-            )
-        (members,) = classes
-        if not (weights := polynomial_weights(self.matrix.extract(members, members))):
-            raise FormulaError(
-                "The formulas of this chain are too long to work out. Give some of its symbols "
-                "values, or use a smaller model."
-            )
-        recurrent = (self.states[place] for place in members)
-        return dict.fromkeys(self.states, S.Zero) | dict(zip(recurrent, weights, strict=True))
+    def _names(self) -> list[str]:
+        return list(dict.fromkeys(name for step in self.steps for name in step.amounts))
 
     @cached_property
-    def _total(self) -> Expr:
-        return multiplied_out(Add(*self._weights.values()))
+    def _long_run(self) -> LongRun:
+        return LongRun(self.states, self.steps)
 
-    def _sum(self, amount: Callable[[Any], Any]) -> Expr:
-        """The mean of an amount per slot, times `_total`."""
-        by_state: dict[Hashable, Expr] = defaultdict(lambda: S.Zero)
-        for step in self.steps:
-            by_state[step.start] += step.chance * amount(step)
-        return multiplied_out(Add(*(self._weights[x] * mean for x, mean in by_state.items())))
+    def __getstate__(self) -> dict[str, Any]:
+        """flint's polynomials cannot be pickled, so a copy works them out again."""
+        return {name: value for name, value in vars(self).items() if name != "_long_run"}
 
 
 def mdp_chain(mdp: Any, policy: Any) -> MDPChain:
-    """The chain of an `MDP` whose probabilities and amounts may be SymPy expressions.
+    """Build the Markov chain of a policy, so that its means can be had as formulas.
 
-    The policy is a mapping or a function, from a situation to an action or to
-    {action: probability}. It is asked only where there is a choice. Raises FormulaError.
+    `mdp` is an `MDP` whose probabilities and amounts may be SymPy expressions. `policy` is a
+    mapping or a function, from a situation to an action or to {action: probability}. It is asked
+    only where there is a choice.
+
+    Returns an `MDPChain`. Raises FormulaError for bad input, and beyond 64 states.
 
     >>> import delaypower as dp, sympy
     >>> s = sympy.Symbol("s")
@@ -142,10 +139,10 @@ def mdp_chain(mdp: Any, policy: Any) -> MDPChain:
                     if not isinstance(amounts, Mapping):
                         raise FormulaError(f"{place} must give its amounts as {{name: number}}.")
                     values = {name: number(x, f"{place}, {name}") for name, x in amounts.items()}
-                    yield Move(state, seen * taken * chance, _hashable(end, place), values)
+                    yield Move(state, joint(seen, taken, chance), _hashable(end, place), values)
 
     states, steps = explored([_hashable(mdp.start, "The start")], moves)
-    return MDPChain(states, steps, checked.positive, mdp)
+    return MDPChain(states, steps, checked.possible, mdp)
 
 
 def _all_amounts(mdp: Any) -> Iterator[str]:
@@ -204,20 +201,50 @@ def explored(
     return tuple(states), tuple(steps)
 
 
-class Distributions:
-    """Checks distributions, and keeps what is assumed: a probability is 0 or else `positive`."""
+@cacheit  # type: ignore[untyped-decorator]
+def joint(*chances: Expr) -> Expr:
+    """The product of probabilities. The same ones recur in most states."""
+    uncertain = [p for p in chances if p is not S.One]
+    return uncertain[0] if len(uncertain) == 1 else Mul(*uncertain)
 
-    positive: tuple[Basic, ...] = ()
+
+def _has_only_negative_terms(quotient: Quotient) -> bool:
+    sign = quotient.denominator.leading_coefficient()
+    return all(x * sign < 0 for x in quotient.numerator.coeffs())
+
+
+class Distributions:
+    """Checks distributions, each once. A probability is 0, or else is assumed to be positive."""
+
+    def __init__(self) -> None:
+        self._checked: dict[tuple[Expr, ...], list[Expr]] = {}
+
+    @property
+    def possible(self) -> tuple[Expr, ...]:
+        """Each probability so far that is not 0."""
+        return tuple(dict.fromkeys(p for row in self._checked.values() for p in row if p != 0))
 
     def __call__(self, values: Iterable[Any], place: str) -> list[Expr]:
-        chances = [S.Zero if is_zero(p := number(x, place)) else p for x in values]
-        if not is_zero((total := Add(*chances)) - 1):
+        given = tuple(number(x, place) for x in values)
+        if given not in self._checked:
+            self._checked[given] = self._check(given, place)
+        return self._checked[given]
+
+    @staticmethod
+    @refusing()
+    def _check(given: tuple[Expr, ...], place: str) -> list[Expr]:
+        ring = Polynomials(variables_in(*given))
+        chances = [p if ring.quotient(p).numerator else S.Zero for p in given]
+        above, below = ring.total(map(ring.quotient, given))
+        if above != below:
+            total = Add(*chances)
             advice = " Write one probability as 1 less the others." if total.free_symbols else ""
             raise FormulaError(f"{place} sums to {normal_form(total)}, not to 1.{advice}")
-        if negative := [p for p in chances if p.is_negative]:
+        # SymPy is slow to find that it cannot know a sign, so it is asked only where one is likely.
+        usual = all(x.is_Symbol and not x.is_nonpositive for x in ring.variables)
+        doubtful = (p for p in chances if not usual or _has_only_negative_terms(ring.quotient(p)))
+        if negative := [p for p in doubtful if p.is_negative]:
             raise FormulaError(f"{place} gives the negative probability {negative[0]}.")
-        assumed = (p > 0 for p in chances if p != 0 and not p.is_positive)
-        self.positive = tuple(dict.fromkeys((*self.positive, *assumed)))
         return chances
 
     def of(self, cases: Any, place: str, width: int) -> list[tuple[Any, ...]]:
@@ -227,4 +254,4 @@ class Distributions:
             form = "situation" if width == 2 else "next state, amounts"
             raise FormulaError(f"{place} must be a list of (probability, {form}).")
         chances = self((row[0] for row in rows), place)
-        return [(p, *row[1:]) for p, row in zip(chances, rows, strict=True) if p != 0]
+        return [(p, *row[1:]) for p, row in zip(chances, rows, strict=True) if p is not S.Zero]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from sympy import Add, Expr, S, Symbol, oo
 
-from symbolic.chain import Distributions, MDPChain, explored
+from symbolic.chain import Distributions, MDPChain, explored, joint
 from symbolic.errors import FormulaError, quoted
 from symbolic.inputs import as_lists, number
 
@@ -50,7 +50,7 @@ class ModelChain(MDPChain):
 
     def pi(self, queue: int) -> Expr:
         """The stationary probability of this queue length, between slots."""
-        return self._sum(lambda step: int(step.start.queue == queue)) / self._total
+        return self._share(lambda step: step.start.queue == queue)
 
     def frequency(self, waiting: int, state: int, rate: int, batch: int | None = None) -> Expr:
         """The share of slots that see this many packets waiting in this state, and send this rate.
@@ -58,11 +58,11 @@ class ModelChain(MDPChain):
         These are the variables of the linear program. All batches count unless one is named.
         """
 
-        def happens(step: Step) -> int:
+        def happens(step: Step) -> bool:
             seen = (step.start.queue + step.batch, step.state, step.rate)
-            return int(seen == (waiting, state, rate) and batch in (None, step.batch))
+            return seen == (waiting, state, rate) and batch in (None, step.batch)
 
-        return self._sum(happens) / self._total
+        return self._share(happens)
 
     @property
     def delay(self) -> Expr:
@@ -92,13 +92,18 @@ def model_chain(
     error: Any = None,
     *,
     policy: Callable[..., Any] | Sequence[Any] | None = None,
+    first_rate: int | None = None,
 ) -> ModelChain:
-    """The chain of a model whose numbers may be SymPy expressions. The rest is as in `Model`.
+    """Build the Markov chain of a model's policy, so that its means can be had as formulas.
 
-    `policy(x, m)` is the rate, or {rate: probability}, with x packets waiting in state m; with
-    Markov arrivals it is `policy(x, m, batch)`. It is asked only where there is a choice. A table
-    of rates will do too. The default is the most general policy: it sends s packets with the
-    probability f{x}_{m}_{s}, or f{x}_{m}_{s}_{batch}, and else the lowest rate allowed.
+    `arrivals`, `channel`, `power`, `buffer`, `error` and `first_rate` are as in `Model`, but all
+    except the buffer may hold SymPy expressions. `policy(x, m)` is the rate, or
+    {rate: probability}, with x packets waiting in state m; with Markov arrivals it is
+    `policy(x, m, batch)`. It is asked only where there is a choice. A table of rates will do too.
+    The default is the most general policy: it sends s packets with the probability f{x}_{m}_{s},
+    or f{x}_{m}_{s}_{batch}, and else the lowest rate allowed.
+
+    Returns a `ModelChain`. Raises FormulaError for bad input, and beyond 64 states.
 
     >>> import delaypower as dp, sympy
     >>> alpha, P = sympy.symbols("alpha P")
@@ -106,8 +111,9 @@ def model_chain(
     P*alpha
     """
     slot = _Slot(arrivals, channel, power, buffer, error, policy)
+    slot.start_at_rate_one(first_rate)
     states, steps = explored((slot.remembered(0, a, m) for a, m in slot.occurring()), slot.steps)
-    return ModelChain(tuple(sorted(states)), steps, slot.chances.positive)
+    return ModelChain(tuple(sorted(states)), steps, slot.chances.possible)
 
 
 class _Slot:
@@ -130,6 +136,20 @@ class _Slot:
         if len({len(row) for row in self.power + self.error}) > 1:
             raise FormulaError("Every row of power and of error must list the same rates.")
 
+    def start_at_rate_one(self, first_rate: int | None) -> None:
+        """Leave out a column for the rate 0. The caller must say whether a doubtful one is that."""
+        first = [row[0] for row in self.power] if len(self.power[0]) > 1 else []
+        is_free = set(first) == {0}
+        if first_rate is None and first and (is_free or first == [*range(len(first))]):
+            raise FormulaError(
+                "The first column of power may be for the rate 0, or number the rows. If so, "
+                "remove it. Or say which rate comes first, with `first_rate=0` or `first_rate=1`."
+            )
+        if first_rate == 0 and is_free:
+            self.power, self.error = ([row[1:] for row in x] for x in (self.power, self.error))
+        elif first_rate not in (None, 1):
+            raise FormulaError("`first_rate=` must be 1, or 0 if each row of power starts with 0.")
+
     def occurring(self) -> Iterator[tuple[int, int]]:
         """The batches and the channel states that the sources can produce."""
         sizes, states = (
@@ -148,13 +168,13 @@ class _Slot:
         states = enumerate(self.channel[(start.channel or 1) - 1], 1)
         for (a, comes), (m, fades) in product(batches, states):
             x = start.queue + a
-            for rate, sends in self._choice(x, m, a).items() if comes * fades != 0 else ():
+            for rate, sends in self._choice(x, m, a).items() if joint(comes, fades) != 0 else ():
                 power, error = (
                     row[m - 1][rate - 1] if rate else S.Zero for row in (self.power, self.error)
                 )
                 outcomes = self.chances([1 - error, error], f"error of state {m} at rate {rate}")
                 for delivered, ends in zip((rate, 0), outcomes, strict=True):
-                    if (chance := comes * fades * sends * ends) != 0:
+                    if (chance := joint(comes, fades, sends, ends)) != 0:
                         end = self.remembered(min(x - delivered, self.buffer), a, m)
                         yield Step(start, chance, a, m, rate, power, delivered, end)
 

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from sympy import Expr
+from sympy import Expr, cacheit
 
 from symbolic.algebra.rational import as_expression
 from symbolic.errors import FormulaError, quoted
@@ -15,13 +15,19 @@ _NUMBER = re.compile(r"[-+]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?)")
 def number(value: object, place: str) -> Expr:
     """A number or an expression. Text is read only if it is a decimal or a fraction."""
     try:
-        if isinstance(value, bool) or (isinstance(value, str) and _NUMBER.fullmatch(value.strip())):
-            value = Fraction(value)  # True counts as 1, so that an amount can be a condition
-        exact = as_expression(value)
+        return _exact(value)
     except (ValueError, ZeroDivisionError) as error:
         raise FormulaError(f"{place}: {error}.") from None
-    if not isinstance(exact, Expr):
-        raise FormulaError(f"{place}: {quoted(value)} is not a number.")
+    except TypeError:
+        raise FormulaError(f"{place}: {quoted(value)} is not a number.") from None
+
+
+@cacheit  # type: ignore[untyped-decorator]
+def _exact(value: Any) -> Expr:
+    if isinstance(value, bool) or (isinstance(value, str) and _NUMBER.fullmatch(value.strip())):
+        value = Fraction(value)  # True counts as 1, so that an amount can be a condition
+    if not isinstance(exact := as_expression(value), Expr):
+        raise TypeError
     return exact
 
 

@@ -7,6 +7,7 @@ import pytest
 from benchmarks import __main__ as benchmarks
 from benchmarks import (
     cases,
+    chains,
     enclosures,
     families,
     linear_programs,
@@ -33,6 +34,7 @@ def small_cases(monkeypatch, tmp_path):
     monkeypatch.setattr(
         threshold, "sixteen_states", lambda share: cases.sixteen_states(share)._replace(buffer=1)
     )
+    monkeypatch.setattr(chains, "CASES", [(chains.batches, 3, 1)])
     monkeypatch.setattr(verification, "COMMANDS", ["--version"])
     monkeypatch.setattr(enclosures, "STATES", (8,))
     monkeypatch.setattr(enclosures, "DELAYS", (10,))

@@ -28,9 +28,6 @@ class Factored:
     number: Any
     factors: dict[Polynomial, int] = field(default_factory=dict)
 
-    def as_expr(self) -> Expr:
-        return QQ.to_sympy(self.number) * prod(x.as_expr() ** e for x, e in self.factors.items())
-
 
 def integer_ratio(number: Any) -> tuple[int, int]:
     """The numerator and the denominator of any rational number, as Python's integers.

@@ -1,12 +1,10 @@
 """Stationary distributions of any finite Markov chain, with numbers or symbols as entries."""
 
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Collection, Sequence
 from itertools import product
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from sympy import Expr, Matrix, S
-from sympy.polys.rings import sring
 from sympy.utilities.iterables import strongly_connected_components
 
 from symbolic.algebra.rational import as_expression, is_zero, normal_form
@@ -15,8 +13,6 @@ from symbolic.inputs import as_lists
 Chain: TypeAlias = Matrix | Sequence[Sequence[Expr]]
 
 FEW_SYMBOLS = 3  # with more, lowest terms take long to find and are no easier to read
-MAX_PRODUCTS = 3_000_000  # of two terms, in finding a distribution as polynomials
-_LARGEST_GCD = 2000  # terms of a polynomial; with more, a greatest common divisor takes minutes
 
 
 def stochastic_matrix(chain: Chain) -> Matrix:
@@ -33,99 +29,28 @@ def stochastic_matrix(chain: Chain) -> Matrix:
     return matrix
 
 
-def closed_classes(chain: Chain) -> list[list[int]]:
-    """The closed communicating classes. An entry is an edge unless it is identically zero."""
-    matrix = stochastic_matrix(chain)
-    nodes = list(range(matrix.rows))
-    edges = [(a, b) for a in nodes for b in nodes if not is_zero(matrix[a, b])]
+def closed_classes(successors: Sequence[Collection[int]]) -> list[list[int]]:
+    """The closed communicating classes of the graph in which each state has these successors."""
+    edges = [(a, b) for a, ends in enumerate(successors) for b in ends]
     return sorted(
         sorted(part)
-        for part in strongly_connected_components((nodes, edges))
-        if all(b in part for a, b in edges if a in part)
+        for part in strongly_connected_components((range(len(successors)), edges))
+        if {b for a in part for b in successors[a]} <= set(part)
     )
 
 
 def stationary_laws(chain: Chain) -> list[tuple[Expr, ...]]:
-    """One stationary distribution for each closed class. Every other is a mixture of them.
+    """Find the stationary distributions of a finite Markov chain.
 
-    With symbols, this is so wherever the entries that are not identically zero are positive.
+    `chain` is a square matrix of numbers or SymPy expressions, whose rows sum to 1. Every entry
+    that is not identically zero is taken to be positive.
+
+    Returns one distribution for each closed class, as a tuple by state. Every other stationary
+    distribution is a mixture of them. Raises ValueError if the matrix is no chain.
     """
     matrix = stochastic_matrix(chain)
-    return [_distribution_on(matrix, members) for members in closed_classes(matrix)]
-
-
-def polynomial_weights(matrix: Matrix) -> list[Expr] | None:
-    """The stationary distribution of an irreducible chain, up to a factor, as polynomials. They
-    are in lowest terms unless they are long. None if they take too long to find.
-    """
-    size = matrix.rows
-    ring, flat = sring(list(matrix), field=True)
-    rows = [
-        {j: flat[i * size + j] for j in range(size) if j != i and flat[i * size + j]}
-        for i in range(size)
-    ]
-    # The first is quick if there are many symbols, and the second if the matrix is not banded.
-    if not (weights := _by_minors(rows, ring) or _by_elimination(rows, ring)):
-        return None
-    common = ring.one
-    if min(map(len, weights)) <= _LARGEST_GCD:
-        common = reduce(lambda a, b: a.gcd(b), sorted(weights, key=len))
-    return [weight.quo(common).as_expr() for weight in weights]
-
-
-def _by_minors(moves: list[dict[int, Any]], ring: Any) -> list[Any] | None:
-    """Cofactors of I − P. Expanding row by row needs no division, and in a banded matrix the rows
-    so far can have used only a few different sets of columns.
-    """
-    size, rows = len(moves), [{j: -p for j, p in row.items()} for row in moves]
-    # By the columns used and the row left out, if any yet. The last column is always left out.
-    partial: dict[tuple[int, int | None], Any] = {(1 << size - 1, None): ring.one}
-    work = 0
-    for i, row in enumerate(rows):
-        row[i] = -sum(row.values(), ring.zero)
-        open_later = sum({1 << j for k in range(i + 1, size) for j in (k, *rows[k])})
-        extended: dict[tuple[int, int | None], Any] = {}
-        for (used, left_out), minor in partial.items():
-            ways: list[tuple[int, int | None, Any]] = []
-            if left_out is None:
-                ways.append((used, i, ring(-1) ** (size - 1 - i)))
-            for j, entry in row.items():
-                if not used >> j & 1:
-                    ways.append(
-                        (used | 1 << j, left_out, entry * (-1) ** ((used >> j).bit_count() - 1))
-                    )
-            for columns, skipped, factor in ways:
-                if factor and (columns | open_later).bit_count() == size:
-                    work += 20 + len(minor) * len(factor)
-                    extended[columns, skipped] = (
-                        extended.get((columns, skipped), 0) + minor * factor
-                    )
-            if work > MAX_PRODUCTS:
-                return None
-        partial = extended
-    return [partial[(1 << size) - 1, i] for i in range(size)]
-
-
-def _by_elimination(moves: list[dict[int, Any]], ring: Any) -> list[Any] | None:
-    """State reduction with Bareiss's exact divisions. Each row is over its own last pivot."""
-    rows, scales, last, work = [dict(row) for row in moves], [ring.one] * len(moves), ring.one, 0
-    folded = []
-    for k in reversed(range(1, len(rows))):
-        exits = {b: (p * last).exquo(scales[k]) for b, p in rows[k].items()}
-        pivot = sum(exits.values(), ring.zero)
-        entries = {a: rows[a].pop(k) for a in range(k) if k in rows[a]}
-        folded.append((pivot, {a: (p * last).exquo(scales[a]) for a, p in entries.items()}))
-        for a, p in entries.items():
-            ends = {*rows[a], *exits} - {a}
-            if (work := work + 5 * len(p) * len(pivot) * len(ends)) > MAX_PRODUCTS:
-                return None
-            merged = {b: rows[a].get(b, 0) * pivot + p * exits.get(b, 0) for b in ends}
-            rows[a], scales[a] = {b: x.exquo(scales[a]) for b, x in merged.items()}, pivot
-        last = pivot
-    weights = [last]
-    for pivot, entries in reversed(folded):
-        weights.append(sum((weights[a] * p for a, p in entries.items()), ring.zero).exquo(pivot))
-    return weights
+    successors = [[b for b, x in enumerate(row) if not is_zero(x)] for row in matrix.tolist()]
+    return [_distribution_on(matrix, members) for members in closed_classes(successors)]
 
 
 def _distribution_on(matrix: Matrix, members: list[int]) -> tuple[Expr, ...]:

@@ -57,20 +57,26 @@ def is_zero(expression: sympy.Expr, *, states: int | None = None) -> bool:
 
 
 def is_identity(left: sympy.Expr, right: sympy.Expr, *, states: int | None = None) -> bool:
-    """Whether both sides are the same rational function; see `is_zero`."""
+    """Decide whether the SymPy expressions `left` and `right` are the same rational function.
+
+    With `states`, they are about a link with that many channel states, so that ξ = (1−α)/α and
+    Ση = 1 are used.
+
+    Returns True if they are equal wherever both are defined. A part such as sin(x) counts as a
+    variable of its own, so False is certain only for rational functions of plain symbols.
+    """
     return is_zero(as_expression(left) - as_expression(right), states=states)
 
 
 def normal_form(expression: sympy.Expr, *, states: int | None = None) -> sympy.Expr:
-    """The expression in lowest terms, factored. Much slower than `is_zero` on large input."""
+    """Bring a rational SymPy `expression` to lowest terms. `states` is as in `is_identity`.
+
+    Returns the expression with its numerator and denominator factored. On large input that is much
+    slower than `is_identity`.
+    """
     whole = _factored(expression, states)
     parts = (_factor(x.as_expr()) ** e for x, e in whole.factors.items())
     return sympy.factor_terms(sympy.Mul(sympy.QQ.to_sympy(whole.number), *parts), clear=True)
-
-
-def multiplied_out(expression: sympy.Expr) -> sympy.Expr:
-    """The expression with its sums expanded, and only their plainest factors taken out."""
-    return _factored(expression, None).as_expr()
 
 
 def _factored(expression: sympy.Expr, states: int | None) -> Factored:
@@ -78,11 +84,12 @@ def _factored(expression: sympy.Expr, states: int | None) -> Factored:
     if states is not None:
         *others, last = etas(states)
         expression = as_expression(expression.xreplace({xi: XI, last: 1 - sum(others)}))
-    return RationalFunctions(_variables(expression))(expression)
+    return RationalFunctions(variables_in(expression))(expression)
 
 
-def _variables(expression: sympy.Expr) -> list[sympy.Expr]:
-    seen, waiting = {expression}, [expression]
+def variables_in(*expressions: sympy.Expr) -> list[sympy.Expr]:
+    """The parts that are neither rational numbers nor rational operations, in a fixed order."""
+    seen, waiting = set(expressions), list(expressions)
     while waiting:
         node = waiting.pop()
         fresh = set(node.args) - seen if is_operation(node) else set()

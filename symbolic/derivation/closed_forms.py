@@ -40,10 +40,13 @@ class ClosedForms:
 
 
 def closed_forms(thresholds: Thresholds, randomized: int | None = None) -> ClosedForms:
-    """The formulas for these thresholds: whole numbers in any order, one of them 0.
+    """Derive all of the paper's closed forms for one threshold policy.
 
-    `randomized` is the state, from 1, that spends the rest of the budget p_max at its threshold.
-    A solution or a threshold policy of `exact` may stand for both. Raises FormulaError.
+    `thresholds` are whole numbers in any order, one of them 0. `randomized` is the state, from 1,
+    that spends the rest of the budget p_max at its threshold. A solution or a threshold policy may
+    stand for both.
+
+    Returns a `ClosedForms` of SymPy expressions. Raises FormulaError.
     """
     policy = read_policy(thresholds, randomized)
     if policy.letters:

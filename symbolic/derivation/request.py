@@ -81,11 +81,13 @@ def derive(
     randomized: int | None = None,
     lossy: bool = False,
 ) -> Derivation:
-    """The formulas for a quantity such as "delay", "pi" or "pi[2]" under a threshold policy.
+    """Derive the formulas for one quantity under a threshold policy on the paper's link.
 
-    `thresholds` lists numbers or letters, or is a solution or a threshold policy of `exact`.
-    `randomized` is the state, from 1, that spends the rest of the budget p_max at its threshold.
-    With `lossy`, a transmission succeeds only with probability s. Raises FormulaError.
+    `quantity` is a name such as "delay", "pi" or "pi[2]". `thresholds` lists numbers or letters,
+    or is a solution or a threshold policy. `randomized` is the state, from 1, that spends the rest
+    of the budget p_max at its threshold. With `lossy`, a transmission succeeds with probability s.
+
+    Returns a `Derivation`, whose `expressions` are the formulas. Raises FormulaError.
 
     >>> import delaypower as dp
     >>> dp.derive("power", [0]).expressions

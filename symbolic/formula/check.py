@@ -34,10 +34,13 @@ def check_formula(
     critical: bool = False,
     case: int | None = None,
 ) -> FormulaCheck:
-    """Compare the text of a formula with what `derive` gives for the same arguments.
+    """Check whether your formula for a quantity equals the one that `derive` gives.
 
-    `case=k` keeps to the links with χ(k) = 1. `critical` does the same where only one k is
-    possible, as with two states. Raises FormulaError.
+    `formula` is text, such as "1/(1 + chi)". `quantity`, `thresholds`, `randomized` and `lossy`
+    are as in `derive`. `case=k` keeps to the links with χ(k) = 1, and `critical` does the same
+    where only one k is possible, as with two states.
+
+    Returns a `FormulaCheck`, with a verdict and any counterexample. Raises FormulaError.
 
     >>> import delaypower as dp
     >>> dp.check_formula("pi0", "1/(1 + chi + chi^2)", [0, 2]).verdict

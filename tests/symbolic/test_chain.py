@@ -4,14 +4,15 @@ from fractions import Fraction as F
 from random import Random
 
 import pytest
-from sympy import Eq, Ne, Rational, symbols
+from sympy import Add, Eq, Mul, Ne, Rational, exp, sqrt, symbols
 
 import exact
 from proofs_check import check_claim
-from symbolic import FormulaError, is_identity, mdp_chain
-from symbolic.algebra import markov
+from symbolic import FormulaError, is_identity, mdp_chain, stationary_laws
+from symbolic.algebra import weights
 
 p, q, cost = symbols("p q cost")
+rate = symbols("rate", positive=True)
 
 
 def ages(good, price, oldest=6):
@@ -80,7 +81,8 @@ def random_mdp(seed, first, second):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_random_mdps_agree_with_the_exact_evaluation(seed, monkeypatch):
-    monkeypatch.setattr(markov, ("_by_minors", "_by_elimination")[seed % 2], lambda *_: None)
+    methods = "_by_minors", "_by_elimination"
+    monkeypatch.setattr(weights, methods[seed % 2], getattr(weights, methods[1 - seed % 2]))
     chain = mdp_chain(*random_mdp(seed, p, q))
     expected = exact.evaluate(*random_mdp(seed, F(2, 7), F(3, 5)))
     for measure in ("a", "a/b", {"a": 2, "b": "1/3"}):
@@ -98,8 +100,7 @@ def one_action(outcomes, **more):
     return exact.MDP(start=0, choices=lambda state: {"go": outcomes(state)}, **more)
 
 
-def test_a_periodic_chain_and_one_that_is_not_banded(monkeypatch):
-    monkeypatch.setattr(markov, "MAX_PRODUCTS", 200_000)
+def test_a_periodic_chain_and_one_that_is_not_banded():
     assert mdp_chain(one_action(lambda x: [(1, 1 - x, {"x": x})]), {}).mean("x") == F(1, 2)
     # The last five draws, as bits.
     bits = one_action(lambda x: [(p, (2 * x + 1) % 32, {}), (1 - p, 2 * x % 32, {})])
@@ -110,7 +111,7 @@ def test_several_classes_and_long_formulas_are_refused(monkeypatch):
     traps = mdp_chain(one_action(lambda x: [(p, x or 1, {}), (1 - p, x or 2, {})]), {})
     with pytest.raises(FormulaError, match=r"2 recurrent classes, such as .* '1' and '2'"):
         _ = traps.distribution
-    monkeypatch.setattr(markov, "MAX_PRODUCTS", -1)
+    monkeypatch.setattr(weights, "MAX_WORK", -1)
     with pytest.raises(FormulaError, match="too long to work out"):
         mdp_chain(ages(p, cost), when_cheap).mean("age")
 
@@ -120,6 +121,10 @@ def test_several_classes_and_long_formulas_are_refused(monkeypatch):
     [
         (one_action(lambda x: [(p, 0, {}), (q, 0, {})]), {}, "'go' in the situation '0' sums to p"),
         (one_action(lambda x: [(2, 0, {}), (-1, 0, {})]), {}, "negative probability -1"),
+        (one_action(lambda x: [(p**9999, 0, {}), (1 - p**9999, 0, {})]), {}, "too long"),
+        (one_action(lambda x: [(1 / ((p + 1) ** 2 - p**2 - 2 * p - 1), 0, {})]), {}, "always 0"),
+        (one_action(lambda x: [(1 + rate, 0, {}), (-rate, 0, {})]), {}, "probability -rate"),
+        (one_action(lambda x: [(sqrt(2), 0, {}), (1 - sqrt(2), 0, {})]), {}, "negative"),
         (one_action(lambda x: [(1, x + 1, {})]), {}, "more than 64 states"),
         (one_action(lambda x: [(1, [0], {})]), {}, "cannot be hashed"),
         (one_action(lambda x: [(1, 0)]), {}, r"list of \(probability, next state, amounts\)"),
@@ -147,3 +152,62 @@ def test_the_assumptions_keep_a_symbolic_denominator_from_zero():
     assert chain.assumptions == [Ne(cost, 0), Ne(p - q, 0)]
     claim = Eq(chain.mean("a/b") * (cost + p * cost), 1 + p)
     assert check_claim("", claim, assuming=chain.assumptions).verdict == "holds"
+
+
+def birth_and_death(ups):
+    def outcomes(x):
+        up, down = min(x + 1, len(ups) - 1), max(x - 1, 0)
+        return [(ups[x], up, {"x": x, "drift": up - x}), (1 - ups[x], down, {"drift": down - x})]
+
+    return one_action(outcomes)
+
+
+def test_twenty_states_with_a_symbol_each_have_short_formulas():
+    ups = symbols("p:20")
+    chain = mdp_chain(birth_and_death(ups), {})
+    point = {x: Rational(k + 1, 23) for k, x in enumerate(ups)}
+    expected = exact.evaluate(birth_and_death([F(k + 1, 23) for k in range(20)]), {})
+    assert chain.mean("x").xreplace(point) == expected.mean("x")
+    assert chain.distribution[1] / chain.distribution[0] == -ups[0] / (ups[1] - 1)
+    # The drift's terms cancel only once they are expanded.
+    with pytest.raises(FormulaError, match="mean of 'drift' is 0"):
+        chain.mean("x/drift")
+    assert all(x.xreplace(point) for x in chain.assumptions if not isinstance(x, Ne))
+    assert all(x.lhs.xreplace(point) != 0 for x in chain.assumptions)
+
+
+@pytest.mark.parametrize(
+    "ups",
+    [[p / (p + k * q) for k in range(1, 5)], [exp(-p), sqrt(q), 1 / (1 + sqrt(2)), q / 3]],
+    ids=["quotients", "functions"],
+)
+def test_probabilities_need_not_be_polynomials(ups):
+    chain = mdp_chain(birth_and_death(ups), {})
+    (law,) = stationary_laws(chain.matrix)
+    expected = sum(x * up * share for x, (up, share) in enumerate(zip(ups, law, strict=True)))
+    pairs = [(chain.mean("x"), expected), *zip(chain.distribution.values(), law, strict=True)]
+    point = {p: Rational(2, 7), q: Rational(4, 9)}
+    assert all(abs((a - b).xreplace(point).evalf(40)) < 1e-30 for a, b in pairs)
+
+
+@pytest.mark.parametrize("ups", [[p, q, p * q, cost / 3, p, 1 - q], symbols("p:12")])
+def test_a_formula_is_what_sympy_would_have_built(ups):
+    def rebuilt(x):
+        return x.func(*map(rebuilt, x.args)) if isinstance(x, Add | Mul) else x
+
+    mean = mdp_chain(birth_and_death(ups), {}).mean("x")
+    assert rebuilt(mean) == mean
+
+
+@pytest.mark.parametrize("limit", ["MAX_WORDS", "MAX_TERMS"])
+def test_what_would_fill_the_memory_is_refused(limit, monkeypatch):
+    chain = mdp_chain(birth_and_death([p, q, cost] * 5), {})
+    monkeypatch.setattr(weights, limit, 50)
+    with pytest.raises(FormulaError, match="too long to work out"):
+        chain.mean("x")
+
+
+def test_probabilities_that_cannot_all_be_positive_are_refused():
+    chain = mdp_chain(one_action(lambda x: [(p, 1 - x, {}), (-p, 1 - x, {}), (1, x, {})]), {})
+    with pytest.raises(FormulaError, match="all be positive at once"):
+        chain.mean("slots")

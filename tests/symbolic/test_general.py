@@ -1,4 +1,5 @@
 import math
+import pickle
 from fractions import Fraction as F
 
 import pytest
@@ -7,7 +8,7 @@ from sympy import Matrix, Rational, Symbol, symbols
 import exact
 from exact.model import solving
 from symbolic import ChainState, FormulaError, is_identity, model_chain, stationary_laws
-from symbolic.algebra import markov
+from symbolic.algebra import weights
 from tests.models import KNOWN, LUCKY_PHASE
 
 alpha, a, b, e, P1, P2 = symbols("alpha a b e P1 P2")
@@ -47,9 +48,10 @@ def test_the_most_general_policy_agrees_with_the_exact_evaluation():
     assert (chain.delay.subs(values), chain.power.subs(values)) == (expected.delay, expected.power)
 
 
-@pytest.mark.parametrize("unused", ["_by_minors", "_by_elimination"])
-def test_polynomials_and_nested_fractions_are_the_same_distribution(unused, monkeypatch):
-    monkeypatch.setattr(markov, unused, lambda rows, ring: None)
+@pytest.mark.parametrize("method", [weights._by_minors, weights._by_elimination])
+def test_polynomials_and_nested_fractions_are_the_same_distribution(method, monkeypatch):
+    monkeypatch.setattr(weights, "_by_minors", method)
+    monkeypatch.setattr(weights, "_by_elimination", method)
     chain = model_chain(BERNOULLI, GE, [P1, math.inf], 2, policy=[[0, 0, 1], [0]])
     (expected,) = stationary_laws(chain.matrix)
     assert all(map(is_identity, chain.distribution.values(), expected))
@@ -67,6 +69,8 @@ def test_polynomials_and_nested_fractions_are_the_same_distribution(unused, monk
         ({"power": [P1]}, "1 rows, but the channel has 2"),
         ({"power": [P1, -1]}, "must not be negative, but is -1"),
         ({"buffer": Symbol("Q")}, "buffer must be a whole number"),
+        ({"power": [[0, P1], [0, P2]]}, "may be for the rate 0"),
+        ({"first_rate": 0}, "if each row of power starts with 0"),
         ({"buffer": 40}, "more than 64 states"),
         ({"policy": lambda x, m: 2}, "with 1 waiting in state 1 sends '2'"),
         ({"policy": [[0, 1]]}, "a row of rates for each state"),
@@ -87,3 +91,13 @@ def test_several_classes_have_no_one_distribution():
 def test_one_error_holds_for_every_state_and_rate():
     one, table = (model_chain([0.5, 0.5], [1], [[1, 3]], 1, x) for x in (0.25, [["1/4", "1/4"]]))
     assert one.matrix == table.matrix != model_chain([0.5, 0.5], [1], [[1, 3]], 1).matrix
+
+
+def test_a_column_for_the_rate_0_is_left_out_on_request():
+    chain = model_chain(BERNOULLI, GE, [[0, P1], [0, P2]], 1, first_rate=0)
+    assert chain.power == model_chain(BERNOULLI, GE, [P1, P2], 1).power
+
+
+def test_a_solved_chain_can_be_pickled():
+    chain = model_chain(BERNOULLI, GE, [P1, P2], 1)
+    assert chain.delay == pickle.loads(pickle.dumps(chain)).delay

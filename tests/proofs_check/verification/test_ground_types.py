@@ -7,6 +7,9 @@ import sys
 import pytest
 
 PROGRAM = """
+import os, sys
+if os.environ["SYMPY_GROUND_TYPES"] != "flint":
+    sys.modules["flint"] = None  # as if it were not installed
 import sympy, delaypower as dp
 from gmpy2 import mpq
 from proofs_check.verification.instances import shuffles
@@ -21,8 +24,6 @@ print(case[shuffles.DELAY](1) == case[shuffles.LEAST](1))
 
 @pytest.mark.parametrize("kind", ["flint", "gmpy", "python"])
 def test_each_kind_of_number_gives_the_same_verdicts(kind):
-    if kind == "flint":
-        pytest.importorskip("flint")
     environment = os.environ | {"SYMPY_GROUND_TYPES": kind}
     run = subprocess.run(
         [sys.executable, "-c", PROGRAM], env=environment, capture_output=True, text=True

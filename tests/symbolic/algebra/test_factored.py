@@ -23,7 +23,9 @@ def test_factored_arithmetic_agrees_with_sympys_cancel(expression):
         value = RationalFunctions([X, Y])(expression)
     except ZeroDivisionError:
         return
-    assert sympy.cancel(sympy.together(value.as_expr() - expression.doit())).doit() == 0
+    product = sympy.prod(x.as_expr() ** e for x, e in value.factors.items())
+    written = sympy.QQ.to_sympy(value.number) * product
+    assert sympy.cancel(sympy.together(written - expression.doit())).doit() == 0
     assert (value.number == 0) == (sympy.cancel(expression.doit()).doit() == 0)
     assert all(not x.is_ground for x in value.factors)
 
