@@ -76,6 +76,9 @@ class _Text(_Shared, StrPrinter):  # type: ignore[misc]
     def _print_BooleanTrue(self, last_case: Expr) -> str:
         return "otherwise"
 
+    def _print_Or(self, either: Expr) -> str:
+        return ", or ".join(map(self._print, either.args))
+
     def _print_Sum(self, loop: Expr) -> str:
         ranges = ("{} = {}..{}".format(*map(self._print, limit)) for limit in loop.limits)
         return f"{type(loop).__name__.lower()}({self._print(loop.function)}, {', '.join(ranges)})"

@@ -2,7 +2,7 @@
 
 import keyword
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from numbers import Number
 from typing import Any
@@ -14,7 +14,7 @@ from sympy.simplify.cse_main import tree_cse
 
 from symbolic.algebra.printing import as_latex, as_text
 from symbolic.algebra.rational import as_expression
-from symbolic.derivation.programs import LANGUAGES, Function
+from symbolic.derivation.programs import LANGUAGES, Function, Language
 from symbolic.derivation.spelling import LETTERS
 from symbolic.errors import FormulaError
 
@@ -76,21 +76,37 @@ def _function(formulas: sympy.Tuple, format: str) -> str:
             for x in formulas.atoms(sympy.Rational)
             if max(abs(x.p), x.q) >> 31
         }
-    fresh = sympy.numbered_symbols("step", exclude=arguments.values())
-    steps, results = tree_cse(list(formulas.xreplace(renamed)), fresh, order="none")
-    language = LANGUAGES[format]
+    formulas, language = formulas.xreplace(renamed), LANGUAGES[format]
     write = _ExactPython({"strict": True}).doprint if format == "python" else language.write
+    if len(formulas) == 1 and formulas[0].is_Piecewise and formulas[0].args[-1].cond is sympy.true:
+        body, results = _by_cases(formulas[0], language, write), [sympy.Symbol("result")]
+    else:
+        fresh = sympy.numbered_symbols("step", exclude=arguments.values())
+        steps, results = tree_cse(list(formulas), fresh, order="none")
+        body = [language.assign.format(name=name, value=write(value)) for name, value in steps]
+    if format == "python":  # where 1/n is a float for an int n
+        body[:0] = [f"{name} = Fraction({name})" for x, name in arguments.items() if x.is_integer]
     function = Function(
         name="formula",
         comment=["A formula, written out by delaypower."],
         reals=list(map(str, arguments.values())),
         integers=[],
         unused=[],
-        body=[language.assign.format(name=name, value=write(value)) for name, value in steps],
+        body=body,
         results=list(map(write, results)),
     )
     imports = "import math\nfrom fractions import Fraction\n\n\n" if format == "python" else ""
     return imports + language.frame(function)
+
+
+def _by_cases(formula: sympy.Piecewise, language: Language, write: Callable[..., str]) -> list[str]:
+    """Only the case that applies is computed, since another may be 0/0 there."""
+    body, no_earlier = [language.variable.format(name="result")], sympy.true
+    for value, condition in formula.args:
+        test, no_earlier = write(condition & no_earlier), no_earlier & ~condition
+        statement = language.assign_if.format(condition=test, name="result", value=write(value))
+        body += statement.splitlines()
+    return body
 
 
 class _ExactPython(PythonCodePrinter):  # type: ignore[misc]

@@ -4,7 +4,22 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from sympy import Abs, And, Basic, Eq, Expr, Max, Min, Piecewise, S, Symbol, default_sort_key
+from sympy import (
+    Abs,
+    And,
+    Basic,
+    Eq,
+    Expr,
+    Function,
+    Max,
+    Min,
+    Piecewise,
+    Product,
+    S,
+    Sum,
+    Symbol,
+    default_sort_key,
+)
 from sympy.core.relational import Relational
 
 from symbolic.errors import FormulaError, quoted
@@ -82,6 +97,9 @@ class Question:
         claimed = claimed.replace(lambda x: isinstance(x, Min | Max | Abs), _by_cases)
         if any(x.args[-1].cond != S.true for x in claimed.atoms(Piecewise)):
             raise FormulaError("A Piecewise needs a last case whose condition is True.")
+        if others := claimed.atoms(Function, Sum, Product) - claimed.atoms(Piecewise):
+            other = quoted(min(others, key=default_sort_key))
+            raise FormulaError(f"The formula must be in closed form, but it has {other}.")
         comparison = compare(claimed, self.setting, self.pieces)
         self._require_amounts()
         if strangers := claimed.free_symbols - set(self.model.symbols.values()):

@@ -11,9 +11,9 @@ from sympy import Expr, Rational, S, Symbol, default_sort_key
 
 from symbolic.families.trusted.cases import (
     Facts,
+    far_inside,
     for_z3,
     integers_of,
-    is_feasible,
     point_of,
     remembered,
     z3_integer,
@@ -101,10 +101,7 @@ def _found_by_z3(signs: tuple[Sign, ...], symbols: tuple[Symbol, ...]) -> Iterat
 
 def level_place(build: Callable[..., Any], sizes: Sequence[Symbol], facts: Facts) -> int:
     """The entry of a state that takes the most integer values, at large sizes and any policy."""
-    large = facts
-    for fact in (*facts, *sizes):
-        large = further if is_feasible(further := (*large, fact - 40)) else large
-    point = point_of(large, sizes)
+    point = point_of(far_inside(facts, 40), sizes)
     states: list[Any] = []
     with suppress(Exception):  # the reader of the slot has the better messages
         mdp, _ = built(build, (int(point[x]) for x in sizes))

@@ -77,8 +77,8 @@ def _relation(fact: Expr, is_equation: bool) -> Expr:
 def tidied(formula: Expr, sample: Sample) -> Expr:
     """The shortest of some ways to write the formula, with each ratio kept in one piece."""
     bases = sorted({x.base for x in powers_of(formula)}, key=default_sort_key)
-    ratios = {Dummy(): _signed(x, sample) for x in bases if x.free_symbols}
-    names = dict(zip((x for x in bases if x.free_symbols), ratios, strict=True))
+    names = {x: Dummy() for x in bases if not x.is_Atom}
+    ratios = {name: _signed(x, sample) for x, name in names.items()}
     named = formula.xreplace({x: names.get(x.base, x.base) ** x.exp for x in powers_of(formula)})
     sample = {**sample, **dict.fromkeys(ratios, S.Half)}
     shortest = min((_signed(x, sample) for x in _rewritten(named, ratios)), key=_length)

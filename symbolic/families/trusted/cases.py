@@ -96,6 +96,15 @@ def point_of(facts: Facts, symbols: Iterable[Symbol]) -> dict[Symbol, Expr]:
     return {x: S(model.eval(z3_integer(x), model_completion=True).as_long()) for x in symbols}
 
 
+def far_inside(facts: Facts, distance: int) -> Facts:
+    """A part of the case that keeps this distance from each of its edges that allows it."""
+    inside = facts
+    for fact in facts:
+        if is_feasible(further := (*inside, fact - distance)):
+            inside = further
+    return inside
+
+
 @remembered
 def essential(facts: Facts) -> Facts:
     """The same case without the facts that follow from the others."""
@@ -120,8 +129,11 @@ def pinned(facts: Facts) -> dict[Symbol, Expr]:
 def in_gaps(facts: Facts) -> dict[Symbol, Expr]:
     """Like `pinned`, but it also names what is ≥ 0: with 1 ≤ n < Q, n is 1 + gap."""
     substitution = pinned(facts)
-    for number, fact in enumerate(essential(tuple(x.xreplace(substitution) for x in facts))):
-        substitution = _solved(substitution, fact, _gap(number))
+    inequalities = essential(tuple(x.xreplace(substitution) for x in facts))
+    for number, fact in enumerate(sorted(inequalities, key=lambda x: abs(x.as_coeff_Add()[0]))):
+        # A large constant would become a large exponent, so with n ≥ 100, n is 8 + gap.
+        constant, rest = fact.as_coeff_Add()
+        substitution = _solved(substitution, rest + max(constant, -8), _gap(number))
     return substitution
 
 

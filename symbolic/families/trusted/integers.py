@@ -33,9 +33,10 @@ class Run:
         self._path = None
         if self._refusal:
             raise self._refusal from None
-        if isinstance(error, SympifyError):
+        if isinstance(error, SympifyError | TypeError):
             raise FormulaError(
-                "SymPy's functions do not take a size or the level. Use Python's min, max and if."
+                f"The model fails on stand-ins for its integers: {error}. SymPy's functions and "
+                "Fraction do not take a size or the level. Use Python's min, max, if and /."
             ) from error
 
     def refuse(self, error: FormulaError) -> NoReturn:

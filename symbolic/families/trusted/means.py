@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, TypeAlias
 
 from sympy import Expr, S, default_sort_key
 from sympy.core.relational import Relational
@@ -15,9 +15,7 @@ from symbolic.families.trusted.quotients import divisors, factored, is_zero
 from symbolic.families.trusted.setting import Setting, as_sign
 from symbolic.families.trusted.signs import Sign
 
-
-class Search(Protocol):
-    def __call__(self, chain: Chain) -> list[Certificate]: ...
+Search: TypeAlias = Callable[[Chain], list[Certificate]]
 
 
 class Piece(NamedTuple):

@@ -14,8 +14,8 @@ from symbolic.families.trusted.cases import (
     LEVEL,
     Decider,
     Path,
+    far_inside,
     integers_of,
-    is_feasible,
     plain_text,
     point_of,
     require_linear,
@@ -111,10 +111,7 @@ class Model:
         cases = [path.facts]
         if id(slot) not in self._replayed:  # also once far from the case's edges
             self._replayed.add(id(slot))
-            far = path.facts
-            for fact in path.facts:
-                far = further if is_feasible(further := (*far, fact - 7)) else far
-            cases.append(far)
+            cases.append(far_inside(path.facts, 7))
         for facts in cases:
             point = point_of(facts, [*self.sizes, LEVEL])
             reader = _Reader(self, Run(path), lambda x, point=point: int(point[x]), rounded=True)  # type: ignore[misc]
@@ -215,10 +212,8 @@ class _Reader:
     def _state(self, state: Any) -> State:
         place, level, phase = self.model.place, state, None
         if isinstance(state, tuple) and place < len(state):
-            level, phase = (
-                state[place],
-                (type(state), self._plain(state[:place] + state[place + 1 :])),
-            )
+            level = state[place]
+            phase = type(state), self._plain(state[:place] + state[place + 1 :])
         if not isinstance(level, SymbolicInteger) and not hasattr(level, "__index__"):
             raise FormulaError(
                 "A state must be an integer level, or a tuple of a level and a finite phase, but "

@@ -1,5 +1,7 @@
 """The derived means equal known closed forms, `derive`, and the exact solver at many sizes."""
 
+import shutil
+import subprocess
 from fractions import Fraction as F
 from itertools import product
 from random import Random
@@ -40,6 +42,11 @@ def test_a_mean_has_its_known_value(name, measure, values, expected):
     assert at(SEVEN[name][0].mean(measure), values) == Rational(expected)
 
 
+def test_a_large_bound_on_a_size_costs_nothing():
+    family, measure = SEVEN["geo"]
+    assert family.mean(measure, assuming=Q >= 2000) == family.mean(measure)
+
+
 def test_a_level_has_its_geometric_probability_and_any_other_has_none():
     formula = SEVEN["age"][0].probability(k)
     found = [at(formula, {p: "1/2", n: 3, k: level}) for level in range(-1, 6)]
@@ -59,6 +66,16 @@ def test_a_formula_is_printed_with_its_ratio_named_and_runs_as_a_function():
     exec(dp.export_formula(formula, format="python"), code := {})
     assert code["formula"](a=F(1, 3), n=2, s=F(1, 2)) == F(4, 57)
     assert code["formula"](a=F(1, 3), n=2, s=F(1, 3)) == F(1, 9)
+    exec(dp.export_formula(1 / (n + 1), format="python"), code)
+    assert code["formula"](2) == F(1, 3)
+
+
+@pytest.mark.skipif(not shutil.which("octave"), reason="needs Octave")
+def test_a_matlab_function_computes_only_the_case_that_applies(tmp_path):
+    source = dp.export_formula(SEVEN["admission"][0].mean("rejected"), format="matlab")
+    (tmp_path / "formula_of.m").write_text(source)
+    call = ["octave", "--eval", "printf('%.9f', formula_of(0.25, 4, 0.25))"]
+    assert subprocess.check_output(call, cwd=tmp_path, text=True) == "0.050000000"
 
 
 def test_a_probability_that_may_be_0_gets_a_case_of_its_own():
