@@ -113,7 +113,7 @@ class _Equations:
                 return singles(low, length)
         ratios, irrational = _ratios(steps, self.reach)
         if end is oo:
-            ratios = {S.One: ratios[S.One]}
+            ratios, irrational = {S.One: ratios[S.One]}, []
         elif irrational and (end - low).is_Integer and end - low <= _MAX_LISTED:
             return singles(low, end - low)
         self.irrational += irrational
