@@ -21,13 +21,13 @@ if TYPE_CHECKING:  # for editors and type checkers
     from symbolic import *  # noqa: F403
 
 _NAMES = {
-    "exact": """Bounds Enclosure Floor Infeasible InputError LimitError Link Model ModelEnclosure
-        ModelInfeasible ModelOptimum ModelPerformance Optimum Performance PerformanceBounds Policy
+    "exact": """Bounds Floor Infeasible InputError LimitError Link Model
+        Optimum Performance Policy
         Randomized RatePolicy Solution Structure Vertex Wait certificate certify decimal_text
         enclose enclose_performance enclose_power evaluate evaluate_thresholds exact_text frontier
         least_budget least_buffer least_power rational simulate smallest_counterexample solve
         structure wait_distribution wait_quantiles fading_chain fit_channel on_off poisson
-        MDP MDPOptimum optimize rate_powers""",
+        MDP optimize rate_powers""",
     "symbolic.chain": "MDPChain mdp_chain",
     "symbolic.general": "ChainState ModelChain model_chain",
     "symbolic": """ClosedForms Counterexample Derivation FormulaCheck FormulaError Order

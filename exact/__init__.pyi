@@ -7,6 +7,7 @@ from .api import (
     least_budget,
     least_buffer,
     least_power,
+    optimize,
     simulate,
     solve,
 )
@@ -14,43 +15,30 @@ from .certificates import certificate, certify
 from .core.bounds import Bounds
 from .core.errors import InputError, LimitError
 from .core.numbers import decimal_text, exact_text, rational
-from .link.enclosure import Enclosure
 from .link.link import Link
-from .link.performance import Performance, evaluate_thresholds
-from .link.performance_bounds import PerformanceBounds
+from .link.performance import evaluate_thresholds
 from .link.policy import Policy, Randomized
-from .link.solution import Floor, Infeasible, Optimum, Solution
-from .link.solver.vertices import Vertex
-from .mdp.answers import MDPOptimum
 from .mdp.mdp import MDP
-from .mdp.optimizing import optimize
-from .model.answers import ModelEnclosure, ModelInfeasible, ModelOptimum, ModelPerformance
 from .model.builders.arrivals import on_off, poisson
 from .model.builders.channels import fading_chain, fit_channel, rate_powers
 from .model.model import Model
 from .model.policy import RatePolicy
 from .model.structure.asking import smallest_counterexample, structure
 from .model.structure.results import Structure
+from .results import Floor, Infeasible, Optimum, Performance, Solution, Vertex
 from .wait import Wait, wait_distribution, wait_quantiles
 
 __all__ = [
     "MDP",
     "Bounds",
-    "Enclosure",
     "Floor",
     "Infeasible",
     "InputError",
     "LimitError",
     "Link",
-    "MDPOptimum",
     "Model",
-    "ModelEnclosure",
-    "ModelInfeasible",
-    "ModelOptimum",
-    "ModelPerformance",
     "Optimum",
     "Performance",
-    "PerformanceBounds",
     "Policy",
     "Randomized",
     "RatePolicy",

@@ -1,111 +1,495 @@
-"""The public functions that take a `Link` or a `Model`, and hand each to its own solver."""
+"""The questions that a user can ask. Each goes to the backend of a link, a model or an MDP."""
 
-import inspect
-from collections.abc import Callable
-from functools import wraps
-from importlib import import_module
-from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
+from __future__ import annotations
 
-from exact.core.errors import InputError
-from exact.core.limits import MAX_DIGITS
-from exact.core.numbers import probability
-from exact.link import enclosing, performance, performance_bounds, simulation, sizing, solving
-from exact.link.solver import floor, vertices
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypedDict, TypeVar, Unpack, overload
+
+from exact.core.arrays import as_mapping
+from exact.core.bounds import DIGITS, Bounds, checked_digits
+from exact.core.errors import InputError, LimitError, refuse_together
+from exact.core.limits import MAX_DIGITS, MAX_FLOOR_DIGITS
+from exact.core.numbers import nonnegative, probability, quoted, rational
+from exact.core.units import budget_in
+from exact.link.link import Link
+from exact.link.policy import ThresholdPolicy
 from exact.mdp.mdp import MDP
-from exact.model import enclosing as model_enclosing
-from exact.model import simulation as model_simulation
-from exact.model import solving as model_solving
-from exact.model import vertices as model_vertices
-from exact.model.answers import ModelEnclosure, ModelInfeasible, ModelOptimum
-from exact.model.model import Model, as_model
-from exact.model.policy import checked_policy
-from exact.model.prices import solving as prices
+from exact.model.model import Model
+from exact.request import Measure, Request
+from exact.results import Floor, Infeasible, Optimum, Performance, Solution, policy_in
 
-P = ParamSpec("P")
-Q = ParamSpec("Q")
-R = TypeVar("R", covariant=True)
-S = TypeVar("S", covariant=True)
+if TYPE_CHECKING:
+    from exact.core.frontier import VertexIterator
+    from exact.link.simulation import Simulation
+    from exact.mdp.simulation import MDPSimulation
+    from exact.model.policy import RatePolicy
 
+T = TypeVar("T")
 
-class _Either(Protocol[P, R, Q, S]):
-    @overload
-    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R: ...
-    @overload
-    def __call__(self, *args: Q.args, **kwargs: Q.kwargs) -> S: ...
+System: TypeAlias = Link | Model | MDP
+QueuePolicy: TypeAlias = "ThresholdPolicy | RatePolicy"
+MDPPolicy: TypeAlias = Mapping[Any, Mapping[Any, Fraction]]
 
 
-def _either(for_link: Callable[P, R], for_model: Callable[Q, S]) -> _Either[P, R, Q, S]:
-    """A limit or a price on loss makes a link a model, as the paper's problem allows no loss."""
+class Backend(Protocol):
+    """What each kind of system has, as a module."""
 
-    @wraps(for_link)
-    def call(*args: Any, **kwargs: Any) -> R | S:
-        if args and isinstance(args[0], MDP):
-            raise InputError(f"{call.__name__} takes a link or a model. For an MDP, use optimize.")
-        if not args and (name := next((x for x in ("link", "model") if x in kwargs), None)):
-            args = (kwargs.pop(name),)
-        if not (
-            args and (isinstance(args[0], Model) or {"max_loss", "loss_price"} & kwargs.keys())
-        ):
-            return for_link(*args, **kwargs)
-        if foreign := [x for x in kwargs if x not in inspect.signature(for_model).parameters]:
-            raise InputError(f"`{foreign[0]}=` does not apply to {call.__name__} on a model.")
-        args = (as_model(args[0]), *args[1:])
-        return for_model(*args, **kwargs)
-
-    call.__module__ = __name__  # so that pickle finds it
-    call.__doc__ = f"{inspect.getdoc(for_link)}\n\nFor a model: {inspect.getdoc(for_model)}"
-    return cast(_Either[P, R, Q, S], call)
+    def solve(self, system: Any, request: Request, /) -> Optimum[Any, Any] | Infeasible: ...
+    def evaluate(self, system: Any, policy: Any, request: Request, /) -> Performance[Any]: ...
+    def floor(self, system: Any, request: Request, /) -> Floor: ...
+    def vertices(self, system: Any, request: Request, /) -> VertexIterator: ...
+    @property
+    def simulate(self) -> Callable[..., Any]: ...
+    def quick_length(self, system: Any, /) -> int:
+        """The digits of an exact answer that takes a few seconds at most."""
 
 
-class _AlsoMDP(Protocol[P, R, Q, S]):
-    @overload
-    def __call__(self, mdp: MDP, policy: object, **options: Any) -> Any: ...
-    @overload
-    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R: ...
-    @overload
-    def __call__(self, *args: Q.args, **kwargs: Q.kwargs) -> S: ...
+def backend_of(system: System) -> Backend:
+    """It is loaded only now, so that a question about a link does not wait for NumPy."""
+    if isinstance(system, Link):
+        from exact.link import backend as for_links
+
+        return for_links
+    if isinstance(system, Model):
+        from exact.model import backend as for_models
+
+        return for_models
+    if isinstance(system, MDP):
+        from exact.mdp import backend as for_mdps
+
+        return for_mdps
+    raise InputError(f"Expected a Link, a Model or an MDP, but got {quoted(system)}.")
 
 
-def _or_mdp(either: _Either[P, R, Q, S], module: str) -> _AlsoMDP[P, R, Q, S]:
-    """An MDP goes to the function of the same name in that module, which loads NumPy."""
-
-    @wraps(either)
-    def call(*args: Any, **kwargs: Any) -> Any:
-        if isinstance(args[0] if args else kwargs.get("mdp"), MDP):
-            return getattr(import_module(module), call.__name__)(*args, **kwargs)
-        return either(*args, **kwargs)
-
-    call.__doc__ = (
-        f"{either.__doc__}\n\nFor an MDP: The policy is a mapping or a function, from a situation "
-        "to an action or to {action: probability}. The result has `mean(measure)`."
-    )
-    return cast(_AlsoMDP[P, R, Q, S], call)
+class _Effort(TypedDict, total=False):
+    max_digits: int
 
 
-def least_buffer(solution: Any, overflow: object, *, max_digits: int = MAX_DIGITS) -> int:
-    """The least B with Pr{q > B} ≤ `overflow`, under the solution's policy and buffer.
+class _SolveOptions(_Effort, total=False):
+    price: object
+    loss_price: object
+    method: str | None
+    time_limit: float | None
+    progress: Callable[..., Any] | None
 
-    >>> import delaypower as dp, math
-    >>> model = dp.Model([0.5, 0.5], [0.5, 0.5], [1, 2], math.inf, error=0.1)
-    >>> dp.least_buffer(dp.enclose(model, 0.8), 1e-6)
-    6
+
+class _OptimizeOptions(_Effort, total=False):
+    limits: object
+    discount: object
+    method: str
+
+
+@overload
+def solve(
+    system: Link | Model,
+    budget: object = None,
+    max_loss: object = None,
+    *,
+    digits: None = None,
+    **options: Unpack[_SolveOptions],
+) -> Optimum[Fraction, QueuePolicy] | Infeasible: ...
+@overload
+def solve(
+    system: Link | Model,
+    budget: object = None,
+    max_loss: object = None,
+    *,
+    digits: int,
+    **options: Unpack[_SolveOptions],
+) -> Optimum[Bounds, QueuePolicy] | Infeasible: ...
+def solve(
+    system: Link | Model,
+    budget: object = None,
+    max_loss: object = None,
+    *,
+    price: object = None,
+    loss_price: object = None,
+    digits: int | None = None,
+    method: str | None = None,
+    max_digits: int = MAX_DIGITS,
+    time_limit: float | None = None,
+    progress: Callable[..., Any] | None = None,
+) -> Optimum[Any, QueuePolicy] | Infeasible:
+    """Find the least mean delay of a link or a model within a budget for the mean power.
+
+    Args:
+        system: A `Link` or a `Model`. For an `MDP`, use `optimize`.
+        budget: The limit on the mean power. It is in the system's unit, unless it names its own,
+            as "2.5dBm" does.
+        max_loss: The share of the packets that may be lost. By default none may be. A link that is
+            given one is solved as a model, and so has a model's definitions of delay and loss.
+        price: A Lagrange multiplier, in place of a budget. Then the gain, delay + price·power, is
+            minimized.
+        loss_price: With a price, the same for the loss, in place of `max_loss`.
+        digits: Ask for certified `Bounds` with a relative gap of at most 10^−digits, in place of
+            exact fractions. A large problem needs this.
+        method: "threshold" or "mdp", the fast solvers of a link and a model, or "simplex", a slow
+            and independent one for finite buffers.
+        max_digits: The limit on the length of an exact answer, and so on the work.
+        time_limit, progress: For the simplex, as in `exact.lp.solve`.
+
+    Returns:
+        An `Optimum`, or an `Infeasible` that says which limit is too low.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> best = dp.solve(link, budget=0.8)
+    >>> best.delay, best.thresholds
+    (Fraction(116, 65), (0, 1, 4))
+    >>> dp.solve(link, "0.750000000001", digits=8).delay.text(8)
+    '45.493709…'
     """
-    if not isinstance(solution, ModelOptimum | ModelEnclosure | ModelInfeasible):
-        return sizing.least_buffer(solution, overflow, max_digits=max_digits)
-    from exact.model.truncation import performance  # loads NumPy and SciPy
+    _require_queue(system, "solve")
+    if (budget is None) == (price is None):
+        raise InputError("Give either `budget=` or `price=`.")
+    if loss_price is not None and (price is None or max_loss is not None):
+        raise InputError("`loss_price=` goes with `price=`, and takes the place of `max_loss=`.")
+    if method == "simplex":
+        if budget is None:
+            raise InputError("The simplex needs a budget. For a price, leave out `method=`.")
+        refuse_together(["digits"] if digits else [], "`method=simplex`, which is exact")
+    given = (("power", "`price=`", price), ("loss", "`loss_price=`", loss_price))
+    limits = [] if budget is None else [("power", budget_in(system.unit, budget))]
+    request = Request(
+        objective="gain" if budget is None else "delay",
+        limits=(*limits, *_loss_limit(max_loss)),
+        prices={measure: nonnegative(x, name) for measure, name, x in given if x is not None},
+        digits=_checked(digits),
+        max_digits=max_digits,
+        method=method,
+        time_limit=time_limit,
+        progress=progress,
+    )
+    return _solved(system, request)
 
-    chance = probability(overflow, "The overflow probability")
-    return performance.least_buffer(checked_policy(solution.model, solution), chance, max_digits)
+
+@overload
+def least_power(
+    system: Link | Model,
+    max_delay: object = None,
+    max_loss: object = None,
+    *,
+    digits: None = None,
+    max_digits: int = MAX_DIGITS,
+) -> Optimum[Fraction, QueuePolicy] | Infeasible: ...
+@overload
+def least_power(
+    system: Link | Model,
+    max_delay: object = None,
+    max_loss: object = None,
+    *,
+    digits: int,
+    max_digits: int = MAX_DIGITS,
+) -> Optimum[Bounds, QueuePolicy] | Infeasible: ...
+def least_power(
+    system: Link | Model,
+    max_delay: object = None,
+    max_loss: object = None,
+    *,
+    digits: int | None = None,
+    max_digits: int = MAX_DIGITS,
+) -> Optimum[Any, QueuePolicy] | Infeasible:
+    """Find the least mean power of a link or a model within a limit on the mean delay.
+
+    `max_delay` is in slots, and without it any delay will do. The other arguments are as for
+    `solve`. The result is an `Optimum` whose `value` is the power, or an `Infeasible` if no power
+    is enough.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> dp.least_power(link, max_delay=0.4).power
+    Fraction(9, 10)
+    """
+    _require_queue(system, "least_power")
+    delay = [] if max_delay is None else [("delay", nonnegative(max_delay, "The delay"))]
+    limits = (*delay, *_loss_limit(max_loss))
+    request = Request(objective="power", limits=limits, digits=_checked(digits))
+    return _solved(system, replace(request, max_digits=max_digits))
 
 
-solve = _either(solving.solve, prices.solve)
-evaluate = _or_mdp(_either(performance.evaluate, model_solving.evaluate), "exact.mdp.evaluation")
-simulate = _or_mdp(_either(simulation.simulate, model_simulation.simulate), "exact.mdp.simulation")
-frontier = _either(vertices.frontier, model_vertices.frontier)
-least_budget = _either(floor.least_budget, model_solving.least_budget)
-least_power = _either(sizing.least_power, model_solving.least_power)
-enclose = _either(enclosing.enclose, prices.enclose)
-enclose_power = _either(enclosing.enclose_power, model_enclosing.enclose_power)
-enclose_performance = _either(
-    performance_bounds.enclose_performance, model_enclosing.enclose_performance
-)
+@overload
+def optimize(
+    mdp: MDP, *, minimize: Measure, digits: None = None, **options: Unpack[_OptimizeOptions]
+) -> Optimum[Fraction, MDPPolicy] | Infeasible: ...
+@overload
+def optimize(
+    mdp: MDP, *, minimize: Measure, digits: int, **options: Unpack[_OptimizeOptions]
+) -> Optimum[Bounds, MDPPolicy] | Infeasible: ...
+def optimize(
+    mdp: MDP,
+    *,
+    minimize: Measure,
+    limits: object = None,
+    discount: object = None,
+    digits: int | None = None,
+    method: str = "mdp",
+    max_digits: int = MAX_DIGITS,
+) -> Optimum[Any, MDPPolicy] | Infeasible:
+    """Find the least long-run mean of a measure on an MDP, within upper limits on other measures.
+
+    Args:
+        mdp: An `MDP`. A link or a model gives one with `as_mdp()`.
+        minimize: The measure. It is an amount, "power"; a ratio of two means, "queue/delivered";
+            or a weighted sum, {"queue": 2, "power": 4}.
+        limits: A dict from each measure to its limit, or a list of pairs (measure, limit).
+        discount: With a discount, each measure is a discounted total from the start.
+        digits, max_digits: As for `solve`.
+        method: "mdp", the fast solver, or "simplex".
+
+    Returns:
+        An `Optimum`, whose `policy[situation]` has the probability of each action, or an
+        `Infeasible` that names the limit at fault.
+
+    >>> import delaypower as dp
+    >>> mdp = dp.Link("1/2", ["1/4", "1/2", "1/4"], [1, 2, 3], buffer=10).as_mdp()
+    >>> dp.optimize(mdp, minimize="queue/delivered", limits={"power": "4/5"}).value
+    Fraction(116, 65)
+    """
+    if not isinstance(mdp, MDP):
+        raise InputError(
+            f"Expected an MDP, but got {quoted(mdp)}. A link or a model has `as_mdp()`."
+        )
+    request = Request(
+        objective=minimize,
+        limits=_pairs({} if limits is None else limits),
+        discount=discount,
+        digits=_checked(digits),
+        max_digits=max_digits,
+        method=method,
+    )
+    return backend_of(mdp).solve(mdp, request)
+
+
+@overload
+def evaluate(
+    system: System,
+    policy: object,
+    *,
+    discount: object = None,
+    digits: None = None,
+    max_digits: int = MAX_DIGITS,
+) -> Performance[Fraction]: ...
+@overload
+def evaluate(
+    system: System,
+    policy: object,
+    *,
+    discount: object = None,
+    digits: int,
+    max_digits: int = MAX_DIGITS,
+) -> Performance[Bounds]: ...
+def evaluate(
+    system: System,
+    policy: object,
+    *,
+    discount: object = None,
+    digits: int | None = None,
+    max_digits: int = MAX_DIGITS,
+) -> Performance[Any]:
+    """Find what a policy does in the long run, from an empty queue or from an MDP's start.
+
+    Args:
+        system: A `Link`, a `Model` or an `MDP`.
+        policy: An answer, a vertex or its `policy`. For a link it may also be a list of thresholds
+            or a `Policy(g, f)`. For a model it may be a `RatePolicy`, a table of rates or a
+            function. For an MDP it may be a mapping or a function, from a situation to an action
+            or to {action: probability}.
+        discount: For an MDP, this asks for discounted totals.
+        digits, max_digits: As for `solve`.
+
+    Returns:
+        A `Performance`, with `mean(measure)` and the stationary `distribution`.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> dp.evaluate(link, [0, 1, 1])
+    Performance(delay=1.5, power=0.875, loss=0)
+    """
+    if discount is not None and not isinstance(system, MDP):
+        raise InputError("`discount=` is for an MDP. A link or a model has `as_mdp()`.")
+    request = Request(discount=discount, digits=_checked(digits), max_digits=max_digits)
+    return backend_of(system).evaluate(system, policy_in(policy), request)
+
+
+@overload
+def simulate(system: MDP, policy: object, *, slots: int = ..., seed: int = 0) -> MDPSimulation: ...
+@overload
+def simulate(
+    system: Link | Model,
+    policy: object,
+    *,
+    slots: int = ...,
+    seed: int = 0,
+    levels: Iterable[object] | None = None,
+) -> Simulation: ...
+def simulate(
+    system: System,
+    policy: object,
+    *,
+    slots: int = 10**6,
+    seed: int = 0,
+    levels: Iterable[object] | None = None,
+) -> Any:
+    """Run a policy slot by slot, and estimate its means with 95% confidence intervals.
+
+    The system and the policy are as for `evaluate`. The same `seed` gives the same run of `slots`
+    slots. For a link or a model, the result has `delay`, `power` and `loss`, and the `quantiles` of
+    the wait at the given `levels`. For an MDP it has `mean(measure)`.
+    """
+    if levels is not None and isinstance(system, MDP):
+        raise InputError("`levels=` is for the wait on a link or a model, which an MDP lacks.")
+    options = {} if levels is None else {"levels": levels}
+    return backend_of(system).simulate(system, policy_in(policy), slots=slots, seed=seed, **options)
+
+
+def frontier(
+    system: Link | Model, max_loss: object = None, *, max_digits: int = MAX_DIGITS
+) -> VertexIterator:
+    """List the vertices of the least delay as a function of the budget, by falling power.
+
+    The arguments are as for `solve`. The result is an iterator over each `Vertex`, which may never
+    end if the buffer is infinite. Where packets are lost, the curve may bend between two vertices.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> [float(vertex.delay) for vertex in dp.frontier(link)][:2]
+    [0.0, 0.5]
+    """
+    request = Request(limits=_loss_limit(max_loss), max_digits=max_digits)
+    asked = _as_asked(system, request)
+    return backend_of(asked).vertices(asked, request)
+
+
+def least_budget(
+    system: Link | Model, max_loss: object = None, *, max_digits: int | None = None
+) -> Floor:
+    """Find the least feasible budget of a link or a model, as a `Floor`.
+
+    Its `budget` is `math.inf` if none is enough. For a link it is only a lower bound if the true
+    value has more than `max_digits` digits, which is 10,000 by default.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=2)
+    >>> dp.least_budget(link).budget
+    Fraction(4, 5)
+    """
+    request = Request(limits=_loss_limit(max_loss))
+    asked = _as_asked(system, request)
+    if max_digits is None:
+        max_digits = MAX_FLOOR_DIGITS if isinstance(asked, Link) else MAX_DIGITS
+    return backend_of(asked).floor(asked, replace(request, max_digits=max_digits))
+
+
+def least_buffer(solution: Solution, overflow: object, *, max_digits: int = MAX_DIGITS) -> int:
+    """Find the least B with Pr{q > B} ≤ `overflow`, under the policy of a link's or model's answer.
+
+    >>> import delaypower as dp
+    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
+    >>> dp.least_buffer(dp.solve(link, 0.9), overflow=0.01)
+    1
+    """
+    (system, policy), chance = queue_and_policy(solution), probability(overflow, _OVERFLOW)
+    if isinstance(system, Link):
+        from exact.link import sizing
+
+        return sizing.least_buffer(system, policy, chance, max_digits)
+    from exact.model.truncation import performance
+
+    return performance.least_buffer(policy, chance, max_digits)
+
+
+def enclose(
+    system: Link | Model,
+    budget: object = None,
+    digits: int = DIGITS,
+    max_loss: object = None,
+    **options: Unpack[_SolveOptions],
+) -> Optimum[Bounds, QueuePolicy] | Infeasible:
+    """The same as `solve`, with certified bounds to 15 digits by default."""
+    return solve(system, budget, max_loss, digits=digits, **options)
+
+
+def enclose_power(
+    system: Link | Model, max_delay: object = None, digits: int = DIGITS, max_loss: object = None
+) -> Optimum[Bounds, QueuePolicy] | Infeasible:
+    """The same as `least_power`, with certified bounds to 15 digits by default."""
+    return least_power(system, max_delay, max_loss, digits=digits)
+
+
+def enclose_performance(
+    system: System, policy: object, digits: int = DIGITS
+) -> Performance[Bounds]:
+    """The same as `evaluate`, with certified bounds to 15 digits by default."""
+    return evaluate(system, policy, digits=digits)
+
+
+def exact_if_quick(system: System, ask: Callable[..., T], max_digits: int = MAX_DIGITS) -> T:
+    """Call `ask(max_digits=...)` if its exact answer is quick, and else `ask(digits=15)`.
+
+    If `max_digits` is not the default, it says how long an answer is worth waiting for.
+    """
+    quick = backend_of(system).quick_length(system) if max_digits == MAX_DIGITS else max_digits
+    with suppress(LimitError):
+        return ask(max_digits=quick)
+    try:
+        return ask(digits=DIGITS)
+    except LimitError:
+        if quick < max_digits:
+            with suppress(LimitError):
+                return ask(max_digits=max_digits)
+        raise
+
+
+def queue_and_policy(solution: object) -> tuple[Link | Model, Any]:
+    """The link or the model that an answer is about, and its policy."""
+    if not isinstance(solution, Solution) or isinstance(solution.system, MDP):
+        kind = "one about an MDP" if isinstance(solution, Solution) else quoted(solution)
+        raise InputError(f"Expected an answer about a link or a model, but got {kind}.")
+    return solution.system, policy_in(solution)
+
+
+_OVERFLOW = "The overflow probability"
+
+
+def _solved(system: Link | Model, request: Request) -> Optimum[Any, Any] | Infeasible:
+    """The answer, in terms of the caller's own system."""
+    asked = _as_asked(system, request)
+    answer = backend_of(asked).solve(asked, request)
+    if asked is system:
+        return answer
+    if isinstance(answer, Optimum) and isinstance(own := answer.policy.for_link(), ThresholdPolicy):
+        answer = replace(answer, policy=own)
+    return replace(answer, system=system)
+
+
+def _as_asked(system: System, request: Request) -> System:
+    """The paper's problem allows no loss, so a limit or a price on loss makes a link a model."""
+    lossy = request.limit("loss") is not None or "loss" in request.prices
+    if isinstance(system, Link) and (lossy or request.method == "mdp"):
+        return Model.from_link(system)
+    return system
+
+
+def _require_queue(system: object, function: str) -> None:
+    if isinstance(system, MDP):
+        raise InputError(f"{function} takes a link or a model. For an MDP, use optimize.")
+    if not isinstance(system, Link | Model):
+        raise InputError(f"Expected a Model or a Link, but got {quoted(system)}.")
+
+
+def _checked(digits: object) -> int | None:
+    return None if digits is None else checked_digits(digits)
+
+
+def _loss_limit(max_loss: object) -> tuple[tuple[str, Fraction], ...]:
+    return () if max_loss is None else (("loss", probability(max_loss, "`max_loss=`")),)
+
+
+def _pairs(limits: object) -> tuple[tuple[Measure, Fraction], ...]:
+    given = list(limits.items()) if isinstance(limits := as_mapping(limits), Mapping) else limits
+    if not isinstance(given, list) or not all(isinstance(x, tuple) and len(x) == 2 for x in given):
+        raise InputError(f'`limits=` must be a dict such as {{"power": 1}}, not {quoted(limits)}.')
+    return tuple((x, rational(limit, f"The limit on {quoted(x)}")) for x, limit in given)

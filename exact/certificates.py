@@ -8,36 +8,27 @@ from typing import Any
 from exact import checker, segment_checker, value_checker
 from exact.core.errors import InputError, LimitError
 from exact.core.limits import ANY_LENGTH
-from exact.link.enclosure import Enclosure
 from exact.link.json_forms import claim_json, link_json, to_json
-from exact.link.solution import Infeasible, Solution
 from exact.link.solver.floor import least_budget
-from exact.mdp.answers import MDPOptimum, table_certificate
-from exact.model import json_forms
-from exact.model.answers import ModelEnclosure, ModelInfeasible, ModelOptimum
+from exact.results import Infeasible, Optimum
 
 BY_LEVEL_LIMIT = 10**9
 """The work, of a few seconds, up to which version 1 is checked at every queue length."""
 
 
-def certificate(
-    solution: Solution | Enclosure | ModelOptimum | ModelInfeasible | ModelEnclosure | MDPOptimum,
-) -> dict[str, Any]:
-    """The solution's claim as a JSON object, in a format of docs/certificates.md.
+def certificate(solution: Optimum[Any, Any] | Infeasible) -> dict[str, Any]:
+    """The proof of an answer, as a JSON object that `certify` checks without the solver.
 
-    It has the earliest version that can hold it.
+    It takes what `solve`, `least_power` or `optimize` returns. The format is the earliest version
+    in docs/certificates.md that can hold the proof.
     """
-    if isinstance(solution, ModelOptimum | ModelInfeasible | ModelEnclosure):
-        return json_forms.certificate(solution.model, solution._proofs[0], solution._limits)
-    if isinstance(solution, MDPOptimum):
-        return table_certificate(solution)
-    if not isinstance(solution, Solution | Enclosure):
+    if not isinstance(solution, Optimum | Infeasible):
         raise InputError(
-            "Only the answer of a solver, such as `solve` or `enclose`, has a certificate, "
+            "Only the answer of a solver, such as `solve` or `optimize`, has a certificate, "
             f"and not a {type(solution).__name__}."
         )
-    if isinstance(solution, Enclosure) or solution._certificate:
-        return dict(json.loads(solution._certificate or ""))
+    if solution._certificate:
+        return solution._certificate()
     claim = {
         "format": checker.FORMAT,
         "kind": solution.status,
@@ -45,7 +36,7 @@ def certificate(
         "budget": to_json(solution.budget),
     } | claim_json(solution)
     if isinstance(solution, Infeasible):
-        thresholds = solution._floor_thresholds
+        thresholds = solution._floor.thresholds if solution._floor else None
         if solution.attained and thresholds is None:
             thresholds = least_budget(solution.link, max_digits=ANY_LENGTH).thresholds
         claim["thresholds"] = to_json(thresholds)

@@ -5,16 +5,19 @@ This method uses no theory of threshold policies. It reads the thresholds off th
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
 from math import inf
 
 from exact.core.errors import InputError, LimitError
 from exact.core.numbers import listed, rational, short_text
+from exact.core.queues import ListedDistribution
+from exact.link.answers import ExactOptimum, below, optimum
 from exact.link.link import Link
-from exact.link.policy import Policy, Randomized, Row, Table, Thresholds
-from exact.link.solution import Floor, Infeasible, Optimum
+from exact.link.policy import Policy, Randomized, Row, Table, ThresholdPolicy, Thresholds
 from exact.lp.mps.writer import mps_text
 from exact.lp.program import Constraint, Program, Progress
 from exact.lp.solver import Watch, solve_watched
+from exact.results import Floor, Infeasible
 
 __all__ = ["export_mps", "policy_from_y", "program"]
 
@@ -64,7 +67,7 @@ def solve_by_simplex(
     *,
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
-) -> Optimum | Infeasible:
+) -> ExactOptimum | Infeasible:
     """The simplex's optimum. If several policies are optimal, it may not be the other solver's."""
     _check_size(link, MAX_COEFFICIENTS, MAX_BUFFER)
     watch = Watch(TIME_LIMIT if time_limit is None else time_limit, progress)
@@ -99,29 +102,28 @@ def policy_from_y(link: Link, y: Iterable[Iterable[object]]) -> Policy:
     return Policy(g=g, f=[(Fraction(0),) * link.states, *g[:-1]])
 
 
-def _solve(link: Link, budget: Fraction, watch: Watch) -> Optimum | Infeasible:
+def _solve(link: Link, budget: Fraction, watch: Watch) -> ExactOptimum | Infeasible:
     lp = program(link, budget)
     result, spent = solve_watched(lp, watch), lp.constraints["power"].coefficients
     if result.status == "infeasible":
         others = {name: row for name, row in lp.constraints.items() if name != "power"}
         least = solve_watched(Program(spent, others), watch).objective
         assert least is not None, "always sending is feasible, and power is never negative"
-        return Infeasible.below(Floor.attained_at(least, None), link, budget, "simplex")
+        return below(Floor.attained_at(least, None), link, budget, "simplex")
     assert result.primal and result.dual and result.objective is not None, "it is never unbounded"
     levels, states = range(int(link.buffer) + 1), range(link.states)
     y = tuple(tuple(result.primal[_y(i, m)] for m in states) for i in levels)
     thresholds, randomized = _thresholds(link, _chances(link, y))
-    return Optimum(
-        link=link,
-        budget=budget,
-        method="simplex",
+    return optimum(
+        link,
+        ThresholdPolicy(thresholds, randomized),
         delay=result.objective,
         power=sum((spent[name] * v for name, v in result.primal.items() if v), Fraction(0)),
         price=-result.dual["power"],
-        thresholds=thresholds,
-        randomized=randomized,
-        notes=link.notes,
+        limits={"power": budget},
+        method="simplex",
         _y=_with_absent_states(link, y, thresholds),
+        _distribution=partial(ListedDistribution, tuple(_pi(link, row) for row in y)),
     )
 
 

@@ -3,26 +3,23 @@
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
+from exact.api import queue_and_policy
 from exact.core.bounds import DIGITS, NEGLIGIBLE, Bounds, checked_digits
 from exact.core.errors import LimitError
 from exact.core.limits import ANY_LENGTH, MAX_DIGITS
 from exact.core.numbers import finite_count, short_text, to_fraction
 from exact.core.quantiles import Quantiles, checked_levels
 from exact.core.wait_limits import Work
-from exact.link.enclosure import Enclosure, link_and_policy
 from exact.link.link import Link
-from exact.link.solution import Solution
 from exact.link.wait import LinkWait
-from exact.model.answers import ModelEnclosure, ModelInfeasible, ModelOptimum
 from exact.model.model import Model
 from exact.model.policy import checked_policy
+from exact.results import Solution, policy_in
 
 if TYPE_CHECKING:
     from exact.model.wait import ModelWait
-
-Answer: TypeAlias = Solution | Enclosure | ModelOptimum | ModelEnclosure | ModelInfeasible
 
 
 class Wait:
@@ -40,6 +37,7 @@ class Wait:
 
     def __init__(self, link: Link | Model, policy: Any, *, max_digits: int = MAX_DIGITS) -> None:
         self._law: LinkWait | ModelWait
+        policy = policy_in(policy)
         if isinstance(link, Model):
             from exact.model import wait as model  # loads NumPy and SciPy
 
@@ -92,12 +90,12 @@ class Wait:
                     return
 
 
-def wait_distribution(solution: Answer, slots: int) -> tuple[Fraction, ...]:
+def wait_distribution(solution: Solution, slots: int) -> tuple[Fraction, ...]:
     """The exact probabilities that a packet waits 0, 1, …, `slots` − 1 slots."""
     return wait_of(solution).distribution(slots)
 
 
-def wait_quantiles(solution: Answer, levels: Iterable[object]) -> Quantiles:
+def wait_quantiles(solution: Solution, levels: Iterable[object]) -> Quantiles:
     """For each level u, the least w with Pr{wait ≤ w} ≥ u.
 
     >>> import delaypower as dp
@@ -108,13 +106,11 @@ def wait_quantiles(solution: Answer, levels: Iterable[object]) -> Quantiles:
     return wait_of(solution).quantiles(levels)
 
 
-def wait_of(solution: Answer) -> Wait:
-    if isinstance(solution, ModelEnclosure | ModelInfeasible):
-        return Wait(solution.model, solution)
-    # The solver has already accepted numbers of this length, under the caller's limit.
-    if isinstance(solution, ModelOptimum):
-        return Wait(solution.model, solution, max_digits=ANY_LENGTH)
-    return Wait(*link_and_policy(solution), max_digits=ANY_LENGTH)
+def wait_of(solution: Solution) -> Wait:
+    system, policy = queue_and_policy(solution)
+    # The solver has already accepted exact numbers of this length, under the caller's limit.
+    enclosed = solution.digits and isinstance(system, Model)
+    return Wait(system, policy, max_digits=MAX_DIGITS if enclosed else ANY_LENGTH)
 
 
 def _shown(lower: Fraction, upper: Fraction, digits: int) -> Bounds:

@@ -1,15 +1,19 @@
 """A frontier's vertices as an iterator, as a list and as a data frame."""
 
+from __future__ import annotations
+
 import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from fractions import Fraction
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from exact.core.errors import LimitError
 from exact.core.notebook import MAX_ROWS, html_table
 from exact.core.numbers import decimal_text, digits_of, finite_count, human
+
+if TYPE_CHECKING:
+    from exact.results import Vertex
 
 FIRST_VERTICES = 200
 """The list of a frontier that may be very long stops after this many vertices."""
@@ -18,17 +22,7 @@ LONGEST_VERTICES = 200
 """A list holds at most this many times `max_digits` digits, so that it fits in memory."""
 
 
-class _Corner(Protocol):
-    @property
-    def power(self) -> Fraction: ...
-    @property
-    def thresholds(self) -> Any: ...
-
-
-V = TypeVar("V", bound=_Corner)
-
-
-class VertexIterator(Iterator[V]):
+class VertexIterator(Iterator["Vertex[Any]"]):
     """An iterator over the vertices, by falling power. With an infinite buffer it may never end.
 
     `first` and `to_pandas` always start from the first vertex, and leave the iterator as it is.
@@ -41,7 +35,7 @@ class VertexIterator(Iterator[V]):
         self._max_digits, self._listed_whole = max_digits, listed_whole
         self._remaining = self._vertices()
 
-    def __next__(self) -> V:
+    def __next__(self) -> Vertex[Any]:
         return next(self._remaining)
 
     def close(self) -> None:
@@ -50,13 +44,13 @@ class VertexIterator(Iterator[V]):
 
     def first(
         self, max_vertices: int | None = None, advance: Callable[[], None] = lambda: None
-    ) -> tuple[list[V], str | None]:
+    ) -> tuple[list[Vertex[Any]], str | None]:
         """A list of the first vertices, and a note that names the limit if the frontier goes on."""
         if max_vertices is not None:
             max_vertices = finite_count(max_vertices, "max_vertices", least=1)
         elif not self._listed_whole:
             max_vertices = FIRST_VERTICES
-        vertices: list[V] = []
+        vertices: list[Vertex[Any]] = []
         room, limit = LONGEST_VERTICES * self._max_digits, "`max_digits=`"
         with suppress(LimitError):
             for vertex in self._vertices():
@@ -103,4 +97,4 @@ class VertexIterator(Iterator[V]):
         """The reason, if no budget is enough."""
 
     @abstractmethod
-    def _vertices(self) -> Iterator[V]: ...
+    def _vertices(self) -> Iterator[Vertex[Any]]: ...

@@ -4,7 +4,6 @@ They count digits and steps rather than seconds, so a request ends the same way 
 """
 
 import math
-from contextvars import ContextVar
 
 from gmpy2 import mpq
 
@@ -14,10 +13,13 @@ from exact.core.numbers import short_text
 MAX_DIGITS = 250_000
 """The default limit on the estimated length of an exact answer."""
 
+MAX_FLOOR_DIGITS = 10_000
+"""A link's longer floor is not computed just to be quoted. That for Q = ∞ is given as a bound."""
+
 ANY_LENGTH = 10**18
 """A limit on digits that no answer in memory reaches."""
 
-ASK_FOR_BOUNDS = "Or ask for an enclosure between certified bounds (`digits=15`; Python: enclose)."
+ASK_FOR_BOUNDS = "Or ask for an enclosure between certified bounds (`digits=15`)."
 
 MAX_TABLE_ROWS = 1_000_000
 MAX_TABLE_DIGITS = 500_000_000
@@ -28,10 +30,6 @@ MAX_ENCLOSED_DIGITS = 12_000_000
 
 LONGEST_MOVES = 25
 """A search may cost as much as evaluating this many policies at the longest allowed length."""
-
-
-hurried = ContextVar("hurried", default=False)
-"""While this is set, a model's solver gives up early, as an enclosure can take over."""
 
 
 def power_digits(ratio: mpq, exponent: int | float) -> int:

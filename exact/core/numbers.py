@@ -208,13 +208,15 @@ def to_decimal(value: Extended | int, digits: int, rounding: str = ROUND_HALF_EV
     return Context(prec=digits, rounding=rounding, Emin=-(10**9), Emax=10**9).normalize(cut)
 
 
-def decimal_text(value: Extended | int, digits: int = 17) -> str:
+def decimal_text(value: Any, digits: int = 17) -> str:
     """`value` correctly rounded (ties to even) to `digits` significant digits.
 
     >>> import delaypower as dp
     >>> dp.decimal_text(dp.rational("116/65"), 6)
     '1.78462'
     """
+    if hasattr(value, "decimal"):  # `Bounds`, which give only the digits that they know
+        return str(value.decimal(digits))
     if value == math.inf:
         return "inf"
     rounded = to_decimal(value, int(digits))

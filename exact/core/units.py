@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gmpy2 import log, log1p, mpfr, mpq
 
 from exact.core.errors import InputError
-from exact.core.numbers import Extended, decimal_text, extended, quoted
+from exact.core.numbers import Extended, decimal_text, extended, nonnegative, quoted
 from exact.core.rounding import DIGITS, from_decibels, precisely, rounded
 
 MILLIWATTS = {"W": Fraction(1000), "mW": Fraction(1), "uW": Fraction(1, 1000)}
@@ -75,3 +75,8 @@ def decibels(ratio: Extended, digits: int = 12) -> str:
         excess, whole = (mpfr(decimal_text(x, 4 * DIGITS)) for x in (ratio - 1, ratio))
         logarithm = log1p(excess) if abs(excess) < 0.5 else log(whole)
         return decimal_text(mpq(10 * logarithm / log(10)), digits)
+
+
+def budget_in(unit: str | None, budget: object) -> Fraction:
+    """A user's budget, in the unit of a link or a model."""
+    return nonnegative(Quantity.parse(budget, "budget").to_linear(unit, "budget"), "budget")

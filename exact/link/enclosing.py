@@ -5,32 +5,32 @@ checker decides. If it says no, the guess is repeated with more digits.
 """
 
 import json
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeVar
 
 from gmpy2 import mpq
 
 from exact import value_checker
 from exact.certificates import certify
-from exact.core.bounds import DIGITS, Bounds, checked_digits, rounded_up
-from exact.core.errors import InputError, LimitError
-from exact.core.limits import MAX_DIGITS, quick_digits
-from exact.core.numbers import decimal_text, nonnegative, to_fraction
+from exact.core.bounds import Bounds, estimate, rounded_up
+from exact.core.errors import LimitError
+from exact.core.limits import quick_digits
+from exact.core.numbers import decimal_text, to_fraction
+from exact.link.answers import EnclosedOptimum, ExactOptimum, below, optimum
 from exact.link.chain import Chain
-from exact.link.enclosure import Enclosure
 from exact.link.json_forms import link_json, to_json
-from exact.link.link import Link
 from exact.link.performance_bounds import performance_bounds
-from exact.link.solution import Floor, Infeasible, Optimum
 from exact.link.solver import floor, near_optimum, optima
 from exact.link.solver.claims import Claim, claim
 from exact.link.solver.closed_forms import SortedLink, candidate, leading_zeros
 from exact.link.solver.float_search import first_price
 from exact.link.solver.near_optimum import NearOptimum
-from exact.link.solving import read_budget
+from exact.results import Floor, Infeasible
 
 T = TypeVar("T")
 
@@ -41,38 +41,28 @@ SHORT_DIGITS = 60
 """If the exact optimum is this short, the enclosure comes with its very policy."""
 
 
-def enclose(
-    link: Link, budget: object = None, digits: int = DIGITS, *, price: object = None
-) -> Enclosure | Infeasible:
-    """Bounds on the least mean delay within `budget`, with a relative gap of at most 10^−digits.
+def at_budget(link: SortedLink, budget: Fraction, digits: int) -> EnclosedOptimum | Infeasible:
+    """Bounds on the least mean delay within the budget, and a policy that attains the upper one."""
+    return _first(_for_budget(link, budget, digits))
 
-    The result has `lower` and `upper`, and a policy that keeps the budget and attains `upper`.
-    With a `price` in place of a budget, the budget is what the best policy at that price spends.
 
-    >>> import delaypower as dp
-    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
-    >>> dp.enclose(link, "0.750000000001", digits=8).delay_bounds.text(8)
-    '45.493709…'
+def at_price(link: SortedLink, price: Fraction, digits: int) -> EnclosedOptimum | Infeasible:
+    """The same at the budget that the best policy at this price spends.
+
+    The certificate's multiplier is the price, so it bounds the gain of every policy too.
     """
-    if (budget is None) == (price is None):
-        raise InputError("Give either `budget=` or `price=`.")
-    ordered, digits = SortedLink.of(link, MAX_DIGITS), checked_digits(digits)
-    if price is None:
-        return _first(_for_budget(ordered, read_budget(link, budget), digits))
-    return _first(_at_price(ordered, nonnegative(price, "price"), digits))
+    best = _first(_at_price(link, price, digits))
+    if isinstance(best, Infeasible):
+        return best
+    return replace(best, objective="gain", value=best.delay + price * best.budget)
 
 
-def enclose_power(link: Link, max_delay: object, digits: int = DIGITS) -> Enclosure | None:
-    """Bounds on the least budget for which the mean delay is at most `max_delay`.
-
-    The result is None if no budget is enough, as for `least_power`.
-    """
-    ordered, digits = SortedLink.of(link, MAX_DIGITS), checked_digits(digits)
-    delay = nonnegative(max_delay, "The delay")
-    if floor.why_no_budget_is_enough(link):
+def at_delay(link: SortedLink, delay: Fraction, digits: int) -> EnclosedOptimum | None:
+    """Bounds on the least budget whose mean delay is at most `delay`, if there is one."""
+    if floor.why_no_budget_is_enough(link.original):
         return None
-    quickest = candidate(ordered, ordered.always_send).delay
-    return None if delay < quickest else _first(_for_delay(ordered, delay, quickest, digits))
+    quickest = candidate(link, link.always_send).delay
+    return None if delay < quickest else _first(_for_delay(link, delay, quickest, digits))
 
 
 def _first(attempts: Iterator[T | None]) -> T:
@@ -84,7 +74,7 @@ def _first(attempts: Iterator[T | None]) -> T:
 
 def _for_budget(
     link: SortedLink, budget: Fraction, digits: int
-) -> Iterator[Enclosure | Infeasible | None]:
+) -> Iterator[EnclosedOptimum | Infeasible | None]:
     limit = mpq(budget)
     searching = not floor.why_no_budget_is_enough(link.original) and (
         floor.infinite_buffer_floor(link) < limit < link.mean_power[-1]
@@ -102,7 +92,7 @@ def _for_budget(
 
 def _for_delay(
     link: SortedLink, delay: Fraction, quickest: mpq, digits: int
-) -> Iterator[Enclosure | None]:
+) -> Iterator[EnclosedOptimum | None]:
     limit = mpq(delay)
     searching = limit > quickest
     if floor.cheapest_states_suffice(link):
@@ -121,7 +111,7 @@ def _for_delay(
 
 def _at_price(
     link: SortedLink, price: Fraction, digits: int
-) -> Iterator[Enclosure | Infeasible | None]:
+) -> Iterator[EnclosedOptimum | Infeasible | None]:
     searching = not floor.why_no_budget_is_enough(link.original) and (
         link.extra_cost[-1] and price > first_price(link)
     )
@@ -136,8 +126,8 @@ def _at_price(
 
 
 def _around(
-    link: SortedLink, best: Optimum | Infeasible, digits: int
-) -> Enclosure | Infeasible | None:
+    link: SortedLink, best: ExactOptimum | Infeasible, digits: int
+) -> EnclosedOptimum | Infeasible | None:
     if best.status == "infeasible":
         return best
     near = near_optimum.from_optimum(link, best)
@@ -164,12 +154,12 @@ def _infeasible(
         "The least budget is slightly higher, and too long to write out."
     )
     bound = Floor(budget=least, attained=False, exact=False, reason=reason)
-    return replace(Infeasible.below(bound, link.original, budget, "threshold"), _certificate=text)
+    return replace(below(bound, link.original, budget), _certificate=partial(json.loads, text))
 
 
 def _certified(
     link: SortedLink, near: NearOptimum, goal: str, limit: mpq, digits: int
-) -> Enclosure | None:
+) -> EnclosedOptimum | None:
     """The enclosure around a guess, if the checker accepts it."""
     found, stated = claim(link, near, goal, limit, digits), to_fraction(limit)
     limited = "budget" if goal == "delay" else "max_delay"
@@ -178,23 +168,17 @@ def _certified(
     if not (certify(text).valid and found.bounds.is_tight(digits)):
         return None
     own = performance_bounds(Chain(link.original, found.policy), digits)
-    kept = own.power if goal == "delay" else own.delay or found.bounds
+    kept = own.power if goal == "delay" else own.delay
     kept = Bounds(kept.lower, min(kept.upper, stated))
     delay, power = (found.bounds, kept) if goal == "delay" else (kept, found.bounds)
     corner = (found.bounds.lower, stated) if goal == "delay" else (stated, found.bounds.lower)
-    return Enclosure(
-        link=link.original,
-        digits=digits,
-        budget=stated if goal == "delay" else power.upper,
-        max_delay=None if goal == "delay" else stated,
-        delay_bounds=delay,
-        budget_bounds=power,
-        price_bounds=_price_bounds(link, near, *corner, digits),
-        thresholds=found.policy.thresholds,
-        randomized=found.policy.randomized,
-        large=found.large,
-        notes=link.original.notes,
-        _certificate=text,
+    price: Any = _price_bounds(link, near, *corner, digits)
+    if price is None:
+        price = math.inf if near.price is None else estimate(near.price, digits)
+    limits = {"power" if goal == "delay" else "delay": stated}
+    proof = partial(json.loads, text)
+    return optimum(
+        link.original, found.policy, delay, power, price, limits, digits=digits, _certificate=proof
     )
 
 
@@ -213,7 +197,8 @@ def _price_bounds(
     places = 2 * digits + 20 + leading_zeros(near.delay / (near.price * near.power)) // 3
     chains = (Chain(link.original, link.original.in_user_order(x)) for x in near.neighbours)
     quicker, cheaper = (performance_bounds(chain, places) for chain in chains)
-    if not (quicker.delay and cheaper.delay and cheaper.power.upper < power < quicker.power.upper):
+    stable = math.inf not in (quicker.delay, cheaper.delay)
+    if not (stable and cheaper.power.upper < power < quicker.power.upper):
         return None
     lower = max(Fraction(0), (delay - quicker.delay.upper) / (quicker.power.upper - power))
     return Bounds.around(

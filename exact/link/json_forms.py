@@ -7,9 +7,9 @@ from typing import Any
 
 from exact.core.bounds import Bounds
 from exact.core.numbers import Extended, exact_text
-from exact.link.enclosure import Enclosure
 from exact.link.link import Link
-from exact.link.solution import Solution
+from exact.link.policy import ThresholdPolicy
+from exact.results import Infeasible, Optimum
 
 
 def to_json(value: Any, number: Callable[[Extended], object] = exact_text) -> Any:
@@ -19,11 +19,13 @@ def to_json(value: Any, number: Callable[[Extended], object] = exact_text) -> An
     """
     if type(value) is int:  # by far the most common, and the quickest to tell
         return value
-    if hasattr(value, "_asdict") and not isinstance(value, Bounds):
+    if isinstance(value, ThresholdPolicy):
+        value = {"thresholds": value.thresholds, "randomized": value.randomized}
+    if hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, Mapping):
         return {key: to_json(item, number) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | Bounds):
         return [to_json(item, number) for item in value]
     return number(value) if isinstance(value, Fraction) or value == math.inf else value
 
@@ -42,16 +44,16 @@ def link_json(link: Link) -> dict[str, Any]:
     return fields_json(link, "alpha", "eta", "power", "buffer")
 
 
-def claim_json(solution: Solution) -> dict[str, Any]:
+def claim_json(solution: Optimum[Any, Any] | Infeasible) -> dict[str, Any]:
     """What a solution claims. Certificates and reference values have these keys too."""
     if solution.status == "optimal":
         return fields_json(solution, "delay", "power", "price", "thresholds", "randomized")
     return fields_json(solution, "least_budget", "attained", "least_budget_exact")
 
 
-def solution_json(solution: Solution | Enclosure) -> dict[str, Any]:
+def solution_json(solution: Optimum[Any, Any] | Infeasible) -> dict[str, Any]:
     """The whole answer, without the link and the budget that it answers."""
-    if isinstance(solution, Enclosure):
+    if isinstance(solution, Optimum) and solution.digits:
         bounds = ("delay_bounds", "budget_bounds", "price_bounds")
         return fields_json(
             solution, "status", "digits", *bounds, "thresholds", "randomized", "large"

@@ -1,13 +1,13 @@
 """The exact long-run performance of a policy."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
+from typing import Any
 
 from gmpy2 import mpq
 
-from exact.core.errors import InputError
 from exact.core.limits import (
     MAX_DIGITS,
     power_digits,
@@ -15,55 +15,22 @@ from exact.core.limits import (
     require_few_weights,
     require_table,
 )
-from exact.core.numbers import Extended, digits_of, short_text, to_fraction
+from exact.core.numbers import digits_of, to_fraction
+from exact.core.queues import QueueMeans, no_distribution
 from exact.link.chain import Chain
 from exact.link.link import Link
 from exact.link.policy import AnyPolicy, ThresholdPolicy
 from exact.link.stationary import Segment, StationaryDistribution, geometric_sums
+from exact.results import Performance
 
 
-@dataclass(frozen=True, repr=False)
-class Performance:
-    """A policy's mean delay (9), its mean power (11), and the packets that it loses per slot.
-
-    `law` is the stationary distribution of the queue length. If the queue grows without end
-    there is none, and the delay is `math.inf`.
-    """
-
-    delay: Extended
-    power: Fraction
-    loss: Fraction
-    law: StationaryDistribution | None
-
-    @property
-    def distribution(self) -> StationaryDistribution:
-        """The stationary distribution, which must exist."""
-        if self.law is None:
-            raise InputError("Under this policy the queue grows without end, so it has no π.")
-        return self.law
-
-    @property
-    def pi(self) -> tuple[Fraction, ...]:
-        """π up to the longest queue that occurs. If there is none, use `distribution.pi(n)`."""
-        return self.distribution.pi()
-
-    def __repr__(self) -> str:
-        shown = (f"{key}={short_text(getattr(self, key))}" for key in ("delay", "power", "loss"))
-        return f"Performance({', '.join(shown)})"
-
-
-def evaluate(link: Link, policy: AnyPolicy, *, max_digits: int = MAX_DIGITS) -> Performance:
-    """The long-run performance of a `Policy`, of a solution's policy, or of thresholds.
-
-    >>> import delaypower as dp
-    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
-    >>> run = dp.evaluate(link, [0, 1, 1])
-    >>> float(run.delay), float(run.power)
-    (1.5, 0.875)
-    """
+def evaluate(
+    link: Link, policy: AnyPolicy, *, max_digits: int = MAX_DIGITS
+) -> Performance[Fraction]:
+    """The mean delay (9), the mean power (11) and the packets lost per slot (12)."""
     chain = Chain(link, policy)
     if chain.unstable_power is not None:
-        return Performance(math.inf, to_fraction(chain.unstable_power), Fraction(0), None)
+        return performance(link, unstable_figures(chain), no_distribution)
     segments: list[Segment] = []
     weight, total, queue, spent, lost = mpq(1), mpq(0), mpq(0), mpq(0), mpq(0)
     digits = kept = 0
@@ -81,7 +48,22 @@ def evaluate(link: Link, policy: AnyPolicy, *, max_digits: int = MAX_DIGITS) -> 
         lost += weight * mass * loss
         weight *= growth
     delay, power, loss = (to_fraction(x / total) for x in (queue / chain.alpha, spent, lost))
-    return Performance(delay, power, loss, StationaryDistribution(tuple(segments), total))
+    figures = {"delay": delay, "power": power, "loss": loss}
+    return performance(link, figures, partial(StationaryDistribution, tuple(segments), total))
+
+
+def performance(
+    link: Link, figures: dict[str, Any], distribution: Callable[[], Any], digits: int | None = None
+) -> Performance[Any]:
+    means = QueueMeans[Any](figures, link.alpha, per_packet=False)
+    return Performance(system=link, digits=digits, _mean=means, _distribution=distribution)
+
+
+def unstable_figures(chain: Chain) -> dict[str, Any]:
+    """The queue leaves for good the lengths at which the policy still changes."""
+    up, down, power = chain.slot(chain.steady)
+    finite = {"power": power, "loss": mpq(0), "delivered": chain.alpha - up + down}
+    return {"delay": math.inf, "queue": math.inf} | {x: to_fraction(y) for x, y in finite.items()}
 
 
 def evaluate_thresholds(
@@ -90,8 +72,8 @@ def evaluate_thresholds(
     randomized: tuple[int, object] | None = None,
     *,
     max_digits: int = MAX_DIGITS,
-) -> Performance:
-    """The long-run performance of thresholds, of which one may be randomized."""
+) -> Performance[Fraction]:
+    """As `evaluate`, for a link's thresholds and a `randomized` pair (state, probability)."""
     return evaluate(link, ThresholdPolicy.of(link, thresholds, randomized), max_digits=max_digits)
 
 

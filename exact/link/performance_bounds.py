@@ -6,7 +6,6 @@ and a pass that rounds up gives upper bounds.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from decimal import (
     MAX_EMAX,
     MIN_EMIN,
@@ -20,62 +19,80 @@ from decimal import (
     getcontext,
     localcontext,
 )
-from fractions import Fraction
-from itertools import count
+from functools import partial
+from itertools import chain as concatenated
+from itertools import count, islice, repeat
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exact.core.bounds import DIGITS, NEGLIGIBLE, Bounds, checked_digits
-from exact.core.errors import InputError, LimitError
+from exact.core.bounds import NEGLIGIBLE, Bounds, enclosing
+from exact.core.errors import LimitError
+from exact.core.limits import require_table
 from exact.core.numbers import to_decimal, to_fraction
+from exact.core.queues import QueueDistribution, no_distribution
 from exact.link.chain import Chain, Stretch
 from exact.link.link import Link
+from exact.link.performance import performance, unstable_figures
 from exact.link.policy import AnyPolicy
 from exact.link.stationary import geometric_sums
+from exact.results import Performance
 
 _NEGLIGIBLE = to_decimal(NEGLIGIBLE, 1)
 
 
-@dataclass(frozen=True)
-class PerformanceBounds:
-    """Bounds on a policy's mean delay (9), its mean power (11) and the packets lost per slot.
-
-    `delay` is None if the queue grows without end.
-    """
-
-    delay: Bounds | None
-    power: Bounds
-    loss: Bounds
+def enclose(link: Link, policy: AnyPolicy, digits: int) -> Performance[Bounds]:
+    """As `evaluate`, but with bounds whose relative gap is at most 10^−digits."""
+    return performance_bounds(Chain(link, policy), digits)
 
 
-def enclose_performance(link: Link, policy: AnyPolicy, digits: int = DIGITS) -> PerformanceBounds:
-    """Like `evaluate`, but with bounds whose relative gap is at most 10^−digits."""
-    return performance_bounds(Chain(link, policy), checked_digits(digits))
+def performance_bounds(chain: Chain, digits: int) -> Performance[Bounds]:
+    if chain.unstable_power is None:
+        queue, power, loss, _ = _means(chain.stretches, digits)
+        figures = {"delay": queue / chain.link.alpha, "power": power, "loss": loss}
+    else:
+        figures = unstable_figures(chain)
+    rounded = {name: enclosing(x, digits) for name, x in figures.items()}
+    distribution = (
+        partial(EnclosedDistribution, chain, digits) if chain.stretches else no_distribution
+    )
+    return performance(chain.link, rounded, distribution, digits)
 
 
-def performance_bounds(chain: Chain, digits: int) -> PerformanceBounds:
-    if chain.unstable_power is not None:
-        spent, nothing = to_fraction(chain.unstable_power), Bounds(Fraction(0), Fraction(0))
-        return PerformanceBounds(None, Bounds.around(spent, spent, digits), nothing)
-    queue, power, loss, _ = _means(chain.stretches, digits)
-    delay = Bounds(queue.lower / chain.link.alpha, queue.upper / chain.link.alpha)
-    return PerformanceBounds(*(Bounds.around(*x, digits) for x in (delay, power, loss)))
+class EnclosedDistribution(QueueDistribution[Bounds]):
+    def __init__(self, chain: Chain, digits: int) -> None:
+        self._chain, self._digits = chain, digits
+
+    @property
+    def top(self) -> int | float:
+        return self._chain.top
+
+    def above(self, level: int) -> Bounds:
+        return chance_above(self._chain, level, self._digits)
+
+    def _first(self, levels: int) -> tuple[Bounds, ...]:
+        require_table(levels)
+        never = repeat((Decimal(0), Decimal(0)))
+        transient = islice(never, self._chain.stretches[0].start)
+        ends = concatenated(transient, stationary_bounds(self._chain, self._digits), never)
+        return tuple(
+            Bounds.around(mpq(low), mpq(high), self._digits) for low, high in islice(ends, levels)
+        )
 
 
 def chance_above(chain: Chain, level: int, digits: int) -> Bounds:
     """Pr{q > level}."""
     split = []
-    for stretch in _stable(chain):
+    for stretch in chain.stretches:
         below = min(max(level + 1 - stretch.start, 0), stretch.length)
         rest = stretch._replace(start=stretch.start + int(below), length=stretch.length - below)
         split += [part for part in (stretch._replace(length=below), rest) if part.length]
-    return Bounds.around(*_means(split, digits, level)[3], digits)
+    return _means(split, digits, level)[3].rounded(digits)
 
 
 def stationary_bounds(chain: Chain, digits: int) -> Iterator[tuple[Decimal, Decimal]]:
     """Bounds on π_i for each queue length that recurs, from the shortest up."""
-    stretches = _stable(chain)
+    stretches = chain.stretches
     down, up = _contexts(stretches, digits)
     low = down.divide(1, _sums(stretches, up).total)
     high = up.divide(1, _sums(stretches, down).total)
@@ -84,12 +101,6 @@ def stationary_bounds(chain: Chain, digits: int) -> Iterator[tuple[Decimal, Deci
         for _ in count() if stretch.length == math.inf else range(int(stretch.length)):
             yield low, high
             low, high = down.multiply(low, least), up.multiply(high, most)
-
-
-def _stable(chain: Chain) -> list[Stretch]:
-    if not chain.stretches:
-        raise InputError("Under this policy the queue grows without end, so it has no π.")
-    return chain.stretches
 
 
 class _Sums(NamedTuple):

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple, Protocol, TypeAlias
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias
 
 from exact.core.arrays import as_vector
 from exact.core.errors import InputError
 from exact.core.limits import require_table
-from exact.core.numbers import count, finite_count, listed, probability
+from exact.core.numbers import count, finite_count, listed, probability, to_fraction
 from exact.link.link import Link
 
 Row: TypeAlias = tuple[Fraction, ...]
@@ -53,18 +55,21 @@ class Policy:
         cls, link: Link, thresholds: Iterable[object], randomized: tuple[int, object] | None = None
     ) -> "Policy":
         """The tables of the policy that sends in state m when q + a exceeds its threshold."""
-        policy = ThresholdPolicy.of(link, thresholds, randomized)
-        last = int(min(link.buffer, policy.largest_finite + 1))
-        require_table(last + 2)
-        rows = [policy.sending(waiting) for waiting in range(last + 2)]
-        return cls(g=rows[1:], f=rows[:-1])
+        return ThresholdPolicy.of(link, thresholds, randomized).tables
 
 
-class ThresholdPolicy(NamedTuple):
-    """State m sends when q + a exceeds its threshold, and one state may be `randomized`."""
+@dataclass(frozen=True)
+class ThresholdPolicy:
+    """State m sends when q + a exceeds its threshold, and one state may be `randomized`.
+
+    The thresholds of the states in `large`, which count from 1, are only known to be large: each
+    may be raised at will. `g` and `f` are the same policy as the paper's tables.
+    """
 
     thresholds: Thresholds
     randomized: Randomized | None = None
+    large: tuple[int, ...] = field(default=(), compare=False, repr=False)
+    buffer: int | float = field(default=math.inf, compare=False, repr=False)
 
     @classmethod
     def of(
@@ -83,7 +88,7 @@ class ThresholdPolicy(NamedTuple):
                     f"State {m + 1} is an outage, so its threshold must be inf, not {levels[m]}."
                 )
         if randomized is None:
-            return cls(levels)
+            return cls(levels, buffer=link.buffer)
         if len(pair := listed(randomized, "`randomized=`")) != 2:
             raise InputError("`randomized=` must be a pair (state, probability).")
         state = finite_count(pair[0], "The randomized state", least=1)
@@ -94,7 +99,7 @@ class ThresholdPolicy(NamedTuple):
                 f"State {state} cannot be randomized: its threshold must be finite and at least 1."
             )
         chance = probability(pair[1], "The randomized probability")
-        return cls(levels, Randomized(state, chance))
+        return cls(levels, Randomized(state, chance), buffer=link.buffer)
 
     @property
     def largest_finite(self) -> int:
@@ -108,25 +113,59 @@ class ThresholdPolicy(NamedTuple):
             row[self.randomized.state - 1] = self.randomized.probability
         return tuple(row)
 
+    def sends(self, waiting: int, state: int) -> dict[int, Fraction]:
+        """The probability of each rate, with this many packets `waiting` in `state` (from 1)."""
+        if not (1 <= state <= len(self.thresholds) and waiting >= 0):
+            raise InputError(f"This link never has {waiting} packets waiting in state {state}.")
+        chance = self.sending(waiting)[state - 1]
+        return {rate: x for rate, x in ((0, 1 - chance), (1, chance)) if x}
 
-class _HasThresholds(Protocol):
+    def marked(self) -> list[str]:
+        """The thresholds as text, with + after each that is only known to be large."""
+        large = set(self.large)
+        return [f"{t}+" if m in large else str(t) for m, t in enumerate(self.thresholds, 1)]
+
+    @cached_property
+    def tables(self) -> Policy:
+        last = int(min(self.buffer, self.largest_finite + 1))
+        require_table(last + 2)
+        rows = [self.sending(waiting) for waiting in range(last + 2)]
+        return Policy(g=rows[1:], f=rows[:-1])
+
     @property
-    def thresholds(self) -> Thresholds | None: ...
+    def g(self) -> Table:
+        return self.tables.g
+
+    @property
+    def f(self) -> Table:
+        return self.tables.f
 
 
-AnyPolicy: TypeAlias = Policy | _HasThresholds | Iterable[object]
-"""Tables, a result that has thresholds (such as a solution or a vertex), or bare thresholds."""
+AnyPolicy: TypeAlias = Policy | ThresholdPolicy | Iterable[object]
+"""Tables, a threshold policy, or bare thresholds."""
+
+
+def variables_y(link: Link, policy: Any, pi: tuple[Any, ...]) -> tuple[tuple[Any, ...], ...]:
+    """The variables (14), with a row for each but the last π_i."""
+    own = checked_policy(link, policy)
+    rows = []
+    for i, (here, above) in enumerate(pairwise(pi)):
+        most = _printable(here + link.xi * above)  # (16)
+        chances = own.g[min(i, len(own.g) - 1)] if isinstance(own, Policy) else own.sending(i + 1)
+        rows.append(tuple(most if x == 1 else _printable(most * x) for x in chances))
+    return tuple(rows)
 
 
 def checked_policy(link: Link, policy: AnyPolicy) -> Policy | ThresholdPolicy:
     """The policy that the user means, which is refused unless it fits the link."""
     if not isinstance(link, Link):
         raise InputError(f"This is only for a Link, and not for a {type(link).__name__}.")
+    if hasattr(policy, "for_link"):  # it was found with the link as a model
+        policy = policy.for_link()
+    if isinstance(policy, ThresholdPolicy):
+        return ThresholdPolicy.of(link, policy.thresholds, policy.randomized)
     if not isinstance(policy, Policy):
-        thresholds = getattr(policy, "thresholds", policy)
-        if thresholds is None:
-            raise InputError("There is no policy here: an infeasible problem has none.")
-        return ThresholdPolicy.of(link, thresholds, getattr(policy, "randomized", None))
+        return ThresholdPolicy.of(link, policy)
     if len(policy.g[0]) != link.states:
         raise InputError(f"The policy has {len(policy.g[0])} states, the link {link.states}.")
     if (top := len(policy.g) - 1) > link.buffer:
@@ -147,3 +186,7 @@ def _table(rows: Iterable[Iterable[object]], name: str) -> Table:
         )
         for i, row in enumerate(listed(rows, name, first=0))
     )
+
+
+def _printable(value: Any) -> Any:
+    return to_fraction(value) if isinstance(value, Fraction) else value

@@ -85,7 +85,7 @@ def simulate(
     True
     """
     checked = checked_policy(link, policy)
-    tables = checked if isinstance(checked, Policy) else Policy.from_thresholds(link, *checked)
+    tables = checked if isinstance(checked, Policy) else checked.tables
     dearest = max((link.power[m] for m in link.usable), default=0)
     return measure(lambda random: _Queue(link, tables, random), dearest, slots, seed, levels)
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exact.core.errors import InputError
 from exact.core.limits import ASK_FOR_BOUNDS, power_digits, require_table
-from exact.core.numbers import digits_of, finite_count, to_fraction
+from exact.core.numbers import digits_of, to_fraction
+from exact.core.queues import QueueDistribution
 
 
 def geometric_sums(ratio: mpq, terms: int | float) -> tuple[mpq, mpq, mpq]:
@@ -34,7 +34,7 @@ class Segment(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class StationaryDistribution:
+class StationaryDistribution(QueueDistribution[Fraction]):
     """π over any number of queue lengths: π_i is the weight of i divided by `total`."""
 
     segments: tuple[Segment, ...]
@@ -42,11 +42,9 @@ class StationaryDistribution:
 
     @property
     def top(self) -> int | float:
-        """The longest queue that occurs, or inf if there is no longest."""
         return self.segments[-1].start + self.segments[-1].length - 1
 
     def above(self, level: int) -> Fraction:
-        """Pr{q > level}."""
         weight = mpq(0)
         for start, length, first, ratio in self.segments:
             skipped = max(0, level + 1 - start)
@@ -65,11 +63,7 @@ class StationaryDistribution:
         longest = digits_of(self.total) + self.tail_digits(occurring)
         require_table(levels, occurring * columns * longest, ASK_FOR_BOUNDS)
 
-    def pi(self, levels: int | None = None) -> tuple[Fraction, ...]:
-        """π_0, π_1, … up to the longest queue that occurs, or exactly `levels` of them."""
-        if levels is None and self.top == math.inf:
-            raise InputError("This queue has no longest length: say how many levels to list.")
-        levels = int(self.top) + 1 if levels is None else finite_count(levels, "levels")
+    def _first(self, levels: int) -> tuple[Fraction, ...]:
         self.require_room(levels)
         listing = [Fraction(0)] * levels
         for start, length, first, ratio in self.segments:

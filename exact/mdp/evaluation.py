@@ -1,18 +1,16 @@
 """The exact means of any policy of a user's MDP, from its start."""
 
 from collections.abc import Hashable
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
 
-from exact.core.bounds import Bounds, checked_digits
+from exact.core.bounds import Bounds, enclosing
 from exact.core.errors import InputError
-from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import to_fraction
-from exact.mdp.listing import Listing, given_policy, shown
+from exact.mdp.listing import Listing, shown
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import Means, weighted
 from exact.mdp.solver.bounds import enclose_means
@@ -20,11 +18,12 @@ from exact.mdp.solver.mixing import Shares, mixed_means
 from exact.mdp.solver.solver import FastSolver
 from exact.mdp.table import Rule
 from exact.mdp.tabulation import ProcessTable
+from exact.request import Request
+from exact.results import Performance
 
 
-class MDPPerformance:
-    """What a policy does in the long run. If it can end up in several recurrent `classes`, each
-    mean is taken over them too."""
+class LongRun:
+    """Works out what a policy does in the long run, each part only when it is asked for."""
 
     def __init__(
         self,
@@ -47,18 +46,19 @@ class MDPPerformance:
         value = to_fraction(ratio.of(self._means))
         return Bounds.around(value, value, digits) if digits else value
 
-    @property
     def classes(self) -> int:
         return len(self._endings)
 
-    @cached_property
-    def distribution(self) -> dict[Hashable, Fraction]:
-        """The exact long-run share of the slots that start in each state."""
+    def distribution(self) -> dict[Hashable, Any]:
+        """The long-run share of the slots that start in each state."""
         shares: Any = sum(
             c.weights * np.array(p / c.weights.sum(), object) for c, p in self._endings
         )
         listing = self._solver.table.listing
-        return listing.in_order(dict(zip(listing.states, map(to_fraction, shares), strict=True)))
+        listed = (
+            enclosing(x, self._digits) if self._digits else x for x in map(to_fraction, shares)
+        )
+        return listing.in_order(dict(zip(listing.states, listed, strict=True)))
 
     @cached_property
     def _endings(self) -> Shares:
@@ -66,31 +66,27 @@ class MDPPerformance:
         start[0] = 1
         return self._solver.endings(self._rule, start)
 
-    def __repr__(self) -> str:
-        return f"MDPPerformance(amounts={list(self._solver.table.listing.amounts)})"
+
+def fast_solver(table: ProcessTable, request: Request) -> FastSolver[ProcessTable]:
+    way = (
+        "fewer states or shorter numbers" if request.digits else "`digits=15` for certified bounds"
+    )
+    return FastSolver(table, request.max_digits, f"{way}, or raise `max_digits=`")
 
 
-def fast_solver(
-    table: ProcessTable, digits: int | None, max_digits: int
-) -> FastSolver[ProcessTable]:
-    way = "fewer states or shorter numbers" if digits else "`digits=15` for certified bounds"
-    return FastSolver(table, max_digits, f"{way}, or raise `max_digits=`")
-
-
-def evaluate(
-    mdp: MDP,
-    policy: object,
-    *,
-    discount: object = None,
-    digits: int | None = None,
-    max_digits: int = MAX_DIGITS,
-) -> MDPPerformance:
-    digits = None if digits is None else checked_digits(digits)
-    listing = Listing(mdp, given_policy(policy)).whole()
-    table = ProcessTable(listing, discount)
+def evaluate(mdp: MDP, policy: object, request: Request) -> Performance[Any]:
+    listing = Listing(mdp, policy).whole()
+    table = ProcessTable(listing, request.discount)
     choices = {
         u: {k: to_fraction(mpq(action.chance)) for k, action in enumerate(actions)}
         for u, actions in enumerate(listing.actions)
     }
     rule = table.rule(choices, table.firsts)
-    return MDPPerformance(fast_solver(table, digits, max_digits), rule, digits)
+    run = LongRun(fast_solver(table, request), rule, request.digits)
+    return Performance(
+        system=mdp,
+        digits=request.digits,
+        _mean=run.mean,
+        _distribution=run.distribution,
+        _classes=run.classes,
+    )

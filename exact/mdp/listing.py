@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from exact.core.arrays import as_mapping, is_list
 from exact.core.errors import InputError, LimitError
 from exact.core.floats import is_residue, precision_of, sum_tolerance
-from exact.core.numbers import listed, quoted, rational, short_text, to_fraction
+from exact.core.numbers import quoted, rational, short_text, to_fraction
 from exact.core.progress import report
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import SLOTS, Ratio
@@ -265,16 +265,6 @@ class Listing:
             f"This MDP passes the limit of {limit}, at the state {shown(self.states[-1])}. If a "
             "part of the state can grow without end, such as a queue or an age, cap it."
         )
-
-
-def given_policy(policy: object) -> object:
-    """A mapping, a list, a function, or a result that has a policy."""
-    if (policy := getattr(policy, "policy", policy)) is None:
-        raise InputError("There is no policy here: an infeasible problem has none.")
-    if isinstance(policy := as_mapping(policy), Mapping) or callable(policy):
-        return policy
-    # A list is by state from 0, and must not answer for the state -1.
-    return dict(enumerate(listed(policy, "The policy"))) if is_list(policy) else policy
 
 
 def shown(value: object) -> str:

@@ -1,27 +1,31 @@
 """The least value of a measure on a user's MDP, within limits on others."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from exact.core.arrays import as_mapping
-from exact.core.bounds import SPARE_DIGITS, Bounds, checked_digits, rounded_down
+from exact.core.bounds import Bounds, estimate
 from exact.core.errors import InputError
-from exact.core.limits import MAX_DIGITS
-from exact.core.numbers import literal_text, quoted, rational, short_text, to_fraction
-from exact.mdp.answers import MDPOptimum, Proof
-from exact.mdp.attainment import attaining, staying
-from exact.mdp.evaluation import MDPPerformance, fast_solver
+from exact.core.numbers import literal_text, quoted, short_text
+from exact.mdp.attainment import staying
+from exact.mdp.evaluation import LongRun, fast_solver
+from exact.mdp.json_forms import certificate
 from exact.mdp.listing import Listing, shown
 from exact.mdp.mdp import MDP
-from exact.mdp.questions import SLOTS, Answer, Question, Ratio
-from exact.mdp.solver import bounds
+from exact.mdp.proof import Proof
+from exact.mdp.proving import prove
+from exact.mdp.questions import SLOTS, Question, Ratio
 from exact.mdp.solver.linear import LostError
+from exact.mdp.table import Rule
 from exact.mdp.tabulation import ProcessTable
 from exact.mdp.values import Settled, Values, settled
+from exact.request import Request
+from exact.results import Infeasible, Optimum
 
 GOAL = ""
 """The objective's name, which no measure has."""
@@ -32,146 +36,92 @@ ONLY_A_BOUND = (
 )
 
 
-def optimize(
-    mdp: MDP,
-    *,
-    minimize: object,
-    limits: object = None,
-    discount: object = None,
-    digits: int | None = None,
-    method: str = "mdp",
-    max_digits: int = MAX_DIGITS,
-) -> MDPOptimum:
-    """The exact least long-run mean of a measure, with each of the `limits` an upper bound.
-
-    A measure is an amount, "power"; a ratio of two means, "queue/delivered"; or a weighted sum,
-    {"queue": 2, "power": 4}. `limits` is a dict, or a list of pairs (measure, limit). With a
-    `discount`, totals from the start take the place of means. `digits` asks for certified bounds,
-    which large models need. The `method` is "mdp", the fast solver, or "simplex".
-
-    >>> import delaypower as dp
-    >>> mdp = dp.Link("1/2", ["1/4", "1/2", "1/4"], [1, 2, 3], buffer=10).as_mdp()
-    >>> dp.optimize(mdp, minimize="queue/delivered", limits={"power": "4/5"}).value
-    Fraction(116, 65)
-    """
-    if not isinstance(mdp, MDP):
+def solve(mdp: MDP, request: Request) -> Optimum[Any, Any] | Infeasible:
+    if request.method not in ("mdp", "simplex"):
         raise InputError(
-            f"Expected an MDP, but got {quoted(mdp)}. A link or a model has `as_mdp()`."
+            f"For an MDP, method must be 'mdp' or 'simplex', not {quoted(request.method)}."
         )
-    if method not in ("mdp", "simplex"):
-        raise InputError(f"For an MDP, method must be 'mdp' or 'simplex', not {quoted(method)}.")
-    digits = None if digits is None else checked_digits(digits)
 
-    def solved(others: Iterable[Any]) -> MDPOptimum:
-        table = ProcessTable(Listing(mdp).whole(others), discount)
-        question = _question(table, minimize, {} if limits is None else limits)
-        return _Optimizer(table, method, digits, max_digits).run(question)
+    def solved(others: Iterable[Any]) -> Optimum[Any, Any] | Infeasible:
+        table = ProcessTable(Listing(mdp).whole(others), request.discount)
+        return _Optimizer(table, request).run(mdp, _question(table, request))
 
     best = solved(mdp._others)
     # The best class of all may be one that the start does not even lead to.
     return solved(()) if best.status == "bound" and mdp._others else best
 
 
-def _question(table: ProcessTable, objective: object, limits: Any) -> Question:
-    given = list(limits.items()) if isinstance(limits := as_mapping(limits), Mapping) else limits
-    if not isinstance(given, list) or not all(isinstance(x, tuple) and len(x) == 2 for x in given):
-        raise InputError(f'`limits=` must be a dict such as {{"power": 1}}, not {quoted(limits)}.')
-    ratios, read = {GOAL: table.measure(objective)}, dict[str, Fraction]()
-    for measure, limit in given:
+def _question(table: ProcessTable, request: Request) -> Question:
+    ratios, limits = {GOAL: table.measure(request.objective)}, dict[str, Fraction]()
+    for measure, limit in request.limits:
         ratio = table.measure(measure)
         terms = (f"{literal_text(x)}*{amount}" for amount, x in ratio.top.items())
         ratios[name := measure if isinstance(measure, str) else " + ".join(terms)] = ratio
-        number = rational(limit, f"The limit on {shown(name)}")
-        read[name] = min(number, read.get(name, number))
-    return Question(GOAL, tuple(read.items()), ratios)
+        limits[name] = min(limit, limits.get(name, limit))
+    return Question(GOAL, tuple(limits.items()), ratios)
 
 
 class _Optimizer:
-    def __init__(
-        self, table: ProcessTable, method: str, digits: int | None, max_digits: int
-    ) -> None:
-        self.table, self.digits = table, digits
-        self.solver, self.simplex = fast_solver(table, digits, max_digits), None
-        if method == "simplex":
+    def __init__(self, table: ProcessTable, request: Request) -> None:
+        self.table, self.request, self.digits = table, request, request.digits
+        self.solver, self.simplex = fast_solver(table, request), None
+        if request.method == "simplex":
             from exact.mdp.program import Simplex, require_small
 
             require_small(table.coefficients)
-            self.simplex = Simplex(table.balance())
+            self.simplex = Simplex(table.balance()).minimize
 
-    def run(self, asked: Question) -> MDPOptimum:
-        question = self._ordered(asked)
-        proof = self._least(question)
-        known = dict[str, Any](_table=self.table, _asked=asked, _digits=self.digits)
+    def run(self, mdp: MDP, asked: Question) -> Optimum[Any, Any] | Infeasible:
+        question, digits = self._ordered(asked), self.digits
+        proof, values = prove(self.solver, question, digits, simplex=self.simplex), None
+        if not asked.limits and (proof.exact or self.table.discount is not None):
+            proof, values = self._with_values(proof)
+        known: dict[str, Any] = {
+            "system": mdp,
+            "limits": dict(asked.limits),
+            "method": self.request.method,
+            "digits": digits,
+            "_certificate": partial(certificate, self.table, proof, asked),
+        }
         if proof.question != question:
-            reason = _fault(proof, asked)
-            return MDPOptimum(status="infeasible", reason=reason, _proof=proof, **known)
-
-        exact = proof.frequencies is not None
-        if not asked.limits and (exact or self.table.discount is not None):
-            proof, known["_values"] = self._with_values(proof, exact)
-        # Values prove a policy whose means are yet to be worked out.
-        means = None if proof.policy_values else proof.means
-        value: Any = proof.lower
-        if self.digits:
-            value = Bounds.around(value, value if proof.upper is None else proof.upper, self.digits)
-        prices = {}
-        for name, _ in asked.limits:
-            price = to_fraction(asked.price(name, proof.multipliers, proof.means))
-            prices[name] = rounded_down(price, self.digits) if self.digits else price
-        return MDPOptimum(
-            status="bound" if proof.upper is None else "optimal",
-            reason=ONLY_A_BOUND if proof.upper is None else None,
-            value=value,
-            prices=prices,
-            policy=self.table.policy(proof.rule),
-            _proof=proof,
-            _performance=MDPPerformance(self.solver, proof.rule, self.digits, means),
+            at_fault = proof.question.objective
+            return Infeasible(reason=_fault(proof, asked), at_fault=at_fault, **known)
+        # Where values prove the policy, its means are yet to be worked out.
+        run = LongRun(
+            self.solver, proof.policy, digits, None if proof.policy_values else proof.means
+        )
+        prices = {name: proof.price(name) for name, _ in asked.limits}
+        return Optimum(
+            status="optimal" if proof.attained else "bound",
+            reason=None if proof.attained else ONLY_A_BOUND,
+            objective=self.request.objective,
+            value=Bounds.around(proof.lower, proof.value, digits) if digits else proof.lower,
+            prices={x: estimate(y, digits) for x, y in prices.items()} if digits else prices,
+            policy=self.table.policy(proof.policy),
+            _mean=run.mean,
+            _distribution=run.distribution,
+            _values=values,
             **known,
         )
 
-    def _with_values(self, proof: Proof, exact: bool) -> tuple[Proof, Values]:
+    def _with_values(self, proof: Proof[Rule]) -> tuple[Proof[Rule], Values]:
         ratio = proof.question.ratios[GOAL]
         cost = proof.question.cost(proof.lower, {})
-        if exact:
+        if proof.exact:
             found = settled(self.solver, cost, proof.relative_values)
             if found.safe[0]:
-                proof = proof._replace(
-                    rule=found.rule, upper=proof.lower, policy_values={GOAL: found.values}
+                proof = replace(
+                    proof, policy=found.rule, upper=proof.lower, policy_values={GOAL: found.values}
                 )
         else:
             # Any h gives bounds. The proof's may be all 0, so take one that solves the equation.
             h = proof.relative_values
             with suppress(LostError):
                 h = self.solver.guide(proof.question, self.solver.gauge.bits, 1)[1].pricing.values
-            found = Settled(proof.rule, h, np.ones(self.table.size, bool))
+            found = Settled(proof.policy, h, np.ones(self.table.size, bool))
         if self.table.discount is not None and ratio.bottom == {SLOTS: 1 - self.table.discount}:
             cost = ratio.top
         return proof, Values(self.table, cost, found, self.digits)
-
-    def _least(self, question: Question, above: Fraction | None = None) -> Proof:
-        """The optimum, or else the least value of the first limit that cannot be kept."""
-        table, solver = self.table, self.solver
-        if self.digits and not self.simplex:
-            found = bounds.enclose(solver, question, self.digits + SPARE_DIGITS, above)
-            if found is not None:
-                lower = (found.question, found.lower, found.multipliers, found.relative_values)
-                upper = (found.upper, None, found.policy_values)
-                return Proof(*lower, found.policy, solver.gauge.means, *upper)
-        answer = self._by_simplex(question) if self.simplex else solver.furthest(question)
-        value, (choices, weights) = to_fraction(answer.value), answer.frequencies
-        cost = answer.question.cost(value, answer.multipliers)
-        totals, *_ = bounds.optimality(solver.whole, cost, answer.relative_values)
-        greedy = table.first(totals == table.least(totals)[table.owners])
-        recurrent = np.fromiter(map(bool, weights), bool)
-        rule, attained = attaining(table, table.rule(choices, greedy), recurrent)
-        lower = (answer.question, value, answer.multipliers, answer.relative_values)
-        return Proof(*lower, rule, answer.means, value if attained else None, weights)
-
-    def _by_simplex(self, question: Question) -> Answer:
-        assert self.simplex, "the method is the simplex"
-        while (answer := self.simplex.minimize(question)) is None:
-            question = question.stage(question.limits[-1][0], len(question.limits) - 1)
-        return answer
 
     def _ordered(self, question: Question) -> Question:
         """Put each ratio after the limits that keep its denominator positive."""
@@ -197,7 +147,8 @@ class _Optimizer:
         if not limits:
             return False
         ratios = {**question.ratios, GOAL: Ratio(question.ratios[name].bottom, {SLOTS: 1})}
-        proof = self._least(Question(GOAL, tuple(limits), ratios), above=Fraction(0))
+        least = Question(GOAL, tuple(limits), ratios)
+        proof = prove(self.solver, least, self.digits, Fraction(0), self.simplex)
         return proof.question.objective != GOAL or proof.lower > 0
 
     def _idle(self, ratio: Ratio) -> Any:
@@ -213,7 +164,7 @@ class _Optimizer:
         return pairs & table.seen_from(states)[table.owners]
 
 
-def _fault(proof: Proof, asked: Question) -> str:
+def _fault(proof: Proof[Rule], asked: Question) -> str:
     name, others = proof.question.objective, [repr(x) for x, _ in proof.question.limits]
     within = f" within the limits on {', '.join(others)}" if others else ""
     limit, least = short_text(dict(asked.limits)[name]), short_text(proof.lower)

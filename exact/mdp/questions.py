@@ -7,7 +7,7 @@ their long-run means, and a question asks for the least of one measure within li
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, Generic, NamedTuple, Self, TypeAlias, TypeVar
+from typing import Any, NamedTuple, Self, TypeAlias
 
 from gmpy2 import mpq
 
@@ -19,8 +19,6 @@ Means: TypeAlias = Mapping[str, Any]
 
 Choice: TypeAlias = Mapping[int, Fraction]
 """The probability of each action that is used."""
-
-P = TypeVar("P")
 
 
 def weighted(weights: Means, means: Means) -> Any:
@@ -107,23 +105,3 @@ class Answer:
     @property
     def value(self) -> Any:
         return self.question.ratios[self.question.objective].of(self.means)
-
-    def price(self, name: Any) -> Any:
-        return self.question.price(name, self.multipliers, self.means)
-
-
-@dataclass(frozen=True, eq=False)
-class Enclosed(Generic[P]):
-    """The least value lies from `lower` to `upper`.
-
-    The `multipliers` and `relative_values` prove the lower bound. The `policy_values` prove that
-    from the start the `policy` keeps the upper bound and each limit.
-    """
-
-    question: Question
-    lower: Fraction
-    upper: Fraction
-    multipliers: Mapping[Any, Any]
-    relative_values: Vector
-    policy: P
-    policy_values: Mapping[Any, Vector]

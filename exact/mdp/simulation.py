@@ -11,7 +11,7 @@ import numpy as np
 from exact.core.errors import InputError
 from exact.core.runs import measured_pieces
 from exact.link.simulation import Estimate, estimate, generator, is_settled, piece_lengths
-from exact.mdp.listing import Listing, given_policy, shown
+from exact.mdp.listing import Listing, shown
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import SLOTS
 
@@ -48,7 +48,7 @@ class MDPSimulation:
 
 def simulate(mdp: MDP, policy: object, *, slots: int = 10**6, seed: int = 0) -> MDPSimulation:
     """Only the states that the run meets are listed, so there may be infinitely many."""
-    listing, lengths = Listing(mdp, given_policy(policy)), piece_lengths(slots)
+    listing, lengths = Listing(mdp, policy), piece_lengths(slots)
     return MDPSimulation(listing, *measured_pieces(_Walk(listing, generator(seed)), lengths))
 
 

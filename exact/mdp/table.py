@@ -157,6 +157,10 @@ class Table:
         self.draw_scale = math.prod(factor.scale for factor in self.draws)
         self.scale = self.draw_scale * self.outcomes.scale
 
+    def usual_rule(self, choices: Mapping[Any, Choice]) -> Rule | None:
+        """A policy with these choices, if this kind of table has a custom for all the others."""
+        return None
+
     def expect(self, by_situation: Array) -> Array:
         """The mean over the draws from each state; times `draw_scale` unless in floats."""
         for factor in reversed(self.draws):

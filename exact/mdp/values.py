@@ -81,10 +81,11 @@ class Values:
 
     def of_states(self) -> dict[Hashable, Any]:
         rows = zip(self.table.listing.states, self.h.numerators, self.safe, strict=True)
-        return {
+        found = {
             state: self._number(mpq(h, self.h.denominator), self.shift) if safe else math.inf
             for state, h, safe in rows
         }
+        return self.table.listing.in_order(found)
 
     def of_actions(self) -> dict[Hashable, dict[Hashable, Any]]:
         listing, risks = self.table.listing, self.table.outcomes.floats @ ~self.safe
@@ -92,10 +93,11 @@ class Values:
             math.inf if risk else self._number(total / self.unit, self.action_shift)
             for total, risk in zip(self.totals, risks, strict=True)
         )
-        return {
+        found = {
             situation: {action.name: next(values) for action in actions}
             for situation, actions in zip(listing.situations, listing.actions, strict=True)
         }
+        return listing.in_order(found)
 
     def _number(self, value: Any, shift: list[Any]) -> Fraction | Bounds:
         low, high = (to_fraction(value + x) for x in shift)

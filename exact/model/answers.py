@@ -1,19 +1,34 @@
-"""The answers about a model: an optimum, the finding that there is none, or a policy's means."""
+"""The answers about a model, from the proofs that its optimizer finds."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import math
+from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, ClassVar, Literal
+from functools import partial
+from typing import Any, TypeAlias
 
-from exact.core.bounds import SPARE_DIGITS, Bounds, Value, rounded_up, value_text
-from exact.core.notebook import html_table
-from exact.core.numbers import Extended, decimal_text, digits_of, human, short_text, to_fraction
-from exact.link.enclosure import enclosed_lines
-from exact.link.solution import Floor
-from exact.mdp.questions import Answer, Enclosed, Question
-from exact.model.model import Model
+from exact.core.bounds import (
+    DIGITS,
+    SPARE_DIGITS,
+    Bounds,
+    estimate,
+    rounded_down,
+    rounded_up,
+    value_text,
+)
+from exact.core.numbers import Extended, decimal_text, digits_of, short_text
+from exact.core.queues import QueueMeans
+from exact.mdp.proof import Proof
+from exact.model import performance
+from exact.model.json_forms import certificate
+from exact.model.optimizer import Optimizer
 from exact.model.policy import RatePolicy
-from exact.model.questions import Measure, ratio
+from exact.model.questions import RATIOS, Question
+from exact.model.values import relative_values
+from exact.request import Request
+from exact.results import Infeasible, Optimum
+
+ModelOptimum: TypeAlias = Optimum[Any, RatePolicy]
 
 ONLY_A_BOUND = (
     "From an empty queue this policy does not have the linear program's frequencies. The figures "
@@ -25,266 +40,165 @@ MAY_COME_CLOSE = (
 )
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Proved:
-    """A solver's answer, a whole policy for it, and whether that attains it from an empty queue."""
-
-    answer: Answer
-    policy: RatePolicy
-    attained: bool
-
-    @property
-    def question(self) -> Question:
-        return self.answer.question
-
-    def figure(self, name: Measure | None = None) -> Fraction:
-        """The delay, the power or the loss; by default the one that was minimized."""
-        return to_fraction(ratio(self.answer.means, name) if name else self.answer.value)
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class _Result:
-    model: Model
-    budget: Fraction
-    max_loss: Fraction
-    method: str
-    _proofs: tuple[Proved | Enclosed[RatePolicy], ...] = field(compare=False)
-    """The first is that of the certificate."""
-
-    @property
-    def attained(self) -> bool:
-        """Whether a policy attains each figure from an empty queue. If not, they are bounds."""
-        return all(isinstance(proof, Enclosed) or proof.attained for proof in self._proofs)
-
-    @property
-    def _limits(self) -> dict[Measure, Fraction]:
-        """What was asked."""
-        return dict(self._proofs[0].question.limits)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self.model.notes
-
-    def summary(self, power_text: Callable[[Value], str]) -> list[tuple[str, str]]:
-        """The result in words, as pairs of a label and a value."""
-        return [("budget", power_text(self.budget)), ("max loss", human(self.max_loss))]
-
-    def _repr_html_(self) -> str:
-        rows = self.summary(
-            lambda power: value_text(power, getattr(self, "digits", 0), self.model.unit)
-        )
-        return html_table(rows, notes=self.notes)
+def optimum(optimizer: Optimizer, proof: Proof[RatePolicy]) -> ModelOptimum:
+    """It has bounds if digits were asked for, and a policy is known to attain them."""
+    model, goal, limits = optimizer.model, proof.question.objective, dict(proof.question.limits)
+    digits = optimizer.digits if proof.attained else None
+    if digits:
+        figures = _enclosed(optimizer, proof, digits)
+        if not proof.exact:  # the same values prove any wider bounds
+            proof = replace(proof, lower=figures[goal].lower)
+    else:
+        figures = {name: proof.figure(name) for name in ("power", "loss", goal)}
+        figures["delay"] = proof.figure("delay") if proof.means["delivered"] else math.inf
+    if "loss" not in limits:
+        limits["loss"] = figures["loss"].upper if digits else figures["loss"]
+    policy, max_digits = proof.policy.in_full(), optimizer.request.max_digits
+    return Optimum(
+        system=model,
+        limits=limits,
+        method=optimizer.request.method or "mdp",
+        digits=digits,
+        status="optimal" if proof.attained else "bound",
+        reason=None if proof.attained else f"{ONLY_A_BOUND} {MAY_COME_CLOSE}",
+        objective=goal,
+        value=figures[goal],
+        prices=_prices(optimizer.request, proof, digits),
+        policy=policy,
+        _mean=QueueMeans(figures, optimizer.load.rate, per_packet=True),
+        _distribution=partial(performance.distribution, policy, digits, max_digits),
+        _relative_values=partial(relative_values, proof) if goal == "gain" else None,
+        _certificate=partial(certificate, model, proof, {}),
+    )
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class ModelOptimum(_Result):
-    """The least mean `delay` within both budgets, and a `policy` with its `power` and `loss`.
-
-    `price` and `loss_price` are the Lagrange multipliers, as the delay that one more unit of power
-    or of loss would save. The status is "bound" if the policy does not attain these figures from
-    an empty queue; no policy does better even then.
-    """
-
-    status: Literal["optimal", "bound"]
-    delay: Fraction
-    power: Fraction
-    loss: Fraction
-    price: Fraction
-    loss_price: Fraction
-    policy: RatePolicy
-    least_budget: ClassVar[None] = None
-
-    @property
-    def reason(self) -> str | None:
-        """Why the status is not "optimal"."""
-        return None if self.attained else f"{ONLY_A_BOUND} {MAY_COME_CLOSE}"
-
-    @property
-    def thresholds(self) -> tuple[Any, ...] | None:
-        return self.policy.thresholds
-
-    def summary(self, power_text: Callable[[Value], str]) -> list[tuple[str, str]]:
-        per_power = f"slots per {self.model.unit or 'unit of power'}"
-        at_least = "" if self.attained else "at least "
-        lines = [
-            ("status", self.status),
-            *super().summary(power_text),
-            ("delay", at_least + human(self.delay, unit="slots")),
-            ("power", power_text(self.power)),
-            ("loss", human(self.loss)),
-            ("price", human(self.price, unit=per_power)),
-            ("loss price", human(self.loss_price, unit="slots per unit of loss")),
-        ]
-        return [*lines, ("reason", self.reason)] if self.reason else lines
-
-    def _repr_html_(self) -> str:
-        return super()._repr_html_() + self.policy._repr_html_()
-
-    def __repr__(self) -> str:
-        shown = (f"{key}={short_text(getattr(self, key))}" for key in ("delay", "power", "loss"))
-        return f"ModelOptimum({self.status!r}, {', '.join(shown)})"
+def _enclosed(optimizer: Optimizer, proof: Proof[RatePolicy], digits: int) -> dict[str, Any]:
+    """The bounds that the proof gives, and bounds on the policy's other figures."""
+    own = performance.enclose(optimizer, proof.policy, truncate=proof.policy.ends_early)
+    figures = {name: own.mean(name) for name in RATIOS}
+    for name, limit in proof.question.limits:
+        figures[name] = Bounds(figures[name].lower, min(figures[name].upper, limit))
+    return figures | {proof.question.objective: Bounds.around(proof.lower, proof.value, digits)}
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class ModelEnclosure(_Result):
-    """`lower` and `upper` hold the least delay within both budgets, to `digits` digits.
-
-    If the `goal` is "power" they hold the least budget instead, and `budget` is the upper one.
-    From an empty queue the `policy` keeps `upper` and every limit. `delay_bounds`, `budget_bounds`
-    and `loss_bounds` hold its delay, its power and its loss.
-    """
-
-    status: Literal["optimal"] = "optimal"
-    goal: Literal["delay", "power"]
-    digits: int
-    max_delay: Fraction | None
-    delay_bounds: Bounds
-    budget_bounds: Bounds
-    loss_bounds: Bounds
-    policy: RatePolicy
-    price_bounds: ClassVar[None] = None
-    """Unlike a link's enclosure, a model's has no bounds on the price."""
-
-    @property
-    def lower(self) -> Fraction:
-        return (self.delay_bounds if self.goal == "delay" else self.budget_bounds).lower
-
-    @property
-    def upper(self) -> Fraction:
-        return (self.delay_bounds if self.goal == "delay" else self.budget_bounds).upper
-
-    @property
-    def thresholds(self) -> tuple[Any, ...] | None:
-        return self.policy.thresholds
-
-    def summary(self, power_text: Callable[[Value], str]) -> list[tuple[str, str]]:
-        unit = "slots" if self.goal == "delay" else self.model.unit
-        status, *proved = enclosed_lines(self.lower, self.upper, self.digits, unit)
-        lines = [status]
-        budget, max_loss = super().summary(power_text)
-        delay = ("delay", self.delay_bounds.text(self.digits, "slots"))
-        if self.goal == "delay":
-            lines += [budget, max_loss, delay, *proved, ("power", power_text(self.budget_bounds))]
-        else:
-            lines += [("budget", power_text(self.budget_bounds)), *proved, max_loss, delay]
-        return [*lines, ("loss", self.loss_bounds.text(self.digits))]
-
-    def _repr_html_(self) -> str:
-        return super()._repr_html_() + self.policy._repr_html_()
-
-    def __repr__(self) -> str:
-        places = self.digits + SPARE_DIGITS
-        lower, upper = (decimal_text(x, places) for x in (self.lower, self.upper))
-        return f"ModelEnclosure({lower} ≤ {self.goal} ≤ {upper})"
+def _prices(request: Request, proof: Proof[RatePolicy], digits: int | None) -> dict[str, Extended]:
+    """The delay that one more unit of power, or of loss, would save."""
+    prices: dict[str, Extended] = {name: proof.price(name) for name in ("power", "loss")}
+    if proof.question.objective == "power":
+        # These multipliers are in units of power. At the floor, any high price of power will do.
+        per_delay = proof.price("delay")
+        saved = {"power": Fraction(1), "loss": prices["loss"]}
+        prices = {x: y / per_delay if per_delay else y and math.inf for x, y in saved.items()}
+    if digits:
+        prices = {name: estimate(price, digits) for name, price in prices.items()}
+    return prices | {
+        name: price for name, price in request.prices.items() if price or name == "power"
+    }
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class ModelInfeasible(_Result):
-    """No policy keeps both budgets. `at_fault` says which to raise.
-
-    "power": `least_budget` would do, at the same limit on loss.
-    "loss": no power is enough, as every policy loses at least `loss_floor`. Within the same
-    budget, `least_loss` would do.
-    "both": neither is enough alone. `least_loss` is the floor, and `least_budget` goes with it.
-    "load": the buffer is infinite and the channel cannot keep up, so `least_budget` is `math.inf`.
-
-    If `exact` is False, the least figures are rounded up, so that they still do, and the floor is
-    rounded down.
-    """
-
-    status: Literal["infeasible"] = "infeasible"
-    at_fault: Literal["power", "loss", "both", "load"]
-    least_budget: Fraction | None = None
-    least_loss: Fraction | None = None
-    loss_floor: Fraction | None = None
-    exact: bool = True
-    delay: None = None
-    power: None = None
-    loss: None = None
-    policy: None = None
-    lower: ClassVar[None] = None
-    upper: ClassVar[None] = None
-    price: ClassVar[None] = None
-    thresholds: ClassVar[None] = None
-
-    @property
-    def least_budget_exact(self) -> bool:
-        """A link's name for `exact`."""
-        return self.exact
-
-    @property
-    def _limits(self) -> dict[Measure, Fraction]:
-        return {"power": self.budget, "loss": self.max_loss}
-
-    @property
-    def reason(self) -> str:
-        """Which budget is too low, and arguments that would do."""
-        if self.at_fault == "power":
-            words = (
-                "The budget is too low: at this `max_loss=` the least power is "
-                f"{self._figure(self.least_budget)}."
-            )
-        elif self.at_fault == "loss":
-            words = f"`max_loss=` is too low. {self.floor_reason}"
-            if self.least_loss != self.loss_floor:
-                words += f" Within this budget it is {self._figure(self.least_loss)}."
-        else:
-            words = f"The budget and `max_loss=` are both too low. {self.floor_reason}"
-        if not self.attained:
-            return f"{words} {ONLY_A_BOUND}"
-        ways = (("budget", self.least_budget, self.model.unit), ("max_loss", self.least_loss, None))
-        enough = [f"`{name}={_enough(x)}{unit or ''}`" for name, x, unit in ways if x is not None]
-        return f"{words} It is enough to give {' and '.join(enough)}."
-
-    @property
-    def floor_reason(self) -> str:
-        floor = self._figure(self.loss_floor)
-        return f"Whatever the power, the least share of the packets that is lost is {floor}."
-
-    def summary(self, power_text: Callable[[Value], str]) -> list[tuple[str, str]]:
-        lines = [("status", self.status), *super().summary(power_text), ("at fault", self.at_fault)]
-        at_most = "" if self.exact else "at most "
-        if self.least_budget is not None:
-            lines.append(("least budget", at_most + power_text(self.least_budget)))
-        if self.least_loss is not None:
-            lines.append(("least loss", at_most + human(self.least_loss)))
-        return [*lines, ("reason", self.reason)]
-
-    def _figure(self, value: Fraction | None) -> str:
-        text = short_text(value or 0)
-        return text if self.exact else f"about {text.removeprefix('about ')}"
-
-    def __repr__(self) -> str:
-        least = {"least_budget": self.least_budget, "least_loss": self.least_loss}
-        shown = (f"{key}={short_text(x)}" for key, x in least.items() if x is not None)
-        return f"ModelInfeasible(at_fault={self.at_fault!r}, {', '.join(shown)})"
+def below_floor(optimizer: Optimizer, limits: Mapping[str, Fraction]) -> Infeasible:
+    """No policy keeps an infinite queue stable within the budget, which needs no search to show."""
+    floor, proof = optimizer.load.floor, optimizer.load.refusal(limits["power"], limits["loss"])
+    return Infeasible(
+        system=optimizer.model,
+        limits=limits,
+        method="mdp",
+        reason=floor.reason,
+        at_fault="load" if floor.budget == math.inf else "power",
+        least_budget=floor.budget,
+        attained=floor.attained,
+        _floor=floor,
+        _certificate=partial(certificate, optimizer.model, proof, limits),
+    )
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class BelowFloor(ModelInfeasible):
-    """No policy keeps an infinite queue stable within the budget. As for a link, `least_budget`
-    is the least feasible budget, or its infimum if it is not `attained`."""
+def infeasible(optimizer: Optimizer, limits: Mapping[str, Fraction]) -> Infeasible:
+    """Finds which of the limits on power and loss is at fault, and the least that would do."""
+    at_fault, proofs = _diagnosis(optimizer, limits)
+    figures: dict[str, Any] = {name: proof.value for name, proof in proofs.items()}
+    if optimizer.digits and (floor := proofs.get("loss_floor")) and not floor.exact:
+        figures["loss_floor"] = rounded_down(floor.lower, optimizer.digits + SPARE_DIGITS)
+    exact = all(proof.exact for proof in proofs.values())
+    answer = Infeasible(
+        system=optimizer.model,
+        limits=limits,
+        method=optimizer.request.method or "mdp",
+        digits=None if exact else optimizer.digits,
+        reason="",
+        at_fault=at_fault,
+        attained=all(proof.attained for proof in proofs.values()),
+        exact=exact,
+        _certificate=partial(certificate, optimizer.model, next(iter(proofs.values())), limits),
+        **figures,
+    )
+    return replace(answer, reason=_reason(answer))
 
-    _floor: Floor
 
-    @property
-    def attained(self) -> bool:
-        return self._floor.attained
+def out_of_reach(quickest: ModelOptimum | Infeasible, limits: Mapping[str, Fraction]) -> Infeasible:
+    """No budget is enough. The `quickest` answer, at a budget that cannot be spent, shows why."""
+    if isinstance(quickest, Infeasible):
+        if quickest.at_fault == "load":
+            return replace(quickest, limits=limits)
+        reason = f"`max_loss=` is too low. {_floor_reason(quickest)}"
+        return replace(quickest, limits=limits, at_fault="loss", reason=reason)
+    delay = value_text(quickest.delay, quickest.digits or DIGITS, "slots")
+    return Infeasible(
+        system=quickest.system,
+        limits=limits,
+        method=quickest.method,
+        digits=quickest.digits,
+        reason=f"`max_delay=` is too low: whatever the power, the delay is at least {delay}.",
+        at_fault="delay",
+        least_delay=quickest.delay,
+        _certificate=quickest._certificate,
+    )
 
-    @property
-    def reason(self) -> str:
-        return self._floor.reason
 
-    def summary(self, power_text: Callable[[Value], str]) -> list[tuple[str, str]]:
-        kind = "attained" if self.attained else "not attained"
-        least = "none" if self.at_fault == "load" else f"{power_text(self._floor.budget)}, {kind}"
-        asked = [("status", self.status), ("budget", power_text(self.budget))]
-        return [
-            *asked,
-            ("at fault", self.at_fault),
-            ("least budget", least),
-            ("reason", self.reason),
-        ]
+def _diagnosis(
+    optimizer: Optimizer, limits: Mapping[str, Fraction]
+) -> tuple[str, dict[str, Proof[RatePolicy]]]:
+    """The limit at fault, and the proof of each figure. The first proves the limits infeasible."""
+
+    def least(objective: Any, **others: Fraction) -> Any:
+        return optimizer.least(Question.of(objective, **others), above=limits[objective])
+
+    if cheapest := least("power", loss=limits["loss"]):
+        return "power", {"least_budget": cheapest}
+    floor = least("loss")
+    if (within := least("loss", power=limits["power"])) and within.value < 1:
+        return "loss", {"least_loss": within, "loss_floor": floor}
+    cheapest = least("power", loss=floor.value)
+    return "both", {"loss_floor": floor, "least_loss": floor, "least_budget": cheapest}
+
+
+def _reason(answer: Infeasible) -> str:
+    """Which budget is too low, and arguments that would do."""
+    if answer.at_fault == "power":
+        least = _figure(answer, answer.least_budget)
+        words = f"The budget is too low: at this `max_loss=` the least power is {least}."
+    elif answer.at_fault == "loss":
+        words = f"`max_loss=` is too low. {_floor_reason(answer)}"
+        if answer.least_loss != answer.loss_floor:
+            words += f" Within this budget it is {_figure(answer, answer.least_loss)}."
+    else:
+        words = f"The budget and `max_loss=` are both too low. {_floor_reason(answer)}"
+    if not answer.attained:
+        return f"{words} {ONLY_A_BOUND}"
+    ways = (("budget", answer.least_budget, answer.model.unit), ("max_loss", answer.least_loss, ""))
+    enough = [
+        f"`{name}={_enough(Fraction(x))}{unit or ''}`" for name, x, unit in ways if x is not None
+    ]
+    return f"{words} It is enough to give {' and '.join(enough)}."
+
+
+def _floor_reason(answer: Infeasible) -> str:
+    floor = _figure(answer, answer.loss_floor)
+    return f"Whatever the power, the least share of the packets that is lost is {floor}."
+
+
+def _figure(answer: Infeasible, value: Extended | None) -> str:
+    text = short_text(value or 0)
+    return text if answer.exact else f"about {text.removeprefix('about ')}"
 
 
 def _enough(least: Fraction) -> str:
@@ -295,25 +209,3 @@ def _enough(least: Fraction) -> str:
     if digits_of(least) <= 10:
         return short_text(least)
     return decimal_text(rounded_up(least, digits), digits)
-
-
-@dataclass(frozen=True, repr=False)
-class ModelPerformance:
-    """A policy's long-run means from an empty queue.
-
-    `delay` is the mean queue length over the packets delivered per slot, and `math.inf` if none
-    are. `loss` is the share of the packets offered that are lost. `pi[q]` is the probability of
-    the queue length q. If the policy can end up in several recurrent `classes`, each mean is
-    taken over them too.
-    """
-
-    delay: Extended
-    power: Fraction
-    loss: Fraction
-    throughput: Fraction
-    classes: int
-    pi: tuple[Fraction, ...]
-
-    def __repr__(self) -> str:
-        shown = (f"{key}={short_text(getattr(self, key))}" for key in ("delay", "power", "loss"))
-        return f"ModelPerformance({', '.join(shown)})"

@@ -2,23 +2,25 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from exact.core.numbers import to_fraction
+from exact.core.queues import ListedDistribution, QueueMeans
 from exact.mdp.solver.linear import EXACT, eliminate, objects
 from exact.mdp.solver.mixing import mixed_means
 from exact.mdp.solver.solver import FastSolver
 from exact.mdp.table import Array
-from exact.model.answers import ModelPerformance
 from exact.model.policy import RatePolicy
 from exact.model.questions import ratio
 from exact.model.sources import Rows
 from exact.model.table import ModelTable
+from exact.results import Performance
 
 
-def performance(solver: FastSolver[ModelTable], policy: RatePolicy) -> ModelPerformance:
+def performance(solver: FastSolver[ModelTable], policy: RatePolicy) -> Performance[Fraction]:
     model = policy.model
     ends = solver.endings(solver.table.rule_of(policy), first_state(solver.table))
     means = mixed_means(ends)
@@ -26,13 +28,16 @@ def performance(solver: FastSolver[ModelTable], policy: RatePolicy) -> ModelPerf
         c.weights.reshape(model.buffer + 1, -1).sum(axis=1) * objects([chance / c.weights.sum()])
         for c, chance in ends
     )
-    return ModelPerformance(
-        delay=to_fraction(ratio(means, "delay")) if means["delivered"] else math.inf,
-        power=to_fraction(means["power"]),
-        loss=to_fraction(ratio(means, "loss")),
-        throughput=to_fraction(means["delivered"]),
-        classes=len(ends),
-        pi=tuple(map(to_fraction, pi)),
+    figures = {
+        "delay": to_fraction(ratio(means, "delay")) if means["delivered"] else math.inf,
+        "loss": to_fraction(ratio(means, "loss")),
+        **{name: to_fraction(means[name]) for name in ("power", "queue", "delivered")},
+    }
+    return Performance(
+        system=model,
+        _mean=QueueMeans(figures, to_fraction(means["offered"]), per_packet=True),
+        _distribution=partial(ListedDistribution, tuple(map(to_fraction, pi))),
+        _classes=len(ends),
     )
 
 

@@ -9,11 +9,11 @@ from gmpy2 import mpz
 from exact import value_checker
 from exact.core.numbers import exact_text, to_fraction
 from exact.link.json_forms import fields_json, to_json
-from exact.mdp.questions import Enclosed, Vector
-from exact.model.answers import Proved
+from exact.mdp.proof import Proof
+from exact.mdp.questions import Vector
 from exact.model.model import Model
 from exact.model.policy import RatePolicy
-from exact.model.questions import Continued, Measure
+from exact.model.questions import Continued
 
 
 def model_json(model: Model) -> dict[str, Any]:
@@ -32,24 +32,20 @@ def policy_json(policy: RatePolicy) -> list[Any]:
 
 
 def certificate(
-    model: Model, proof: Proved | Enclosed[RatePolicy], asked: Mapping[Measure, Fraction]
+    model: Model, proof: Proof[RatePolicy], asked: Mapping[str, Fraction]
 ) -> dict[str, Any]:
     """If the proof's objective is among the limits that were `asked`, it shows them infeasible."""
-    found = proof.answer if isinstance(proof, Proved) else proof
-    goal, limits = found.question.objective, dict(found.question.limits)
-    upper: dict[str, Any]
-    if isinstance(proof, Enclosed):
-        bounds = [proof.lower, proof.upper]
-        upper = {"policy_values": {name: _values(h) for name, h in proof.policy_values.items()}}
-    else:
-        bounds = [proof.figure()] * 2
-        upper = {"frequencies": _integers(proof.answer.frequencies.weights)}
-    attained = proof.policy is not None if isinstance(proof, Enclosed) else proof.attained
-    if refuted := goal in asked and asked[goal] < bounds[0]:
+    goal, limits, attained = proof.question.objective, dict(proof.question.limits), proof.attained
+    bounds, upper = [proof.lower, proof.upper], dict[str, Any]()
+    if proof.exact:
+        upper["frequencies"] = _integers(proof.frequencies)
+    elif proof.policy_values:
+        upper["policy_values"] = {name: _values(h) for name, h in proof.policy_values.items()}
+    if refuted := goal in asked and asked[goal] < proof.lower:
         limits[goal] = asked[goal]
-    short_rows = attained and proof.policy._ends_early
-    whole = not (short_rows or isinstance(found.relative_values.numerators, Continued))
-    priced = {"weights": to_json(found.question.ratios[goal].top)} if goal == "gain" else {}
+    short_rows = attained and proof.policy.ends_early
+    whole = not (short_rows or isinstance(proof.relative_values.numerators, Continued))
+    priced = {"weights": to_json(proof.question.ratios[goal].top)} if goal == "gain" else {}
     return {
         "format": value_checker.FORMAT if whole and not priced else value_checker.FORMAT_3,
         "kind": "infeasible" if refuted else "enclosure" if attained else "bound",
@@ -57,8 +53,8 @@ def certificate(
         **{value_checker.LIMIT_KEYS[name]: exact_text(limit) for name, limit in limits.items()},
         value_checker.BOUNDS_KEYS[goal]: to_json(bounds if attained else [bounds[0], "inf"]),
         **priced,
-        "multipliers": {name: exact_text(to_fraction(x)) for name, x in found.multipliers.items()},
-        "relative_values": _values(found.relative_values),
+        "multipliers": {name: exact_text(to_fraction(x)) for name, x in proof.multipliers.items()},
+        "relative_values": _values(proof.relative_values),
         "policy": policy_json(proof.policy) if attained else None,
         **(upper if attained else {"policy_values": None}),
     }

@@ -161,6 +161,12 @@ class Model:
         size: int = (self.buffer + 1) * len(self.arrival_rows) * len(self.channel_rows)
         return size
 
+    def allowed_rates(self, waiting: int, state: int) -> list[int]:
+        """The rates that a policy may send with so many packets `waiting` in `state` (from 1)."""
+        if not 1 <= state <= self.states:
+            raise InputError(f"The state must be from 1 to {self.states}, but is {quoted(state)}.")
+        return list(self.allowed(waiting, state - 1))
+
     def allowed(self, waiting: int, m: int) -> tuple[int, ...]:
         """The rates that channel state m + 1 may send with this many packets `waiting`, rising.
 

@@ -16,6 +16,7 @@ from exact.core.errors import InputError, LimitError
 from exact.core.floats import SINGLE, sum_tolerance
 from exact.core.notebook import html_table
 from exact.core.numbers import count, finite_count, human, listed, probability, short_text
+from exact.link.policy import Policy, Randomized, ThresholdPolicy
 from exact.mdp.questions import Choice
 from exact.model.model import Model
 
@@ -138,9 +139,45 @@ class RatePolicy:
         return _with_room(self.model, waiting, line[1], row[-1])
 
     @property
-    def _ends_early(self) -> bool:
+    def ends_early(self) -> bool:
         """Whether the rows stop short of the buffer, and their last entries hold from there on."""
         return bool(len(self.cells[0, 0]) <= self.model.buffer)
+
+    def in_full(self) -> "RatePolicy":
+        """The same policy with an entry for every queue length, unless the buffer is huge."""
+        model, cells = self.model, {}
+        if model.buffer > WHOLE_ROWS:
+            return self
+        for line, given in self.cells.items():
+            row = given + given[-1:] * (model.buffer - len(given))
+            nearly_full = range(len(row), model.buffer + model.largest_batch + 1)
+            cells[line] = row + tuple(self._at(x, line) for x in nearly_full)
+        return RatePolicy(model, cells)
+
+    def for_link(self) -> ThresholdPolicy | Policy:
+        """The same policy for a link: by thresholds if they describe it, and else as tables."""
+        model, drawn = self.model, self.randomized
+        if (model.rates, model.largest_batch) != (1, 1) or model.markov_arrivals:
+            raise InputError(
+                "This policy is for a model with batches or rates, which a link lacks."
+            )
+        if self.thresholds and len(drawn) <= 1:
+            extra = next((Randomized(x["state"], x["sends"][1]) for x in drawn), None)
+            thresholds = tuple(level for (level,) in self.thresholds)
+            return ThresholdPolicy(thresholds, extra, buffer=model.buffer)
+        waiting = range(int(min(max(map(len, self.cells.values())), model.buffer + 1)) + 1)
+        rows = [[as_choice(self._at(x, line)).get(1, 0) for line in self.cells] for x in waiting]
+        return Policy(g=rows[1:], f=rows[:-1])
+
+    @property
+    def randomized(self) -> list[dict[str, Any]]:
+        """The `batch`, `state` and packets `waiting` wherever what it `sends` is random."""
+        return [
+            {"batch": batch, "state": state, "waiting": waiting, "sends": dict(cell)}
+            for batch, state, first, last, cell in self.runs()
+            if not isinstance(cell, int)
+            for waiting in range(first, 1 + (last if isinstance(last, int) else first))
+        ]
 
     def _on(self, model: Model) -> "RatePolicy":
         """The same rule on another buffer, which sends more wherever that needs the room."""
@@ -237,10 +274,11 @@ def lines(model: Model) -> list[Line]:
 
 
 def checked_policy(model: Model, policy: object) -> RatePolicy:
-    """The policy that the user means: a `RatePolicy`, a result with one, a table or a function."""
-    policy = getattr(policy, "policy", policy)
-    if policy is None:
-        raise InputError("There is no policy here: an infeasible problem has none.")
+    """The policy that the user means: a `RatePolicy`, a link's policy, a table or a function."""
+    if isinstance(policy, ThresholdPolicy):
+        waiting = range(int(min(policy.largest_finite, model.buffer)) + 2)
+        states = range(1, len(policy.thresholds) + 1)
+        policy = [[policy.sends(x, state) for x in waiting] for state in states]
     if not isinstance(policy, RatePolicy):
         return RatePolicy.from_rates(model, policy)
     if policy.model == model:

@@ -5,12 +5,16 @@ within limits on the others, so `solve`, `design` and the search for the budget 
 problem.
 """
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from exact.core.errors import InputError
+from exact.core.numbers import probability
 from exact.mdp import questions
 from exact.mdp.questions import SLOTS, Means, Ratio
+from exact.model.model import Model
 
 State: TypeAlias = tuple[int, int, int]
 """Between slots: (queue length, last batch, last channel state). Channel states count from 0 here,
@@ -50,3 +54,13 @@ class Question(questions.Question):
 
 def ratio(means: Means, name: Measure) -> Any:
     return RATIOS[name].of(means)
+
+
+def loss_limit(model: Model, max_loss: object) -> Fraction:
+    limit = probability(max_loss, "`max_loss=`")
+    if limit == 1 and model.buffer < math.inf and not any(map(all, model.useful_when_full())):
+        raise InputError(
+            "A policy of this model can lose every packet, and then has no delay. Give a "
+            "`max_loss=` below 1."
+        )
+    return limit

@@ -5,7 +5,7 @@ waiting, batch, channel state), both in row-major order. An action is a rate.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -102,26 +102,25 @@ class ModelTable(Table):
 
     def attaining(self, frequencies: Frequencies) -> tuple[RatePolicy, bool]:
         """A policy that makes the same choices, and whether it has these frequencies from empty."""
-        policy = self._completed(frequencies)
-        rule, recurrent = self.rule_of(policy), np.fromiter(map(bool, frequencies.weights), bool)
-        steered, attained = attaining(self, rule, recurrent)
-        return policy if steered is rule else self.policy_of(steered), attained
+        recurrent = np.fromiter(map(bool, frequencies.weights), bool)
+        rule, attained = attaining(self, self.usual_rule(frequencies.choices), recurrent)
+        return self.policy_of(rule), attained
 
-    def _completed(self, frequencies: Frequencies) -> RatePolicy:
+    def usual_rule(self, choices: Mapping[Any, Choice]) -> Rule:
         """Fill each gap with the highest rate that keeps the row rising: the lowest thresholds."""
         model, cells = self.model, {}
         for batch, m in lines(model):
             row: list[Cell] = []
             ceiling = model.rates
             for x in reversed(range(self.shape[0])):
-                if choice := frequencies.choices.get((x, batch, m)):
+                if choice := choices.get((x, batch, m)):
                     row.append(as_cell(choice))
                     ceiling = min(choice)
                 else:
                     allowed = model.allowed(x, m)
                     row.append(max((s for s in allowed if s <= ceiling), default=allowed[0]))
             cells[batch, m] = tuple(reversed(row))
-        return RatePolicy(model, cells)
+        return self.rule_of(RatePolicy(model, cells))
 
 
 def _allowed(model: Model, make_room: bool) -> Array:

@@ -2,120 +2,91 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 from gmpy2 import mpq
 
 from exact.core.frontier import VertexIterator
-from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import short_text, to_fraction
-from exact.mdp.questions import Frequencies
+from exact.core.queues import QueueMeans
+from exact.mdp.questions import Frequencies, Means
+from exact.mdp.solver.mixing import Mixture, Shares
+from exact.mdp.solver.solver import FastSolver, frequencies
 from exact.model.model import Model
+from exact.model.optimizer import SMALLER, Optimizer
 from exact.model.policy import RatePolicy
-from exact.model.questions import Question, ratio
-from exact.model.solving import SMALLER, Asker, fast_solver, least_budget, loss_limit
+from exact.model.questions import RATIOS, Question, ratio
+from exact.model.table import ModelTable
+from exact.request import Request
+from exact.results import Floor, Vertex
 
-if TYPE_CHECKING:
-    from exact.mdp.solver.mixing import Mixture, Shares
-    from exact.mdp.solver.solver import FastSolver
-    from exact.model.table import ModelTable
-
-POINTS = "enclosures at some budgets (`points=30`; Python: enclose)"
+POINTS = "enclosures at some budgets (`points=30`)"
 
 WHOLE_FRONTIER = 2000
 """By default a frontier is listed whole if its thresholds can take at most this many steps."""
 
 
-@dataclass(frozen=True, repr=False)
-class ModelVertex:
-    """A corner of the frontier. `price` is minus the frontier's slope just above `power`.
-
-    If the policy has not `attained` it from an empty queue, the delay is only a lower bound.
-    """
-
-    power: Fraction
-    delay: Fraction
-    loss: Fraction
-    price: Fraction
-    _attain: Callable[[], tuple[RatePolicy, bool]] = field(compare=False)
-
-    @property
-    def policy(self) -> RatePolicy:
-        return self._attaining[0]
-
-    @property
-    def attained(self) -> bool:
-        return self._attaining[1]
-
-    @property
-    def thresholds(self) -> tuple[Any, ...] | None:
-        return self.policy.thresholds
-
-    @cached_property
-    def _attaining(self) -> tuple[RatePolicy, bool]:
-        return self._attain()
-
-    def __repr__(self) -> str:
-        names = ("power", "delay", "loss", "price")
-        return f"ModelVertex({', '.join(f'{x}={short_text(getattr(self, x))}' for x in names)})"
-
-
-class ModelFrontier(VertexIterator[ModelVertex]):
+class ModelFrontier(VertexIterator):
     """Its data frame has the columns power, delay, loss and price."""
 
     _figures = ("power", "delay", "loss", "price")
 
     def __init__(self, model: Model, max_loss: Fraction, max_digits: int) -> None:
-        self.model, self.max_loss = model, max_loss
+        self.model, self.max_loss, self._request = model, max_loss, Request(max_digits=max_digits)
         if model.buffer < math.inf:
-            fast_solver(model, max_digits, SMALLER).require_short()
+            self._optimizer(SMALLER).solver.require_short()
         else:
-            next(endless_vertices(model, max_digits), None)  # so that a refusal comes at once
+            next(self._vertices(), None)  # so that a refusal comes at once
         super().__init__(max_digits, listed_whole=model._threshold_steps <= WHOLE_FRONTIER)
 
     def why_empty(self) -> str | None:
-        floor = least_budget(self.model, self.max_loss, max_digits=self._max_digits)
+        floor = least_budget(self._optimizer(SMALLER), self.max_loss)
         return floor.reason if floor.budget == math.inf else None
 
-    def _vertices(self) -> Iterator[ModelVertex]:
+    def _vertices(self) -> Iterator[Vertex[RatePolicy]]:
         if self.model.buffer == math.inf:
-            return endless_vertices(self.model, self._max_digits)
-        return vertices(fast_solver(self.model, self._max_digits, SMALLER), self.max_loss)
+            return infinite_buffer_vertices(self._optimizer(POINTS))
+        return vertices(self._optimizer(SMALLER).solver, self.max_loss)
+
+    def _optimizer(self, remedy: str) -> Optimizer:
+        return Optimizer(self.model, self._request, remedy)
 
 
-def frontier(model: Model, max_loss: object = 0, *, max_digits: int = MAX_DIGITS) -> ModelFrontier:
-    """The vertices at this `max_loss`. Where packets are lost, the curve may bend between them."""
-    return ModelFrontier(model, loss_limit(model, max_loss), max_digits)
+def least_budget(optimizer: Optimizer, max_loss: Fraction) -> Floor:
+    """The least budget at which the loss is at most `max_loss`; `math.inf` if none is enough."""
+    if optimizer.infinite:
+        return optimizer.load.floor
+    if cheapest := optimizer.least(Question.of("power", loss=max_loss)):
+        reason = f"At this `max_loss=` every policy spends at least {short_text(cheapest.value)}."
+        return Floor(budget=cheapest.value, attained=cheapest.attained, reason=reason)
+    floor = short_text(to_fraction(optimizer.solver.find(Question.of("loss")).mixture.value))
+    reason = f"Whatever the power, every policy loses a share of at least {floor} of the packets."
+    return Floor(budget=math.inf, attained=False, reason=reason)
 
 
-def endless_vertices(model: Model, max_digits: int) -> Iterator[ModelVertex]:
+def infinite_buffer_vertices(optimizer: Optimizer) -> Iterator[Vertex[RatePolicy]]:
     """Those of an infinite buffer, as far as the optimal queue is bounded."""
     from exact.model.truncation.corners import corners
 
-    asker = Asker(model, max_digits, POINTS)
-
     def least(**limits: Fraction) -> Any:
-        return asker.proved(Question.of("delay", loss=Fraction(0), **limits))
+        return optimizer.least(Question.of("delay", loss=Fraction(0), **limits))
 
     if quickest := least():
-        for best, price in corners(quickest, asker.load.floor, lambda power: least(power=power)):
-            figures = best.figure("power"), best.figure(), Fraction(0), price
+        for best, price in corners(
+            quickest, optimizer.load.floor, lambda power: least(power=power)
+        ):
             known: Any = partial(tuple, (best.policy, best.attained))
-            yield ModelVertex(*figures, known)
+            yield _vertex(best.means, price, known)
 
 
-def vertices(solver: "FastSolver[ModelTable]", max_loss: Fraction) -> Iterator[ModelVertex]:
+def vertices(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Vertex[RatePolicy]]:
     """The corners, by falling power."""
     from exact.model.pieces import pieces, price
 
-    def vertex(mixture: "Mixture", slope: Any) -> ModelVertex:
-        means = mixture.means
-        power, delay, loss = (to_fraction(ratio(means, x)) for x in ("power", "delay", "loss"))
-        attain = partial(_attaining, solver.table, mixture.shares)
-        return ModelVertex(power, delay, loss, to_fraction(slope), attain)
+    def vertex(mixture: Mixture, slope: Any) -> Vertex[RatePolicy]:
+        return _vertex(mixture.means, slope, partial(_attaining, solver.table, mixture.shares))
 
     for number, (high, low) in enumerate(pieces(solver, max_loss)):
         if number == 0:
@@ -124,10 +95,16 @@ def vertices(solver: "FastSolver[ModelTable]", max_loss: Fraction) -> Iterator[M
             yield vertex(low, price(low))
 
 
-def _attaining(table: "ModelTable", shares: "Shares") -> tuple[RatePolicy, bool]:
-    """A policy with one class needs no frequencies, but only to know which states occur."""
-    from exact.mdp.solver.solver import frequencies
+def _vertex(
+    means: Means, slope: Any, attain: Callable[[], tuple[RatePolicy, bool]]
+) -> Vertex[RatePolicy]:
+    figures: dict[str, Fraction] = {name: to_fraction(ratio(means, name)) for name in RATIOS}
+    measures = QueueMeans[Fraction](figures, to_fraction(means["offered"]), per_packet=True)
+    return Vertex(value=figures["delay"], price=to_fraction(slope), _mean=measures, _attain=attain)
 
+
+def _attaining(table: ModelTable, shares: Shares) -> tuple[RatePolicy, bool]:
+    """A policy with one class needs no frequencies, but only to know which states occur."""
     chain = shares[0][0].chain
     if len(shares) > 1 or len(chain.members) > 1:
         return table.attaining(frequencies(shares))

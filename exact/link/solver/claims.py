@@ -12,7 +12,7 @@ from exact.core.bounds import Bounds
 from exact.core.limits import require_enclosable
 from exact.core.numbers import exact_text
 from exact.link.chain import Chain
-from exact.link.json_forms import to_json
+from exact.link.json_forms import fields_json
 from exact.link.policy import Randomized, ThresholdPolicy
 from exact.link.solver import relative_values
 from exact.link.solver.closed_forms import SortedLink
@@ -29,7 +29,6 @@ class Claim(NamedTuple):
 
     bounds: Bounds
     policy: ThresholdPolicy
-    large: tuple[int, ...]
     proof: dict[str, Any]
 
 
@@ -61,22 +60,22 @@ def claim(link: SortedLink, near: NearOptimum, goal: str, limit: mpq | None, dig
     randomized = None
     if near.randomized and near.randomized[0] not in large:
         randomized = Randomized(link.original.usable[near.randomized[0]] + 1, near.randomized[1])
-    policy = ThresholdPolicy(link.original.in_user_order(levels), randomized)
     states = tuple(sorted(link.original.usable[m] + 1 for m in large))
+    policy = ThresholdPolicy(link.original.in_user_order(levels), randomized, states)
     proof = {"policy": None, "multipliers": {}, "relative_values": lower, "policy_values": None}
     if limit is not None:
         # The worst that large thresholds can do is never to send.
         waiting = [math.inf if m in large else t for m, t in enumerate(levels)]
         chain = Chain(
-            link.original, policy._replace(thresholds=link.original.in_user_order(waiting))
+            link.original, ThresholdPolicy(link.original.in_user_order(waiting), randomized)
         )
         dearest, upper = mpq(max((link.original.power[m - 1] for m in states), default=0)), {}
         for name, target in targets.items():
             least, unit = dearest if name == "power" else mpq(0), unit_below(slack[name])
             upper[name] = relative_values.for_policy(chain, name, target, top, least, unit)
-        proof["policy"] = to_json(policy) | {"large": states}
+        proof["policy"] = fields_json(policy, "thresholds", "randomized") | {"large": states}
         proof |= {"multipliers": {other: exact_text(multiplier)}, "policy_values": upper}
-    return Claim(bounds, policy, states, proof)
+    return Claim(bounds, policy, proof)
 
 
 def _truncated(

@@ -6,26 +6,18 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from exact.core.errors import LimitError
+from exact.core.limits import MAX_FLOOR_DIGITS
 from exact.core.numbers import short_text, to_fraction
 from exact.link.link import Link
 from exact.link.policy import Thresholds
-from exact.link.solution import Floor
 from exact.link.solver.closed_forms import Candidate, Levels, SortedLink, candidate
 from exact.link.solver.float_search import best_at, first_price
 from exact.link.solver.walk import Position, optimal_at
-
-MAX_FLOOR_DIGITS = 10_000
-"""A longer floor is not computed just to be quoted. The floor for Q = ∞ is given as a bound."""
+from exact.results import Floor
 
 
 def least_budget(link: Link, *, max_digits: int = MAX_FLOOR_DIGITS) -> Floor:
-    """The least feasible budget, or a lower bound on it if it has over `max_digits` digits.
-
-    >>> import delaypower as dp
-    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
-    >>> float(dp.least_budget(link.with_buffer(2)).budget)
-    0.8
-    """
+    """The least feasible budget, or a lower bound on it if it has over `max_digits` digits."""
     if reason := why_no_budget_is_enough(link):
         return Floor(budget=math.inf, attained=False, reason=reason)
     ordered = SortedLink.of(link, max_digits)

@@ -15,7 +15,7 @@ from gmpy2 import mpfr, mpq
 
 from exact.core.bounds import rounded_down
 from exact.core.limits import ANY_LENGTH, MAX_ENCLOSED_LEVELS, WorkLimit, require_enclosable
-from exact.link.solution import Optimum
+from exact.link.answers import ExactOptimum
 from exact.link.solver import float_search
 from exact.link.solver.closed_forms import (
     Candidate,
@@ -48,9 +48,9 @@ class NearOptimum(NamedTuple):
     neighbours: tuple[Levels, ...] = ()
 
 
-def from_optimum(link: SortedLink, best: Optimum) -> NearOptimum:
+def from_optimum(link: SortedLink, best: ExactOptimum) -> NearOptimum:
     usable = link.original.usable
-    levels = tuple(int(t) for m in usable if (t := best.thresholds[m]) != math.inf)
+    levels = tuple(int(t) for m in usable if (t := best.policy.thresholds[m]) != math.inf)
     extra = best.randomized and (usable.index(best.randomized.state - 1), best.randomized[1])
     price = None if best.price == math.inf else mpq(best.price)
     return NearOptimum(levels, extra, mpq(best.delay), mpq(best.power), price)

@@ -6,20 +6,22 @@ from fractions import Fraction
 
 from gmpy2 import mpq
 
+from exact.core.limits import MAX_FLOOR_DIGITS
 from exact.core.numbers import Extended, to_fraction
-from exact.link.policy import Randomized
-from exact.link.solution import Floor, Infeasible, Optimum
+from exact.link.answers import ExactOptimum, below, optimum
+from exact.link.policy import Randomized, ThresholdPolicy
 from exact.link.solver import floor, locate
 from exact.link.solver.closed_forms import Candidate, SortedLink, candidate, sending_chance
 from exact.link.solver.walk import Position, WalkStep
+from exact.results import Floor, Infeasible
 
 
-def at_budget(link: SortedLink, budget: Fraction) -> Optimum | Infeasible:
+def at_budget(link: SortedLink, budget: Fraction) -> ExactOptimum | Infeasible:
     original, limit = link.original, mpq(budget)
     if not floor.why_no_budget_is_enough(original):
         lowest = floor.infinite_buffer_floor(link)
         if limit >= link.mean_power[-1]:
-            return replace(_always_sending(link), budget=budget)
+            return replace(_always_sending(link), limits={"power": budget})
         if limit == lowest and floor.cheapest_states_suffice(link):
             return _sending_in_cheapest_states(link)
         if limit > lowest:
@@ -29,12 +31,12 @@ def at_budget(link: SortedLink, budget: Fraction) -> Optimum | Infeasible:
             least = Floor.attained_at(
                 to_fraction(found.power), original.in_user_order(found.levels)
             )
-            return Infeasible.below(least, original, budget, "threshold")
-    least = floor.least_budget(original, max_digits=min(link.max_digits, floor.MAX_FLOOR_DIGITS))
-    return Infeasible.below(least, original, budget, "threshold")
+            return below(least, original, budget)
+    least = floor.least_budget(original, max_digits=min(link.max_digits, MAX_FLOOR_DIGITS))
+    return below(least, original, budget)
 
 
-def at_delay(link: SortedLink, delay: Fraction) -> Optimum | None:
+def at_delay(link: SortedLink, delay: Fraction) -> ExactOptimum | None:
     """The optimum at the least budget whose delay is at most `delay`, if there is one."""
     if floor.why_no_budget_is_enough(link.original):
         return None
@@ -52,54 +54,48 @@ def at_delay(link: SortedLink, delay: Fraction) -> Optimum | None:
     return _on_step(link, step, step.after.power + spare_power)
 
 
-def at_price(link: SortedLink, price: Fraction) -> Optimum | Infeasible:
+def at_price(link: SortedLink, price: Fraction) -> ExactOptimum | Infeasible:
     """The policy that minimizes delay + price·power, and that sends wherever that is a tie."""
     if floor.why_no_budget_is_enough(link.original):
         return at_budget(link, Fraction(0))
     position = locate.vertex_at_price(link, mpq(price))
     best = _deterministic(link, position.policy, price)
-    return replace(best, forced=not any(position.indifferent_states(mpq(price))))
+    forced = not any(position.indifferent_states(mpq(price)))
+    gain = to_fraction(position.policy.delay + mpq(price) * position.policy.power)
+    return replace(best, objective="gain", value=gain, forced=forced)
 
 
-def _deterministic(link: SortedLink, policy: Candidate, price: Extended) -> Optimum:
+def _deterministic(link: SortedLink, policy: Candidate, price: Extended) -> ExactOptimum:
     """A vertex of the frontier, as the optimum for the budget that it spends."""
-    power = to_fraction(policy.power)
-    return Optimum(
-        link=link.original,
-        budget=power,
-        method="threshold",
-        delay=to_fraction(policy.delay),
-        power=power,
-        price=price,
-        thresholds=link.original.in_user_order(policy.levels),
-        forced=True,
-        notes=link.original.notes,
-    )
+    thresholds = ThresholdPolicy(link.original.in_user_order(policy.levels))
+    return _optimum(link, thresholds, policy.delay, policy.power, price)
 
 
-def _always_sending(link: SortedLink) -> Optimum:
+def _optimum(
+    link: SortedLink, policy: ThresholdPolicy, delay: mpq, power: mpq, price: Extended
+) -> ExactOptimum:
+    spent = to_fraction(power)
+    limits = {"power": spent}
+    return optimum(link.original, policy, to_fraction(delay), spent, price, limits, forced=True)
+
+
+def _always_sending(link: SortedLink) -> ExactOptimum:
     return _deterministic(link, candidate(link, link.always_send), Fraction(0))
 
 
-def _sending_in_cheapest_states(link: SortedLink) -> Optimum:
+def _sending_in_cheapest_states(link: SortedLink) -> ExactOptimum:
     policy = candidate(link, (0,) * link.extra_cost.count(0))
-    best = _deterministic(link, policy, math.inf)
-    return replace(best, thresholds=floor.only_cheapest_states(link))
+    thresholds = ThresholdPolicy(floor.only_cheapest_states(link))
+    return _optimum(link, thresholds, policy.delay, policy.power, math.inf)
 
 
-def _on_step(link: SortedLink, step: WalkStep, budget: mpq) -> Optimum:
+def _on_step(link: SortedLink, step: WalkStep, budget: mpq) -> ExactOptimum:
     """Randomize between the two ends of a step, so that the budget is spent exactly."""
-    before, after = step.before, step.after
-    best, spare = _deterministic(link, after, to_fraction(step.price)), budget - after.power
-    if not spare:
-        return replace(best, forced=step.tied == 1 or step.ends_tie)
+    before, after, price = step.before, step.after, to_fraction(step.price)
+    if not (spare := budget - after.power):
+        return replace(_deterministic(link, after, price), forced=step.tied == 1 or step.ends_tie)
     chance = sending_chance(link, step.state, (before, spare), (after, before.power - budget))
-    state, spent = link.original.usable[step.state] + 1, to_fraction(budget)
-    return replace(
-        best,
-        budget=spent,
-        power=spent,
-        delay=to_fraction(after.delay - step.price * spare),
-        randomized=Randomized(state, to_fraction(chance)),
-        forced=step.tied == 1,
-    )
+    randomized = Randomized(link.original.usable[step.state] + 1, to_fraction(chance))
+    policy = ThresholdPolicy(link.original.in_user_order(after.levels), randomized)
+    best = _optimum(link, policy, after.delay - step.price * spare, budget, price)
+    return replace(best, forced=step.tied == 1)

@@ -15,7 +15,8 @@ from gmpy2 import lcm, mpfr, mpq, mpz
 
 from exact.core.numbers import decimal_text, rational, to_fraction
 from exact.mdp.attainment import attaining
-from exact.mdp.questions import Enclosed, Means, Question, Ratio, Vector
+from exact.mdp.proof import Proof
+from exact.mdp.questions import Means, Question, Ratio, Vector
 from exact.mdp.solver.arrays import Arrays
 from exact.mdp.solver.chain import FLOAT, Chain
 from exact.mdp.solver.iteration import Pricing
@@ -88,7 +89,7 @@ class Gauge:
 
 def enclose(
     solver: FastSolver[Any], question: Question, digits: int, above: Fraction | None = None
-) -> Enclosed[Rule] | None:
+) -> Proof[Rule] | None:
     """Bounds for the question, or for an earlier one that show a limit to be too low.
 
     If the least value is known to be `above` some number, the lower bound will be too.
@@ -112,8 +113,8 @@ def enclose(
             upper, solver.gauge, kept = upper_bound(search, found, asked)
             tight = (upper - lower) * 10**digits <= abs(lower)
             if tight and ((limit := refuted[asked.objective]) is None or lower > limit):
-                rule = solver.gauge.chain.rule
-                return Enclosed(asked, lower, upper, multipliers, values, rule, kept)
+                policy = (solver.gauge.chain.rule, solver.gauge.means)
+                return Proof(asked, lower, multipliers, values, *policy, upper, None, kept)
     return None
 
 

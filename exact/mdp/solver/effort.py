@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 from exact.core.errors import LimitError
-from exact.core.limits import ANY_LENGTH, MAX_DIGITS, hurried
+from exact.core.limits import ANY_LENGTH, MAX_DIGITS
 from exact.mdp.table import Table
 
 SHORT = 2**76
@@ -26,12 +26,14 @@ class Effort:
 
     def __init__(self, max_digits: int, remedy: str) -> None:
         self.remedy, self.max_digits = remedy, int(min(max(max_digits, MAX_DIGITS), ANY_LENGTH))
+        # A caller who wants only a short answer does not wait long for it either.
+        self.allowed = WORK_PER_DIGIT * min(max(max_digits, MAX_DIGITS // 10), ANY_LENGTH)
         self.holding: list[Any] = []
         """The chains that hold their matrices, the latest last."""
         self.renew()
 
     def renew(self) -> None:
-        self.left: float = WORK_PER_DIGIT * self.max_digits / (10 if hurried.get() else 1)
+        self.left: float = self.allowed
 
     def spend(self, work: float) -> None:
         self.left -= work

@@ -9,10 +9,12 @@ from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import finite_count, quoted, short_text
 from exact.link.link import Link
 from exact.model.model import Model, as_model
-from exact.model.solving import SMALLER, fast_solver, loss_limit
+from exact.model.optimizer import SMALLER, Optimizer
+from exact.model.questions import loss_limit
 from exact.model.structure.results import Finding, Hunt, Structure
 from exact.model.structure.statements import STATEMENTS, better_states
 from exact.model.structure.theorem import coverage
+from exact.request import Request
 
 MAX_PIECES = 2000
 MAX_RECHECKED = 300
@@ -53,7 +55,7 @@ def structure(
         from exact.model.structure.judging import Judge  # loads NumPy and SciPy
 
         try:
-            solver = fast_solver(model, max_digits, SMALLER)
+            solver = Optimizer(model, Request(max_digits=max_digits), SMALLER).solver
             pieces, judged = Judge(solver, limit, walked).run(most, advance)
         except LimitError as error:
             obstacle = str(error)

@@ -10,29 +10,29 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exact.core.errors import LimitError
-from exact.core.numbers import to_fraction
-from exact.link.solution import Floor
-from exact.model.answers import Proved
+from exact.mdp.proof import Proof
+from exact.model.policy import RatePolicy
+from exact.results import Floor
 
 
 class Line(NamedTuple):
     price: Fraction
     at_no_power: Fraction
 
-    def holds(self, best: Proved) -> bool:
-        return best.figure() == self.at_no_power - self.price * best.figure("power")
+    def holds(self, best: Proof[RatePolicy]) -> bool:
+        return best.value == self.at_no_power - self.price * best.figure("power")
 
 
 def corners(
-    quickest: Proved, floor: Floor, within: Callable[[Fraction], Proved]
-) -> Iterator[tuple[Proved, Fraction]]:
+    quickest: Proof[RatePolicy], floor: Floor, within: Callable[[Fraction], Proof[RatePolicy]]
+) -> Iterator[tuple[Proof[RatePolicy], Fraction]]:
     """By falling power, each with the price just above it. There may be no end to them."""
 
-    def touching(best: Proved) -> Line:
-        price = to_fraction(best.answer.price("power"))
-        return Line(price, best.figure() + price * best.figure("power"))
+    def touching(best: Proof[RatePolicy]) -> Line:
+        price = best.price("power")
+        return Line(price, best.value + price * best.figure("power"))
 
-    line, steeper, last = Line(Fraction(0), quickest.figure()), list[Line](), None
+    line, steeper, last = Line(Fraction(0), quickest.value), list[Line](), None
     least, power = Fraction(floor.budget), quickest.figure("power")
     while last != least:
         if not steeper:

@@ -10,18 +10,18 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from exact.core.numbers import Extended, short_text, to_fraction
-from exact.link.solution import Floor
-from exact.mdp.questions import Enclosed, Vector
+from exact.mdp.proof import P, Proof
+from exact.mdp.questions import Vector
 from exact.mdp.solver.linear import EXACT, eliminate, objects
 from exact.mdp.table import Amount
-from exact.model.answers import BelowFloor, Proved
 from exact.model.evaluation import steady
 from exact.model.model import Model
 from exact.model.questions import Continued, Question
 from exact.model.sources import Rows
+from exact.results import Floor
 
 
 class Offer(NamedTuple):
@@ -183,33 +183,27 @@ class Load:
         h = Vector(Continued(listed, [slope] * len(listed), 0), denominator)
         return worth * self.rate + self.channel.mean(net), h
 
-    def cheapest_proof(self, question: Question, at_floor: Any) -> Any:
+    def cheapest_proof(self, question: Question, at_floor: Proof[P]) -> Proof[P]:
         """From an optimum at the floor, the proof that no policy needs less power."""
         floor, h = self.power_bound(self.worth)
-        if isinstance(at_floor, Enclosed):  # its delay shows that it is stable
-            question = Question.of("power", **{"delay": at_floor.upper, **dict(question.limits)})
-        free = {name: 0 for name, _ in question.limits}
-        lower: dict[str, Any] = {"question": question, "multipliers": free, "relative_values": h}
-        if isinstance(at_floor, Proved):
-            return replace(at_floor, answer=replace(at_floor.answer, **lower))
-        return replace(at_floor, lower=floor, upper=floor, **lower)
+        if not at_floor.exact:  # its delay shows that it is stable
+            question = Question.of("power", **{"delay": at_floor.value, **dict(question.limits)})
+        return replace(
+            at_floor,
+            question=question,
+            lower=floor,
+            upper=floor if at_floor.attained else None,
+            multipliers={name: 0 for name, _ in question.limits},
+            relative_values=h,
+        )
 
-    def refusal(self, budget: Fraction, max_loss: Fraction) -> BelowFloor:
+    def refusal(self, budget: Fraction, max_loss: Fraction) -> Proof[Any]:
+        """The proof of a lower bound on the power, for a budget that the floor rules out."""
         worth, excess = self.worth, self.rate - self.capacity
         if excess > 0:  # then the bound passes any budget
             worth += math.ceil(budget / excess)
-        (lower, h), unknown = self.power_bound(worth), cast(Any, math.inf)
-        question = Question.of("power", loss=max_loss)
-        return BelowFloor(
-            model=self.model,
-            budget=budget,
-            max_loss=max_loss,
-            method="mdp",
-            at_fault="load" if self.floor.budget == math.inf else "power",
-            least_budget=cast(Fraction, self.floor.budget),
-            _floor=self.floor,
-            _proofs=(Enclosed(question, lower, unknown, {"loss": 0}, h, cast(Any, None), {}),),
-        )
+        lower, h = self.power_bound(worth)
+        return Proof(Question.of("power", loss=max_loss), lower, {"loss": 0}, h, None, {})
 
     def _net_power(self, worth: Fraction) -> list[Fraction]:
         return [min(x.power - worth * x.goodput for x in offers) for offers in self.offers]

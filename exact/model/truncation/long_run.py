@@ -27,7 +27,7 @@ from exact.model.policy import RatePolicy, as_choice
 from exact.model.table import ModelTable
 
 FIRST_TOP = 24
-BOUNDS = "(`digits=15`; Python: enclose_performance or Wait.bounds)"
+BOUNDS = "(`digits=15`; Python: also Wait.bounds)"
 REMEDY = f"certified bounds {BOUNDS}, or raise `max_digits=`"
 
 
@@ -130,6 +130,10 @@ class _Window:
         """In the long run, if the queue is not cut."""
         classes = (x for x in self._chain(FLOAT).members if self.reached[x[0]])
         return int(max(self.levels[x].max() for x in classes))
+
+    @property
+    def classes(self) -> int:
+        return sum(bool(self.reached[x[0]]) for x in self._chain(FLOAT).members)
 
     def require_stable(self) -> None:
         if self._way_back is None:

@@ -1,24 +1,24 @@
 """A policy's means and the buffer that it needs, from the queue lengths that occur."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
 from gmpy2 import mpq
 
-from exact.core.bounds import Bounds
+from exact.core.bounds import Bounds, Value, as_bounds, enclosing
 from exact.core.errors import InputError, LimitError
-from exact.core.limits import MAX_DIGITS
+from exact.core.limits import MAX_DIGITS, require_table
 from exact.core.numbers import short_text, to_fraction
-from exact.link.performance_bounds import PerformanceBounds
+from exact.core.queues import QueueDistribution, QueueMeans, no_distribution
 from exact.link.sizing import ABOVE_ZERO
-from exact.model.answers import ModelPerformance
 from exact.model.evaluation import performance
-from exact.model.policy import WHOLE_ROWS, RatePolicy, as_choice
+from exact.model.policy import RatePolicy, as_choice
 from exact.model.truncation.load import Load
 from exact.model.truncation.long_run import (
     LongRun,
@@ -27,43 +27,72 @@ from exact.model.truncation.long_run import (
     whole_window,
     within,
 )
+from exact.results import Performance
 
 NOTHING = Fraction(0)
 
 
-def exactly(policy: RatePolicy, max_digits: int) -> ModelPerformance:
-    """Beyond a buffer of `WHOLE_ROWS`, `pi` ends with the longest queue that occurs."""
+def exactly(policy: RatePolicy, max_digits: int) -> Performance[Fraction]:
     try:
         window = whole_window(policy, max_digits)
     except UnstableError:
-        power, throughput = _overloaded(Load(policy.model), policy)
-        return ModelPerformance(math.inf, power, NOTHING, throughput, 0, ())
-    run, buffer = performance(window.solver, window.shown), policy.model.buffer
-    if buffer <= WHOLE_ROWS:
-        return replace(run, pi=run.pi + (NOTHING,) * (buffer + 1 - len(run.pi)))
-    return replace(run, pi=run.pi[: max(q for q, x in enumerate(run.pi) if x) + 1])
+        load = Load(policy.model)
+        means = QueueMeans[Fraction](_overloaded(load, policy), load.rate, per_packet=True)
+        return Performance(
+            system=policy.model, _mean=means, _distribution=no_distribution, _classes=0
+        )
+    return replace(performance(window.solver, window.shown), system=policy.model)
 
 
-def enclosed(load: Load, policy: RatePolicy, digits: int) -> PerformanceBounds:
+def enclosed(load: Load, policy: RatePolicy, digits: int) -> dict[str, Value]:
     """The loss of a finite buffer that the queue all but never fills has the lower bound 0."""
     try:
         for run in _ever_closer(policy, 10**digits):
-            delay, power, loss = _figures(load, run)
-            if power.is_tight(digits + 2) and delay and delay.is_tight(digits + 2):
+            figures = _figures(load, run)
+            wanted = (figures["power"], figures["delay"])
+            if all(isinstance(x, Bounds) and x.is_tight(digits + 2) for x in wanted):
                 break
     except UnstableError:
-        spent, _ = _overloaded(load, policy)
-        delay, power, loss = None, Bounds(spent, spent), Bounds(NOTHING, NOTHING)
-    power, loss = (Bounds.around(*x, digits) for x in (power, loss))
-    return PerformanceBounds(delay and Bounds.around(*delay, digits), power, loss)
+        figures = _overloaded(load, policy)
+    return {name: enclosing(x, digits) for name, x in figures.items()}
 
 
-def chance_above(policy: RatePolicy, level: int, digits: int) -> Bounds:
-    """Pr{q > level}."""
-    for run in _ever_closer(policy, 10 ** (digits + 6)):
-        if (chance := _tails(run)[: level + 1][-1]).is_tight(digits):
-            break
-    return Bounds.around(*chance, digits)
+def classes(policy: RatePolicy) -> int:
+    """How many recurrent classes an empty queue can end in. It is 0 if the queue is not stable."""
+    try:
+        return whole_window(policy, MAX_DIGITS).classes
+    except UnstableError:
+        return 0
+    except UnboundedError:  # bounds on such a policy are given only if it has one class
+        return 1
+
+
+class EnclosedDistribution(QueueDistribution[Bounds]):
+    def __init__(self, policy: RatePolicy, digits: int) -> None:
+        self._policy, self._digits = policy, digits
+
+    @cached_property
+    def top(self) -> int | float:
+        try:
+            return whole_window(self._policy, MAX_DIGITS).longest_queue
+        except UnboundedError:
+            return math.inf
+
+    def above(self, level: int) -> Bounds:
+        if level < 0:
+            return as_bounds(1)
+        return self._tight(lambda run: [_tails(run)[: level + 1][-1]])[0]
+
+    def _first(self, levels: int) -> tuple[Bounds, ...]:
+        require_table(levels)
+        return self._tight(lambda run: _chances(run, levels))
+
+    def _tight(self, read: Callable[[LongRun], list[Bounds]]) -> tuple[Bounds, ...]:
+        for run in _ever_closer(self._policy, 10 ** (self._digits + 6)):
+            chances = read(run)
+            if all(chance.is_tight(self._digits) for chance in chances):
+                break
+        return tuple(chance.rounded(self._digits) for chance in chances)
 
 
 def least_buffer(policy: RatePolicy, chance: Fraction, max_digits: int) -> int:
@@ -90,18 +119,28 @@ def _ever_closer(policy: RatePolicy, resolution: int) -> Iterator[LongRun]:
         yield whole_window(policy, MAX_DIGITS).exactly()
 
 
-def _figures(load: Load, run: LongRun) -> tuple[Bounds | None, Bounds, Bounds]:
-    """The delay, the power and the loss."""
+def _figures(load: Load, run: LongRun) -> dict[str, Value]:
     fills = load.can_lose and (run.cut or len(run.weights) > load.model.buffer)
     longest = len(run.weights) + load.batches[-1] if run.cut or run.occurs[1:].any() else 0
     queue = _around(run.means["queue"], longest * run.error + run.excess)
     lost = _around(run.means["lost"], load.batches[-1] * run.error if fills else 0)
-    delay = None
+    delay: Value = math.inf
     if lost.upper < load.rate:
         least, most = load.rate - lost.upper, load.rate - lost.lower
         delay = Bounds(queue.lower / most, queue.upper / least)
     loss = Bounds(lost.lower / load.rate, min(lost.upper / load.rate, Fraction(1)))
-    return delay, _around(run.means["power"], load.model._dearest * run.error), loss
+    power = _around(run.means["power"], load.model._dearest * run.error)
+    return {"delay": delay, "power": power, "loss": loss, "queue": queue}
+
+
+def _chances(run: LongRun, levels: int) -> list[Bounds]:
+    """π_0, π_1, …"""
+    weights, occurs = run.weights.sum(axis=(1, 2)), run.occurs.sum(axis=(1, 2))
+    total = weights.sum()
+    listed = [
+        _around(mpq(x, total), run.error * bool(y)) for x, y in zip(weights, occurs, strict=True)
+    ]
+    return (listed + [_around(mpq(0), run.error * run.cut)] * levels)[:levels]
 
 
 def _tails(run: LongRun) -> list[Bounds]:
@@ -117,8 +156,8 @@ def _around(value: Any, error: Any) -> Bounds:
     return Bounds(to_fraction(max(value - error, mpq(0))), to_fraction(value + error))
 
 
-def _overloaded(load: Load, policy: RatePolicy) -> tuple[Fraction, Fraction]:
-    """The power and the throughput of a policy whose queue has left its table for good."""
+def _overloaded(load: Load, policy: RatePolicy) -> dict[str, Value]:
+    """The figures of a policy whose queue has left its table for good."""
     power = throughput = NOTHING
     for (batch, m), row in policy.cells.items():
         share = load.channel.shares[m]
@@ -127,4 +166,5 @@ def _overloaded(load: Load, policy: RatePolicy) -> tuple[Fraction, Fraction]:
         for offer in load.offers[m]:
             chance = share * as_choice(row[-1]).get(offer.rate, 0)
             power, throughput = power + chance * offer.power, throughput + chance * offer.goodput
-    return power, throughput
+    unbounded: dict[str, Value] = {"delay": math.inf, "queue": math.inf}
+    return unbounded | {"power": power, "loss": NOTHING, "delivered": throughput}

@@ -15,13 +15,13 @@ from gmpy2 import log2, mpq
 from exact import value_checker
 from exact.core.errors import LimitError
 from exact.core.limits import MAX_DIGITS
-from exact.mdp.questions import Enclosed, Question, Vector, weighted
+from exact.mdp.proof import Proof
+from exact.mdp.questions import Question, Vector, weighted
 from exact.mdp.solver import bounds
 from exact.mdp.solver.chain import FLOAT
 from exact.mdp.solver.linear import LostError
 from exact.mdp.solver.search import Found, Search, Seed
 from exact.mdp.solver.solver import FastSolver
-from exact.model.answers import Proved
 from exact.model.json_forms import certificate
 from exact.model.model import Model
 from exact.model.policy import RatePolicy
@@ -56,7 +56,9 @@ class Trial(NamedTuple):
         return self.found.mixture.means["lost"] if self.found else 0
 
 
-def proved(load: Load, question: Question, max_digits: int, remedy: str) -> Proved | None:
+def proved(
+    load: Load, question: Question, max_digits: int, remedy: str
+) -> Proof[RatePolicy] | None:
     """The exact optimum, or the proof that a limit is too low, if the queue is bounded."""
     if not load.can_be_bounded(_budget(question)):
         return None
@@ -72,7 +74,7 @@ def proved(load: Load, question: Question, max_digits: int, remedy: str) -> Prov
     return None
 
 
-def enclosed(load: Load, question: Question, digits: int) -> Enclosed[RatePolicy] | Proved | None:
+def enclosed(load: Load, question: Question, digits: int) -> Proof[RatePolicy] | None:
     """Bounds for the question, or for an earlier one that show a limit to be too low."""
     if _must_be_bounded(load, question) and not load.can_be_bounded(_budget(question)):
         return None
@@ -186,7 +188,7 @@ def _growth(lacking: list[tuple[int, float]], digits: int) -> float:
     return 2
 
 
-def _exact(solver: FastSolver[Cut], question: Question) -> Proved | None:
+def _exact(solver: FastSolver[Cut], question: Question) -> Proof[RatePolicy] | None:
     cut = solver.table
     found = solver.furthest(cut.low(_lossless(question)))
     if found.means["lost"]:
@@ -201,10 +203,10 @@ def _exact(solver: FastSolver[Cut], question: Question) -> Proved | None:
     policy, attained = ModelTable(cut.model).attaining(found.frequencies)
     if not attained and cut.load.model._fits:  # a full buffer may open a way
         return None
-    return Proved(answer, cut.extended(policy, top_rule=False), attained)
+    return Proof.of(answer, cut.extended(policy, top_rule=False), attained)
 
 
-def _both_bounds(trial: Trial, question: Question, bits: int) -> Enclosed[RatePolicy]:
+def _both_bounds(trial: Trial, question: Question, bits: int) -> Proof[RatePolicy]:
     solver, cut = trial.solver, trial.solver.table
     search, found = _optimum(solver, cut.low(question), bits, side=1)
     question = _stage(question, found.mixture.question)
@@ -224,24 +226,24 @@ def _both_bounds(trial: Trial, question: Question, bits: int) -> Enclosed[RatePo
     targets = {question.objective: upper, **dict(question.limits)}
     own = {x: cut.continued(own[x], high.ratios[x].excess(target)) for x, target in targets.items()}
     policy = cut.extended(cut.policy_of(gauge.chain.rule), top_rule=True)
-    return Enclosed(question, lower, upper, multipliers, h, policy, own)
+    return Proof(question, lower, multipliers, h, policy, gauge.means, upper, None, own)
 
 
 def _must_be_bounded(load: Load, question: Question) -> bool:
     return load.can_lose and dict(question.limits).get("loss") == 0
 
 
-def _settles(proof: Enclosed[RatePolicy], question: Question, digits: int) -> bool:
+def _settles(proof: Proof[RatePolicy], question: Question, digits: int) -> bool:
     if proof.question != question:
         return proof.lower > dict(question.limits)[proof.question.objective]
-    return bool((proof.upper - proof.lower) * 10**digits <= proof.lower)
+    return bool((proof.value - proof.lower) * 10**digits <= proof.lower)
 
 
-def _holds(load: Load, proof: Enclosed[RatePolicy] | Proved) -> bool:
+def _holds(load: Load, proof: Proof[RatePolicy]) -> bool:
     return value_checker.check(certificate(load.model, proof, {})).valid
 
 
-def _at_floor(load: Load, question: Question, digits: int) -> Enclosed[RatePolicy] | None:
+def _at_floor(load: Load, question: Question, digits: int) -> Proof[RatePolicy] | None:
     """The optimum is that of the model with only the cheapest rates, whose power needs no limit.
 
     The floor's own values show that its policy keeps the budget. Times a high enough price, they
@@ -257,10 +259,10 @@ def _at_floor(load: Load, question: Question, digits: int) -> Enclosed[RatePolic
     numbers = (model.arrivals, model.channel, power, model.buffer, model.error)
     frugal = Load(Model(*numbers, first_rate=1))
     best = enclosed(frugal, question.stage("delay", 1), digits)
-    if not isinstance(best, Enclosed):
+    if best is None or best.policy_values is None:
         return None
     (listed, slopes, _), unit = best.relative_values
-    saving = mpq(2 * max(map(abs, listed)), unit) + 2 * model.rates * (1 + best.upper)
+    saving = mpq(2 * max(map(abs, listed)), unit) + 2 * model.rates * (1 + best.value)
     price = math.ceil(saving / min((x for row in load.waste for x in row.values() if x), default=1))
     _, floor = load.power_bound(load.worth)
     (u, (worth, *_), _), scale = floor

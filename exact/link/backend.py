@@ -1,0 +1,122 @@
+"""Answers each question about a link. The slower roads are loaded only when they are taken."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from exact.core.errors import InputError
+from exact.core.limits import quick_digits
+from exact.core.numbers import quoted, short_text
+from exact.link import performance
+from exact.link.link import Link
+from exact.link.policy import ThresholdPolicy
+from exact.link.solver import optima
+from exact.link.solver.closed_forms import SortedLink
+from exact.link.solver.floor import least_budget
+from exact.link.solver.vertices import Frontier
+from exact.request import Request
+from exact.results import Floor, Infeasible, Optimum, Performance
+
+
+def solve(link: Link, request: Request) -> Optimum[Any, ThresholdPolicy] | Infeasible:
+    if request.method not in (None, "threshold", "simplex"):
+        raise InputError(
+            f"method must be 'threshold', 'mdp' or 'simplex', but is {quoted(request.method)}."
+        )
+    if request.objective == "power":
+        return _least_power(link, request)
+    budget, price = request.limit("power"), request.prices.get("power", Fraction(0))
+    if request.method == "simplex" and budget is not None:
+        from exact.lp17 import solve_by_simplex
+
+        watch: dict[str, Any] = {"time_limit": request.time_limit, "progress": request.progress}
+        return solve_by_simplex(link, budget, **watch)
+    ordered = SortedLink.of(link, request.max_digits)
+    if not request.digits:
+        return (
+            optima.at_price(ordered, price) if budget is None else optima.at_budget(ordered, budget)
+        )
+    from exact.link import enclosing
+
+    if budget is None:
+        return enclosing.at_price(ordered, price, request.digits)
+    return enclosing.at_budget(ordered, budget, request.digits)
+
+
+def evaluate(link: Link, policy: Any, request: Request) -> Performance[Any]:
+    if not request.digits:
+        return performance.evaluate(link, policy, max_digits=request.max_digits)
+    from exact.link.performance_bounds import enclose
+
+    return enclose(link, policy, request.digits)
+
+
+def floor(link: Link, request: Request) -> Floor:
+    return least_budget(link, max_digits=request.max_digits)
+
+
+def vertices(link: Link, request: Request) -> Frontier:
+    return Frontier(link, request.max_digits)
+
+
+def simulate(link: Link, policy: Any, **options: Any) -> Any:
+    from exact.link.simulation import simulate
+
+    return simulate(link, policy, **options)
+
+
+def quick_length(link: Link) -> int:
+    return quick_digits(link.states)
+
+
+def _least_power(link: Link, request: Request) -> Optimum[Any, ThresholdPolicy] | Infeasible:
+    ordered, max_delay = SortedLink.of(link, request.max_digits), request.limit("delay")
+    delay = _any_delay(ordered) if max_delay is None else max_delay
+    best: Any
+    if request.digits:
+        from exact.link import enclosing
+
+        best = enclosing.at_delay(ordered, delay, request.digits)
+    else:
+        best = optima.at_delay(ordered, delay)
+    limits = {} if max_delay is None else {"delay": max_delay}
+    if best:
+        found: Optimum[Any, ThresholdPolicy] = best
+        return replace(found, objective="power", value=found.power, limits=limits)
+    return _out_of_reach(link, request, limits)
+
+
+def _any_delay(link: SortedLink) -> Fraction:
+    """A limit on the delay that the policy of least power keeps."""
+    if link.buffer != math.inf:
+        return int(link.buffer) / link.original.alpha
+    least = least_budget(link.original)
+    if least.budget == math.inf:
+        return Fraction(0)
+    if not least.attained:
+        raise InputError(f"No policy has the least power. {least.reason} Give `max_delay=`.")
+    return optima.at_budget(link, Fraction(least.budget)).delay or Fraction(0)
+
+
+def _out_of_reach(link: Link, request: Request, limits: dict[str, Fraction]) -> Infeasible:
+    """No budget is enough. The answer at a budget that no policy can spend shows why."""
+    from exact.certificates import certificate
+
+    plenty = 2 * max((x for x in link.power if isinstance(x, Fraction)), default=Fraction(0)) + 1
+    quickest = solve(link, replace(request, objective="delay", limits=(("power", plenty),)))
+    proof = partial(certificate, quickest)
+    if isinstance(quickest, Infeasible):
+        return replace(quickest, limits=limits, _certificate=proof)
+    delay = short_text(quickest.upper)
+    return Infeasible(
+        system=link,
+        limits=limits,
+        method="threshold",
+        digits=request.digits,
+        reason=f"Even sending whenever the channel allows has the delay {delay}.",
+        at_fault="delay",
+        least_delay=quickest.delay,
+        _certificate=proof,
+    )

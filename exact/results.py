@@ -1,0 +1,484 @@
+"""The answers about every system: `Optimum`, `Infeasible`, `Performance` and `Vertex`.
+
+Each number in them is a `Fraction`, or `Bounds` if digits were asked for. The only float is
+`math.inf`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Protocol, TypeVar
+
+from exact import summaries
+from exact.core.bounds import Bounds, Value, as_bounds
+from exact.core.errors import InputError
+from exact.core.numbers import Extended, finite_count, short_text
+from exact.core.queues import N, QueueDistribution, QueueMeans
+from exact.link.link import Link
+from exact.link.policy import Thresholds, variables_y
+from exact.request import Measure
+
+if TYPE_CHECKING:
+    from exact.mdp.mdp import MDP
+    from exact.model.model import Model
+
+P = TypeVar("P", covariant=True)
+"""The type of a policy."""
+
+LISTED_BUFFER = 100_000
+"""Up to this buffer, a model's `Performance.pi` has an entry for every queue length."""
+
+
+class Distribution(Protocol[N]):
+    """A mapping from each state to its long-run share of the slots.
+
+    For a link or a model the state is the queue length, and the mapping also has `top`,
+    `above(level)` and `pi(levels)`.
+    """
+
+    def __getitem__(self, state: Any, /) -> N: ...
+    def __getattr__(self, name: str) -> Any: ...
+
+
+class StateValues(Protocol):
+    """The solution of an MDP's optimality equation."""
+
+    def of_states(self) -> dict[Hashable, Any]: ...
+    def of_actions(self) -> dict[Hashable, dict[Hashable, Any]]: ...
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _Means(Generic[N]):
+    """The long-run means of one policy."""
+
+    _mean: Callable[[Any], N]
+
+    def mean(self, measure: Measure) -> N:
+        """The long-run mean of an amount, a ratio of two such means, or a weighted sum of them.
+
+        Examples are "power", "queue/delivered" and {"queue": 2, "power": 4}. A link and a model
+        have the amounts of `as_mdp()`, and also "delay" and "loss". With a discount, the result is
+        a discounted total.
+        """
+        return self._mean(measure)
+
+    @property
+    def delay(self) -> N:
+        """The mean delay in slots. It is `math.inf` if the queue grows without end."""
+        return self._figure("delay")
+
+    @property
+    def power(self) -> N:
+        """The mean power."""
+        return self._figure("power")
+
+    @property
+    def loss(self) -> N:
+        """For a link, the packets lost per slot. For a model, the share of the packets lost."""
+        return self._figure("loss")
+
+    @property
+    def throughput(self) -> N:
+        """The packets delivered per slot."""
+        return self._figure("delivered")
+
+    def _figure(self, name: str) -> N:
+        if not isinstance(self._mean, QueueMeans):
+            raise AttributeError(f"Only a link or a model has {name}. For an MDP, use `mean`.")
+        return self.mean(name)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _LongRun(_Means[N]):
+    _distribution: Callable[[], Any] = field(compare=False)
+
+    @cached_property
+    def distribution(self) -> Distribution[N]:
+        """The stationary distribution of the queue length, or of an MDP's states."""
+        found: Distribution[N] = self._distribution()
+        return found
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Performance(_LongRun[N]):
+    """What `evaluate` returns: a policy's long-run behaviour, from the start.
+
+    Every system has `mean(measure)` and a `distribution`. A link and a model also have `delay`,
+    `power`, `loss`, `throughput` and `pi`.
+    """
+
+    system: Link | Model | MDP = field(compare=False)
+    digits: int | None = None
+    _classes: Callable[[], int] | int = field(default=1, compare=False)
+
+    @cached_property
+    def classes(self) -> int:
+        """The number of recurrent classes that the policy can end in. Each mean is over all."""
+        return self._classes if isinstance(self._classes, int) else self._classes()
+
+    @property
+    def pi(self) -> tuple[N, ...]:
+        """The probability of each queue length. If there is no longest, use `distribution`."""
+        if not isinstance(self.distribution, QueueDistribution):
+            raise AttributeError("Only a link or a model has pi. For an MDP, use `distribution`.")
+        buffer = getattr(self.system, "buffer", math.inf)
+        whole = not isinstance(self.system, Link) and buffer <= LISTED_BUFFER
+        return self.distribution.pi(int(buffer) + 1 if whole else None)
+
+    def __repr__(self) -> str:
+        return summaries.one_line(self, "delay", "power", "loss")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Solution:
+    """What `solve`, `least_power` and `optimize` return: an `Optimum` or an `Infeasible`.
+
+    `limits` maps each measure to its limit. `digits` is None if the answer is exact.
+    """
+
+    system: Link | Model | MDP = field(hash=False)
+    limits: Mapping[str, Fraction] = field(hash=False)
+    method: str
+    digits: int | None = None
+    _certificate: Callable[[], dict[str, Any]] | None = field(default=None, compare=False)
+    """It is None for a link's exact answer, whose own figures are its certificate."""
+
+    @property
+    def link(self) -> Link:
+        """The `system`, if that is a link."""
+        if not isinstance(self.system, Link):
+            raise AttributeError("This answer is not about a link. See its `system`.")
+        return self.system
+
+    @property
+    def model(self) -> Model:
+        """The `system` as a model, unless it is an MDP."""
+        from exact.model.model import Model
+
+        if not isinstance(self.system, Link | Model):
+            raise AttributeError("This answer is about an MDP. See its `system`.")
+        return Model.from_link(self.system) if isinstance(self.system, Link) else self.system
+
+    @property
+    def max_loss(self) -> Fraction:
+        """The limit on the share of the packets lost."""
+        return self.limits.get("loss", Fraction(0))
+
+    @property
+    def max_delay(self) -> Fraction | None:
+        """The limit on the delay, if there is one."""
+        return self.limits.get("delay")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed in reading the link or the model."""
+        return getattr(self.system, "notes", ())
+
+    def _repr_html_(self) -> str:
+        return summaries.html(self)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Optimum(Solution, _LongRun[N], Generic[N, P]):
+    """The least `value` of the `objective` within the limits, and a `policy` that attains it.
+
+    With digits, `lower` and `upper` hold the least value, and the policy attains `upper` within
+    every limit. `mean(measure)` and `distribution` describe the policy. The status is "bound" if
+    no policy does better, but this one does not attain the value from the start.
+
+    `prices` has the Lagrange multiplier of each limit, which is what one more unit of it would
+    save. With digits, a price is `Bounds` where those are proved, and otherwise an estimate.
+
+    An answer about a link or a model also has attributes that are named as the JSON keys are. Its
+    prices are always in slots of delay. `forced` is False if other thresholds are optimal too, and
+    None if that is not known.
+    """
+
+    status: Literal["optimal", "bound"] = "optimal"
+    objective: Measure = field(hash=False)
+    value: N
+    prices: Mapping[str, N | Extended] = field(hash=False)
+    policy: P = field(hash=False)
+    reason: str | None = None
+    forced: bool | None = None
+    _relative_values: Callable[[Any, int], tuple[Any, ...]] | None = field(
+        default=None, compare=False
+    )
+    _values: StateValues | None = field(default=None, compare=False)
+    _y: tuple[tuple[N, ...], ...] | None = field(default=None, compare=False)
+    """The simplex's own variables, which `y()` then reports."""
+
+    @property
+    def lower(self) -> Fraction:
+        """No policy within the limits does better than this."""
+        return as_bounds(self.value).lower
+
+    @property
+    def upper(self) -> Fraction:
+        """The policy does at least as well as this, unless the status is "bound"."""
+        return as_bounds(self.value).upper
+
+    @property
+    def attained(self) -> bool:
+        """Whether the policy attains the value from the start."""
+        return self.status == "optimal"
+
+    @cached_property
+    def values(self) -> dict[Hashable, N]:
+        """For an MDP without limits, each state's discounted total, or else its relative value."""
+        return self._state_values().of_states()
+
+    @cached_property
+    def action_values(self) -> dict[Hashable, dict[Hashable, N]]:
+        """The same by situation and action. A state's value is the mean of the least of them."""
+        return self._state_values().of_actions()
+
+    def _state_values(self) -> StateValues:
+        if isinstance(self._mean, QueueMeans):
+            raise AttributeError("Only an MDP has values by state. Use `relative_values()`.")
+        if self.limits:
+            raise InputError(
+                "Only a problem without limits has values. Minimize a weighted sum instead, with "
+                "`prices` as the weights."
+            )
+        if self._values is None:
+            raise InputError("Relative values have no certified bounds. Leave out `digits=`.")
+        return self._values
+
+    # The rest is for links and models.
+
+    @property
+    def budget(self) -> Fraction:
+        """The limit on power. If none was given, this is what the policy spends at most."""
+        return self.limits["power"] if "power" in self.limits else as_bounds(self.power).upper
+
+    @property
+    def price(self) -> N | Extended:
+        """The delay that one more unit of power would save."""
+        return self._price("power")
+
+    @property
+    def loss_price(self) -> N | Extended:
+        """The delay that one more unit of loss would save."""
+        return self._price("loss")
+
+    def _price(self, name: str) -> N | Extended:
+        if not isinstance(self._mean, QueueMeans):
+            raise AttributeError("Only a link or a model has this price. Use `prices`.")
+        return self.prices.get(name, Fraction(0))
+
+    @property
+    def gain(self) -> N | Extended:
+        """The least mean cost per slot at the answer's price, such as delay + price·power."""
+        if self.objective == "gain" or not isinstance(self._mean, QueueMeans):
+            return self.value
+        if "loss" in self.limits:
+            raise AttributeError("A model has a gain only if it is solved at a `price=`.")
+        price: Any = self.price
+        gain: N = price if price == math.inf else self.delay + price * self.power
+        return gain
+
+    @property
+    def thresholds(self) -> tuple[Any, ...] | None:
+        """The policy's thresholds. They are None if some rate falls as the queue grows."""
+        found: tuple[Any, ...] | None = self.policy.thresholds  # type: ignore[attr-defined]
+        return found
+
+    @property
+    def randomized(self) -> Any:
+        """Where the policy draws its choice at random."""
+        return self.policy.randomized  # type: ignore[attr-defined]
+
+    @property
+    def large(self) -> tuple[int, ...]:
+        """The states of a link, from 1, whose thresholds are only known to be large."""
+        return getattr(self.policy, "large", ())
+
+    @property
+    def delay_bounds(self) -> Bounds:
+        return as_bounds(self.delay)
+
+    @property
+    def budget_bounds(self) -> Bounds:
+        return as_bounds(self.power)
+
+    @property
+    def loss_bounds(self) -> Bounds:
+        return as_bounds(self.loss)
+
+    @property
+    def gain_bounds(self) -> Bounds:
+        return as_bounds(self.gain)
+
+    @property
+    def price_bounds(self) -> Bounds | None:
+        """Proved bounds on the price, if there are any."""
+        proved = isinstance(self.price, Bounds) or not (self.digits or self.price == math.inf)
+        return as_bounds(self.price) if proved else None
+
+    def pi(self, levels: int | None = None) -> tuple[N, ...]:
+        """π_0, π_1, … up to the longest queue that occurs, or exactly `levels` of them."""
+        found: tuple[N, ...] = self.distribution.pi(levels)
+        return found
+
+    def y(self, levels: int | None = None) -> tuple[tuple[N, ...], ...]:
+        """A link's variables (14) as `y[i][m]`, with a row for each π_i."""
+        rows = len(self.pi(levels))
+        if self._y is None:
+            return variables_y(self.link, self.policy, self.pi(rows + 1))
+        unused: Any = (Fraction(0),) * self.link.states
+        return (self._y + (unused,) * rows)[:rows]
+
+    def relative_values(self, levels: int | None = None) -> tuple[Any, ...]:
+        """h(0), …, h(Q), or the first `levels` of them, where q is the queue at a slot's start.
+
+        They solve the average-cost optimality equation at the answer's price, with h(0) = 0, so
+        relative value iteration converges to them. With Markov arrivals each is a list by the last
+        batch, and with a Markov channel a list by the last state. With digits they are rounded,
+        and not proved.
+        """
+        if self._relative_values is None:
+            raise InputError(
+                "This answer has no relative values. Solve a model at a `price=`, and a link "
+                "without `digits=`. An MDP has `values`."
+            )
+        return self._relative_values(self, _queue_lengths(levels, self.model.buffer))
+
+    def __repr__(self) -> str:
+        names = ("gain",) if self.objective == "gain" else ()
+        return summaries.one_line(self, *names, "delay", "power", "price", "thresholds")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Floor:
+    """The least feasible `budget`, and the thresholds that attain it, if any do.
+
+    If `exact` is False, the true value is too long to write, and `budget` is a lower bound on it.
+    """
+
+    budget: Extended
+    attained: bool
+    exact: bool = True
+    thresholds: Thresholds | None = None
+    reason: str
+
+    @classmethod
+    def attained_at(cls, power: Fraction, thresholds: Thresholds | None) -> Floor:
+        reason = f"Every policy that loses no packet spends at least {short_text(power)}."
+        return cls(budget=power, attained=True, thresholds=thresholds, reason=reason)
+
+    def __repr__(self) -> str:
+        budget = short_text(self.budget)
+        return f"Floor(budget={budget}, attained={self.attained}, exact={self.exact})"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Infeasible(Solution):
+    """No policy keeps all the limits, and `reason` says why. The value and the policy are None.
+
+    `at_fault` names the limit that is too low. For a link or a model it is one of these:
+
+    - "power": `least_budget` would do, or any more than that if it is not `attained`.
+    - "loss": every policy loses at least `loss_floor`. Within the budget, `least_loss` would do.
+    - "both": neither is enough alone. `least_loss` is the floor, and `least_budget` goes with it.
+    - "delay": no policy has less than `least_delay`.
+    - "load": the channel cannot keep up with the arrivals.
+
+    If `exact` is False, a link's `least_budget` is a lower bound. A model's least figures are then
+    rounded up, so that they still do, and its floor is rounded down.
+    """
+
+    status: Literal["infeasible"] = "infeasible"
+    reason: str
+    at_fault: str
+    least_budget: Extended | None = None
+    least_loss: Fraction | None = None
+    loss_floor: Fraction | None = None
+    least_delay: Value | None = None
+    attained: bool = True
+    exact: bool = True
+    _floor: Floor | None = field(default=None, compare=False)
+    """What is known of the least budget, if that is all that the answer is about."""
+
+    value: ClassVar[None] = None
+    lower: ClassVar[None] = None
+    upper: ClassVar[None] = None
+    policy: ClassVar[None] = None
+    delay: ClassVar[None] = None
+    power: ClassVar[None] = None
+    loss: ClassVar[None] = None
+    price: ClassVar[None] = None
+    thresholds: ClassVar[None] = None
+    randomized: ClassVar[None] = None
+
+    @property
+    def budget(self) -> Fraction | None:
+        """The limit on power, if one was given."""
+        return self.limits.get("power")
+
+    @property
+    def least_budget_exact(self) -> bool:
+        """The name that `exact` has in a link's JSON."""
+        return self.exact
+
+    def mean(self, measure: Measure) -> Any:
+        raise InputError(f"An infeasible problem has no means. {self.reason}")
+
+    def __repr__(self) -> str:
+        return f"Infeasible({self.reason!r})"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Vertex(_Means[Fraction], Generic[P]):
+    """A corner of a frontier, with the least `value` there and a `policy` that attains it.
+
+    `price` is minus the frontier's slope on the side of larger budgets. For a link or a model the
+    value is the `delay`, and the budget is the `power`. If the policy has not `attained` the value
+    from the start, that is only a lower bound.
+    """
+
+    value: Fraction
+    price: Fraction
+    _attain: Callable[[], tuple[P, bool]] = field(compare=False)
+    """Finding the policy can cost more than finding the corner, so it waits until it is needed."""
+
+    @property
+    def policy(self) -> P:
+        return self._attaining[0]
+
+    @property
+    def attained(self) -> bool:
+        return self._attaining[1]
+
+    @property
+    def thresholds(self) -> Any:
+        return self.policy.thresholds  # type: ignore[attr-defined]
+
+    @cached_property
+    def _attaining(self) -> tuple[P, bool]:
+        return self._attain()
+
+    def __repr__(self) -> str:
+        return summaries.one_line(self, "power", "delay", "price", "thresholds")
+
+
+def _queue_lengths(levels: int | None, buffer: int | float) -> int:
+    if levels is None and buffer == math.inf:
+        raise InputError("The buffer is infinite: say how many levels to list.")
+    levels = int(buffer) + 1 if levels is None else finite_count(levels, "levels")
+    if levels > buffer + 1:
+        raise InputError(f"levels is {levels}, but there are only {buffer + 1} queue lengths.")
+    return levels
+
+
+def policy_in(given: object) -> Any:
+    """The policy of an answer or of a vertex. Anything else is taken to be a policy itself."""
+    if isinstance(given, Infeasible):
+        raise InputError(f"There is no policy here: an infeasible problem has none. {given.reason}")
+    if given is None:
+        raise InputError("There is no policy here: an infeasible problem has none.")
+    return given.policy if isinstance(given, Optimum | Vertex) else given
