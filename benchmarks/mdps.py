@@ -68,7 +68,7 @@ def certified(size: tuple[int, int], limit: str, digits: int | None = None) -> A
     return best.lower
 
 
-def _best(size: tuple[int, int], limit: str, digits: int | None) -> exact.MDPOptimum:
+def _best(size: tuple[int, int], limit: str, digits: int | None) -> Any:
     return exact.optimize(harvesting(*size), minimize=DELAY, limits={"grid": limit}, digits=digits)
 
 

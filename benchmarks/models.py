@@ -135,7 +135,7 @@ def tenfold(bench: Bench) -> None:
 
 def _above_floor(numbers: dict[str, Any], share: Fraction) -> str:
     floor = exact.enclose_power(exact.Model(**numbers))
-    assert isinstance(floor, exact.ModelEnclosure), "this model can keep every packet"
+    assert isinstance(floor, exact.Optimum), "this model can keep every packet"
     return exact.decimal_text(floor.upper * (1 + share), 4)
 
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NoReturn, Protocol, TypeVar
 
 from exact import summaries
 from exact.core.bounds import Bounds, Value, as_bounds
@@ -425,8 +425,15 @@ class Infeasible(Solution):
         """The name that `exact` has in a link's JSON."""
         return self.exact
 
-    def mean(self, measure: Measure) -> Any:
+    def mean(self, measure: Measure) -> NoReturn:
         raise InputError(f"An infeasible problem has no means. {self.reason}")
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> NoReturn:
+            if not name.startswith("_") and name in (*dir(Optimum), *Optimum.__annotations__):
+                raise AttributeError(f"An infeasible problem has no {name}. {self.reason}")
+            raise AttributeError(f"'Infeasible' object has no attribute {name!r}")
 
     def __repr__(self) -> str:
         return f"Infeasible({self.reason!r})"

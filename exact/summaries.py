@@ -71,7 +71,13 @@ def one_line(answer: Any, *names: str) -> str:
             return value.text(digits)
         return str(value) if value is None or isinstance(value, tuple) else short_text(value)
 
-    shown = [f"{name}={text(getattr(answer, name))}" for name in names]
+    texts = {name: text(getattr(answer, name)) for name in names}
+    if "thresholds" in texts and isinstance(policy := answer.policy, ThresholdPolicy):
+        texts["thresholds"] = f"({', '.join(policy.marked())})"
+        if policy.randomized:
+            state, chance = policy.randomized
+            texts["randomized"] = f"(state={state}, probability={short_text(chance)})"
+    shown = [f"{name}={value}" for name, value in texts.items()]
     status = ["'bound'"] if getattr(answer, "status", None) == "bound" else []
     return f"{type(answer).__name__}({', '.join(status + shown)})"
 

@@ -100,7 +100,7 @@ def test_policies_results_and_vectors_from_files(tmp_path):
 def test_a_solution_serves_as_a_policy():
     run = dp.evaluate(PAPER, BEST)
     assert (run.delay, run.power) == (F(116, 65), F(4, 5))
-    assert dp.simulate(PAPER, BEST, slots=2000) == dp.simulate(PAPER, BEST.policy(), slots=2000)
+    assert dp.simulate(PAPER, BEST, slots=2000) == dp.simulate(PAPER, BEST.policy, slots=2000)
     vertex = list(dp.frontier(PAPER))[1]
     assert dp.evaluate(PAPER, vertex).power == dp.evaluate(PAPER, [0, 0, 1]).power == F(7, 8)
     for use in (dp.evaluate, dp.simulate):
@@ -121,8 +121,7 @@ def test_a_quantile_is_found_as_it_was_asked():
 
 def test_the_type_of_a_solution_says_what_it_holds():
     for found, kind in ((BEST, dp.Optimum), (dp.solve(PAPER, 0), dp.Infeasible)):
-        fields = {x.name: getattr(found, x.name) for x in dataclasses.fields(dp.Solution)}
-        for same in (dp.Solution(**fields), copy.copy(found), pickle.loads(pickle.dumps(found))):
+        for same in (copy.copy(found), pickle.loads(pickle.dumps(found))):
             assert (type(same), same) == (kind, found)
     assert "randomized=(state=2, probability=6/13)" in repr(BEST)
 

@@ -139,11 +139,11 @@ def test_what_is_reported_is_attained(problem):
     assert best.least_budget == other.least_budget
     if best.status == "infeasible":
         return
-    for policy in (best.policy(), policy_from_y(link, best.y())):
+    for policy in (best.policy.tables, policy_from_y(link, best.y())):
         chain = evaluate(link, policy)
         assert (chain.delay, chain.power, chain.loss) == (best.delay, best.power, 0)
         assert [p for p in chain.pi if p] == list(best.pi())
-    pi, policy = best.pi(len(best.y()) + 1), best.policy()
+    pi, policy = best.pi(len(best.y()) + 1), best.policy.tables
     for (i, row), m in product(enumerate(best.y()), range(link.states)):
         sent = pi[i + 1] and link.xi * pi[i + 1] * policy.f[i + 1][m]
         assert row[m] == pi[i] * policy.g[i][m] + sent  # (14)

@@ -7,7 +7,7 @@ import delaypower as dp
 
 def test_the_wait_of_an_mdp_is_refused_without_ruling_out_models():
     best = dp.optimize(dp.Link("1/2", [1], [1], 1).as_mdp(), minimize="queue")
-    with pytest.raises(dp.InputError, match="a link or a model, but got a MDPOptimum"):
+    with pytest.raises(dp.InputError, match="a link or a model, but got one about an MDP"):
         dp.wait_quantiles(best, [0.5])
 
 

@@ -45,7 +45,7 @@ def test_no_consistent_forgery_passes(problem, data):
     assume(best.status == "optimal" and best.price != math.inf)
     shifts = st.sampled_from([0, 0, 0, 1, -1, 3, math.inf])
     levels = [max(0, t + data.draw(shifts)) for t in best.thresholds]
-    assume(evaluate_thresholds(link, levels).law)
+    assume(evaluate_thresholds(link, levels).delay != math.inf)
     claim = forged(link, levels, best.price * data.draw(st.sampled_from([0, F(1, 2), 1, 1, 2])))
     assert by_segments(claim).valid == checker.check(claim).valid
     floor = {"least_budget": claim["power"], "attained": True, "least_budget_exact": True}

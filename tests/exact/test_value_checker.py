@@ -91,7 +91,7 @@ def meets(link, levels, extra, targets):
         near = enclose_performance(link, ThresholdPolicy.of(link, levels, extra), 100)
         kept = near.delay and all(getattr(near, name).lower <= x for name, x in targets.items())
         return kept and not near.loss.upper
-    return not run.loss and run.law and all(getattr(run, name) <= x for name, x in targets.items())
+    return not run.loss and run.delay != math.inf and all(getattr(run, name) <= x for name, x in targets.items())
 
 
 def values(*differences):
@@ -303,7 +303,7 @@ def test_no_policy_is_made_to_look_better_than_it_is(link, data):
     thresholds = link.in_user_order([0, *levels])
     large = [m + 1 for m in link.usable[1:] if data.draw(st.integers(0, 3)) == 0]
     run = evaluate_thresholds(link, thresholds)
-    assume(run.law)
+    assume(run.delay != math.inf)
     imagined = [link.buffer if m in large else t for m, t in enumerate(thresholds, 1)]
     chain = Chain(link, ThresholdPolicy(tuple(imagined)))
     top = int(min(link.buffer, data.draw(st.integers(2, 9))))

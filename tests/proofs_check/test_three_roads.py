@@ -29,7 +29,7 @@ def test_the_closed_forms_equal_the_optimum(problem, method):
     assume(best.thresholds is not None)
     state, chance = best.randomized or (None, None)
     forms, at = symbolic.closed_forms(best.thresholds, state), evaluator(*problem)
-    levels, policy = len(forms.pi), best.policy()
+    levels, policy = len(forms.pi), best.policy.tables
     assert (at(forms.delay), at(forms.power)) == (best.delay, best.power)
     assert tuple(map(at, forms.pi)) == best.pi(levels)
     for own, table in ((forms.y, best.y(levels)), (forms.g, policy.g), (forms.f, policy.f)):

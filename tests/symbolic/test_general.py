@@ -6,7 +6,7 @@ import pytest
 from sympy import Matrix, Rational, Symbol, symbols
 
 import exact
-from exact.model import solving
+import exact
 from symbolic import ChainState, FormulaError, is_identity, model_chain, stationary_laws
 from symbolic.algebra import weights
 from tests.models import KNOWN, LUCKY_PHASE
@@ -17,7 +17,7 @@ BERNOULLI, GE = [1 - alpha, alpha], [[1 - a, a], [b, 1 - b]]
 
 @pytest.mark.parametrize(("model", "budget", "max_loss", "delay"), KNOWN[1:-1])
 def test_numbers_give_the_known_delays(model, budget, max_loss, delay):
-    best = solving.solve(model, budget, max_loss=max_loss)
+    best = exact.solve(model, budget, max_loss=max_loss)
     numbers = (model.arrivals, model.channel, model.power, model.buffer, model.error)
     chain = model_chain(*numbers, policy=best.policy.rates)
     assert (chain.delay, chain.power, chain.loss) == (delay, best.power, best.loss)
@@ -44,7 +44,7 @@ def test_the_most_general_policy_agrees_with_the_exact_evaluation():
     assert chain.power.free_symbols == set(point) and chain.states[-1] == (1, 1, None)
     model = exact.Model([["2/3", "1/3"], ["1/4", "3/4"]], ["2/5", "3/5"], [2, 7], 1)
     rates = [[[0, {1: F(m + k, 5), 0: 1 - F(m + k, 5)}] for m in (1, 2)] for k in (0, 1)]
-    expected, values = solving.evaluate(model, rates), {x: Rational(v) for x, v in point.items()}
+    expected, values = exact.evaluate(model, rates), {x: Rational(v) for x, v in point.items()}
     assert (chain.delay.subs(values), chain.power.subs(values)) == (expected.delay, expected.power)
 
 

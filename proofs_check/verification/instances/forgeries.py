@@ -20,8 +20,8 @@ def checker_refuses_false_bounds(reading: Reading, samples: Any) -> Obligation:
 
 def _is_judged_rightly(optimum: Optimum) -> bool:
     """The thresholds only guide the checker's choice of d, so a forger may name any."""
-    price, best = Fraction(optimum.by_thresholds.price or 0), optimum.by_simplex
-    least, own = (best.delay or 0) + price * optimum.budget, optimum.thresholds
+    price, best = Fraction(optimum.by_thresholds.price), optimum.by_simplex
+    least, own = best.delay + price * optimum.budget, optimum.thresholds
     others = (
         own,
         [0] * len(own),

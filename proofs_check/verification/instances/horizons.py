@@ -37,7 +37,7 @@ def horizon(link: Link, budget: Fraction, order: Order = Order.SERVE_FIRST) -> I
     played = link.with_buffer(link.buffer + 1) if order is Order.DROP_FIRST else link
     best = exact.solve(link, budget)
     assert isinstance(best, exact.Optimum)
-    top = int(min(max(t for t in best.thresholds if t != inf) + 2, link.buffer))
+    top = int(min(max(t for t in best.thresholds or () if t != inf) + 2, link.buffer))
     last = best.relative_values(int(min(top + SLOTS, link.buffer)) + 1)
     meanings = {
         LEAST_COST: _least_cost(played, order, mpq(best.price), list(map(mpq, last))),

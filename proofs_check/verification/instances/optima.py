@@ -3,12 +3,13 @@
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from math import comb, inf
-from typing import Any
+from typing import Any, cast
 
 from gmpy2 import mpq
 
 import exact
-from exact import Link, Solution
+from exact import Link
+from exact.link.answers import ExactOptimum
 from proofs_check.lemmas import notation as paper
 from proofs_check.lemmas.points import sigma
 from proofs_check.verification.claim import Instance
@@ -19,12 +20,19 @@ from proofs_check.verification.instances.values import Meanings, instance, with_
 
 
 @lru_cache(maxsize=1024)  # several lists of instances need the same answers
-def by_simplex(link: Link, budget: Any) -> Solution:
+def solved(link: Link, budget: Any, method: str = "simplex") -> ExactOptimum | None:
     """On the two large links the simplex would double the time of a run, so they go without it."""
-    return exact.solve(link, budget, method="threshold" if link in LARGE else "simplex")
+    best = exact.solve(link, budget, method="threshold" if link in LARGE else method)
+    return cast(ExactOptimum, best) if isinstance(best, exact.Optimum) else None
 
 
-def as_rival(best: Solution, mark: str = "rival") -> Meanings:
+def feasible(link: Link, budget: Any, method: str = "simplex") -> ExactOptimum:
+    best = solved(link, budget, method)
+    assert best, "instances are made of feasible budgets"
+    return best
+
+
+def as_rival(best: ExactOptimum, mark: str = "rival") -> Meanings:
     """No point within the budget has less delay than the simplex's, so it is the rival to try."""
     return with_mark(values.solution_point(best), mark) | {paper.least_delay: mpq(best.delay)}
 
@@ -34,8 +42,8 @@ class Optimum:
 
     def __init__(self, link: Link, budget: Fraction) -> None:
         self.link, self.budget = link, budget
-        self.by_thresholds, self.by_simplex = exact.solve(link, budget), by_simplex(link, budget)
-        self.thresholds = [int(t) for t in self.by_thresholds.thresholds or ()]
+        self.by_thresholds, self.by_simplex = feasible(link, budget, "threshold"), feasible(link, budget)
+        self.thresholds = [int(t) for t in self.by_thresholds.policy.thresholds]
 
     @cached_property
     def prices(self) -> Meanings:
@@ -109,7 +117,7 @@ def other_optimum(link: Link, levels: list[int], extra: dict[int, Fraction]) -> 
         "randomized": list(extra),
         "probability": list(extra.values()),
     }
-    return instance(link, own | as_rival(by_simplex(link, budget)), budget=budget, **described)
+    return instance(link, own | as_rival(feasible(link, budget)), budget=budget, **described)
 
 
 def two_policies(link: Link, a: list[int], b: list[int]) -> Instance:
@@ -118,7 +126,7 @@ def two_policies(link: Link, a: list[int], b: list[int]) -> Instance:
     for mark, levels in (("A", a), ("B", b)):
         own = values.threshold_point(link, levels, len(levels), Fraction(0))
         meanings |= with_mark(own, mark) | as_rival(
-            by_simplex(link, own[paper.power]), f"rival{mark}"
+            feasible(link, own[paper.power]), f"rival{mark}"
         )
     return instance(link, meanings, **{"thresholds of A": a, "thresholds of B": b})
 
@@ -130,12 +138,12 @@ def two_optima(a: Optimum, b: Optimum) -> Instance:
 
 def chord(a: Optimum, b: Optimum, share: Fraction) -> Instance:
     """The simplex's optimum at a budget between two others."""
-    best = by_simplex(a.link, share * a.budget + (1 - share) * b.budget)
+    best = feasible(a.link, share * a.budget + (1 - share) * b.budget)
     ends = a.as_one_of_two("A") | b.as_one_of_two("B")
     return simplex_optimum(best, ends | {sigma: mpq(share)})
 
 
-def simplex_optimum(best: Solution, more: Meanings) -> Instance:
+def simplex_optimum(best: ExactOptimum, more: Meanings) -> Instance:
     meanings = values.solution_point(best) | as_rival(best) | {paper.p_max: mpq(best.budget)}
     return instance(best.link, meanings | more, budget=best.budget)
 
@@ -144,12 +152,12 @@ def sending_at_once(link: Link) -> Instance:
     levels = [0] * link.states
     own = values.policy_point(link, values.chances(link.buffer, levels, {}))
     own |= values.threshold_values(levels) | {paper.m_tilde: 1}
-    return simplex_optimum(by_simplex(link, link.full_power), own)
+    return simplex_optimum(feasible(link, link.full_power), own)
 
 
 def cheapest(link: Link, budget: Fraction, within: Meanings) -> Instance:
     """The simplex's point of least power as A, with a point that spends the budget if one does."""
-    least = values.solution_point(by_simplex(link, exact.least_budget(link).budget))
+    least = values.solution_point(feasible(link, exact.least_budget(link).budget))
     meanings = with_mark(least, "A") | with_mark(least, "rival") | within
     return instance(link, meanings | {paper.p_max: mpq(budget)}, budget=budget)
 
@@ -182,12 +190,12 @@ def certificates(optimum: Optimum) -> tuple[Instance, Instance]:
     of least power, under the bound on power alone."""
     link = optimum.link
 
-    def certified(best: Solution, prices: Meanings, last: int) -> Instance:
+    def certified(best: ExactOptimum, prices: Meanings, last: int) -> Instance:
         rise = prices[paper.w] / mpq(link.alpha * (1 - link.alpha))
         return simplex_optimum(best, prices | {paper.beta: 1, paper.K: last, paper.rise: rise})
 
     least = mpq(exact.least_budget(link).budget)
     return (
         certified(optimum.by_simplex, optimum.prices, max(optimum.thresholds)),
-        certified(by_simplex(link, least), values.prices(link, 0, least), int(link.buffer)),
+        certified(feasible(link, least), values.prices(link, 0, least), int(link.buffer)),
     )

@@ -67,8 +67,8 @@ class Samples:
             g, f = [*policy.g[:-1], [1] * link.states, policy.g[-1]], [*policy.f, policy.f[-1]]
             longer = link.with_buffer(link.buffer + 1)
             for chain in values.chains(longer, Policy(g, f)):
-                least = optima.by_simplex(link, chain[paper.power]).delay
-                found = {} if least is None else {paper.least_delay: mpq(least)}
+                best = optima.solved(link, chain[paper.power])
+                found = {paper.least_delay: mpq(best.delay)} if best else {}
                 cases.append(instance(longer, chain | found, g=g, f=f))
         return cases
 

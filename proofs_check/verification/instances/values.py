@@ -13,7 +13,8 @@ from typing import Any
 from gmpy2 import mpq
 
 import exact
-from exact import Link, Model, Policy, Solution, exact_text
+from exact import Link, Model, Policy, exact_text
+from exact.link.answers import ExactOptimum
 from proofs_check.kernel.terms import Term
 from proofs_check.lemmas import notation as paper
 from proofs_check.verification.claim import Instance
@@ -122,7 +123,7 @@ def point(link: Link, y: Rows, delay: Any, power: Any) -> Meanings:
     }
 
 
-def solution_point(best: Solution) -> Meanings:
+def solution_point(best: ExactOptimum) -> Meanings:
     return point(best.link, best.y(), best.delay, best.power)
 
 

@@ -187,6 +187,6 @@ def test_bad_digits_are_refused(digits):
 def test_an_enclosure_is_a_plain_value():
     found = enclose(ENDLESS, "0.7501", digits=3)
     assert pickle.loads(pickle.dumps(found)) == found
-    assert repr(found).startswith("Enclosure(11.") and "+))" in repr(found)
+    assert repr(found).startswith("Optimum(delay=11.") and "+)" in repr(found)
     assert "only known to be large" in found._repr_html_()
-    assert evaluate(ENDLESS, found.policy()).delay == evaluate(ENDLESS, found).delay
+    assert evaluate(ENDLESS, found.policy.tables).delay == evaluate(ENDLESS, found).delay

@@ -64,16 +64,18 @@ def test_power_is_not_monotone_in_one_threshold():
 def test_a_geometric_tail():
     # χ = 1/3, so π_i = (2/3)·3⁻ⁱ, and every packet costs 1.
     got = evaluate_thresholds(Link("1/4", [0.5, 0.5], [1, 2]), (0, math.inf))
-    assert (got.delay, got.power, got.law.above(2)) == (2, F(1, 4), F(1, 27))
-    assert got.law.pi(2) == (F(2, 3), F(2, 9))
+    assert (got.delay, got.power, got.distribution.above(2)) == (2, F(1, 4), F(1, 27))
+    assert got.distribution.pi(2) == (F(2, 3), F(2, 9))
     with pytest.raises(InputError, match="how many levels"):
-        got.law.pi()
+        got.distribution.pi()
 
 
 @pytest.mark.parametrize("alpha", ["1/2", "3/4"])
 def test_an_unstable_queue_sends_at_every_chance(alpha):
     got = evaluate_thresholds(Link(alpha, [0.5, 0.5], [3, 4]), (0, math.inf))
-    assert (got.delay, got.power, got.law) == (math.inf, F(3, 2), None)
+    assert (got.delay, got.power, got.throughput) == (math.inf, F(3, 2), F(1, 2))
+    with pytest.raises(InputError, match="grows without end"):
+        got.distribution.pi(1)
 
 
 def test_bad_policies():

@@ -23,9 +23,9 @@ def test_the_bounds_hold_the_exact_values(case, digits, level):
         chain = Chain(*case)
         pairs += [
             (found.delay, run.delay),
-            (chance_above(chain, level, digits), run.law.above(level)),
+            (chance_above(chain, level, digits), run.distribution.above(level)),
         ]
-        pi = run.law.pi(int(min(run.law.top + 1, 12)))[chain.stretches[0].start :]
+        pi = run.distribution.pi(int(min(run.distribution.top + 1, 12)))[chain.stretches[0].start :]
         pairs += zip(stationary_bounds(chain, digits), pi, strict=False)
     for (lower, upper), value in pairs:
         assert F(lower) <= value <= F(upper) <= F(lower) * (1 + F(1, 10**digits))

@@ -12,7 +12,7 @@ LINK = Link("2/5", ["1/4", "1/2", "3/20", "1/10"], [1, 2, 3, math.inf])
 
 def test_intervals_cover_the_exact_values_about_as_often_as_they_say():
     best = solve(LINK, "3/5")
-    runs = [simulate(LINK, best.policy(), slots=20_000, seed=seed) for seed in range(60)]
+    runs = [simulate(LINK, best.policy.tables, slots=20_000, seed=seed) for seed in range(60)]
     # Intervals that took slots for independent would cover the delay about half the time.
     assert sum(run.delay.low < best.delay < run.delay.high for run in runs) >= 52
     assert sum(run.power.low < best.power < run.power.high for run in runs) >= 52
@@ -31,14 +31,14 @@ def test_loss_and_tables_with_g_unlike_f():
 
 
 def test_the_seed_decides():
-    policy = solve(PAPER, "4/5").policy()
+    policy = solve(PAPER, "4/5").policy.tables
     one, again, other = (simulate(PAPER, policy, slots=2000, seed=seed) for seed in (1, 1, 2))
     assert one == again != other
 
 
 def test_a_run_too_short_for_its_queue_says_so():
     link = Link(0.5, [0.5, 0.5], [1, 2], 1000)
-    assert not simulate(link, solve(link, "0.501").policy(), slots=20_000).settled
+    assert not simulate(link, solve(link, "0.501").policy.tables, slots=20_000).settled
 
 
 def test_a_policy_that_never_sends_has_no_delay():
@@ -52,7 +52,7 @@ def test_students_t():
 
 def test_too_few_slots():
     with pytest.raises(InputError, match="but is 10"):
-        simulate(PAPER, solve(PAPER, 1).policy(), slots=10)
+        simulate(PAPER, solve(PAPER, 1).policy.tables, slots=10)
 
 
 def test_a_queue_that_would_fill_the_memory_is_refused(monkeypatch):

@@ -35,7 +35,7 @@ def test_least_power_at_the_ends():
     assert least_power(PAPER.with_buffer(2), 1000).budget == F(4, 5)
     assert least_power(PAPER, 1000).thresholds == (0, 50, 100)
     assert least_power(Link("1/4", [0.5, 0.5], [1, 2]), 50).budget == F(1, 4)
-    assert least_power(GEOMETRIC.link, "1.99") is None
+    assert least_power(GEOMETRIC.link, "1.99").status == "infeasible"
     with pytest.raises(LimitError):
         least_power(PAPER.with_buffer(math.inf), 1000)
     # π grows by 5/3 a level up to the threshold, so 5·10¹¹ levels take 3.5·10¹¹ digits.
@@ -54,7 +54,7 @@ def test_least_buffer_on_a_geometric_tail():
 @briefly
 @given(problems(), st.sampled_from([0, F(1, 100), F(1, 5), F(1, 2)]))
 def test_least_buffer_against_the_simplex(problem, chance):
-    best = solve(*problem, "simplex")
+    best = solve(*problem, method="simplex")
     assume(best.status == "optimal")
     below = list(accumulate(best.pi()))
     assert least_buffer(best, chance) == next(b for b, x in enumerate(below) if 1 - x <= chance)

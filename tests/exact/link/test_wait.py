@@ -36,7 +36,7 @@ def test_the_wait_is_geometric_when_service_is():
 
 
 def queue_by_queue(best, slots):
-    return plain_recursion(best.link, best.policy(), slots)
+    return plain_recursion(best.link, best.policy.tables, slots)
 
 
 def plain_recursion(link, policy, slots):
@@ -100,7 +100,7 @@ def test_a_count_may_be_written_as_a_float():
     assert best.delay == solve(PAPER, "4/5", max_digits=math.inf).delay == F(116, 65)
     assert (best.pi(1.0), len(best.y(2.0))) == ((F(5, 13),), 2)
     assert wait_distribution(best, 3.0) == wait_distribution(best, 3)
-    assert simulate(PAPER, best.policy(), slots=2e3) == simulate(PAPER, best.policy(), slots=2000)
+    assert simulate(PAPER, best.policy.tables, slots=2e3) == simulate(PAPER, best.policy(), slots=2000)
 
 
 @pytest.mark.parametrize("method", ["threshold", "simplex"])
@@ -131,7 +131,7 @@ def test_quantiles_reach_hundreds_of_slots():
 
 def with_waits(case):
     run = evaluate(*case)
-    return run.law and run.loss < case[0].alpha
+    return run.delay != math.inf and run.loss < case[0].alpha
 
 
 @briefly

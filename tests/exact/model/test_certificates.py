@@ -105,7 +105,7 @@ def test_the_least_power_is_enclosed():
         assert near.lower <= best.budget <= near.upper and certify(certificate(best)).valid
         assert certificate(best)["budget_bounds"] == [str(best.budget)] * 2
         assert near.budget_bounds.is_tight(20) and certify(certificate(near)).valid
-    assert exact.enclose_power(model) is None
+    assert exact.enclose_power(model).status == "infeasible"
 
 
 def test_a_policys_means_are_enclosed():

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 import exact
 from exact import InputError, LimitError, Model, RatePolicy
 from exact.mdp.questions import Frequencies
-from exact.model.solving import evaluate, least_power, solve
+from exact import evaluate, least_power, solve
 from exact.model.table import ModelTable
 from tests.generators import problems
 from tests.models import (
@@ -150,8 +150,8 @@ def test_the_least_power_for_a_delay():
     for model, budget, max_loss, delay in KNOWN[:-1]:
         best = least_power(model, delay, max_loss=max_loss)
         assert (best.budget, best.delay) == (budget, delay)
-    assert least_power(ERRORS, "1/100", max_loss="1/2") is None
-    assert least_power(OUTAGE, 100) is None
+    assert least_power(ERRORS, "1/100", max_loss="1/2").status == "infeasible"
+    assert least_power(OUTAGE, 100).status == "infeasible"
 
 
 @pytest.mark.parametrize(

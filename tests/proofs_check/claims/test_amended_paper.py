@@ -129,7 +129,7 @@ def test_what_the_letter_says_of_overflow():
 def test_amending_1_instead_would_make_12_false():
     """With Q = 1 and the budget 9/10, π_1 is 1/5. Served first, nothing is lost."""
     link = papers_link(1)
-    run = exact.evaluate(link, exact.solve(link, "9/10").policy())
+    run = exact.evaluate(link, exact.solve(link, "9/10").policy.tables)
     case = values.instance(link, {terms.pi: values.column(run.pi)}).values
     assert (run.loss, case(terms.read(printed.EQ12.rhs))) == (0, Fraction(1, 10))
 

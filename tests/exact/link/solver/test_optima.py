@@ -102,7 +102,7 @@ def test_the_policy_attains_the_answer_with_ordered_thresholds(problem, method):
     link, budget = problem
     best = solve(link, budget, "threshold" if link.buffer == INF else method)
     assume(best.status == "optimal")
-    run = evaluate(link, best.policy())
+    run = evaluate(link, best.policy.tables)
     assert (run.delay, run.power, run.loss) == (best.delay, best.power, 0)
     assert best.thresholds[link.order[0]] == 0
     for cheap, dear in combinations(link.order, 2):
@@ -185,12 +185,12 @@ def test_an_infinite_buffer_is_the_limit_of_finite_ones(problem):
     best = solve(link, budget)
     assume(best.status == "optimal" and not link.has_outage and INF not in best.thresholds)
     assume(max(best.thresholds) <= 30)
-    assert solve(link.with_buffer(max(best.thresholds) + 1), budget, "simplex").delay == best.delay
+    assert solve(link.with_buffer(max(best.thresholds) + 1), budget, method="simplex").delay == best.delay
 
 
 def test_an_outage_is_the_limit_of_ever_dearer_states():
     delays = [
-        solve(Link(OUTAGE.alpha, OUTAGE.eta, [1, 2, 3, dear], 40), "3/5", "simplex").delay
+        solve(Link(OUTAGE.alpha, OUTAGE.eta, [1, 2, 3, dear], 40), "3/5", method="simplex").delay
         for dear in (4, 10, 100)
     ]
     exact = solve(OUTAGE, "3/5").delay

@@ -34,7 +34,7 @@ def bellman(link, price, h):
 
 
 def solves_the_optimality_equation(best):
-    levels = min(best.link.buffer + 1, 40 + best.threshold_policy.largest_finite)
+    levels = min(best.link.buffer + 1, 40 + best.policy.largest_finite)
     h = best.relative_values(levels)
     updated = bellman(best.link, best.price, h)
     return h[0] == 0 and {new - old for new, old in zip(updated, h, strict=False)} == {best.gain}

@@ -7,7 +7,7 @@ import pytest
 
 import exact
 from exact import LimitError, Model
-from exact.core.limits import MAX_DIGITS, hurried
+from exact.core.limits import MAX_DIGITS
 from exact.core.progress import watching
 from exact.mdp.solver import chain, linear
 from exact.mdp.solver.bounds import enclose, enclose_means
@@ -16,7 +16,9 @@ from exact.mdp.solver.pivoting import Pivoting
 from exact.mdp.solver.solver import FastSolver
 from exact.model.pieces import budget, pieces
 from exact.model.questions import RATIOS, Question
-from exact.model.solving import evaluate, fast_solver, solve
+from exact import evaluate, solve
+from exact.model.optimizer import Optimizer
+from exact.request import Request
 from exact.model.vertices import vertices
 from tests.generators import PAPER
 from tests.models import BURSTS, ERRORS, HALF, OUTAGE, wild_models
@@ -25,7 +27,7 @@ LONG = BURSTS.with_buffer(20)
 
 
 def solver(model):
-    return fast_solver(model, MAX_DIGITS)
+    return Optimizer(model, Request()).solver
 
 
 @pytest.mark.parametrize("gap", [F(1, 10**6), F(1, 10**20), F(1, 10**30)])
@@ -195,10 +197,8 @@ def test_a_refusal_comes_at_once_and_names_its_limit(model, words):
     assert not stages
 
 
-def test_a_hurried_search_gives_up_early(monkeypatch):
+def test_a_search_for_a_short_answer_gives_up_early(monkeypatch):
     monkeypatch.setattr(chain, "matrix_work", lambda table: 3e6)
-    attempt = copy_context()
-    attempt.run(hurried.set, True)
     with pytest.raises(LimitError, match="needs more work"):
-        attempt.run(solve, LONG, "5/4")
+        solve(LONG, "5/4", max_digits=MAX_DIGITS // 10)
     assert solve(LONG, "5/4").status == "optimal"

@@ -11,7 +11,6 @@ import pytest
 import exact
 from benchmarks.tails import INFINITE
 from exact import InputError, LimitError, Link, Model, RatePolicy, certificate, certify
-from exact.model.truncation.performance import chance_above
 from tests.generators import PAPER
 from tests.models import BURSTS, GE, HALF, LUCKY_PHASE, OUTAGE, by_iteration, wild_models
 
@@ -88,7 +87,7 @@ def test_an_outage_has_the_power_and_the_buffer_of_the_link():
     assert ours.lower <= theirs.budget <= ours.upper and certified(ours)
     for chance in ("0.3", "1e-6", "1e-12"):
         assert exact.least_buffer(ours, chance) == exact.least_buffer(theirs, chance)
-    assert exact.least_power(link, "1/10") is exact.enclose_power(model, "1/10") is None
+    assert {exact.least_power(x, "1/10", digits=9).at_fault for x in (link, model)} == {"delay"}
     with pytest.raises(InputError, match="above 0"):
         exact.least_buffer(ours, 0)
 
@@ -147,7 +146,7 @@ def test_a_policy_is_evaluated_and_its_buffer_sized():
     run, best = exact.enclose_performance(RETRIES, [[0, 1]], 30), exact.enclose(RETRIES, 1)
     for bounds, value in ((run.delay, 1), (run.power, F(2, 3)), (run.loss, 0)):
         assert bounds.lower <= value <= bounds.upper and bounds.is_tight(30)
-    lower, upper = chance_above(best.policy, 40, 15)
+    lower, upper = best.distribution.above(40)
     assert lower <= F(1, 3**41) <= upper < lower * (1 + F(1, 10**15))
     assert [exact.least_buffer(best, x) for x in ("0.34", "0.33", "1e-9", 1)] == [0, 1, 18, 0]
     with pytest.raises(LimitError, match=r"cannot tell Pr\{q > 1\} from 1/9"):

@@ -8,13 +8,14 @@ import pytest
 
 import exact
 from exact import LimitError, Model, certificate, certify
-from exact.model import solving
+from exact.model import backend, optimizer, performance
 from tests.models import BURSTS, ERRORS, HALF, wild_models
 
 
 def whole(monkeypatch, call, *arguments):
     with monkeypatch.context() as patch:
-        patch.setattr(solving, "LARGE_BUFFER", math.inf)
+        for module in (backend, optimizer, performance):
+            patch.setattr(module, "LARGE_BUFFER", math.inf)
         return call(*arguments)
 
 
