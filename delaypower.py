@@ -21,20 +21,18 @@ if TYPE_CHECKING:  # for editors and type checkers
     from symbolic import *  # noqa: F403
 
 _NAMES = {
-    "exact": """Bounds Floor Infeasible InputError LimitError Link Model
-        Optimum Performance Policy
-        Randomized RatePolicy Solution Structure Vertex Wait certificate certify decimal_text
-        enclose enclose_performance enclose_power evaluate evaluate_thresholds exact_text frontier
-        least_budget least_buffer least_power rational simulate smallest_counterexample solve
-        structure wait_distribution wait_quantiles fading_chain fit_channel on_off poisson
-        MDP optimize rate_powers""",
-    "symbolic.chain": "MDPChain mdp_chain",
-    "symbolic.general": "ChainState ModelChain model_chain",
-    "symbolic": """ClosedForms Counterexample Derivation FormulaCheck FormulaError Order
+    "exact": """Link Model MDP Policy RatePolicy Optimum Infeasible Solution Performance Vertex
+        Floor Bounds InputError LimitError solve least_power optimize evaluate simulate frontier
+        least_budget least_buffer enclose enclose_power enclose_performance evaluate_thresholds Wait
+        wait_distribution wait_quantiles certificate certify structure smallest_counterexample
+        fading_chain fit_channel on_off poisson rate_powers rational decimal_text exact_text""",
+    "symbolic.chain": "mdp_chain",
+    "symbolic.general": "model_chain",
+    "symbolic": """FormulaError Order
         check_formula closed_forms derive export_formula free_policy is_identity normal_form
         performance stationary_laws transition_matrix""",
-    "proofs_check": "ClaimResult Evidence Family Ledger Verdict check_claim verify",
-    "proofs_check.conformance": """Case ModelCase PolicyCase Report check check_table read_vectors
+    "proofs_check": "ClaimResult Family check_claim verify",
+    "proofs_check.conformance": """Case ModelCase PolicyCase check check_table read_vectors
         schema suite""",
     "proofs_check.io.readers": """rayleigh read_budget read_link read_max_loss read_model
         read_policy save_model""",

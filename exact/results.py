@@ -33,6 +33,10 @@ LISTED_BUFFER = 100_000
 """Up to this buffer, a model's `Performance.pi` has an entry for every queue length."""
 
 
+class _InfeasibleError(InputError, AttributeError):
+    """An `Infeasible` was asked for something that only an `Optimum` has."""
+
+
 class Distribution(Protocol[N]):
     """A mapping from each state to its long-run share of the slots.
 
@@ -432,7 +436,7 @@ class Infeasible(Solution):
 
         def __getattr__(self, name: str) -> NoReturn:
             if not name.startswith("_") and name in (*dir(Optimum), *Optimum.__annotations__):
-                raise AttributeError(f"An infeasible problem has no {name}. {self.reason}")
+                raise _InfeasibleError(f"An infeasible problem has no {name}. {self.reason}")
             raise AttributeError(f"'Infeasible' object has no attribute {name!r}")
 
     def __repr__(self) -> str:

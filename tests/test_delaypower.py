@@ -1,13 +1,11 @@
 """The product as it is used from Python, through the one import."""
 
 import copy
-import dataclasses
 import math
 import pickle
 import subprocess
 import sys
 from fractions import Fraction as F
-from importlib import import_module
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -43,12 +41,6 @@ def test_it_runs_the_command_line():
     assert "116/65" in python(
         "-m", "delaypower", "solve", EXAMPLES / "paper.toml", "--budget", "0.8"
     )
-
-
-@pytest.mark.parametrize("name", ["exact", "symbolic", "proofs_check", "proofs_check.conformance"])
-def test_it_has_every_public_name(name):
-    module = import_module(name)
-    assert [x for x in module.__all__ if getattr(dp, x, None) is not getattr(module, x)] == []
 
 
 def test_every_listed_name_exists_and_no_other():

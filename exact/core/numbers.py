@@ -186,6 +186,8 @@ def exact_text(value: Extended | int) -> str:
     """
     if value == math.inf:
         return "inf"
+    if hasattr(value, "decimal"):
+        raise InputError(f"{value!r} is not one exact number. Use its `lower` or its `upper`.")
     top, bottom = _terms(value)
     return str(top) if bottom == 1 else f"{top!s}/{bottom!s}"
 

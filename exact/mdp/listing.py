@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from exact.core.arrays import as_mapping, is_list
 from exact.core.errors import InputError, LimitError
 from exact.core.floats import is_residue, precision_of, sum_tolerance
-from exact.core.numbers import quoted, rational, short_text, to_fraction
+from exact.core.numbers import listed, quoted, rational, short_text, to_fraction
 from exact.core.progress import report
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import SLOTS, Ratio
@@ -50,7 +50,7 @@ class Listing:
     """
 
     def __init__(self, mdp: MDP, policy: Any = None) -> None:
-        self.mdp, self.policy = mdp, policy
+        self.mdp, self.policy = mdp, _by_situation(policy)
         self.states: list[Hashable] = []
         self.situations: list[Hashable] = []
         self.numbers: dict[Hashable, int] = {}
@@ -265,6 +265,14 @@ class Listing:
             f"This MDP passes the limit of {limit}, at the state {shown(self.states[-1])}. If a "
             "part of the state can grow without end, such as a queue or an age, cap it."
         )
+
+
+def _by_situation(policy: Any) -> Any:
+    """A policy as a mapping or a function."""
+    if isinstance(policy := as_mapping(policy), Mapping) or callable(policy):
+        return policy
+    # A list is by state from 0, and must not answer for the state -1.
+    return dict(enumerate(listed(policy, "The policy"))) if is_list(policy) else policy
 
 
 def shown(value: object) -> str:

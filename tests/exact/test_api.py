@@ -19,7 +19,9 @@ SYSTEMS = {"link": SHORT, "model": Model.from_link(SHORT), "mdp": SHORT.as_mdp()
 
 def least_delay(system, budget, **options):
     if isinstance(system, exact.MDP):
-        return exact.optimize(system, minimize="queue/delivered", limits={"power": budget}, **options)
+        return exact.optimize(
+            system, minimize="queue/delivered", limits={"power": budget}, **options
+        )
     return exact.solve(system, budget, **options)
 
 
@@ -39,7 +41,9 @@ def test_every_system_answers_the_same_questions_at_every_precision(system, digi
     assert float(best.prices["power"]) == pytest.approx(4) and run.classes == 1
     assert exact.decimal_text(best.value, 6) == "0.4" and f"{float(best.value):.2f}" == "0.40"
     for answer in (best, run):
-        assert is_about(answer.mean("power"), F(9, 10)) and is_about(answer.mean("offered"), F(1, 2))
+        assert is_about(answer.mean("power"), F(9, 10)) and is_about(
+            answer.mean("offered"), F(1, 2)
+        )
         assert is_about(answer.mean("queue/delivered"), F(2, 5))
         assert is_about(answer.mean({"queue": 2, "power": -1}), F(-1, 2))
         assert is_about(answer.distribution[1], F(1, 5))
@@ -96,14 +100,18 @@ def test_a_link_counts_its_loss_per_slot_and_a_model_per_packet():
     assert as_link.loss == link.alpha * best.loss
     assert as_link.delay == best.delay * (1 - best.loss)
     for name in ("queue", "lost", "delivered", "power"):
-        assert as_link.mean(name) == as_model.mean(name) == exact.evaluate(
-            link.as_mdp(), lambda seen: best.policy.sends(seen[0], seen[1])
-        ).mean(name)
+        assert (
+            as_link.mean(name)
+            == as_model.mean(name)
+            == exact.evaluate(link.as_mdp(), lambda seen: best.policy.sends(seen[0], seen[1])).mean(
+                name
+            )
+        )
 
 
 def test_a_policy_without_thresholds_is_evaluated_on_the_link():
     model = Model.from_link(SHORT)
-    policy = exact.RatePolicy.from_rates(model, lambda x, m: int(x > 0 and (x, m) != (2, 1)) if m == 1 else int(x > 2))
+    policy = exact.RatePolicy.from_rates(model, [[0, 1, 0, 1], [0, 0, 0, 1], [0, 0, 0, 1]])
     assert policy.thresholds is None
     assert exact.evaluate(SHORT, policy).delay == exact.evaluate(model, policy).delay > 0
 

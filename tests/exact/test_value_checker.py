@@ -89,9 +89,15 @@ def meets(link, levels, extra, targets):
         run = evaluate_thresholds(link, levels, extra)
     except LimitError:  # a threshold at the top of a huge buffer, where only bounds can be had
         near = enclose_performance(link, ThresholdPolicy.of(link, levels, extra), 100)
-        kept = near.delay and all(getattr(near, name).lower <= x for name, x in targets.items())
+        kept = near.delay != math.inf and all(
+            getattr(near, name).lower <= x for name, x in targets.items()
+        )
         return kept and not near.loss.upper
-    return not run.loss and run.delay != math.inf and all(getattr(run, name) <= x for name, x in targets.items())
+    return (
+        not run.loss
+        and run.delay != math.inf
+        and all(getattr(run, name) <= x for name, x in targets.items())
+    )
 
 
 def values(*differences):

@@ -6,7 +6,6 @@ import pytest
 from sympy import Matrix, Rational, Symbol, symbols
 
 import exact
-import exact
 from symbolic import ChainState, FormulaError, is_identity, model_chain, stationary_laws
 from symbolic.algebra import weights
 from tests.models import KNOWN, LUCKY_PHASE

@@ -42,7 +42,10 @@ class Optimum:
 
     def __init__(self, link: Link, budget: Fraction) -> None:
         self.link, self.budget = link, budget
-        self.by_thresholds, self.by_simplex = feasible(link, budget, "threshold"), feasible(link, budget)
+        self.by_thresholds, self.by_simplex = (
+            feasible(link, budget, "threshold"),
+            feasible(link, budget),
+        )
         self.thresholds = [int(t) for t in self.by_thresholds.policy.thresholds]
 
     @cached_property

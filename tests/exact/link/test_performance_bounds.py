@@ -7,9 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exact import LimitError, Link, enclose_performance, evaluate
-from exact.link.chain import Chain
-from exact.link.performance_bounds import chance_above, stationary_bounds
+from exact import Bounds, LimitError, Link, enclose_performance, evaluate
 from tests.generators import PAPER, briefly, policies
 
 
@@ -18,15 +16,14 @@ from tests.generators import PAPER, briefly, policies
 def test_the_bounds_hold_the_exact_values(case, digits, level):
     run, found = evaluate(*case), enclose_performance(*case, digits)
     pairs = [(found.power, run.power), (found.loss, run.loss)]
-    assert (found.delay is None) == (run.delay == math.inf)
-    if found.delay:
-        chain = Chain(*case)
+    assert (found.delay == math.inf) == (run.delay == math.inf)
+    if found.delay != math.inf:
         pairs += [
             (found.delay, run.delay),
-            (chance_above(chain, level, digits), run.distribution.above(level)),
+            (found.distribution.above(level), run.distribution.above(level)),
         ]
-        pi = run.distribution.pi(int(min(run.distribution.top + 1, 12)))[chain.stretches[0].start :]
-        pairs += zip(stationary_bounds(chain, digits), pi, strict=False)
+        pairs += zip(found.distribution.pi(12), run.distribution.pi(12), strict=True)
+        assert found.distribution.top == run.distribution.top
     for (lower, upper), value in pairs:
         assert F(lower) <= value <= F(upper) <= F(lower) * (1 + F(1, 10**digits))
 
@@ -39,7 +36,7 @@ def test_thresholds_of_a_billion():
 
 def test_a_loss_too_small_to_write_is_still_a_loss():
     found = enclose_performance(Link("1/4", [0.5, 0.5], [1, math.inf], 10**12), [0, math.inf])
-    assert found.loss == (0, F(1, 10**1000))
+    assert found.loss == Bounds(F(0), F(1, 10**1000))
 
 
 def test_weights_beyond_any_exponent_are_refused():

@@ -1,6 +1,7 @@
 """The least power and the least buffer."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction as F
 from itertools import accumulate
 
@@ -26,7 +27,8 @@ GEOMETRIC = solve(Link("1/4", [0.5, 0.5], [1, math.inf]), 1)  # π_i = (2/3)·3�
 def test_least_power_inverts_solve(problem):
     best = solve(*problem)
     assume(best.status == "optimal")
-    assert least_power(problem[0], best.delay) == solve(problem[0], best.power)
+    found, own = least_power(problem[0], best.delay), solve(problem[0], best.power)
+    assert found == replace(own, objective="power", value=own.power, limits={"delay": own.delay})
 
 
 def test_least_power_at_the_ends():

@@ -100,13 +100,15 @@ def test_a_count_may_be_written_as_a_float():
     assert best.delay == solve(PAPER, "4/5", max_digits=math.inf).delay == F(116, 65)
     assert (best.pi(1.0), len(best.y(2.0))) == ((F(5, 13),), 2)
     assert wait_distribution(best, 3.0) == wait_distribution(best, 3)
-    assert simulate(PAPER, best.policy.tables, slots=2e3) == simulate(PAPER, best.policy(), slots=2000)
+    assert simulate(PAPER, best.policy.tables, slots=2e3) == simulate(
+        PAPER, best.policy, slots=2000
+    )
 
 
 @pytest.mark.parametrize("method", ["threshold", "simplex"])
 @pytest.mark.parametrize("wrong", [-1, 2.5, math.inf])
 def test_what_is_no_count_is_refused(method, wrong):
-    best = solve(PAPER.with_buffer(5), "4/5", method)
+    best = solve(PAPER.with_buffer(5), "4/5", method=method)
     for listing in (best.pi, best.y, partial(wait_distribution, best)):
         with pytest.raises(InputError, match="must be"):
             listing(wrong)

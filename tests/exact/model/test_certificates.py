@@ -50,7 +50,7 @@ def is_true(claim):
 @pytest.mark.parametrize("method", ["mdp", "simplex"])
 @pytest.mark.parametrize(("model", "budget", "max_loss", "delay"), KNOWN[1:])
 def test_the_known_values_are_certified(model, budget, max_loss, delay, method):
-    claim = certificate(exact.solve(model, budget, max_loss, method))
+    claim = certificate(exact.solve(model, budget, max_loss, method=method))
     assert certify(json.dumps(claim)).valid
     assert (F(claim["budget"]), F(claim["max_loss"])) == (budget, max_loss)
     assert claim.get("delay_bounds") == (delay and [str(delay)] * 2)

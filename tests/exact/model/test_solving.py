@@ -9,9 +9,8 @@ import pytest
 from hypothesis import given, settings
 
 import exact
-from exact import InputError, LimitError, Model, RatePolicy
+from exact import InputError, LimitError, Model, RatePolicy, evaluate, least_power, solve
 from exact.mdp.questions import Frequencies
-from exact import evaluate, least_power, solve
 from exact.model.table import ModelTable
 from tests.generators import problems
 from tests.models import (

@@ -58,9 +58,9 @@ def test_known_optima(link, budget, thresholds, delay):
 
 @pytest.mark.parametrize("method", ["threshold", "simplex"])
 def test_the_headline_case(method):
-    best = solve(PAPER, "4/5", method)
+    best = solve(PAPER, "4/5", method=method)
     assert (best.delay, best.price, best.randomized) == (F(116, 65), F(928, 39), (2, F(6, 13)))
-    assert solve(PAPER, "9/10", method).pi() == (F(4, 5), F(1, 5))
+    assert solve(PAPER, "9/10", method=method).pi() == (F(4, 5), F(1, 5))
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,9 @@ def test_the_policy_attains_the_answer_with_ordered_thresholds(problem, method):
 def test_a_larger_budget_lowers_thresholds_and_delay_convexly(link, data, method):
     floor = least_budget(link).budget
     small, large = sorted(max(floor, data.draw(budgets(link))) for _ in "ab")
-    low, middle, high = (solve(link, p, method) for p in (small, (2 * small + large) / 3, large))
+    low, middle, high = (
+        solve(link, p, method=method) for p in (small, (2 * small + large) / 3, large)
+    )
     assert high.delay <= middle.delay <= (2 * low.delay + high.delay) / 3
     if method == "threshold" or low.price != high.price:
         assert all(high.thresholds[m] <= low.thresholds[m] for m in link.order)
@@ -185,7 +187,10 @@ def test_an_infinite_buffer_is_the_limit_of_finite_ones(problem):
     best = solve(link, budget)
     assume(best.status == "optimal" and not link.has_outage and INF not in best.thresholds)
     assume(max(best.thresholds) <= 30)
-    assert solve(link.with_buffer(max(best.thresholds) + 1), budget, method="simplex").delay == best.delay
+    assert (
+        solve(link.with_buffer(max(best.thresholds) + 1), budget, method="simplex").delay
+        == best.delay
+    )
 
 
 def test_an_outage_is_the_limit_of_ever_dearer_states():

@@ -62,7 +62,7 @@ def test_gain_and_relative_values_solve_the_optimality_equation(link, price):
 @briefly
 @given(problems(), st.sampled_from(["threshold", "simplex"]))
 def test_the_optimum_for_a_budget_solves_it_too(problem, method):
-    best = solve(*problem, method)
+    best = solve(*problem, method=method)
     assume(best.status == "optimal")
     assert solves_the_optimality_equation(best)
 

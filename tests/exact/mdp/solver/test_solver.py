@@ -1,12 +1,11 @@
 import pickle
-from contextvars import copy_context
 from fractions import Fraction as F
 from itertools import count, islice, pairwise
 
 import pytest
 
 import exact
-from exact import LimitError, Model
+from exact import LimitError, Model, evaluate, solve
 from exact.core.limits import MAX_DIGITS
 from exact.core.progress import watching
 from exact.mdp.solver import chain, linear
@@ -14,12 +13,11 @@ from exact.mdp.solver.bounds import enclose, enclose_means
 from exact.mdp.solver.linear import LostError
 from exact.mdp.solver.pivoting import Pivoting
 from exact.mdp.solver.solver import FastSolver
+from exact.model.optimizer import Optimizer
 from exact.model.pieces import budget, pieces
 from exact.model.questions import RATIOS, Question
-from exact import evaluate, solve
-from exact.model.optimizer import Optimizer
-from exact.request import Request
 from exact.model.vertices import vertices
+from exact.request import Request
 from tests.generators import PAPER
 from tests.models import BURSTS, ERRORS, HALF, OUTAGE, wild_models
 
