@@ -12,8 +12,8 @@ channel = dp.fading_chain(doppler=20, slot=0.001, states=8, snr=10)
 traffic = dp.poisson(0.5, largest=5)  # 500 packets a second
 model = dp.Model(traffic, channel, dp.rate_powers(MCS, channel), math.inf, error=0.1, unit="mW")
 
-best = dp.enclose_power(model, max_delay=DELAY)
-print(f"least mean power: {best.budget_bounds.text(15, 'mW')}")
+best = dp.least_power(model, max_delay=DELAY, digits=15)
+print(f"least mean power: {best.power.text(15, 'mW')}")
 print(f"certificate valid: {dp.certify(dp.certificate(best)).valid}")
 
 waits = dp.wait_quantiles(best, [0.5, 0.999])
