@@ -137,13 +137,13 @@ def agrees_with_exact(trial: _Trial) -> None:
 
 @Property
 def ordered_thresholds(trial: _Trial) -> None:
-    """The best state's threshold is 0, and a dearer state's is no lower: Theorem 2."""
+    """The best state's threshold is 0, and a state of larger power has no lower one: Theorem 2."""
     link, levels = trial.link, trial.answer(trial.budget()).thresholds
     if levels is None or len(levels) != link.states:
         raise AssertionError("it does not give one threshold per state, under 'thresholds'")
-    dearer = [(m, n) for m, n in combinations(link.order, 2) if link.power[m] < link.power[n]]
+    rising = [(m, n) for m, n in combinations(link.order, 2) if link.power[m] < link.power[n]]
     _require(
-        levels[link.order[0]] == 0 and all(0 <= levels[m] <= levels[n] for m, n in dearer),
+        levels[link.order[0]] == 0 and all(0 <= levels[m] <= levels[n] for m, n in rising),
         f"its thresholds {list(levels)} do not rise from 0 with the power",
     )
 

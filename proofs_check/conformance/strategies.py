@@ -132,8 +132,8 @@ def models(
         errors=errors,
         irregular=irregular,
     )
-    endless = model.with_buffer(math.inf) if infinite_buffer and draw(st.booleans()) else None
-    return endless if endless and least_budget(endless).budget < math.inf else model
+    infinite = model.with_buffer(math.inf) if infinite_buffer and draw(st.booleans()) else None
+    return infinite if infinite and least_budget(infinite).budget < math.inf else model
 
 
 @st.composite

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from exact.core.errors import InputError
+from exact import InputError, Optimum
 from exact.core.numbers import rational, short_text
 from proofs_check.conformance.kinds import kind_of
-from proofs_check.conformance.kinds.answers import DIGITS, Answer, Fault, Reference
+from proofs_check.conformance.kinds.answers import DIGITS, Answer, Fault, Reference, delay_of
 from proofs_check.conformance.kinds.case import AnyCase, naming
 
 TOLERANCE = Fraction(1, 10**6)
@@ -52,10 +52,10 @@ def judge(case: AnyCase, reply: Answer | Fault, tolerance: Fraction, floats: boo
             return Failure(case, best, None, reply)
         found = kind.judge(best, reply, tolerance)
     if not isinstance(found, Fault):
-        notes = (*found, ENCLOSED) if hasattr(best, "enclosure") else found
+        notes = (*found, ENCLOSED) if isinstance(best, Optimum) and best.digits else found
         return Judgement(case, best, reply, None, reply.notes + notes)
     for other in kind.as_floats(case) if floats else ():
-        moved = kind.judge(best, Answer(other.delay), tolerance)
+        moved = kind.judge(best, Answer(delay_of(other)), tolerance)
         if isinstance(moved, Fault) and not isinstance(kind.judge(other, reply, tolerance), Fault):
             return Judgement(case, best, reply, None, (*reply.notes, ROUNDED_INPUT))
     return Failure(case, best, reply, found, reply.notes)

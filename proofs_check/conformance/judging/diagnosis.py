@@ -11,7 +11,7 @@ from fractions import Fraction
 from exact import InputError
 from proofs_check.conformance.judging.criteria import Failure, Judgement
 from proofs_check.conformance.kinds import KINDS, kind_of
-from proofs_check.conformance.kinds.answers import Answer
+from proofs_check.conformance.kinds.answers import Answer, Reference, delay_of
 from proofs_check.conformance.kinds.kind import Prediction
 
 _AGREEMENT = Fraction(4, 5)
@@ -48,7 +48,9 @@ def _spread(judgements: Sequence[Judgement], most: int) -> Sequence[Judgement]:
     return judgements[:: -(-len(judgements) // most) or 1]
 
 
-def _explained(predict: Prediction, wrong: Sequence[Judgement], right: Sequence[Judgement]) -> int:
+def _explained(
+    predict: Prediction[Reference], wrong: Sequence[Judgement], right: Sequence[Judgement]
+) -> int:
     """How many failures it reproduces; 0 if the evidence is too weak, or contradicts it."""
     outcomes = list(_outcomes(predict, wrong))
     matches = [answer for answer, same in outcomes if same]
@@ -62,7 +64,7 @@ def _explained(predict: Prediction, wrong: Sequence[Judgement], right: Sequence[
 
 
 def _outcomes(
-    predict: Prediction, judgements: Sequence[Judgement]
+    predict: Prediction[Reference], judgements: Sequence[Judgement]
 ) -> Iterator[tuple[Answer, bool]]:
     for found in judgements:
         try:
@@ -84,5 +86,5 @@ def _reproduces(predicted: Answer, given: Answer, found: Judgement) -> bool:
     if (same := _same_delay(predicted, given)) and found.fault:
         if found.fault.kind == "thresholds":
             return predicted.thresholds == given.thresholds
-        return found.fault.kind in ("status", "delay") and predicted.delay != found.best.delay
+        return found.fault.kind in ("status", "delay") and predicted.delay != delay_of(found.best)
     return same

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from exact import InputError, rational
+from exact import InputError
 from proofs_check.conformance.cases.sources import suite
 from proofs_check.conformance.judging.criteria import (
     TOLERANCE,
@@ -22,7 +22,7 @@ from proofs_check.conformance.judging.diagnosis import Diagnosis, diagnose
 from proofs_check.conformance.judging.replies import Ask, call
 from proofs_check.conformance.judging.simulators.pooling import UNDECIDED, Pool
 from proofs_check.conformance.kinds import kind_of
-from proofs_check.conformance.kinds.answers import Answer, Fault
+from proofs_check.conformance.kinds.answers import Answer, Fault, delay_of
 from proofs_check.conformance.kinds.case import AnyCase, call_text, case_of, named, size
 
 MAX_KEPT = 1000
@@ -173,7 +173,7 @@ def examine(case: AnyCase, reply: Answer | Fault, tolerance: Fraction, floats: b
     """Judge one reply. A delay with a standard error is left for `summarize` to judge."""
     found = judge(case, reply, tolerance, floats)
     if found.answer and is_estimate(found) and found.fault and found.fault.kind == "delay":
-        excused = replace(found.answer, delay=rational(found.best.delay))
+        excused = replace(found.answer, delay=delay_of(found.best))
         return replace(judge(case, excused, tolerance, floats), answer=found.answer)
     return found
 

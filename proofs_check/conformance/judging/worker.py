@@ -71,6 +71,8 @@ def _plain(value: Any) -> Any:
         value = value.tolist()  # NumPy's and pandas' values
     if value is None or isinstance(value, str | int | float):
         return value
+    if type(value).__module__ == "exact.core.bounds":
+        value = (value.lower + value.upper) / 2
     if isinstance(value, numbers.Rational):
         # Decimal prints integers of any length.
         return f"{Decimal(int(value.numerator))}/{Decimal(int(value.denominator))}"

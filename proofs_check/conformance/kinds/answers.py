@@ -7,11 +7,11 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
-from exact import Infeasible, Optimum, Performance, Randomized, Solution, decimal_text
+from exact import Bounds, Infeasible, Optimum, Performance, Randomized, decimal_text
+from exact.core.bounds import Value, as_bounds
 from exact.core.numbers import Extended, human, is_finite
 from exact.link.json_forms import fields_json
-from exact.link.policy import Thresholds
-from exact.model.answers import ModelInfeasible, ModelOptimum, ModelPerformance
+from exact.link.policy import ThresholdPolicy, Thresholds
 from exact.model.policy import RatePolicy
 from proofs_check.conformance.kinds.drawing import MAX_CONDITION
 
@@ -20,9 +20,25 @@ DIGITS = 30
 
 shown = partial(decimal_text, digits=10)
 
-Reference: TypeAlias = (
-    Optimum | Infeasible | ModelOptimum | ModelInfeasible | Performance | ModelPerformance
-)
+LinkOptimum: TypeAlias = Optimum[Fraction | Bounds, ThresholdPolicy]
+ModelOptimum: TypeAlias = Optimum[Fraction | Bounds, RatePolicy]
+AnyOptimum: TypeAlias = Optimum[Fraction | Bounds, object]
+
+
+class Means(NamedTuple):
+    """What a policy achieves. Bounds are rounded down, which favours the implementation."""
+
+    delay: Extended
+    power: Fraction
+    loss: Fraction
+
+    @classmethod
+    def of(cls, run: Performance[Fraction | Bounds] | AnyOptimum) -> "Means":
+        delay = math.inf if run.delay == math.inf else as_bounds(run.delay).lower
+        return cls(delay, as_bounds(run.power).lower, as_bounds(run.loss).lower)
+
+
+Reference: TypeAlias = AnyOptimum | Infeasible | Means
 
 
 class Fault(NamedTuple):
@@ -51,24 +67,33 @@ class Answer:
     stderr: Fraction | None = None
 
     @classmethod
-    def of(cls, best: Solution) -> "Answer":
-        return cls(best.delay, best.thresholds, best.randomized)
+    def of(cls, best: LinkOptimum | Infeasible) -> "Answer":
+        return cls(best.upper, best.thresholds, best.randomized)
 
 
-def sensitivity(best: Optimum | ModelOptimum) -> Extended:
+def at_most(value: Value) -> Extended:
+    return value.upper if isinstance(value, Bounds) else value
+
+
+def delay_of(best: Reference) -> Fraction | None:
+    """The reference's delay, or its upper bound. It is None if there is no finite one."""
+    delay = best.delay if isinstance(best, Means) else best.upper
+    return delay if delay is not None and is_finite(delay) else None
+
+
+def sensitivity(best: AnyOptimum) -> Extended:
     """The delay gained per relative cut in the budgets."""
-    if isinstance(best, ModelOptimum):
-        return best.price * best.budget + best.loss_price * best.max_loss
-    return best.price * best.budget if is_finite(best.price) else math.inf
+    price, loss_price = at_most(best.price), at_most(best.loss_price)
+    return price * best.budget + loss_price * best.max_loss if is_finite(price) else math.inf
 
 
-def scale(best: Optimum | ModelOptimum) -> Fraction:
+def scale(best: AnyOptimum) -> Fraction:
     """What the tolerance multiplies: max(1, D) + β·p, for the delay D, price β and budget p.
 
     β·p·ε is what a relative error ε in the budget does to the delay. It is capped, since near
     the floor it would excuse any answer.
     """
-    size = max(Fraction(1), best.delay)
+    size = max(Fraction(1), best.upper)
     return size + Fraction(min(sensitivity(best), MAX_CONDITION * size))
 
 
@@ -91,11 +116,11 @@ def off_by(
 
 
 def delay_fault(
-    best: Optimum | ModelOptimum, kind: str, subject: str, delay: Fraction, tolerance: Fraction
+    best: AnyOptimum, kind: str, subject: str, delay: Fraction, tolerance: Fraction
 ) -> Fault | None:
     """Beside an enclosure, the allowance counts from the nearer bound."""
-    lower = best.enclosure.lower if hasattr(best, "enclosure") else best.delay
-    return off_by(kind, subject, delay, min(max(delay, lower), best.delay), tolerance, scale(best))
+    nearest = min(max(delay, best.lower), best.upper)
+    return off_by(kind, subject, delay, nearest, tolerance, scale(best))
 
 
 def status_fault(least: Fraction | None, answer: Answer, subject: str) -> Fault | tuple[str, ...]:
@@ -120,7 +145,7 @@ def answer_text(answer: Answer, number: Callable[[Fraction], str]) -> str:
     return ", ".join(parts)
 
 
-def means(best: Any, *words: str) -> tuple[dict[str, Any], str]:
-    """A reference's delay, power and loss, in JSON after its `words`, and as text."""
-    text = f"delay {human(best.delay)}, power {human(best.power)}, loss {human(best.loss)}"
-    return fields_json(best, *words, "delay", "power", "loss"), text
+def describe(means: Means) -> tuple[dict[str, Any], str]:
+    """The delay, the power and the loss for a report, in JSON and in words."""
+    text = ", ".join(f"{name} {human(x)}" for name, x in means._asdict().items())
+    return fields_json(means, *Means._fields), text

@@ -12,13 +12,14 @@ from exact import InputError, LimitError, Link, exact_text
 from exact.core.arrays import is_list
 from exact.core.limits import ASK_FOR_BOUNDS
 from exact.core.numbers import literal_text, nonnegative, quoted
+from exact.core.units import budget_in
 from exact.link.json_forms import to_json
 from exact.link.policy import ThresholdPolicy
-from exact.link.solving import read_budget
 from exact.model.model import Model, as_model
 from exact.model.policy import RatePolicy, as_choice, checked_policy
-from exact.model.solving import loss_limit
-from proofs_check.problems import LinkProblem, ModelProblem
+from exact.model.questions import loss_limit
+from exact.results import policy_in
+from proofs_check.problems import Problem
 
 _LINK = ("alpha", "eta", "power", "buffer")
 _MODEL = ("arrivals", "channel", "power", "buffer", "error")
@@ -63,7 +64,7 @@ class ModelCase:
     ) -> "ModelCase":
         """The case whose id is `prefix` and a digest of the input."""
         model = as_model(model)
-        limits = read_budget(model, budget), loss_limit(model, max_loss)
+        limits = budget_in(model.unit, budget), loss_limit(model, max_loss)
         return named(cls("", model, *limits), prefix)
 
     @property
@@ -87,6 +88,7 @@ class PolicyCase:
     @classmethod
     def of(cls, system: Link | Model, policy: object, prefix: str = "case") -> "PolicyCase":
         """`policy` is a result that has one, a link's thresholds, or a model's table of rates."""
+        policy = policy_in(policy)
         if not isinstance(system, Link):
             model = as_model(system)
             return named(cls("", model, checked_policy(model, policy)), prefix)
@@ -99,7 +101,7 @@ class PolicyCase:
         """The arguments of the function that answers it, in their order."""
         if isinstance(self.policy, RatePolicy):
             return numbers(self.system) | {"policy": policy_table(self.policy)}
-        thresholds, extra = self.policy
+        thresholds, extra = self.policy.thresholds, self.policy.randomized
         randomized = extra and extra._asdict()
         return numbers(self.system) | {"thresholds": thresholds, "randomized": randomized}
 
@@ -145,11 +147,11 @@ def case_of(inputs: Mapping[str, Any], prefix: str = "case") -> AnyCase:
     return named(case, prefix)
 
 
-def case_for(problem: LinkProblem | ModelProblem) -> Case | ModelCase:
+def case_for(problem: Problem) -> Case | ModelCase:
     """The case that asks what the problem does. A missing budget is 0."""
-    if isinstance(problem, ModelProblem):
-        return ModelCase.of(problem.model, problem.budget or 0, problem.max_loss)
-    return Case.of(problem.link, problem.budget or 0)
+    if isinstance(problem.system, Model):
+        return ModelCase.of(problem.system, problem.budget or 0, problem.allowed_loss)
+    return Case.of(problem.system, problem.budget or 0)
 
 
 def policy_case(system: Link | Model, given: Mapping[str, Any]) -> PolicyCase:

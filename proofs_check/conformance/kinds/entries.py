@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from exact import certificate, certify, decimal_text
+from exact import Infeasible, certificate, certify, decimal_text
 from exact.link.json_forms import to_json
+from proofs_check.conformance.kinds.answers import AnyOptimum
 from proofs_check.conformance.kinds.case import AnyCase, call_text
 
 DIGITS = 17
@@ -16,7 +17,7 @@ class Disagreement(RuntimeError):
     """Two of our own methods differ. That is a bug in delaypower, and nothing may be written."""
 
 
-def require_certified(case: AnyCase, best: Any) -> None:
+def require_certified(case: AnyCase, best: AnyOptimum | Infeasible) -> None:
     if not (verdict := certify(certificate(best))).valid:
         raise Disagreement(f"The checker refuses the answer to {call_text(case)}: {verdict.reason}")
 

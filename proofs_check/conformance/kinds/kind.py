@@ -3,16 +3,18 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, Generic, NoReturn, TypeAlias, TypeVar
 
 from exact import InputError
 from proofs_check.conformance.kinds.answers import Answer, Fault, Reference
-from proofs_check.conformance.kinds.case import AnyCase
+from proofs_check.conformance.kinds.case import AnyCase, SomeCase
 
-Prediction: TypeAlias = Callable[[Any], Answer | None]
+Best = TypeVar("Best", bound=Reference)
+
+Prediction: TypeAlias = Callable[[Best], Answer | None]
 """From a reference, what a solver with some mistake would answer; None if that is not known."""
 
-Mistake: TypeAlias = tuple[str, str, list[Prediction]]
+Mistake: TypeAlias = tuple[str, str, list[Prediction[Best]]]
 """Its name, the advice, and a prediction for each way to make it."""
 
 AFTER_ARRIVALS = (
@@ -27,46 +29,44 @@ def _no_budget(*_: object, **__: object) -> NoReturn:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Kind:
+class Kind(Generic[SomeCase, Best]):
     """How to make, judge and write cases of one class. A function takes a case or its reference."""
 
-    case: type[AnyCase]
+    case: type[SomeCase]
     suites: tuple[str, ...]
     suite: Callable[[str], Iterable[AnyCase]]
-    span: Callable[[Any], tuple[Fraction, Fraction]] = _no_budget
+    span: Callable[[SomeCase], tuple[Fraction, Fraction]] = _no_budget
     """A case's least budget, and one beyond which more power saves no delay."""
     draw: Callable[..., AnyCase] = _no_budget
     """`draw(pick, given, fixed, **sizes)` keeps the `fixed` parts of one of the `given` cases."""
-    fair: Callable[[Any], bool] = lambda best: True
+    fair: Callable[[Best], bool] = lambda best: True
     """Whether a reference is within the margins, so that a solver in floats should find it."""
-    search: Callable[[Any, Callable[[Any], bool], float], None] = lambda case, fails, deadline: None
+    search: Callable[[SomeCase, Callable[[SomeCase], bool], float], None] = lambda *_: None
     """It tries ever simpler cases, and goes on from each one that `fails`."""
 
-    posed: Callable[[Any], AnyCase] = lambda case: case
+    posed: Callable[[SomeCase], SomeCase] = lambda case: case
     """The case as an implementation gets it."""
     keys: tuple[str, ...]
     """The keys of a reply that are judged, beside its status and its delay."""
-    reference: Callable[[Any, Fraction], Reference]
+    reference: Callable[[SomeCase, Fraction], Best]
     """The answer to a case, to well within a tolerance."""
-    as_floats: Callable[[Any], Iterable[Any]] = lambda case: ()
+    as_floats: Callable[[SomeCase], Iterable[Best]] = lambda case: ()
     """The answers for the floats that are nearest to a case."""
-    judge: Callable[[Any, Answer, Fraction], Fault | tuple[str, ...]]
+    judge: Callable[[Best, Answer, Fraction], Fault | tuple[str, ...]]
     """An answer's first fault at a tolerance, or else the notes on it."""
-    mistakes: Sequence[Mistake] = ()
+    mistakes: Sequence[Mistake[Best]] = ()
     examined: int = 15
     """On how many failures, and how many passes, a mistake is tried."""
-    policy: Callable[[Any, Any], Any] = lambda case, best: best.policy
-    """The policy that a simulator runs."""
-    expected: Callable[[Any], tuple[dict[str, Any], str]]
+    expected: Callable[[Best], tuple[dict[str, Any], str]]
     """A reference for a report, in JSON and in words."""
-    flags: Callable[[Any], list[str]] = lambda case: []
+    flags: Callable[[SomeCase], list[str]] = lambda case: []
     """The flags that give a case on the command line, if it needs no `--input`."""
 
-    vector: Callable[[Any, int | None], dict[str, Any]]
+    vector: Callable[[SomeCase, int | None], dict[str, Any]]
     """A case with its checked answer, in JSON. The second argument asks for so many digits."""
     checked: str = "passed by the certificate checker"
     glossary: Mapping[str, str]
-    columns: Callable[[Any, int | None], Sequence[str]]
+    columns: Callable[[SomeCase, int | None], Sequence[str]]
     """Those of the CSV file."""
-    version: Callable[[Any, int | None], int] = lambda case, digits: 2
+    version: Callable[[SomeCase, int | None], int] = lambda case, digits: 2
     """The first version of the format that can hold such a case."""

@@ -6,14 +6,13 @@ powers: equal answers to both show a shared seed.
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any, cast
+from typing import Any
 
-from exact import InputError, Link, Model, Performance, RatePolicy, evaluate
+from exact import InputError, Link, Model, RatePolicy, evaluate
 from exact.core.numbers import is_finite
 from exact.link.policy import ThresholdPolicy
-from exact.model.answers import ModelPerformance
 from proofs_check.conformance.kinds import entries
-from proofs_check.conformance.kinds.answers import Answer, Fault, means, off_by, shown
+from proofs_check.conformance.kinds.answers import Answer, Fault, Means, describe, off_by, shown
 from proofs_check.conformance.kinds.case import PolicyCase, naming
 from proofs_check.conformance.kinds.kind import Kind
 from proofs_check.conformance.kinds.model import vectors
@@ -71,15 +70,7 @@ def _toss(allowed: tuple[int, ...]) -> int | dict[int, Fraction]:
     return low if low == high else {low: Fraction(1, 4), high: Fraction(3, 4)}
 
 
-def _performance(case: PolicyCase) -> Performance | ModelPerformance:
-    if isinstance(case.policy, RatePolicy):
-        return performance(case.policy)
-    return evaluate(cast(Link, case.system), case.policy)
-
-
-def _judge(
-    run: Performance | ModelPerformance, answer: Answer, tolerance: Fraction
-) -> Fault | tuple[str, ...]:
+def _judge(run: Means, answer: Answer, tolerance: Fraction) -> Fault | tuple[str, ...]:
     delay = run.delay
     if not is_finite(delay):
         reason = f"the policy's delay is infinite, but it gives {shown(answer.delay or 0)}"
@@ -99,7 +90,7 @@ def _vector(case: PolicyCase, digits: int | None) -> dict[str, Any]:
     if digits:
         raise InputError("`digits=` does not go with cases that give a policy. Leave it out.")
     with naming(case):
-        run = evaluate(cast(Any, case.system), case.policy)  # exactly, or not at all
+        run = evaluate(case.system, case.policy)  # exactly, or not at all
     if isinstance(policy := case.policy, RatePolicy):
         found = vectors.features(policy.model, policy)
     else:
@@ -117,15 +108,14 @@ def _columns(case: PolicyCase, digits: int | None) -> list[str]:
     )
 
 
-POLICY = Kind(
+POLICY = Kind[PolicyCase, Means](
     case=PolicyCase,
     suites=("policies", "model-policies"),
     suite=_suite,
     keys=("power", "loss"),
-    reference=lambda case, tolerance: _performance(case),
+    reference=lambda case, tolerance: performance(case.system, case.policy),
     judge=_judge,
-    policy=lambda case, best: case.policy,
-    expected=means,
+    expected=describe,
     vector=_vector,
     checked="evaluated exactly",
     glossary=vectors.GLOSSARY,

@@ -15,11 +15,12 @@ from typing import NamedTuple
 from scipy.special import stdtrit
 
 from exact import rational
+from exact.results import policy_in
 from proofs_check.conformance.judging.criteria import Failure, Judgement
 from proofs_check.conformance.judging.simulators.noise import Noise, noise_of
 from proofs_check.conformance.judging.simulators.pooling import TYPICAL, UNDECIDED, WIDEST, Pool
-from proofs_check.conformance.kinds import kind_of
-from proofs_check.conformance.kinds.answers import Fault, shown
+from proofs_check.conformance.kinds.answers import Fault, delay_of, shown
+from proofs_check.conformance.kinds.case import PolicyCase
 
 ALONE = 6.0
 """By how many standard errors one case may be off."""
@@ -77,12 +78,13 @@ def judge_estimates(
 def _estimate(found: Judgement, tolerance: Fraction) -> _Estimate:
     assert found.answer is not None
     delay, exact, stated = map(
-        rational, (found.answer.delay, found.best.delay, found.answer.stderr)
+        rational, (found.answer.delay, delay_of(found.best), found.answer.stderr)
     )
     excess = max(Fraction(0), abs(delay - exact) - tolerance * max(Fraction(1), exact))
     error, stderr = (_as_float(x / (exact or Fraction(1))) for x in (excess, stated))
     case = found.case
-    noise = noise_of(case.system, kind_of(case).policy(case, found.best)) if exact else None
+    policy = case.policy if isinstance(case, PolicyCase) else policy_in(found.best)
+    noise = noise_of(case.system, policy) if exact else None
     return _Estimate(found, delay, exact, error if delay > exact else -error, stderr, noise)
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from exact.core.numbers import literal_text
-from exact.link.policy import ThresholdPolicy
 from proofs_check.conformance.kinds.case import Case
 from proofs_check.conformance.kinds.kind import Kind
 from proofs_check.conformance.kinds.link import (
@@ -30,7 +29,7 @@ def _flags(case: Case) -> list[str]:
     return [*flags, "--buffer", str(link.buffer), "--budget", literal_text(case.budget)]
 
 
-LINK = Kind(
+LINK = Kind[Case, references.LinkAnswer](
     case=Case,
     suites=("core", "hard", "long"),
     suite=suites.cases,
@@ -45,7 +44,6 @@ LINK = Kind(
     judge=judge.judge,
     mistakes=mistakes.MISTAKES,
     examined=40,
-    policy=lambda case, best: ThresholdPolicy(best.thresholds, best.randomized),
     expected=references.expected,
     flags=_flags,
     vector=vectors.vector,

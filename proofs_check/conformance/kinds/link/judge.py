@@ -4,11 +4,20 @@ import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
-from exact import Infeasible, LimitError, Optimum, Performance, decimal_text
+from exact import LimitError, decimal_text
 from exact.core.numbers import is_finite, short_text
 from exact.link.policy import Randomized, Thresholds
-from proofs_check.conformance.kinds.answers import Answer, Fault, delay_fault, shown, status_fault
-from proofs_check.conformance.kinds.link.references import performance
+from proofs_check.conformance.kinds.answers import (
+    Answer,
+    Fault,
+    LinkOptimum,
+    Means,
+    at_most,
+    delay_fault,
+    shown,
+    status_fault,
+)
+from proofs_check.conformance.kinds.link.references import LinkAnswer, performance
 
 OTHER_OPTIMUM = "The thresholds differ from the reference, and are exactly as good."
 NEAR_OPTIMUM = (
@@ -17,11 +26,9 @@ NEAR_OPTIMUM = (
 )
 
 
-def judge(
-    best: Optimum | Infeasible, answer: Answer, tolerance: Fraction
-) -> Fault | tuple[str, ...]:
+def judge(best: LinkAnswer, answer: Answer, tolerance: Fraction) -> Fault | tuple[str, ...]:
     if best.status == "infeasible" or answer.delay is None:
-        return status_fault(best.delay, answer, "the budget is")
+        return status_fault(best.upper, answer, "the budget is")
     try:
         return (
             delay_fault(best, "delay", "its delay is", answer.delay, tolerance)
@@ -33,15 +40,16 @@ def judge(
         return Fault("thresholds", "a threshold is too large to evaluate; write inf for never")
 
 
-def _power(best: Optimum, answer: Answer, tolerance: Fraction) -> Fault | None:
-    """Every optimum spends min(p, P_th)."""
-    if answer.power is None or abs(answer.power - best.power) <= tolerance * best.power:
+def _power(best: LinkOptimum, answer: Answer, tolerance: Fraction) -> Fault | None:
+    """Every optimum spends min(p, P_th). With power to spare, the reference is exact."""
+    power = best.budget if best.digits else best.budget_bounds.upper
+    if answer.power is None or abs(answer.power - power) <= tolerance * power:
         return None
-    error = abs(answer.power / best.power - 1) if best.power else None
-    return Fault("power", f"its power is {shown(answer.power)}, not {shown(best.power)}", error)
+    error = abs(answer.power / power - 1) if power else None
+    return Fault("power", f"its power is {shown(answer.power)}, not {shown(power)}", error)
 
 
-def _distribution(best: Optimum, answer: Answer, tolerance: Fraction) -> Fault | None:
+def _distribution(best: LinkOptimum, answer: Answer, tolerance: Fraction) -> Fault | None:
     """π need not be unique, but its mean (9) is."""
     if answer.pi is None:
         return None
@@ -54,9 +62,9 @@ def _distribution(best: Optimum, answer: Answer, tolerance: Fraction) -> Fault |
 
 
 def _policy(
-    best: Optimum, given: Thresholds | None, randomized: Randomized | None, tolerance: Fraction
+    best: LinkOptimum, given: Thresholds | None, randomized: Randomized | None, tolerance: Fraction
 ) -> Fault | tuple[str, ...]:
-    link = best.link
+    link, own = best.link, best.policy.thresholds
     if given is None:
         return ()
     if _is_same_policy(best, given, randomized, tolerance):
@@ -64,11 +72,9 @@ def _policy(
     if fault := _unusable(best, given, tolerance):
         return fault
     # An arrival at a full buffer forces a transmission.
-    levels = tuple(
-        min(t, link.buffer) if m in link.order else best.thresholds[m] for m, t in enumerate(given)
-    )
-    cost: Fraction | None = best.delay
-    if levels != best.thresholds:
+    levels = tuple(min(t, link.buffer) if m in link.order else own[m] for m, t in enumerate(given))
+    cost: Fraction | None = best.upper
+    if levels != own:
         cost = cost_of_thresholds(best, levels, (1 + tolerance) * best.budget)
         if cost is None:
             reason = f"no stable policy with its thresholds {list(given)} keeps the budget"
@@ -82,24 +88,25 @@ def _policy(
             return fault
         hint = f"; state {state + 1} would pass, so count states from 1, not from 0"
         return fault._replace(reason=fault.reason + hint)
-    if given == best.thresholds:
+    if given == own:
         return ()
     lossless = all(given[m] <= link.buffer for m in link.order)
-    return (OTHER_OPTIMUM if cost == best.delay and lossless else NEAR_OPTIMUM,)
+    return (OTHER_OPTIMUM if cost == best.upper and lossless else NEAR_OPTIMUM,)
 
 
 def _is_same_policy(
-    best: Optimum, given: Thresholds, randomized: Randomized | None, tolerance: Fraction
+    best: LinkOptimum, given: Thresholds, randomized: Randomized | None, tolerance: Fraction
 ) -> bool:
     """At a breakpoint (31) has a threshold one higher, even Q + 1, at which it surely sends."""
     states: Iterable[int] = range(1, len(given) + 1)
     if randomized:
         states = [randomized.state] if abs(randomized.probability - 1) <= tolerance else []
     lowered = (tuple(t - (m == state) for m, t in enumerate(given, 1)) for state in states)
-    return best.randomized is None and given != best.thresholds and best.thresholds in lowered
+    own = best.policy
+    return own.randomized is None and given != own.thresholds and own.thresholds in lowered
 
 
-def _unusable(best: Optimum, given: Thresholds, tolerance: Fraction) -> Fault | None:
+def _unusable(best: LinkOptimum, given: Thresholds, tolerance: Fraction) -> Fault | None:
     link, reason = best.link, None
     if len(given) != link.states:
         reason = f"it gives {len(given)} thresholds for {link.states} states"
@@ -118,7 +125,7 @@ def _unusable(best: Optimum, given: Thresholds, tolerance: Fraction) -> Fault | 
 
 
 def _randomization(
-    best: Optimum, thresholds: Thresholds, state: int, chance: Fraction, tolerance: Fraction
+    best: LinkOptimum, thresholds: Thresholds, state: int, chance: Fraction, tolerance: Fraction
 ) -> Fault | None:
     """A state and a probability complete the policy, so it is evaluated as it stands."""
     if not (1 <= state <= best.link.states and -tolerance <= chance <= 1 + tolerance):
@@ -134,7 +141,9 @@ def _randomization(
     return delay_fault(best, "randomized", f"{subject} has the delay", run.delay, tolerance)
 
 
-def cost_of_thresholds(best: Optimum, thresholds: Thresholds, limit: Fraction) -> Fraction | None:
+def cost_of_thresholds(
+    best: LinkOptimum, thresholds: Thresholds, limit: Fraction
+) -> Fraction | None:
     """The best delay with one state randomized; None if no stable policy keeps the budget.
 
     A deterministic policy may spend up to `limit`, a little over the budget, so that thresholds
@@ -152,18 +161,18 @@ def cost_of_thresholds(best: Optimum, thresholds: Thresholds, limit: Fraction) -
             part = (best.budget - waits.power) / (sends.power - waits.power)
             delays.append(waits.delay + part * (sends.delay - waits.delay))
     stable = [delay for delay in delays if is_finite(delay)]
-    return min(stable, key=lambda delay: abs(delay - best.delay), default=None)
+    return min(stable, key=lambda delay: abs(delay - best.upper), default=None)
 
 
-def _sooner(best: Optimum, thresholds: Thresholds) -> Iterator[Performance]:
+def _sooner(best: LinkOptimum, thresholds: Thresholds) -> Iterator[Means]:
     """The policies in which a randomized state always sends at its threshold."""
 
-    def lowered(states: list[int]) -> Performance:
+    def lowered(states: list[int]) -> Means:
         levels = tuple(t - (m in states) for m, t in enumerate(thresholds))
         return performance(best, levels)
 
     single = {m: lowered([m]) for m in best.link.usable if 0 < thresholds[m] < math.inf}
     yield from single.values()
-    if not best.forced and is_finite(best.price):
+    if not (best.forced or best.digits) and is_finite(price := at_most(best.price)):
         # In an exact tie an interior-point method randomizes all the tied states at once.
-        yield lowered([m for m, x in single.items() if x.delay + best.price * x.power == best.gain])
+        yield lowered([m for m, x in single.items() if x.delay + price * x.power == best.gain])

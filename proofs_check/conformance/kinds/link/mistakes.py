@@ -6,73 +6,74 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import combinations_with_replacement
+from typing import cast
 
-from exact import Link, Optimum, Solution, evaluate_thresholds
+from exact import Link, evaluate_thresholds
 from exact.core.numbers import is_finite
+from exact.link.answers import ExactOptimum
 from exact.link.policy import Thresholds
-from proofs_check.conformance.kinds.answers import Answer
+from proofs_check.conformance.kinds.answers import Answer, LinkOptimum
 from proofs_check.conformance.kinds.kind import AFTER_ARRIVALS, Mistake
-from proofs_check.conformance.kinds.link.references import Enclosed, reference
+from proofs_check.conformance.kinds.link.references import LinkAnswer, reference
 
 _MAX_SEARCH = 300
 
 
-def _delay_times(best: Solution, factor: Fraction, plus: int = 0) -> Answer:
+def _delay_times(best: LinkAnswer, factor: Fraction, plus: int = 0) -> Answer:
     return replace(
-        Answer.of(best), delay=None if best.delay is None else best.delay * factor + plus
+        Answer.of(best), delay=None if best.upper is None else best.upper * factor + plus
     )
 
 
-def _xi_inverted(best: Solution) -> Answer:
+def _xi_inverted(best: LinkAnswer) -> Answer:
     """(17c) is then that of the rate 1 − α, while (16) keeps α."""
     link = best.link
     mirrored = Link(1 - link.alpha, link.eta, link.power, link.buffer)
-    return _delay_times(reference(mirrored, best.budget * link.xi), link.xi)
+    return _delay_times(reference(mirrored, best.limits["power"] * link.xi), link.xi)
 
 
-def _buffer_off(by: int, best: Solution) -> Answer:
+def _buffer_off(by: int, best: LinkAnswer) -> Answer:
     if best.link.buffer + by == 0:
-        return Answer(Fraction(0) if best.budget >= best.link.full_power else None)
-    return Answer.of(reference(best.link.with_buffer(best.link.buffer + by), best.budget))
+        return Answer(Fraction(0) if best.limits["power"] >= best.link.full_power else None)
+    return Answer.of(reference(best.link.with_buffer(best.link.buffer + by), best.limits["power"]))
 
 
-def _after_arrivals(best: Solution) -> Answer:
+def _after_arrivals(best: LinkAnswer) -> Answer:
     delay = _buffer_off(-1, best).delay
     return Answer(None if delay is None else delay + 1)
 
 
-def _printed(equations: tuple[int, ...], best: Solution) -> Answer | None:
+def _printed(equations: tuple[int, ...], best: LinkAnswer) -> Answer | None:
     from proofs_check.conformance.kinds.link import paper_formulas  # loads SymPy
 
-    if not (isinstance(best, Optimum) and best.randomized) or isinstance(best, Enclosed):
+    if best.status == "infeasible" or best.digits or not best.randomized:
         return None
-    if not paper_formulas.apply_to(best):
-        return None
-    pi = paper_formulas.pi(best, equations)
+    exact = cast(ExactOptimum, best)
+    pi = paper_formulas.pi(exact, equations) if paper_formulas.apply_to(exact) else None
     if pi is None:
         return None
     return Answer(sum(i * x for i, x in enumerate(pi)) / best.link.alpha, best.thresholds)
 
 
-def _shifted(best: Optimum, by: int, which: str) -> Thresholds:
+def _shifted(best: LinkOptimum, by: int, which: str) -> Thresholds:
     states = range(best.link.states)
     moved = {
         "all": list(states),
-        "waiting": [m for m in states if best.thresholds[m] > 0],
+        "waiting": [m for m in states if best.policy.thresholds[m] > 0],
         "but the first": [m for m in states if m != best.link.order[0]],
         "randomized": [best.randomized.state - 1] if best.randomized else [],
     }[which]
-    return tuple(t + by * (m in moved) for m, t in enumerate(best.thresholds))
+    return tuple(t + by * (m in moved) for m, t in enumerate(best.policy.thresholds))
 
 
-def _misreported(by: int, which: str, best: Solution) -> Answer:
+def _misreported(by: int, which: str, best: LinkAnswer) -> Answer:
     """The delay is right, and only the thresholds are off."""
-    return Answer(best.delay, _shifted(best, by, which) if isinstance(best, Optimum) else None)
+    return Answer(best.upper, None if best.status == "infeasible" else _shifted(best, by, which))
 
 
-def _misapplied(by: int, which: str, best: Solution) -> Answer:
+def _misapplied(by: int, which: str, best: LinkAnswer) -> Answer:
     """The delay is that of the shifted policy."""
-    if not isinstance(best, Optimum):
+    if best.status == "infeasible":
         return Answer(None)
     levels = [min(max(t, 0), best.link.buffer) for t in _shifted(best, by, which)]
     extra = best.randomized if best.randomized and levels[best.randomized.state - 1] else None
@@ -84,32 +85,32 @@ def _run(link: Link, levels: Sequence[float], extra: tuple[int, object] | None =
     return Answer(delay if is_finite(delay) else None)
 
 
-def _rounded(chance: int, best: Solution) -> Answer:
+def _rounded(chance: int, best: LinkAnswer) -> Answer:
     if best.thresholds is None or best.randomized is None:
-        return Answer(best.delay)
+        return Answer(best.upper)
     return _run(best.link, best.thresholds, (best.randomized.state, chance))
 
 
-def _best_deterministic(best: Solution) -> Answer | None:
+def _best_deterministic(best: LinkAnswer) -> Answer | None:
     """By search, since it need not be a vertex of the frontier."""
     link, free = best.link, len(best.link.usable) - 1
     if best.randomized is None:
-        return Answer(best.delay)
+        return Answer(best.upper)
     if link.buffer == math.inf or math.comb(int(link.buffer) + free, free) > _MAX_SEARCH:
         return None
     runs = (
         evaluate_thresholds(link, link.in_user_order((0, *rest)))
         for rest in combinations_with_replacement(range(int(link.buffer) + 1), free)
     )
-    return Answer(Fraction(min(run.delay for run in runs if run.power <= best.budget)))
+    return Answer(Fraction(min(run.delay for run in runs if run.power <= best.limits["power"])))
 
 
-def _reversed(best: Solution) -> Answer:
-    return Answer(best.delay, best.thresholds and best.thresholds[::-1])
+def _reversed(best: LinkAnswer) -> Answer:
+    return Answer(best.upper, best.thresholds and best.thresholds[::-1])
 
 
 _MEANING = "State m sends when q + a exceeds t_m, and the randomized state also when q + a = t_m."
-MISTAKES: list[Mistake] = [
+MISTAKES: list[Mistake[LinkAnswer]] = [
     (
         "delay not divided by α",
         "That is the mean queue length. (9) divides it by α.",
@@ -125,7 +126,7 @@ MISTAKES: list[Mistake] = [
     (
         "power not multiplied by α",
         "The power in (16) and (17a) is α·Σ η P y.",
-        [lambda best: Answer.of(reference(best.link, best.budget * best.link.alpha))],
+        [lambda best: Answer.of(reference(best.link, best.limits["power"] * best.link.alpha))],
     ),
     (
         "Q off by one",

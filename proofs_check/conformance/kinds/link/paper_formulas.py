@@ -8,8 +8,9 @@ from typing import Any
 from gmpy2 import mpq
 from sympy import Symbol
 
-from exact import Link, Optimum
+from exact import Link
 from exact.core.numbers import to_fraction
+from exact.link.answers import ExactOptimum
 from symbolic.algebra.evaluation import Values
 from symbolic.paper import notation as n
 from symbolic.paper import printed, thresholds
@@ -24,12 +25,12 @@ _PI = printed.EQ25.args[1].rhs.xreplace({n.pi(0): _FIRST})
 _Y = printed.EQ27.args[1].rhs
 
 
-def apply_to(best: Optimum) -> bool:
+def apply_to(best: ExactOptimum) -> bool:
     """Whether the closed forms apply: the policy sometimes waits, and there is no outage."""
-    return 0 < max(best.thresholds[m] for m in best.link.order) <= MAX_LEVEL
+    return 0 < max(best.policy.thresholds[m] for m in best.link.order) <= MAX_LEVEL
 
 
-def numbers(best: Optimum, as_printed: tuple[int, ...] = ()) -> Mapping[str, Any]:
+def numbers(best: ExactOptimum, as_printed: tuple[int, ...] = ()) -> Mapping[str, Any]:
     """φ, θ and ν; φ2, θ2 and ν2 only if a state is randomized.
 
     The equations in `as_printed` keep their errors.
@@ -37,7 +38,7 @@ def numbers(best: Optimum, as_printed: tuple[int, ...] = ()) -> Mapping[str, Any
     return _numbers(best.link, *_policy(best), as_printed)
 
 
-def pi(best: Optimum, as_printed: tuple[int, ...] = ()) -> tuple[Fraction, ...] | None:
+def pi(best: ExactOptimum, as_printed: tuple[int, ...] = ()) -> tuple[Fraction, ...] | None:
     """By (25) and (26); None where a denominator is 0."""
     found = numbers(best, as_printed)
     if not best.randomized:
@@ -54,7 +55,7 @@ def pi(best: Optimum, as_printed: tuple[int, ...] = ()) -> tuple[Fraction, ...] 
         return None
 
 
-def eq27_is_wrong(best: Optimum) -> bool:
+def eq27_is_wrong(best: ExactOptimum) -> bool:
     """Whether the middle line of (27), given the true π, misses the true y."""
     true_pi, y, (levels, state) = best.pi(), best.y(), _policy(best)
     meanings = _meanings(best.link, levels, state) | {n.pi: lambda level: mpq(true_pi[level])}
@@ -66,10 +67,10 @@ def eq27_is_wrong(best: Optimum) -> bool:
     )
 
 
-def _policy(best: Optimum) -> tuple[tuple[int, ...], int | None]:
+def _policy(best: ExactOptimum) -> tuple[tuple[int, ...], int | None]:
     """The thresholds and m̃ in the paper's order, best state first."""
     order, extra = best.link.order, best.randomized
-    levels = tuple(int(best.thresholds[m]) for m in order)
+    levels = tuple(int(best.policy.thresholds[m]) for m in order)
     return levels, order.index(extra.state - 1) + 1 if extra else None
 
 

@@ -3,68 +3,43 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias, cast
 
-from exact import (
-    Enclosure,
-    Infeasible,
-    InputError,
-    LimitError,
-    Link,
-    Optimum,
-    Performance,
-    Solution,
-    enclose,
-    enclose_performance,
-    evaluate_thresholds,
-    solve,
-)
+from exact import Infeasible, InputError, LimitError, Link, evaluate, solve
 from exact.core.limits import MAX_DIGITS, quick_digits
 from exact.core.numbers import Extended, human
+from exact.link.answers import ExactOptimum
 from exact.link.json_forms import solution_json
 from exact.link.policy import ThresholdPolicy, Thresholds
-from proofs_check.conformance.kinds.answers import DIGITS, Answer, answer_text
+from proofs_check.conformance.kinds.answers import DIGITS, Answer, LinkOptimum, Means, answer_text
 from proofs_check.conformance.kinds.case import Case
+
+LinkAnswer: TypeAlias = LinkOptimum | Infeasible
 
 FINEST_TOLERANCE = Fraction(1, 10**25)
 """Below this, bounds of `DIGITS` digits are too coarse, so an exact answer is worth any wait."""
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Enclosed(Optimum):
-    """An enclosure in the place of an optimum. Its `delay` is the upper bound."""
-
-    enclosure: Enclosure
+def exactly(link: Link, budget: object, max_digits: int = MAX_DIGITS) -> ExactOptimum | Infeasible:
+    return cast(ExactOptimum | Infeasible, solve(link, budget, max_digits=max_digits))
 
 
-def reference(
-    link: Link, budget: object, tolerance: Fraction = FINEST_TOLERANCE
-) -> Optimum | Infeasible:
+def reference(link: Link, budget: object, tolerance: Fraction = FINEST_TOLERANCE) -> LinkAnswer:
     with suppress(LimitError):
         limit = MAX_DIGITS if tolerance < FINEST_TOLERANCE else quick_digits(link.states)
-        return solve(link, budget, max_digits=limit)
+        return exactly(link, budget, limit)
     try:
-        best = enclose(link, budget, DIGITS)
+        best = cast(LinkAnswer, solve(link, budget, digits=DIGITS))
     except LimitError:
-        return solve(link, budget)
-    if isinstance(best, Infeasible):
+        return exactly(link, budget)
+    if best.status == "infeasible" or best.price_bounds is not None:
         return best
-    return Enclosed(
-        link=link,
-        budget=best.budget,
-        method="threshold",
-        delay=best.upper,
-        power=best.budget,  # with power to spare, the exact answer would have been short
-        price=best.price_bounds.upper if best.price_bounds else math.inf,
-        thresholds=best.thresholds,
-        randomized=best.randomized,
-        enclosure=best,
-    )
+    return replace(best, prices={"power": math.inf})  # an estimate must not narrow the allowance
 
 
-def as_floats(case: Case) -> Iterator[Optimum | Infeasible]:
+def as_floats(case: Case) -> Iterator[LinkAnswer]:
     """The answers if each float is read as the decimal that it prints as, or bit for bit."""
     readings: list[Callable[[Extended], object]] = [
         float,
@@ -78,23 +53,19 @@ def as_floats(case: Case) -> Iterator[Optimum | Infeasible]:
                 yield reference(seen, read(case.budget))
 
 
-def expected(best: Optimum | Infeasible) -> tuple[dict[str, Any], str]:
-    if isinstance(best, Enclosed):
-        levels = ", ".join(best.enclosure.marked_thresholds())
-        text = f"delay {best.enclosure.delay_bounds.text(16)}, thresholds [{levels}]"
-        return solution_json(best.enclosure), text
+def expected(best: LinkAnswer) -> tuple[dict[str, Any], str]:
     if best.status == "infeasible":
-        return solution_json(best), f"infeasible (the least budget is {human(best.least_budget)})"
-    return solution_json(best), answer_text(Answer.of(best), human)
+        text = f"infeasible (the least budget is {human(best.least_budget or 0)})"
+    elif best.digits:
+        text = f"delay {best.delay_bounds.text(16)}, thresholds [{', '.join(best.policy.marked())}]"
+    else:
+        text = answer_text(Answer.of(best), human)
+    return solution_json(best), text
 
 
 def performance(
-    best: Solution, thresholds: Thresholds, randomized: tuple[int, object] | None = None
-) -> Performance:
-    """What thresholds achieve on the reference's link. Beside an enclosure, it is rounded down."""
-    if not isinstance(best, Enclosed):
-        return evaluate_thresholds(best.link, thresholds, randomized)
+    best: LinkOptimum, thresholds: Thresholds, randomized: tuple[int, object] | None = None
+) -> Means:
+    """What thresholds achieve on the reference's link: exactly, unless that is an enclosure."""
     policy = ThresholdPolicy.of(best.link, thresholds, randomized)
-    run = enclose_performance(best.link, policy, 2 * DIGITS)
-    delay = run.delay.lower if run.delay else math.inf
-    return Performance(delay, run.power.lower, run.loss.lower, None)
+    return Means.of(evaluate(best.link, policy, digits=2 * DIGITS if best.digits else None))

@@ -6,23 +6,14 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate, islice, takewhile
 
-from exact import (
-    Infeasible,
-    InputError,
-    Link,
-    Optimum,
-    Vertex,
-    decimal_text,
-    evaluate,
-    frontier,
-    least_budget,
-    solve,
-)
+from exact import InputError, Link, Vertex, decimal_text, evaluate, frontier, least_budget
+from exact.core.bounds import as_bounds
 from exact.core.numbers import Extended
-from exact.link.policy import AnyPolicy
 from proofs_check.conformance.kinds import drawing
+from proofs_check.conformance.kinds.answers import LinkOptimum, sensitivity
 from proofs_check.conformance.kinds.case import Case
 from proofs_check.conformance.kinds.drawing import PARTS, Pick, draw_buffer, short_between
+from proofs_check.conformance.kinds.link.references import LinkAnswer, exactly
 
 LEAST_CHANCE = Fraction(1, 50)
 """The least probability of an arrival, of no arrival, and of each state."""
@@ -35,19 +26,21 @@ _FIRST_POWERS = [Fraction(x) for x in ("1", "2", "1/2", "3/2")]
 _RISES = [Fraction(x) for x in ("1", "2", "3", "0", "1/2", "5", "1/4")]
 
 
-def within_margins(best: Optimum | Infeasible) -> bool:
+def within_margins(best: LinkAnswer) -> bool:
     """Whether a correct double-precision LP can be expected to give this answer."""
-    link, budget = best.link, best.budget
+    link, budget = best.link, best.limits["power"]
     if not link_within_margins(link):
         return False
     if best.status == "infeasible":
         # A solver shows that there is no answer by reaching the floor, so that must be fair too.
         floor = least_budget(link)
-        return budget * (1 + drawing.FLOOR_GAP) <= floor.budget and _no_rare_level(link, floor)
+        return budget * (1 + drawing.FLOOR_GAP) <= floor.budget and _no_rare_level(
+            link, floor.thresholds
+        )
     return (
-        drawing.is_well_conditioned(best.price * budget, best.delay)
+        drawing.is_well_conditioned(sensitivity(best), best.upper)
         and _rarest(best) >= drawing.RAREST
-        and solve(link, budget * (1 - drawing.FLOOR_GAP)).status == "optimal"
+        and exactly(link, budget * (1 - drawing.FLOOR_GAP)).status == "optimal"
     )
 
 
@@ -59,26 +52,26 @@ def link_within_margins(link: Link) -> bool:
     )
 
 
-def _no_rare_level(link: Link, policy: AnyPolicy) -> bool:
+def _no_rare_level(link: Link, policy: object) -> bool:
     return min(evaluate(link, policy).pi) >= drawing.RAREST
 
 
-def _rarest(best: Optimum) -> Fraction:
+def _rarest(best: LinkOptimum) -> Fraction:
     """The least probability of a queue length that occurs, or of a side of the random choice."""
-    pi = best.pi()
-    if best.randomized is None:
+    pi, policy = [as_bounds(x).lower for x in best.pi()], best.policy
+    if policy.randomized is None:
         return min(pi)
-    state, chance = best.randomized
-    level = int(best.thresholds[state - 1])
+    state, chance = policy.randomized
+    level = int(policy.thresholds[state - 1])
     ceiling = pi[level - 1] + best.link.xi * pi[level]  # (17c)
     return min(*pi, ceiling * chance, ceiling * (1 - chance))
 
 
 @lru_cache(maxsize=64)
-def vertices_within_margins(link: Link) -> tuple[Vertex, ...]:
+def vertices_within_margins(link: Link) -> tuple[Vertex[object], ...]:
     """The frontier from P_th down, for as long as its price and its π keep to the margins."""
 
-    def within(vertex: Vertex) -> bool:
+    def within(vertex: Vertex[object]) -> bool:
         cheap = drawing.is_well_conditioned(vertex.price * vertex.power, vertex.delay)
         return cheap and _no_rare_level(link, vertex)
 
@@ -146,7 +139,7 @@ def draw_budget(pick: Pick, link: Link, *, infeasible: bool = True, fair: bool =
         return part  # no budget is enough
     for attempt in (kind, "between"):
         budget = _placed(pick, link, powers, attempt, part)
-        if not fair or within_margins(solve(link, budget)):
+        if not fair or within_margins(exactly(link, budget)):
             return budget
     return _placed(pick, link, powers, "slack", part)
 

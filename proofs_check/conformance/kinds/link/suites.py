@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice, pairwise
 
-from exact import Link, frontier, least_budget, solve
+from exact import Link, frontier, least_budget
 from proofs_check.conformance.kinds.case import Case
 from proofs_check.conformance.kinds.drawing import short_between
+from proofs_check.conformance.kinds.link.references import exactly
 from proofs_check.conformance.kinds.link.sampling import (
     best_first,
     vertices_within_margins,
@@ -55,7 +56,7 @@ _WITNESSES = [
 
 def cases(name: str) -> Iterator[Case]:
     for link, budget in {"core": _core, "hard": _hard, "long": _long}[name]():
-        if name == "long" or within_margins(solve(link, budget)) == (name == "core"):
+        if name == "long" or within_margins(exactly(link, budget)) == (name == "core"):
             yield Case.of(link, budget, name)
 
 

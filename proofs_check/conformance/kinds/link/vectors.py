@@ -2,24 +2,18 @@
 
 import math
 from itertools import accumulate
-from typing import Any
+from typing import Any, cast
 
-from exact import (
-    Enclosure,
-    Infeasible,
-    Optimum,
-    Solution,
-    decimal_text,
-    enclose,
-    least_budget,
-    solve,
-)
+from exact import Infeasible, decimal_text, least_budget, solve
 from exact.core.bounds import SPARE_DIGITS
 from exact.core.numbers import is_finite
+from exact.link.answers import ExactOptimum
 from exact.link.json_forms import solution_json
 from proofs_check.conformance.kinds import entries
+from proofs_check.conformance.kinds.answers import AnyOptimum
 from proofs_check.conformance.kinds.case import Case, call_text, naming
 from proofs_check.conformance.kinds.drawing import FLOOR_GAP, POWERS
+from proofs_check.conformance.kinds.link.references import exactly
 from proofs_check.conformance.kinds.link.sampling import link_within_margins, within_margins
 
 GLOSSARY = {
@@ -59,23 +53,24 @@ def columns(case: Case, digits: int | None) -> list[str]:
 def vector(case: Case, digits: int | None) -> dict[str, Any]:
     link, budget = case.link, case.budget
     with naming(case, offer_bounds=not digits):
-        best = enclose(link, budget, digits) if digits else solve(link, budget)
-        if not digits:  # `enclose` has had its answer checked
+        best = solve(link, budget, digits=digits)
+        if not digits:  # an enclosure has been checked already
             entries.require_certified(case, best)
     numbers: dict[str, Any] = {}
     decimals: dict[str, Any] = {}
     if best.randomized:
         decimals["probability"] = decimal_text(best.randomized.probability, entries.DIGITS)
-    if isinstance(best, Enclosure):
+    if best.status != "infeasible" and best.digits:
         # Only the flags that do not need the exact answer. Within the margins, that is short.
-        fair = link_within_margins(link) and within_margins(solve(link, budget))
-        found = _of_problem(best, fair) | {"enclosed": True}
+        fair = link_within_margins(link) and within_margins(exactly(link, budget))
+        found = _of_problem(case, best, fair) | {"enclosed": True}
         bounds, places = best.delay_bounds, best.digits + SPARE_DIGITS
         decimals["delay"] = bounds.decimal(min(best.digits, entries.DIGITS))
         decimals["delay_bounds"] = [decimal_text(x, places) for x in bounds]
     else:
-        numbers, errors = _numbers(case, best)
-        found = _of_answer(best) | _of_problem(best, within_margins(best)) | errors
+        exact = cast(ExactOptimum | Infeasible, best)
+        numbers, errors = _numbers(case, exact)
+        found = _of_answer(case, exact) | _of_problem(case, best, within_margins(exact)) | errors
     words = {key: x for key, x in solution_json(best).items() if key not in ("reason", "digits")}
     given = {key: x for key, x in case.inputs.items() if key != "buffer"}
     written = entries.entry(case, [x for x in GLOSSARY if found.get(x)], words, numbers, given)
@@ -83,11 +78,11 @@ def vector(case: Case, digits: int | None) -> dict[str, Any]:
     return written
 
 
-def _numbers(case: Case, best: Optimum | Infeasible) -> tuple[dict[str, Any], dict[str, bool]]:
+def _numbers(case: Case, best: ExactOptimum | Infeasible) -> tuple[dict[str, Any], dict[str, bool]]:
     """The optimum's numbers, and the equations that are wrong here as the paper prints them."""
     from proofs_check.conformance.kinds.link import paper_formulas  # loads SymPy
 
-    if isinstance(best, Infeasible):
+    if best.status == "infeasible":
         return {"least_budget": best.least_budget}, {}
     last = int(min(best.distribution.top, paper_formulas.MAX_LEVEL))
     numbers: dict[str, Any] = {"delay": best.delay, "power": best.power, "price": best.price}
@@ -102,11 +97,11 @@ def _numbers(case: Case, best: Optimum | Infeasible) -> tuple[dict[str, Any], di
     return numbers | dict(paper_formulas.numbers(best)), errors
 
 
-def _of_problem(best: Solution | Enclosure, fair: bool) -> dict[str, bool]:
-    link = best.link
+def _of_problem(case: Case, best: AnyOptimum | Infeasible, fair: bool) -> dict[str, bool]:
+    link = case.link
     finite = [link.power[m] for m in link.usable]
-    return ({} if fair else _of_floor(best)) | {
-        "slack": best.status == "optimal" and best.budget >= link.full_power,
+    return ({} if fair else _of_floor(case)) | {
+        "slack": best.status == "optimal" and case.budget >= link.full_power,
         "equal-powers": len(set(finite)) < len(finite),
         "infinite-buffer": link.buffer == math.inf,
         "outage": link.has_outage,
@@ -116,15 +111,15 @@ def _of_problem(best: Solution | Enclosure, fair: bool) -> dict[str, bool]:
     }
 
 
-def _of_answer(best: Optimum | Infeasible) -> dict[str, bool]:
-    link = best.link
+def _of_answer(case: Case, best: ExactOptimum | Infeasible) -> dict[str, bool]:
+    link = case.link
     if best.status == "infeasible":
         floor = least_budget(link.with_buffer(math.inf))
-        longer = floor.budget < best.budget and not link.has_outage
+        longer = floor.budget < case.budget and not link.has_outage
         return {"infeasible": True, "binding-buffer": longer}
-    levels = [best.thresholds[m] for m in link.usable]
+    levels = [best.policy.thresholds[m] for m in link.usable]
     shares = accumulate(link.eta[m] for m in link.usable)
-    at_vertex = best.randomized is None and best.power == best.budget
+    at_vertex = best.randomized is None and best.power == case.budget
     return {
         "breakpoint": at_vertex,
         "randomized": best.randomized is not None,
@@ -138,10 +133,10 @@ def _of_answer(best: Optimum | Infeasible) -> dict[str, bool]:
     }
 
 
-def _of_floor(best: Solution | Enclosure) -> dict[str, bool]:
-    floor = least_budget(best.link)
+def _of_floor(case: Case) -> dict[str, bool]:
+    floor = least_budget(case.link)
     if not is_finite(floor.budget):
         return {}
-    gap = abs(best.budget - floor.budget)
+    gap = abs(case.budget - floor.budget)
     at_floor = gap == 0 and floor.exact
-    return {"at-floor": at_floor, "near-floor": not at_floor and gap <= FLOOR_GAP * best.budget}
+    return {"at-floor": at_floor, "near-floor": not at_floor and gap <= FLOOR_GAP * case.budget}

@@ -12,7 +12,7 @@ from proofs_check.conformance.kinds.model import (
     vectors,
 )
 
-MODEL = Kind(
+MODEL = Kind[ModelCase, references.ModelAnswer](
     case=ModelCase,
     suites=("models", "hard-models", "infinite-models"),
     suite=suites.cases,
@@ -24,7 +24,7 @@ MODEL = Kind(
     reference=lambda case, tolerance: references.reference(case.model, case.budget, case.max_loss),
     judge=judge.judge,
     mistakes=mistakes.MISTAKES,
-    expected=judge.expected,
+    expected=references.expected,
     vector=vectors.vector,
     glossary=vectors.GLOSSARY,
     columns=vectors.columns,

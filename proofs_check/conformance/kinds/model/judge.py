@@ -1,20 +1,18 @@
 """What an answer about a model must meet: its delay, power, loss and policy against the optimum."""
 
 from fractions import Fraction
-from typing import Any
 
-from exact import ModelInfeasible, ModelOptimum, RatePolicy, decimal_text
-from exact.core.numbers import human, is_finite, short_text
-from exact.link.json_forms import fields_json
+from exact import RatePolicy, decimal_text
+from exact.core.numbers import is_finite, short_text
 from proofs_check.conformance.kinds.answers import (
     Answer,
     Fault,
+    ModelOptimum,
     delay_fault,
-    means,
     shown,
     status_fault,
 )
-from proofs_check.conformance.kinds.model.references import Enclosed, performance
+from proofs_check.conformance.kinds.model.references import ModelAnswer, performance
 
 ONLY_A_BOUND = (
     "No policy is known to attain the linear program's delay from an empty queue. The answer was "
@@ -22,23 +20,9 @@ ONLY_A_BOUND = (
 )
 
 
-def expected(best: ModelOptimum | ModelInfeasible) -> tuple[dict[str, Any], str]:
-    if isinstance(best, Enclosed):
-        text = f"delay {best.enclosure.delay_bounds.text(16)}"
-        return fields_json(best.enclosure, "status", "digits", "delay_bounds"), text
-    if isinstance(best, ModelOptimum):
-        return means(best, "status")
-    least = {"budget": best.least_budget, "loss": best.least_loss}
-    known = (f"the least {name} is {human(x)}" for name, x in least.items() if x is not None)
-    fields = fields_json(best, "status", "at_fault", "least_budget", "least_loss")
-    return fields, f"infeasible ({'; '.join(known)})"
-
-
-def judge(
-    best: ModelOptimum | ModelInfeasible, answer: Answer, tolerance: Fraction
-) -> Fault | tuple[str, ...]:
-    if isinstance(best, ModelInfeasible) or answer.delay is None:
-        return status_fault(best.delay, answer, "the budgets are")
+def judge(best: ModelAnswer, answer: Answer, tolerance: Fraction) -> Fault | tuple[str, ...]:
+    if best.status == "infeasible" or answer.delay is None:
+        return status_fault(best.upper, answer, "the budgets are")
     return (
         delay_fault(best, "delay", "its delay is", answer.delay, tolerance)
         or _spent(best, answer, tolerance)
@@ -48,7 +32,7 @@ def judge(
 
 
 def _spent(best: ModelOptimum, answer: Answer, tolerance: Fraction) -> Fault | None:
-    """Every optimum keeps both budgets, and uses up each one that has a price."""
+    """Every optimum meets both constraints, and uses up each one that has a price."""
     for kind, value, limit, price, slack in (
         ("power", answer.power, best.budget, best.price, tolerance * best.budget),
         ("loss", answer.loss, best.max_loss, best.loss_price, tolerance),
@@ -64,7 +48,7 @@ def _policy_fault(
 ) -> Fault | None:
     if policy is None:
         return None
-    run, subject = performance(policy), "from an empty queue its policy"
+    run, subject = performance(best.model, policy), "from an empty queue its policy"
     if run.power > (1 + tolerance) * best.budget:
         return Fault("policy", f"{subject} spends {shown(run.power)} of {short_text(best.budget)}")
     if run.loss > best.max_loss + tolerance:
@@ -72,6 +56,6 @@ def _policy_fault(
         return Fault("policy", f"{subject} loses a share {decimal_text(run.loss, 6)}; {limit}")
     if not is_finite(run.delay):
         return Fault("policy", f"{subject} has an infinite delay")
-    if not best.attained and run.delay >= best.delay:
+    if not best.attained and run.delay >= best.upper:
         return None
     return delay_fault(best, "policy", f"{subject} has the delay", run.delay, tolerance)

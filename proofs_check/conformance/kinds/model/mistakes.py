@@ -3,53 +3,60 @@
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
-from exact import Model, ModelInfeasible, ModelOptimum
-from exact.core.numbers import to_fraction
+from exact import Model
+from exact.core.numbers import Extended, to_fraction
 from exact.model.program import SimplexSolver
 from exact.model.questions import Question, ratio
-from proofs_check.conformance.kinds.answers import Answer
+from proofs_check.conformance.kinds.answers import Answer, Means
 from proofs_check.conformance.kinds.case import numbers
 from proofs_check.conformance.kinds.kind import AFTER_ARRIVALS, Mistake
-from proofs_check.conformance.kinds.model.references import reference
+from proofs_check.conformance.kinds.model.references import ModelAnswer, reference
 
 _SECONDS = 2
 
-_Best: TypeAlias = ModelOptimum | ModelInfeasible
 
-
-def _solved_with(best: _Best, **changes: Any) -> Answer:
+def _solved_with(best: ModelAnswer, **changes: Any) -> Answer:
     changed = Model(**numbers(best.model) | changes, first_rate=1)
-    return Answer(reference(changed, best.budget, best.max_loss).delay)
+    return Answer(reference(changed, best.limits["power"], best.max_loss).upper)
 
 
-def _reported(delay: Callable[[ModelOptimum], Fraction], best: _Best) -> Answer:
-    """The policy is right, and its delay is measured wrongly."""
-    return Answer(delay(best) if isinstance(best, ModelOptimum) else None)
+def _reported(delay: Callable[[Means, Fraction], Extended], best: ModelAnswer) -> Answer:
+    """The policy is right, but `delay` is computed wrongly from its means and the arrival rate."""
+    if best.status == "infeasible":
+        return Answer(None)
+    return Answer(Fraction(delay(Means.of(best), _load(best).rate)))
 
 
-def _after_arrivals(best: _Best) -> Answer | None:
+def _after_arrivals(best: ModelAnswer) -> Answer | None:
     """It keeps room for the largest batch, and counts the slot of arrival. Its loss differs."""
     room = best.model.buffer - best.model.largest_batch
-    found = reference(best.model.with_buffer(max(1, room)), best.budget, best.max_loss)
-    if found.delay is None or found.loss or room < 0 or (room == 0 and found.delay):
+    found = reference(best.model.with_buffer(max(1, room)), best.limits["power"], best.max_loss)
+    if (
+        found.status == "infeasible"
+        or found.loss_bounds.lower
+        or room < 0
+        or (room == 0 and found.upper)
+    ):
         return None if best.max_loss else Answer(None)
-    return Answer(found.delay + 1)
+    return Answer(found.upper + 1)
 
 
-def _load(best: _Best) -> Any:
+def _load(best: ModelAnswer) -> Any:
     from exact.model.truncation.load import Load  # loads NumPy
 
     return Load(best.model)
 
 
-def _forgetful(source: str, best: _Best) -> Answer:
+def _forgetful(source: str, best: ModelAnswer) -> Answer:
     return _solved_with(best, **{source: getattr(_load(best), source).shares})
 
 
-def _loss_per_slot(best: _Best) -> Answer:
-    return Answer(reference(best.model, best.budget, best.max_loss / _load(best).rate).delay)
+def _loss_per_slot(best: ModelAnswer) -> Answer:
+    return Answer(
+        reference(best.model, best.limits["power"], best.max_loss / _load(best).rate).upper
+    )
 
 
 class _Overflowing(Model):
@@ -59,30 +66,30 @@ class _Overflowing(Model):
         return self._offered[m][min(waiting, self.rates)]
 
 
-def _overflowing(best: _Best) -> Answer:
+def _overflowing(best: ModelAnswer) -> Answer:
     solver = SimplexSolver(_Overflowing(**numbers(best.model)), _SECONDS)
-    found = solver.minimize(Question.of("delay", power=best.budget, loss=best.max_loss))
+    found = solver.minimize(Question.of("delay", power=best.limits["power"], loss=best.max_loss))
     return Answer(to_fraction(ratio(found.means, "delay")) if found else None)
 
 
 _MEMORY = "The state between slots must remember the last draw of a source that is a matrix."
-MISTAKES: list[Mistake] = [
+MISTAKES: list[Mistake[ModelAnswer]] = [
     (
         "delay not divided by the throughput",
         "That is the mean queue length. Divide it by the packets delivered per slot.",
-        [partial(_reported, lambda best: best.delay * _load(best).rate * (1 - best.loss))],
+        [partial(_reported, lambda run, rate: run.delay * rate * (1 - run.loss))],
     ),
     (
         "delay counts the slot of sending",
         "Counting the queue after the arrivals is another convention. Here it is counted after "
         "sending, so a packet that is sent as it arrives has delay 0.",
-        [partial(_reported, lambda best: best.delay + 1)],
+        [partial(_reported, lambda run, rate: run.delay + 1)],
     ),
     (*AFTER_ARRIVALS, [_after_arrivals]),
     (
         "delay per offered packet",
         "Divide the mean queue length by the packets delivered per slot, not by those offered.",
-        [partial(_reported, lambda best: best.delay * (1 - best.loss))],
+        [partial(_reported, lambda run, rate: run.delay * (1 - run.loss))],
     ),
     (
         "loss counted per slot",

@@ -2,74 +2,63 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any, TypeAlias, cast
 
-from exact import (
-    LimitError,
-    Model,
-    ModelEnclosure,
-    ModelInfeasible,
-    ModelOptimum,
-    RatePolicy,
-    enclose,
-    enclose_performance,
-    solve,
-)
-from exact.model.answers import ModelPerformance
-from exact.model.solving import evaluate
-from proofs_check.conformance.kinds.answers import DIGITS
+from exact import Infeasible, LimitError, Link, Model, evaluate, solve
+from exact.core.numbers import human
+from exact.link.json_forms import fields_json
+from proofs_check.conformance.kinds.answers import DIGITS, Means, ModelOptimum, describe
+
+ModelAnswer: TypeAlias = ModelOptimum | Infeasible
 
 _STEP = Fraction(1, 10**4)
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Enclosed(ModelOptimum):
-    """An enclosure in the place of an optimum. Its `delay` is the upper bound."""
+def solved(
+    model: Model, budget: Fraction, max_loss: Fraction, digits: int | None = None
+) -> ModelAnswer:
+    return cast(ModelAnswer, solve(model, budget, max_loss, digits=digits))
 
-    enclosure: ModelEnclosure
 
-
-def reference(model: Model, budget: Fraction, max_loss: Fraction) -> ModelOptimum | ModelInfeasible:
-    if model.buffer < math.inf:
-        return solve(model, budget, max_loss)
-    return _unlimited(model, budget, max_loss)
+def reference(model: Model, budget: Fraction, max_loss: Fraction) -> ModelAnswer:
+    return (solved if model.buffer < math.inf else _with_infinite_buffer)(model, budget, max_loss)
 
 
 @lru_cache(maxsize=32)  # the search for a mistake asks for the same ones again
-def _unlimited(
-    model: Model, budget: Fraction, max_loss: Fraction
-) -> ModelOptimum | ModelInfeasible:
+def _with_infinite_buffer(model: Model, budget: Fraction, max_loss: Fraction) -> ModelAnswer:
     with suppress(LimitError):
-        return solve(model, budget, max_loss)
-    best = enclose(model, budget, DIGITS, max_loss)
-    if not isinstance(best, ModelEnclosure):
+        return solved(model, budget, max_loss)
+    best = solved(model, budget, max_loss, DIGITS)
+    if best.status == "infeasible" or not best.digits:
         return best
-    # The delay is convex in the budget, so the price is at least the slope of this chord.
-    richer = enclose(model, budget * (1 + _STEP), 10, max_loss)
-    saved = best.lower - richer.upper if isinstance(richer, ModelEnclosure) else 0
-    return Enclosed(
-        **{name: getattr(best, name) for name in ("model", "budget", "max_loss", "method")},
-        status="optimal",
-        delay=best.upper,
-        power=best.budget_bounds.upper,
-        loss=Fraction(0),
-        price=saved / (budget * _STEP) if saved > 0 else Fraction(0),
-        loss_price=Fraction(0),
-        policy=best.policy,
-        enclosure=best,
-        _proofs=(),
-    )
+    # An enclosure's price is only an estimate. The delay is convex in the budget, so the slope of
+    # this chord is a proved lower bound.
+    richer = solved(model, budget * (1 + _STEP), max_loss, 10).upper
+    saved = Fraction(0) if richer is None else max(best.lower - richer, Fraction(0))
+    return replace(best, prices={"power": saved and saved / (budget * _STEP)})
 
 
-def performance(policy: RatePolicy) -> ModelPerformance:
-    """Where the queue has no bound, the means are rounded down, and `pi` is left out."""
+def expected(best: ModelAnswer) -> tuple[dict[str, Any], str]:
+    if best.status == "infeasible":
+        least = {"budget": best.least_budget, "loss": best.least_loss}
+        known = (f"the least {name} is {human(x)}" for name, x in least.items() if x is not None)
+        fields = fields_json(best, "status", "at_fault", "least_budget", "least_loss")
+        return fields, f"infeasible ({'; '.join(known)})"
+    if best.digits:
+        text = f"delay {best.delay_bounds.text(16)}"
+        return fields_json(best, "status", "digits", "delay_bounds"), text
+    fields, text = describe(Means.of(best))
+    return {"status": best.status} | fields, text
+
+
+def performance(system: Link | Model, policy: object) -> Means:
+    """What a policy achieves: exactly, unless a model's queue has no bound."""
     try:
-        return evaluate(policy.model, policy)
+        return Means.of(evaluate(system, policy))
     except LimitError:
-        if policy.model.buffer < math.inf:
+        if isinstance(system, Link) or system.buffer < math.inf:
             raise
-    run = enclose_performance(policy.model, policy, DIGITS + 10)
-    delay = run.delay.lower if run.delay else math.inf
-    return ModelPerformance(delay, run.power.lower, run.loss.lower, Fraction(0), 1, ())
+    return Means.of(evaluate(system, policy, digits=DIGITS + 10))

@@ -7,14 +7,13 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from exact import InputError, Model, ModelInfeasible, ModelOptimum, RatePolicy
+from exact import InputError, Model, RatePolicy, evaluate, least_budget
 from exact.core.numbers import is_finite
-from exact.model.solving import evaluate, least_budget, solve
 from proofs_check.conformance.kinds import drawing
 from proofs_check.conformance.kinds.answers import sensitivity
 from proofs_check.conformance.kinds.case import ModelCase
 from proofs_check.conformance.kinds.drawing import PARTS, Pick, draw_buffer, short_between
-from proofs_check.conformance.kinds.model.references import reference
+from proofs_check.conformance.kinds.model.references import ModelAnswer, reference, solved
 
 LEAST_CHANCE = Fraction(1, 100)
 LEAST_LOSS = Fraction(1, 10**4)
@@ -28,19 +27,21 @@ _ERRORS = [Fraction(x) for x in ("0", "1/10", "1/5", "1/20", "1/2")]
 _ODD_POWERS = [1, 2, 3, 4, 5, 9, math.inf]
 
 
-def within_margins(best: ModelOptimum | ModelInfeasible) -> bool:
+def within_margins(best: ModelAnswer) -> bool:
     """Whether a correct double-precision LP can be expected to give this answer."""
-    model, budget, max_loss = best.model, best.budget, best.max_loss
+    model, budget, max_loss = best.model, best.limits["power"], best.max_loss
     if not model_within_margins(model) or 0 < max_loss < LEAST_LOSS:
         return False
-    if isinstance(best, ModelInfeasible):
+    if best.status == "infeasible":
         looser = budget * (1 + drawing.FLOOR_GAP), max_loss + min(LEAST_LOSS, (1 - max_loss) / 2)
-        return solve(model, *looser).delay is None
+        return solved(model, *looser).delay is None
     return (
         best.attained
-        and drawing.is_well_conditioned(sensitivity(best), best.delay)
+        and drawing.is_well_conditioned(sensitivity(best), best.upper)
         and min(filter(None, evaluate(model, best).pi)) >= drawing.RAREST
-        and solve(model, budget * (1 - drawing.FLOOR_GAP), max_loss * (1 - drawing.FLOOR_GAP)).delay
+        and solved(
+            model, budget * (1 - drawing.FLOOR_GAP), max_loss * (1 - drawing.FLOOR_GAP)
+        ).delay
         is not None
     )
 
@@ -141,7 +142,7 @@ def draw_limits(
             budget = short_between(most, 2 * most or Fraction(1), pick(PARTS))
         if kind == "loss" and floor:
             max_loss = pick([Fraction(0), short_between(floor / 2, floor)])
-        if not fair or within_margins(solve(model, budget, max_loss)):
+        if not fair or within_margins(solved(model, budget, max_loss)):
             return budget, max_loss, True
     return budget, max_loss, False
 
@@ -153,16 +154,16 @@ def _ample(model: Model) -> Fraction:
 @lru_cache(maxsize=64)
 def _least_loss(model: Model) -> Fraction:
     best = reference(model, _ample(model), Fraction(0))
-    return (best.loss_floor or Fraction(0)) if isinstance(best, ModelInfeasible) else Fraction(0)
+    return (best.loss_floor or Fraction(0)) if best.status == "infeasible" else Fraction(0)
 
 
 @lru_cache(maxsize=64)
 def useful_budgets(model: Model, max_loss: Fraction) -> tuple[Fraction, Fraction]:
     """The least feasible budget, and one beyond which more power saves no delay."""
     rich = reference(model, _ample(model), max_loss)
-    if isinstance(rich, ModelInfeasible):
+    if rich.status == "infeasible":
         raise InputError(f"There is no range of budgets to spread points over. {rich.reason}")
-    return Fraction(least_budget(model, max_loss).budget), rich.power
+    return Fraction(least_budget(model, max_loss).budget), rich.budget_bounds.upper
 
 
 def draw_rate_policy(pick: Pick, model: Model) -> RatePolicy:

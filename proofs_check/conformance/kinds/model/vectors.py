@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
-from exact import Model, ModelEnclosure, ModelInfeasible, RatePolicy, enclose, solve
+from exact import Model, RatePolicy
 from proofs_check.conformance.kinds import entries
 from proofs_check.conformance.kinds.case import AnyCase, ModelCase, naming, policy_table
+from proofs_check.conformance.kinds.model.references import solved
 from proofs_check.conformance.kinds.model.sampling import within_margins
 
 GLOSSARY = {
@@ -44,19 +45,17 @@ def columns(case: ModelCase, digits: int | None) -> list[str]:
 def vector(case: ModelCase, digits: int | None) -> dict[str, Any]:
     model, budget, max_loss = case.model, case.budget, case.max_loss
     with naming(case, offer_bounds=not digits):
-        best = (
-            enclose(model, budget, digits, max_loss) if digits else solve(model, budget, max_loss)
-        )
+        best = solved(model, budget, max_loss, digits)
         entries.require_certified(case, best)
     found = features(model, best.policy) | {best.status: True}
-    if not digits and not isinstance(best, ModelEnclosure):
+    if not digits:
         found["beyond-margins"] = not within_margins(best)
-    if isinstance(best, ModelInfeasible):
+    if best.status == "infeasible":
         words: dict[str, Any] = {"status": best.status, "at_fault": best.at_fault}
         words |= {"attained": best.attained} if model.buffer == math.inf else {}
         return entry(case, found, words, best, *_LEAST)
     words = {"status": best.status, "policy": policy_table(best.policy)}
-    if isinstance(best, ModelEnclosure):
+    if best.digits:
         bounds = best.delay_bounds
         written = entry(case, found | {"enclosed": True}, words | {"delay_bounds": bounds}, best)
         written["decimal"]["expected"]["delay"] = bounds.decimal(min(best.digits, entries.DIGITS))
