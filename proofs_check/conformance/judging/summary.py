@@ -61,10 +61,10 @@ class Report:
     diagnosis: Diagnosis | None
     smallest: Failure | None
     loosest: Fraction | None
-    with_policy: int = 0
-    undecided: int = 0
-    pooled: Pool | None = None
-    given_up: str | None = None
+    with_policy: int
+    undecided: int
+    pooled: Pool | None
+    given_up: str | None
 
     def __bool__(self) -> bool:
         decided = self.undecided <= MAX_UNDECIDED * (self.passed + self.undecided)

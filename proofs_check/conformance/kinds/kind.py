@@ -6,6 +6,8 @@ from fractions import Fraction
 from typing import Any, Generic, NoReturn, TypeAlias, TypeVar
 
 from exact import InputError
+from exact.api import QueuePolicy
+from exact.results import policy_in
 from proofs_check.conformance.kinds.answers import Answer, Fault, Reference
 from proofs_check.conformance.kinds.case import AnyCase, SomeCase
 
@@ -57,6 +59,8 @@ class Kind(Generic[SomeCase, Best]):
     mistakes: Sequence[Mistake[Best]] = ()
     examined: int = 15
     """On how many failures, and how many passes, a mistake is tried."""
+    policy: Callable[[SomeCase, Best], QueuePolicy] = lambda case, best: policy_in(best)
+    """The policy that a simulator runs."""
     expected: Callable[[Best], tuple[dict[str, Any], str]]
     """A reference for a report, in JSON and in words."""
     flags: Callable[[SomeCase], list[str]] = lambda case: []

@@ -115,6 +115,7 @@ POLICY = Kind[PolicyCase, Means](
     keys=("power", "loss"),
     reference=lambda case, tolerance: performance(case.system, case.policy),
     judge=_judge,
+    policy=lambda case, best: case.policy,
     expected=describe,
     vector=_vector,
     checked="evaluated exactly",

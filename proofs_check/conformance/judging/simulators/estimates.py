@@ -15,12 +15,11 @@ from typing import NamedTuple
 from scipy.special import stdtrit
 
 from exact import rational
-from exact.results import policy_in
 from proofs_check.conformance.judging.criteria import Failure, Judgement
 from proofs_check.conformance.judging.simulators.noise import Noise, noise_of
 from proofs_check.conformance.judging.simulators.pooling import TYPICAL, UNDECIDED, WIDEST, Pool
+from proofs_check.conformance.kinds import kind_of
 from proofs_check.conformance.kinds.answers import Fault, delay_of, shown
-from proofs_check.conformance.kinds.case import PolicyCase
 
 ALONE = 6.0
 """By how many standard errors one case may be off."""
@@ -83,8 +82,7 @@ def _estimate(found: Judgement, tolerance: Fraction) -> _Estimate:
     excess = max(Fraction(0), abs(delay - exact) - tolerance * max(Fraction(1), exact))
     error, stderr = (_as_float(x / (exact or Fraction(1))) for x in (excess, stated))
     case = found.case
-    policy = case.policy if isinstance(case, PolicyCase) else policy_in(found.best)
-    noise = noise_of(case.system, policy) if exact else None
+    noise = noise_of(case.system, kind_of(case).policy(case, found.best)) if exact else None
     return _Estimate(found, delay, exact, error if delay > exact else -error, stderr, noise)
 
 

@@ -110,7 +110,7 @@ HARD = [
 ]
 
 INFINITE = [
-    # The top rule carries every batch, so the optimal queue is bounded. The floor is 11/15.
+    # The largest rates carry every batch, so the optimal queue is bounded. The floor is 11/15.
     (_BURSTS.with_buffer("inf"), "0.7 11/15 0.9 1.25 2"),
     # Large batches, outage or errors leave it no bound. The fourth's delay at 1 is √2.
     (_model("3/4 0 1/4", _HALF, "1 2", "inf"), "0.5 0.7"),

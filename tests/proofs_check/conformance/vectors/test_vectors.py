@@ -123,7 +123,7 @@ def test_the_simplex_agrees_on_the_short_buffers(name):
     short = [case for case in cases(name) if problem(case)[0].buffer <= 4]
     assert len(short) >= 20
     for case in short:
-        other = solve(*problem(case), "simplex")
+        other = solve(*problem(case), method="simplex")
         assert case["expected"]["status"] == other.status
         assert case["expected"].get("delay", "None") == str(other.delay)
 

@@ -125,7 +125,7 @@ def test_infeasible_budgets():
 
 def test_another_optimum_passes_with_a_note():
     link = Link("2/5", ["1/4", "3/8", "3/8"], [1, 2, 2], 100)
-    delay = solve(link.with_buffer(3), "273/400", "simplex").delay
+    delay = solve(link.with_buffer(3), "273/400", method="simplex").delay
     assert verdict({"delay": delay, "thresholds": [0, 0, 1]}, "273/400", link) == []
     assert verdict({"delay": delay, "thresholds": [0, 1, 0]}, "273/400", link) == [OTHER_OPTIMUM]
 

@@ -87,6 +87,15 @@ def test_a_tolerance_of_0_waits_for_the_exact_answer(monkeypatch):
         assert bool(report) == passes
 
 
+@pytest.mark.parametrize(("digits", "tolerance", "passes"), [(12, 1e-9, True), (3, 1e-20, False)])
+def test_an_answer_with_digits_is_read_as_its_midpoint(digits, tolerance, passes):
+    def enclosed(alpha, eta, power, buffer, budget):
+        return {"delay": solve(Link(alpha, eta, power, buffer), budget, digits=digits).delay}
+
+    report = check(enclosed, [NEAR_FLOOR], tolerance=tolerance, fractions=True, shrink=False)
+    assert report.kinds == (() if passes else (("delay", 1),))
+
+
 def test_a_mistake_is_named_on_long_cases(cli, tmp_path):
     def mean_queue(alpha, eta, power, buffer, budget):
         return alpha * enclose(Link(alpha, eta, power, buffer), budget, 9).upper
