@@ -333,7 +333,7 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
         """A link's variables (14) as `y[i][m]`, with a row for each π_i."""
         rows = len(self.pi(levels))
         if self._y is None:
-            return variables_y(self.link, self.policy, self.pi(rows + 1))
+            return variables_y(self.link, self.policy, self.pi(rows + 1), self.digits)
         unused: Any = (Fraction(0),) * self.link.states
         return (self._y + (unused,) * rows)[:rows]
 

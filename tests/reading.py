@@ -23,8 +23,8 @@ def link_problem(path, **flags):
     options = LinkOptions(file=path, **flags).loaded()
     lossy = LinkOptions(**vars(options) | {"max_loss": "0"})
     plain, general = _both(lambda: read_problem(options), lambda: read_problem(lossy))
-    assert (general.model, general.budget) == (Model.from_link(plain.link), plain.budget)
-    assert (general.model.unit, general.model.notes) == (plain.link.unit, plain.link.notes)
+    assert (general.system, general.budget) == (Model.from_link(plain.system), plain.budget)
+    assert (general.system.unit, general.system.notes) == (plain.system.unit, plain.system.notes)
     return plain
 
 

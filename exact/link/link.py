@@ -126,6 +126,11 @@ class Link:
         return bool(self.outages)
 
     @property
+    def _dearest(self) -> Fraction:
+        """The largest finite power: a budget that no policy exceeds."""
+        return max((x for x in self.power if isinstance(x, Fraction)), default=Fraction(0))
+
+    @property
     def full_power(self) -> Extended:
         """P_th: the power of sending whenever the channel allows; inf if it never does."""
         if not self.usable:

@@ -145,14 +145,19 @@ AnyPolicy: TypeAlias = Policy | ThresholdPolicy | Iterable[object]
 """Tables, a threshold policy, or bare thresholds."""
 
 
-def variables_y(link: Link, policy: Any, pi: tuple[Any, ...]) -> tuple[tuple[Any, ...], ...]:
-    """The variables (14), with a row for each but the last π_i."""
+def variables_y(
+    link: Link, policy: Any, pi: tuple[Any, ...], digits: int | None = None
+) -> tuple[tuple[Any, ...], ...]:
+    """The variables (14), with a row for each but the last π_i. Bounds are rounded to `digits`."""
     own = checked_policy(link, policy)
     rows = []
     for i, (here, above) in enumerate(pairwise(pi)):
-        most = _printable(here + link.xi * above)  # (16)
+        most = here + link.xi * above  # (16)
         chances = own.g[min(i, len(own.g) - 1)] if isinstance(own, Policy) else own.sending(i + 1)
-        rows.append(tuple(most if x == 1 else _printable(most * x) for x in chances))
+        cells = {
+            x: (most * x).rounded(digits) if digits else to_fraction(most * x) for x in set(chances)
+        }
+        rows.append(tuple(cells[x] for x in chances))
     return tuple(rows)
 
 
@@ -186,7 +191,3 @@ def _table(rows: Iterable[Iterable[object]], name: str) -> Table:
         )
         for i, row in enumerate(listed(rows, name, first=0))
     )
-
-
-def _printable(value: Any) -> Any:
-    return to_fraction(value) if isinstance(value, Fraction) else value

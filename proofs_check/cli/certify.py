@@ -2,19 +2,27 @@
 
 import json
 from pathlib import Path
+from textwrap import shorten
+from typing import Any
 
 import click
 
 import exact
 from exact.checker import WORK_LIMIT
 from exact.core.files import read_text
+from exact.core.numbers import extended, human, literal_text
+from exact.summaries import Lines
 from proofs_check.cli.options import JSON, PATH, whole
 from proofs_check.cli.outputs import print_document
-from proofs_check.io.output.terminal import show
-from proofs_check.studies.certified import show_certified
+from proofs_check.io.output.terminal import show, table
 
 MAX_CERTIFICATE_BYTES = 192 * 2**20
 """That of a model's exact answer has two long numbers for each state."""
+
+_SYSTEM = ("alpha", "eta", "arrivals", "channel", "power", "error", "buffer")
+_STATED = (*_SYSTEM, "budget", "max_loss", "max_delay", "delay", "least_budget")
+_BOUNDED = ("delay", "budget", "loss", "gain")
+_WIDTH = 80
 
 
 @click.command()
@@ -30,5 +38,75 @@ def certify(file: Path, work_limit: int, as_json: bool) -> None:
     else:
         show(f"{'valid' if verdict.valid else 'not valid'}: {verdict.reason}")
         if verdict.valid:
-            show_certified(json.loads(text))
+            _show_claim(json.loads(text))
     raise SystemExit(0 if verdict.valid else 1)
+
+
+def _show_claim(claim: dict[str, Any]) -> None:
+    """Say what a valid certificate is about, so that nobody trusts it for another system."""
+    lines = _about_table(claim) if "table" in claim else _about_queue(claim)
+    table([("kind", claim["kind"]), *lines])
+
+
+def _about_queue(claim: dict[str, Any]) -> Lines:
+    stated = claim | (claim.get("link") or claim["model"])
+    lines = [(x.replace("_", " "), _summary(stated[x])) for x in _STATED if x in stated]
+    if claim.get("least_budget_exact") is False:
+        lines[-1] = ("least budget", f"more than {lines[-1][1]}")
+    elif claim.get("attained") is False and claim["least_budget"] != "inf":
+        lines[-1] = ("least budget", f"{lines[-1][1]}, which no policy attains")
+    if "gain_bounds" in claim:
+        lines.append(("gain", f"the mean of {_sum_text(claim['weights'])}"))
+    for name in _BOUNDED:
+        if f"{name}_bounds" in claim:
+            lines.append((f"least {name}", _bounds_text(*claim[f"{name}_bounds"])))
+    return lines
+
+
+def _about_table(claim: dict[str, Any]) -> Lines:
+    mdp, goal = claim["table"], claim["minimize"]
+    lines = [("table", f"{len(mdp['draws'])} states and {len(mdp['choices'])} situations")]
+    if mdp["discount"] is not None:
+        lines.append(("discount", _text(mdp["discount"])))
+    plain = {"slots": 1 - extended(mdp["discount"] or 0)}  # a mean, or a discounted total
+
+    def text(measure: dict[str, Any]) -> str:
+        top, bottom = (_sum_text(measure[part]) for part in ("top", "bottom"))
+        is_plain = {name: extended(x) for name, x in measure["bottom"].items()} == plain
+        return top if is_plain else f"({top}) / ({bottom})"
+
+    limits = [x for x in (*claim["limits"], goal) if "limit" in x]
+    lines.append(("minimize", text(goal)))
+    lines += [("limit", f"{text(x)} ≤ {_text(x['limit'])}") for x in limits]
+    return [*lines, ("least value", _bounds_text(*claim["bounds"]))]
+
+
+def _sum_text(weights: dict[str, Any]) -> str:
+    """A name is quoted unless it is a word, so that it cannot pass for a part of the report."""
+    names = (name if name.isidentifier() else repr(name) for name in weights)
+    factors = ("" if extended(x) == 1 else f"{_text(x)} · " for x in weights.values())
+    return " + ".join(map(str.__add__, factors, names)) or "0"
+
+
+def _summary(value: object) -> str:
+    """A list that is too long for a line gets its size, and its first numbers."""
+    text = _text(value)
+    if not isinstance(value, list) or len(text) <= _WIDTH:
+        return text
+    size = f"{len(value)} by {len(value[0])}" if isinstance(value[0], list) else len(value)
+    return shorten(f"{size} numbers: {text}", _WIDTH, placeholder=" …")
+
+
+def _text(value: object) -> str:
+    """Semicolons part the rows of a matrix."""
+    if not isinstance(value, list):
+        return human(extended(value))
+    return ("; " if isinstance(value[0], list) else ", ").join(map(_text, value))
+
+
+def _bounds_text(lower: str, upper: str) -> str:
+    if upper == "inf":
+        return f"at least {_text(lower)}"
+    if lower == upper:
+        return _text(lower)
+    return "from {} to {}".format(*(literal_text(extended(x), 2000) for x in (lower, upper)))

@@ -2,8 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import replace
-from fractions import Fraction
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -24,10 +23,10 @@ from proofs_check.cli.options import (
     switch,
     whole,
 )
-from proofs_check.cli.outputs import check_outputs
+from proofs_check.cli.outputs import Output, check_outputs
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.output.terminal import note
-from proofs_check.problems import Problem, as_model_problem
+from proofs_check.problems import Problem
 
 if TYPE_CHECKING:
     from proofs_check.conformance.cases.selection import Selection
@@ -118,14 +117,15 @@ _CASES: Flags = {
 
 
 def with_link(*, budget: bool = True, bounds: bool = True) -> Callable[[Command], Command]:
-    """Give a command the flags of one link or model, in place of its first parameter, the problem.
+    """Give a command the flags of one link or model. It then gets a `Problem` and an `Output`.
 
     A command may do without the flag for a `budget`, and those that choose `bounds`.
     """
 
-    def read(typed: Arguments, others: Arguments) -> Problem:
+    def read(typed: Arguments, others: Arguments) -> tuple[Problem, Output]:
         paths = {name: value for name, value in others.items() if isinstance(value, Path)}
         check_outputs(paths, inputs=[typed["file"], paths.pop("policy", None)])
+        output = Output(**{x.name: others.pop(x.name, None) for x in fields(Output)})
         max_digits = typed.pop("max_digits")
         digits, exact = typed.pop("digits", None), typed.pop("exact", True)
         refuse_together(["exact"] if exact and digits else [], "`digits=`")
@@ -135,10 +135,10 @@ def with_link(*, budget: bool = True, bounds: bool = True) -> Callable[[Command]
         note(*problem.system.notes)
         problem = replace(problem, budget_in_file=options.budget is None)
         if others.get("loss_price") and options.max_loss is None:  # in place of the file's limit
-            problem = replace(as_model_problem(problem), max_loss=Fraction(0), loss_given=False)
-        exact_only = exact or (others["as_json"] and not digits)
+            problem = replace(problem, max_loss=None)
+        exact_only = exact or (output.as_json and not digits)
         digits = digits and checked_digits(digits)
-        return replace(problem, max_digits=max_digits, digits=digits, exact_only=exact_only)
+        return replace(problem, max_digits=max_digits, digits=digits, exact_only=exact_only), output
 
     wanted = {"budget": budget, "digits": bounds, "exact": bounds}
     flags = {name: flag for name, flag in _ONE_LINK.items() if wanted.get(name, True)}
@@ -148,23 +148,24 @@ def with_link(*, budget: bool = True, bounds: bool = True) -> Callable[[Command]
 def with_cases(command: Command) -> Command:
     """Give a command the flags that choose cases, in place of its first parameter."""
 
-    def read(typed: Arguments, _: Arguments) -> "Selection":
+    def read(typed: Arguments, _: Arguments) -> tuple["Selection"]:
         from proofs_check.conformance.cases.selection import Selection
 
-        return Selection(**typed)
+        return (Selection(**typed),)
 
     return _with_group(_CASES, read, command)
 
 
 def _with_group(
-    flags: Flags, read: Callable[[Arguments, Arguments], object], command: Command
+    flags: Flags, read: Callable[[Arguments, Arguments], tuple[object, ...]], command: Command
 ) -> Command:
-    """`read` makes the command's first argument from the group's values and the other values."""
+    """`read` makes the command's first arguments from the group's values and the other values."""
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         typed = {name: arguments.pop(name) for name in flags}
-        command(read(typed, arguments), **arguments)
+        first = read(typed, arguments)
+        command(*first, **arguments)
 
     flagged: Command = run
     for flag in reversed(flags.values()):

@@ -10,6 +10,7 @@ import click
 
 from exact.core.errors import InputError
 from exact.core.numbers import finite_count, quoted, rational
+from exact.core.quantiles import LEVELS
 
 Decorator: TypeAlias = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -83,3 +84,21 @@ TIME_LIMIT = option(
 RANDOMIZED = option(
     "--randomized", "STATE", "This state may also send at its threshold.", type=integer()
 )
+POLICY = path("--policy", "A file of thresholds, of the tables g and f, or of rates.")
+THRESHOLDS = option(
+    "--thresholds",
+    "LIST",
+    "A state sends when q + a exceeds its threshold: 0,1,4. With several rates: '0,1; 2,4'.",
+)
+PROBABILITY = option("--probability", "X", "The probability that the randomized state sends there.")
+CERTIFICATE = path("--certificate", "Save a certificate that `certify` can check.")
+MAX_DELAY = option(
+    "--max-delay", "D", "Find the least power for this mean delay; `frontier` ends there."
+)
+QUANTILES = option(
+    "--quantiles",
+    "LIST",
+    f"Give these quantiles of a packet's wait, in place of {','.join(LEVELS)}.",
+)
+DISTRIBUTION = switch("--distribution", "List the wait's distribution up to the last quantile.")
+SLOTS = whole("--slots", "The number of slots that a simulation measures.", 10**6)

@@ -1,16 +1,27 @@
 """`structure`: whether a model's optimal policies are threshold policies."""
 
+from dataclasses import asdict
+from textwrap import fill, wrap
+from typing import Any
+
 import click
 
+from exact.core.numbers import human
 from exact.model.structure.asking import MAX_PIECES
+from exact.model.structure.asking import structure as judge
+from exact.model.structure.results import Structure
 from exact.model.structure.statements import STATEMENTS
+from exact.model.structure.theorem import CLAIM
+from proofs_check.cli.answers import document
 from proofs_check.cli.groups import with_link
 from proofs_check.cli.options import JSON, option, whole
-from proofs_check.cli.outputs import present
+from proofs_check.cli.outputs import Output, print_document
 from proofs_check.io.output.progress import progress
+from proofs_check.io.output.terminal import show, table, with_flags
 from proofs_check.io.values import split_list
-from proofs_check.problems import Problem, as_model_problem
-from proofs_check.studies.structure import judge
+from proofs_check.problems import Problem
+
+_INDENT: Any = {"initial_indent": "  ", "subsequent_indent": "  ", "break_on_hyphens": False}
 
 
 @click.command()
@@ -18,15 +29,43 @@ from proofs_check.studies.structure import judge
 @option("--statements", "LIST", "Judge these statements.", default=",".join(STATEMENTS))
 @whole("--max-pieces", "Stop after this many pieces of the frontier.", MAX_PIECES)
 @JSON
-def structure(problem: Problem, statements: str, max_pieces: int, as_json: bool) -> None:
+def structure(problem: Problem, output: Output, statements: str, max_pieces: int) -> None:
     """Judge whether a model's optimal policies are threshold policies, along its whole frontier.
 
     It also says whether the model meets the hypotheses of the theorem general-structure.
 
     The exit status is 0 if each statement holds or is refuted, and 1 if one is undecided.
     """
-    names = split_list(statements, "--statements")
+    names, problem = split_list(statements, "--statements"), problem.as_model()
+    limits = {"max_pieces": max_pieces, "max_digits": problem.max_digits}
     with progress("pieces") as advance:
-        judged = judge(as_model_problem(problem), names, max_pieces, advance)
-    present("structure", judged, as_json)
-    raise SystemExit(0 if judged.decided else 1)
+        found = judge(problem.system, problem.allowed_loss, names, advance=advance, **limits)
+    if output.as_json:
+        print_document("structure", document(problem, _fields(found), ()))
+    else:
+        _show(found)
+    raise SystemExit(1 if any(x.verdict == "undecided" for x in found.findings.values()) else 0)
+
+
+def _show(found: Structure) -> None:
+    rows: list[tuple[str, str, str]] = []
+    for name, finding in found.findings.items():
+        rows.append((name, finding.verdict, finding.statement))
+        rows += (("", "", line) for line in wrap(with_flags(finding.reason), 78, **_INDENT))
+    table(rows)
+    show("\n" + fill(str(found.theorem), 100, break_on_hyphens=False))
+    if found.pieces:
+        walked = "1 piece" if found.pieces == 1 else f"{found.pieces} pieces"
+        show(
+            f"The walk covered {walked} of this one model's frontier, at the max loss "
+            f"{human(found.max_loss)}."
+        )
+
+
+def _fields(found: Structure) -> dict[str, Any]:
+    findings = {
+        name: asdict(finding) | {"reason": with_flags(finding.reason)}
+        for name, finding in found.findings.items()
+    }
+    theorem = {"claim": CLAIM, **asdict(found.theorem)}
+    return {"findings": findings, "pieces": found.pieces, "theorem": theorem}

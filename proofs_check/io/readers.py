@@ -14,7 +14,6 @@ from exact.model.model import as_model
 from proofs_check.formats import format_of
 from proofs_check.io.inputs.policy_files import saved_policy
 from proofs_check.io.inputs.problems import LinkOptions, read_problem, read_without_loss
-from proofs_check.problems import ModelProblem
 
 
 def read_link(
@@ -93,8 +92,7 @@ def read_budget(path: FilePath, **options: Any) -> Fraction:
 
 def read_max_loss(path: FilePath, **options: Any) -> Fraction:
     """The share of packets that a link or model file allows to be lost; 0 if it names none."""
-    problem = read_problem(LinkOptions(file=path, **options), with_budget=False)
-    return problem.max_loss if isinstance(problem, ModelProblem) else Fraction(0)
+    return read_problem(LinkOptions(file=path, **options), with_budget=False).allowed_loss
 
 
 @overload

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
@@ -13,46 +13,34 @@ from matplotlib.lines import Line2D
 
 from exact import decimal_text, rational
 from exact.core.units import DECIBELS_OF, decibels
+from proofs_check.curves import Curve, Point
 from proofs_check.plots.axes import COLOURS, canvas, drawn
-from proofs_check.studies.answers import Point
 
 PARTS = 8  # a segment of a frontier is drawn in this many parts
 VERTICAL = 1 / 100  # within this share of the picture's width from the floor, the curve only climbs
 
 
-class Outline(NamedTuple):
-    """A frontier's first `vertices`, and the `samples` that stand in for the rest.
-
-    The picture stops where the curve is vertical, just above the `floor`, if that is given.
-    """
-
-    unit: str | None
-    vertices: Sequence[Point]
-    samples: Sequence[Point]
-    floor: Fraction | None
-
-
-def frontier_figure(outline: Outline) -> Figure:
+def frontier_figure(curve: Curve, unit: str | None) -> Figure:
     figure, axes = canvas()
     style = {"color": COLOURS[0], "linewidth": 1.2, "clip_on": False}
-    draw_frontier(axes, outline, style).set_ylim(bottom=0)
-    vertices, samples = _visible(outline)
+    draw_frontier(axes, curve, unit, style).set_ylim(bottom=0)
+    vertices, samples = _visible(curve, unit)
     if vertices and samples:
         axes.lines[0].set(label=f"first {len(vertices)} vertices")
         axes.lines[1].set(color=COLOURS[1], linewidth=0.8, label="solved at sampled budgets")
-        if outline.floor is not None and math.isfinite(at := _across(outline.floor, outline.unit)):
-            label = f"floor, {at:.4g} {outline.unit or ''}"
+        if curve.floor is not None and math.isfinite(at := _across(curve.floor, unit)):
+            label = f"floor, {at:.4g} {unit or ''}"
             axes.axvline(at, color="0.4", linewidth=0.7, linestyle=":", label=label, zorder=1)
-    elif len(vertices) < len(outline.vertices):
-        axes.lines[0].set(label=f"first {len(vertices)} of {len(outline.vertices)} vertices")
+    elif curve.vertices and len(vertices) < len(curve.vertices):
+        axes.lines[0].set(label=f"first {len(vertices)} of {len(curve.vertices)} vertices")
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper right", fontsize=7, frameon=False)
     return figure
 
 
-def draw_frontier(axes: Axes, outline: Outline, style: dict[str, Any]) -> Axes:
+def draw_frontier(axes: Axes, curve: Curve, unit: str | None, style: dict[str, Any]) -> Axes:
     """The vertices as dots, sampled budgets as crosses, and a ring around what is only a bound."""
-    (vertices, samples), unit = _visible(outline), outline.unit
+    vertices, samples = _visible(curve, unit)
     dots: Any = {"marker": "o", "markersize": 2.2, "markevery": PARTS}
     crosses: Any = {"marker": "x", "markersize": 3, "markevery": PARTS, "markeredgewidth": 0.7}
     look = (dots if vertices else crosses) | normalize_kwargs(style, Line2D)
@@ -68,15 +56,15 @@ def draw_frontier(axes: Axes, outline: Outline, style: dict[str, Any]) -> Axes:
     return axes
 
 
-def _visible(outline: Outline) -> tuple[Sequence[Point], Sequence[Point]]:
+def _visible(curve: Curve, unit: str | None) -> tuple[Sequence[Point], Sequence[Point]]:
     """The vertices and the samples, up to the first at which the curve is vertical."""
-    unit, vertices, samples, floor = outline
-    if floor is None:
+    vertices, samples = list(map(Point.of, curve.vertices or ())), curve.points
+    if curve.floor is None:
         return vertices, samples
     points = [*vertices, *samples]
-    right, left = _across(points[0].budget_bounds.upper, unit), _across(floor, unit)
+    right, left = _across(points[0].power.upper, unit), _across(curve.floor, unit)
     near = left + VERTICAL * (right - left)
-    vertical = (i for i, x in enumerate(points) if _across(x.budget_bounds.upper, unit) <= near)
+    vertical = (i for i, x in enumerate(points) if _across(x.power.upper, unit) <= near)
     count = 1 + next(vertical, len(points))
     return vertices[:count], points[len(vertices) : count]
 

@@ -1,7 +1,6 @@
 """Pictures of the queue lengths at which each state sends."""
 
 import math
-from collections.abc import Callable, Sequence
 from typing import Any
 
 from matplotlib import colormaps
@@ -18,9 +17,9 @@ MAX_LINEAR = 100  # a higher threshold would flatten the others, so the axis tur
 MAX_LABELS = 20
 
 
-def policy_figure(draw: Callable[[Axes], None]) -> Figure:
+def policy_figure(policy: ThresholdPolicy | RatePolicy) -> Figure:
     figure, axes = canvas()
-    draw(axes)
+    draw_policy(axes, policy)
     axes.grid(False)
     handles, labels = axes.get_legend_handles_labels()
     step = -(-len(labels) // 9) or 1  # with many rates, the shades between are left out
@@ -30,9 +29,15 @@ def policy_figure(draw: Callable[[Axes], None]) -> Figure:
     return figure
 
 
-def draw_thresholds(axes: Axes, policy: ThresholdPolicy, large: Sequence[int]) -> None:
-    """The thresholds of the states in `large` may be raised at will."""
-    thresholds = policy.thresholds
+def draw_policy(axes: Axes, policy: ThresholdPolicy | RatePolicy) -> None:
+    if isinstance(policy, ThresholdPolicy):
+        _draw_thresholds(axes, policy)
+    else:
+        _draw_rates(axes, policy)
+
+
+def _draw_thresholds(axes: Axes, policy: ThresholdPolicy) -> None:
+    thresholds, large, labels = policy.thresholds, policy.large, policy.marked()
     if policy.largest_finite > MAX_LINEAR:
         axes.set_yscale("symlog", linthresh=1, linscale=0.4)
         axes.locator_params("y", numticks=8)
@@ -49,7 +54,6 @@ def draw_thresholds(axes: Axes, policy: ThresholdPolicy, large: Sequence[int]) -
         label = f"state {state}, with probability {decimal_text(chance, 3)}"
         style: Any = {"facecolor": "none", "edgecolor": COLOURS[1], "hatch": "//////"}
         axes.bar(state, 1, 1, thresholds[state - 1] - 0.5, linewidth=0.6, label=label, **style)
-    labels = [f"{level}+" if m in large else str(level) for m, level in enumerate(thresholds, 1)]
     if large:
         level = thresholds[large[0] - 1]
         marks: Any = {"color": COLOURS[0], "linestyle": "", "marker": "^", "markersize": 2.5}
@@ -67,7 +71,7 @@ def draw_thresholds(axes: Axes, policy: ThresholdPolicy, large: Sequence[int]) -
     axes.set(xlabel="Channel state", ylabel="Packets waiting, $q + a$")
 
 
-def draw_rates(axes: Axes, policy: RatePolicy) -> None:
+def _draw_rates(axes: Axes, policy: RatePolicy) -> None:
     """A column for each state, and for each batch if arrivals are Markov. Darker sends more."""
     model, runs = policy.model, list(policy.runs())
     last_change = max(run.first for run in runs)

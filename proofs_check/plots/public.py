@@ -4,16 +4,17 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from exact import Enclosure, InputError, Link, Model, RatePolicy, Solution, Wait
+from exact import InputError, Link, Model, RatePolicy, Wait
+from exact.core.numbers import probability, quoted
+from exact.link.policy import ThresholdPolicy
 from exact.model.model import as_model
-from exact.model.solving import loss_limit
+from exact.results import policy_in
+from proofs_check.curves import curve_of
 from proofs_check.plots.axes import new_axes
 from proofs_check.plots.frontiers import draw_frontier
-from proofs_check.plots.policies import draw_rates, draw_thresholds
+from proofs_check.plots.policies import draw_policy
 from proofs_check.plots.waits import draw_tail
-from proofs_check.problems import LinkProblem, ModelProblem, Problem
-from proofs_check.studies.curve import frontier
-from proofs_check.studies.waits import tail_of
+from proofs_check.problems import Problem
 
 
 def plot_frontier(
@@ -24,32 +25,27 @@ def plot_frontier(
     It draws on `ax`, or else on a new pyplot figure. `style` is passed to `Axes.plot`, for
     example as `label` or `color`. A link with a `max_loss` counts as a model.
     """
-    problem: Problem
-    if isinstance(link, Link) and max_loss is None:
-        problem = LinkProblem(link, given_unit=link.unit)
-    else:
-        model = as_model(link)
-        problem = ModelProblem(model, loss_limit(model, max_loss or 0), given_unit=model.unit)
-    curve = frontier(problem, drawn=True)
+    loss = None if max_loss is None else probability(max_loss, "`max_loss=`")
+    system = link if isinstance(link, Link) and loss is None else as_model(link)
+    curve = curve_of(Problem(system, max_loss=loss), drawn=True)
     if curve.reason:
         raise InputError(f"There is no frontier to draw. {curve.reason}")
-    return draw_frontier(ax or new_axes(), curve.outline(), style)
+    return draw_frontier(ax or new_axes(), curve, system.unit, style)
 
 
-def plot_policy(solution: Any, ax: Axes | None = None) -> Axes:
+def plot_policy(solution: object, ax: Axes | None = None) -> Axes:
     """Draw the queue lengths at which each state sends, on `ax` or else on a new pyplot figure.
 
-    It takes an answer about a link or a model, a model's vertex, or a `RatePolicy`. For a model,
-    the shade gives the rate, and `Axes.legend` explains it.
+    It takes an answer about a link or a model, a vertex of a frontier, or the `policy` of either.
+    For a model, the shade gives the rate. It returns the axes.
     """
-    if isinstance(solution, Solution | Enclosure):
-        policy = solution.threshold_policy
-        draw_thresholds(ax := ax or new_axes(), policy, getattr(solution, "large", ()))
-        return ax
-    rates = getattr(solution, "policy", solution)
-    if not isinstance(rates, RatePolicy):
-        raise InputError("There is no policy to draw: give a feasible answer, or a RatePolicy.")
-    draw_rates(ax := ax or new_axes(), rates)
+    policy = policy_in(solution)
+    if not isinstance(policy, ThresholdPolicy | RatePolicy):
+        raise InputError(
+            "There is no policy to draw: expected an answer about a link or a model, a vertex or "
+            f"its `policy`, but got {quoted(solution)}."
+        )
+    draw_policy(ax := ax or new_axes(), policy)
     return ax
 
 
@@ -66,5 +62,4 @@ def plot_wait(
     It draws on `ax`, or else on a new pyplot figure. `style` is passed to `Axes.step`.
     """
     wait = Wait(link, policy)
-    ((chance, slots),) = wait.quantiles([level]).items()
-    return draw_tail(ax or new_axes(), tail_of(wait, slots + 1, chance), style)
+    return draw_tail(ax or new_axes(), wait, wait.quantiles([level]), style)

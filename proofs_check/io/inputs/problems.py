@@ -23,7 +23,7 @@ from proofs_check.io.inputs.entries import (
     read_powers,
 )
 from proofs_check.io.values import leaves, plain
-from proofs_check.problems import LinkProblem, ModelProblem, as_model_problem
+from proofs_check.problems import Problem
 
 if TYPE_CHECKING:
     from proofs_check.io.inputs.roles import SystemFile
@@ -92,15 +92,13 @@ class LinkOptions:
         }
 
 
-def read_problem(options: LinkOptions, *, with_budget: bool = True) -> LinkProblem | ModelProblem:
+def read_problem(options: LinkOptions, *, with_budget: bool = True) -> Problem:
     """What the options describe. A link counts as a model if it may lose packets."""
     problem, loss = read_without_loss(options, with_budget)
-    return problem if loss is None else as_model_problem(problem, loss)
+    return problem if loss is None else replace(problem.as_model(), max_loss=loss)
 
 
-def read_without_loss(
-    options: LinkOptions, with_budget: bool
-) -> tuple[LinkProblem | ModelProblem, Fraction | None]:
+def read_without_loss(options: LinkOptions, with_budget: bool) -> tuple[Problem, Fraction | None]:
     """The problem, and apart from it the limit on loss, if there is one."""
     if file := options.system_file():
         entries = file.completing(options._flags(), options._columns(), with_budget)
@@ -132,11 +130,11 @@ def read_without_loss(
     if is_model:
         shared["first_rate"] = _first_rate(entries, unit, bool(file and file.is_ours))
         model = _model(entries, power, file.source if file else "", shared)
-        return ModelProblem(model, loss or Fraction(0), given_unit=unit, budget=budget), loss
+        return Problem(model, budget, given_unit=unit), loss
     rate, shares = entries["alpha"], entries["eta"]
     eta = [shares.number(*cell) for cell in shares.cells()]
     link = Link(rate.number(*rate.single()), eta, power, **shared)
-    return LinkProblem(link, given_unit=unit, budget=budget), loss
+    return Problem(link, budget, given_unit=unit), loss
 
 
 def _flags_alone(options: LinkOptions) -> dict[str, Entry]:

@@ -47,7 +47,7 @@ class Sheet(NamedTuple):
         with replacing(path) as file:
             writer = csv.writer(file, lineterminator="\n")
             exact_names = (f"exact_{self.header[i]}" for i in self.exact)
-            ends = (f"{self.header[i]}_{end}" for i in self.bounded for end in Bounds._fields)
+            ends = (f"{self.header[i]}_{end}" for i in self.bounded for end in ("lower", "upper"))
             writer.writerow(map(csv_cell, [*self.header, *exact_names, *ends, "format"]))
             for row in self.rows:
                 cells = [*_decimals(row, 17, self.digits), *(_exactly(row[i]) for i in self.exact)]
@@ -79,7 +79,7 @@ def _ends(cell: Cell, digits: int) -> list[str]:
     """Both bounds as decimals, which are rounded outwards if need be."""
     if not isinstance(cell, Bounds):
         return ["", ""]
-    return [decimal_text(end, digits + SPARE_DIGITS) for end in Bounds.around(*cell, digits)]
+    return [decimal_text(end, digits + SPARE_DIGITS) for end in cell.rounded(digits)]
 
 
 def _exactly(cell: Cell) -> str:

@@ -67,7 +67,7 @@ run()
 @posix
 def test_ctrl_c_ends_quietly_inside_a_library_that_renames_it():
     script = """
-import signal, exact.link.solving
+import signal, exact.api
 from proofs_check.cli.main import main
 def solve(*_, **__):
     try:
@@ -75,7 +75,7 @@ def solve(*_, **__):
     except KeyboardInterrupt:
         raise SystemError from None
 signal.signal(signal.SIGINT, signal.default_int_handler)
-exact.link.solving.solve = solve
+exact.api.solve = solve
 main()
 """
     command = [sys.executable, "-c", script, "solve", *LINK, "--budget", "1"]

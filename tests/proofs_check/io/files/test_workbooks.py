@@ -117,7 +117,7 @@ def test_settings_with_a_title_units_and_descriptions(book):
         ["budget", 0.002, "W"],
     ]
     problem = read_problem(LinkOptions(file=book(Channel=TABLE, Settings=settings)))
-    assert (problem.link, problem.budget) == (LINK.with_buffer(7), 2)
+    assert (problem.system, problem.budget) == (LINK.with_buffer(7), 2)
 
 
 def frames(path, index, **sheets):

@@ -65,7 +65,7 @@ def read(tmp_path, text, name="link.csv", **flags):
 )
 def test_tables_as_people_save_them(tmp_path, text):
     problem = read(tmp_path, text)
-    assert (problem.link, problem.link.unit) == (LINK, "mW")
+    assert (problem.system, problem.system.unit) == (LINK, "mW")
 
 
 @pytest.mark.parametrize(
@@ -86,19 +86,19 @@ def test_tables_as_people_save_them(tmp_path, text):
 )
 def test_documents(tmp_path, name, text):
     problem = read(tmp_path, text, name)
-    assert (problem.link, problem.link.unit) == (LINK, "mW")
+    assert (problem.system, problem.system.unit) == (LINK, "mW")
 
 
 def test_savetxt_without_a_header_is_read_with_a_note(tmp_path):
     np.savetxt(tmp_path / "x.txt", [[np.inf, 0.125], [4, 0.625], [1, 0.25]])
-    link = read_problem(LinkOptions(file=tmp_path / "x.txt", alpha="0.4")).link
+    link = read_problem(LinkOptions(file=tmp_path / "x.txt", alpha="0.4")).system
     assert link == Link("0.4", [0.125, 0.625, 0.25], [math.inf, 4, 1])
     assert "column 2 is eta" in link.notes[0]
 
 
 def test_a_stored_link_of_version_1_still_opens():
     assert (
-        read_problem(LinkOptions(file=Path(__file__).parents[3] / "stored/link-1.toml")).link
+        read_problem(LinkOptions(file=Path(__file__).parents[3] / "stored/link-1.toml")).system
         == PAPER
     )
 
@@ -182,7 +182,7 @@ def flags(power, budget=None, **more):
 )
 def test_units(power, budget, expected):
     problem = flags(power, budget)
-    assert (problem.link.power, problem.budget, problem.link.unit) == expected
+    assert (problem.system.power, problem.budget, problem.system.unit) == expected
 
 
 def test_units_are_never_assumed_in_silence():
@@ -210,7 +210,7 @@ def test_decibels():
 def test_a_rayleigh_state_meets_the_ber_at_its_lowest_gain():
     link = read_problem(
         LinkOptions(alpha="0.4", rayleigh=True, snr="7dB", ber="1e-4", states=8)
-    ).link
+    ).system
     assert (link.eta, link.power[0]) == ((F(1, 8),) * 8, math.inf)
     snr = 10**0.7 * np.array(link.power[1:], float) * stats.expon.ppf(np.arange(1, 8) / 8)
     assert special.erfc(np.sqrt(snr)) / 2 == pytest.approx([1e-4] * 7, rel=1e-10)
@@ -251,7 +251,7 @@ def test_any_damage_gives_a_link_or_a_clean_refusal(tmp_path_factory, text, edit
         problem = read_problem(LinkOptions(file=path, alpha="0.4"))
     except InputError:
         return
-    assert sum(problem.link.eta) == 1
+    assert sum(problem.system.eta) == 1
 
 
 POLICIES = [

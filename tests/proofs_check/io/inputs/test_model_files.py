@@ -143,15 +143,15 @@ def test_a_link_file_stays_a_link_unless_it_allows_loss(saved):
     table = "alpha,eta,max loss (%),power,Q\n0.5,0.25,1,1,100\n,0.5,,2,\n,0.25,,3,\n"
     for content in (link | {"max_loss": 0.01}, table):
         problem = read_problem(LinkOptions(file=saved(content)))
-        assert (problem.model, problem.max_loss) == (dp.Model.from_link(PAPER), F(1, 100))
-        assert problem.model.notes == ()
+        assert (problem.system, problem.max_loss) == (dp.Model.from_link(PAPER), F(1, 100))
+        assert problem.system.notes == ()
         assert read_problem(LinkOptions(file=saved(content), max_loss="0.5")).max_loss == F(1, 2)
 
 
 def test_a_links_names_serve_for_a_model(saved):
     link = {"alpha": 0.5, "eta": [0.5, 0.5], "power": [1, 2], "buffer": 3, "error": [0.1, 0.2]}
     assert dp.read_model(saved(link | {"max_loss": 0.01})) == ERRORS
-    assert read_problem(LinkOptions(file=saved(link), max_loss="0.01")).model == ERRORS
+    assert read_problem(LinkOptions(file=saved(link), max_loss="0.01")).system == ERRORS
     assert dp.read_model(saved(link)) == ERRORS
     assert dp.read_model(saved(link | {"power": [[1, 3], [2, 6]], "error": None})).rates == 2
 

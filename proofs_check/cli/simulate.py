@@ -1,0 +1,123 @@
+"""`simulate`: a policy run slot by slot, beside what it achieves in the long run."""
+
+from pathlib import Path
+
+import click
+
+from exact import api
+from exact.core.bounds import Bounds, as_bounds
+from exact.core.errors import InputError
+from exact.core.numbers import human
+from exact.link.json_forms import fields_json, keyed
+from exact.link.simulation import Simulation
+from exact.results import Infeasible, Performance
+from proofs_check.cli.answers import answer_fields, answer_lines, print_answer, print_notes
+from proofs_check.cli.groups import with_link
+from proofs_check.cli.options import (
+    JSON,
+    POLICY,
+    PROBABILITY,
+    QUANTILES,
+    RANDOMIZED,
+    SLOTS,
+    THRESHOLDS,
+    seed,
+)
+from proofs_check.cli.outputs import Output
+from proofs_check.cli.waits import Waits, quantile_levels
+from proofs_check.io.inputs.policies import GivenPolicy, given_policy
+from proofs_check.io.output.progress import progress
+from proofs_check.io.output.terminal import show, table
+from proofs_check.problems import Number, Problem
+
+_FIGURES = ("delay", "power", "loss")
+
+
+@click.command()
+@with_link()
+@POLICY
+@THRESHOLDS
+@RANDOMIZED
+@PROBABILITY
+@QUANTILES
+@SLOTS
+@seed(0)
+@JSON
+def simulate(
+    problem: Problem,
+    output: Output,
+    policy: Path | None,
+    thresholds: str | None,
+    randomized: int | None,
+    probability: str | None,
+    quantiles: str | None,
+    slots: int,
+    seed: int,
+) -> None:
+    """Simulate the link slot by slot, under the optimal policy for a budget or under your own."""
+    given = given_policy(problem.system, policy, thresholds, randomized, probability)
+    levels, best = quantile_levels(quantiles), None
+    if given is None:
+        with progress("solving"):
+            best = problem.solve(problem.required_budget())
+        if isinstance(best, Infeasible):
+            _present_infeasible(problem, output, best)
+            return
+        bound = "This policy does not attain the least delay, which is only a bound."
+        given = GivenPolicy(best.policy, () if best.attained else (bound,))
+    elif problem.budget is not None:
+        raise InputError("Give either `budget=` or a policy of your own.")
+    problem = problem.under(given.policy)
+    with progress("simulating"):
+        run = api.simulate(problem.system, given.policy, slots=slots, seed=seed, levels=levels)
+        expected = problem.evaluate(given.policy)
+    notes = [*given.notes, *_warnings(problem, run, expected)]
+    notes = print_notes(problem, notes, enclosed=bool(expected.digits or (best and best.digits)))
+    if output.as_json:
+        fields = {"status": "simulated", "seed": seed}
+        fields |= fields_json(run, "slots", "settled", *_FIGURES) | Waits(run.quantiles).fields()
+        fields["exact"] = keyed(**{name: expected.mean(name) for name in _FIGURES})
+        print_answer("simulate", problem, fields, notes)
+    else:
+        _show(problem, run, expected)
+
+
+def _present_infeasible(problem: Problem, output: Output, answer: Infeasible) -> None:
+    notes = print_notes(problem, enclosed=bool(answer.digits))
+    if output.as_json:
+        print_answer("simulate", problem, answer_fields(answer), notes)
+    else:
+        table(answer_lines(problem, answer))
+
+
+def _warnings(problem: Problem, run: Simulation, expected: Performance[Number]) -> list[str]:
+    """The reasons why the run may disagree with the exact figures."""
+    notes = []
+    if not run.settled:
+        notes.append("The queue had not settled, so the intervals are too narrow: raise `slots=`.")
+    if not expected.digits and expected.classes > 1:
+        notes.append(
+            f"This policy can end in {expected.classes} recurrent classes. A run shows one of "
+            "them, while the exact figures are means over all."
+        )
+    if not problem.is_model and as_bounds(expected.loss).upper:
+        notes.append(
+            "The exact delay (9) divides the mean queue length by α, not by the rate of packets "
+            "sent. As this policy loses packets, it lies below the simulated wait."
+        )
+    return notes
+
+
+def _show(problem: Problem, run: Simulation, expected: Performance[Number]) -> None:
+    rows, units = [], {"delay": "slots", "power": problem.system.unit}
+    digits = min(problem.shown_digits, 8)
+    for name in _FIGURES:
+        estimate, value = getattr(run, name), expected.mean(name)
+        measured = [f"{x:.6g}" for x in estimate] if estimate else ["none sent", "", ""]
+        label = f"{name} ({units[name]})" if units.get(name) else name
+        true = value.text(digits) if isinstance(value, Bounds) else human(value, 8)
+        rows.append([label, *measured, true])
+    table(rows, [f"{run.slots} slots", "simulated", "95% from", "to", "exact"])
+    if run.quantiles:
+        show()
+        table(Waits(run.quantiles).lines())

@@ -1,1 +1,0 @@
-"""What differs between the answers about a link and about a model, in text, JSON and tables."""
