@@ -18,8 +18,8 @@ from exact.results import Infeasible, Optimum, Performance
 T = TypeVar("T")
 
 Number: TypeAlias = Fraction | Bounds
-Feasible: TypeAlias = "Optimum[Number, api.QueuePolicy]"
-Answer: TypeAlias = "Feasible | Infeasible"
+Feasible: TypeAlias = Optimum[Number, api.QueuePolicy]
+Answer: TypeAlias = Feasible | Infeasible
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,11 @@
 """`figures`: the paper's two result figures, computed from its own parameters."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,13 +16,9 @@ from proofs_check.cli.outputs import print_document
 from proofs_check.io.output.progress import progress
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.io.output.terminal import show
-from proofs_check.plots.axes import save
-from proofs_check.plots.paper import (
-    LinkResults,
-    Mark,
-    delay_against_power,
-    thresholds_against_budget,
-)
+
+if TYPE_CHECKING:  # Matplotlib loads only once the command runs
+    from proofs_check.plots.paper import LinkResults
 
 LINKS = [Link(alpha, ["1/4", "1/2", "1/4"], [1, 2, 3], 100) for alpha in ("0.3", "0.4", "0.5")]
 MARKS = [Fraction(x) for x in ("0.02", "0.06", "0.15", "0.3", "0.5", "0.75", "1")]
@@ -47,6 +46,8 @@ def figures(folder: Path, format: str, slots: int, seed: int, as_json: bool) -> 
 
 def _series(link: Link, slots: int, seed: int, advance: Callable[[], None]) -> LinkResults:
     """A link's exact frontier, and simulations of its optimum at a few budgets."""
+    from proofs_check.plots.paper import LinkResults, Mark
+
     vertices, marks = list(exact.frontier(link)), []
     for i, part in enumerate(MARKS):
         budget = round(vertices[-1].power + part * (vertices[0].power - vertices[-1].power), 4)
@@ -60,6 +61,9 @@ def _series(link: Link, slots: int, seed: int, advance: Callable[[], None]) -> L
 
 def _write(results: list[LinkResults], folder: Path, kind: str) -> list[Path]:
     """Save both pictures in the format `kind`, and their data as CSV."""
+    from proofs_check.plots.axes import save
+    from proofs_check.plots.paper import delay_against_power, thresholds_against_budget
+
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -127,12 +127,11 @@ def _model_sheet(curve: Curve, digits: int) -> Sheet:
     else:
         listed, figures = curve.vertices, ["power", "delay", "loss", "price"]
         sheet = Sheet("model-frontier", [], [], exact=[0, 1, 2, 3])
-    texts = [thresholds_text(x.policy) for x in listed]
-    rows = [
-        [*(getattr(x, name) for name in figures), text, "optimal" if x.attained else "bound"]
-        for x, text in zip(listed, texts, strict=True)
-    ]
-    if any("*" in text for text in texts):
+    rows = []
+    for x in listed:
+        status = "optimal" if x.attained else "bound"
+        rows.append([*(getattr(x, name) for name in figures), thresholds_text(x.policy), status])
+    if any("*" in thresholds for *_, thresholds, _ in rows):
         remark = "A policy marked * also draws some rates at random; --json lists them."
         sheet = sheet._replace(remark=remark)
     return sheet._replace(header=[*figures, "thresholds", "status"], rows=rows)

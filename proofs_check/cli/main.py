@@ -14,22 +14,9 @@ from proofs_check.cli import signals
 from proofs_check.io.output.terminal import complain, write_utf_8
 from symbolic.errors import FormulaError
 
-_MODULES = {
-    "verify": "verify",
-    "derive": "derive",
-    "formula": "derive",
-    "solve": "solve",
-    "frontier": "frontier",
-    "certify": "certify",
-    "design": "design",
-    "evaluate": "evaluate",
-    "simulate": "simulate",
-    "structure": "structure",
-    "figures": "figures",
-    "lp": "lp",
-    "vectors": "conformance_commands",
-    "check": "conformance_commands",
-}
+_NAMES = """verify derive formula solve frontier certify design evaluate simulate structure figures
+    lp vectors check"""
+"""The commands, in the order of the help. Each is in the module of its name."""
 
 
 class _Commands(UserDict[str, Any]):
@@ -58,7 +45,7 @@ class _Program(click.Group):
 
 @click.group(
     cls=_Program,
-    commands=_Commands(_MODULES),
+    commands=_Commands({name: name for name in _NAMES.split()}),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(

@@ -61,6 +61,11 @@ def number(text: str | None, flag: str) -> Fraction | None:
     return None if text is None else rational(text, flag)
 
 
+def given(**values: object) -> list[str]:
+    """The names of the flags that the user gave."""
+    return [name for name, value in values.items() if value is not None and value is not False]
+
+
 FORMAT_HELP = "The format of the output."
 
 JSON = switch("--json as_json", "Print one JSON document.")

@@ -14,6 +14,7 @@ from exact.core.limits import require_table
 from exact.link.json_forms import keyed, to_json
 from exact.link.link import Link
 from exact.link.policy import ThresholdPolicy, variables_y
+from exact.link.stationary import StationaryDistribution
 from exact.model.policy import RatePolicy, run_table
 from exact.results import Infeasible
 from proofs_check.cli.answers import answer_fields, answer_lines, print_answer, print_notes
@@ -149,7 +150,8 @@ def _link_tables(best: Feasible, policy: ThresholdPolicy) -> _Tables:
         y = variables_y(link, policy, finer, best.digits)  # rounded only once
         lists = {"pi_bounds": best.pi(levels), "y_bounds": y}
     else:
-        best.distribution.require_room(levels, columns=1 + link.states)
+        if isinstance(best.distribution, StationaryDistribution):
+            best.distribution.require_room(levels, columns=1 + link.states)
         lists = {"pi": best.pi(levels), "y": best.y(levels)}
     lists |= {"g": policy.g[:levels], "f": policy.f[:levels]}
     header = ["i", "pi", *(f"{name}{m + 1}" for name in "ygf" for m in range(link.states))]

@@ -76,6 +76,6 @@ def test_a_lack_of_memory_is_one_message(cli, monkeypatch):
     def exhausted(*_, **__):
         raise MemoryError
 
-    monkeypatch.setattr("exact.link.solving.solve", exhausted)
+    monkeypatch.setattr("exact.api.solve", exhausted)
     run = cli("solve", *LINK, "--budget", "1")
     assert (run.code, run.err.count("\n")) == (2, 1) and "memory ran out" in run.err

@@ -29,7 +29,7 @@ SINGLES = {name: np.float32(x) if name != "unit" else x for name, x in VALUES.it
 
 
 def link(path, **flags):
-    return link_problem(path, **flags).link
+    return link_problem(path, **flags).system
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def file(tmp_path):
 
 
 def link(path, **flags):
-    return link_problem(path, alpha="1/2", **flags).link
+    return link_problem(path, alpha="1/2", **flags).system
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def edited(path, part, old, new):
 
 
 def link(path, **flags):
-    return link_problem(path, **{"alpha": "0.4"} | flags).link
+    return link_problem(path, **{"alpha": "0.4"} | flags).system
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from scipy import special, stats
 
 from exact import InputError, Link, evaluate
 from exact.core.units import decibels
+from exact.link.policy import ThresholdPolicy
 from proofs_check.io.files.tables import parse_table
 from proofs_check.io.inputs.policies import given_policy
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
@@ -106,13 +107,13 @@ def test_a_stored_link_of_version_1_still_opens():
 def test_flags_override_the_file_and_decimals_stay_exact(tmp_path):
     text = '{"arrival_rate": 0.12345678901234567890123, "eta": [1], "P": [1], "Q": 7, "pmax": 2}'
     kept = read(tmp_path, text, "a.json", alpha=None)
-    assert (kept.link.alpha, kept.link.buffer, kept.budget) == (
+    assert (kept.system.alpha, kept.system.buffer, kept.budget) == (
         F("0.12345678901234567890123"),
         7,
         2,
     )
     changed = read(tmp_path, text, "a.json", buffer="inf", budget="3", power="5")
-    assert (changed.link, changed.budget) == (Link("0.4", [1], [5]), 3)
+    assert (changed.system, changed.budget) == (Link("0.4", [1], [5]), 3)
 
 
 @pytest.mark.parametrize(
@@ -186,7 +187,7 @@ def test_units(power, budget, expected):
 
 
 def test_units_are_never_assumed_in_silence():
-    notes = " ".join(flags("0,3", "2", unit="dbm").link.notes)
+    notes = " ".join(flags("0,3", "2", unit="dbm").system.notes)
     assert "it is 2 dBm" in notes
     assert "15 significant digits" in notes
     for arguments, message in [
@@ -270,7 +271,7 @@ def policy(folder, text):
 
 @pytest.mark.parametrize("text", POLICIES)
 def test_a_policy_keeps_its_randomized_state(tmp_path, text):
-    assert policy(tmp_path, text) == ((0, 1, 4), (2, F(1, 4)))
+    assert policy(tmp_path, text) == ThresholdPolicy((0, 1, 4), (2, F(1, 4)))
 
 
 def test_an_edited_probability_is_not_overruled_by_the_exact_column(tmp_path):
@@ -323,7 +324,7 @@ def test_a_spreadsheet_error_is_not_taken_for_a_comment(cli, tmp_path, error):
 def test_a_buffer_outside_the_columns_is_not_passed_over(tmp_path, text):
     with pytest.raises(InputError, match=r"line \d seems to give buffer.*buffer="):
         read(tmp_path, text)
-    assert read(tmp_path, text, buffer="inf").link == LINK
+    assert read(tmp_path, text, buffer="inf").system == LINK
 
 
 def test_other_stray_values_and_the_note_on_a_skipped_line(tmp_path):
@@ -332,9 +333,9 @@ def test_other_stray_values_and_the_note_on_a_skipped_line(tmp_path):
         read(tmp_path, text, alpha=None)
     with pytest.raises(InputError, match="line 2 seems to give budget"):
         read(tmp_path, text)
-    assert "skipped: 'arrival rate 0.3'" in read(tmp_path, text, budget="1").link.notes[0]
-    assert read(tmp_path, "Q1 2026,\n" + CLEAN).link == LINK
-    assert read(tmp_path, "eta,P,Q (packets)\n0.5,1,2\n0.5,2,\n").link.buffer == 2
+    assert "skipped: 'arrival rate 0.3'" in read(tmp_path, text, budget="1").system.notes[0]
+    assert read(tmp_path, "Q1 2026,\n" + CLEAN).system == LINK
+    assert read(tmp_path, "eta,P,Q (packets)\n0.5,1,2\n0.5,2,\n").system.buffer == 2
 
 
 @pytest.mark.parametrize(
@@ -366,7 +367,7 @@ def test_unknown_decibels_are_not_taken_for_linear_powers(tmp_path, head):
     ],
 )
 def test_a_doubtful_unit_is_noted(tmp_path, name, more, noted):
-    notes = read(tmp_path, f"prob,{name}\n0.5,3\n0.5,6\n", power_column="2", **more).link.notes
+    notes = read(tmp_path, f"prob,{name}\n0.5,3\n0.5,6\n", power_column="2", **more).system.notes
     assert noted in notes[0] if noted else not notes
 
 
@@ -377,7 +378,7 @@ OCTAVE = (
 
 @pytest.mark.parametrize("head", ["% eta P\n", "%eta P\n", "%% Channel\n% eta P\n", OCTAVE])
 def test_headers_of_matlab_and_octave(tmp_path, head):
-    link = read(tmp_path, head + " 0.25 1\n 0.75 2\n\n", "a.txt").link
+    link = read(tmp_path, head + " 0.25 1\n 0.75 2\n\n", "a.txt").system
     assert link == Link("0.4", [0.25, 0.75], [1, 2])
 
 

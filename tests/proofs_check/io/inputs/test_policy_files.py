@@ -8,12 +8,13 @@ import pytest
 from scipy.io import savemat
 
 from exact import InputError, Link, Model, Policy, evaluate
+from exact.link.policy import ThresholdPolicy
 from proofs_check.io.inputs.policies import given_policy
 from tests.models import BURSTS, MARKOV_ARRIVALS
 from tests.reading import link_policy
 
 LINK = Link("1/2", ["0.2", "0.5", "0.3"], [1, 2, 10], 100, unit="mW")
-MEANT = ((0, 1, 4), (2, F(1, 4)))
+MEANT = ThresholdPolicy((0, 1, 4), (2, F(1, 4)))
 G, H = [[1, 0, 0], [1, 1, 0], [1, 1, 1]], [[0, 0, 0], [1, 0, 0], [1, 1, F(1, 2)]]
 BY_LEVEL = ["1,0,0,0,0,0", "1,1,0,1,0,0", "1,1,1,1,1,0.5"]
 
@@ -106,7 +107,7 @@ def test_what_could_be_misread_is_refused(read, content, message):
 )
 def test_what_is_passed_over_is_named(read, content, noted):
     policy, notes = read(content)
-    assert policy == ((0, 1, 4), None)
+    assert policy == ThresholdPolicy((0, 1, 4))
     assert noted in notes[0]
 
 
@@ -153,7 +154,7 @@ def test_policies_from_matlab_and_numpy(tmp_path):
     np.savez(tmp_path / "e.npz", g=G[:1], f=G[:1])
     assert [link_policy(LINK, path).policy for path in sorted(tmp_path.iterdir())] == [
         MEANT,
-        *[((0, 1, 4), None)] * 2,
+        *[ThresholdPolicy((0, 1, 4))] * 2,
         Policy(G, H),
         Policy(G[:1], G[:1]),
     ]

@@ -1,84 +1,23 @@
-"""`vectors` and `check`."""
+"""`check`: a user's implementation, compared with the exact answers."""
 
-import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import TYPE_CHECKING
 
 import click
 
 from exact import InputError
-from exact.core.bounds import checked_digits
 from exact.core.errors import refuse_together
-from exact.core.files import replacing
 from proofs_check.cli.groups import with_cases
-from proofs_check.cli.options import CSV, DIGITS, JSON, integer, option, path, switch
-from proofs_check.cli.outputs import check_outputs, print_document
+from proofs_check.cli.options import JSON, given, option, path, switch
+from proofs_check.cli.outputs import print_document
 from proofs_check.io.output.progress import progress
-from proofs_check.io.output.terminal import note, print_json
+from proofs_check.io.output.terminal import note
 
 if TYPE_CHECKING:
     from proofs_check.conformance.cases.selection import Selection
-
-_SUITE_DIGITS: dict[str | None, int] = {"long": 20, "infinite-models": 20}
-"""The suites that have only bounds, with their default digits."""
-
-
-@click.command()
-@with_cases
-@path("--output -o", "Write the cases as JSON.")
-@CSV
-@JSON
-@DIGITS
-@switch("--schema", "Print the JSON Schema.")
-@option("--jobs", "N", "The number of processes.  [default: one per core]", type=integer(1, 1024))
-@option("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers.")
-def vectors(
-    selection: "Selection",
-    output: Path | None,
-    csv: Path | None,
-    as_json: bool,
-    digits: int | None,
-    schema: bool,
-    jobs: int | None,
-    scheduler: str | None,
-) -> None:
-    """Write reference cases with certified answers: a fixed suite, a grid or a random sample.
-
-    If no file is named and standard output is redirected, the JSON goes there.
-    """
-    from proofs_check import conformance
-    from proofs_check.conformance.vectors import writing
-
-    if schema:
-        refuse_together(
-            selection.given() + _given(output=output, csv=csv, digits=digits), "--schema"
-        )
-        print_json(conformance.schema())
-        return
-    refuse_together(_given(jobs=jobs) if scheduler is not None else [], "--scheduler")
-    check_outputs({"output": output, "csv": csv}, [selection.file])
-    printed = as_json or not (output or csv or sys.stdout.isatty())
-    chosen = selection.choose()
-    note(*chosen.notes)
-    with ExitStack() as stack:
-        streams: list[IO[str]] = [stack.enter_context(replacing(output))] if output else []
-        counts = writing.write_vectors(
-            chosen.cases,
-            chosen.about,
-            digits=checked_digits(digits) if digits else _SUITE_DIGITS.get(selection.suite),
-            as_json=[*streams, sys.stdout] if printed else streams,
-            as_csv=stack.enter_context(replacing(csv)) if csv else None,
-            jobs=jobs,
-            scheduler=scheduler,
-            advance=stack.enter_context(progress("cases", len(chosen.cases))),
-        )
-    if not printed:
-        writing.show_counts(chosen.cases, counts)
-    if not (printed or output or csv):
-        note("Nothing was saved. Add --output FILE.json, --csv FILE.csv or --json.")
 
 
 @click.command()
@@ -134,7 +73,7 @@ def check(
     if (target is None) == (run is None) or not (target or run or "").strip():
         raise InputError("Give one thing to check: FILE.py:FUNC, --run CMD, or a table of results.")
     if solver := runners.named_solver(target, run, fractions, timeout):
-        refuse_together(_given(column=column or None, delay_column=delay_column), "a program")
+        refuse_together(given(column=column or None, delay_column=delay_column), "a program")
         cases, about, notes = selection.choose(vectors)
         note(*notes)
         cache = _hypothesis_cache_elsewhere() if shrink else nullcontext()
@@ -147,7 +86,7 @@ def check(
         repeat += [] if timeout is None else ["--timeout", f"{timeout:g}"]
         repeat += ["--no-shrink"]
     else:
-        refuse_together(_given(fractions=fractions, timeout=timeout), "a table")
+        refuse_together(given(fractions=fractions, timeout=timeout), "a table")
         path, columns = Path(target or ""), named_columns(list(column), delay_column)
         if vectors or selection.names_cases():
             cases, _, notes = selection.choose(vectors)
@@ -164,10 +103,6 @@ def check(
     else:
         rendering.show_report(report, allowed, repeat)
     raise SystemExit(0 if report else 1)
-
-
-def _given(**values: object) -> list[str]:
-    return [name for name, value in values.items() if value is not None and value is not False]
 
 
 @contextmanager
