@@ -216,6 +216,8 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
     _y: tuple[tuple[N, ...], ...] | None = field(default=None, compare=False)
     """The simplex's own variables, which `y()` then reports."""
 
+    least_budget: ClassVar[None] = None
+
     @property
     def lower(self) -> Fraction:
         """No policy within the limits does better than this."""

@@ -35,7 +35,7 @@ solved = lru_cache(solve)  # most altered claims are about the same link and bud
 
 @given(any_problem, st.sampled_from(["threshold", "simplex"]))
 def test_every_answer_is_certified(problem, method):
-    answer = solve(*problem, "threshold" if problem[0].buffer == math.inf else method)
+    answer = solve(*problem, method="threshold" if problem[0].buffer == math.inf else method)
     verdict = certify(json.dumps(certificate(answer)))
     assert verdict.valid, verdict.reason
 

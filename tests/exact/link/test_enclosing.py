@@ -77,8 +77,8 @@ def test_the_bounds_hold_the_least_budget(problem, factor, digits, short):
     best = least_power(link, delay)
     with patch.object(enclosing, "SHORT_DIGITS", short):
         found = enclose_power(link, delay, digits)
-    assert (found is None) == (best is None)
-    if best:
+    assert found.status == best.status
+    if found.status == "optimal":
         assert holds(found, best.budget)
         assert_sound(found, digits)
 
@@ -90,7 +90,7 @@ def test_the_bounds_at_a_price_hold_the_gain(problem, price, short):
     assume(best.status == "optimal")
     with patch.object(enclosing, "SHORT_DIGITS", short):
         found = enclose(problem[0], price=price)
-    assert holds(found, best.gain - price * found.budget)
+    assert holds(found, best.gain) and holds(found.delay, best.gain - price * found.budget)
     assert_sound(found, 15)
 
 
@@ -178,7 +178,7 @@ def test_what_is_out_of_reach_is_refused_with_its_limit(request_):
         request_()
 
 
-@pytest.mark.parametrize("digits", [0, -1, 2.5, "many", None, 1001, True])
+@pytest.mark.parametrize("digits", [0, -1, 2.5, "many", 1001, True])
 def test_bad_digits_are_refused(digits):
     with pytest.raises(InputError, match="digits"):
         enclose(PAPER, "4/5", digits)

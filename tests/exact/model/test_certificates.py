@@ -115,7 +115,7 @@ def test_a_policys_means_are_enclosed():
         for bounds, value in zip((near.delay, near.power), real, strict=False):
             assert bounds.is_tight(9) and bounds.lower == pytest.approx(value, rel=1e-8)
     never_delivers = Model(HALF, [1], [1, 2], 1, [1, 0])
-    assert exact.enclose_performance(never_delivers, [[0, 0, 1]]).delay is None
+    assert exact.enclose_performance(never_delivers, [[0, 0, 1]]).delay == math.inf
 
 
 def test_an_optimum_that_is_not_attained_is_certified_as_a_bound():

@@ -75,7 +75,7 @@ def test_an_enclosure_holds_the_links_gain(link):
     for ours, true in zip(near.relative_values(45), best.relative_values(45), strict=True):
         assert abs(ours - true) * 10**19 <= true
     assert wait_quantiles(near, [0.99]) == wait_quantiles(best, [0.99])
-    assert certify(certificate(near)).valid and "≤ gain ≤" in repr(near)
+    assert certify(certificate(near)).valid and repr(near).startswith("Optimum(gain=")
 
 
 def test_an_unbounded_queue_has_no_exact_gain():
@@ -134,7 +134,7 @@ def test_a_false_gain_is_not_accepted(ask):
 
 
 def test_a_stored_certificate_of_a_gain_stays_valid():
-    stored = Path(__file__).parents[3] / "stored" / "certificate-3-gain.json"
+    stored = Path(__file__).parents[2] / "stored" / "certificate-3-gain.json"
     assert certify(stored.read_text()).reason.startswith("the least gain lies within the bounds")
 
 

@@ -108,7 +108,7 @@ def test_the_budget_at_fault(method):
 def test_an_optimum_that_an_empty_queue_may_miss_is_only_a_bound(method):
     best = solve(LUCKY_PHASE, 1, method=method)
     assert (best.status, best.attained, best.delay, best.power) == ("bound", False, F(1, 2), 1)
-    assert "only a lower bound" in dict(best.summary(str))["reason"]
+    assert "only a lower bound" in best.reason
     real = evaluate(LUCKY_PHASE, best)
     assert (real.classes, real.power) == (2, 2)
 

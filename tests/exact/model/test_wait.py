@@ -197,7 +197,7 @@ def test_several_classes_count_by_their_packets():
     # Either way a pair leaves in every second slot: one packet at once, and one after a slot.
     wait = Wait(LUCKY_PHASE, lambda waiting, state: 2 * (waiting > 1))
     assert wait.distribution(3) == (F(1, 2), F(1, 2), 0)
-    assert wait.bounds(3)[2] == (0, 0) and wait.quantiles([0.5, 0.51]) == {F(1, 2): 0, F("0.51"): 1}
+    assert wait.bounds(3)[2] == 0 and wait.quantiles([0.5, 0.51]) == {F(1, 2): 0, F("0.51"): 1}
 
 
 def test_rare_and_impossible_waits_are_bounded_tightly():

@@ -1,6 +1,5 @@
 """The claims that only Coq proves: the kernel's tests of them can fail."""
 
-from dataclasses import replace
 from fractions import Fraction
 from math import inf
 
@@ -17,6 +16,11 @@ from proofs_check.verification.records import Verdict
 from symbolic import Order
 
 SOLVE = exact.solve
+from exact.link.answers import optimum
+
+
+def claiming(best, delay, policy):
+    return optimum(best.link, policy, delay, best.power, best.price, best.limits)
 
 
 def verdict(claim_id):
@@ -43,7 +47,7 @@ def test_a_policy_that_is_not_optimal_refutes_all_policies(outage, monkeypatch):
         thresholds = (0, *(t + 1 for t in best.thresholds[1:]))
         run = exact.evaluate(link, ThresholdPolicy(thresholds, None))
         delay = run.delay + best.price * (run.power - budget)  # at the same cost, on the budget
-        return replace(best, thresholds=thresholds, randomized=None, delay=delay)
+        return claiming(best, delay, ThresholdPolicy(thresholds))
 
     monkeypatch.setattr(exact, "solve", lazy)
     assert verdict("all-policies") is Verdict.REFUTED
@@ -60,7 +64,7 @@ def test_under_1_as_printed_the_last_place_stays_free():
 def test_a_wrong_delay_refutes_the_printed_model(monkeypatch):
     def late(link, budget, **options):
         best = SOLVE(link, budget, **options)
-        return replace(best, delay=best.delay + Fraction(1, 10**9))
+        return claiming(best, best.delay + Fraction(1, 10**9), best.policy)
 
     monkeypatch.setattr(exact, "solve", late)
     assert verdict("printed-model") is Verdict.REFUTED
@@ -69,7 +73,11 @@ def test_a_wrong_delay_refutes_the_printed_model(monkeypatch):
 def test_a_wrong_delay_refutes_the_infinite_buffer(monkeypatch):
     def late(link, budget, **options):
         best = SOLVE(link, budget, **options)
-        return replace(best, delay=best.delay + Fraction(1, 10**9)) if link.buffer == inf else best
+        return (
+            claiming(best, best.delay + Fraction(1, 10**9), best.policy)
+            if link.buffer == inf
+            else best
+        )
 
     monkeypatch.setattr(exact, "solve", late)
     assert verdict("infinite-buffer") is Verdict.REFUTED

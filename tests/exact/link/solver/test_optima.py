@@ -100,7 +100,7 @@ def test_the_simplex_agrees(problem):
 @given(problems() | problems(infinite=True), st.sampled_from(["threshold", "simplex"]))
 def test_the_policy_attains_the_answer_with_ordered_thresholds(problem, method):
     link, budget = problem
-    best = solve(link, budget, "threshold" if link.buffer == INF else method)
+    best = solve(link, budget, method="threshold" if link.buffer == INF else method)
     assume(best.status == "optimal")
     run = evaluate(link, best.policy.tables)
     assert (run.delay, run.power, run.loss) == (best.delay, best.power, 0)
@@ -285,6 +285,6 @@ def test_bad_requests():
     with pytest.raises(InputError, match="budget must not be negative"):
         solve(PAPER, -1)
     with pytest.raises(InputError, match="'newton'"):
-        solve(PAPER, 1, "newton")
-    with pytest.raises(InputError, match="no policy"):
+        solve(PAPER, 1, method="newton")
+    with pytest.raises(InputError, match="An infeasible problem has no"):
         solve(PAPER, 0).pi()

@@ -45,7 +45,7 @@ def test_the_known_values_are_enclosed(case, known):
     near = exact.enclose(model, budget)
     assert near.lower <= delay <= near.upper and near.delay_bounds.is_tight(15) and certified(near)
     assert near.budget_bounds.is_tight(15) and near.budget_bounds.upper <= budget
-    assert near.loss_bounds == (0, 0) and near.thresholds
+    assert near.loss_bounds == 0 and near.thresholds
 
 
 def test_an_irrational_answer_has_as_many_digits_as_are_asked_for():
@@ -159,7 +159,7 @@ def test_an_unstable_policy_has_no_delay():
     lazy = [[0, {0: "1/2", 1: "1/2"}]]
     run, near = exact.evaluate(RETRIES, lazy), exact.enclose_performance(RETRIES, lazy)
     assert (run.delay, run.power, run.throughput) == (INF, F(1, 2), F(3, 8))
-    assert (near.delay, near.power) == (None, (F(1, 2), F(1, 2)))
+    assert (near.delay, near.power, near.throughput) == (INF, F(1, 2), F(3, 8))
     # A first batch of 1 waits, and one packet then stays for ever. After a first batch of 3 the
     # queue is past all that this policy serves.
     trap = [[0, 0, 1, 0, 3, 0]]
