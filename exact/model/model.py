@@ -151,6 +151,12 @@ class Model:
         return self.arrivals if self.markov_arrivals else (self.arrivals,)
 
     @cached_property
+    def _observed_batches(self) -> tuple[int, ...]:
+        """The batch sizes that occur with Markov arrivals. Otherwise the one table counts as 0."""
+        rows = self.arrival_rows
+        return tuple(a for a in range(len(rows)) if any(row[a] for row in rows)) or (0,)
+
+    @cached_property
     def channel_rows(self) -> Rows:
         """The next state's distribution after each state; one row if the channel is i.i.d."""
         return self.channel if self.markov_channel else (self.channel,)

@@ -217,6 +217,20 @@ class RatePolicy:
         """The table in short: one entry for each stretch of queue lengths with the same rate."""
         return (run for line in self.cells for run in self._runs(line))
 
+    def _shown_runs(self) -> list[Run]:
+        """The runs, without those for a batch size that never occurs."""
+        lines = product(self.model._observed_batches, range(self.model.states))
+        return [run for line in lines for run in self._runs(line)]
+
+    def _run_table(self) -> tuple[list[str], list[list[str]]]:
+        """Those runs in words, under a header."""
+        rows = []
+        for batch, state, first, last, cell in self._shown_runs():
+            waiting = str(first) if first == last else f"{first} to {last}"
+            rows.append([str(batch), str(state), waiting, cell_text(as_choice(cell))])
+        skipped = 0 if self.model.markov_arrivals else 1
+        return ["batch", "state", "waiting", "sends"][skipped:], [row[skipped:] for row in rows]
+
     def _runs(self, line: Line) -> Iterator[Run]:
         model, row = self.model, self.cells[line]
         end, entries = model.buffer + model.largest_batch + 1, list(enumerate(row))
@@ -239,18 +253,8 @@ class RatePolicy:
         return f"RatePolicy({shown}{f', randomized in {randomized}' if randomized else ''})"
 
     def _repr_html_(self) -> str:
-        header, rows = run_table(self)
+        header, rows = self._run_table()
         return html_table(rows, header)
-
-
-def run_table(policy: RatePolicy) -> tuple[list[str], list[list[str]]]:
-    """The runs in words, under a header."""
-    rows = []
-    for batch, state, first, last, cell in policy.runs():
-        waiting = str(first) if first == last else f"{first} to {last}"
-        rows.append([str(batch), str(state), waiting, cell_text(as_choice(cell))])
-    skipped = 0 if policy.model.markov_arrivals else 1
-    return ["batch", "state", "waiting", "sends"][skipped:], [row[skipped:] for row in rows]
 
 
 def cell_text(choice: Choice) -> str:

@@ -17,7 +17,7 @@ from proofs_check.cli.outputs import print_document
 from proofs_check.io.output.terminal import show, table
 
 MAX_CERTIFICATE_BYTES = 192 * 2**20
-"""That of a model's exact answer has two long numbers for each state."""
+"""The certificate of a model's exact answer has two long numbers for each state."""
 
 _SYSTEM = ("alpha", "eta", "arrivals", "channel", "power", "error", "buffer")
 _STATED = (*_SYSTEM, "budget", "max_loss", "max_delay", "delay", "least_budget")
@@ -27,7 +27,11 @@ _WIDTH = 80
 
 @click.command()
 @click.argument("file", type=PATH, help="A file that --certificate wrote.")
-@whole("--work-limit", "The most work allowed. The default is about a minute.", WORK_LIMIT)
+@whole(
+    "--work-limit",
+    "The most steps of arithmetic allowed. The default takes about a minute.",
+    WORK_LIMIT,
+)
 @JSON
 def certify(file: Path, work_limit: int, as_json: bool) -> None:
     """Check a certificate, with code that shares nothing with the solvers."""

@@ -28,14 +28,17 @@ if TYPE_CHECKING:
     help="A Python function, or a table of results.",
 )
 @with_cases
-@option("--run", "CMD", "A program that reads and writes JSON Lines.")
+@option("--run", "CMD", "Check this program, which reads cases and writes answers as JSON Lines.")
 @option(
     "--tolerance", "X", "A delay may be off by X·(max(1, delay) + price·budget).", default="1e-6"
 )
-@switch("--fractions", "Pass exact fractions, not floats.")
+@switch("--fractions", "Give the implementation exact fractions, not floats.")
 @option("--timeout", "SECONDS", "How long to wait for each answer.  [default: 10]", type=float)
 @click.option(
-    "--shrink/--no-shrink", default=True, show_default=True, help="Look for a smaller failing case."
+    "--shrink/--no-shrink",
+    default=True,
+    show_default=True,
+    help="After a failure, look for a smaller failing case.",
 )
 @option("--delay-column", "NAME", "The table's column of delays.")
 @option(
@@ -56,12 +59,14 @@ def check(
     vectors: Path | None,
     as_json: bool,
 ) -> None:
-    """Compare an implementation with the exact answers. Exit with 0 only if every case passes.
+    """Compare an implementation with the exact answers.
 
     Give a Python function FUNC(alpha, eta, P, Q, p_max), a program with --run, or a saved table
     of results with flags for the inputs that it lacks. For a model, the function is
     FUNC(arrivals, channel, power, buffer, error, budget, max_loss). A simulator gives `stderr`
     beside `delay`, and is judged statistically.
+
+    The exit status is 0 only if every case passes.
     """
     from proofs_check.conformance.judging import rendering, summary
     from proofs_check.conformance.judging.criteria import TOLERANCE, checked_tolerance

@@ -19,14 +19,17 @@ if TYPE_CHECKING:
 FORMATS = ("text", "latex", "python", "c", "matlab")
 QUANTITY = click.argument(
     "quantity",
-    help="pi (the stationary distribution), an entry such as pi0, delay, power, phi1, theta1, "
-    "nu1, y, g, f or budgets. With --randomized also phi2, theta2, nu2, price and probability.",
+    help="delay, power, pi (the stationary distribution), one of its entries such as pi0, budgets, "
+    "or the paper's phi1, theta1, nu1, y, g or f. With --randomized there are also phi2, theta2, "
+    "nu2, price and probability.",
 )
 THRESHOLDS_HELP = (
     "One for each channel state, which sends when the queue length plus the arrival exceeds it. "
     "Each is a number or a letter: 0,1,4 or 0,s,t."
 )
-LOSSY = switch("--lossy", "A transmission succeeds with probability s, or else its packet stays.")
+LOSSY = switch(
+    "--lossy", "Let a transmission succeed with probability s. A failed packet stays queued."
+)
 
 
 @click.command()

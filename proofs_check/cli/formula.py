@@ -33,13 +33,13 @@ class _FormulaCommand(click.Command):
 @click.command(cls=_FormulaCommand)
 @QUANTITY
 @click.argument(
-    "expression", metavar="EXPR", help="Your formula, in quotes; - reads standard input."
+    "expression", metavar="EXPR", help="Your formula in quotes, or - to read standard input."
 )
 @option("--thresholds", "LIST", THRESHOLDS_HELP, required=True)
 @RANDOMIZED
 @LOSSY
-@option("--case", "K", "Check only the links with chiK = 1.", type=integer())
-@switch("--critical", "The same where only one K is possible.")
+@option("--case", "K", "Check only the links on which the ratio chiK is 1.", type=integer())
+@switch("--critical", "Like --case, for a policy that has only one such ratio.")
 @JSON
 def formula(
     quantity: str,
@@ -55,7 +55,8 @@ def formula(
 
     Example: delaypower formula pi0 "1/(1 + chi + chi^2)" --thresholds 0,2
 
-    The policy is given as for `derive`. Exits with 1 if the formula is refuted or undecided.
+    The policy is given as for `derive`. The exit status is 1 if the formula is refuted or
+    undecided.
     """
     import symbolic
     from symbolic.formula.verdict import report

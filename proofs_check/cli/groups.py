@@ -49,24 +49,28 @@ def _link_flags(several: bool) -> Flags:
 
     return {
         "alpha": scalar("--alpha", "X", "The probability that a packet arrives in a slot."),
-        "eta": option("--eta", "LIST", "The probability of each channel state: 1/4,1/2,1/4."),
+        "eta": option("--eta", "LIST", "The probability of each channel state, as in 1/4,1/2,1/4."),
         "power": option(
-            "--power", "LIST", "The power of sending in each state, or inf for an outage: 1,2,3mW."
+            "--power",
+            "LIST",
+            "The power of sending in each state, as in 1,2,3mW. Give inf for an outage.",
         ),
         "buffer": scalar("--buffer", "Q", "The buffer size in packets.", "  [default: inf]"),
         "budget": scalar(
-            "--budget --pmax --p-max", "P", "The mean power allowed: 4/5, 1.8mW or 2.5dBm."
+            "--budget --pmax --p-max", "P", "The mean power allowed, such as 4/5, 1.8mW or 2.5dBm."
         ),
         "max_loss": scalar(
             "--max-loss",
             "E",
-            "The share of the packets that may be lost. It makes a link a general model.",
+            "The share of the packets that may be lost. With it, a link is solved as a model.",
         ),
         "unit": option("--unit", "UNIT", "The unit of the powers: W, mW, uW, nW, dBm or dBW."),
         "first_rate": option(
-            "--first-rate", "0|1", "The rate of a model's first column of powers."
+            "--first-rate",
+            "0|1",
+            "Whether a model's first column of powers is for sending 0 packets or 1.",
         ),
-        "normalize": switch("--normalize", "Rescale eta to sum to 1."),
+        "normalize": switch("--normalize", "Rescale probabilities that do not sum to 1."),
         "eta_column": option("--eta-column", "NAME", "The link file's column of probabilities."),
         "power_column": option("--power-column", "NAME", "The link file's column of powers."),
     }
@@ -80,11 +84,17 @@ _ONE_LINK: Flags = {
         help="A link or a model, as TOML, JSON, a table, .xlsx, .mat or .npz. Flags override it.",
     ),
     **_link_flags(several=False),
-    "rayleigh": switch("--rayleigh", "Make the channel from --snr, --ber and --states."),
-    "snr": option("--snr", "DB", "The mean SNR in dB when sending at 1 mW (or 1 --unit)."),
+    "rayleigh": switch(
+        "--rayleigh", "Use a Rayleigh fading channel, given by --snr, --ber and --states."
+    ),
+    "snr": option(
+        "--snr", "DB", "The mean signal-to-noise ratio in dB, when sending at 1 mW or 1 --unit."
+    ),
     "ber": option("--ber", "X", "The target bit error rate."),
     "states": option("--states", "M", "The number of states of the Rayleigh channel."),
-    "max_digits": whole("--max-digits", "The limit on an exact answer's length.", MAX_DIGITS),
+    "max_digits": whole(
+        "--max-digits", "The most digits that an exact number may have.", MAX_DIGITS
+    ),
     "digits": DIGITS,
     "exact": switch("--exact", "Insist on the exact answer, however slow it is."),
 }
@@ -95,11 +105,11 @@ _CASES: Flags = {
         "Take a fixed suite of cases.  [default: core]",
     ),
     "sample": option(
-        "--sample", "N", "Draw N random cases; with --suite models, of models.", type=integer(1)
+        "--sample", "N", "Draw N random links, or N models with --suite models.", type=integer(1)
     ),
     "seed": seed(None),
     "max_states": option(
-        "--max-states", "M", "The most states in a sample.  [default: 4]", type=integer(1)
+        "--max-states", "M", "The most channel states in a sample.  [default: 4]", type=integer(1)
     ),
     "max_buffer": option(
         "--max-buffer",
@@ -112,7 +122,9 @@ _CASES: Flags = {
     ),
     **_link_flags(several=True),
     "points": POINTS,
-    "input": option("--input", "JSON", "Take one case, written as a request to a program."),
+    "input": option(
+        "--input", "JSON", "Take one case, in the JSON that `check --run` sends to a program."
+    ),
 }
 
 

@@ -28,7 +28,10 @@ _MEANING = {
 
 @click.command()
 @click.argument(
-    "file", type=PATH, metavar="FILE.mps", help="Fixed or free MPS, which may be gzipped."
+    "file",
+    type=PATH,
+    metavar="FILE.mps",
+    help="A linear program in fixed or free MPS, perhaps gzipped.",
 )
 @TIME_LIMIT
 @JSON

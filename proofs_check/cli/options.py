@@ -69,36 +69,50 @@ def given(**values: object) -> list[str]:
 FORMAT_HELP = "The format of the output."
 
 JSON = switch("--json as_json", "Print one JSON document.")
-DIGITS = whole("--digits", "Give certified bounds with a relative gap of at most 10^-N.")
+DIGITS = whole(
+    "--digits", "Give proved bounds with a relative gap of at most 10^-N, not exact fractions."
+)
 POINTS = option(
     "--points",
     "N",
-    "Take N points: for `frontier`, over the useful delays; otherwise budgets, evenly over "
-    "--budget A,B or over the whole frontier.",
+    "Take N points. `frontier` spreads them over the useful part of its curve. Other commands "
+    "take N evenly spaced budgets, between the two of --budget A,B or along the whole curve.",
     type=integer(1),
 )
 CSV = path("--csv", "Write the table as CSV.")
-LATEX = path("--latex", "Write the table as LaTeX; for `verify`, the errata.")
+LATEX = path("--latex", "Write the table as LaTeX. For `verify`, write the errata.")
 PLOT = path("--plot", "Draw the result as .png, .svg or .pdf.")
 TIME_LIMIT = option(
     "--time-limit",
     "SECONDS",
-    "Stop the simplex after this long.  [default: 300 for `solve`, inf for `lp`]",
+    "Stop the simplex method after this long.  [default: 300 for `solve`, inf for `lp`]",
     type=float,
 )
 RANDOMIZED = option(
-    "--randomized", "STATE", "This state may also send at its threshold.", type=integer()
+    "--randomized",
+    "STATE",
+    "This channel state also sends, at random, when the packets waiting equal its threshold.",
+    type=integer(),
 )
-POLICY = path("--policy", "A file of thresholds, of the tables g and f, or of rates.")
+POLICY = path(
+    "--policy",
+    "Read the policy from a file of thresholds, of rates, or of the paper's tables g and f.",
+)
 THRESHOLDS = option(
     "--thresholds",
     "LIST",
-    "A state sends when q + a exceeds its threshold: 0,1,4. With several rates: '0,1; 2,4'.",
+    "One threshold for each channel state, as in 0,1,4. A state sends when more packets than that "
+    "are waiting. With several rates, give one for each rate, as in '0,1; 2,4'.",
 )
-PROBABILITY = option("--probability", "X", "The probability that the randomized state sends there.")
-CERTIFICATE = path("--certificate", "Save a certificate that `certify` can check.")
+PROBABILITY = option(
+    "--probability", "X", "The probability that the randomized state sends at its threshold."
+)
+CERTIFICATE = path("--certificate", "Save a proof of the answer, which `certify` can check.")
 MAX_DELAY = option(
-    "--max-delay", "D", "Find the least power for this mean delay; `frontier` ends there."
+    "--max-delay",
+    "D",
+    "The largest mean delay, in slots. `design` finds the least power for it, "
+    "and `frontier` ends there.",
 )
 QUANTILES = option(
     "--quantiles",

@@ -1,17 +1,21 @@
 """A link's thresholds or a model's rates, as text, as a table and as JSON."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from exact.core.bounds import MOST_DIGITS
 from exact.core.numbers import human, literal_text
 from exact.link.link import Link
 from exact.link.policy import ThresholdPolicy
-from exact.model.policy import RatePolicy, as_choice, run_table
 from proofs_check.cli.outputs import Output
 from proofs_check.cli.texts import with_units
 from proofs_check.io.output.sheets import Cell, Sheet
 from proofs_check.io.output.terminal import show, table
 from proofs_check.problems import Problem
+
+if TYPE_CHECKING:
+    from exact.model.policy import RatePolicy
 
 
 def show_policy(problem: Problem, policy: ThresholdPolicy | RatePolicy, *, rounded: bool) -> None:
@@ -28,7 +32,7 @@ def show_policy(problem: Problem, policy: ThresholdPolicy | RatePolicy, *, round
         if rounded:
             show("It only lies within the bounds, and the exact optimum may have them.")
         show()
-        Sheet("rates", *run_table(policy)).show()
+        Sheet("rates", *policy._run_table()).show()
     else:
         show("\nA state sends at least s packets when more than its threshold for s are waiting.\n")
         header = ["state", *(f"s = {s + 1}" for s in range(policy.model.rates))]
@@ -47,10 +51,11 @@ def save_policy(
 ) -> None:
     """Write the policy's table and its picture, if they were asked for."""
     sheet = picture = None
-    if isinstance(policy, ThresholdPolicy) and output.wants_sheet:
-        sheet = _threshold_sheet(problem, policy)
-    if isinstance(policy, RatePolicy) and output.wants_sheet:
-        sheet = with_units(problem, _rate_sheet(policy), in_decibels=False)
+    if policy and output.wants_sheet:
+        if isinstance(policy, ThresholdPolicy):
+            sheet = _threshold_sheet(problem, policy)
+        else:
+            sheet = with_units(problem, _rate_sheet(policy), in_decibels=False)
     if policy and output.plot:
         from proofs_check.plots.policies import policy_figure
 
@@ -94,8 +99,8 @@ def _threshold_sheet(problem: Problem, policy: ThresholdPolicy) -> Sheet:
 def _rate_sheet(policy: RatePolicy) -> Sheet:
     """A row for each rate in each run. Its power and error tell on which model it was saved."""
     model, rows = policy.model, list[list[Cell]]()
-    for batch, state, first, last, cell in policy.runs():
-        for rate, chance in as_choice(cell).items():
+    for batch, state, first, last, _ in policy._shown_runs():
+        for rate, chance in policy.sends(first, state, batch or 0).items():
             costs = [x[state - 1][rate - 1] if rate else 0 for x in (model.power, model.error)]
             rows.append([*_by_batch(policy, batch), state, first, last, rate, chance, *costs])
     header = _by_batch(policy, "batch")
@@ -109,8 +114,8 @@ def _by_batch(policy: RatePolicy, cell: Any) -> list[Any]:
 
 
 def _thresholds_by_batch(policy: RatePolicy) -> dict[int, Any]:
-    tables = policy.thresholds or ()
-    return dict(enumerate(tables if policy.model.markov_arrivals else [tables]))
+    model, tables = policy.model, policy.thresholds or ()
+    return {a: tables[a] if model.markov_arrivals else tables for a in model._observed_batches}
 
 
 def _sentence(rounded: bool, batch: int | None, state: int, waiting: int, sends: Any) -> str:

@@ -54,7 +54,7 @@ def simulate(
     slots: int,
     seed: int,
 ) -> None:
-    """Simulate the link slot by slot, under the optimal policy for a budget or under your own."""
+    """Simulate a link or a model, under the optimal policy for a budget or under your own."""
     given = given_policy(problem.system, policy, thresholds, randomized, probability)
     levels, best = quantile_levels(quantiles), None
     if given is None:

@@ -1,11 +1,13 @@
 """`solve`: the optimal policy for a budget or at a price."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -15,7 +17,6 @@ from exact.link.json_forms import keyed, to_json
 from exact.link.link import Link
 from exact.link.policy import ThresholdPolicy, variables_y
 from exact.link.stationary import StationaryDistribution
-from exact.model.policy import RatePolicy, run_table
 from exact.results import Infeasible
 from proofs_check.cli.answers import answer_fields, answer_lines, print_answer, print_notes
 from proofs_check.cli.groups import with_link
@@ -39,6 +40,9 @@ from proofs_check.io.output.sheets import Sheet
 from proofs_check.io.output.terminal import show, table
 from proofs_check.io.values import leaves
 from proofs_check.problems import Feasible, Problem
+
+if TYPE_CHECKING:
+    from exact.model.policy import RatePolicy
 
 LISTED_BUFFER = 1000
 """Up to this buffer, a model's relative values are listed for every queue length."""
@@ -166,17 +170,19 @@ def _link_tables(best: Feasible, policy: ThresholdPolicy) -> _Tables:
 
 
 def _model_tables(best: Feasible, policy: RatePolicy) -> _Tables:
-    sheets = [Sheet("rates", *run_table(policy))] if policy.thresholds else []
+    sheets = [Sheet("rates", *policy._run_table())] if policy.thresholds else []
     if best.objective != "gain":
         return _Tables({}, sheets)
     model, levels = best.model, None
     if model.buffer > LISTED_BUFFER:  # then as far as the policy changes
         levels = int(min(max(run.first for run in policy.runs()), model.buffer)) + 1
     values = best.relative_values(levels)
-    batches = [f", batch {a}" for a in range(len(model.arrival_rows))]
-    states = [f", state {m + 1}" for m in range(len(model.channel_rows))]
-    memories = product(batches if batches[1:] else [""], states if states[1:] else [""])
-    header = ["q", *(f"h{batch}{state}" for batch, state in memories)]
-    rows = [[q, *leaves(to_json(value, number=lambda x: x))] for q, value in enumerate(values)]
+    batches = [f", batch {a}" if model.markov_arrivals else "" for a in model._observed_batches]
+    states = [f", state {m + 1}" for m in range(model.states)] if model.markov_channel else [""]
+    header = ["q", *(f"h{batch}{state}" for batch, state in product(batches, states))]
+    rows = []
+    for q, value in enumerate(to_json(values, number=lambda x: x)):
+        shown = [value[a] for a in model._observed_batches] if model.markov_arrivals else value
+        rows.append([q, *leaves(shown)])
     notes = ["The relative values are rounded, and not proved."] if best.digits else []
     return _Tables({"relative_values": values}, [*sheets, Sheet("levels", header, rows)], notes)

@@ -26,13 +26,19 @@ _INDENT: Any = {"initial_indent": "  ", "subsequent_indent": "  ", "break_on_hyp
 
 @click.command()
 @with_link(budget=False, bounds=False)
-@option("--statements", "LIST", "Judge these statements.", default=",".join(STATEMENTS))
-@whole("--max-pieces", "Stop after this many pieces of the frontier.", MAX_PIECES)
+@option(
+    "--statements",
+    "LIST",
+    "Judge only these statements about the optimal policies.",
+    default=",".join(STATEMENTS),
+)
+@whole("--max-pieces", "Stop after this many segments of the delay-power curve.", MAX_PIECES)
 @JSON
 def structure(problem: Problem, output: Output, statements: str, max_pieces: int) -> None:
     """Judge whether a model's optimal policies are threshold policies, along its whole frontier.
 
-    It also says whether the model meets the hypotheses of the theorem general-structure.
+    It also says whether the model meets the hypotheses of the threshold theorem, which
+    `verify general-structure` shows.
 
     The exit status is 0 if each statement holds or is refuted, and 1 if one is undecided.
     """

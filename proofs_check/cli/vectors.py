@@ -29,9 +29,9 @@ _SUITE_DIGITS: dict[str | None, int] = {"long": 20, "infinite-models": 20}
 @CSV
 @JSON
 @DIGITS
-@switch("--schema", "Print the JSON Schema.")
+@switch("--schema", "Print the JSON Schema of a file of cases.")
 @option("--jobs", "N", "The number of processes.  [default: one per core]", type=integer(1, 1024))
-@option("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers.")
+@option("--scheduler", "ADDRESS", "Run on the workers of the Dask scheduler at this address.")
 def vectors(
     selection: "Selection",
     output: Path | None,

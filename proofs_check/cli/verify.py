@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     "ids",
     nargs=-1,
     metavar="[ID]...",
-    help="Show these claims in full: eq22, lemma1, theorem2, remark.",
+    help="Show these claims in full, such as eq22, lemma1 or theorem2.",
 )
 @switch("--all every_claim", "List every claim with its verdict.")
 @switch("--obligations", "Show claims in full, with their symbols and every step of their proofs.")
@@ -30,8 +30,14 @@ if TYPE_CHECKING:
 @path("--html", "Write the report as a web page.")
 @LATEX
 @path("--markdown", "Write the errata as Markdown.")
-@option("--instances", "N", "Random instances for each claim.", type=integer(), default=20)
-@option("--size", "N", "Check identities for M and Q up to 2 or 3.", type=integer(), default=2)
+@option("--instances", "N", "Test each claim on N random instances.", type=integer(), default=20)
+@option(
+    "--size",
+    "N",
+    "Check identities for up to N channel states and a buffer of N. It is 2 or 3.",
+    type=integer(),
+    default=2,
+)
 @switch("--coq", "Have Coq prove the main theorems too. It needs coqc.")
 @path("--coq-folder", "Run --coq, and keep Coq's files in this folder.", "FOLDER")
 @seed(0)

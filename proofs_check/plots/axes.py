@@ -40,7 +40,7 @@ def save(figure: Figure, path: Path) -> None:
 def new_axes() -> Axes:
     from matplotlib import pyplot
 
-    return pyplot.figure().add_subplot()
+    return pyplot.figure(layout="constrained").add_subplot()
 
 
 def drawn(decimal: str) -> float:

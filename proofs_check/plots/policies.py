@@ -1,6 +1,8 @@
 """Pictures of the queue lengths at which each state sends."""
 
 import math
+from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from matplotlib import colormaps
@@ -21,11 +23,7 @@ def policy_figure(policy: ThresholdPolicy | RatePolicy) -> Figure:
     figure, axes = canvas()
     draw_policy(axes, policy)
     axes.grid(False)
-    handles, labels = axes.get_legend_handles_labels()
-    step = -(-len(labels) // 9) or 1  # with many rates, the shades between are left out
-    is_wide = any(len(label) > 20 for label in labels)
-    look: Any = {"ncols": 2 if is_wide else 3, "fontsize": 7.5, "frameon": False}
-    figure.legend(handles[::-step][::-1], labels[::-step][::-1], loc="outside upper center", **look)
+    figure.legend(loc="outside upper center", fontsize=7.5, frameon=False, **legend_of(axes))
     return figure
 
 
@@ -34,6 +32,14 @@ def draw_policy(axes: Axes, policy: ThresholdPolicy | RatePolicy) -> None:
         _draw_thresholds(axes, policy)
     else:
         _draw_rates(axes, policy)
+
+
+def legend_of(axes: Axes) -> dict[str, Any]:
+    """The arguments of `legend` for a policy. Of many rates, only some shades are named."""
+    handles, labels = axes.get_legend_handles_labels()
+    step = -(-len(labels) // 9) or 1
+    columns = 2 if any(len(label) > 20 for label in labels) else 3
+    return {"handles": handles[::-step][::-1], "labels": labels[::-step][::-1], "ncols": columns}
 
 
 def _draw_thresholds(axes: Axes, policy: ThresholdPolicy) -> None:
@@ -72,12 +78,13 @@ def _draw_thresholds(axes: Axes, policy: ThresholdPolicy) -> None:
 
 
 def _draw_rates(axes: Axes, policy: RatePolicy) -> None:
-    """A column for each state, and for each batch if arrivals are Markov. Darker sends more."""
-    model, runs = policy.model, list(policy.runs())
+    """A column for each state, grouped by batch if arrivals are Markov. Darker sends more."""
+    model, runs = policy.model, policy._shown_runs()
     last_change = max(run.first for run in runs)
     top = min(1.25 * last_change + 2, runs[-1].last + 0.5)
     runs = [run._replace(last=min(run.last, math.ceil(top))) for run in runs]  # one may never end
-    columns = {(batch, m + 1): i for i, (batch, m) in enumerate(policy.cells, 1)}
+    batches, states = model._observed_batches, range(1, model.states + 1)
+    columns = {line: i for i, line in enumerate(product(batches, states), 1)}
     for rate in sorted({min(as_choice(run.sends)) for run in runs} - {0}):
         shade = colormaps["Blues"](0.2 + 0.65 * (rate - 1) / max(model.rates - 1, 1))
         chosen = [run for run in runs if min(as_choice(run.sends)) == rate]
@@ -89,14 +96,27 @@ def _draw_rates(axes: Axes, policy: RatePolicy) -> None:
         axes.set_yscale("symlog", linthresh=1, linscale=0.4)
     else:
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    step = -(-len(columns) // MAX_LABELS)
+    ticks = {i: str(m) for (_, m), i in columns.items() if (m - 1) % step == 0}
+    if model.states < step:  # there are too many batches to name a state in each
+        ticks = {}
+    axes.set_xticks(list(ticks), list(ticks.values()))
+    axes.set(xlim=(0.5, len(columns) + 0.5), ylim=(-0.5, top))
+    axes.set(xlabel="Channel state", ylabel="Packets waiting, $q + a$")
     if model.markov_arrivals:
-        for batch in range(1, len(model.arrival_rows)):
-            axes.axvline(batch * model.states + 0.5, color="0.3", linewidth=0.6)
-    step = -(-len(columns) // (MAX_LABELS // (1 + model.markov_arrivals)))
-    names = [f"{m}, {batch}" if model.markov_arrivals else str(m) for batch, m in columns]
-    axes.set_xticks(range(1, len(columns) + 1, step), names[::step])
-    axes.set(xlim=(0.5, len(columns) + 0.5), ylim=(-0.5, top), ylabel="Packets waiting, $q + a$")
-    axes.set(xlabel="Channel state, batch" if model.markov_arrivals else "Channel state")
+        _name_batches(axes, batches, model.states)
+
+
+def _name_batches(axes: Axes, batches: Sequence[int], states: int) -> None:
+    """Part the groups of columns by lines, and name each group on an axis along the top."""
+    for group in range(1, len(batches)):
+        axes.axvline(group * states + 0.5, color="0.3", linewidth=0.6)
+    above, step = axes.secondary_xaxis("top"), -(-2 * len(batches) // MAX_LABELS)
+    middles = [(group + 0.5) * states + 0.5 for group in range(len(batches))]
+    above.set_xticks(middles[::step], list(map(str, batches[::step])))
+    above.spines["top"].set_visible(False)
+    above.tick_params(length=0, labelsize=axes.get_yticklabels()[0].get_fontsize())
+    above.set_xlabel("Packets that just arrived, $a$", fontsize=axes.xaxis.label.get_fontsize())
 
 
 def _bars(axes: Axes, columns: dict[tuple[int, int], int], runs: list[Any], **style: Any) -> None:

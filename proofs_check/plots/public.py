@@ -12,7 +12,7 @@ from exact.results import policy_in
 from proofs_check.curves import curve_of
 from proofs_check.plots.axes import new_axes
 from proofs_check.plots.frontiers import draw_frontier
-from proofs_check.plots.policies import draw_policy
+from proofs_check.plots.policies import draw_policy, legend_of
 from proofs_check.plots.waits import draw_tail
 from proofs_check.problems import Problem
 
@@ -45,8 +45,12 @@ def plot_policy(solution: object, ax: Axes | None = None) -> Axes:
             "There is no policy to draw: expected an answer about a link or a model, a vertex or "
             f"its `policy`, but got {quoted(solution)}."
         )
-    draw_policy(ax := ax or new_axes(), policy)
-    return ax
+    draw_policy(axes := ax or new_axes(), policy)
+    if ax:  # the space around the user's axes is not ours
+        ax.legend(loc="upper left", fontsize="small", **legend_of(ax))
+    else:
+        axes.figure.legend(loc="outside upper center", frameon=False, **legend_of(axes))
+    return axes
 
 
 def plot_wait(

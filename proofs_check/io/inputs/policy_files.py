@@ -51,7 +51,9 @@ def typed_policy(system: Link | Model, text: str, randomized: Any) -> AnyPolicy:
     levels = [rows[0] if len(rows) == 1 and model.rates == 1 else rows for rows in tables]
     if levels[1:] and not model.markov_arrivals:
         raise InputError("`thresholds=` has a table for each batch, but arrivals are not Markov.")
-    levels = levels if levels[1:] else levels * len(model.arrival_rows)
+    if len(levels) in (1, len(model._observed_batches)):  # for all batches, or for those that occur
+        given = dict(zip(model._observed_batches, levels, strict=False))
+        levels = [given.get(batch, levels[0]) for batch in range(len(model.arrival_rows))]
     extra = randomized and dict(zip(("state", "probability"), randomized, strict=True))
     return rate_policies.by_thresholds(model, levels if model.markov_arrivals else levels[0], extra)
 

@@ -140,12 +140,14 @@ def by_runs(model: Model, table: Table, names: list[str], notes: list[str]) -> R
         for choice in rows[line][first : int(min(last, end)) + 1]:
             choice[rate] = choice.get(rate, 0) + chance
     for (batch, m), cells in rows.items():
-        if not cells or {} in cells:
+        if {} in cells or (not cells and batch in model._observed_batches):
             state = f"{m + 1} after a batch of {batch}" if model.markov_arrivals else m + 1
             gap = cells.index({}) if cells else 0
             raise InputError(f"{table.source} has no row for state {state} with {gap} waiting.")
-    if len({line for line, _, last, *_ in runs if last >= top}) < len(rows):
+    if {line for line, *_ in runs} - {line for line, _, last, *_ in runs if last >= top}:
         notes.append(f"{table.source} stops short of {top} waiting, so the last rate is continued.")
+    # After a batch that never occurs, any rates will do.
+    rows = {(a, m): cells or rows[model._observed_batches[0], m] for (a, m), cells in rows.items()}
     return by_rates(model, _nested(model, rows))
 
 

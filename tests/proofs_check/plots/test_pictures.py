@@ -1,5 +1,7 @@
+import io
 import math
 from fractions import Fraction as F
+from itertools import islice
 
 import pytest
 from matplotlib.figure import Figure
@@ -85,3 +87,30 @@ def test_the_useful_range_is_drawn():
     model = dp.Model([0.6, 0, 0, 0.4], [1], [9e-14, 18.2e-14, 59.5e-14], 40)
     (line,) = dp.plot_frontier(model, Figure().subplots()).lines
     assert 0.6 < max(line.get_ydata()) < 1
+
+
+def labels(texts):
+    return [text.get_text() for text in texts]
+
+
+def test_a_policy_has_a_legend_and_names_the_batches_that_occur():
+    model = dp.Model(dp.on_off(2, 6, batch=3), [0.5, 0.5], [[1, 3, 6], [2, 5, 9]], 4)
+    axes = dp.plot_policy(dp.solve(model, price=1), Figure().subplots())
+    assert labels(axes.get_legend().texts) == ["sends 1", "sends 2", "sends 3"]
+    assert labels(axes.get_xticklabels()) == ["1", "2", "1", "2"]
+    assert labels(axes.child_axes[0].get_xticklabels()) == ["0", "3"]
+
+
+@pytest.mark.parametrize("system", [PAPER, BURSTS])
+def test_an_answer_a_vertex_and_a_policy_are_drawn_alike(system):
+    _, vertex = islice(dp.frontier(system), 2)
+    best = dp.solve(system, vertex.power)
+    pictures = []
+    for given in (best, best.policy, vertex, vertex.policy):
+        figure = Figure()
+        dp.plot_policy(given, figure.subplots())
+        figure.savefig(picture := io.BytesIO(), format="raw", dpi=30)
+        pictures.append(picture.getvalue())
+    assert len(set(pictures)) == 1
+    with pytest.raises(dp.InputError, match="no policy to draw"):
+        dp.plot_policy([0, 1, 4])
