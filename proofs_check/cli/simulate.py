@@ -1,6 +1,9 @@
 """`simulate`: a policy run slot by slot, beside what it achieves in the long run."""
 
+from __future__ import annotations
+
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -9,7 +12,6 @@ from exact.core.bounds import Bounds, as_bounds
 from exact.core.errors import InputError
 from exact.core.numbers import human
 from exact.link.json_forms import fields_json, keyed
-from exact.link.simulation import Simulation
 from exact.results import Infeasible, Performance
 from proofs_check.cli.answers import answer_fields, answer_lines, print_answer, print_notes
 from proofs_check.cli.groups import with_link
@@ -29,6 +31,9 @@ from proofs_check.io.inputs.policies import GivenPolicy, given_policy
 from proofs_check.io.output.progress import progress
 from proofs_check.io.output.terminal import show, table
 from proofs_check.problems import Number, Problem
+
+if TYPE_CHECKING:  # NumPy loads only once the command runs
+    from exact.link.simulation import Simulation
 
 _FIGURES = ("delay", "power", "loss")
 

@@ -16,8 +16,9 @@ COMMANDS = app.commands
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
-def test_solve_loads_no_heavy_library():
-    command = [sys.executable, "-X", "importtime", *COMMAND[1:], "solve", *LINK, "--budget", "0.8"]
+@pytest.mark.parametrize("arguments", [["solve", *LINK, "--budget", "0.8"], ["--help"]])
+def test_solve_and_help_load_no_heavy_library(arguments):
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], *arguments]
     run = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
     assert "gmpy2" in loaded
