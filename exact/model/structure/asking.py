@@ -9,7 +9,6 @@ from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import finite_count, quoted, short_text
 from exact.link.link import Link
 from exact.model.model import Model, as_model
-from exact.model.optimizer import SMALLER, Optimizer
 from exact.model.questions import loss_limit
 from exact.model.structure.results import Finding, Hunt, Structure
 from exact.model.structure.statements import STATEMENTS, better_states
@@ -52,7 +51,8 @@ def structure(
     walked = [name for name in names if name not in proved or size <= MAX_RECHECKED]
     obstacle = _too_long(size, most) if proved or size == math.inf else ""
     if walked and not obstacle:
-        from exact.model.structure.judging import Judge  # loads NumPy and SciPy
+        from exact.model.optimizer import SMALLER, Optimizer  # loads NumPy and SciPy
+        from exact.model.structure.judging import Judge
 
         try:
             solver = Optimizer(model, Request(max_digits=max_digits), SMALLER).solver
