@@ -37,17 +37,6 @@ class _InfeasibleError(InputError, AttributeError):
     """An `Infeasible` was asked for something that only an `Optimum` has."""
 
 
-class Distribution(Protocol[N]):
-    """A mapping from each state to its long-run share of the slots.
-
-    For a link or a model the state is the queue length, and the mapping also has `top`,
-    `above(level)` and `pi(levels)`.
-    """
-
-    def __getitem__(self, state: Any, /) -> N: ...
-    def __getattr__(self, name: str) -> Any: ...
-
-
 class StateValues(Protocol):
     """The solution of an MDP's optimality equation."""
 
@@ -101,9 +90,12 @@ class _LongRun(_Means[N]):
     _distribution: Callable[[], Any] = field(compare=False)
 
     @cached_property
-    def distribution(self) -> Distribution[N]:
-        """The stationary distribution of the queue length, or of an MDP's states."""
-        found: Distribution[N] = self._distribution()
+    def distribution(self) -> QueueDistribution[N]:
+        """The stationary distribution, as a mapping from each queue length to its probability.
+
+        For an MDP it is a plain mapping from each state, without `top`, `above` and `pi`.
+        """
+        found: QueueDistribution[N] = self._distribution()
         return found
 
 
@@ -328,8 +320,7 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
 
     def pi(self, levels: int | None = None) -> tuple[N, ...]:
         """π_0, π_1, … up to the longest queue that occurs, or exactly `levels` of them."""
-        found: tuple[N, ...] = self.distribution.pi(levels)
-        return found
+        return self.distribution.pi(levels)
 
     def y(self, levels: int | None = None) -> tuple[tuple[N, ...], ...]:
         """A link's variables (14) as `y[i][m]`, with a row for each π_i."""

@@ -21,7 +21,7 @@ UNSTABLE = "Under this policy the queue grows without end, so it has no π."
 _MEASURES = "delay, power, loss, queue, delivered, lost and offered"
 
 
-class QueueDistribution(Mapping[int, N]):
+class QueueDistribution(Mapping[Any, N]):
     """The stationary distribution π of the queue length, as a mapping from each length."""
 
     @property
@@ -44,7 +44,7 @@ class QueueDistribution(Mapping[int, N]):
     def _known(self) -> list[Any]:
         return []
 
-    def __getitem__(self, length: int) -> N:
+    def __getitem__(self, length: Any) -> N:
         if not (hasattr(length, "__index__") and length >= 0):
             raise KeyError(length)
         length = int(min(length, self.top + 1))

@@ -10,6 +10,7 @@ from exact.link.link import Link
 from exact.link.performance import evaluate
 from exact.link.performance_bounds import chance_above
 from exact.link.policy import AnyPolicy
+from exact.link.stationary import StationaryDistribution
 
 ABOVE_ZERO = "This queue exceeds every length now and then: give an overflow probability above 0."
 
@@ -27,9 +28,10 @@ def least_buffer(link: Link, policy: AnyPolicy, chance: Fraction, max_digits: in
         lower, upper = chance_above(chain, level, 30)
         if not lower <= chance < upper:
             return chance < lower
-        exactly = evaluate(link, policy, max_digits=ANY_LENGTH)
-        require_digits(exactly.distribution.tail_digits(level), max_digits, remedy)
-        return bool(exactly.distribution.above(level) > chance)
+        pi = evaluate(link, policy, max_digits=ANY_LENGTH).distribution
+        assert isinstance(pi, StationaryDistribution), "it is a link's, and exact"
+        require_digits(pi.tail_digits(level), max_digits, remedy)
+        return pi.above(level) > chance
 
     low, high, remedy = -1, 0, "a larger overflow probability"
     while exceeded(high):

@@ -44,7 +44,7 @@ def is_true(claim):
     """Judge every field of a claim by the solvers, with the simplex wherever it applies."""
     link, budget = Link(**claim["link"]), F(claim["budget"])
     method = "simplex" if link.buffer <= 20 and not link.has_outage else "threshold"
-    truth = solved(link, budget, method)
+    truth = solved(link, budget, method=method)
     if truth.status != claim["kind"]:
         return False
     if truth.status == "infeasible":
@@ -62,7 +62,7 @@ def is_true(claim):
         return False
     price, hair = extended(claim["price"]), F(1, 10**40)
     for other in {budget + hair, max(budget - hair, 0)} - {budget}:  # the price is a subgradient
-        delay = solved(link, other, method).delay
+        delay = solved(link, other, method=method).delay
         if delay is not None and delay < truth.delay - price * (other - budget):
             return False
     return run.delay == truth.delay and run.power <= budget

@@ -27,7 +27,7 @@ from exact.model.policy import RatePolicy, as_choice
 from exact.model.table import ModelTable
 
 FIRST_TOP = 24
-BOUNDS = "(`digits=15`; Python: also Wait.bounds)"
+BOUNDS = "(`digits=15`)"
 REMEDY = f"certified bounds {BOUNDS}, or raise `max_digits=`"
 
 

@@ -6,6 +6,7 @@ from math import inf
 import pytest
 
 import exact
+from exact.link.answers import optimum
 from exact.link.policy import ThresholdPolicy
 from proofs_check.claims.catalogue import CLAIMS
 from proofs_check.verification.instances import horizons
@@ -16,7 +17,6 @@ from proofs_check.verification.records import Verdict
 from symbolic import Order
 
 SOLVE = exact.solve
-from exact.link.answers import optimum
 
 
 def claiming(best, delay, policy):

@@ -91,7 +91,7 @@ def test_the_simplex_agrees(problem):
         assert getattr(ours, name) == getattr(theirs, name)
     if ours.randomized:
         assert ours.price == theirs.price
-    if ours.forced:
+    if ours.status == "optimal" and ours.forced:
         assert (ours.thresholds, ours.randomized) == (theirs.thresholds, theirs.randomized)
         assert (ours.pi(), ours.y()) == (theirs.pi(), theirs.y())
 
