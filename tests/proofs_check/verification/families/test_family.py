@@ -203,6 +203,18 @@ def counting(after=lambda x, n: min(x + 1, n), amount=lambda x, n: x, chance=lam
     return dp.Family(build, [n], [n >= 1, *probabilities(p)])
 
 
+def test_a_copy_of_a_stand_in_and_a_division_by_0_act_as_on_integers():
+    def inverse(x, n):
+        try:
+            return (n - 40) / (n - 40)
+        except ZeroDivisionError:
+            return 0
+
+    for amount in (inverse, lambda x, n: copy.deepcopy(n) != 40):
+        formula = counting(amount=amount).mean("c")
+        assert [formula.subs(n, x) for x in (1, 39, 40, 41)] == [1, 1, 0, 1]
+
+
 def hiding(x, n):
     try:
         return x % n

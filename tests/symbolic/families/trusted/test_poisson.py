@@ -14,7 +14,7 @@ from symbolic.families.search.equations import find_certificates
 from symbolic.families.trusted.cases import LEVEL
 from symbolic.families.trusted.chain import Chain
 from symbolic.families.trusted.means import certified
-from symbolic.families.trusted.poisson import Cell, Certificate, check_mean
+from symbolic.families.trusted.poisson import Cell, Certificate, check_mean, is_defined
 
 SAMPLES = [{a: Rational(1, 3), s: Rational(1, 2), p: Rational(1, 2)}]
 
@@ -99,3 +99,17 @@ def test_a_forged_certificate_is_rejected(certificate, why):
     check_mean(chain, forged(S.One))
     with pytest.raises(dp.FormulaError, match=why):
         check_mean(chain, certificate)
+
+
+def test_a_divisor_that_is_0_only_at_some_level_or_parameter_is_rejected():
+    hole = (LEVEL**2 - 1) / ((LEVEL - 1) * (LEVEL + 1))
+    assert not is_defined([hole, 1 / LEVEL], (LEVEL - 2,), SAMPLES)
+    chain, (certificate,) = solved("batches")
+    with pytest.raises(dp.FormulaError, match="stability may divide by 0"):
+        check_mean(chain, replace(certificate, offsets={None: 1 / (2 * s - 1)}))
+
+
+def test_probabilities_must_sum_to_1():
+    leaking = dp.Family(lambda: dp.MDP(0, lambda x: {"go": [(p, 0, {"c": 1})]}), [], [p > 0])
+    with pytest.raises(dp.FormulaError, match="sum to p"):
+        leaking.mean("c")

@@ -8,6 +8,7 @@ from sympy import Rational, S, symbols
 
 from symbolic.families.trusted.cases import as_fact, explore
 from symbolic.families.trusted.quotients import is_zero
+from symbolic.families.trusted.setting import Setting
 from symbolic.families.trusted.signs import QUICK, Sign, proves
 
 n, m = symbols("n m", integer=True)
@@ -73,3 +74,10 @@ def test_the_cases_of_a_run_hold_each_integer_point_once():
     for x, y in product(range(-3, 4), repeat=2):
         inside = [z for facts, z in cases if all(f.subs({n: x, m: y}) >= 0 for f in facts)]
         assert inside == [x >= y / 2 + 0.5 or 2 * y <= 2.5]
+
+
+def test_an_equation_removes_a_parameter_only_if_that_loses_no_solution():
+    assert not Setting().assuming(Sign(r * s - r, "==")).solved  # r = 0 or s = 1
+    assert Setting(signs=UNIT).assuming(Sign(r * s - r, "==")).solved == ((s, 1),)
+    t, u = symbols("t u")
+    assert not Setting().assuming(Sign(r * s - t * u, "==")).solved
