@@ -61,7 +61,8 @@ class Question:
         self.model = Model(build, sizes, other_integers=others)
         self.top, self.bottom = self._costs(level if is_level else measure)
         self.setting = Setting()
-        for sign in (*declared_signs(self.model.integers), *map(as_sign, relations(assuming))):
+        signs = (*declared_signs(self.model.integers), *map(as_sign, relations(assuming)))
+        for sign in sorted(signs, key=lambda x: x.relation == "=="):  # the rest helps to solve
             self.setting = self.setting.assuming(Sign(self._read(sign.expression), sign.relation))
         if not any(x is not None for x in self.instances(self.setting, each=1)):
             raise FormulaError("No instance satisfies the assumptions, or none could be found.")

@@ -72,12 +72,10 @@ class Family:
         claimed = _formula(number(formula, "The formula"))
         statement = Formula(f"{subject} = {claimed.text}", claimed.latex)
         result = self._undecided(f"A formula for the {subject}", assuming, statement)
-        if comparison.unequal or not _is_met(
-            [x.setting for x, _ in comparison.equal], comparison.divisors, question
-        ):
-            if witness := wrong_value(
-                question, comparison.unequal or comparison.undefined, statement
-            ):
+        agreeing = [piece.setting for piece, _ in comparison.equal]
+        if comparison.unequal or not _is_met(agreeing, comparison.divisors, question):
+            suspects = comparison.unequal or comparison.undefined
+            if witness := wrong_value(question, suspects, statement):
                 return _refuted(result, witness)
             return replace(result, scope="No proof was found, and no counterexample.")
         conditions = _nonzero(comparison.divisors)
