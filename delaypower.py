@@ -13,7 +13,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # for editors and type checkers
-    from exact import *  # noqa: F403
+    from proofs_check import certify  # noqa: F401  # it adds `coq=` to that of `exact`
+
+    # isort: split
+    from exact import *  # type: ignore[assignment]  # noqa: F403
     from proofs_check import *  # noqa: F403
     from proofs_check.conformance import *  # noqa: F403
     from proofs_check.io.readers import *  # noqa: F403
@@ -24,14 +27,14 @@ _NAMES = {
     "exact": """Link Model MDP Policy RatePolicy Optimum Infeasible Solution Performance Vertex
         Floor Bounds InputError LimitError solve least_power optimize evaluate simulate frontier
         least_budget least_buffer enclose enclose_power enclose_performance evaluate_thresholds Wait
-        wait_distribution wait_quantiles certificate certify structure smallest_counterexample
+        wait_distribution wait_quantiles certificate structure smallest_counterexample
         fading_chain fit_channel on_off poisson rate_powers rational decimal_text exact_text""",
     "symbolic.chain": "mdp_chain",
     "symbolic.general": "model_chain",
     "symbolic": """FormulaError Order
         check_formula closed_forms derive export_formula free_policy is_identity normal_form
         performance stationary_laws transition_matrix""",
-    "proofs_check": "ClaimResult Family check_claim verify",
+    "proofs_check": "ClaimResult Family certify check_claim verify",
     "proofs_check.conformance": """Case ModelCase PolicyCase check check_table read_vectors
         schema suite""",
     "proofs_check.io.readers": """rayleigh read_budget read_link read_max_loss read_model

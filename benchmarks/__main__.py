@@ -8,6 +8,7 @@ from pathlib import Path
 
 from benchmarks import (
     chains,
+    coq,
     enclosures,
     families,
     linear_programs,
@@ -44,6 +45,7 @@ SECTIONS = {
     "families": families.seven_means,
     "chains": chains.formulas,
     "verify": verification.verify,
+    "coq": coq.certify,
 }
 
 

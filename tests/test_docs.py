@@ -27,7 +27,7 @@ from proofs_check.cli.main import main
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
-OPTIONAL_PROGRAMS = ("octave", "cc", "gcc", "pdflatex", "esolver")
+OPTIONAL_PROGRAMS = ("octave", "cc", "gcc", "pdflatex", "esolver", "coqc")
 
 
 def runnable(page):
@@ -83,6 +83,7 @@ def run_session(text, folder, run):
     for entry in re.split(r"^\$ ", text.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
         command, _, expected = entry.partition("\n")
         words = re.findall(r"[\w-]+", command)
+        words += ["coqc"] if "--coq" in words else []
         if missing := [x for x in OPTIONAL_PROGRAMS if x in words and not shutil.which(x)]:
             pytest.skip(f"the rest of the page needs {missing[0]}")
         status = re.search(r"# exit (\d+)$", command)
@@ -98,6 +99,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path.parent / "cache"))  # for `certify --coq`
     names = {"__name__": "__main__"}
     for language, title, text in runnable(page):
         if title:

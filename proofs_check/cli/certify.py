@@ -2,18 +2,18 @@
 
 import json
 from pathlib import Path
-from textwrap import shorten
+from textwrap import fill, shorten
 from typing import Any
 
 import click
 
-import exact
 from exact.checker import WORK_LIMIT
 from exact.core.files import read_text
 from exact.core.numbers import extended, human, literal_text
 from exact.summaries import Lines
-from proofs_check.cli.options import JSON, PATH, whole
+from proofs_check.cli.options import JSON, PATH, path, switch, whole
 from proofs_check.cli.outputs import print_document
+from proofs_check.coq.certificates import verdicts
 from proofs_check.io.output.terminal import show, table
 
 MAX_CERTIFICATE_BYTES = 192 * 2**20
@@ -32,17 +32,22 @@ _WIDTH = 80
     "The most steps of arithmetic allowed. The default takes about a minute.",
     WORK_LIMIT,
 )
+@switch("--coq", "Have Coq prove the certificate too. It needs coqc.")
+@path("--coq-folder", "Run --coq, and keep Coq's files in this folder.", "FOLDER")
 @JSON
-def certify(file: Path, work_limit: int, as_json: bool) -> None:
+def certify(file: Path, work_limit: int, coq: bool, coq_folder: Path | None, as_json: bool) -> None:
     """Check a certificate, with code that shares nothing with the solvers."""
     text = read_text(file, max_bytes=MAX_CERTIFICATE_BYTES)
-    verdict = exact.certify(text, work_limit=work_limit)
+    verdict = verdicts.certify(text, work_limit=work_limit, coq=coq, coq_folder=coq_folder)
     if as_json:
         print_document("certify", verdict._asdict())
     else:
         show(f"{'valid' if verdict.valid else 'not valid'}: {verdict.reason}")
         if verdict.valid:
             _show_claim(json.loads(text))
+            if isinstance(verdict, verdicts.CoqVerdict):
+                for words in (f"Coq proved: {verdict.theorem}", f"Trusted: {verdict.trusted}"):
+                    show(f"\n{fill(words, 100, break_long_words=False)}")
     raise SystemExit(0 if verdict.valid else 1)
 
 

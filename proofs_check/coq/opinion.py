@@ -1,37 +1,13 @@
 """Adds Coq's opinion to the results of a run."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from exact import InputError
 from proofs_check.coq import runner
 from proofs_check.coq.coverage import FILE_OF, REACH, statements_file
 from proofs_check.verification.judge import Judgement
 from proofs_check.verification.results import ClaimResult
-
-
-@contextmanager
-def workplace(folder: Path | None) -> Iterator[Path]:
-    """An empty folder to compile in: the user's, which stays, or a scratch one.
-
-    It is entered before any claim is judged, so that a missing Coq is reported at once.
-    """
-    runner.version()
-    if folder is None:
-        with TemporaryDirectory(prefix="delaypower-coq-") as scratch:
-            yield Path(scratch)
-        return
-    try:
-        folder.mkdir(exist_ok=True)
-        if any(folder.iterdir()):
-            raise InputError(f"`coq_folder=` must be new or empty, but {folder} has files in it.")
-        (folder / "_CoqProject").write_text(f"-Q . {runner.LIBRARY}\n", "utf-8")
-    except OSError as error:
-        raise InputError(f"Cannot write in the folder {folder}: {error.strerror}.") from None
-    yield folder
 
 
 def with_opinion(

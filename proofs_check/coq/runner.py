@@ -3,13 +3,13 @@
 import re
 import shutil
 import subprocess
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from exact import InputError
-from proofs_check.coq.coverage import FILE_OF
-from proofs_check.coq.statements import coq_name
 
 LIBRARY = "DelayPower"
 # The standard library builds the real numbers on these, and its logarithm on the last too.
@@ -42,6 +42,31 @@ def version() -> str:
         raise InputError(f"coqc is on the PATH, but it does not run. {error}") from None
 
 
+@contextmanager
+def workplace(folder: Path | None) -> Iterator[Path]:
+    """An empty folder to compile in: the user's, which stays, or a scratch one.
+
+    It is entered before any other work, so that a missing Coq is reported at once.
+    """
+    version()
+    if folder is None:
+        with TemporaryDirectory(prefix="delaypower-coq-") as scratch:
+            yield Path(scratch)
+        return
+    try:
+        folder.mkdir(exist_ok=True)
+        if any(folder.iterdir()):
+            raise InputError(f"`coq_folder=` must be new or empty, but {folder} has files in it.")
+        (folder / "_CoqProject").write_text(f"-Q . {LIBRARY}\n", "utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write in the folder {folder}: {error.strerror}.") from None
+    try:
+        yield folder
+    finally:
+        if len(left := list(folder.iterdir())) == 1:  # nothing was compiled, so allow another try
+            left[0].unlink()
+
+
 def shipped_sources() -> dict[str, str]:
     """The text of each hand-written file, by its name without `.v`."""
     folders = (files("proofs_check.coq") / name for name in ("theory", "general", "claims"))
@@ -53,6 +78,8 @@ def check(
     ids: Sequence[str], statements: str, folder: Path, progress: Callable[[str], None]
 ) -> dict[str, str | None]:
     """For each claim, None if Coq proves its statement, and otherwise the reason why not."""
+    from proofs_check.coq.coverage import FILE_OF  # loads SymPy, which a certificate does not need
+
     sources = shipped_sources() | {"Statements": statements}
     built: dict[str, str | None] = {}
 
@@ -86,38 +113,46 @@ def _refusal(folder: Path, name: str, text: str) -> str | None:
 
 
 def _audit(ids: Sequence[str], folder: Path) -> str | None:
-    """Check that the theorems have the printed statements, and rest on the allowed axioms alone."""
+    from proofs_check.coq.coverage import FILE_OF
+    from proofs_check.coq.statements import coq_name
+
+    claimed, proofs = "True", "I"
+    for claim_id in reversed(ids):
+        file, name = FILE_OF[claim_id], coq_name(claim_id)
+        claimed = f"(Statements.{name} /\\ Statements.{file}_example) /\\\n  {claimed}"
+        proofs = f"(conj (conj {file}.{name} {file}.example)\n  {proofs})"
+    loading = f"From {LIBRARY} Require {' '.join(dict.fromkeys(FILE_OF[x] for x in ids))}."
+    return audit(folder, claimed, loading, f"exact {proofs}.", AXIOMS)
+
+
+def audit(
+    folder: Path, claimed: str, loading: str, proof: str, axioms: Sequence[str]
+) -> str | None:
+    """None if the `proof` proves what is `claimed` from the `axioms` alone, and else the reason.
+
+    The claim uses the compiled file Statements.v, and `loading` brings in what the proof needs.
+    The claim and the axioms get their names first, so no proof can change what a name means.
+    """
+    lines = (
+        f"From {LIBRARY} Require Statements.",
+        f"Definition claimed : Prop :=\n  {claimed}.",
+        *(f"Definition axiom{number} := @{name}." for number, name in enumerate(axioms)),
+        loading,
+        f"Theorem proved : claimed.\nProof.\n  {proof}\nQed.",
+        *(f"Check (eq_refl : axiom{number} = @{name})." for number, name in enumerate(axioms)),
+        'Redirect "assumptions" Print Assumptions proved.',
+    )
     report = folder / "assumptions.out"
     report.write_text("")
-    if error := _refusal(folder, "Audit", _audit_source(ids)):
+    if error := _refusal(folder, "Audit", "\n".join(lines) + "\n"):
         return f"The theorem does not have the printed statement, or an axiom is masked. {error}"
-    heading, *lines = report.read_text("utf-8").splitlines() or [""]
+    heading, *listed = report.read_text("utf-8").splitlines() or [""]
     if heading not in ("Axioms:", "Closed under the global context"):
         return f"coqc listed no assumptions, but wrote {heading!r}."
     # An entry starts at the margin with its name, and its type follows a colon.
-    entries = [x.partition(" :")[0] for x in lines if x and not x[0].isspace()]
-    foreign = [entry for entry in entries if entry not in AXIOMS]
+    entries = [x.partition(" :")[0] for x in listed if x and not x[0].isspace()]
+    foreign = [entry for entry in entries if entry not in axioms]
     return f"The proof assumes what it may not: {', '.join(foreign)}." if foreign else None
-
-
-def _audit_source(ids: Sequence[str]) -> str:
-    """The statements and the axioms get their names before any proof is loaded, and no proof is
-    imported. So no file of proofs can change what a name means."""
-    wanted, proofs = "True", "I"
-    for claim_id in reversed(ids):
-        file, name = FILE_OF[claim_id], coq_name(claim_id)
-        wanted = f"(Statements.{name} /\\ Statements.{file}_example) /\\\n  {wanted}"
-        proofs = f"(conj (conj {file}.{name} {file}.example)\n  {proofs})"
-    lines = (
-        f"From {LIBRARY} Require Statements.",
-        f"Definition claimed : Prop :=\n  {wanted}.",
-        *(f"Definition axiom{number} := @{name}." for number, name in enumerate(AXIOMS)),
-        f"From {LIBRARY} Require {' '.join(dict.fromkeys(FILE_OF[x] for x in ids))}.",
-        f"Definition proved : claimed :=\n  {proofs}.",
-        *(f"Check (eq_refl : axiom{number} = @{name})." for number, name in enumerate(AXIOMS)),
-        'Redirect "assumptions" Print Assumptions proved.',
-    )
-    return "\n".join(lines) + "\n"
 
 
 def compile_file(folder: Path, name: str, text: str) -> None:

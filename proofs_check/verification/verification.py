@@ -48,9 +48,9 @@ def verify(
     if not coq and coq_folder is None:
         return Ledger(tuple(_judge(wanted, samples, report)[1]))
 
-    from proofs_check.coq import opinion
+    from proofs_check.coq import opinion, runner
 
-    with opinion.workplace(None if coq_folder is None else Path(coq_folder)) as folder:
+    with runner.workplace(None if coq_folder is None else Path(coq_folder)) as folder:
         judged, results = _judge(wanted, samples, report)
         return Ledger(tuple(opinion.with_opinion(results, judged, folder, report)))
 
