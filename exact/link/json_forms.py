@@ -17,8 +17,10 @@ def to_json(value: Any, number: Callable[[Extended], object] = exact_text) -> An
 
     Bounds are a list of two numbers.
     """
-    if type(value) is int:  # by far the most common, and the quickest to tell
+    if type(value) in (int, str):  # these three are the most common, and the quickest to tell
         return value
+    if type(value) is Fraction:
+        return number(value)
     if isinstance(value, ThresholdPolicy):
         value = {"thresholds": value.thresholds, "randomized": value.randomized}
     if hasattr(value, "_asdict"):

@@ -14,6 +14,7 @@ from exact.link.answers import ExactOptimum
 from exact.link.policy import Thresholds
 from proofs_check.conformance.kinds.answers import Answer, LinkOptimum
 from proofs_check.conformance.kinds.kind import AFTER_ARRIVALS, Mistake
+from proofs_check.conformance.kinds.link import paper_formulas
 from proofs_check.conformance.kinds.link.references import LinkAnswer, reference
 
 _MAX_SEARCH = 300
@@ -44,12 +45,10 @@ def _after_arrivals(best: LinkAnswer) -> Answer:
 
 
 def _printed(equations: tuple[int, ...], best: LinkAnswer) -> Answer | None:
-    from proofs_check.conformance.kinds.link import paper_formulas  # loads SymPy
-
     if best.status == "infeasible" or best.digits or not best.randomized:
         return None
     exact = cast(ExactOptimum, best)
-    pi = paper_formulas.pi(exact, equations) if paper_formulas.apply_to(exact) else None
+    pi = paper_formulas.ClosedForms(exact).pi(equations) if paper_formulas.apply_to(exact) else None
     if pi is None:
         return None
     return Answer(sum(i * x for i, x in enumerate(pi)) / best.link.alpha, best.thresholds)

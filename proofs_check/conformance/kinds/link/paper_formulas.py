@@ -1,28 +1,22 @@
-"""The paper's closed forms at one optimal policy: as derived, or with an equation as printed."""
+"""The paper's closed forms at one optimal policy: as derived, or with an equation as printed.
 
-from collections.abc import Mapping
+They are written here on numbers, since `vectors` needs them for every case. A test holds them equal
+to the formulas in `symbolic.paper`. States are counted from 0 in the paper's order, best first.
+"""
+
+from bisect import bisect_right
 from fractions import Fraction
-from functools import lru_cache
+from itertools import accumulate
+from operator import mul
 from typing import Any
 
 from gmpy2 import mpq
-from sympy import Symbol
 
-from exact import Link
 from exact.core.numbers import to_fraction
 from exact.link.answers import ExactOptimum
-from symbolic.algebra.evaluation import Values
-from symbolic.paper import notation as n
-from symbolic.paper import printed, thresholds
 
 MAX_LEVEL = 100
 """The closed forms are unrolled level by level, up to this threshold."""
-
-_DERIVED = thresholds.definitions()
-_PRINTED = {21: {"phi1": printed.EQ21}, 22: {"phi2": printed.EQ22}}
-_FIRST = Symbol("pi_0")
-_PI = printed.EQ25.args[1].rhs.xreplace({n.pi(0): _FIRST})
-_Y = printed.EQ27.args[1].rhs
 
 
 def apply_to(best: ExactOptimum) -> bool:
@@ -30,75 +24,74 @@ def apply_to(best: ExactOptimum) -> bool:
     return 0 < max(best.policy.thresholds[m] for m in best.link.order) <= MAX_LEVEL
 
 
-def numbers(best: ExactOptimum, as_printed: tuple[int, ...] = ()) -> Mapping[str, Any]:
-    """φ, θ and ν; φ2, θ2 and ν2 only if a state is randomized.
+class ClosedForms:
+    """The closed forms at an optimum. The equations in `as_printed` keep their errors."""
 
-    The equations in `as_printed` keep their errors.
-    """
-    return _numbers(best.link, *_policy(best), as_printed)
+    def __init__(self, best: ExactOptimum) -> None:
+        link, extra = best.link, best.randomized
+        self.best, self.xi = best, mpq(link.xi)
+        self.eta, self.power = ([mpq(x[m]) for m in link.order] for x in (link.eta, link.power))
+        self.t = [int(best.policy.thresholds[m]) for m in link.order]
+        self.randomized = link.order.index(extra.state - 1) if extra else None
+        self.shares = list(accumulate(self.eta))
+        chi = [(1 - share) / (self.xi * share) for share in self.shares]  # (20)
+        self.ratios = [chi[self._last_sending(i)] for i in range(self.t[-1])]
 
+    def numbers(self) -> dict[str, Any]:
+        """φ, θ and ν; φ2, θ2 and ν2 only if a state is randomized."""
+        found: dict[str, Any] = {}
+        for kind, (phi, theta, nu) in enumerate(self._forms(()), 1):
+            found[f"phi{kind}"] = tuple(map(to_fraction, phi))
+            found |= {f"theta{kind}": to_fraction(theta), f"nu{kind}": to_fraction(nu)}
+        return found
 
-def pi(best: ExactOptimum, as_printed: tuple[int, ...] = ()) -> tuple[Fraction, ...] | None:
-    """By (25) and (26); None where a denominator is 0."""
-    found = numbers(best, as_printed)
-    if not best.randomized:
-        return tuple(phi / found["nu1"] for phi in found["phi1"])
-    meanings = {
-        getattr(n, key): [*map(mpq, value)].__getitem__ if isinstance(value, tuple) else mpq(value)
-        for key, value in found.items()
-    }
-    at = Values(meanings | {n.alpha: mpq(best.link.alpha), n.p_max: mpq(best.budget)}, one=mpq(1))
-    try:
-        first, levels = at(printed.EQ26.rhs), range(len(found["phi1"]))
-        return tuple(to_fraction(at(_PI, {n.i: level, _FIRST: first})) for level in levels)
-    except ZeroDivisionError:
-        return None
+    def pi(self, as_printed: tuple[int, ...] = ()) -> tuple[Fraction, ...] | None:
+        """The stationary distribution by (25) and (26), or None where a denominator is 0."""
+        (phi1, theta1, nu1), *second = self._forms(as_printed)
+        if not second:
+            return tuple(to_fraction(phi / nu1) for phi in phi1)
+        ((phi2, theta2, nu2),) = second
+        per_packet = mpq(self.best.budget) / mpq(self.best.link.alpha)
+        try:
+            first = (per_packet - theta2 / nu2) / (theta1 - nu1 / nu2 * theta2)
+        except ZeroDivisionError:
+            return None
+        pairs = zip(phi1, phi2, strict=True)
+        return tuple(to_fraction(b / nu2 + (a - nu1 / nu2 * b) * first) for a, b in pairs)
 
+    def eq27_is_wrong(self, pi: tuple[Fraction, ...]) -> bool:
+        """Whether the middle line of (27), given the true π, misses the true y of (14)."""
+        for m, level in enumerate(self.t):
+            if level:
+                below, here = mpq(pi[level - 1]), mpq(pi[level])
+                better = self.shares[m] - self.eta[m]
+                printed = ((1 - better) * below - better * self.xi * here) / self.eta[m]
+                extra = self.best.randomized if m == self.randomized else None
+                if printed != (mpq(extra.probability) * (below + self.xi * here) if extra else 0):
+                    return True
+        return False
 
-def eq27_is_wrong(best: ExactOptimum) -> bool:
-    """Whether the middle line of (27), given the true π, misses the true y."""
-    true_pi, y, (levels, state) = best.pi(), best.y(), _policy(best)
-    meanings = _meanings(best.link, levels, state) | {n.pi: lambda level: mpq(true_pi[level])}
-    at = Values(meanings, one=mpq(1))
-    return any(
-        at(_Y, {n.i: level - 1, n.m: rank}) != y[level - 1][m]
-        for rank, (m, level) in enumerate(zip(best.link.order, levels, strict=True), 1)
-        if level
-    )
+    def _last_sending(self, level: int) -> int:
+        """Γ(i): the last state that sends at this queue length."""
+        return bisect_right(self.t, level) - 1
 
+    def _forms(self, as_printed: tuple[int, ...]) -> list[tuple[list[mpq], mpq, mpq]]:
+        """(φ1, θ1, ν1), and (φ2, θ2, ν2) if a state is randomized."""
+        phi1 = list(accumulate(self.ratios, mul, initial=mpq(1)))
+        if 21 in as_printed:
+            phi1[0] = mpq(0)
+        if (m := self.randomized) is None:
+            return [self._with_sums(phi1, mpq(0))]
+        level = self.t[m]
+        below = self._last_sending(level - 1)
+        first = -self.eta[m] / (self.xi * self.shares[m - 1 if 22 in as_printed else below])
+        phi2 = [*[mpq(0)] * level, *accumulate(self.ratios[level:], mul, initial=first)]
+        if 22 in as_printed:
+            phi2[level] *= self.ratios[level - 1] ** (level - self.t[below])
+        return [self._with_sums(phi1, mpq(0)), self._with_sums(phi2, self.eta[m] * self.power[m])]
 
-def _policy(best: ExactOptimum) -> tuple[tuple[int, ...], int | None]:
-    """The thresholds and m̃ in the paper's order, best state first."""
-    order, extra = best.link.order, best.randomized
-    levels = tuple(int(best.policy.thresholds[m]) for m in order)
-    return levels, order.index(extra.state - 1) + 1 if extra else None
-
-
-def _meanings(link: Link, levels: tuple[int, ...], state: int | None) -> dict[Any, Any]:
-    eta, power = ([mpq(x[m]) for m in link.order] for x in (link.eta, link.power))
-    return {
-        n.xi: mpq(link.xi),
-        n.M: len(levels),
-        n.m_tilde: state,
-        n.eta: lambda m: eta[m - 1],
-        n.P: lambda m: power[m - 1],
-        n.t: lambda m: levels[m - 1],
-        n.Gamma: lambda level: sum(threshold <= level for threshold in levels),
-    }
-
-
-@lru_cache(maxsize=32)  # neighbouring budgets of a grid share their thresholds
-def _numbers(
-    link: Link, levels: tuple[int, ...], state: int | None, as_printed: tuple[int, ...]
-) -> Mapping[str, Any]:
-    definitions = dict(_DERIVED)
-    for equation in as_printed:
-        definitions |= _PRINTED[equation]
-    at = Values(_meanings(link, levels, state), one=mpq(1)).defining(*definitions.values())
-    found: dict[str, Any] = {}
-    for kind in "12" if state else "1":
-        phi = (at(getattr(n, f"phi{kind}")(n.i), {n.i: level}) for level in range(levels[-1] + 1))
-        found[f"phi{kind}"] = tuple(to_fraction(mpq(value)) for value in phi)
-        for name in (f"theta{kind}", f"nu{kind}"):
-            found[name] = to_fraction(mpq(at(getattr(n, name))))
-    return found
+    def _with_sums(self, phi: list[mpq], extra_power: mpq) -> tuple[list[mpq], mpq, mpq]:
+        tails = list(accumulate(reversed(phi), initial=mpq(0)))[::-1]
+        states = zip(self.eta, self.power, self.t, strict=True)
+        theta = sum(eta * power * (tails[t] + self.xi * tails[t + 1]) for eta, power, t in states)
+        return phi, theta + extra_power, tails[0]

@@ -6,14 +6,18 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate, islice, takewhile
 
-from exact import InputError, Link, Vertex, decimal_text, evaluate, frontier, least_budget
-from exact.core.bounds import as_bounds
-from exact.core.numbers import Extended
+from exact import Infeasible, InputError, Link, decimal_text, frontier, least_budget
+from exact.core.limits import MAX_DIGITS
+from exact.core.numbers import Extended, to_fraction
+from exact.link.answers import ExactOptimum
+from exact.link.solver.closed_forms import Levels, SortedLink, candidate, segments
+from exact.link.solver.floor import rough_last_levels
+from exact.link.solver.strides import Corner, corners
 from proofs_check.conformance.kinds import drawing
-from proofs_check.conformance.kinds.answers import LinkOptimum, sensitivity
+from proofs_check.conformance.kinds.answers import sensitivity
 from proofs_check.conformance.kinds.case import Case
 from proofs_check.conformance.kinds.drawing import PARTS, Pick, draw_buffer, short_between
-from proofs_check.conformance.kinds.link.references import LinkAnswer, exactly
+from proofs_check.conformance.kinds.link.references import exactly
 
 LEAST_CHANCE = Fraction(1, 50)
 """The least probability of an arrival, of no arrival, and of each state."""
@@ -26,22 +30,34 @@ _FIRST_POWERS = [Fraction(x) for x in ("1", "2", "1/2", "3/2")]
 _RISES = [Fraction(x) for x in ("1", "2", "3", "0", "1/2", "5", "1/4")]
 
 
-def within_margins(best: LinkAnswer) -> bool:
+def within_margins(best: ExactOptimum | Infeasible) -> bool:
     """Whether a correct double-precision LP can be expected to give this answer."""
     link, budget = best.link, best.limits["power"]
     if not link_within_margins(link):
         return False
+    ordered = SortedLink.of(link, MAX_DIGITS)
     if best.status == "infeasible":
         # A solver shows that there is no answer by reaching the floor, so that must be fair too.
         floor = least_budget(link)
-        return budget * (1 + drawing.FLOOR_GAP) <= floor.budget and _no_rare_level(
-            link, floor.thresholds
-        )
+        levels = tuple(int((floor.thresholds or ())[m]) for m in link.usable)
+        return budget * (1 + drawing.FLOOR_GAP) <= floor.budget and _no_rare_level(ordered, levels)
+    lowered = budget * (1 - drawing.FLOOR_GAP)
     return (
         drawing.is_well_conditioned(sensitivity(best), best.upper)
         and _rarest(best) >= drawing.RAREST
-        and exactly(link, budget * (1 - drawing.FLOOR_GAP)).status == "optimal"
+        # A policy that nearly attains the floor mostly settles this without a search.
+        and (
+            candidate(ordered, rough_last_levels(ordered)).power <= lowered
+            or least_budget(link).budget <= lowered
+        )
     )
+
+
+@lru_cache(maxsize=1)  # a case is written just after it was drawn
+def solved_and_fair(link: Link, budget: Fraction) -> tuple[ExactOptimum | Infeasible, bool]:
+    """The exact answer, and whether it is within the margins."""
+    best = exactly(link, budget)
+    return best, within_margins(best)
 
 
 def link_within_margins(link: Link) -> bool:
@@ -52,13 +68,15 @@ def link_within_margins(link: Link) -> bool:
     )
 
 
-def _no_rare_level(link: Link, policy: object) -> bool:
-    return min(evaluate(link, policy).pi) >= drawing.RAREST
+def _no_rare_level(link: SortedLink, levels: Levels) -> bool:
+    """The ratio π_{i+1}/π_i never rises, so the rarest queue length is the first or the last."""
+    last = math.prod(link.ratio[k] ** (end - start) for k, start, end in segments(levels)[:-1])
+    return bool(min(1, last) / candidate(link, levels).total >= drawing.RAREST)
 
 
-def _rarest(best: LinkOptimum) -> Fraction:
+def _rarest(best: ExactOptimum) -> Fraction:
     """The least probability of a queue length that occurs, or of a side of the random choice."""
-    pi, policy = [as_bounds(x).lower for x in best.pi()], best.policy
+    pi, policy = best.pi(), best.policy
     if policy.randomized is None:
         return min(pi)
     state, chance = policy.randomized
@@ -68,14 +86,20 @@ def _rarest(best: LinkOptimum) -> Fraction:
 
 
 @lru_cache(maxsize=64)
-def vertices_within_margins(link: Link) -> tuple[Vertex[object], ...]:
-    """The frontier from P_th down, for as long as its price and its π keep to the margins."""
+def vertex_powers(link: Link, fair: bool = True) -> list[Fraction]:
+    """The powers of the frontier's vertices, from P_th down.
 
-    def within(vertex: Vertex[object]) -> bool:
+    With `fair` the list ends where the price or the stationary distribution leaves the margins.
+    """
+    if not fair:
+        return [vertex.power for vertex in islice(frontier(link), MAX_VERTICES)]
+    ordered = SortedLink.of(link, MAX_DIGITS)
+
+    def within(vertex: Corner) -> bool:
         cheap = drawing.is_well_conditioned(vertex.price * vertex.power, vertex.delay)
-        return cheap and _no_rare_level(link, vertex)
+        return cheap and _no_rare_level(ordered, vertex.levels)
 
-    return tuple(takewhile(within, islice(frontier(link), MAX_VERTICES)))
+    return [to_fraction(x.power) for x in takewhile(within, islice(corners(ordered), MAX_VERTICES))]
 
 
 def best_first(link: Link) -> Link:
@@ -130,7 +154,7 @@ def draw_budget(pick: Pick, link: Link, *, infeasible: bool = True, fair: bool =
     With `fair` the budget keeps to the margins, unless the link is itself beyond them.
     """
     fair = fair and link_within_margins(link)
-    powers = _vertex_powers(link, fair)
+    powers = vertex_powers(link, fair)
     kind = pick(
         ["between"] * 6 + ["vertex"] * 2 + ["slack"] + (["infeasible"] if infeasible else [])
     )
@@ -139,7 +163,7 @@ def draw_budget(pick: Pick, link: Link, *, infeasible: bool = True, fair: bool =
         return part  # no budget is enough
     for attempt in (kind, "between"):
         budget = _placed(pick, link, powers, attempt, part)
-        if not fair or within_margins(exactly(link, budget)):
+        if not fair or solved_and_fair(link, budget)[1]:
             return budget
     return _placed(pick, link, powers, "slack", part)
 
@@ -154,12 +178,6 @@ def _placed(pick: Pick, link: Link, powers: list[Fraction], kind: str, part: Fra
         return short_between(powers[0], 2 * powers[0] or Fraction(1), part)
     step = pick(range(1, len(powers)))
     return short_between(powers[step], powers[step - 1], part)
-
-
-@lru_cache(maxsize=64)
-def _vertex_powers(link: Link, fair: bool) -> list[Fraction]:
-    vertices = vertices_within_margins(link) if fair else islice(frontier(link), MAX_VERTICES)
-    return [vertex.power for vertex in vertices]
 
 
 @lru_cache(maxsize=8)

@@ -11,7 +11,7 @@ from proofs_check.conformance.kinds.drawing import short_between
 from proofs_check.conformance.kinds.link.references import exactly
 from proofs_check.conformance.kinds.link.sampling import (
     best_first,
-    vertices_within_margins,
+    vertex_powers,
     within_margins,
 )
 
@@ -69,7 +69,7 @@ def _core() -> _Problems:
         yield _link(alpha, eta, power, buffer), budget
     links = [_link(alpha, eta, power, q) for eta, power, rest in _CORE_LINKS for alpha, q in rest]
     for number, link in enumerate(links):
-        powers = [vertex.power for vertex in vertices_within_margins(link)]
+        powers = vertex_powers(link)
         parts = [Fraction((3 * number + 5 * k) % 7 + 2, 10) for k in range(len(powers))]
         inside = [
             short_between(low, high, part)

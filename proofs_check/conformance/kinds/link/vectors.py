@@ -13,8 +13,8 @@ from proofs_check.conformance.kinds import entries
 from proofs_check.conformance.kinds.answers import AnyOptimum
 from proofs_check.conformance.kinds.case import Case, call_text, naming
 from proofs_check.conformance.kinds.drawing import FLOOR_GAP, POWERS
-from proofs_check.conformance.kinds.link.references import exactly
-from proofs_check.conformance.kinds.link.sampling import link_within_margins, within_margins
+from proofs_check.conformance.kinds.link import paper_formulas
+from proofs_check.conformance.kinds.link.sampling import link_within_margins, solved_and_fair
 
 GLOSSARY = {
     "slack": "The budget is at least P_th: every threshold and the delay are 0.",
@@ -52,17 +52,21 @@ def columns(case: Case, digits: int | None) -> list[str]:
 
 def vector(case: Case, digits: int | None) -> dict[str, Any]:
     link, budget = case.link, case.budget
+    best: AnyOptimum | Infeasible
     with naming(case, offer_bounds=not digits):
-        best = solve(link, budget, digits=digits)
-        if not digits:  # an enclosure has been checked already
+        if digits:  # the solver checks an enclosure itself
+            best = solve(link, budget, digits=digits)
+            # Within the margins, the exact answer is short.
+            fair = link_within_margins(link) and solved_and_fair(link, budget)[1]
+        else:
+            best, fair = solved_and_fair(link, budget)
             entries.require_certified(case, best)
     numbers: dict[str, Any] = {}
     decimals: dict[str, Any] = {}
     if best.randomized:
         decimals["probability"] = decimal_text(best.randomized.probability, entries.DIGITS)
     if best.status != "infeasible" and best.digits:
-        # Only the flags that do not need the exact answer. Within the margins, that is short.
-        fair = link_within_margins(link) and within_margins(exactly(link, budget))
+        # Only the flags that do not need the exact answer.
         found = _of_problem(case, best, fair) | {"enclosed": True}
         bounds, places = best.delay_bounds, best.digits + SPARE_DIGITS
         decimals["delay"] = bounds.decimal(min(best.digits, entries.DIGITS))
@@ -70,7 +74,7 @@ def vector(case: Case, digits: int | None) -> dict[str, Any]:
     else:
         exact = cast(ExactOptimum | Infeasible, best)
         numbers, errors = _numbers(case, exact)
-        found = _of_answer(case, exact) | _of_problem(case, best, within_margins(exact)) | errors
+        found = _of_answer(case, exact) | _of_problem(case, best, fair) | errors
     words = {key: x for key, x in solution_json(best).items() if key not in ("reason", "digits")}
     given = {key: x for key, x in case.inputs.items() if key != "buffer"}
     written = entries.entry(case, [x for x in GLOSSARY if found.get(x)], words, numbers, given)
@@ -80,8 +84,6 @@ def vector(case: Case, digits: int | None) -> dict[str, Any]:
 
 def _numbers(case: Case, best: ExactOptimum | Infeasible) -> tuple[dict[str, Any], dict[str, bool]]:
     """The optimum's numbers, and the equations that are wrong here as the paper prints them."""
-    from proofs_check.conformance.kinds.link import paper_formulas  # loads SymPy
-
     if best.status == "infeasible":
         return {"least_budget": best.least_budget}, {}
     last = int(min(best.distribution.top, paper_formulas.MAX_LEVEL))
@@ -89,12 +91,13 @@ def _numbers(case: Case, best: ExactOptimum | Infeasible) -> tuple[dict[str, Any
     numbers |= {"pi": (pi := best.pi(last + 1)), "pi_tail": best.distribution.above(last)}
     if not paper_formulas.apply_to(best):
         return numbers, {}
-    if paper_formulas.pi(best) != pi:
+    forms = paper_formulas.ClosedForms(best)
+    if forms.pi() != pi:
         raise entries.Disagreement(f"The closed forms miss the solver's π for {call_text(case)}")
-    errors = {"eq27": paper_formulas.eq27_is_wrong(best)}
+    errors = {"eq27": forms.eq27_is_wrong(pi)}
     if best.randomized:
-        errors |= {f"eq{n}": paper_formulas.pi(best, (n,)) != pi for n in (21, 22)}
-    return numbers | dict(paper_formulas.numbers(best)), errors
+        errors |= {f"eq{n}": forms.pi((n,)) != pi for n in (21, 22)}
+    return numbers | forms.numbers(), errors
 
 
 def _of_problem(case: Case, best: AnyOptimum | Infeasible, fair: bool) -> dict[str, bool]:
