@@ -47,6 +47,13 @@ def simple_fraction(value: Any) -> Fraction | None:
     reach = 2 * math.ulp(x) * 2 ** (DOUBLE.bits - precision.bits)
     if 2 * reach * precision.largest_denominator**2 >= 1:
         return None  # so large a float can be near several simple fractions
+    # A quick test first. Euclid's remainders, which `%` gives exactly, are |b·x − a| for the best
+    # fractions a/b. They stay above 1/(2b) until that of a/b, which is tiny if x is near it.
+    divisor, remainder = 1.0, abs(x) % 1
+    while 2 * precision.largest_denominator * remainder >= 1:
+        divisor, remainder = remainder, divisor % remainder
+    if remainder > 2 * precision.largest_denominator * reach:
+        return None
     nearest = Fraction.from_float(x).limit_denominator(precision.largest_denominator)
     return nearest if nearest and abs(float(nearest) - x) <= reach else None
 
@@ -58,11 +65,32 @@ def is_residue(value: Any) -> bool:
     probability that is meant, such as 1e-16, fills all its bits. A negative one is never meant.
     """
     precision = precision_of(value)
-    if precision is None or precision is HALF:
-        return False
-    units = float(value) * 2.0**precision.bits  # in the last place of 1
-    has_few_bits = (units * 2 ** (precision.bits // 2)).is_integer()
-    return -16 < units < 0 or (2**-12 <= units < 4 and has_few_bits)
+    return precision is not None and precision is not HALF and _left_over(float(value), precision)
+
+
+def _left_over(x: Any, precision: Precision) -> Any:
+    """Rule 2 for a double, or for each in an array."""
+    units = x * 2.0**precision.bits  # in the last place of 1
+    has_few_bits = units * 2 ** (precision.bits // 2) % 1 == 0
+    return (units > -16) & (units < 0) | (units >= 2**-12) & (units < 4) & has_few_bits
+
+
+def are_plain(values: Any) -> Any:
+    """Which finite floats of a NumPy vector are surely left as they print by rules 1 and 2.
+
+    This is the quick test of `simple_fraction`, for all of them at once.
+    """
+    import numpy as np
+
+    precision = precision_of(values.dtype.type(0))
+    assert precision, "the values are floats"
+    sizes, limit = abs(values.astype(float)), 2 * precision.largest_denominator
+    divisors, remainders = np.ones(len(sizes)), np.fmod(sizes, 1)
+    left = np.arange(len(sizes))
+    while (left := left[limit * remainders[left] >= 1]).size:
+        divisors[left], remainders[left] = remainders[left], divisors[left] % remainders[left]
+    reach = sizes * 2.0 ** (1 - precision.bits)  # two units in the last place, or a little more
+    return (remainders / limit > reach) & ~_left_over(values.astype(float).clip(-1, 1), precision)
 
 
 def sum_tolerance(values: Iterable[object], least: Fraction = Fraction(0)) -> Fraction:

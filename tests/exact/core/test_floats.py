@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from exact import MDP, InputError, Link, Model, Policy, optimize, rational, solve
+from exact.core.floats import are_plain, is_residue, precision_of, simple_fraction
 from exact.core.numbers import probability
 
 
@@ -23,6 +24,22 @@ def test_a_double_near_a_simple_fraction_means_that_fraction():
 )
 def test_any_other_double_means_the_decimal_that_it_prints_as(text):
     assert rational(float(text)) == F(repr(float(text)))
+
+
+@pytest.mark.parametrize("kind", [np.float64, np.float32])
+def test_the_quick_tests_miss_no_simple_fraction_and_no_residue(kind):
+    random, precision = np.random.default_rng(1), precision_of(kind(0))
+    largest, last_place = precision.largest_denominator, np.finfo(kind).eps
+    tops = np.rint(2 ** random.uniform(0, precision.bits - 8, 3000)) * random.choice([-1, 1], 3000)
+    values = (tops / random.integers(1, largest + 9, 3000)).astype(kind)
+    values += np.spacing(values) * random.integers(-3, 4, 3000).astype(kind)
+    values = np.append(values, np.arange(-70, 20, dtype=kind) * last_place / 4)
+    for x, is_plain in zip(values, are_plain(values), strict=True):
+        nearest, reach = F(float(x)).limit_denominator(largest), 2 * float(np.spacing(abs(x)))
+        is_simple = nearest and abs(float(nearest) - float(x)) <= reach < 1 / (2 * largest**2)
+        assert simple_fraction(x) == (nearest if is_simple else None)
+        assert not (is_plain and (is_simple or is_residue(x)))
+    assert are_plain(random.random(1000).astype(kind)).mean() > 0.9
 
 
 def test_text_keeps_its_exact_meaning():
