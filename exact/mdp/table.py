@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, reduce
+from itertools import pairwise, product
 from operator import matmul
 from typing import Any, NamedTuple, TypeAlias
 
@@ -24,6 +25,9 @@ Array: TypeAlias = NDArray[Any]
 
 TINY = 1e-75
 """As a float no probability is less, so that a product of four is still not 0."""
+
+LIMB = 19
+"""Three products of this many bits by as many fit a machine integer 10 million times over."""
 
 
 class Amount(NamedTuple):
@@ -88,7 +92,7 @@ class Sparse:
         """Each row's mean of a number for each column: in floats, or whole and times `scale`."""
         if x.dtype == float:
             return np.asarray(self.floats @ x)
-        return self.mean(x[self.columns])
+        return self._long_rows_times(x) if self._has_long_rows else self.mean(x[self.columns])
 
     def mean(self, by_entry: Array) -> Array:
         """Each row's mean of a whole number for each entry, times `scale`."""
@@ -98,6 +102,8 @@ class Sparse:
 
     def spread(self, x: Array) -> Array:
         """The whole numbers x of the rows, shared out among the columns, times `scale`."""
+        if self._has_long_rows:
+            return self._transposed._long_rows_times(x)
         result, terms = np.zeros(self.width, object), x[self.rows]
         np.add.at(result, self.columns, terms if self.scale == 1 else self.weights * terms)
         return result
@@ -116,6 +122,35 @@ class Sparse:
         chances = self.chances[then.rows] * then.chances
         scale = self.scale * other.scale
         return Sparse(then.starts[self.starts], then.columns, weights, scale, chances, other.width)
+
+    @property
+    def _has_long_rows(self) -> bool:
+        return len(self.columns) > 12 * len(self.starts) + 1000
+
+    def _long_rows_times(self, x: Array) -> Array:
+        """Short numbers are cut into limbs, which machine integers multiply. Long ones go row by
+        row, since all their products at once would fill the memory."""
+        length = int(max(x.max(), -x.min())).bit_length()
+        if length >= 3 * LIMB or self.scale.bit_length() > 20 * LIMB:
+            rows = (slice(*ends) for ends in pairwise(self.starts.tolist()))
+            return np.fromiter((self.weights[k] @ x[self.columns[k]] for k in rows), object)
+        parts = _limbs(x.astype(np.int64), length)
+        sums = np.zeros((len(self._limbs) + len(parts) - 1, len(self.starts) - 1), np.int64)
+        for (i, matrix), (j, part) in product(enumerate(self._limbs), enumerate(parts)):
+            sums[i + j] += matrix @ part
+        total: Array = reduce(lambda high, low: (high << LIMB) + low, sums[::-1].astype(object))
+        return total
+
+    @cached_property
+    def _limbs(self) -> list[Any]:
+        return [self._csr(x) for x in _limbs(self.weights, self.scale.bit_length())]
+
+    @cached_property
+    def _transposed(self) -> "Sparse":
+        k = np.argsort(self.columns, kind="stable")
+        starts = np.searchsorted(self.columns[k], np.arange(self.width + 1))
+        height = len(self.starts) - 1
+        return Sparse(starts, self.rows[k], self.weights[k], self.scale, self.chances[k], height)
 
     def _csr(self, data: Array) -> Any:
         places = (self.columns.astype(np.int32), self.starts.astype(np.int32))
@@ -271,6 +306,13 @@ class Table:
 def wrapped(numbers: Array) -> Array:
     """Whole numbers as machine integers, modulo 2⁶⁴."""
     return np.asarray((numbers & 2**64 - 1).astype(np.uint64).view(np.int64))
+
+
+def _limbs(numbers: Array, bits: int) -> list[Array]:
+    """Numbers of this length as digits of `LIMB` bits, the lowest first. The last has the sign."""
+    *lower, top = range(0, bits or 1, LIMB)
+    digits = [*(numbers >> k & 2**LIMB - 1 for k in lower), numbers >> top]
+    return [x.astype(np.int64) for x in digits]
 
 
 def reached(matrix: Any, starts: Iterable[int]) -> Array:
