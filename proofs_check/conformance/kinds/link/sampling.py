@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import accumulate, islice, takewhile
 
 from exact import Infeasible, InputError, Link, decimal_text, frontier, least_budget
+from exact.core.bounds import as_bounds
 from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import Extended, to_fraction
 from exact.link.answers import ExactOptimum
@@ -14,10 +15,10 @@ from exact.link.solver.closed_forms import Levels, SortedLink, candidate, segmen
 from exact.link.solver.floor import rough_last_levels
 from exact.link.solver.strides import Corner, corners
 from proofs_check.conformance.kinds import drawing
-from proofs_check.conformance.kinds.answers import sensitivity
+from proofs_check.conformance.kinds.answers import LinkOptimum, sensitivity
 from proofs_check.conformance.kinds.case import Case
 from proofs_check.conformance.kinds.drawing import PARTS, Pick, draw_buffer, short_between
-from proofs_check.conformance.kinds.link.references import exactly
+from proofs_check.conformance.kinds.link.references import LinkAnswer, exactly
 
 LEAST_CHANCE = Fraction(1, 50)
 """The least probability of an arrival, of no arrival, and of each state."""
@@ -30,7 +31,7 @@ _FIRST_POWERS = [Fraction(x) for x in ("1", "2", "1/2", "3/2")]
 _RISES = [Fraction(x) for x in ("1", "2", "3", "0", "1/2", "5", "1/4")]
 
 
-def within_margins(best: ExactOptimum | Infeasible) -> bool:
+def within_margins(best: LinkAnswer) -> bool:
     """Whether a correct double-precision LP can be expected to give this answer."""
     link, budget = best.link, best.limits["power"]
     if not link_within_margins(link):
@@ -74,9 +75,9 @@ def _no_rare_level(link: SortedLink, levels: Levels) -> bool:
     return bool(min(1, last) / candidate(link, levels).total >= drawing.RAREST)
 
 
-def _rarest(best: ExactOptimum) -> Fraction:
+def _rarest(best: LinkOptimum) -> Fraction:
     """The least probability of a queue length that occurs, or of a side of the random choice."""
-    pi, policy = best.pi(), best.policy
+    pi, policy = [as_bounds(x).lower for x in best.pi()], best.policy
     if policy.randomized is None:
         return min(pi)
     state, chance = policy.randomized
