@@ -27,7 +27,7 @@ _NAMES = {
     "exact": """Link Model MDP Policy RatePolicy Optimum Infeasible Solution Performance Vertex
         Floor Bounds InputError LimitError solve least_power optimize evaluate simulate frontier
         least_budget least_buffer enclose enclose_power enclose_performance evaluate_thresholds Wait
-        wait_distribution wait_quantiles certificate structure smallest_counterexample
+        wait_distribution wait_quantiles certificate structure smallest_counterexample Mixture
         fading_chain fit_channel on_off poisson rate_powers rational decimal_text exact_text""",
     "symbolic.chain": "mdp_chain",
     "symbolic.general": "model_chain",

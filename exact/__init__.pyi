@@ -19,6 +19,7 @@ from .link.link import Link
 from .link.performance import evaluate_thresholds
 from .link.policy import Policy, Randomized
 from .mdp.mdp import MDP
+from .mixture import Mixture
 from .model.builders.arrivals import on_off, poisson
 from .model.builders.channels import fading_chain, fit_channel, rate_powers
 from .model.model import Model
@@ -36,6 +37,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "Link",
+    "Mixture",
     "Model",
     "Optimum",
     "Performance",

@@ -17,6 +17,8 @@ from exact.core.units import budget_in
 from exact.link.link import Link
 from exact.link.policy import ThresholdPolicy
 from exact.mdp.mdp import MDP
+from exact.mixed_queues import mixed
+from exact.mixture import Mixture, parts_of, require_stationary
 from exact.model.model import Model
 from exact.request import Measure, Request
 from exact.results import Floor, Infeasible, Optimum, Performance, Solution, policy_in
@@ -30,7 +32,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 System: TypeAlias = Link | Model | MDP
-QueuePolicy: TypeAlias = "ThresholdPolicy | RatePolicy"
+QueuePolicy: TypeAlias = "ThresholdPolicy | RatePolicy | Mixture[RatePolicy]"
 MDPPolicy: TypeAlias = Mapping[Any, Mapping[Any, Fraction]]
 
 
@@ -77,8 +79,11 @@ class _SolveOptions(_Effort, total=False):
 
 
 class _OptimizeOptions(_Effort, total=False):
+    minimize: Measure
+    maximize: Measure
     limits: object
     discount: object
+    horizon: object
     method: str
 
 
@@ -212,36 +217,43 @@ def least_power(
 
 @overload
 def optimize(
-    mdp: MDP, *, minimize: Measure, digits: None = None, **options: Unpack[_OptimizeOptions]
+    mdp: MDP, *, digits: None = None, **options: Unpack[_OptimizeOptions]
 ) -> Optimum[Fraction, MDPPolicy] | Infeasible: ...
 @overload
 def optimize(
-    mdp: MDP, *, minimize: Measure, digits: int, **options: Unpack[_OptimizeOptions]
+    mdp: MDP, *, digits: int, **options: Unpack[_OptimizeOptions]
 ) -> Optimum[Bounds, MDPPolicy] | Infeasible: ...
 def optimize(
     mdp: MDP,
     *,
-    minimize: Measure,
+    minimize: Measure | None = None,
+    maximize: Measure | None = None,
     limits: object = None,
     discount: object = None,
+    horizon: object = None,
     digits: int | None = None,
     method: str = "mdp",
     max_digits: int = MAX_DIGITS,
 ) -> Optimum[Any, MDPPolicy] | Infeasible:
-    """Find the least long-run mean of a measure on an MDP, within upper limits on other measures.
+    """Find the best long-run mean or total of a measure from an MDP's start, within upper limits.
 
     Args:
         mdp: An `MDP`. A link or a model gives one with `as_mdp()`.
         minimize: The measure. It is an amount, "power"; a ratio of two means, "queue/delivered";
             or a weighted sum, {"queue": 2, "power": 4}.
+        maximize: A measure to maximize, in place of `minimize`.
         limits: A dict from each measure to its limit, or a list of pairs (measure, limit).
-        discount: With a discount, each measure is a discounted total from the start.
+        discount: With a discount, each measure is a discounted total from the start. With the
+            discount 1 it is the total until the end, and only policies that surely end count.
+        horizon: With a horizon, each measure is a total over this many slots. States and
+            situations are then pairs (slot, state) and (slot, situation), with slots from 0.
         digits, max_digits: As for `solve`.
         method: "mdp", the fast solver, or "simplex".
 
     Returns:
         An `Optimum`, whose `policy[situation]` has the probability of each action, or an
-        `Infeasible` that names the limit at fault.
+        `Infeasible` that names the limit at fault. If no stationary policy was found to attain the
+        optimum, the policy is a `Mixture`.
 
     >>> import delaypower as dp
     >>> mdp = dp.Link("1/2", ["1/4", "1/2", "1/4"], [1, 2, 3], buffer=10).as_mdp()
@@ -253,9 +265,11 @@ def optimize(
             f"Expected an MDP, but got {quoted(mdp)}. A link or a model has `as_mdp()`."
         )
     request = Request(
-        objective=minimize,
+        objective=_objective(minimize, maximize),
+        maximize=maximize is not None,
         limits=_pairs({} if limits is None else limits),
         discount=discount,
+        horizon=horizon,
         digits=_checked(digits),
         max_digits=max_digits,
         method=method,
@@ -269,6 +283,7 @@ def evaluate(
     policy: object,
     *,
     discount: object = None,
+    horizon: object = None,
     digits: None = None,
     max_digits: int = MAX_DIGITS,
 ) -> Performance[Fraction]: ...
@@ -278,6 +293,7 @@ def evaluate(
     policy: object,
     *,
     discount: object = None,
+    horizon: object = None,
     digits: int,
     max_digits: int = MAX_DIGITS,
 ) -> Performance[Bounds]: ...
@@ -286,6 +302,7 @@ def evaluate(
     policy: object,
     *,
     discount: object = None,
+    horizon: object = None,
     digits: int | None = None,
     max_digits: int = MAX_DIGITS,
 ) -> Performance[Any]:
@@ -295,23 +312,29 @@ def evaluate(
         system: A `Link`, a `Model` or an `MDP`.
         policy: An answer, a vertex or its `policy`. For a link it may also be a list of thresholds
             or a `Policy(g, f)`. For a model it may be a `RatePolicy`, a table of rates or a
-            function. For an MDP it may be a mapping or a function, from a situation to an action
-            or to {action: probability}.
-        discount: For an MDP, this asks for discounted totals.
+            function. For an MDP it may be a mapping, an array or a function, from a situation to an
+            action, to {action: probability} or to a row of probabilities. For every system it may
+            be a `Mixture` of such policies.
+        discount, horizon: For an MDP, these ask for totals, as in `optimize`.
         digits, max_digits: As for `solve`.
 
     Returns:
-        A `Performance`, with `mean(measure)` and the stationary `distribution`.
+        A `Performance`, with `mean(measure)` and the stationary `distribution`. For an MDP it also
+        has the policy's own `values`.
 
     >>> import delaypower as dp
     >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
     >>> dp.evaluate(link, [0, 1, 1])
     Performance(delay=1.5, power=0.875, loss=0)
     """
-    if discount is not None and not isinstance(system, MDP):
-        raise InputError("`discount=` is for an MDP. A link or a model has `as_mdp()`.")
-    request = Request(discount=discount, digits=_checked(digits), max_digits=max_digits)
-    return backend_of(system).evaluate(system, policy_in(policy), request)
+    request = Request(
+        discount=discount, horizon=horizon, digits=_checked(digits), max_digits=max_digits
+    )
+    backend, policy = backend_of(system), policy_in(policy)
+    if isinstance(system, MDP):
+        return backend.evaluate(system, policy, request)
+    _refuse_for_queue(discount=discount, horizon=horizon)
+    return mixed([(p, backend.evaluate(system, part, request)) for p, part in parts_of(policy)])
 
 
 @overload
@@ -346,12 +369,24 @@ def simulate(
 
 
 def frontier(
-    system: Link | Model, max_loss: object = None, *, max_digits: int = MAX_DIGITS
+    system: System,
+    max_loss: object = None,
+    *,
+    minimize: Measure | None = None,
+    maximize: Measure | None = None,
+    against: Measure | None = None,
+    discount: object = None,
+    horizon: object = None,
+    max_digits: int = MAX_DIGITS,
 ) -> VertexIterator:
     """List the vertices of the least delay as a function of the budget, by falling power.
 
-    The arguments are as for `solve`. The result is an iterator over each `Vertex`, which may never
-    end if the buffer is infinite. Where packets are lost, the curve may bend between two vertices.
+    For a link or a model the arguments are as for `solve`. For an MDP they are as for `optimize`,
+    and the budget is a limit on the measure `against`.
+
+    The result is an iterator over each `Vertex`, which may never end if the buffer is infinite.
+    Where packets are lost, or ratios differ in their denominators, the curve may bend between two
+    vertices. Elsewhere a vertex's policy is optimal at any price from its own to the next one's.
 
     >>> import delaypower as dp
     >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
@@ -359,6 +394,14 @@ def frontier(
     [0.0, 0.5]
     """
     request = Request(limits=_loss_limit(max_loss), max_digits=max_digits)
+    for_mdps: dict[str, Any] = {"against": against, "discount": discount, "horizon": horizon}
+    if not isinstance(system, MDP):
+        _refuse_for_queue(minimize=minimize, maximize=maximize, **for_mdps)
+    elif against is None or max_loss is not None:
+        raise InputError("An MDP's frontier takes `minimize=` and `against=`, and no `max_loss=`.")
+    else:
+        for_mdps |= {"objective": _objective(minimize, maximize), "maximize": maximize is not None}
+        request = replace(request, **for_mdps)
     asked = _as_asked(system, request)
     return backend_of(asked).vertices(asked, request)
 
@@ -448,7 +491,8 @@ def queue_and_policy(solution: object) -> tuple[Link | Model, Any]:
     if not isinstance(solution, Solution) or isinstance(solution.system, MDP):
         kind = "one about an MDP" if isinstance(solution, Solution) else quoted(solution)
         raise InputError(f"Expected an answer about a link or a model, but got {kind}.")
-    return solution.system, policy_in(solution)
+    require_stationary(policy := policy_in(solution))
+    return solution.system, policy
 
 
 _OVERFLOW = "The overflow probability"
@@ -460,8 +504,9 @@ def _solved(system: Link | Model, request: Request) -> Optimum[Any, Any] | Infea
     answer = backend_of(asked).solve(asked, request)
     if asked is system:
         return answer
-    if isinstance(answer, Optimum) and isinstance(own := answer.policy.for_link(), ThresholdPolicy):
-        answer = replace(answer, policy=own)
+    if isinstance(answer, Optimum) and not isinstance(answer.policy, Mixture):
+        own = answer.policy.for_link()
+        answer = replace(answer, policy=own) if isinstance(own, ThresholdPolicy) else answer
     return replace(answer, system=system)
 
 
@@ -478,6 +523,18 @@ def _require_queue(system: object, function: str) -> None:
         raise InputError(f"{function} takes a link or a model. For an MDP, use optimize.")
     if not isinstance(system, Link | Model):
         raise InputError(f"Expected a Model or a Link, but got {quoted(system)}.")
+
+
+def _refuse_for_queue(**for_mdps: object) -> None:
+    for name, value in for_mdps.items():
+        if value is not None:
+            raise InputError(f"`{name}=` is for an MDP. A link or a model has `as_mdp()`.")
+
+
+def _objective(minimize: Measure | None, maximize: Measure | None) -> Measure:
+    if len(given := [x for x in (minimize, maximize) if x is not None]) != 1:
+        raise InputError("Give either `minimize=` or `maximize=`.")
+    return given[0]
 
 
 def _checked(digits: object) -> int | None:

@@ -54,13 +54,14 @@ def certify(claim: object, *, work_limit: int = checker.WORK_LIMIT) -> checker.V
     try:
         parsed = checker.parse(claim) if isinstance(claim, str) else claim
         version = parsed.get("format") if isinstance(parsed, dict) else None
-        if version in (value_checker.FORMAT, value_checker.FORMAT_3):
+        if version in value_checker.FORMATS:
             checker.afford(_work_of_version_2(parsed), work_limit)
             return checker.Verdict(*value_checker.check(parsed))
         if version != checker.FORMAT:
             raise InputError(
                 f'This is not a certificate with "format": "{checker.FORMAT}", '
-                f'"{value_checker.FORMAT}" or "{value_checker.FORMAT_3}".'
+                f'"{value_checker.FORMAT}", "{value_checker.FORMAT_3}" or '
+                f'"{value_checker.FORMAT_4}".'
             )
         return _check_version_1(parsed, work_limit)
     except checker.TooMuchWork as refusal:
@@ -90,7 +91,8 @@ def _work_of_version_2(claim: Any) -> int:
     digits, numbers = len(text) - len(table), text.count(",") - table.count(",")
     if "table" in claim:  # each entry meets a value, once for the lower bound and for each measure
         entries = json.dumps(claim["table"]).count(",")
-        return reading + entries * (text.count('"top"') + 1) * (longest // 4 + 50)
+        lists = text.count('"top"') + 1 + 2 * text.count('"gains"')
+        return reading + entries * lists * (longest // 4 + 50)
     try:
         arrivals, channel, power = (claim["model"][key] for key in ("arrivals", "channel", "power"))
         span = len(arrivals) + max(map(len, power))

@@ -22,7 +22,11 @@ class Request:
     objective: Measure = "delay"
     limits: tuple[tuple[Measure, Fraction], ...] = ()
     prices: Mapping[str, Fraction] = field(default_factory=dict)
+    maximize: bool = False
+    against: Measure | None = None
+    """The measure whose limit moves along an MDP's frontier."""
     discount: object = None
+    horizon: object = None
     digits: int | None = None
     max_digits: int = MAX_DIGITS
     method: str | None = None

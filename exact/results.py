@@ -20,6 +20,7 @@ from exact.core.numbers import Extended, finite_count, short_text
 from exact.core.queues import N, QueueDistribution, QueueMeans
 from exact.link.link import Link
 from exact.link.policy import Thresholds, variables_y
+from exact.mixture import Mixture
 from exact.request import Measure
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ class _InfeasibleError(InputError, AttributeError):
 class StateValues(Protocol):
     """The solution of an MDP's optimality equation."""
 
+    def gains(self) -> dict[Hashable, Any]: ...
     def of_states(self) -> dict[Hashable, Any]: ...
     def of_actions(self) -> dict[Hashable, dict[Hashable, Any]]: ...
 
@@ -110,6 +112,20 @@ class Performance(_LongRun[N]):
     system: Link | Model | MDP = field(compare=False)
     digits: int | None = None
     _classes: Callable[[], int] | int = field(default=1, compare=False)
+    _values: Callable[[Measure | None], dict[Hashable, Any]] | None = field(
+        default=None, compare=False
+    )
+
+    @cached_property
+    def values(self) -> dict[Hashable, N]:
+        """For an MDP with only one amount, `values_of` that amount."""
+        return self.values_of(None)
+
+    def values_of(self, measure: Measure | None) -> dict[Hashable, N]:
+        """For an MDP, a measure's total from each state, or else its relative values."""
+        if self._values is None:
+            raise AttributeError("Only an MDP has values by state. Use `as_mdp()`.")
+        return self._values(measure)
 
     @cached_property
     def classes(self) -> int:
@@ -183,8 +199,10 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
     """The least `value` of the `objective` within the limits, and a `policy` that attains it.
 
     With digits, `lower` and `upper` hold the least value, and the policy attains `upper` within
-    every limit. `mean(measure)` and `distribution` describe the policy. The status is "bound" if
-    no policy does better, but this one does not attain the value from the start.
+    every limit. After `maximize=` the value is the largest, and the policy attains `lower`. The
+    policy is a `Mixture` if no stationary one was found, and `mean(measure)` and `distribution`
+    describe it. Only a model with an infinite buffer can have the status "bound": no policy does
+    better, but this one does not attain the value from an empty queue.
 
     `prices` has the Lagrange multiplier of each limit, which is what one more unit of it would
     save. With digits, a price is `Bounds` where those are proved, and otherwise an estimate.
@@ -212,12 +230,12 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
 
     @property
     def lower(self) -> Fraction:
-        """No policy within the limits does better than this."""
+        """A lower bound on the value."""
         return as_bounds(self.value).lower
 
     @property
     def upper(self) -> Fraction:
-        """The policy does at least as well as this, unless the status is "bound"."""
+        """An upper bound on the value, unless the status is "bound"."""
         return as_bounds(self.value).upper
 
     @property
@@ -227,24 +245,31 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
 
     @cached_property
     def values(self) -> dict[Hashable, N]:
-        """For an MDP without limits, each state's discounted total, or else its relative value."""
+        """For an MDP without limits, each state's best total, or else its relative value.
+
+        Relative values are 0 at the start. They need not be the only solution of the optimality
+        equations, if an optimal policy can have several recurrent classes.
+        """
         return self._state_values().of_states()
 
     @cached_property
+    def gains(self) -> dict[Hashable, N]:
+        """For an MDP without limits, the best long-run mean from each state."""
+        return self._state_values().gains()
+
+    @cached_property
     def action_values(self) -> dict[Hashable, dict[Hashable, N]]:
-        """The same by situation and action. A state's value is the mean of the least of them."""
+        """The same by situation and action. A state's value is the mean of the best of them."""
         return self._state_values().of_actions()
 
     def _state_values(self) -> StateValues:
         if isinstance(self._mean, QueueMeans):
             raise AttributeError("Only an MDP has values by state. Use `relative_values()`.")
-        if self.limits:
+        if self._values is None:
             raise InputError(
                 "Only a problem without limits has values. Minimize a weighted sum instead, with "
                 "`prices` as the weights."
             )
-        if self._values is None:
-            raise InputError("Relative values have no certified bounds. Leave out `digits=`.")
         return self._values
 
     # The rest is for links and models.
@@ -282,14 +307,13 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
 
     @property
     def thresholds(self) -> tuple[Any, ...] | None:
-        """The policy's thresholds. They are None if some rate falls as the queue grows."""
-        found: tuple[Any, ...] | None = self.policy.thresholds  # type: ignore[attr-defined]
-        return found
+        """The policy's thresholds, or None for a mixture or if a rate falls as the queue grows."""
+        return _thresholds(self.policy)
 
     @property
     def randomized(self) -> Any:
         """Where the policy draws its choice at random."""
-        return self.policy.randomized  # type: ignore[attr-defined]
+        return [] if isinstance(self.policy, Mixture) else self.policy.randomized  # type: ignore[attr-defined]
 
     @property
     def large(self) -> tuple[int, ...]:
@@ -441,8 +465,8 @@ class Vertex(_Means[Fraction], Generic[P]):
     """A corner of a frontier, with the least `value` there and a `policy` that attains it.
 
     `price` is minus the frontier's slope on the side of larger budgets. For a link or a model the
-    value is the `delay`, and the budget is the `power`. If the policy has not `attained` the value
-    from the start, that is only a lower bound.
+    value is the `delay`, and the budget is the `power`. With an infinite buffer, the value is only
+    a lower bound if the policy has not `attained` it from an empty queue.
     """
 
     value: Fraction
@@ -460,7 +484,7 @@ class Vertex(_Means[Fraction], Generic[P]):
 
     @property
     def thresholds(self) -> Any:
-        return self.policy.thresholds  # type: ignore[attr-defined]
+        return _thresholds(self.policy)
 
     @cached_property
     def _attaining(self) -> tuple[P, bool]:
@@ -468,6 +492,10 @@ class Vertex(_Means[Fraction], Generic[P]):
 
     def __repr__(self) -> str:
         return summaries.one_line(self, "power", "delay", "price", "thresholds")
+
+
+def _thresholds(policy: Any) -> tuple[Any, ...] | None:
+    return None if isinstance(policy, Mixture) else policy.thresholds
 
 
 def _queue_lengths(levels: int | None, buffer: int | float) -> int:

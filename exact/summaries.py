@@ -8,6 +8,7 @@ from exact.core.notebook import html_table
 from exact.core.numbers import decimal_text, human, is_finite, literal_text, short_text
 from exact.core.queues import QueueMeans
 from exact.link.policy import ThresholdPolicy
+from exact.mixture import Mixture, parts_of
 
 Lines: TypeAlias = list[tuple[str, str]]
 PowerText: TypeAlias = Callable[[Value], str]
@@ -43,6 +44,9 @@ def summary(answer: Any, power_text: PowerText) -> Lines:
             lines += _goal(answer, label, text) if label == goal else [(label, text)]
     if isinstance(answer.policy, ThresholdPolicy):
         lines += _threshold_lines(answer.policy, rounded=bool(answer.digits))
+    if isinstance(answer.policy, Mixture):
+        chances = " and ".join(human(p, 8) for p, _ in answer.policy.parts)
+        lines.append(("mixture", f"one policy is drawn at the start, with probabilities {chances}"))
     if answer.objective == "gain" and not is_model:
         lines.append(("gain", f"{value_text(answer.value, digits)} = delay + price·power"))
     return [*lines, ("reason", answer.reason)] if answer.reason else lines
@@ -56,8 +60,8 @@ def html(answer: Any) -> str:
         rows += [] if answer.value is None else [("value", value_text(answer.value, digits))]
         return html_table([*rows, ("reason", answer.reason)] if answer.reason else rows)
     rows = summary(answer, lambda power: value_text(power, digits, answer.system.unit))
-    rates = getattr(answer.policy, "_repr_html_", str)
-    return html_table(rows, notes=answer.notes) + rates()
+    rates = (getattr(part, "_repr_html_", str)() for _, part in parts_of(answer.policy))
+    return html_table(rows, notes=answer.notes) + "".join(rates)
 
 
 def one_line(answer: Any, *names: str) -> str:

@@ -1,4 +1,4 @@
-"""Check a delaypower certificate of version 2 or 3. It needs Python 3.10 and nothing else:
+"""Check a delaypower certificate of version 2, 3 or 4. It needs Python 3.10 and nothing else:
 
     python value_checker.py CERTIFICATE.json
 
@@ -19,6 +19,11 @@ In a steady state the h terms cancel, so the mean drift is the mean charge. Ther
 
 A model's gain, a weighted sum of queue length, power and packets lost, is charged in the same way.
 
+Where chance can decide the recurrent class, version 4 gives each state a gain g beside h, and takes
+it from the drift. For the lower bound no choice may lower the mean of g, and g may not be negative
+at the start. For the upper bound no policy of a mixture may raise its own g, and the mixture's mean
+of g at the start may not be positive.
+
 The certificate carries the weights and the relative values h. They need no trust, as any that pass
 will do. All that happens here is to multiply, add and compare. docs/certificates.md has the format.
 """
@@ -38,11 +43,14 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import accumulate, pairwise, product
+from operator import mul
 from typing import Any, NamedTuple
 
 FORMAT = "delaypower-certificate/2"
 FORMAT_3 = "delaypower-certificate/3"
 """It allows more than version 2, and changes the meaning of nothing."""
+FORMAT_4 = "delaypower-certificate/4"
+FORMATS = (FORMAT, FORMAT_3, FORMAT_4)
 
 LIMIT_KEYS = {"delay": "max_delay", "power": "budget", "loss": "max_loss"}
 BOUNDS_KEYS = {"delay": "delay_bounds", "power": "budget_bounds", "loss": "loss_bounds"}
@@ -74,6 +82,7 @@ class Values(NamedTuple):
     denominator: int
     slopes: tuple[int, ...] = ()  # a model's list may end early, and go on by these
     curvature: int = 0
+    gains: tuple[int, ...] = ()  # in version 4, one for each state
 
 
 class State(NamedTuple):
@@ -229,6 +238,7 @@ class Model:
         need(max(map(max, self.error)) <= self.certain, "an error is above 1")
         self.buffer, self.batches = level(model["buffer"]), len(arrivals)
         need(self.buffer, "the buffer is 0")
+        self.sources = {"arrivals": arrivals, "channel": channel}
         self.top_rate, self.largest_batch = rates, len(arrivals[0]) - 1
         self.remembers_channel, self.scale = len(channel) > 1, sum(arrivals[0]) * sum(channel[0])
         # Step 1: after each last batch and state, the chance of a batch a and a channel state m.
@@ -266,6 +276,8 @@ class Model:
         for state, drift in drifts.items():
             need(drift >= 0, f"the lower bound fails in the state {state}")
         need(all(x >= 0 for x in self.rises(drifts)), "the lower bound fails for long queues")
+        if h.gains:
+            self.check_lower({}, Values([*h.gains], 1))
 
     def check_upper(self, policy: Any, measure: str, target: Fraction, h: Values) -> None:
         """No drift of the policy is positive, wherever an empty queue can lead."""
@@ -283,6 +295,19 @@ class Model:
             need(falling, f"the policy's {measure} fails for long queues")
         for state in sorted(visited & drifts.keys()):
             need(drifts[state] <= 0, f"the policy's {measure} fails in the state {state}")
+        if h.gains:
+            self.check_upper(policy, "mean of g", target, Values([*h.gains], 1))
+
+    def check_mixture(self, listed: Any, targets: dict[str, Fraction], first: list[Any]) -> None:
+        """On average over its parts and over the `first` state, a mixture meets the targets."""
+        gains = dict.fromkeys(targets, Fraction(0))
+        for chance, part in parts(listed):
+            fields(part["policy_values"], set(targets))
+            for name, target in targets.items():
+                h = values(part["policy_values"][name], gains=True)
+                self.check_upper(part["policy"], name, target, h)
+                gains[name] += chance * mean_gain(h, first)
+        need(max(gains.values()) <= 0, "the mixture is above a target")
 
     def check_frequencies(self, policy: Any, targets: dict[str, Fraction], listed: Any) -> None:
         """These weights are the policy's one steady state from empty, and it meets the targets."""
@@ -355,7 +380,9 @@ class Model:
         per_packet, per_delivery, per_power, per_slot, per_loss, per_offer = scaled
         listed, n = self.by_state(h.numerators), self.last_level(h.numerators)
         need(len(h.slopes) == (len(self.draws) if n < self.buffer else 0), "the tail does not fit")
+        need(not h.gains or n == self.buffer, "gains do not cover the buffer")
         slopes = dict(zip(self.draws, h.slopes, strict=False))
+        gains = dict(zip(listed, h.gains, strict=False))
 
         @cache
         def value(q: int, b: int, c: int) -> int:
@@ -381,8 +408,8 @@ class Model:
             offered = per_offer * sum(chance * a for chance, a, _, _ in draws)
             for q in levels:
                 ahead = sum(chance * costs[q + a, seen, m] for chance, a, seen, m in draws)
-                own = self.scale * (value(q, b, c) + per_slot) + offered
-                drifts[q, b, c] = ahead - self.certain * own
+                own = self.scale * (value(q, b, c) + per_slot + unit * gains.get((q, b, c), 0))
+                drifts[q, b, c] = ahead - self.certain * (own + offered)
         return drifts
 
     def situations(self, levels: Sequence[int]) -> Iterator[Triple]:
@@ -405,6 +432,18 @@ class Model:
         """The empty queue, after any batch and channel state that can occur."""
         draws = (draw for draws in self.draws.values() for draw in draws)
         return {(0, b, m if self.remembers_channel else 0) for _, _, b, m in draws}
+
+    def first_state(self, start: Any) -> list[Fraction]:
+        """The chance of each state with an empty queue, from the sources' steady states."""
+        fields(start, set(self.sources))
+        steady = []
+        for name, rows in self.sources.items():
+            steady.append(shares := [number(x) for x in items(start[name], len(rows))])
+            columns = zip(*rows, strict=True)
+            after = [Fraction(sum(map(mul, shares, x)), sum(rows[0])) for x in columns]
+            need(sum(shares) == 1, "the start is no distribution")
+            need(len(rows) == 1 or after == shares, "the start is not the steady state")
+        return [x * y for x, y in product(*steady)]
 
     def last_level(self, numbers: list[int]) -> int:
         lengths, rest = divmod(len(numbers), len(self.draws))
@@ -495,19 +534,51 @@ class Table:
             else min(total(u, k) for k in range(count))
             for u, count in enumerate(self.counts)
         ]
+        if h.gains:
+            value = [x + unit * gain for x, gain in zip(value, h.gains, strict=True)]
         return [
             sum(p * totals[u] for p, u in draws) - self.draw_scale * self.scale * own
             for draws, own in zip(self.draws, value, strict=True)
         ]
 
-    def check_policy(self, claim: Any, targets: list[tuple[Any, Fraction]]) -> None:
-        """From state 0, each measure has a positive denominator and keeps its target."""
-        policy = [choice(cell) for cell in items(claim["policy"], len(self.counts))]
+    def check_lower(self, cost: Weights, h: Values) -> None:
+        """No drift is negative, whatever is chosen."""
+        for state, drift in enumerate(self.drifts(cost, h, None)):
+            need(drift >= 0, f"the lower bound fails in the state {state}")
+        if h.gains:
+            self.check_lower({}, Values([*h.gains], 1))
+
+    def read_policy(self, cells: Any) -> tuple[list[dict[int, Any]], list[Any], list[Any]]:
+        """The policy, the pairs that it uses, and the moves that it makes possible."""
+        policy = [choice(cell) for cell in items(cells, len(self.counts))]
         used = [(u, k) for u, cell in enumerate(policy) for k in cell]
         need(self.ends.keys() >= {*used}, "no such action")
         # A move stops at the situation u, written ~u, as pairs of states can be far too many.
         moves = [(i, ~u) for i, draws in enumerate(self.draws) for _, u in draws]
-        moves += [(~u, j) for u, k in used for _, j in self.ends[u, k]]
+        return policy, used, moves + [(~u, j) for u, k in used for _, j in self.ends[u, k]]
+
+    def check_mixture(self, listed: Any, targets: list[tuple[Any, Fraction]]) -> None:
+        """The same as `check_policy`, on average over the parts of a mixture."""
+        gains, positive = [Fraction(0)] * len(targets), set()
+        for chance, part in parts(listed):
+            policy, used, moves = self.read_policy(part["policy"])
+            visited, back = reached([0], moves), [(j, i) for i, j in moves]
+            for n, given in enumerate(items(part["policy_values"], len(targets))):
+                h, (measure, target) = values(given, gains=True), targets[n]
+                for cost, x in ((excess(measure, target), h), ({}, Values([*h.gains], 1))):
+                    drifts = self.drifts(cost, x, policy)
+                    need(all(drifts[i] <= 0 for i in visited if i >= 0), "a part is above its gain")
+                gains[n] += chance * mean_gain(h, [1])
+                below, _ = self.charges(weights(measure["bottom"]))
+                idle = visited - reached([~u for u, k in used if below[u, k]], back)
+                if visited - reached(idle, back):  # some class adds to the denominator
+                    positive.add(n)
+        need(len(positive) == len(targets), "a denominator is 0 under the mixture")
+        need(max(gains) <= 0, "the mixture is above a target")
+
+    def check_policy(self, claim: Any, targets: list[tuple[Any, Fraction]]) -> None:
+        """From state 0, each measure has a positive denominator and keeps its target."""
+        policy, used, moves = self.read_policy(claim["policy"])
         visited, back = reached([0], moves), [(j, i) for i, j in moves]
         for measure, _ in targets:
             below, _ = self.charges(weights(measure["bottom"]))
@@ -548,7 +619,8 @@ def check_table(claim: dict[str, Any]) -> str:
     need(kind in ("enclosure", "bound", "infeasible"), "the kind is wrong")
     keys = {"format", "kind", "table", "names", "minimize", "limits", "bounds", "multipliers"}
     proof = "frequencies" if "frequencies" in claim else "policy_values"
-    fields(claim, {*keys, "relative_values", *(("policy", proof) if kind == "enclosure" else ())})
+    upper_keys = ["parts"] if (multichain := claim["format"] == FORMAT_4) else ["policy", proof]
+    fields(claim, {*keys, "relative_values", *(upper_keys if kind == "enclosure" else ())})
     mdp, limits, (lower, upper) = Table(claim["table"]), claim["limits"], items(claim["bounds"], 2)
     goal = claim["minimize"]
     need((upper != "inf") == (kind == "enclosure"), "the kind is wrong")
@@ -566,14 +638,17 @@ def check_table(claim: dict[str, Any]) -> str:
         factor = number(multiplier)
         for name, x in excess(*target).items():
             cost[name] += factor * x
-    for state, drift in enumerate(mdp.drifts(cost, values(claim["relative_values"]), None)):
-        need(drift >= 0, f"the lower bound fails in the state {state}")
+    mdp.check_lower(cost, h := values(claim["relative_values"], gains=multichain))
+    need(mean_gain(h, [1]) >= 0, "the lower bound fails at the start")
     if kind == "infeasible":
         need(signed(goal["limit"]) < signed(lower), "the limit is not below the lower bound")
         return "no policy of this table keeps the limits"
     if kind == "bound":
         return "no policy of this table within the limits has a value below the lower bound"
-    mdp.check_policy(claim, [(goal, signed(upper)), *targets])
+    if multichain:
+        mdp.check_mixture(claim["parts"], [(goal, signed(upper)), *targets])
+    else:
+        mdp.check_policy(claim, [(goal, signed(upper)), *targets])
     return (
         "the least value of this table lies within the bounds, and the policy keeps the upper one"
     )
@@ -593,6 +668,11 @@ def check_amounts(mdp: Table, names: Any, measures: list[Any]) -> None:
 def excess(measure: Any, target: Fraction) -> Weights:
     top, bottom = weights(measure["top"]), weights(measure["bottom"])
     return {name: top.get(name, 0) - target * bottom.get(name, 0) for name in top | bottom}
+
+
+def mean_gain(h: Values, first: Sequence[Any]) -> Fraction:
+    """The mean of g, if the first states have these chances. Before version 4 it is 0."""
+    return Fraction(sum(map(mul, first, h.gains)), h.denominator)
 
 
 def reached(starts: Iterable[Any], moves: Iterable[tuple[Any, Any]]) -> set[Any]:
@@ -617,7 +697,9 @@ def check_claim(claim: dict[str, Any]) -> str:
     stated = {"format", "kind", about, BOUNDS_KEYS[goal], *(LIMIT_KEYS[name] for name in limits)}
     if priced := goal == "gain":
         stated.add("weights")
-    fields(claim, stated | {"multipliers", "relative_values", "policy", proof})
+    multichain = claim["format"] == FORMAT_4
+    stated |= {"start", "parts", "model"} if multichain else {"policy", proof}
+    fields(claim, stated | {"multipliers", "relative_values"})
     lossy = "loss" in {goal, *limits} or goal == "gain"
     need(lossy == (about == "model"), "a model names its loss; a link none")
     model = Model(claim[about]) if about == "model" else Link(claim[about])
@@ -634,9 +716,17 @@ def check_claim(claim: dict[str, Any]) -> str:
 
     fields(claim["multipliers"], set(limits))
     terms = {name: (number(claim["multipliers"][name]), limit) for name, limit in limits.items()}
-    model.check_lower(terms | {goal: (Fraction(1), lower)}, values(claim["relative_values"]))
+    h = values(claim["relative_values"], gains=multichain)
+    model.check_lower(terms | {goal: (Fraction(1), lower)}, h)
 
-    if upper == "inf":
+    if isinstance(model, Model) and multichain:
+        first = model.first_state(claim["start"])
+        need(mean_gain(h, first) >= 0, "the lower bound fails at the start")
+        if upper == "inf":
+            need(claim["parts"] == [], "a policy needs an upper bound")
+        else:
+            model.check_mixture(claim["parts"], limits | {goal: number(upper)}, first)
+    elif upper == "inf":
         need(claim["policy"] is claim[proof] is None, "a policy needs an upper bound")
     elif isinstance(model, Model) and proof == "frequencies":
         model.check_frequencies(claim["policy"], limits | {goal: number(upper)}, claim[proof])
@@ -725,16 +815,27 @@ def level(value: Any) -> Any:
     return value if whole else INF
 
 
-def values(value: Any) -> Values:
+def values(value: Any, gains: bool = False) -> Values:
     tail = {"slopes", "curvature"} if isinstance(value, dict) and "slopes" in value else set()
-    fields(value, {"numerators", "denominator"} | tail)
+    fields(value, {"numerators", "denominator"} | ({"gains"} if gains else tail))
     h = Values([integer(x) for x in items(value["numerators"])], integer(value["denominator"]))
     need(h.denominator > 0, "a denominator is not positive")
+    if gains:
+        return h._replace(gains=tuple(map(integer, items(value["gains"], len(h.numerators)))))
     if not tail:
         return h
     slopes = tuple(integer(x) for x in items(value["slopes"]))
     need(slopes, "the tail does not fit")
     return h._replace(slopes=slopes, curvature=integer(value["curvature"]))
+
+
+def parts(listed: Any) -> list[tuple[Fraction, Any]]:
+    """The parts of a mixture, each with its probability."""
+    for part in items(listed):
+        fields(part, {"probability", "policy", "policy_values"})
+    chances = [number(part["probability"]) for part in listed]
+    need(all(chances) and sum(chances) == 1, "the mixture is no distribution")
+    return list(zip(chances, listed, strict=True))
 
 
 def choice(cell: Any) -> dict[int, Any]:
@@ -766,8 +867,8 @@ def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def check(claim: Any) -> Verdict:
     """Judge a parsed certificate. Raises `ValueError` if it is not one of these versions."""
-    if not isinstance(claim, dict) or claim.get("format") not in (FORMAT, FORMAT_3):
-        raise ValueError(f'its format is not "{FORMAT}" or "{FORMAT_3}"')
+    if not isinstance(claim, dict) or claim.get("format") not in FORMATS:
+        raise ValueError(f'its format is not "{FORMAT}", "{FORMAT_3}" or "{FORMAT_4}"')
     try:
         return Verdict(True, check_table(claim) if "table" in claim else check_claim(claim))
     except Invalid as failure:

@@ -34,6 +34,9 @@ KNOWN = [
 # One packet arrives in every slot and they go in pairs, while the channel alternates. The pair is
 # sent in the cheap state for ever, or in the dear one, and the first slot decides which.
 LUCKY_PHASE = Model([0, 1], [[0, 1], [1, 0]], [["inf", 2], ["inf", 6]], 1)
+# To stay near empty spends 8/3, and to stay near full spends 2 and loses a quarter of the packets.
+# Below the budget 8/3, the optimum is a mixture of these two classes.
+TWO_WAYS = Model([[0, 1, 0], ["1/4", "1/4", "1/2"], [1, 0, 0]], [1], [[3]], 3)
 
 
 def distribution(random, size, zeros=0):

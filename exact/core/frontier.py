@@ -23,13 +23,14 @@ LONGEST_VERTICES = 200
 
 
 class VertexIterator(Iterator["Vertex[Any]"]):
-    """An iterator over the vertices, by falling power. With an infinite buffer it may never end.
+    """An iterator over the vertices, by falling budget. With an infinite buffer it may never end.
 
     `first` and `to_pandas` always start from the first vertex, and leave the iterator as it is.
     """
 
     _figures: tuple[str, ...]
-    """The attributes of a vertex that a table shows."""
+    """The numbers of a vertex that a table shows. The first is the budget."""
+    _shown_too: tuple[str, ...] = ("thresholds",)
 
     def __init__(self, max_digits: int, *, listed_whole: bool) -> None:
         self._max_digits, self._listed_whole = max_digits, listed_whole
@@ -57,7 +58,7 @@ class VertexIterator(Iterator["Vertex[Any]"]):
                 if len(vertices) == max_vertices:
                     limit = "`max_vertices=`"
                     break
-                if (room := room - digits_of(vertex.power)) < 0 and vertices:
+                if (room := room - digits_of(self._numbers(vertex)[0])) < 0 and vertices:
                     break
                 vertices.append(vertex)
                 advance()
@@ -77,17 +78,23 @@ class VertexIterator(Iterator["Vertex[Any]"]):
             warnings.warn(unfinished, stacklevel=2)
         columns = [*self._figures, *self._threshold_columns()]
         # Going through text turns a number beyond the range of floats into inf.
-        rows = [[float(decimal_text(getattr(v, x), 30)) for x in self._figures] for v in vertices]
+        rows = [[float(decimal_text(x, 30)) for x in self._numbers(v)] for v in vertices]
         if self._threshold_columns():
             rows = [[*row, *v.thresholds] for row, v in zip(rows, vertices, strict=True)]
         return pandas.DataFrame(rows, columns=columns, dtype=None if rows else float)
 
     def _repr_html_(self) -> str:
         vertices, unfinished = self.first(MAX_ROWS // 4)
-        rows = [(*(human(getattr(v, x), 8) for x in self._figures), v.thresholds) for v in vertices]
+        rows = [
+            [*(human(x, 8) for x in self._numbers(v)), *(getattr(v, x) for x in self._shown_too)]
+            for v in vertices
+        ]
         remark = "The frontier has more vertices than these." if unfinished else None
         notes = filter(None, [remark, None if vertices else self.why_empty()])
-        return html_table(rows, (*self._figures, "thresholds"), notes=notes)
+        return html_table(rows, (*self._figures, *self._shown_too), notes=notes)
+
+    def _numbers(self, vertex: Vertex[Any]) -> list[Any]:
+        return [getattr(vertex, name) for name in self._figures]
 
     def _threshold_columns(self) -> list[str]:
         return []

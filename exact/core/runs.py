@@ -5,8 +5,9 @@ out whether there are others, short trial runs set out from the start. If each r
 which the long run was seen, they all share its class. If not, each batch is a run of its own.
 """
 
-from collections.abc import Hashable, Sequence
-from typing import Protocol, TypeVar
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, Generic, Protocol, TypeVar
 
 from exact.core.progress import report
 
@@ -24,6 +25,32 @@ class Process(Protocol[T]):
 
     def position(self) -> Hashable:
         """The state between slots."""
+
+
+class SideBySide(Generic[T]):
+    """The parts of a mixture, each in a run of its own. `add` takes the mean of their totals."""
+
+    def __init__(
+        self, parts: Sequence[tuple[Any, Process[T]]], add: Callable[[list[tuple[float, T]]], T]
+    ) -> None:
+        self._parts, self._add = parts, add
+
+    def restart(self) -> None:
+        for _, process in self._parts:
+            process.restart()
+
+    def run(self, slots: int) -> T:
+        return self._add([(float(p), process.run(slots)) for p, process in self._parts])
+
+    def position(self) -> Hashable:
+        return tuple(process.position() for _, process in self._parts)
+
+
+def weighted_counts(parts: Iterable[tuple[float, Mapping[Any, float]]]) -> Counter[Any]:
+    total: Counter[Any] = Counter()
+    for p, counts in parts:
+        total.update({key: p * x for key, x in counts.items()})
+    return total
 
 
 def measured_pieces(process: Process[T], lengths: Sequence[int]) -> tuple[list[T], list[T]]:

@@ -7,18 +7,20 @@ run is cut into batches so long that their averages are nearly independent.
 import math
 from bisect import bisect_left
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Sized
+from collections.abc import Callable, Iterable, Sequence, Sized
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
 from exact.core.errors import InputError, LimitError
 from exact.core.numbers import Extended, finite_count, rational
 from exact.core.quantiles import LEVELS, Quantiles, checked_levels
-from exact.core.runs import BATCHES, PIECES, Process, measured_pieces
+from exact.core.runs import BATCHES, PIECES, Process, SideBySide, measured_pieces, weighted_counts
 from exact.link.link import Link
 from exact.link.policy import AnyPolicy, Policy, checked_policy
+from exact.mixture import parts_of
 
 if TYPE_CHECKING:
     from numpy import float64
@@ -84,26 +86,31 @@ def simulate(
     >>> run.delay.low < 1.5 < run.delay.high
     True
     """
-    checked = checked_policy(link, policy)
-    tables = checked if isinstance(checked, Policy) else checked.tables
+
+    def queue(part: AnyPolicy) -> Callable[["Generator"], _Queue]:
+        checked = checked_policy(link, part)
+        return partial(_Queue, link, checked if isinstance(checked, Policy) else checked.tables)
+
     dearest = max((link.power[m] for m in link.usable), default=0)
-    return measure(lambda random: _Queue(link, tables, random), dearest, slots, seed, levels)
+    return measure([(p, queue(part)) for p, part in parts_of(policy)], dearest, slots, seed, levels)
 
 
 def measure(
-    start: Callable[["Generator"], Process[Totals]],
+    parts: Sequence[tuple[Fraction, Callable[["Generator"], Process[Totals]]]],
     dearest: Extended | int,
     slots: int,
     seed: int,
     levels: Iterable[object],
 ) -> Simulation:
-    """Estimates from a queue's totals. `start` makes the queue from a random generator."""
+    """Estimates from a queue's totals. Each part of a policy makes its queue from a generator."""
     import numpy as np
 
     lengths, wanted = piece_lengths(slots), checked_levels(levels)
     if dearest > 1e150:
         raise InputError("A simulation needs powers below 1e150.")
-    pieces, long_run = measured_pieces(start(generator(seed)), lengths)
+    random = generator(seed)
+    queues = SideBySide([(p, start(random)) for p, start in parts], _added)
+    pieces, long_run = measured_pieces(queues, lengths)
     waits = Counter[int]()
     for piece in pieces:
         waits.update(piece.waits)
@@ -117,6 +124,13 @@ def measure(
         settled=bool(long_sent.any()) and is_settled(long_waited, long_sent),
         quantiles=_quantiles(waits, wanted),
     )
+
+
+def _added(parts: list[tuple[float, Totals]]) -> Totals:
+    if len(parts) == 1:
+        return parts[0][1]
+    sums = weighted_counts((p, dict(enumerate(totals[:-1]))) for p, totals in parts)
+    return Totals._make([*sums.values(), weighted_counts((p, x.waits) for p, x in parts)])
 
 
 def generator(seed: object) -> "Generator":

@@ -1,71 +1,132 @@
-"""From optimal frequencies to a policy that has them from the start.
+"""Where a policy can stay, and where it can get to. These are questions about the table's graph.
 
-The linear program says nothing of the situations that never occur, and its frequencies may belong
-to states that the start never reaches, or mix recurrent classes that never meet.
+The linear program over recurrent classes says nothing of the situations that never occur. Its
+occupation measure may also belong to states that the start never reaches, or mix classes that
+never meet. `attaining` looks for a policy that has that measure from the start.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from exact.mdp.table import Array, Rule, Table, reached
 
 
-def attaining(table: Table, rule: Rule, recurrent: Array) -> tuple[Rule, bool]:
-    """A policy that makes the same choices in the `recurrent` states, which the rule never
-    leaves, and whether from the start it surely ends up in them, as one class."""
-    if _settles(table, rule, recurrent):
-        return rule, True
-    steered, _ = steering(table, rule, recurrent)
-    return (steered, True) if _settles(table, steered, recurrent) else (rule, False)
+class UnattainedError(Exception):
+    """No policy was found that has the best occupation measure from the start."""
 
 
-def _settles(table: Table, rule: Rule, recurrent: Array) -> bool:
-    """Whether one recurrent state is reached from wherever the policy can get to, and all are."""
-    onward = table.transitions(rule)
-    visited = reached(onward, table.starts)
-    leading = reached(onward.T.tocsr(), [int(recurrent.argmax())])
-    return bool(visited[recurrent].all() and leading[visited].all())
+class EndComponents(NamedTuple):
+    """The largest sets of states within which a policy can stay for ever, and visit every state.
+
+    `labels` numbers each state's component, or is −1. A pair is `inside` if it keeps to one.
+    """
+
+    labels: Array
+    inside: Array
+
+    def levelled(self, values: Array) -> Array:
+        """The values, where all the states of a component have that of one of them."""
+        _, first, inverse = np.unique(self.labels, return_index=True, return_inverse=True)
+        return np.where(self.labels < 0, values, values[first[inverse]])
 
 
-def staying(table: Table, states: Array, pairs: Array) -> tuple[Array, Array]:
-    """The most of the marked states and pairs among which a policy can stay for ever."""
+def attaining(table: Table, policy: Rule, recurrent: Array) -> tuple[Rule, bool]:
+    """A policy with the same choices in the `recurrent` states, which the given one never leaves.
+
+    The flag says whether it surely ends up in them from the start, and they form one class.
+    """
+    if settles(table, policy, recurrent):
+        return policy, True
+    steered, _ = steering(table, policy, recurrent)
+    return (steered, True) if settles(table, steered, recurrent) else (policy, False)
+
+
+def settles(table: Table, policy: Rule, recurrent: Array) -> bool:
+    """Whether the start leads to just one recurrent class, which has all the marked states."""
+    onward = table.transitions(policy)
+    first = [int(recurrent.argmax())]
+    leading = reached(onward.T.tocsr(), first)[reached(onward, table.starts)]
+    return bool(leading.all() and reached(onward, first)[recurrent].all())
+
+
+def staying(
+    table: Table, states: Array, pairs: Array, goal: Array | bool = False
+) -> tuple[Array, Array]:
+    """The most of the marked states and pairs where a policy can stay until it is at any `goal`."""
     while True:
         pairs = pairs & (table.outcomes.floats @ ~states == 0)
-        stuck = ~np.logical_or.reduceat(pairs, table.firsts)
-        kept = states & (table.draw_chances @ stuck == 0)
+        kept = states & (table.draw_chances @ ~table.has(pairs) == 0) | goal
         if (kept == states).all():
             return states, pairs
         states = kept
 
 
-def steering(table: Table, rule: Rule, goal: Array) -> tuple[Rule, Array]:
-    """A policy that surely leads to the goal from every state from which any does; and those.
+def end_components(table: Table, pairs: Array | bool = True) -> EndComponents:
+    """The maximal end components that use only the marked pairs."""
+    size, draws, outcomes = table.size, table.draw_chances.tocoo(), table.outcomes
+    states, inside = np.ones(size, bool), np.ones(len(table.owners), bool) & pairs
+    # The nodes are the states and then the situations.
+    tails = np.concatenate([draws.row, size + table.owners[outcomes.rows]])
+    heads = np.concatenate([size + draws.col, outcomes.columns])
+    while True:
+        states, inside = staying(table, states, inside)
+        used = np.concatenate([states[draws.row], inside[outcomes.rows]])
+        graph = _graph(tails, heads, 1.0 * used, size + len(table.situations))
+        _, labels = connected_components(graph, connection="strong")
+        leaving = used & (labels[tails] != labels[heads])
+        if not leaving.any():
+            return EndComponents(np.where(states, labels[:size], -1), inside)
+        states[draws.row[leaving[: draws.nnz]]] = False
+        inside[outcomes.rows[leaving[draws.nnz :]]] = False
+
+
+def steering(table: Table, policy: Rule, goal: Array) -> tuple[Rule, Array]:
+    """A policy that surely leads to the goal from every state from which any does, and those.
 
     A state is given up if it cannot get to the goal without a risk of ending in a state that has
-    been given up. The rule holds within the goal, and elsewhere as far as it will do.
+    been given up. The given policy holds within the goal, and elsewhere as far as it will do.
     """
-    size, pairs = table.size, np.arange(len(table.owners))
-    first_pair = size + len(table.situations)  # the nodes are the states, situations and pairs
-    changes = np.where(rule.pairs[table.owners] == pairs, 1.0, 3.0 * size)
-    draws, outcomes = table.draw_chances.tocoo(), table.outcomes
-    safe = np.ones(size, bool)
+    safe, ranks = np.ones(table.size, bool), np.where(goal, 0, -1)
     while True:
-        safe, usable = staying(table, safe, np.ones(len(pairs), bool))
-        back = [
-            (draws.col + size, draws.row, 1.0 * safe[draws.row]),
-            (pairs + first_pair, table.owners + size, changes * usable),
-            (outcomes.columns, outcomes.rows + first_pair, np.ones(len(outcomes.rows))),
-        ]
-        ends, beginnings, lengths = map(np.concatenate, zip(*back, strict=True))
-        graph = csr_array((lengths, (ends, beginnings)), shape=(first_pair + len(pairs),) * 2)
-        graph.eliminate_zeros()
-        distance, nearer, _ = dijkstra(
-            graph, indices=np.flatnonzero(goal), min_only=True, return_predecessors=True
-        )
-        if (safe == (safe := distance[:size] < np.inf)).all():
-            break
+        safe, usable = staying(table, safe, np.ones(len(table.owners), bool), goal)
+        steered, leading = heading(table, policy, ranks, safe, usable)
+        if (safe == (safe := leading)).all():
+            return steered, safe
+
+
+def heading(
+    table: Table, policy: Rule, ranks: Array, states: Array, pairs: Array
+) -> tuple[Rule, Array]:
+    """A policy that may lead from each state to the goal of the lowest rank that it can reach.
+
+    A goal is a state whose rank is not negative. The paths use only the marked states and pairs,
+    and change the given policy as seldom as they can. The states that have a path are returned too.
+    """
+    size, numbers = table.size, np.arange(len(table.owners))
+    first_pair = size + len(table.situations)  # the nodes are the states, situations and pairs
+    source, goals = first_pair + len(numbers), np.flatnonzero(ranks >= 0)
+    changes = np.where(policy.pairs[table.owners] == numbers, 1.0, 3.0 * size)
+    draws, outcomes = table.draw_chances.tocoo(), table.outcomes
+    back = [
+        (np.full(len(goals), source), goals, 1 + 4.0 * size**2 * ranks[goals]),
+        (draws.col + size, draws.row, 1.0 * states[draws.row]),
+        (numbers + first_pair, table.owners + size, changes * pairs),
+        (outcomes.columns, outcomes.rows + first_pair, np.ones(len(outcomes.rows))),
+    ]
+    ends, beginnings, lengths = map(np.concatenate, zip(*back, strict=True))
+    graph = _graph(ends, beginnings, lengths, source + 1)
+    distance, nearer = dijkstra(graph, indices=source, return_predecessors=True)
     chosen = nearer[size:first_pair] - first_pair
-    free = (chosen >= 0) & ~table.seen_from(goal)
-    mixed = {u: choice for u, choice in rule.mixed.items() if not free[u]}
-    return Rule(np.where(free, chosen, rule.pairs), mixed), safe
+    free = (chosen >= 0) & ~table.seen_from(nearer[:size] == source)
+    mixed = {u: choice for u, choice in policy.mixed.items() if not free[u]}
+    return Rule(np.where(free, chosen, policy.pairs), mixed), distance[:size] < np.inf
+
+
+def _graph(tails: Array, heads: Array, lengths: Array, nodes: int) -> csr_array:
+    """An edge of length 0 is left out."""
+    graph = csr_array((lengths, (tails, heads)), shape=(nodes, nodes))
+    graph.eliminate_zeros()
+    return graph

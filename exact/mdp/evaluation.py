@@ -1,70 +1,99 @@
-"""The exact means of any policy of a user's MDP, from its start."""
+"""The means of any policy of a user's MDP, from its start."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from gmpy2 import mpq
 
 from exact.core.bounds import Bounds, enclosing
 from exact.core.errors import InputError
 from exact.core.numbers import to_fraction
-from exact.mdp.listing import Listing, shown
-from exact.mdp.mdp import MDP
+from exact.mdp.listing import START, shown
 from exact.mdp.questions import Means, weighted
-from exact.mdp.solver.bounds import enclose_means
-from exact.mdp.solver.mixing import Shares, mixed_means
+from exact.mdp.solver.bounds import enclose_distribution, enclose_means
+from exact.mdp.solver.chain import Chain
 from exact.mdp.solver.solver import FastSolver
 from exact.mdp.table import Rule
 from exact.mdp.tabulation import ProcessTable
+from exact.mdp.totals import EPISODES
 from exact.request import Request
-from exact.results import Performance
 
 
 class LongRun:
-    """Works out what a policy does in the long run, each part only when it is asked for."""
+    """Works out what a policy does, each figure only when it is asked for.
+
+    Each of the policy's `parts` has its probability, and the solver of the table that it is for.
+    """
 
     def __init__(
         self,
-        solver: FastSolver[ProcessTable],
-        rule: Rule,
+        parts: Sequence[tuple[Fraction, FastSolver[ProcessTable], Rule]],
         digits: int | None,
         means: Means | None = None,
     ) -> None:
-        self._solver, self._rule, self._digits, self._means = solver, rule, digits, means
+        self._parts, self._digits, self._means = parts, digits, means
+        self._tables = [solver.table for _, solver, _ in parts]
 
     def mean(self, measure: object) -> Any:
-        """A `Fraction`, or `Bounds` if `digits=` was given. With a discount it is a total."""
-        ratio, digits = self._solver.table.measure(measure), self._digits
+        """A `Fraction`, or `Bounds` if `digits=` was given. It is a total if one was asked for."""
+        ratio, digits, is_episodic = (
+            self._tables[0].measure(measure),
+            self._digits,
+            self._tables[0].is_episodic,
+        )
         if self._means is None:
-            if digits and (ends := enclose_means(self._solver, self._rule, {0: ratio}, digits)):
+            # The parts of a mixture share the episodes by their probabilities, and not the slots.
+            by_slots = len(self._parts) == 1 or not is_episodic
+            if digits and by_slots and (ends := enclose_means(self._parts, {0: ratio}, digits)):
                 return Bounds.around(*ends[0], digits)
-            self._means = mixed_means(self._endings)
+            means = dict.fromkeys([*self._tables[0].of_pair, *self._tables[0].of_state], mpq(0))
+            for (p, _, _), chain in zip(self._parts, self._chains, strict=True):
+                own = chain.from_start.means
+                for name, x in own.items():
+                    means[name] += mpq(p) * x / (own[EPISODES] if is_episodic else 1)
+            self._means = means
         if not weighted(ratio.bottom, self._means):
             raise InputError(f"Under this policy the denominator of {shown(measure)} is 0.")
         value = to_fraction(ratio.of(self._means))
         return Bounds.around(value, value, digits) if digits else value
 
     def classes(self) -> int:
-        return len(self._endings)
+        return sum(bool(chain.reached[x[0]]) for chain in self._graphs for x in chain.members)
 
     def distribution(self) -> dict[Hashable, Any]:
-        """The long-run share of the slots that start in each state."""
-        shares: Any = sum(
-            c.weights * np.array(p / c.weights.sum(), object) for c, p in self._endings
-        )
-        listing = self._solver.table.listing
-        listed = (
-            enclosing(x, self._digits) if self._digits else x for x in map(to_fraction, shares)
-        )
-        return listing.in_order(dict(zip(listing.states, listed, strict=True)))
+        """Each state's long-run share of the slots, or its mean visits until the end."""
+        total: dict[Hashable, Any] = {}
+        for k, (p, solver, _) in enumerate(self._parts):
+            listing, shares = solver.table.listing, self._shares(k)
+            if solver.table.is_episodic:
+                shares = [x / shares[0] for x in shares]
+            elif listing.states[0] is START:  # a discount's restarts belong to the real states
+                for chance, state in listing.start:
+                    shares[listing.numbers[state]] += to_fraction(mpq(chance)) * shares[0]
+            for state, share in listing.by_state(shares).items():
+                total[state] = total.get(state, 0) + p * share
+        return {x: enclosing(y, self._digits) for x, y in total.items()} if self._digits else total
+
+    def _shares(self, part: int) -> list[Any]:
+        _, solver, policy = self._parts[part]
+        if self._digits and (found := enclose_distribution(solver, policy, self._digits)):
+            return found
+        weights = self._chains[part].from_start.weights
+        total = weights.sum()
+        return [to_fraction(mpq(x, total)) for x in weights]
 
     @cached_property
-    def _endings(self) -> Shares:
-        start = np.zeros(self._solver.table.size, object)
-        start[0] = 1
-        return self._solver.endings(self._rule, start)
+    def _graphs(self) -> list[Chain]:
+        """The chains, of which nothing is worked out yet."""
+        return [Chain(solver.exact.arithmetic, policy) for _, solver, policy in self._parts]
+
+    @cached_property
+    def _chains(self) -> list[Chain]:
+        for _, solver, _ in self._parts:
+            solver.require_short()
+        return self._graphs
 
 
 def fast_solver(table: ProcessTable, request: Request) -> FastSolver[ProcessTable]:
@@ -72,21 +101,3 @@ def fast_solver(table: ProcessTable, request: Request) -> FastSolver[ProcessTabl
         "fewer states or shorter numbers" if request.digits else "`digits=15` for certified bounds"
     )
     return FastSolver(table, request.max_digits, f"{way}, or raise `max_digits=`")
-
-
-def evaluate(mdp: MDP, policy: object, request: Request) -> Performance[Any]:
-    listing = Listing(mdp, policy).whole()
-    table = ProcessTable(listing, request.discount)
-    choices = {
-        u: {k: to_fraction(mpq(action.chance)) for k, action in enumerate(actions)}
-        for u, actions in enumerate(listing.actions)
-    }
-    rule = table.rule(choices, table.firsts)
-    run = LongRun(fast_solver(table, request), rule, request.digits)
-    return Performance(
-        system=mdp,
-        digits=request.digits,
-        _mean=run.mean,
-        _distribution=run.distribution,
-        _classes=run.classes,
-    )

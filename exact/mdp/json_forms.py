@@ -1,39 +1,45 @@
 """The certificate of an answer about a user's MDP, as docs/mdps.md describes it."""
 
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
 
-from gmpy2 import mpq, mpz
+from gmpy2 import lcm, mpq, mpz
 
 from exact import value_checker
+from exact.mdp.from_start import part_values
 from exact.mdp.proof import Proof
 from exact.mdp.questions import Means, Question, Vector
+from exact.mdp.solver.solver import FastSolver
 from exact.mdp.table import Rule
 from exact.mdp.tabulation import ProcessTable
+from exact.mixture import parts_of
 
 
-def certificate(table: ProcessTable, proof: Proof[Rule], asked: Question) -> dict[str, Any]:
+def certificate(
+    solver: FastSolver[ProcessTable], proof: Proof[Any], asked: Question
+) -> dict[str, Any]:
     """If the proof is about an earlier question than was `asked`, some limit is too low."""
-    question, limits, listing = proof.question, dict(asked.limits), table.listing
-    kind = "enclosure" if proof.attained else "bound"
-    kind = kind if question.objective == asked.objective else "infeasible"
+    table, question, limits = solver.table, proof.question, dict(asked.limits)
+    listing, feasible = table.listing, question.objective == asked.objective
 
     def measure(name: str) -> dict[str, Any]:
         written = dict(zip(("top", "bottom"), map(_weights, question.ratios[name]), strict=True))
         return {**written, "limit": _text(limits[name])} if name in limits else written
 
-    def choice(u: int, pair: int) -> Any:
-        if u not in proof.policy.mixed:
-            return int(table.actions[pair])
-        return {str(table.actions[k]): _text(p) for k, p in proof.policy.mixed[u].items()}
+    def cells(policy: Rule) -> list[Any]:
+        listed: list[Any] = table.actions[policy.pairs].tolist()
+        for u, choice in policy.mixed.items():
+            listed[u] = {str(table.actions[pair]): _text(p) for pair, p in choice.items()}
+        return listed
 
     actions = (
         {"next": [[_text(p), end] for p, end in ends], "amounts": _weights(means)}
         for ends, means in zip(table.ends, table.means, strict=True)
     )
     claim = {
-        "format": value_checker.FORMAT_3,
-        "kind": kind,
+        "format": value_checker.FORMAT_4 if proof.gains else value_checker.FORMAT_3,
+        "kind": "enclosure" if feasible else "infeasible",
         "table": {
             "draws": [[[_text(p), u] for p, u in listing.draws[i]] for i in range(table.size)],
             "choices": [[next(actions) for _ in row] for row in listing.actions],
@@ -42,17 +48,69 @@ def certificate(table: ProcessTable, proof: Proof[Rule], asked: Question) -> dic
         "names": listing.names(),
         "minimize": measure(question.objective),
         "limits": [measure(name) for name, _ in question.limits],
-        "bounds": [_text(proof.lower), "inf"],
+        "bounds": [_text(proof.lower), _text(proof.upper) if feasible else "inf"],
         "multipliers": [_text(proof.multipliers[name]) for name, _ in question.limits],
-        "relative_values": _vector(proof.relative_values),
+        "relative_values": values_json(proof.gains, proof.relative_values),
     }
-    if kind != "enclosure":
+    if proof.gains:
+        if feasible:
+            claim["parts"] = parts_json(solver, proof, cells, lambda named: [*named.values()])
+        return earliest(claim)
+    if not feasible:
         return claim
-    claim["bounds"] = [_text(proof.lower), _text(proof.upper)]
-    claim["policy"] = [choice(u, pair) for u, pair in enumerate(proof.policy.pairs.tolist())]
+    claim["policy"] = cells(proof.policy)
     if proof.policy_values is None:
-        return claim | {"frequencies": [mpz(x).digits() for x in proof.frequencies]}
-    return claim | {"policy_values": [_vector(h) for h in proof.policy_values.values()]}
+        return claim | {"frequencies": _integers(proof.frequencies)}
+    return claim | {"policy_values": [values_json(None, h) for h in proof.policy_values.values()]}
+
+
+def parts_json(
+    solver: FastSolver[Any],
+    proof: Proof[Any],
+    write_policy: Callable[[Rule], Any],
+    collect: Callable[[dict[Any, Any]], Any],
+) -> list[dict[str, Any]]:
+    """The parts of version 4. `collect` arranges a part's values, which it is given by measure."""
+    return [
+        {
+            "probability": _text(p),
+            "policy": write_policy(policy),
+            "policy_values": collect({name: values_json(*x) for name, x in values.items()}),
+        }
+        for (p, policy), values in zip(
+            parts_of(proof.policy), part_values(solver, proof), strict=True
+        )
+    ]
+
+
+def earliest(claim: dict[str, Any]) -> dict[str, Any]:
+    """A certificate of version 4, or the same as version 3 if it needs no gains and no mixture."""
+
+    def without_gains(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: without_gains(x) for key, x in value.items() if key != "gains"}
+        return list(map(without_gains, value)) if isinstance(value, list) else value
+
+    parts, lower = claim.get("parts", [{}]), claim["relative_values"]
+    if len(parts) > 1 or any(gain.startswith("-") for gain in lower["gains"]):
+        return claim
+    short = {key: x for key, x in claim.items() if key not in ("parts", "start")}
+    short |= {key: without_gains(x) for key, x in parts[0].items() if key != "probability"}
+    short |= {"format": value_checker.FORMAT_3, "relative_values": without_gains(lower)}
+    return short if value_checker.check(short).valid else claim
+
+
+def values_json(gains: Vector | None, h: Vector) -> dict[str, Any]:
+    """Relative values, and any gains, over one denominator."""
+    named = {"numerators": h, "gains": gains} if gains else {"numerators": h}
+    common = lcm(1, *(x.denominator for x in named.values()))
+    factors = {key: common // x.denominator for key, x in named.items()}
+    listed = {key: _integers(n * factors[key] for n in x.numerators) for key, x in named.items()}
+    return {"denominator": common.digits(), **listed}
+
+
+def _integers(numbers: Iterable[Any]) -> list[str]:
+    return [mpz(x).digits() for x in numbers]
 
 
 @lru_cache(maxsize=256)  # a table repeats its numbers, which then share their text
@@ -62,8 +120,3 @@ def _text(number: Any) -> str:
 
 def _weights(weights: Means) -> dict[str, str]:
     return {name: _text(x) for name, x in weights.items() if x}
-
-
-def _vector(h: Vector) -> dict[str, Any]:
-    numerators = [mpz(x).digits() for x in h.numerators]
-    return {"denominator": mpz(h.denominator).digits(), "numerators": numerators}

@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from enum import Enum
 from fractions import Fraction
 from functools import partial
 from itertools import islice
@@ -28,6 +29,17 @@ Place: TypeAlias = Callable[[], str]
 """Words for where a value stands, which are put together only for an error."""
 
 
+class _Added(Enum):
+    START = "(start)"
+
+    def __repr__(self) -> str:
+        return self.value
+
+
+START = _Added.START
+"""An added state, situation or action. It leads to the user's start, and no result shows it."""
+
+
 class Action(NamedTuple):
     """Each outcome is (probability, next state, amounts). `chance` is that of a given policy."""
 
@@ -46,11 +58,13 @@ class Action(NamedTuple):
 class Listing:
     """States and situations are numbered as they are met. The start is state 0.
 
-    Given a `policy`, only the actions that it uses are listed.
+    If the start is a distribution, state 0 is `START`, which has the draws of all its states.
+    Given a `policy`, only the actions that it uses are listed. If the process `may_end`, a
+    situation need not have any action.
     """
 
-    def __init__(self, mdp: MDP, policy: Any = None) -> None:
-        self.mdp, self.policy = mdp, _by_situation(policy)
+    def __init__(self, mdp: MDP, policy: Any = None, *, may_end: bool = False) -> None:
+        self.mdp, self.policy, self.may_end = mdp, _by_situation(policy), may_end
         self.states: list[Hashable] = []
         self.situations: list[Hashable] = []
         self.numbers: dict[Hashable, int] = {}
@@ -61,7 +75,15 @@ class Listing:
         self._read: dict[tuple[type, Any], Any] = {}
         self._spellings: dict[str, str] = {}
         self._entries = 0
-        self._meet(mdp.start, lambda: "The start")
+        given = as_mapping(mdp.start)
+        if isinstance(given, Mapping) and not isinstance(given, Hashable):
+            given = [(p, state) for state, p in given.items()]
+        self.start: list[Any] = [(1, given)]
+        """The pairs (probability, state) of the first slot."""
+        if isinstance(given, list):
+            self.start = self._distribution(given, ("probability", "state"), lambda: "the start")
+        for state in [START] * (len(self.start) > 1) + [state for _, state in self.start]:
+            self._meet(state, lambda: "The start")
 
     def whole(self, others: Iterable[Hashable] = ()) -> "Listing":
         """List all that the start and these other states lead to."""
@@ -75,7 +97,19 @@ class Listing:
 
     def drawn(self, number: int) -> list[tuple[Any, int]]:
         """A state's draws. Their situations are listed with it."""
-        state = self.states[number]
+        if number or len(self.start) == 1:
+            draws = self.draws_from(self.states[number])
+        else:
+            draws = [(p * q, u) for p, state in self.start for q, u in self.draws_from(state)]
+        for _, situation in draws:
+            if self._seen.setdefault(situation, len(self.situations)) == len(self.situations):
+                self.situations.append(situation)
+                self.actions.append(self.actions_in(situation))
+        self.draws[number] = [(p, self._seen[situation]) for p, situation in draws]
+        return self.draws[number]
+
+    def draws_from(self, state: Hashable) -> list[Any]:
+        """The pairs (probability, situation), read and checked."""
 
         def place() -> str:
             return f"the draws from the state {shown(state)}"
@@ -84,11 +118,7 @@ class Listing:
         draws = self._distribution(given, ("probability", "situation"), place)
         for _, situation in draws:
             _require_hashable(situation, lambda: f"A situation in {place()}")
-            if self._seen.setdefault(situation, len(self.situations)) == len(self.situations):
-                self.situations.append(situation)
-                self.actions.append(self._actions(situation))
-        self.draws[number] = [(p, self._seen[situation]) for p, situation in draws]
-        return self.draws[number]
+        return draws
 
     def measure(self, measure: object, per_slot: Any = 1) -> Ratio:
         """An amount's name, two names with a slash between them, or a weighted sum."""
@@ -109,9 +139,19 @@ class Listing:
                 raise InputError(f"No outcome has the amount {shown(name)}. They have: {known}.")
         return ratio
 
-    def in_order(self, by_state: dict[Hashable, T]) -> dict[Hashable, T]:
-        """A result by state in the order of the user's arrays, if the MDP came from arrays."""
-        return {x: by_state[x] for x in self.mdp._others if x in by_state} or by_state
+    def by_state(self, results: Iterable[T]) -> dict[Hashable, T]:
+        """A result for each state, by the user's names."""
+        return self._in_order(dict(zip(self.states, results, strict=True)))
+
+    def by_situation(self, results: Iterable[dict[Hashable, T]]) -> dict[Hashable, Any]:
+        """A result for each action of each situation that has actions, by the user's names."""
+        rows = zip(self.situations, results, strict=True)
+        return self._in_order({situation: row for situation, row in rows if START not in row})
+
+    def _in_order(self, named: dict[Hashable, T]) -> dict[Hashable, T]:
+        """In the order of the user's arrays, if the MDP came from arrays."""
+        named.pop(START, None)
+        return {x: named[x] for x in self.mdp._others if x in named} or named
 
     def place(self, situation: Hashable, *action: Hashable) -> str:
         where = f"the {'situation' if self.mdp.draws else 'state'} {shown(situation)}"
@@ -126,15 +166,19 @@ class Listing:
             "actions": [[shown(action.name) for action in row] for row in self.actions],
         }
 
-    def _actions(self, situation: Hashable) -> list[Action]:
+    def actions_in(self, situation: Hashable) -> list[Action]:
+        """A situation's actions, read and checked. Their next states are numbered."""
         given = _called(self.mdp.choices, situation, "choices")
         if not isinstance(given, Mapping):
             raise InputError(
                 f"For {self.place(situation)}, choices must return a dict from each action to its "
                 f"outcomes, and not {shown(given)}."
             )
-        if not given:
-            raise InputError(f"There is no action in {self.place(situation)}. Each needs one.")
+        if not (given or self.may_end):
+            raise InputError(
+                f"There is no action in {self.place(situation)}. Each needs one, unless it is an "
+                "end: then ask for the total until the end, with `discount=1`."
+            )
         actions = [self._action(situation, *item) for item in given.items()]
         if self.policy is not None and len(actions) > 1:
             used = self._chosen(situation, given)
@@ -190,6 +234,10 @@ class Listing:
             except (LookupError, TypeError):
                 raise InputError(f"The policy has no entry for {self.place(situation)}.") from None
         choice = as_mapping(choice)
+        if is_list(choice) and not isinstance(choice, Mapping) and not _names_one(choice, actions):
+            chances = listed(choice, place())
+            numbered = all(isinstance(x, int) for x in actions) or len(chances) != len(actions)
+            choice = dict(zip(range(len(chances)) if numbered else actions, chances, strict=True))
         given = (
             [(p, x) for x, p in choice.items()] if isinstance(choice, Mapping) else [(1, choice)]
         )
@@ -234,7 +282,7 @@ class Listing:
     def _number(self, value: Any, name: str, place: Place) -> Any:
         if isinstance(value, int):  # True counts as 1, so that an amount can be a condition
             return int(value)
-        if type(value) is Fraction:
+        if type(value) is Fraction or type(value) is mpq:
             return mpq(value.numerator, value.denominator)
         repeats = isinstance(value, str | float) or precision_of(value)
         if repeats and (type(value), value) in self._read:
@@ -273,6 +321,11 @@ def _by_situation(policy: Any) -> Any:
         return policy
     # A list is by state from 0, and must not answer for the state -1.
     return dict(enumerate(listed(policy, "The policy"))) if is_list(policy) else policy
+
+
+def _names_one(choice: object, actions: Iterable[Hashable]) -> bool:
+    """Whether a sequence is meant as an action, and not as the probabilities of the actions."""
+    return isinstance(choice, Hashable) and any(map(is_list, actions))
 
 
 def shown(value: object) -> str:

@@ -4,16 +4,18 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from exact.core.arrays import as_mapping, is_list
 from exact.core.errors import InputError
-from exact.core.numbers import finite_count, quoted
+from exact.core.numbers import finite_count, listed, quoted
 
 
 @dataclass(frozen=True)
 class MDP:
     """A finite model of your own. States, situations and actions are any hashable values.
 
-    A slot starts in a state, the first one in `start`. `draws(state)` lists the pairs
-    (probability, situation) of what the policy may then see; without it, it sees the state.
+    A slot starts in a state, the first one in `start`, which may also be {state: probability}.
+    `draws(state)` lists the pairs (probability, situation) of what the policy may then see; without
+    it, it sees the state.
     `choices(situation)` maps each action to its outcomes, (probability, next state, amounts),
     where the amounts map names to numbers. An amount that is left out is 0.
 
@@ -26,7 +28,7 @@ class MDP:
     Fraction(2, 5)
     """
 
-    start: Hashable
+    start: Any
     choices: Callable[[Any], Mapping[Any, Iterable[Any]]]
     draws: Callable[[Any], Iterable[Any]] | None = None
     _others: tuple[Hashable, ...] = field(default=(), kw_only=True, repr=False)
@@ -45,16 +47,31 @@ class MDP:
         `transitions[action][state][next]` may hold a sparse matrix for each action. The costs are
         `costs[state][action]`, `costs[state]` or `costs[action][state][next]`. An action is not on
         offer where it can cost `math.inf`. Rewards must be negated: give `(P, -R)` for
-        pymdptoolbox's arrays, and `(Q.transpose(1, 0, 2), -R)` for QuantEcon's.
+        pymdptoolbox's arrays, and `(Q.transpose(1, 0, 2), -R)` for QuantEcon's. `start` is a
+        state, or the probability of each state.
         """
         from exact.mdp.from_arrays import ArrayChoices  # loads NumPy
 
         choices = ArrayChoices(transitions, costs)
-        if (first := finite_count(start, "`start=`")) >= choices.states:
-            raise InputError(
-                f"`start=` must be a state from 0 to {choices.states - 1}, not {quoted(start)}."
-            )
-        return cls(first, choices, _others=tuple(range(choices.states)))
+        states = range(choices.states)
+
+        def state(given: object) -> int:
+            if (number := finite_count(given, "`start=`")) not in states:
+                raise InputError(
+                    f"`start=` must be a state from 0 to {states[-1]}, not {quoted(given)}."
+                )
+            return number
+
+        if is_list(start := as_mapping(start)) and not isinstance(start, Mapping):
+            start = dict(enumerate(chances := listed(start, "`start=`")))
+            if len(chances) != len(states):
+                raise InputError(
+                    f"`start=` has {len(chances)} probabilities for {len(states)} states."
+                )
+        first = (
+            {state(x): p for x, p in start.items()} if isinstance(start, Mapping) else state(start)
+        )
+        return cls(first, choices, _others=tuple(states))
 
 
 def queue_outcome(waiting: int, sent: int, power: Any, buffer: Any) -> tuple[int, dict[str, Any]]:

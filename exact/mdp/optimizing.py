@@ -1,8 +1,7 @@
 """The least value of a measure on a user's MDP, within limits on others."""
 
-from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -12,119 +11,131 @@ import numpy as np
 from exact.core.bounds import Bounds, estimate
 from exact.core.errors import InputError
 from exact.core.numbers import literal_text, quoted, short_text
-from exact.mdp.attainment import staying
+from exact.mdp.attainment import UnattainedError, staying
 from exact.mdp.evaluation import LongRun, fast_solver
 from exact.mdp.json_forms import certificate
-from exact.mdp.listing import Listing, shown
+from exact.mdp.listing import shown
 from exact.mdp.mdp import MDP
 from exact.mdp.proof import Proof
-from exact.mdp.proving import prove
-from exact.mdp.questions import SLOTS, Question, Ratio
-from exact.mdp.solver.linear import LostError
+from exact.mdp.proving import priced, prove
+from exact.mdp.questions import SLOTS, Question, Ratio, UnboundedError
 from exact.mdp.table import Rule
 from exact.mdp.tabulation import ProcessTable
-from exact.mdp.values import Settled, Values, settled
+from exact.mdp.totals import EPISODES, TotalsTable, tabulated
+from exact.mdp.values import Values
+from exact.mixture import converted, parts_of
 from exact.request import Request
 from exact.results import Infeasible, Optimum
 
 GOAL = ""
 """The objective's name, which no measure has."""
 
-ONLY_A_BOUND = (
-    "No policy was found to attain this value from the start, so it is only a lower bound. It "
-    "belongs to states that the start may never reach, or mixes classes that never meet."
-)
+
+class CycleError(InputError):
+    """A total has no optimum, because of a cycle that never ends."""
 
 
-def solve(mdp: MDP, request: Request) -> Optimum[Any, Any] | Infeasible:
+def solve(mdp: MDP, request: Request, only: object = None) -> Optimum[Any, Any] | Infeasible:
+    """The optimum over all policies, or the same answer about the `only` one that is given."""
     if request.method not in ("mdp", "simplex"):
         raise InputError(
             f"For an MDP, method must be 'mdp' or 'simplex', not {quoted(request.method)}."
         )
 
-    def solved(others: Iterable[Any]) -> Optimum[Any, Any] | Infeasible:
-        table = ProcessTable(Listing(mdp).whole(others), request.discount)
-        return _Optimizer(table, request).run(mdp, _question(table, request))
+    def solved(*, whole: bool) -> Optimum[Any, Any] | Infeasible:
+        table = tabulated(mdp, request, only, whole=whole, merged=only is not None)
+        return Optimizer(table, request).run(mdp)
 
-    best = solved(mdp._others)
-    # The best class of all may be one that the start does not even lead to.
-    return solved(()) if best.status == "bound" and mdp._others else best
-
-
-def _question(table: ProcessTable, request: Request) -> Question:
-    ratios, limits = {GOAL: table.measure(request.objective)}, dict[str, Fraction]()
-    for measure, limit in request.limits:
-        ratio = table.measure(measure)
-        terms = (f"{literal_text(x)}*{amount}" for amount, x in ratio.top.items())
-        ratios[name := measure if isinstance(measure, str) else " + ".join(terms)] = ratio
-        limits[name] = min(limit, limits.get(name, limit))
-    return Question(GOAL, tuple(limits.items()), ratios)
+    if mdp._others:
+        with suppress(CycleError):  # the start may not even lead to that cycle
+            return solved(whole=True)
+    return solved(whole=False)
 
 
-class _Optimizer:
+class Optimizer:
+    """It answers a request about one table. `question` is that request, as the solvers take it."""
+
     def __init__(self, table: ProcessTable, request: Request) -> None:
         self.table, self.request, self.digits = table, request, request.digits
+        self.sign = -1 if request.maximize else 1
         self.solver, self.simplex = fast_solver(table, request), None
         if request.method == "simplex":
             from exact.mdp.program import Simplex, require_small
 
             require_small(table.coefficients)
             self.simplex = Simplex(table.balance()).minimize
+        top, bottom = table.measure(request.objective)
+        ratios = {GOAL: Ratio({name: self.sign * x for name, x in top.items()}, bottom)}
+        self.limits = dict[str, Fraction]()
+        for measure, limit in request.limits:
+            terms = (f"{literal_text(x)}*{y}" for y, x in table.user.measure(measure).top.items())
+            name = measure if isinstance(measure, str) else " + ".join(terms)
+            ratios[name], self.limits[name] = (
+                table.measure(measure),
+                min(limit, self.limits.get(name, limit)),
+            )
+        self.question = self._ordered(Question(GOAL, tuple(self.limits.items()), ratios))
 
-    def run(self, mdp: MDP, asked: Question) -> Optimum[Any, Any] | Infeasible:
-        question, digits = self._ordered(asked), self.digits
-        proof, values = prove(self.solver, question, digits, simplex=self.simplex), None
-        if not asked.limits and (proof.exact or self.table.discount is not None):
-            proof, values = self._with_values(proof)
+    def run(self, mdp: MDP) -> Optimum[Any, Any] | Infeasible:
+        digits, values = self.digits, None
+        with self.naming_cycles():
+            proof = prove(self.solver, self.question, digits, simplex=self.simplex)
+        if not self.limits:
+            values = Values(self.solver, proof, digits, self.sign, self.simplex)
+            proof = values.proof
+        elif proof.question == self.question:
+            proof = priced(self.solver, proof)
         known: dict[str, Any] = {
             "system": mdp,
-            "limits": dict(asked.limits),
+            "limits": self.limits,
             "method": self.request.method,
             "digits": digits,
-            "_certificate": partial(certificate, self.table, proof, asked),
+            "_certificate": partial(certificate, self.solver, proof, self.question),
         }
-        if proof.question != question:
+        if proof.question != self.question:
             at_fault = proof.question.objective
-            return Infeasible(reason=_fault(proof, asked), at_fault=at_fault, **known)
+            return Infeasible(reason=_fault(proof, self.question), at_fault=at_fault, **known)
         # Where values prove the policy, its means are yet to be worked out.
-        run = LongRun(
-            self.solver, proof.policy, digits, None if proof.policy_values else proof.means
-        )
-        prices = {name: proof.price(name) for name, _ in asked.limits}
+        means = proof.means if proof.exact and not proof.policy_values else None
+        run = LongRun([(p, self.solver, x) for p, x in parts_of(proof.policy)], digits, means)
+        prices = {name: proof.price(name) for name in self.limits}
+        value = Bounds.around(proof.lower, proof.value, digits) if digits else proof.lower
         return Optimum(
-            status="optimal" if proof.attained else "bound",
-            reason=None if proof.attained else ONLY_A_BOUND,
             objective=self.request.objective,
-            value=Bounds.around(proof.lower, proof.value, digits) if digits else proof.lower,
+            value=self.sign * value,
             prices={x: estimate(y, digits) for x, y in prices.items()} if digits else prices,
-            policy=self.table.policy(proof.policy),
+            policy=converted(proof.policy, self.table.policy),
             _mean=run.mean,
             _distribution=run.distribution,
             _values=values,
             **known,
         )
 
-    def _with_values(self, proof: Proof[Rule]) -> tuple[Proof[Rule], Values]:
-        ratio = proof.question.ratios[GOAL]
-        cost = proof.question.cost(proof.lower, {})
-        if proof.exact:
-            found = settled(self.solver, cost, proof.relative_values)
-            if found.safe[0]:
-                proof = replace(
-                    proof, policy=found.rule, upper=proof.lower, policy_values={GOAL: found.values}
-                )
-        else:
-            # Any h gives bounds. The proof's may be all 0, so take one that solves the equation.
-            h = proof.relative_values
-            with suppress(LostError):
-                h = self.solver.guide(proof.question, self.solver.gauge.bits, 1)[1].pricing.values
-            found = Settled(proof.policy, h, np.ones(self.table.size, bool))
-        if self.table.discount is not None and ratio.bottom == {SLOTS: 1 - self.table.discount}:
-            cost = ratio.top
-        return proof, Values(self.table, cost, found, self.digits)
+    @contextmanager
+    def naming_cycles(self) -> Iterator[None]:
+        """Say why a total has no optimum, if the solver finds that."""
+        try:
+            yield
+        except (UnboundedError, UnattainedError) as error:
+            assert isinstance(self.table, TotalsTable), "every long-run mean has an optimum"
+            tops = [ratio.top for ratio in self.question.ratios.values()]
+            gaining = np.any([self.solver.whole.costs(top).of_pair < 0 for top in tops], axis=0)
+            fault = "has no bound" if isinstance(error, UnboundedError) else "has no optimum"
+            raise CycleError(
+                f"The total of {shown(self.request.objective)} {fault}: it pays to go round a "
+                f"cycle that never ends, as with {self.table.endless_action(gaining)}. Give a "
+                "`horizon=` or a smaller discount, or make that cycle cost something."
+            ) from None
 
     def _ordered(self, question: Question) -> Question:
         """Put each ratio after the limits that keep its denominator positive."""
+        if isinstance(self.table, TotalsTable) and self.table.cycles.inside.any():
+            if any(ratio.bottom != {EPISODES: 1} for ratio in question.ratios.values()):
+                raise CycleError(
+                    "A ratio of totals needs a process that every policy ends, but this one can go "
+                    f"on for ever, as with {self.table.endless_action()}. Use a weighted sum."
+                )
+            return question
         placed, waiting = list[tuple[str, Fraction]](), dict(question.limits)
         while True:
             # Those that need no limit go first, as they cost no solve.
@@ -144,11 +155,13 @@ class _Optimizer:
     def _positive(self, question: Question, name: str, limits: list[tuple[str, Fraction]]) -> bool:
         if not self._idle(question.ratios[name]).any():
             return True
-        if not limits:
+        if not limits and self.solver.for_start is self.solver:
             return False
         ratios = {**question.ratios, GOAL: Ratio(question.ratios[name].bottom, {SLOTS: 1})}
         least = Question(GOAL, tuple(limits), ratios)
         proof = prove(self.solver, least, self.digits, Fraction(0), self.simplex)
+        if proof.gains:  # some class has the denominator 0, though no policy from the start has
+            self.solver = self.solver.multichain
         return proof.question.objective != GOAL or proof.lower > 0
 
     def _idle(self, ratio: Ratio) -> Any:

@@ -2,7 +2,9 @@
 
 The variables are long-run frequencies: z of each state between slots, and y of each pair of a
 situation and an action. They are counted per unit of the objective's denominator (for a delay, per
-delivered packet), which makes a ratio linear.
+delivered packet), which makes a ratio linear. The multichain program (Hordijk and Kallenberg) also
+has the visits to each state and pair on the way from the start, and so keeps to what the start can
+lead to.
 """
 
 import math
@@ -17,7 +19,7 @@ from exact.core.errors import LimitError
 from exact.core.numbers import to_fraction
 from exact.lp.program import Constraint, Program, Progress
 from exact.lp.solver import Watch, solve_watched
-from exact.mdp.questions import SLOTS, Answer, Frequencies, Means, Question, Vector
+from exact.mdp.questions import SLOTS, Answer, Frequencies, Means, Question, UnboundedError, Vector
 
 MAX_COEFFICIENTS = 100_000
 TIME_LIMIT = 300  # seconds
@@ -66,16 +68,28 @@ class Balance:
                 for name, amount in added.items():
                     if amount:
                         self.amounts[name][y] = self.amounts[name].get(y, 0) + p * amount
+        self._rows = rows
         self.equations = {name: Constraint(row, equals=0) for name, row in rows.items()}
 
-    def program(self, question: Question) -> Program:
+    def program(self, question: Question, start: Sequence[Any] | None = None) -> Program:
+        """With a `start`, in proportion to the first state's distribution, it is multichain."""
         top, bottom = question.ratios[question.objective]
         per, most = self.prefixes
         constraints = {per + "_".join(bottom): Constraint(self._terms(bottom), equals=1)}
         for name, limit in question.limits:
             excess = self._terms(question.ratios[name].excess(limit))
             constraints[most + name] = Constraint(excess, upper=0)
-        return Program(self._terms(top), constraints | self.equations)
+        constraints |= self.equations
+        if start is not None:
+            # The visits balance too, but for what the start adds and what stays in the long run.
+            rows = {
+                f"way_{name}": {f"way_{variable}": a for variable, a in row.items()}
+                for name, row in self._rows.items()
+            }
+            for z, weight in zip(self.states.values(), start, strict=True):
+                rows[f"way_to_{z}"] |= {z: Fraction(1), "runs": Fraction(-int(weight))}
+            constraints |= {name: Constraint(row, equals=0) for name, row in rows.items()}
+        return Program(self._terms(top), constraints)
 
     def _terms(self, weights: Means) -> dict[str, Fraction]:
         terms: dict[str, Fraction] = defaultdict(Fraction)
@@ -96,12 +110,14 @@ class Simplex:
         self.balance = balance
         self.watch = Watch(TIME_LIMIT if time_limit is None else time_limit, progress)
 
-    def minimize(self, question: Question) -> Answer | None:
+    def minimize(self, question: Question, start: Sequence[Any] | None = None) -> Answer | None:
         """The optimum, or None if no frequencies keep the limits."""
         try:
-            result = solve_watched(self.balance.program(question), self.watch)
+            result = solve_watched(self.balance.program(question, start), self.watch)
         except LimitError as error:
             raise LimitError(f"{error} {_ADVICE}") from None
+        if result.status == "unbounded":
+            raise UnboundedError
         if result.primal is None or result.dual is None:
             return None
         point, dual = result.primal, result.dual
@@ -123,6 +139,7 @@ class Simplex:
             },
             relative_values=_vector(dual[f"to_{z}"] for z in names),
             frequencies=Frequencies(choices, _vector(point[z] for z in names).numerators),
+            gains=None if start is None else _vector(dual[f"way_to_{z}"] for z in names),
         )
 
 

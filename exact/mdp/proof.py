@@ -1,14 +1,17 @@
 """The proof of an optimum of a model or an MDP: what the answer and its certificate are made of."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 from exact.core.numbers import to_fraction
 from exact.mdp.questions import Answer, Means, Question, Vector
 
 P = TypeVar("P")
+
+GainsAndValues: TypeAlias = tuple[Vector, Vector]
+"""Each state's gain g, and its relative value h."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,7 +21,11 @@ class Proof(Generic[P]):
     The Lagrange `multipliers` and the `relative_values` satisfy the Bellman inequality, which
     proves the lower bound. From the start, the `policy` keeps the upper bound and every limit. That
     is shown by its stationary `frequencies`, or else by its `policy_values` for the objective and
-    for each limit. `upper` is None if no policy is known to attain the lower bound.
+    for each limit. Only for an infinite buffer can `upper` be None: then no policy is known to
+    attain the lower bound.
+
+    The lower bound of a multichain problem also has `gains`, and its policy may be a `Mixture`.
+    Its upper bound is shown by `part_values`, which an exact proof leaves to its certificate.
 
     The policy's `means` are exact if there are frequencies, and rounded otherwise.
     """
@@ -32,6 +39,10 @@ class Proof(Generic[P]):
     upper: Fraction | None = None
     frequencies: Any = None
     policy_values: Mapping[Any, Vector] | None = None
+    gains: Vector | None = None
+    part_values: list[dict[Any, GainsAndValues]] | None = None
+    prices: Mapping[Any, Any] = field(default_factory=dict)
+    """The prices at a vertex, where the multipliers may belong to the side of smaller limits."""
 
     @classmethod
     def of(cls, answer: Answer, policy: P, attained: bool) -> "Proof[P]":
@@ -60,4 +71,5 @@ class Proof(Generic[P]):
 
     def price(self, name: str) -> Fraction:
         """By how much the least value falls per unit by which this limit is raised."""
-        return to_fraction(self.question.price(name, self.multipliers, self.means))
+        own = self.question.price(name, self.multipliers, self.means)
+        return to_fraction(self.prices.get(name, own))

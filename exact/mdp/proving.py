@@ -1,20 +1,31 @@
-"""The one way from a question about a table to the proof of its answer."""
+"""The one way from a question about a table to the proof of its answer.
+
+The first try is the best mixture of recurrent classes, wherever they lie. It is a relaxation, and
+so the optimum if some policy attains it from the start. Otherwise the multichain problem decides.
+"""
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from exact.core.bounds import SPARE_DIGITS
-from exact.mdp.attainment import attaining
+from exact.core.numbers import to_fraction
+from exact.mdp import from_start
+from exact.mdp.attainment import UnattainedError, attaining, end_components
 from exact.mdp.proof import Proof
 from exact.mdp.questions import Answer, Question
 from exact.mdp.solver import bounds
-from exact.mdp.solver.solver import FastSolver
-from exact.mdp.table import Rule
+from exact.mdp.solver.chain import Chain
+from exact.mdp.solver.mixing import mixed_means
+from exact.mdp.solver.prices import prices_at_vertex
+from exact.mdp.solver.solver import FastSolver, frequencies
+from exact.mdp.table import Array, Rule
 
-Simplex = Callable[[Question], Answer | None]
+Simplex = Callable[[Question, Any], Answer | None]
+"""Given the first state's distribution, it solves the multichain program."""
 
 
 def prove(
@@ -23,31 +34,99 @@ def prove(
     digits: int | None = None,
     above: Fraction | None = None,
     simplex: Simplex | None = None,
-) -> Proof[Rule]:
+) -> Proof[Any]:
     """The optimum, or else the least value of the first limit that cannot be kept.
 
     With `digits` the proof has bounds, unless only exact arithmetic can decide. If the least value
     is known to be `above` some number, the lower bound will be too. A `simplex` takes the place of
-    the fast solver's search.
+    the fast solver's search. The proof's policy is a `Rule`, or a `Mixture` of them.
+    For a total, `UnboundedError` or `UnattainedError` says that there is no optimum.
     """
-    if digits and not simplex:
-        found = bounds.enclose(solver, question, digits + SPARE_DIGITS, above)
-        if found is not None:
+    try:
+        both = from_start.both_bounds if solver.is_multichain else bounds.both_bounds
+        if (
+            digits
+            and not simplex
+            and (found := bounds.enclose(solver, question, digits + SPARE_DIGITS, above, both))
+        ):
             return found
-    answer = _by_simplex(simplex, question) if simplex else solver.furthest(question)
+        exactly = from_start.exactly if solver.is_multichain else _by_classes
+        return _by_simplex(solver, question, simplex) if simplex else exactly(solver, question)
+    except UnattainedError:
+        if solver.table.is_episodic:
+            raise
+        return prove(solver.multichain, question, digits, above)
+
+
+def priced(solver: FastSolver[Any], proof: Proof[Any]) -> Proof[Any]:
+    """The proof with the prices that belong to larger limits, which at a vertex takes a search."""
+    if not proof.exact:
+        return proof
+    solver = solver.multichain if proof.gains else solver
+    return replace(proof, prices=prices_at_vertex(solver, proof.question))
+
+
+def _by_classes(solver: FastSolver[Any], question: Question) -> Proof[Rule]:
+    answer = solver.furthest(question)
+    return _attained(solver, answer) or _joined(solver, answer)
+
+
+def _attained(solver: FastSolver[Any], answer: Answer) -> Proof[Rule] | None:
     table, (choices, weights) = solver.table, answer.frequencies
-    rule = table.usual_rule(choices) or table.rule(choices, _greedy(solver, answer))
-    return Proof.of(answer, *attaining(table, rule, np.fromiter(map(bool, weights), bool)))
+    policy = table.usual_rule(choices) or table.rule(
+        choices, table.first(_tight(solver, answer)[0])
+    )
+    policy, attained = attaining(table, policy, np.fromiter(map(bool, weights), bool))
+    return Proof.of(answer, policy, attained) if attained else None
 
 
-def _by_simplex(simplex: Simplex, question: Question) -> Answer:
-    while (answer := simplex(question)) is None:
-        question = question.stage(question.limits[-1][0], len(question.limits) - 1)
-    return answer
+def _joined(solver: FastSolver[Any], answer: Answer) -> Proof[Rule]:
+    """Join classes that never meet by some use of all the actions that are tied with theirs."""
+    table, mixture = solver.table, solver.find(answer.question).mixture
+    pairs, states = _tight(solver, answer)
+    pairs &= table.outcomes.floats @ ~states == 0
+    labels, inside = end_components(table, pairs)
+    if len(mixture.shares) > 1 and len({labels[c.pin] for c, _ in mixture.shares}) == 1:
+        inside = table.or_else(inside, table.firsts)
+        tied = np.split(np.flatnonzero(inside), np.flatnonzero(np.diff(table.owners[inside])) + 1)
+        mixed = {
+            u: dict.fromkeys(x.tolist(), Fraction(1, len(x)))
+            for u, x in enumerate(tied)
+            if x[1:].size
+        }
+        chain = Chain(solver.exact.arithmetic, Rule(table.first(inside), mixed))
+        pin = mixture.shares[0][0].pin
+        shares = mixture.shares_with(next(c for c in chain.classes if pin in c.states))
+        answer = replace(answer, means=mixed_means(shares), frequencies=frequencies(shares))
+        if proof := _attained(solver, answer):
+            return proof
+    raise UnattainedError
 
 
-def _greedy(solver: FastSolver[Any], answer: Answer) -> Any:
-    """In each situation, the first action that is best at the answer's relative values."""
+def _tight(solver: FastSolver[Any], answer: Answer) -> tuple[Array, Array]:
+    """The best pairs at the answer's values, and the states where its inequality is an equation."""
     table, cost = solver.table, answer.question.cost(answer.value, answer.multipliers)
-    totals, *_ = bounds.optimality(solver.whole, cost, answer.relative_values)
-    return table.first(totals == table.least(totals)[table.owners])
+    totals, drifts, _ = bounds.optimality(solver.whole, cost, answer.relative_values)
+    return totals == table.least(totals)[table.owners], drifts == 0
+
+
+def _by_simplex(solver: FastSolver[Any], question: Question, simplex: Simplex) -> Proof[Any]:
+    """If the simplex's own frequencies are not attained, the fast solver supplies the policy."""
+
+    def furthest(start: Any) -> Answer:
+        asked = question
+        while (answer := simplex(asked, start)) is None:
+            asked = asked.stage(asked.limits[-1][0], len(asked.limits) - 1)
+        return answer
+
+    if not solver.is_multichain and (proof := _attained(solver, answer := furthest(None))):
+        return proof
+    proof = prove(solver, question)
+    if proof.gains:
+        answer = furthest(solver.table.first_state())
+    if (answer.question, to_fraction(answer.value)) != (proof.question, proof.value):
+        raise RuntimeError(
+            "The two solvers disagree. This is a bug in delaypower; please report it."
+        )
+    values: dict[str, Any] = {"relative_values": answer.relative_values, "gains": answer.gains}
+    return replace(proof, multipliers=answer.multipliers, **values)

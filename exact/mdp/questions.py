@@ -21,6 +21,10 @@ Choice: TypeAlias = Mapping[int, Fraction]
 """The probability of each action that is used."""
 
 
+class UnboundedError(Exception):
+    """The objective has no least value, as a cycle that never ends lowers a total."""
+
+
 def weighted(weights: Means, means: Means) -> Any:
     terms = (mpq(weight) * means[name] for name, weight in weights.items() if weight)
     return sum(terms, mpq(0))
@@ -56,6 +60,10 @@ class Question:
     def stage(self, objective: Any, limits: int) -> Self:
         """The least of a measure within only the first few limits."""
         return replace(self, objective=objective, limits=self.limits[:limits])
+
+    def within(self, name: Any, limit: Fraction) -> Self:
+        """The same question with this limit in place of the old one, or after the others."""
+        return replace(self, limits=tuple((dict(self.limits) | {name: limit}).items()))
 
     def cost(self, value: Any, multipliers: Mapping[Any, Any]) -> Means:
         """The Lagrangian: a slot's cost, with a mean of 0 if every ratio is at its limit."""
@@ -93,7 +101,7 @@ class Answer:
     """An optimum of the linear program, with the two halves of its proof.
 
     The Lagrange `multipliers` and the `relative_values` show that no policy does better than the
-    `frequencies`, which have these `means`.
+    `frequencies`, which have these `means`. The multichain program's proof also has `gains`.
     """
 
     question: Question
@@ -101,6 +109,7 @@ class Answer:
     multipliers: Mapping[Any, Any]
     relative_values: Vector
     frequencies: Frequencies
+    gains: Vector | None = None
 
     @property
     def value(self) -> Any:

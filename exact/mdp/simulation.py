@@ -9,11 +9,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from exact.core.errors import InputError
-from exact.core.runs import measured_pieces
+from exact.core.runs import SideBySide, measured_pieces, weighted_counts
 from exact.link.simulation import Estimate, estimate, generator, is_settled, piece_lengths
 from exact.mdp.listing import Listing, shown
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import SLOTS
+from exact.mixture import parts_of
 
 Totals: TypeAlias = dict[str, float]
 
@@ -28,7 +29,7 @@ class MDPSimulation:
             return {name: np.array([piece.get(name, 0.0) for piece in run]) for name in names}
 
         self._listing, self._totals, long = listing, by_name(pieces), by_name(long_run)
-        self.slots = int(self._totals[SLOTS].sum())
+        self.slots = round(self._totals[SLOTS].sum())
         self.settled = all(is_settled(x, long[SLOTS]) for x in long.values())
 
     def mean(self, measure: object) -> Estimate:
@@ -48,8 +49,12 @@ class MDPSimulation:
 
 def simulate(mdp: MDP, policy: object, *, slots: int = 10**6, seed: int = 0) -> MDPSimulation:
     """Only the states that the run meets are listed, so there may be infinitely many."""
-    listing, lengths = Listing(mdp, policy), piece_lengths(slots)
-    return MDPSimulation(listing, *measured_pieces(_Walk(listing, generator(seed)), lengths))
+    lengths, random = piece_lengths(slots), generator(seed)
+    walks = [(p, _Walk(Listing(mdp, part), random)) for p, part in parts_of(policy)]
+    pieces = measured_pieces(SideBySide[Any](walks, weighted_counts), lengths)
+    listing = walks[0][1].listing
+    listing.amounts |= {name: None for _, walk in walks for name in walk.listing.amounts}
+    return MDPSimulation(listing, *pieces)
 
 
 class _Walk:

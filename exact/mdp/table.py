@@ -183,14 +183,22 @@ class Table:
     starts: Array
     """The states in which the first slot can start."""
 
+    is_episodic = False
+    """Whether the measures are totals, and only the policies that surely end are compared."""
+
     def __post_init__(self) -> None:
-        self.size = self.outcomes.width
+        self.size = self.depth = self.outcomes.width
+        """An exact answer's denominator has at most `depth` probabilities as factors."""
         self.firsts = np.searchsorted(self.owners, np.arange(len(self.situations)))
         self.guess = self.firsts
         """A pair for each situation, from which the search sets out."""
         self.of_state = {**self.of_state, SLOTS: Amount(np.ones(self.size, object), 1)}
         self.draw_scale = math.prod(factor.scale for factor in self.draws)
         self.scale = self.draw_scale * self.outcomes.scale
+
+    def first_state(self) -> Array:
+        """Whole numbers in proportion to the distribution of the first slot's state."""
+        return np.bincount(self.starts, minlength=self.size).astype(object)
 
     def usual_rule(self, choices: Mapping[Any, Choice]) -> Rule | None:
         """A policy with these choices, if this kind of table has a custom for all the others."""
@@ -214,6 +222,16 @@ class Table:
     def first(self, wanted: Array) -> Array:
         """The first pair of each situation that is wanted. Each must have one."""
         return self.least(np.where(wanted, np.arange(len(wanted)), len(wanted)))
+
+    def has(self, marked: Array) -> Array:
+        """Whether each situation has a pair that is marked."""
+        return np.logical_or.reduceat(marked, self.firsts)
+
+    def or_else(self, marked: Array, pairs: Array) -> Array:
+        """The marked pairs, and one of the `pairs` for each situation that has none marked."""
+        marked = marked.copy()
+        marked[pairs[~self.has(marked)]] = True
+        return marked
 
     def seen_from(self, states: Array) -> Array:
         """Whether each situation can be drawn from one of the states that are marked."""
@@ -281,12 +299,6 @@ class Table:
         weights[list(mixed)] = chances.values
         pairs = np.arange(len(weights))
         return Sparse.of(self.owners, pairs, Amount(weights, chances.scale), len(pairs))
-
-    def only(self, pairs: Array) -> "Table":
-        """The table with these pairs alone, of which each situation must have one."""
-        amounts = {name: Amount(x[pairs], scale) for name, (x, scale) in self.of_pair.items()}
-        kept = (self.owners[pairs], self.actions[pairs], self.outcomes.take(pairs), amounts)
-        return Table(self.draws, self.situations, *kept, self.of_state, self.starts)
 
     def transitions(self, rule: Rule) -> Any:
         """A policy's transition matrix in floats, with an entry for every possible move."""

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from gmpy2 import lcm, mpq
 
-from exact.core.errors import InputError, LimitError
-from exact.core.numbers import rational, short_text, to_fraction
+from exact.core.errors import LimitError
+from exact.core.numbers import to_fraction
 from exact.mdp.listing import Listing
 from exact.mdp.questions import Ratio
 from exact.mdp.table import Amount, Rule, Sparse, Table
@@ -26,14 +26,10 @@ MAX_SCALE_DIGITS = 5000
 class ProcessTable(Table):
     """Its situations are called by their numbers, and its actions by their places in `choices`."""
 
-    def __init__(self, listing: Listing, discount: object = None) -> None:
-        self.listing = listing
-        self.discount = None if discount is None else rational(discount, "`discount=`")
-        if self.discount is not None and not 0 <= self.discount < 1:
-            raise InputError(
-                f"`discount=` must be at least 0 and below 1, but is {short_text(self.discount)}. "
-                "Leave it out for long-run means."
-            )
+    def __init__(self, listing: Listing, discount: Fraction | None = None) -> None:
+        self.listing, self.discount = listing, discount
+        self.user = listing
+        """The listing of the user's own MDP, which knows the amounts that a measure may name."""
         actions = [action for choices in listing.actions for action in choices]
         self.means, self.ends = [], []
         for action in actions:
@@ -65,14 +61,13 @@ class ProcessTable(Table):
         action = self.listing.actions[u][self.actions[pair]]
         return self.listing.place(self.listing.situations[u], action.name)
 
-    def policy(self, rule: Rule) -> dict[Hashable, dict[Hashable, Fraction]]:
-        """A rule in the user's own names."""
-        listing, choices = self.listing, self.choices(rule, np.arange(len(self.situations)))
-        named = {
-            listing.situations[u]: {listing.actions[u][k].name: p for k, p in choice.items()}
+    def policy(self, policy: Rule) -> dict[Hashable, dict[Hashable, Fraction]]:
+        """A policy in the user's own names."""
+        listing, choices = self.listing, self.choices(policy, np.arange(len(self.situations)))
+        return listing.by_situation(
+            {listing.actions[u][k].name: p for k, p in choice.items()}
             for u, choice in choices.items()
-        }
-        return listing.in_order(named)
+        )
 
     @property
     def coefficients(self) -> int:

@@ -1,104 +1,153 @@
-"""The solution of the optimality equation, for an MDP without limits.
+"""The solution of the optimality equations, for an MDP without limits.
 
-The search proves the gain g least by values h with g + h ≤ min E[cost + h(next)] in every state.
-Where a policy has several recurrent classes, that can be short of the equation itself.
+A proof needs only the Bellman inequality. Where a policy has several recurrent classes, that can be
+short of the equations themselves, and multichain policy iteration then solves those.
 """
 
 import math
 from collections.abc import Hashable
-from fractions import Fraction
-from typing import Any, NamedTuple
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
 
 from exact.core.bounds import Bounds
+from exact.core.errors import InputError
 from exact.core.numbers import to_fraction
 from exact.mdp.attainment import staying, steering
+from exact.mdp.proof import Proof
+from exact.mdp.proving import Simplex, prove
 from exact.mdp.questions import SLOTS, Means, Vector
-from exact.mdp.solver.arrays import Arrays
-from exact.mdp.solver.bounds import optimality
-from exact.mdp.solver.iteration import Pricing
+from exact.mdp.solver.bounds import bits_for, optimality
+from exact.mdp.solver.gains import enclosed_gains
+from exact.mdp.solver.linear import LostError
+from exact.mdp.solver.multichain import MultichainSearch
 from exact.mdp.solver.solver import FastSolver
-from exact.mdp.table import Array, Rule
+from exact.mdp.table import Rule
 from exact.mdp.tabulation import ProcessTable
-
-
-class Settled(NamedTuple):
-    """The `values` solve the equation in the `safe` states, from which the `rule` has the gain.
-    From the others no policy has it."""
-
-    rule: Rule
-    values: Vector
-    safe: Array
-
-
-def settled(solver: FastSolver[ProcessTable], cost: Means, values: Vector) -> Settled:
-    """The least mean of the `cost` is 0, as the `values` prove."""
-    table = solver.table
-    totals, drifts, _ = optimality(solver.whole, cost, values)
-    best = totals == table.least(totals)[table.owners]
-    if not drifts.any():
-        return Settled(Rule(table.first(best)), values, np.ones(table.size, bool))
-    # A class has the least gain just if it uses only the best actions, and states without drift.
-    goal, inside = staying(table, drifts == 0, best)
-    rule, safe = steering(table, Rule(table.first(_or_any(table, inside))), goal)
-    # Policy iteration from there, among the actions that risk nothing, leaves no drift.
-    kept = np.flatnonzero(_or_any(table, staying(table, safe, np.ones(len(best), bool))[1]))
-    search = FastSolver(table.only(kept), solver.max_digits, solver.effort.remedy).exact
-    pairs = np.maximum(np.searchsorted(kept, rule.pairs, "right") - 1, search.table.firsts)
-    *_, pricing = search.improve(cost, search.chain(pairs, 0).classes[0])
-    assert isinstance(pricing, Pricing), "policy iteration ends with its proof"
-    return Settled(Rule(kept[pricing.chain.pairs]), pricing.values, safe)
-
-
-def _or_any(table: ProcessTable, pairs: Array) -> Array:
-    """The marked pairs, and all those of a situation that has none marked."""
-    return np.asarray(pairs | ~np.logical_or.reduceat(pairs, table.firsts)[table.owners])
+from exact.mdp.totals import TotalsTable
 
 
 class Values:
-    """The values of the states and of the actions, in the user's names.
+    """The values of the states and of the actions, in the user's names and times `sign`.
 
-    `cost` is what a slot is charged, less the gain unless there is a discount.
+    Its `proof` is the one given, but if that is exact its policy is optimal from every state.
     """
 
     def __init__(
-        self, table: ProcessTable, cost: Means, found: Settled, digits: int | None
+        self,
+        solver: FastSolver[ProcessTable],
+        proof: Proof[Rule],
+        digits: int | None,
+        sign: int,
+        simplex: Simplex | None,
     ) -> None:
-        self.table, self.safe, self.digits = table, found.safe, digits
-        self.totals, drifts, unit = optimality(Arrays(table, floats=False), cost, found.values)
-        self.unit, self.h = mpq(unit, table.draw_scale), found.values
-        anchor = mpq(self.h.numerators[int(self.safe.argmax())], self.h.denominator)
-        per_slot = mpq(cost.get(SLOTS, 0))
-        if table.discount is None:
-            self.shift, self.action_shift = [-anchor] * 2, [per_slot - anchor] * 2
-            return
-        # Without the restart's share of h(start), the drifts over 1 − γ bound the error of h.
-        rest = mpq(1 - table.discount)
-        self.shift = [mpq(x, unit) / rest - anchor for x in (drifts.min(), drifts.max())]
-        self.action_shift = [per_slot + (1 - rest) * x - rest * anchor for x in self.shift]
+        self.solver, self.table, self.digits, self.sign = solver, solver.table, digits, sign
+        self.ratio = proof.question.ratios[proof.question.objective]
+        self.cost = proof.question.cost(proof.lower, {})
+        self.h, self.g = proof.relative_values, Vector(np.zeros(self.table.size, object), 1)
+        """The relative values and the gains of the `cost`, whose least mean from the start is 0."""
+        self.safe = np.ones(self.table.size, bool)
+        """The states that have a value, as all do unless no policy surely ends from them."""
+        self.proof = self._solved(proof, simplex) if proof.exact else proof
+
+    def _solved(self, proof: Proof[Rule], simplex: Simplex | None) -> Proof[Rule]:
+        table, solver = self.table, self.solver
+        totals, drifts, _ = optimality(solver.whole, self.cost, self.h)
+        policy = Rule(table.first(totals == table.least(totals)[table.owners]))
+        if isinstance(table, TotalsTable):
+            # Policy iteration from a policy that surely ends, by actions that keep it so.
+            usable = staying(table, table.safe, np.ones(len(totals), bool))[1]
+            policy, self.safe = steering(table, policy, np.arange(table.size) == 0)
+            allowed = table.or_else(usable | (table.owners == 0), policy.pairs)
+            search = MultichainSearch(solver.exact.arithmetic)
+            pricing = search.iterate(solver.whole.costs(self.cost), policy.pairs, allowed)
+            policy, self.h = pricing.chain.rule, pricing.values
+        elif proof.gains or drifts.any():
+            pricing = solver.multichain.find(proof.question).pricing
+            self.g, self.h = pricing.gains or self.g, pricing.values
+            return prove(solver.multichain, proof.question, simplex=simplex)
+        return replace(proof, policy=policy, policy_values={proof.question.objective: self.h})
+
+    def gains(self) -> dict[Hashable, Any]:
+        """The least long-run mean from each state."""
+        if self.table.discount is not None or self.table.is_episodic:
+            raise InputError("Only a long-run mean has gains. Each state's total is in `values`.")
+        lower = upper = self.g
+        if self.ratio.bottom != {SLOTS: 1}:
+            raise InputError(
+                "Only an amount or a weighted sum has a gain in each state, not a ratio."
+            )
+        if not self.proof.exact:
+            lower, upper = enclosed_gains(self.solver, self.proof, self.digits or 0)
+        ends = ([x + mpq(self.proof.lower) for x in _fractions(g)] for g in (lower, upper))
+        return self.table.listing.by_state(map(self._number, *ends))
 
     def of_states(self) -> dict[Hashable, Any]:
-        rows = zip(self.table.listing.states, self.h.numerators, self.safe, strict=True)
-        found = {
-            state: self._number(mpq(h, self.h.denominator), self.shift) if safe else math.inf
-            for state, h, safe in rows
-        }
-        return self.table.listing.in_order(found)
+        h, shifts, _ = self._equation
+        rows = zip(_fractions(h), self.safe, strict=True)
+        return self.table.listing.by_state(
+            self._number(*(x + shift for shift in shifts)) if safe else self.sign * math.inf
+            for x, safe in rows
+        )
 
     def of_actions(self) -> dict[Hashable, dict[Hashable, Any]]:
-        listing, risks = self.table.listing, self.table.outcomes.floats @ ~self.safe
-        values = (
-            math.inf if risk else self._number(total / self.unit, self.action_shift)
-            for total, risk in zip(self.totals, risks, strict=True)
+        """An action is infinitely bad if it raises the gain, or risks that there is no end."""
+        table, (h, _, shifts) = self.table, self._equation
+        totals, _, unit = optimality(self.solver.whole, self._charge, h)
+        gains = table.outcomes.times(self.g.numerators)
+        barred = (gains > table.least(gains)[table.owners]) | (
+            table.outcomes.floats @ ~self.safe > 0
         )
-        found = {
-            situation: {action.name: next(values) for action in actions}
-            for situation, actions in zip(listing.situations, listing.actions, strict=True)
-        }
-        return listing.in_order(found)
+        net = zip(
+            _fractions(Vector(totals, unit // table.draw_scale)),
+            _fractions(Vector(gains, self.g.denominator * table.outcomes.scale)),
+            strict=True,
+        )
+        values = (
+            self.sign * math.inf if bad else self._number(*(x - gain + shift for shift in shifts))
+            for (x, gain), bad in zip(net, barred, strict=True)
+        )
+        rows = table.listing.actions
+        return table.listing.by_situation({x.name: next(values) for x in row} for row in rows)
 
-    def _number(self, value: Any, shift: list[Any]) -> Fraction | Bounds:
-        low, high = (to_fraction(value + x) for x in shift)
+    @cached_property
+    def _charge(self) -> Means:
+        """What a slot costs. With a discount the gain is not taken from it, unless for a ratio."""
+        discount = self.table.discount
+        plain = discount is not None and self.ratio.bottom == {SLOTS: 1 - discount}
+        return self.ratio.top if plain else self.cost
+
+    @cached_property
+    def _equation(self) -> tuple[Vector, list[Any], list[Any]]:
+        """h, and bounds on what is to be added to it for a state's value, and for an action's."""
+        h, discount, solver = self.h, self.table.discount, self.solver
+        if not self.proof.exact:
+            if discount is None:
+                raise InputError(
+                    "Without a discount below 1, values have no certified bounds. Leave out "
+                    "`digits=`."
+                )
+            # Any h gives bounds. The proof's may be all 0, so take one that solves the equation.
+            with suppress(LostError):
+                h = solver.guide(self.proof.question, bits_for(self.digits or 0), 1)[
+                    1
+                ].pricing.values
+        anchor, per_slot = mpq(h.numerators[0], h.denominator), mpq(self._charge.get(SLOTS, 0))
+        if discount is None:
+            return h, [-anchor] * 2, [per_slot - anchor] * 2
+        # Without the restart's share of h(start), the drifts over 1 − γ bound the error of h.
+        (_, drifts, unit), rest = optimality(solver.whole, self._charge, h), mpq(1 - discount)
+        shifts = [mpq(x, unit) / rest - anchor for x in (drifts.min(), drifts.max())]
+        return h, shifts, [per_slot + (1 - rest) * x - rest * anchor for x in shifts]
+
+    def _number(self, *ends: Any) -> Any:
+        low, high = sorted(to_fraction(self.sign * x) for x in ends)
         return low if self.digits is None else Bounds.around(low, high, self.digits)
+
+
+def _fractions(vector: Vector) -> list[Any]:
+    return [mpq(x, vector.denominator) for x in vector.numerators]

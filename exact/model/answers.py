@@ -19,6 +19,8 @@ from exact.core.bounds import (
 from exact.core.numbers import Extended, decimal_text, digits_of, short_text
 from exact.core.queues import QueueMeans
 from exact.mdp.proof import Proof
+from exact.mixed_queues import mixed
+from exact.mixture import converted, parts_of
 from exact.model import performance
 from exact.model.json_forms import certificate
 from exact.model.optimizer import Optimizer
@@ -30,7 +32,7 @@ from exact.results import Infeasible, Optimum
 
 ModelOptimum: TypeAlias = Optimum[Any, RatePolicy]
 
-ONLY_A_BOUND = (
+ONLY_A_BOUND = (  # for an infinite buffer, where the multichain problem is not solved
     "From an empty queue this policy does not have the linear program's frequencies. The figures "
     "are the program's, so the one that was minimized is only a lower bound."
 )
@@ -53,7 +55,7 @@ def optimum(optimizer: Optimizer, proof: Proof[RatePolicy]) -> ModelOptimum:
         figures["delay"] = proof.figure("delay") if proof.means["delivered"] else math.inf
     if "loss" not in limits:
         limits["loss"] = figures["loss"].upper if digits else figures["loss"]
-    policy, max_digits = proof.policy.in_full(), optimizer.request.max_digits
+    policy, max_digits = converted(proof.policy, RatePolicy.in_full), optimizer.request.max_digits
     return Optimum(
         system=model,
         limits=limits,
@@ -74,7 +76,8 @@ def optimum(optimizer: Optimizer, proof: Proof[RatePolicy]) -> ModelOptimum:
 
 def _enclosed(optimizer: Optimizer, proof: Proof[RatePolicy], digits: int) -> dict[str, Any]:
     """The bounds that the proof gives, and bounds on the policy's other figures."""
-    own = performance.enclose(optimizer, proof.policy, truncate=proof.policy.ends_early)
+    parts = parts_of(proof.policy)
+    own = mixed([(p, performance.enclose(optimizer, x, truncate=x.ends_early)) for p, x in parts])
     figures = {name: own.mean(name) for name in RATIOS}
     for name, limit in proof.question.limits:
         figures[name] = Bounds(figures[name].lower, min(figures[name].upper, limit))
@@ -86,8 +89,8 @@ def _prices(request: Request, proof: Proof[RatePolicy], digits: int | None) -> d
     prices: dict[str, Extended] = {name: proof.price(name) for name in ("power", "loss")}
     if proof.question.objective == "power":
         # These multipliers are in units of power. At the floor, any high price of power will do.
-        per_delay = proof.price("delay")
-        saved = {"power": Fraction(1), "loss": prices["loss"]}
+        per_delay, per_loss = map(replace(proof, prices={}).price, ("delay", "loss"))
+        saved = {"power": Fraction(1), "loss": per_loss}
         prices = {x: y / per_delay if per_delay else y and math.inf for x, y in saved.items()}
     if digits:
         prices = {name: estimate(price, digits) for name, price in prices.items()}

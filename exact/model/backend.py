@@ -88,6 +88,7 @@ def _least_power(optimizer: Optimizer, limits: dict[str, Fraction]) -> ModelOpti
     best = answers.optimum(optimizer, own)
     # The certificate shows that no smaller budget is enough, and that this very policy keeps it.
     upper = cheapest.value if own.attained else None
+    cheapest = optimizer.with_gains(cheapest) if own.gains else cheapest
     proof = replace(cheapest, policy=own.policy, frequencies=own.frequencies, upper=upper)
     proved = partial(certificate, model, proof, {})
     return replace(best, objective="power", value=best.power, limits=limits, _certificate=proved)

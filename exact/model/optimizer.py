@@ -10,8 +10,9 @@ from exact.core.bounds import SPARE_DIGITS, rounded_up
 from exact.core.errors import InputError, LimitError
 from exact.mdp import questions
 from exact.mdp.proof import Proof
-from exact.mdp.proving import Simplex, prove
+from exact.mdp.proving import Simplex, priced, prove
 from exact.mdp.solver.solver import FastSolver
+from exact.mixture import converted
 from exact.model.model import Model
 from exact.model.policy import RatePolicy
 from exact.model.questions import Question
@@ -65,6 +66,10 @@ class Optimizer:
             return None
         return proof if proof.exact else replace(proof, upper=self._rounded(proof))
 
+    def with_gains(self, proof: Proof[Any]) -> Proof[Any]:
+        """The same exact optimum with a proof that has gains, as a mixture's certificate needs."""
+        return proof if proof.gains else prove(self.solver.multichain, proof.question)
+
     def least_power(self, question: Question) -> Proof[RatePolicy] | None:
         """As `least`. With an infinite buffer, the least power may be the floor itself."""
         limits = dict(question.limits)
@@ -115,7 +120,10 @@ class Optimizer:
         # Bounds on a loss must not leave open whether any packet gets through.
         if not proof.exact and proof.question.objective == "loss" and self._rounded(proof) >= 1:
             proof = prove(self.solver, question)
-        return replace(proof, policy=self.solver.table.policy_of(proof.policy))
+        if proof.question.objective in ("delay", "gain"):  # no answer shows the others' prices
+            proof = priced(self.solver, proof)
+        write = self.solver.table.tidy_policy_of if proof.gains else self.solver.table.policy_of
+        return replace(proof, policy=converted(proof.policy, write))
 
     def _rounded(self, proof: Proof[Any]) -> Fraction:
         return rounded_up(proof.value, (self.digits or 0) + SPARE_DIGITS)

@@ -8,6 +8,8 @@ from exact.core.bounds import DIGITS, Bounds, enclosing
 from exact.core.errors import LimitError
 from exact.core.queues import QueueMeans
 from exact.mdp.solver import bounds
+from exact.mixed_queues import MixedDistribution
+from exact.mixture import Mixture
 from exact.model import evaluation
 from exact.model.optimizer import LARGE_BUFFER, Optimizer
 from exact.model.policy import RatePolicy
@@ -44,8 +46,14 @@ def enclose(optimizer: Optimizer, policy: RatePolicy, *, truncate: bool) -> Perf
     )
 
 
-def distribution(policy: RatePolicy, digits: int | None, max_digits: int) -> Any:
+def distribution(
+    policy: RatePolicy | Mixture[RatePolicy], digits: int | None, max_digits: int
+) -> Any:
     """The stationary distribution of the queue length under a policy that is known to be stable."""
+    if isinstance(policy, Mixture):
+        return MixedDistribution(
+            [(p, distribution(x, digits, max_digits)) for p, x in policy.parts]
+        )
     if not digits:
         return evaluate(
             Optimizer(policy.model, Request(max_digits=max_digits)), policy
@@ -57,7 +65,9 @@ def distribution(policy: RatePolicy, digits: int | None, max_digits: int) -> Any
 
 def _on_whole_buffer(optimizer: Optimizer, policy: RatePolicy, digits: int) -> dict[str, Any]:
     solver = optimizer.solver
-    if ends := bounds.enclose_means(solver, solver.table.rule_of(policy), RATIOS, digits):
+    if ends := bounds.enclose_means(
+        [(Fraction(1), solver, solver.table.rule_of(policy))], RATIOS, digits
+    ):
         return {name: Bounds.around(*x, digits) for name, x in ends.items()}
     run = evaluation.performance(solver, policy)
     return {name: enclosing(run.mean(name), digits) for name in (*RATIOS, "queue")}

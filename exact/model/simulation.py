@@ -4,12 +4,13 @@ from bisect import bisect_right
 from collections import Counter, deque
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from exact.core.quantiles import LEVELS
 from exact.link.simulation import Simulation, Totals, measure, require_room
+from exact.mixture import parts_of
 from exact.model.model import Model
 from exact.model.policy import RatePolicy, as_choice, checked_policy
 from exact.model.sources import Rows
@@ -27,8 +28,8 @@ def simulate(
     levels: Iterable[object] = LEVELS,
 ) -> Simulation:
     """The policy is as for `evaluate`, and the loss is a share of the packets offered."""
-    checked = checked_policy(model, policy)
-    return measure(lambda random: _Queue(checked, random), model._dearest, slots, seed, levels)
+    parts = [(p, partial(_Queue, checked_policy(model, part))) for p, part in parts_of(policy)]
+    return measure(parts, model._dearest, slots, seed, levels)
 
 
 class _Queue:

@@ -6,6 +6,7 @@ waiting, batch, channel state), both in row-major order. An action is a rate.
 
 import math
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from itertools import product
 from typing import Any
 
@@ -13,10 +14,12 @@ import numpy as np
 
 from exact.mdp.attainment import attaining
 from exact.mdp.questions import Frequencies
-from exact.mdp.table import Amount, Array, Rule, Sparse, Table
+from exact.mdp.solver.linear import EXACT, eliminate, objects
+from exact.mdp.table import Amount, Array, Rule, Sparse, Table, reached
 from exact.model.model import Model
 from exact.model.policy import Cell, RatePolicy, as_cell, lines
 from exact.model.questions import Choice, Situation
+from exact.model.sources import Rows
 
 
 class ModelTable(Table):
@@ -83,6 +86,11 @@ class ModelTable(Table):
         undelivered = -self.of_pair["delivered"].values
         self.guess = self.first(undelivered == self.least(undelivered)[owners])
 
+    def first_state(self) -> Array:
+        """An empty queue, with both sources in their steady state."""
+        sources = np.outer(steady(self.model.arrival_rows), steady(self.model.channel_rows))
+        return np.concatenate([sources.ravel(), np.zeros(self.size - sources.size, object)])
+
     def rule_of(self, policy: RatePolicy) -> Rule:
         rates, mixed = np.zeros(self.shape, int), dict[Situation, Choice]()
         for batch, m in lines(self.model):
@@ -99,6 +107,11 @@ class ModelTable(Table):
             cells[u] = as_cell({int(self.actions[pair]): p for pair, p in choice.items()})
         rows = cells.reshape(self.shape)
         return RatePolicy(self.model, {line: tuple(rows[:, *line]) for line in lines(self.model)})
+
+    def tidy_policy_of(self, rule: Rule) -> RatePolicy:
+        """The same, with the usual rates in the situations to which an empty queue never leads."""
+        seen = self.seen_from(reached(self.transitions(rule), self.starts))
+        return self.policy_of(self.usual_rule(self.choices(rule, np.flatnonzero(seen))))
 
     def attaining(self, frequencies: Frequencies) -> tuple[RatePolicy, bool]:
         """A policy that makes the same choices, and whether it has these frequencies from empty."""
@@ -143,3 +156,15 @@ def _cleared(rows: Sequence[Sequence[Any]]) -> Amount:
 
 def _picked(matrix: Amount, rows: Array, columns: Array) -> Amount:
     return Amount(matrix.values[rows, columns], matrix.scale)
+
+
+def steady(rows: Rows) -> Array:
+    """A source's stationary distribution, up to a factor: its visits between two at one value."""
+    if len(rows) == 1:
+        return objects([1])
+    pin = next(j for j in range(len(rows)) if any(row[j] for row in rows))
+    equations: list[dict[int, Any]] = [
+        {i: Fraction(i == j) - row[j] * (i != pin) for i, row in enumerate(rows)}
+        for j in range(len(rows))
+    ]
+    return np.asarray(eliminate(equations, objects(rows[pin]), EXACT).numerators)

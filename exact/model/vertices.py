@@ -6,14 +6,15 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from gmpy2 import mpq
-
 from exact.core.frontier import VertexIterator
 from exact.core.numbers import short_text, to_fraction
 from exact.core.queues import QueueMeans
+from exact.mdp.proving import prove
 from exact.mdp.questions import Frequencies, Means
-from exact.mdp.solver.mixing import Mixture, Shares
+from exact.mdp.solver.mixing import BasicSolution
+from exact.mdp.solver.pieces import corners
 from exact.mdp.solver.solver import FastSolver, frequencies
+from exact.mixture import converted
 from exact.model.model import Model
 from exact.model.optimizer import SMALLER, Optimizer
 from exact.model.policy import RatePolicy
@@ -61,20 +62,22 @@ def least_budget(optimizer: Optimizer, max_loss: Fraction) -> Floor:
     if cheapest := optimizer.least(Question.of("power", loss=max_loss)):
         reason = f"At this `max_loss=` every policy spends at least {short_text(cheapest.value)}."
         return Floor(budget=cheapest.value, attained=cheapest.attained, reason=reason)
-    floor = short_text(to_fraction(optimizer.solver.find(Question.of("loss")).mixture.value))
+    floor = short_text(
+        to_fraction(optimizer.solver.for_start.find(Question.of("loss")).mixture.value)
+    )
     reason = f"Whatever the power, every policy loses a share of at least {floor} of the packets."
     return Floor(budget=math.inf, attained=False, reason=reason)
 
 
 def infinite_buffer_vertices(optimizer: Optimizer) -> Iterator[Vertex[RatePolicy]]:
     """Those of an infinite buffer, as far as the optimal queue is bounded."""
-    from exact.model.truncation.corners import corners
+    from exact.model.truncation import corners as infinite
 
     def least(**limits: Fraction) -> Any:
         return optimizer.least(Question.of("delay", loss=Fraction(0), **limits))
 
     if quickest := least():
-        for best, price in corners(
+        for best, price in infinite.corners(
             quickest, optimizer.load.floor, lambda power: least(power=power)
         ):
             known: Any = partial(tuple, (best.policy, best.attained))
@@ -83,16 +86,11 @@ def infinite_buffer_vertices(optimizer: Optimizer) -> Iterator[Vertex[RatePolicy
 
 def vertices(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Vertex[RatePolicy]]:
     """The corners, by falling power."""
-    from exact.model.pieces import pieces, price
+    from exact.model.pieces import pieces
 
-    def vertex(mixture: Mixture, slope: Any) -> Vertex[RatePolicy]:
-        return _vertex(mixture.means, slope, partial(_attaining, solver.table, mixture.shares))
-
-    for number, (high, low) in enumerate(pieces(solver, max_loss)):
-        if number == 0:
-            yield vertex(high, mpq(0))
-        if low is not high:
-            yield vertex(low, price(low))
+    solver = solver.for_start
+    for mixture, price in corners(pieces(solver, max_loss)):
+        yield _vertex(mixture.means, price, partial(_attaining, solver, mixture))
 
 
 def _vertex(
@@ -103,10 +101,14 @@ def _vertex(
     return Vertex(value=figures["delay"], price=to_fraction(slope), _mean=measures, _attain=attain)
 
 
-def _attaining(table: ModelTable, shares: Shares) -> tuple[RatePolicy, bool]:
+def _attaining(solver: FastSolver[ModelTable], mixture: BasicSolution) -> tuple[Any, bool]:
     """A policy with one class needs no frequencies, but only to know which states occur."""
-    chain = shares[0][0].chain
-    if len(shares) > 1 or len(chain.members) > 1:
-        return table.attaining(frequencies(shares))
-    choices = table.choices(chain.rule, chain.occurs.nonzero()[0])
-    return table.attaining(Frequencies(choices, chain.recurrent))
+    table, chain = solver.table, mixture.shares[0][0].chain
+    if len(mixture.shares) > 1 or len(chain.members) > 1:
+        found = frequencies(mixture.shares)
+    else:
+        found = Frequencies(table.choices(chain.rule, chain.occurs.nonzero()[0]), chain.recurrent)
+    policy, attained = table.attaining(found)
+    if not attained:
+        policy = converted(prove(solver, mixture.question).policy, table.tidy_policy_of)
+    return policy, True

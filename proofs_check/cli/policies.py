@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from exact.core.bounds import MOST_DIGITS
+from exact.core.errors import InputError
 from exact.core.numbers import human, literal_text
 from exact.link.link import Link
 from exact.link.policy import ThresholdPolicy
+from exact.mixture import Mixture
 from proofs_check.cli.outputs import Output
 from proofs_check.cli.texts import with_units
 from proofs_check.io.output.sheets import Cell, Sheet
@@ -15,14 +17,21 @@ from proofs_check.io.output.terminal import show, table
 from proofs_check.problems import Problem
 
 if TYPE_CHECKING:
+    from exact.api import QueuePolicy
     from exact.model.policy import RatePolicy
 
 
-def show_policy(problem: Problem, policy: ThresholdPolicy | RatePolicy, *, rounded: bool) -> None:
+def show_policy(problem: Problem, policy: QueuePolicy, *, rounded: bool) -> None:
     """Print the thresholds if there are any, and otherwise the table of rates.
 
     If the probabilities were `rounded` already, they are not rounded again, as that may overspend.
     """
+    if isinstance(policy, Mixture):
+        for chance, part in policy.parts:
+            text = literal_text(chance, 20 * MOST_DIGITS) if rounded else human(chance)
+            show(f"\nWith probability {text}, this policy is drawn at the start and kept for ever.")
+            show_policy(problem, part, rounded=rounded)
+        return
     if isinstance(policy, ThresholdPolicy):
         show("\nA state sends when the queue, with this slot's arrival, exceeds its threshold.\n")
         _threshold_sheet(problem, policy).show()
@@ -46,11 +55,16 @@ def show_policy(problem: Problem, policy: ThresholdPolicy | RatePolicy, *, round
         show("\n" + "\n".join(sentences))
 
 
-def save_policy(
-    output: Output, problem: Problem, policy: ThresholdPolicy | RatePolicy | None
-) -> None:
+def save_policy(output: Output, problem: Problem, policy: QueuePolicy | None) -> None:
     """Write the policy's table and its picture, if they were asked for."""
     sheet = picture = None
+    if isinstance(policy, Mixture):
+        if output.wants_sheet or output.plot:
+            raise InputError(
+                "The optimum is a mixture of policies, which no one table or picture can show. "
+                "Leave out the file, or use --json."
+            )
+        return
     if policy and output.wants_sheet:
         if isinstance(policy, ThresholdPolicy):
             sheet = _threshold_sheet(problem, policy)
@@ -63,19 +77,22 @@ def save_policy(
     output.save(sheet, picture)
 
 
-def policy_fields(policy: ThresholdPolicy | RatePolicy, *, brief: bool) -> dict[str, Any]:
+def policy_fields(policy: QueuePolicy, *, brief: bool) -> dict[str, Any]:
     """If `brief`, a table of rates is given only where thresholds do not describe it."""
+    if isinstance(policy, Mixture):
+        parts = [{"probability": p} | policy_fields(x, brief=brief) for p, x in policy.parts]
+        return {"thresholds": None, "randomized": [], "policy": None, "mixture": parts}
     fields = {"thresholds": policy.thresholds, "randomized": policy.randomized}
     if isinstance(policy, ThresholdPolicy):
         return fields | {"large": policy.large}
     return fields | {"policy": None if brief and policy.thresholds else policy.rates}
 
 
-def thresholds_text(policy: ThresholdPolicy | RatePolicy) -> str:
+def thresholds_text(policy: QueuePolicy) -> str:
     """The thresholds as `--thresholds` takes them. A * marks a model's randomized policy."""
     if isinstance(policy, ThresholdPolicy):
         return ", ".join(policy.marked())
-    if policy.thresholds is None:
+    if isinstance(policy, Mixture) or policy.thresholds is None:
         return "none"
     parts = (
         "; ".join(",".join(map(str, levels)) for levels in states)

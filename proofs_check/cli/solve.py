@@ -17,6 +17,7 @@ from exact.link.json_forms import keyed, to_json
 from exact.link.link import Link
 from exact.link.policy import ThresholdPolicy, variables_y
 from exact.link.stationary import StationaryDistribution
+from exact.mixture import Mixture
 from exact.results import Infeasible
 from proofs_check.cli.answers import answer_fields, answer_lines, print_answer, print_notes
 from proofs_check.cli.groups import with_link
@@ -138,7 +139,7 @@ def _program(problem: Problem, budget: Fraction, max_loss: Fraction) -> str:
 def _tables(best: Feasible) -> _Tables:
     if isinstance(best.policy, ThresholdPolicy):
         return _link_tables(best, best.policy)
-    return _model_tables(best, best.policy)
+    return _Tables({}) if isinstance(best.policy, Mixture) else _model_tables(best, best.policy)
 
 
 def _link_tables(best: Feasible, policy: ThresholdPolicy) -> _Tables:

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from exact import InputError, Link, Model, RatePolicy, Wait
 from exact.core.numbers import probability, quoted
 from exact.link.policy import ThresholdPolicy
+from exact.mixture import require_stationary
 from exact.model.model import as_model
 from exact.results import policy_in
 from proofs_check.curves import curve_of
@@ -39,7 +40,7 @@ def plot_policy(solution: object, ax: Axes | None = None) -> Axes:
     It takes an answer about a link or a model, a vertex of a frontier, or the `policy` of either.
     For a model, the shade gives the rate. It returns the axes.
     """
-    policy = policy_in(solution)
+    require_stationary(policy := policy_in(solution))
     if not isinstance(policy, ThresholdPolicy | RatePolicy):
         raise InputError(
             "There is no policy to draw: expected an answer about a link or a model, a vertex or "

@@ -18,6 +18,11 @@ class Costs(NamedTuple):
     of_state: Array
     scale: Any
 
+    @property
+    def size(self) -> Any:
+        """A bound on the absolute cost of a slot, times `scale`."""
+        return abs(self.of_pair).max() + abs(self.of_state).max()
+
 
 class Arrays:
     """Floats have the denominator 1."""

@@ -5,25 +5,30 @@ run the h terms cancel, so the mean cost lies between the least and the largest 
 only has to bring h near enough; the drifts are then computed exactly.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
+from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from gmpy2 import lcm, mpfr, mpq, mpz
 
+from exact.core.bounds import NEGLIGIBLE, Bounds, as_bounds
 from exact.core.numbers import decimal_text, rational, to_fraction
-from exact.mdp.attainment import attaining
+from exact.mdp.attainment import UnattainedError, attaining, end_components, settles
 from exact.mdp.proof import Proof
-from exact.mdp.questions import Means, Question, Ratio, Vector
+from exact.mdp.questions import Means, Question, Ratio, Vector, weighted
 from exact.mdp.solver.arrays import Arrays
-from exact.mdp.solver.chain import FLOAT, Chain
+from exact.mdp.solver.chain import FLOAT, Chain, Recurrent
 from exact.mdp.solver.iteration import Pricing
 from exact.mdp.solver.linear import LostError, objects
+from exact.mdp.solver.prices import estimates_at_vertex
 from exact.mdp.solver.search import Found, Search
 from exact.mdp.solver.solver import FastSolver, mixed_rule
-from exact.mdp.table import Array, Rule
+from exact.mdp.table import Amount, Array, Rule
 
 K = TypeVar("K")
 
@@ -41,7 +46,7 @@ class Gauge:
 
     def __init__(self, chain: Chain) -> None:
         self.chain, self.bits = chain, int(chain.arithmetic.bits)
-        self.means = next(c for c in chain.classes if chain.reached[c.pin]).means
+        self.means = chain.endings[0].means
         self._amounts: dict[str, Drifts] = {}
 
     def drifts(self, cost: Means) -> Drifts:
@@ -51,22 +56,42 @@ class Gauge:
         total = np.zeros(self.chain.table.size, object)
         for x, (_, h) in zip(factors, parts, strict=True):
             total += h.numerators * objects([(x * common).numerator])
-        return Drifts(Vector(total, common), *self.mean(cost))
+        return Drifts(Vector(total, common), *_weighted(cost, lambda x: self._amount(x)[1:]))
 
-    def mean(self, weights: Means) -> tuple[Any, Any]:
-        parts = [(mpq(x), self._amount(name)) for name, x in weights.items() if x]
-        ends = [sorted([x * drifts.least, x * drifts.most]) for x, drifts in parts]
-        return sum(low for low, _ in ends), sum(high for _, high in ends)
+    def mean(self, name: str) -> tuple[Any, Any]:
+        """Bounds on an amount's mean. Drifts cannot give them where chance decides the class."""
+        if len(self.chain.endings) == 1:
+            return self._amount(name)[1:]
+        chain, costs = self.chain, self.chain.arrays.costs({name: 1})
+        own, unit = chain.mean_cost(costs)[chain.from_start.states], costs.scale * chain.scale
+        mean, error = chain.from_start.means[name], self.error * mpq(own.max() - own.min(), unit)
+        return mean - error, mean + error
 
-    def ratio(self, measure: Ratio, digits: int) -> tuple[Fraction, Fraction]:
-        """Raises `LostError` unless the bounds agree to this many digits."""
-        tops, bottoms = map(self.mean, measure)
-        if bottoms[0] <= 0:
+    @cached_property
+    def error(self) -> Any:
+        """A bound on the error of the chain's `from_start`, in the mean of any f from 0 to 1.
+
+        Let x be that distribution and T the longest mean time to a pin within a class. The gains g
+        of f lie from 0 to 1, and its relative values within ±T. So xf is within T·Σ|xP − x| of xg.
+        For any y, that is within Σ|x + y − yP − start| of the true mean, which is start·g.
+        """
+        chain, x = self.chain, self.chain.from_start.weights
+        scale, total = objects([chain.scale]), x.sum()
+        inner = chain.recurrent & chain.reached
+        inner[list(chain.pins)] = False
+        times, below = chain.solve(4 * inner * scale, chain.pins, transposed=False)
+        times = np.where(inner, np.maximum(times // objects([below]), 0), 0)  # 4 covers rounding
+        if (chain.after(times) > (times - 1) * scale)[inner].any():
             raise LostError
-        low, *_, high = sorted(top / bottom for top in tops for bottom in bottoms)
-        if (high - low) * 10 ** (digits + 4) > abs(low):
-            raise LostError
-        return _moved(low, -1, digits + 4), _moved(high, 1, digits + 4)
+        error = mpq(abs(chain.before(x) - x * scale).sum() * times.max(), total * chain.scale)
+        if len(chain.endings) == 1:
+            return error
+        first = chain.table.first_state()
+        b = (first * objects([total]) - x * objects([first.sum()])) * scale
+        y, below = chain.solve(b, chain.pins, transposed=True)
+        y[list(chain.pins)] = 0
+        residual = y * scale - chain.before(y) - b * objects([below])
+        return error + mpq(abs(residual).sum(), total * first.sum() * chain.scale * below)
 
     def _amount(self, name: str) -> Drifts:
         if name not in self._amounts:
@@ -79,24 +104,28 @@ class Gauge:
         if (least := own[chain.reached].min()) == own[chain.reached].max():
             return Drifts(Vector(np.zeros_like(own), 1), mpq(least, unit), mpq(least, unit))
         level = (own << self.bits) - objects([mpz(self.means[name] * (unit << self.bits))])
-        pins = frozenset(c.pin for c in chain.classes)
-        h, below = chain.relative_values(np.where(chain.reached, level, 0), pins)
-        h, below = values = _shortened(Vector(h, below * costs.scale << self.bits), self.bits)
-        moved = (chain.after(h) - h * chain.scale) * objects([costs.scale])
-        drifts = (own * objects([below]) + moved)[chain.reached]
+        h, below = chain.relative_values(np.where(chain.reached, level, 0), chain.pins)
+        h, below = values = shortened(Vector(h, below * costs.scale << self.bits), self.bits)
+        change = (chain.after(h) - h * chain.scale) * objects([costs.scale])
+        drifts = (own * objects([below]) + change)[chain.reached]
         return Drifts(values, mpq(drifts.min(), unit * below), mpq(drifts.max(), unit * below))
 
 
 def enclose(
-    solver: FastSolver[Any], question: Question, digits: int, above: Fraction | None = None
-) -> Proof[Rule] | None:
+    solver: FastSolver[Any],
+    question: Question,
+    digits: int,
+    above: Fraction | None = None,
+    bounded: Callable[[FastSolver[Any], Search, Found, Question], Proof[Any]] | None = None,
+) -> Proof[Any] | None:
     """Bounds for the question, or for an earlier one that show a limit to be too low.
 
-    If the least value is known to be `above` some number, the lower bound will be too.
-    None means that no precision short of exact arithmetic will do, as at the least budget itself.
+    If the least value is known to be `above` some number, the lower bound will be too. `bounded`
+    takes the place of `both_bounds` for a multichain solver. None means that no precision short of
+    exact arithmetic will do, as at the least budget itself.
     """
     solver.effort.renew()
-    first, refuted = _bits(digits), {question.objective: above, **dict(question.limits)}
+    first, refuted = bits_for(digits), {question.objective: above, **dict(question.limits)}
     with suppress(LostError):
         # A tiny loss needs as many bits again to stand out from the relative values.
         value = solver.guide(question, FLOAT, side=-1)[1].mixture.value
@@ -109,24 +138,70 @@ def enclose(
                 search, found = solver.guide(question, bits, side=-1)
             answered = found.mixture.question
             asked = question.stage(answered.objective, len(answered.limits))
-            lower, multipliers, values = lower_bound(search, found, asked)
-            upper, solver.gauge, kept = upper_bound(search, found, asked)
-            tight = (upper - lower) * 10**digits <= abs(lower)
-            if tight and ((limit := refuted[asked.objective]) is None or lower > limit):
-                policy = (solver.gauge.chain.rule, solver.gauge.means)
-                return Proof(asked, lower, multipliers, values, *policy, upper, None, kept)
+            proof = (bounded or both_bounds)(solver, search, found, asked)
+            tight = (proof.value - proof.lower) * 10**digits <= abs(proof.lower)
+            if tight and ((limit := refuted[asked.objective]) is None or proof.lower > limit):
+                return replace(proof, prices=estimates_at_vertex(solver, found, asked, bits))
     return None
+
+
+def both_bounds(
+    solver: FastSolver[Any], search: Search, found: Found, question: Question
+) -> Proof[Rule]:
+    """Raises `UnattainedError` if the start does not lead to the mixture's classes as one."""
+    upper, solver.gauge, kept = upper_bound(search, found, question)
+    policy = (solver.gauge.chain.rule, solver.gauge.means)
+    return Proof(question, *lower_bound(search, found, question), *policy, upper, None, kept)
 
 
 def enclose_means(
-    solver: FastSolver[Any], rule: Rule, measures: Mapping[K, Ratio], digits: int
+    parts: Sequence[tuple[Fraction, FastSolver[Any], Rule]],
+    measures: Mapping[K, Ratio],
+    digits: int,
 ) -> dict[K, tuple[Fraction, Fraction]] | None:
-    """Bounds on a policy's measures, or None if only exact arithmetic will do."""
-    for bits in solver.precisions(_bits(digits)):
+    """Bounds on the measures of a mixture's parts, or None if only exact arithmetic will do."""
+
+    def ratio(measure: Ratio, gauges: list[tuple[Any, Gauge]]) -> tuple[Fraction, Fraction]:
+        def mean(name: str) -> tuple[Any, Any]:
+            return _weighted(
+                dict(enumerate(p for p, _ in gauges)), lambda k: gauges[k][1].mean(name)
+            )
+
+        tops, bottoms = (_weighted(weights, mean) for weights in measure)
+        if bottoms[0] <= 0:
+            raise LostError
+        low, *_, high = sorted(top / bottom for top in tops for bottom in bottoms)
+        if (high - low) * 10 ** (digits + 4) > abs(low):
+            raise LostError
+        return moved(low, -1, digits + 4), moved(high, 1, digits + 4)
+
+    largest = max((solver for _, solver, _ in parts), key=lambda solver: solver.table.size)
+    for bits in largest.precisions(bits_for(digits)):
         with suppress(LostError):
-            gauge = gauge_of(solver, rule, bits)
-            return {name: gauge.ratio(measure, digits) for name, measure in measures.items()}
+            gauges = [(p, gauge_of(solver, policy, bits)) for p, solver, policy in parts]
+            return {name: ratio(measure, gauges) for name, measure in measures.items()}
     return None
+
+
+def enclose_distribution(solver: FastSolver[Any], policy: Rule, digits: int) -> list[Bounds] | None:
+    """Bounds on each state's long-run share, or None if only exact arithmetic will do."""
+    for bits in solver.precisions(bits_for(digits)):
+        with suppress(LostError):
+            gauge = gauge_of(solver, policy, bits)
+            run, error = gauge.chain.from_start, gauge.error
+            shares = run.visits * objects([mpq(1, run.visits.sum())])
+            if error * 10 ** (digits + 4) <= max(shares.min(), NEGLIGIBLE):
+                found = [as_bounds(0)] * solver.table.size
+                for state, x in zip(run.states, shares, strict=True):
+                    found[state] = Bounds(*map(to_fraction, (max(x - error, mpq(0)), x + error)))
+                return found
+    return None
+
+
+def _weighted(weights: Mapping[K, Any], ends: Callable[[K], Sequence[Any]]) -> tuple[Any, Any]:
+    """Bounds on a weighted sum, from the two `ends` of each of its terms."""
+    terms = [sorted(mpq(x) * end for end in ends(name)) for name, x in weights.items() if x]
+    return sum(low for low, _ in terms), sum(high for _, high in terms)
 
 
 def gauge_of(solver: FastSolver[Any], rule: Rule, bits: int) -> Gauge:
@@ -141,7 +216,7 @@ def gauge_of(solver: FastSolver[Any], rule: Rule, bits: int) -> Gauge:
     return gauge
 
 
-def _bits(digits: int) -> int:
+def bits_for(digits: int) -> int:
     return 7 * digits + 40
 
 
@@ -149,60 +224,107 @@ def lower_bound(
     search: Search, found: Found, question: Question
 ) -> tuple[Fraction, dict[Any, Fraction], Vector]:
     """The bound, with the multipliers and the relative values that prove it."""
-    digits = int(search.arithmetic.bits) // 7
-    mixture, arrays = found.mixture, search.arrays
-    lower = _moved(mixture.value, -1, digits)
-    multipliers = {
-        name: _rounded(x if lower else 0, 2 * digits) for name, x in mixture.multipliers.items()
-    }
-    cost, values = question.cost(mpq(lower), multipliers), Vector([0] * arrays.table.size, 1)
-    if lower:
-        *_, pricing = search.improve(cost, found.pricing.best)
-        assert isinstance(pricing, Pricing), "policy iteration ends with its proof"
-        values = _shortened(pricing.values, int(search.arithmetic.bits))
-    if optimality(arrays, cost, values)[1].min() < 0:
+    lower, multipliers = lower_target(search, found)
+    cost, values = question.cost(mpq(lower), multipliers), Vector([0] * search.table.size, 1)
+    if lower and search.table.is_episodic:
+        values = _episodic_values(search, found, cost)
+    elif lower:
+        values = _relative_values(search, cost, found.pricing.best)
+    if optimality(search.arrays, cost, values)[1].min() < 0:
         raise LostError
     return lower, multipliers, values
+
+
+def _relative_values(search: Search, cost: Means, start: Recurrent) -> Vector:
+    *_, pricing = search.improve(cost, start)
+    assert isinstance(pricing, Pricing), "policy iteration ends with its proof"
+    return shortened(pricing.values, int(search.arithmetic.bits))
+
+
+def _episodic_values(search: Search, found: Found, cost: Means) -> Vector:
+    """Rounding needs room in the inequality, and a cycle that costs nothing leaves none.
+
+    So the values are made equal along such cycles, and every other step gets a tiny rebate.
+    """
+    table, costs, bits = search.table, search.arrays.costs(cost), int(search.arithmetic.bits)
+    free = end_components(table, (costs.of_pair == 0) & (table.owners > 0))
+    if not free.inside.any():
+        return _relative_values(search, cost, found.pricing.best)
+    table = copy(table)
+    table.of_pair = {**table.of_pair, "/pairs": Amount((~free.inside).astype(object), 1)}
+    table.of_state = {**table.of_state, "/states": Amount((free.labels < 0).astype(object), 1)}
+    search = Search(replace(search.arithmetic, arrays=Arrays(table, floats=False)))
+    rebate = -abs(weighted(cost, found.mixture.means)) / 2 ** (bits // 8)
+    start = search.chain(found.pricing.chain.pairs, 0).classes[0]
+    h, below = _relative_values(search, {**cost, "/pairs": rebate, "/states": rebate}, start)
+    return Vector(free.levelled(h), below)
+
+
+def lower_target(search: Search, found: Found) -> tuple[Fraction, dict[Any, Fraction]]:
+    """A short number just below the rounded optimum, and short multipliers that may prove it."""
+    digits, multipliers = int(search.arithmetic.bits) // 7, found.mixture.multipliers
+    lower = moved(found.mixture.value, -1, digits)
+    return lower, {name: _rounded(x if lower else 0, 2 * digits) for name, x in multipliers.items()}
 
 
 def upper_bound(
     search: Search, found: Found, question: Question
 ) -> tuple[Fraction, Gauge, dict[Any, Vector]]:
-    """The bound, a policy's gauge, and the values that prove it to keep the bound and limits."""
-    digits = int(search.arithmetic.bits) // 7
-    rule = _policy(found, int(search.arithmetic.bits) * 3 // 5 + 8)
-    gauge = Gauge(Chain(search.arithmetic, rule, found.pricing.best.pin))
-    upper, kept = _moved(question.ratios[question.objective].of(gauge.means), 1, digits), {}
-    for name, target in ((question.objective, upper), *question.limits):
-        kept[name], _, most = gauge.drifts(question.ratios[name].excess(target))
-        if most > 0:
+    """The bound, a policy's gauge, and the values that prove it to keep the bound and limits.
+
+    Raises `UnattainedError` if the proof fails where the start misses some class of the mixture.
+    """
+    bits, best, shares = int(search.arithmetic.bits), found.pricing.chain, found.mixture.shares
+    policy = with_short_chances(mixed_rule(shares, best.pairs), bits)
+    if len(best.members) > 1:
+        recurrent = np.any([c.weights > 0 for c, _ in shares], axis=0)
+        policy, _ = attaining(search.table, policy, recurrent)
+    try:
+        gauge, kept = Gauge(Chain(search.arithmetic, policy, found.pricing.best.pin)), {}
+        if not weighted(question.ratios[question.objective].bottom, gauge.means):
             raise LostError
+        upper = moved(question.ratios[question.objective].of(gauge.means), 1, bits // 7)
+        if upper > moved(found.mixture.value, 1, bits // 7 - 2):
+            raise LostError
+        for name, target in ((question.objective, upper), *question.limits):
+            kept[name], _, most = gauge.drifts(question.ratios[name].excess(target))
+            if most > 0:
+                raise LostError
+    except LostError:
+        pins = np.bincount([c.pin for c, _ in shares], minlength=search.table.size) > 0
+        if settles(search.table, policy, pins):
+            raise
+        raise UnattainedError from None
     return upper, gauge, kept
 
 
-def _policy(found: Found, bits: int) -> Rule:
-    """The mixture's choices with probabilities of this many bits, and elsewhere the best actions.
+def with_short_chances(policy: Rule, bits: int) -> Rule:
+    """The policy with its probabilities rounded, for a search that had this many bits."""
+    pairs, mixed = policy.pairs.copy(), {}
+    for u, choice in policy.mixed.items():
+        chances = short_chances(choice, bits, lone=len(policy.mixed) == 1)
+        pairs[u] = max(chances, key=chances.__getitem__)
+        if len(chances) > 1:
+            mixed[u] = chances
+    return Rule(pairs, mixed)
 
-    A lone one becomes the simplest such fraction, which is half as long. Several would then have
-    no short common denominator.
+
+def short_chances(exact: Mapping[int, Any], bits: int, *, lone: bool) -> dict[int, Fraction]:
+    """A distribution, rounded for a search that had this many bits.
+
+    A `lone` one becomes the simplest such fractions, which are half as long. Several would then
+    have no short common denominator, so they become decimals.
     """
-    best, shares = found.pricing.chain, found.mixture.shares
-    (pairs, exact), mixed, common = mixed_rule(shares, best.pairs), {}, 10 ** (bits * 2 // 5)
-    for u, choice in exact.items():
-        chances = {
-            k: to_fraction(mpq(mpfr(p, bits).as_simple_fraction()))
-            if len(exact) == 1
-            else Fraction(round(p * common), common)
-            for k, p in choice.items()
-        }
-        pairs[u] = likeliest = max(chances, key=chances.__getitem__)
-        chances[likeliest] += 1 - sum(chances.values())
-        if chances[likeliest] < 1:
-            mixed[u] = {k: p for k, p in chances.items() if p}
-    if len(best.members) == 1:
-        return Rule(pairs, mixed)
-    recurrent = np.any([c.weights > 0 for c, _ in shares], axis=0)
-    return attaining(best.table, Rule(pairs, mixed), recurrent)[0]
+    bits = bits * 3 // 5 + 8
+    common = 10 ** (bits * 2 // 5)
+    chances = {
+        k: to_fraction(mpq(mpfr(p, bits).as_simple_fraction()))
+        if lone
+        else Fraction(round(p * common), common)
+        for k, p in exact.items()
+    }
+    chances[max(chances, key=chances.__getitem__)] += 1 - sum(chances.values())
+    return {k: p for k, p in chances.items() if p}
 
 
 def optimality(arrays: Arrays, cost: Means, values: Vector) -> tuple[Array, Array, Any]:
@@ -219,7 +341,7 @@ def optimality(arrays: Arrays, cost: Means, values: Vector) -> tuple[Array, Arra
     return totals, drifts, whole[0] * costs.scale * arrays.draw_scale
 
 
-def _shortened(values: Vector, bits: int) -> Vector:
+def shortened(values: Vector, bits: int) -> Vector:
     """The same values to `bits` significant bits of the largest, over a power of two."""
     h, denominator = np.asarray(values.numerators), mpz(values.denominator)
     shift = max(bits + denominator.bit_length() - abs(h).max().bit_length(), 0) if h.any() else 0
@@ -230,6 +352,6 @@ def _rounded(value: Any, digits: int) -> Fraction:
     return rational(decimal_text(to_fraction(mpq(value)), digits))
 
 
-def _moved(value: Any, side: int, digits: int) -> Fraction:
+def moved(value: Any, side: int, digits: int) -> Fraction:
     """A short decimal that is below or above the value, by a share of about 10^−digits."""
     return _rounded(value + abs(value) * mpq(side, 10**digits), digits + 2)

@@ -1,7 +1,7 @@
 """The Markov chain of a policy: its recurrent classes, their frequencies, and relative values.
 
-Both come from one matrix. *Pin* a state in each recurrent class, and let P̃ be the transition
-matrix without the rows of the pinned states. Then x(I − P̃) = b counts the visits to each state
+Both come from one matrix. Take a reference state, the *pin*, in each recurrent class, and let P̃ be
+the transition matrix without the pins' rows. Then x(I − P̃) = b counts the visits to each state
 from the distribution b until a pin is hit, and (I − P̃)h = c adds up the costs c until then.
 """
 
@@ -12,7 +12,7 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpq, mpz
+from gmpy2 import lcm, mpq, mpz
 from scipy.sparse.csgraph import connected_components
 
 from exact.mdp.questions import SLOTS, Means, Vector, weighted
@@ -31,6 +31,7 @@ from exact.mdp.solver.linear import (
     Refinement,
     eliminate,
     factored,
+    objects,
     triangular,
 )
 from exact.mdp.table import Array, Rule, Sparse, reached
@@ -59,13 +60,24 @@ class Arithmetic:
 
 @dataclass(eq=False)
 class Recurrent:
-    """A recurrent class: the states' `weights`, which are its stationary distribution up to a
-    factor, and its `means` per slot. `pin` is a state that it visits often."""
+    """A recurrent class, or all the classes in which a policy ends up from the start.
+
+    The `visits` to its `states` are in proportion to its stationary distribution. The `means` are
+    per slot, and `pin` is a state that it visits often.
+    """
 
     chain: "Chain"
     pin: int
-    weights: Array
+    states: Array
+    visits: Array
     means: Means
+
+    @property
+    def weights(self) -> Array:
+        """The visits to every state of the table."""
+        weights = np.zeros(self.chain.table.size, self.visits.dtype)
+        weights[self.states] = self.visits
+        return weights
 
     def gain(self, cost: Means) -> Any:
         return weighted(cost, self.means)
@@ -73,7 +85,10 @@ class Recurrent:
 
 @dataclass(eq=False)
 class Chain:
-    """`hint` may be a good pin. In whole numbers, scale·P is whole."""
+    """The chain of the policy `rule`, whose transition matrix P is whole if multiplied by `scale`.
+
+    The search for each class's pin sets out from the state nearest to `hint`.
+    """
 
     arithmetic: Arithmetic
     rule: Rule
@@ -119,7 +134,9 @@ class Chain:
         rows, columns = labels[self._rows], labels[self._matrix.indices]
         closed = np.ones(count, dtype=bool)
         closed[rows[rows != columns]] = False
-        return [np.flatnonzero(labels == label) for label in np.flatnonzero(closed)]
+        states = np.flatnonzero(closed[labels])
+        states = states[np.argsort(labels[states], kind="stable")]
+        return np.split(states, np.flatnonzero(np.diff(labels[states])) + 1)
 
     @cached_property
     def recurrent(self) -> Array:
@@ -141,16 +158,80 @@ class Chain:
                 sizes = np.nan_to_num(np.abs(visits), nan=np.inf)
                 if sizes.max() < 256 or attempt == 2:
                     break
-                pins = [int(states[sizes[states].argmax()]) for states in self.members]
+                often = (int(states[sizes[states].argmax()]) for states in self.members)
+                pins = [x if sizes[x] >= 256 else pin for pin, x in zip(pins, often, strict=True)]
         if not self.arrays.floats:
             start = self.before((1 - self._free(frozenset(pins))).astype(object))
             visits = np.asarray(self.solve(start, frozenset(pins), transposed=True).numerators)
-        found = []
-        for pin, states in zip(pins, self.members, strict=True):
-            weights = np.zeros_like(visits)
-            weights[states] = np.maximum(visits[states], 0)
-            found.append(Recurrent(self, pin, weights, self._means(weights)))
-        return found
+        visits = np.maximum(visits, 0)
+        found = zip(pins, self.members, self.means(visits, self.members), strict=True)
+        return [Recurrent(self, pin, states, visits[states], means) for pin, states, means in found]
+
+    @cached_property
+    def pins(self) -> frozenset[int]:
+        return frozenset(c.pin for c in self.classes)
+
+    @cached_property
+    def endings(self) -> list[Recurrent]:
+        """The classes to which the start can lead."""
+        return [c for c in self.classes if self.reached[c.pin]]
+
+    @cached_property
+    def passage(self) -> Vector:
+        """The mean visits to each state from the start, until a pin is hit."""
+        first = self.table.first_state()
+        b = np.asarray(first / first.sum(), float) if self.arrays.floats else first * self.scale
+        return self.solve(b, self.pins, transposed=True)
+
+    @cached_property
+    def from_start(self) -> Recurrent:
+        """The `endings` together, each with the probability that the start leads to it."""
+        if len(self.endings) == 1:
+            return self.endings[0]
+        # A pin ends the count of visits, so it is visited once if its class is the one reached.
+        hits = np.maximum(self.passage.numerators[[c.pin for c in self.endings]], 0)
+        factors, _ = self._quotients(hits, [c.visits.sum() for c in self.endings])
+        states = np.concatenate([c.states for c in self.endings])
+        weights = np.zeros(self.table.size, self.arrays.dtype)
+        for k, c in enumerate(self.endings):
+            weights[c.states] = c.visits * factors[k : k + 1]
+        (means,) = self.means(weights, [states])
+        return Recurrent(self, self.endings[0].pin, states, weights[states], means)
+
+    def values(self, costs: Costs, tolls: Costs | None = None) -> tuple[Vector, Vector]:
+        """The gains g = P·g, and the relative values h = cost − g + P·h, which are 0 at the pins.
+
+        With `tolls`, which must be 0 in the recurrent classes, g = toll + P·g.
+        """
+        own, classes, number = self.mean_cost(costs), self.classes, self._number
+        totals = np.array([c.visits @ own[c.states] for c in classes], self.arrays.dtype)
+        levels, unit = self._quotients(totals, [c.visits.sum() for c in classes])
+        if tolls is None and (levels == levels[:1]).all():
+            g, below = levels[:1].repeat(len(own)), self.scale
+        else:
+            b = np.zeros_like(own)
+            if tolls is not None:
+                b = self.mean_cost(tolls) * number(unit // tolls.scale)
+            b[[c.pin for c in classes]] = levels
+            g, below = self.solve(b, self.pins, transposed=False)
+        unit *= below
+        h, further = self.relative_values(own * number(unit) - g * number(self.scale), self.pins)
+        return Vector(g, unit * costs.scale), Vector(h, further * unit * costs.scale)
+
+    def _quotients(self, tops: Array, bottoms: list[Any]) -> Vector:
+        if not min(bottoms) > 0:
+            raise LostError
+        if self.arrays.floats:
+            return Vector(tops / bottoms, 1)
+        if self.arithmetic.bits == EXACT:
+            fractions = list(map(mpq, tops, bottoms))
+            common = lcm(*(x.denominator for x in fractions))
+            return Vector(objects((x * common).numerator for x in fractions), common)
+        shift = 2 * int(self.arithmetic.bits)
+        return Vector((tops << shift) // objects(bottoms), mpz(1) << shift)
+
+    def _number(self, value: Any) -> Array:
+        return np.array(value, self.arrays.dtype)
 
     def mean_cost(self, costs: Costs) -> Array:
         """The mean cost of a slot that starts in each state, times `scale`."""
@@ -217,23 +298,26 @@ class Chain:
             return refinement.rounded(b, int(self.arithmetic.bits))
         return refinement.exact(b, max(size * math.log2(self.scale) + band.log_determinant, 0) + 16)
 
-    def _means(self, weights: Array) -> Means:
-        arrays = self.arrays
-        totals = {
-            name: (
-                weights @ self.table.expect(self.used(amount)),
-                scale * arrays.draw_scale * self.unit,
-            )
+    def means(self, weights: Array, groups: list[Array]) -> list[Means]:
+        """Each amount's mean over each group of states, which occur with these weights."""
+        arrays, states = self.arrays, np.concatenate(groups)
+        firsts = np.cumsum([0, *map(len, groups[:-1])])
+        by_state = {
+            name: (self.table.expect(self.used(amount)), scale * arrays.draw_scale * self.unit)
             for name, (amount, scale) in arrays.of_pair.items()
-        } | {name: (weights @ amount, scale) for name, (amount, scale) in arrays.of_state.items()}
-        slots = totals[SLOTS][0]
-        if not slots > 0 or (
-            arrays.floats and not all(math.isfinite(x) for x, _ in totals.values())
-        ):
+        } | arrays.of_state
+        totals = {
+            name: np.add.reduceat(weights[states] * amount[states], firsts)
+            for name, (amount, _) in by_state.items()
+        }
+        slots = totals[SLOTS]
+        if not (slots > 0).all() or (arrays.floats and not np.isfinite([*totals.values()]).all()):
             raise LostError
-        if arrays.floats:
-            return {name: mpq(x / slots) for name, (x, _) in totals.items()}
-        return {name: mpq(x, mpz(slots) * scale) for name, (x, scale) in totals.items()}
+        columns = [
+            map(mpq, x / slots) if arrays.floats else map(mpq, x, slots * self._number(scale))
+            for x, (_, scale) in zip(totals.values(), by_state.values(), strict=True)
+        ]
+        return [dict(zip(totals, row, strict=True)) for row in zip(*columns, strict=True)]
 
     @cached_property
     def _moves(self) -> Sparse:

@@ -60,7 +60,7 @@ def memory(table: Table, bits: float) -> float:
 
 def exact_bits(table: Table, scale: int) -> float:
     """A bound on the length of a determinant, if the transition matrix has this denominator."""
-    return table.size * math.log2(scale)
+    return table.depth * math.log2(scale)
 
 
 def exact_work(table: Table, scale: int) -> float:

@@ -34,7 +34,7 @@ class Pricing:
     """The `best` class at some costs, with the relative `values` that prove it.
 
     `chain` has a best action in every situation, and `regret` is by how much each pair is worse, on
-    the scale of `size`.
+    the scale of `size`. Multichain policy iteration also gives each state's least `gains`.
     """
 
     best: Recurrent
@@ -42,6 +42,7 @@ class Pricing:
     values: Vector
     regret: Array
     size: Array
+    gains: Vector | None = None
 
 
 class Iteration:
@@ -59,8 +60,17 @@ class Iteration:
         self._chains[key] = known or Chain(self.arithmetic, Rule(pairs), hint)
         if len(self._chains) > REMEMBERED:
             # Its classes refer to it, which would leave both to the garbage collector.
-            vars(self._chains.pop(next(iter(self._chains)))).pop("classes", None)
+            oldest = vars(self._chains.pop(next(iter(self._chains))))
+            for name in ("classes", "from_start"):
+                oldest.pop(name, None)
         return self._chains[key]
+
+    def take_step(self, *, astray: bool) -> None:
+        """Count a step. Raises `LostError` if it is one too many, or rounding has led `astray`."""
+        self.steps_taken += 1
+        if self.steps_taken > self.patience or (astray and self.arithmetic.bits != EXACT):
+            raise LostError
+        report(f"improving the policy {self.arithmetic}, step {self.steps_taken}")
 
     def noise(self, found: Recurrent, cost: Means) -> Any:
         """A gain within this of another counts as equal."""
@@ -73,14 +83,9 @@ class Iteration:
         seen, creeping = set[int](), 0
         rounded = self.arithmetic.bits != EXACT
         while True:
-            self.steps_taken += 1
-            astray = (key := hash((chain.pairs.tobytes(), pins))) in seen or len(
-                seen
-            ) > ROUNDED_STEPS
-            if self.steps_taken > self.patience or (rounded and astray):
-                raise LostError
+            key = hash((chain.pairs.tobytes(), pins))
+            self.take_step(astray=key in seen or len(seen) > ROUNDED_STEPS)
             seen.add(key)
-            report(f"improving the policy {self.arithmetic}, step {self.steps_taken}")
             found = min(chain.classes, key=lambda c: c.gain(cost))
             saving = best and best.gain(cost) - found.gain(cost)
             noise = self.noise(found, cost)

@@ -30,11 +30,11 @@ class Corner(Recurrent):
         self.chain, self.means = chain, means
 
     def __getattr__(self, name: str) -> Any:
-        if name not in ("pin", "weights"):
+        if name not in ("pin", "states", "visits"):
             raise AttributeError(name)
         self.chain.arithmetic.effort.renew()
         (found,) = self.chain.classes
-        self.pin, self.weights = found.pin, found.weights
+        self.pin, self.states, self.visits = found.pin, found.states, found.visits
         return getattr(self, name)
 
 

@@ -10,16 +10,16 @@ is low enough. If it never is, that least value is the answer: it shows which li
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 
-from exact.mdp.questions import Question
+from exact.mdp.questions import Question, UnboundedError
 from exact.mdp.solver.chain import Recurrent
 from exact.mdp.solver.iteration import Iteration, Pricing
-from exact.mdp.solver.linear import EXACT
-from exact.mdp.solver.mixing import Column, Mixture
+from exact.mdp.solver.linear import EXACT, LostError
+from exact.mdp.solver.mixing import BasicSolution, Column
 from exact.mdp.table import Array
 
 KEPT = 16
@@ -38,7 +38,7 @@ class Seed(NamedTuple):
 class Found(NamedTuple):
     """An optimal mixture and its proof. Its question may be an earlier one than was asked."""
 
-    mixture: Mixture
+    mixture: BasicSolution
     pricing: Pricing
 
 
@@ -46,31 +46,51 @@ class Search(Iteration):
     def run(self, question: Question, seeds: Sequence[Seed], patience: float = math.inf) -> Found:
         """Raises `LostError` after `patience` steps of policy iteration."""
         self.steps_taken, self.patience = 0, patience
-        classes = [c for seed in seeds for c in self.chain(*seed).classes]
-        classes = list(dict.fromkeys(classes))
+        classes = list(dict.fromkeys(c for seed in seeds for c in self.columns(seed)))
         stages = [*question.limits, (question.objective, -math.inf)]
         first = question.ratios[stages[0][0]]
-        basis: tuple[Column, ...] = (min(classes, key=lambda c: first.of(c.means)),)
+        # For a total, a class that never ends has the denominator 0.
+        if not (usable := [c for c in classes if c.gain(first.bottom)]):
+            raise LostError
+        basis: tuple[Column, ...] = (min(usable, key=lambda c: first.of(c.means)),)
         for done, (measure, enough) in enumerate(stages):
-            mixture = Mixture.of(question.stage(measure, done), basis)
-            path, boldness = list[Mixture](), 1
-            while (mixture := mixture.best_with(classes)).value > enough:
-                path.append(mixture)
-                start = max(mixture.classes, key=classes.index)
-                step: Recurrent | Pricing | None = None
-                if self.arithmetic.bits != EXACT:
-                    classes = list(dict.fromkeys([*mixture.classes, *classes[-KEPT:]]))
-                    if _climbing(path[-CLIMB:]):
-                        step = self._leap(path[-2], mixture, start, boldness)
-                        boldness = 2 * boldness if step else boldness // 4 + 1
-                if isinstance(step := step or self.challenge(mixture, start), Pricing):
-                    self.patience = math.inf
-                    return Found(mixture, step)
-                classes.append(step)
+            mixture = BasicSolution.of(question.stage(measure, done), basis)
+            try:
+                mixture, pricing = self._lower(mixture, classes, enough)
+            except UnboundedError as ray:
+                if done == len(question.limits):
+                    raise
+                basis = (*ray.args[0], ray.args[1])  # enough of that column meets the limit
+                continue
+            if pricing:
+                self.patience = math.inf
+                return Found(mixture, pricing)
             basis = (*mixture.basis, measure)
         raise AssertionError("the last stage ends with its proof")
 
-    def challenge(self, mixture: Mixture, start: Recurrent) -> Recurrent | Pricing:
+    def columns(self, seed: Seed) -> list[Recurrent]:
+        return self.chain(*seed).classes
+
+    def _lower(
+        self, mixture: BasicSolution, classes: list[Recurrent], enough: Any
+    ) -> tuple[BasicSolution, Pricing | None]:
+        """Add to the `classes` until the value is low `enough`, or is proved to be the least."""
+        path, boldness = list[BasicSolution](), 1
+        while (mixture := mixture.best_with(classes)).value > enough:
+            path.append(mixture)
+            start = max(mixture.classes, key=classes.index)
+            step: Recurrent | Pricing | None = None
+            if self.arithmetic.bits != EXACT:
+                classes[:] = dict.fromkeys([*mixture.classes, *classes[-KEPT:]])
+                if _climbing(path[-CLIMB:]):
+                    step = self._leap(path[-2], mixture, start, boldness)
+                    boldness = 2 * boldness if step else boldness // 4 + 1
+            if isinstance(step := step or self.challenge(mixture, start), Pricing):
+                return mixture, step
+            classes.append(step)
+        return mixture, None
+
+    def challenge(self, mixture: BasicSolution, start: Recurrent) -> Recurrent | Pricing:
         """The first class that improves the mixture, or the proof that there is none."""
         cost = mixture.cost
         return next(
@@ -80,7 +100,7 @@ class Search(Iteration):
         )
 
     def _leap(
-        self, last: Mixture, mixture: Mixture, start: Recurrent, boldness: int
+        self, last: BasicSolution, mixture: BasicSolution, start: Recurrent, boldness: int
     ) -> Recurrent | None:
         """The best class at multipliers far ahead, if that improves the mixture.
 
@@ -107,6 +127,6 @@ class Search(Iteration):
         return seeds
 
 
-def _climbing(path: list[Mixture]) -> bool:
+def _climbing(path: list[BasicSolution]) -> bool:
     heights = [sum(mixture.multipliers.values()) for mixture in path]
     return len(path) == CLIMB and all(low < high for low, high in pairwise(heights))

@@ -6,7 +6,9 @@ and that search, left to itself, ends with the optimum from any start.
 
 from collections.abc import Iterator
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -15,12 +17,14 @@ from gmpy2 import gcd, lcm, mpfr, mpq
 
 from exact.core.errors import LimitError
 from exact.core.numbers import to_fraction
+from exact.mdp.attainment import end_components
 from exact.mdp.questions import Answer, Frequencies, Question
 from exact.mdp.solver.arrays import Arrays
 from exact.mdp.solver.chain import FEW_STATES, FLOAT, Arithmetic, Chain
 from exact.mdp.solver.effort import Effort, exact_bits, exact_work, memory
 from exact.mdp.solver.linear import EXACT, LostError, objects
 from exact.mdp.solver.mixing import Shares
+from exact.mdp.solver.multichain import MultichainSearch
 from exact.mdp.solver.search import Found, Search, Seed
 from exact.mdp.table import Array, Rule, Table
 
@@ -33,17 +37,40 @@ ROUNDED_STEPS = 2000
 
 
 class FastSolver(Generic[T]):
-    """It answers any number of questions about one table, each from the policies of the last."""
+    """It answers any number of questions about one table, each from the policies of the last.
+
+    It finds the best mixture of recurrent classes, wherever they lie. That is the optimum if a
+    policy attains it from the start. Otherwise its twin `multichain` is needed.
+    """
 
     def __init__(self, table: T, max_digits: int, remedy: str) -> None:
         self.table, self.max_digits, self.effort = table, max_digits, Effort(max_digits, remedy)
-        self.whole = Arrays(table, floats=False)
+        self.whole, self.is_multichain = Arrays(table, floats=False), False
         self.exact = self.search(EXACT)
         self.seeds = [Seed(table.guess, int(table.starts[0]))]
         self.gauge: Any = None
         """What `bounds` has worked out about the last policy that it measured."""
         self._bits: dict[tuple[str, int], int] = {}
         self._found: dict[Question, Found] = {}
+
+    @cached_property
+    def multichain(self) -> "FastSolver[T]":
+        """The solver for the optimum from the start. It sets out from this one's policies."""
+        twin = copy(self)
+        twin.is_multichain, twin._found, twin._bits = True, {}, {}
+        twin.exact = twin.search(EXACT)
+        return self if self.is_multichain else twin
+
+    @cached_property
+    def for_start(self) -> "FastSolver[T]":
+        """This solver if all its optima can be had from the start, and else its multichain twin.
+
+        If there is one end component, the start can surely reach any recurrent class.
+        """
+        if self.table.is_episodic or self.is_multichain:
+            return self
+        labels = end_components(self.table).labels
+        return self if len(np.unique(labels[labels >= 0])) == 1 else self.multichain
 
     def minimize(self, question: Question) -> Answer | None:
         """The optimum, or None if no policy keeps the limits."""
@@ -53,29 +80,13 @@ class FastSolver(Generic[T]):
     def furthest(self, question: Question) -> Answer:
         """The optimum, or else the least value of the first limit that cannot be kept."""
         mixture, pricing = self.find(question)
-        return Answer(
-            mixture.question,
-            mixture.means,
-            mixture.multipliers,
-            pricing.values,
-            frequencies(mixture.shares),
-        )
+        proof = (mixture.multipliers, pricing.values, frequencies(mixture.shares), pricing.gains)
+        return Answer(mixture.question, mixture.means, *proof)
 
-    def endings(self, rule: Rule, start: Array) -> Shares:
-        """The classes that a policy can end up in, each with its probability.
-
-        `start` has whole numbers in proportion to the first state's distribution.
-        """
+    def chain(self, policy: Rule) -> Chain:
+        """A policy's chain in exact arithmetic. It is refused at once if that is too much work."""
         self.require_short()
-        chain = Chain(self.exact.arithmetic, rule, int(self.table.starts[0]))
-        classes = [c for c in chain.classes if chain.reached[c.pin]]
-        if len(classes) == 1:
-            return [(classes[0], mpq(1))]
-        # A pin ends the count of visits, so it is visited once if its class is the one reached.
-        pins = frozenset(c.pin for c in chain.classes)
-        visits = chain.solve(start, pins, transposed=True).numerators
-        hits = sum(visits[c.pin] for c in classes)
-        return [(c, mpq(visits[c.pin], hits)) for c in classes]
+        return Chain(self.exact.arithmetic, policy, int(self.table.starts[0]))
 
     def find(self, question: Question) -> Found:
         if question not in self._found:
@@ -89,7 +100,9 @@ class FastSolver(Generic[T]):
         if bits != EXACT:
             self.effort.require(f"A search with {bits} bits", memory(self.table, bits), 0)
         arrays = self._floats if bits == FLOAT else self.whole
-        return Search(Arithmetic(arrays, bits, self.effort))
+        return (MultichainSearch if self.is_multichain else Search)(
+            Arithmetic(arrays, bits, self.effort)
+        )
 
     def guide(self, question: Question, bits: int, side: int) -> tuple[Search, Found]:
         """Search in rounded numbers, with the limits a little above (`side` 1) or below (−1).
@@ -145,7 +158,7 @@ class FastSolver(Generic[T]):
 
 
 def frequencies(shares: Shares) -> Frequencies:
-    parts = [(c, share / c.weights.sum()) for c, share in shares]
+    parts = [(c, share / c.visits.sum()) for c, share in shares]
     common = lcm(*(x.denominator for _, x in parts))
     weights: Any = sum(c.weights * objects([(x * common).numerator]) for c, x in parts)
     chain = parts[0][0].chain
@@ -155,19 +168,20 @@ def frequencies(shares: Shares) -> Frequencies:
 
 
 def mixed_rule(shares: Shares, otherwise: Array) -> Rule:
-    """One policy with the frequencies of the mixture, in the situations that occur."""
+    """One policy with the occupation measure of the mixture, in the situations that occur."""
     table, pairs = shares[0][0].chain.table, otherwise
-    occurring = [(c.chain.pairs, table.seen_from(c.weights > 0)) for c, _ in shares]
+    occurring = [(c.chain.rule, table.seen_from(c.weights > 0)) for c, _ in shares]
     for own, occurs in occurring:
-        pairs = np.where(occurs, own, pairs)
-    differ = np.any([occurs & (own != pairs) for own, occurs in occurring], axis=0)
+        pairs = np.where(occurs, own.pairs, pairs)
+    differ = np.any([occurs & (own.pairs != pairs) for own, occurs in occurring], axis=0)
+    differ[[u for own, occurs in occurring for u in own.mixed if occurs[u]]] = True
     usage: dict[int, dict[int, Any]] = {u: {} for u in np.flatnonzero(differ).tolist()}
     for c, share in shares if usage else ():
-        often, per_slot = table.spread(c.weights), share / c.weights.sum()
+        often, per_slot = table.spread(c.weights), share / c.visits.sum()
         for u, used in usage.items():
-            if often[u]:
-                pair = int(c.chain.pairs[u])
-                used[pair] = used.get(pair, 0) + per_slot * often[u]
+            choice = c.chain.rule.mixed.get(u) or {int(c.chain.pairs[u]): Fraction(1)}
+            for pair, p in choice.items() if often[u] else ():
+                used[pair] = used.get(pair, 0) + per_slot * often[u] * mpq(p)
     mixed = {
         u: {pair: to_fraction(x / sum(used.values())) for pair, x in sorted(used.items())}
         for u, used in usage.items()

@@ -12,8 +12,9 @@ from exact.core.errors import LimitError
 from exact.core.numbers import short_text, to_fraction
 from exact.mdp.questions import Frequencies
 from exact.mdp.solver.mixing import Shares, mixed_means
+from exact.mdp.solver.pieces import Piece
 from exact.mdp.solver.solver import FastSolver, frequencies
-from exact.model.pieces import Piece, pieces
+from exact.model.pieces import pieces
 from exact.model.questions import Choice, Situation, ratio
 from exact.model.structure.results import Finding
 from exact.model.structure.statements import STATEMENTS, better_states, breach, comparisons
@@ -67,7 +68,8 @@ class Judge:
         points = [point for point in (high, low, between) if point.attained]
         if len(points) < 3:
             self._doubt_all(
-                f"Near the budget {short_text(between.budget)}, the least delay is only a bound."
+                f"Near the budget {short_text(between.budget)}, no stationary policy was found "
+                "that has the linear program's optimum from an empty queue."
             )
         for name in [name for name in self.attempts if name not in self.witnesses]:
             if name == "budget":

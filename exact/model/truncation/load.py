@@ -17,10 +17,10 @@ from exact.mdp.proof import P, Proof
 from exact.mdp.questions import Vector
 from exact.mdp.solver.linear import EXACT, eliminate, objects
 from exact.mdp.table import Amount
-from exact.model.evaluation import steady
 from exact.model.model import Model
 from exact.model.questions import Continued, Question
 from exact.model.sources import Rows
+from exact.model.table import steady
 from exact.results import Floor
 
 

@@ -19,10 +19,8 @@ from exact.core.errors import InputError, LimitError
 from exact.mdp.questions import Means
 from exact.mdp.solver.chain import FLOAT, Chain
 from exact.mdp.solver.linear import EXACT, LostError, eliminate, objects
-from exact.mdp.solver.mixing import mixed_means
-from exact.mdp.solver.solver import FastSolver, frequencies
+from exact.mdp.solver.solver import FastSolver
 from exact.mdp.table import Array, reached
-from exact.model.evaluation import first_state
 from exact.model.policy import RatePolicy, as_choice
 from exact.model.table import ModelTable
 
@@ -159,9 +157,9 @@ class _Window:
         return True
 
     def exactly(self) -> LongRun:
-        ends = self.solver.endings(self.rule, first_state(self.table))
-        weights = frequencies(ends).weights.reshape(self.shape)
-        return LongRun(weights, weights > 0, mpq(0), False, mixed_means(ends))
+        run = self.solver.chain(self.rule).from_start
+        weights = run.weights.reshape(self.shape)
+        return LongRun(weights, weights > 0, mpq(0), False, run.means)
 
     def rounded(self, bits: int) -> LongRun:
         chain = self._chain(bits)
@@ -183,7 +181,8 @@ class _Window:
         # The mean drift of ((q + u − top − B)⁺)² is 0, where B ≤ δ·way back bounds a step of q + u.
         excess = self.policy.model.rates * (self._way_back + 2) ** 2 * error if self.cut else 0
         weights = x.reshape(self.shape)[:kept]
-        return LongRun(weights, occurs[:kept], error, self.cut, chain._means(x), excess)
+        (means,) = chain.means(x, [usual.states])
+        return LongRun(weights, occurs[:kept], error, self.cut, means, excess)
 
     def _chain(self, bits: int) -> Chain:
         if bits not in self._chains:

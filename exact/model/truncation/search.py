@@ -15,11 +15,13 @@ from gmpy2 import log2, mpq
 from exact import value_checker
 from exact.core.errors import LimitError
 from exact.core.limits import MAX_DIGITS
+from exact.mdp.attainment import UnattainedError
 from exact.mdp.proof import Proof
 from exact.mdp.questions import Question, Vector, weighted
 from exact.mdp.solver import bounds
 from exact.mdp.solver.chain import FLOAT
 from exact.mdp.solver.linear import LostError
+from exact.mdp.solver.prices import prices_at_vertex
 from exact.mdp.solver.search import Found, Search, Seed
 from exact.mdp.solver.solver import FastSolver
 from exact.model.json_forms import certificate
@@ -87,7 +89,7 @@ def enclosed(load: Load, question: Question, digits: int) -> Proof[RatePolicy] |
         if lacking[-1][1] > 0:
             growth = _growth(lacking, digits)
             continue
-        with suppress(LostError):
+        with suppress(LostError, UnattainedError):
             proof = _both_bounds(trial, question, (7 * digits + 64) * (attempts + 1))
             if _settles(proof, question, digits) and _holds(load, proof):
                 return proof
@@ -201,9 +203,10 @@ def _exact(solver: FastSolver[Cut], question: Question) -> Proof[RatePolicy] | N
     answer = replace(found, question=asked, multipliers=multipliers, relative_values=values)
     # The way to these frequencies must not pass the cut, so it is sought with a real buffer.
     policy, attained = ModelTable(cut.model).attaining(found.frequencies)
-    if not attained and cut.load.model._fits:  # a full buffer may open a way
+    if not attained and cut.load.model.buffer < math.inf:  # then the whole buffer decides
         return None
-    return Proof.of(answer, cut.extended(policy, top_rule=False), attained)
+    proof = Proof.of(answer, cut.extended(policy, top_rule=False), attained)
+    return replace(proof, prices=prices_at_vertex(solver, found.question))
 
 
 def _both_bounds(trial: Trial, question: Question, bits: int) -> Proof[RatePolicy]:

@@ -44,7 +44,7 @@ def test_a_bad_outcome_is_named_by_its_state_and_action(outcomes, words):
 @pytest.mark.parametrize(
     ("mdp", "question", "words"),
     [
-        (MDP([0], dict), {}, r"The start is \[0\], which cannot be hashed"),
+        (MDP([0], dict), {}, r"\(probability, state\) as the start, but found 0"),
         (MDP(0, lambda u: {}, lambda s: [(1, "u")]), {}, "no action in the situation 'u'"),
         (MDP(0, lambda u: None), {}, "For the state 0, choices must return a dict"),
         (MDP(0, dict, lambda s: [(0.5, "u")]), {}, "draws from the state 0, the probabilities sum"),
@@ -54,7 +54,7 @@ def test_a_bad_outcome_is_named_by_its_state_and_action(outcomes, words):
         (with_outcomes(STAY), {"minimize": 3}, "A measure is"),
         (with_outcomes(STAY), {"limits": "cost"}, "must be a dict"),
         (with_outcomes(STAY), {"limits": {"cost": "low"}}, "The limit on 'cost' must be a number"),
-        (with_outcomes(STAY), {"discount": 1}, "below 1"),
+        (with_outcomes(STAY), {"discount": 2}, "from 0 to 1"),
         (with_outcomes(STAY), {"method": "lp"}, "'mdp' or 'simplex'"),
         (
             with_outcomes([(1, "s", {})]),
@@ -79,7 +79,8 @@ def test_a_bad_question(mdp, question, words):
     [
         ({}, "no entry for the state 's'"),
         ({"s": "run"}, r"takes the action 'run' in the state 's', where the actions are \['stay'"),
-        ({"s": [0.5, 0.5]}, "in the state 's' is .* cannot be hashed"),
+        ({"s": [0.5, 0.25]}, "in the state 's', the probabilities sum to 0.75"),
+        ({"s": [0, 0, 1]}, "takes the action 2 in the state 's'"),
         (lambda state: {"go": 0.5}, "choice in the state 's', the probabilities sum to 0.5"),
         (None, "no policy"),
     ],

@@ -7,8 +7,9 @@ from random import Random
 
 import pytest
 
-from exact import MDP, InputError, certificate, certify, evaluate, optimize, value_checker
+from exact import MDP, InputError, Mixture, certificate, certify, evaluate, optimize, value_checker
 from tests.exact.forging import alterations, altered, leaves
+from tests.exact.mdp.brute_force import trapping_mdp
 from tests.exact.mdp.random_mdps import random_mdp, random_question
 
 STORED = Path(__file__).parents[2] / "stored" / "certificate-3-table.json"
@@ -41,9 +42,13 @@ def is_true(claim):
         return False
     if claim["kind"] != "enclosure":
         return claim["kind"] == "bound" or F(claim["minimize"]["limit"]) < F(lower)
-    cells = claim["policy"]
-    policy = [{int(k): p for k, p in x.items()} if isinstance(x, dict) else x for x in cells]
-    run = evaluate(mdp, policy, discount=discount)
+
+    def policy(cells):
+        return [{int(k): p for k, p in x.items()} if isinstance(x, dict) else x for x in cells]
+
+    parts = claim.get("parts") or [{"probability": 1, "policy": claim["policy"]}]
+    mixture = Mixture([(part["probability"], policy(part["policy"])) for part in parts])
+    run = evaluate(mdp, mixture, discount=discount)
     return all(
         run.mean(f"bottom{k}") > 0 and run.mean(f"top{k}/bottom{k}") <= target
         for k, target in enumerate([F(upper), *targets])
@@ -52,12 +57,20 @@ def is_true(claim):
 
 @pytest.fixture(scope="module")
 def claims():
-    """One of each kind, with each proof of the upper bound, and with and without a discount."""
+    """One of each kind, with each proof of the upper bound, and with and without a discount.
+
+    Those of version 4 have no part, one or two.
+    """
     found = {}
     for seed in range(60, 130):
         claim = certificate(optimize(random_mdp(seed, 3), **random_question(seed)))
         found[claim["kind"], "frequencies" in claim, claim["table"]["discount"]] = claim
-    assert len(found) == 7
+    assert len(found) == 6
+    for seed in range(30):
+        claim = certificate(optimize(trapping_mdp(seed, 4), minimize="a/t", limits={"b": "3/2"}))
+        if claim["format"] == value_checker.FORMAT_4:
+            found[len(claim.get("parts", ()))] = claim
+    assert len(found) == 9
     return list(found.values())
 
 

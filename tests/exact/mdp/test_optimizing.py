@@ -12,7 +12,7 @@ import exact
 from exact import MDP, InputError, certificate, certify, evaluate, optimize
 from exact.core.progress import watching
 from exact.mdp.solver import chain, linear
-from tests.exact.mdp.random_mdps import pure_policies, random_mdp, random_question
+from tests.exact.mdp.random_mdps import random_mdp, random_question
 from tests.generators import PAPER
 from tests.models import BURSTS, ERRORS, wild_models
 
@@ -93,7 +93,7 @@ def test_both_roads_agree_and_the_policy_has_the_value():
             for measure, limit in question["limits"].items():
                 assert run.mean(measure) == fast.mean(measure) <= limit
                 assert not fast.prices[measure] or run.mean(measure) == limit
-    assert min(statuses[x] for x in ("optimal", "bound", "infeasible")) >= 4
+    assert min(statuses[x] for x in ("optimal", "infeasible")) >= 4
 
 
 def test_bounds_hold_the_exact_value():
@@ -176,9 +176,8 @@ def test_as_mdp_agrees_with_solve():
     agreed = 0
     for model, loss in [*wild_models(7, 16), (BURSTS, 0), (ERRORS, F(1, 10))]:
         own, limits = exact.solve(model, 2, max_loss=loss), {"lost/offered": loss, "power": 2}
-        if own.status != "bound":
-            best = optimize(model.as_mdp(), minimize="queue/delivered", limits=limits)
-            assert best.value == own.delay
+        best = optimize(model.as_mdp(), minimize="queue/delivered", limits=limits)
+        assert best.value == own.delay
         if own.status == "optimal":
             run = evaluate(model.as_mdp(), lambda situation, own=own: own.policy.sends(*situation))
             assert (run.mean("power"), run.mean("lost/offered")) == (own.power, own.loss)
@@ -197,29 +196,22 @@ def test_the_values_solve_the_optimality_equation(discount):
     for seed in range(30):
         mdp = random_mdp(seed, 7)
         best = certified(optimize(mdp, minimize="a", discount=discount))
-        gain, weight = (best.value, 1) if discount is None else (0, discount)
+        gains = best.gains if discount is None else dict.fromkeys(best.values, 0)
         for u, row in best.action_values.items():
-            assert row == {x: backup(mdp, best.values, u, x, weight) - gain for x in mdp.choices(u)}
+            ahead = {x: sum(p * gains[j] for p, j, _ in ends) for x, ends in mdp.choices(u).items()}
+            for x, gain in ahead.items():
+                value = backup(mdp, best.values, u, x, 1 if discount is None else discount) - gain
+                assert row[x] == (value if gain == min(ahead.values()) else math.inf)
             assert all(row[action] == min(row.values()) for action in best.policy[u])
         for state, value in best.values.items():
             assert value == sum(
                 p * min(best.action_values[u].values()) for p, u in mdp.draws(state)
             )
-        start = {"optimal": 0, "bound": math.inf}[best.status] if discount is None else best.value
-        assert best.values[0] == start
-        trapped += math.inf in best.values.values()
+        assert (best.values[0], gains[0]) == (
+            (0, best.value) if discount is None else (best.value, 0)
+        )
+        trapped += len(set(gains.values())) > 1
     assert trapped >= 5 or discount is not None
-
-
-def test_the_status_says_whether_any_policy_attains_the_gain():
-    statuses = Counter()
-    for seed in range(2, 45, 3):
-        mdp = random_mdp(seed, 4)
-        best = optimize(mdp, minimize="b")
-        least = min(evaluate(mdp, x).mean("b") for x in pure_policies(mdp, list(best.policy)))
-        assert best.value == least if best.status == "optimal" else best.value < least
-        statuses[best.status] += 1
-    assert len(statuses) == 2
 
 
 def test_two_classes_can_share_the_least_gain():

@@ -25,6 +25,7 @@ from tests.models import (
     LUCKY_PHASE,
     MARKOV_ARRIVALS,
     OUTAGE,
+    TWO_WAYS,
     by_iteration,
     wild_models,
 )
@@ -118,12 +119,14 @@ def test_a_policys_means_are_enclosed():
     assert exact.enclose_performance(never_delivers, [[0, 0, 1]]).delay == math.inf
 
 
-def test_an_optimum_that_is_not_attained_is_certified_as_a_bound():
-    for best in (exact.solve(LUCKY_PHASE, 1), exact.enclose(LUCKY_PHASE, 1)):
+def test_an_optimum_that_chance_decides_is_certified_with_gains():
+    answers = [exact.solve(LUCKY_PHASE, 1), exact.enclose_power(LUCKY_PHASE)]
+    answers += [exact.solve(TWO_WAYS, "5/2", "1/10"), exact.least_power(TWO_WAYS, 1, "1/10")]
+    for best in answers:
         claim = certificate(best)
-        assert (claim["kind"], claim["delay_bounds"]) == ("bound", ["1/2", "inf"])
-        assert certify(claim).reason.startswith("no policy within the limits has a delay below")
-    assert certificate(exact.enclose_power(LUCKY_PHASE))["budget_bounds"] == ["1", "inf"]
+        assert claim["format"].endswith("/4") and certify(claim).valid
+    assert [len(certificate(best)["parts"]) for best in answers] == [1, 1, 2, 2]
+    assert certificate(answers[0])["budget_bounds"] == ["2", "2"]
 
 
 def whole(*numbers):
@@ -302,13 +305,13 @@ def test_a_loss_that_is_all_but_1_is_not_rounded_up_to_it():
     assert F(enough) < 1 and exact.solve(model, 1, enough).status == "optimal"
 
 
-def test_a_bound_says_why_a_shorter_enclosure_is_optimal():
+def test_an_enclosure_to_many_digits_agrees_with_one_to_few():
     arrivals = [[0, "1/4", "3/4"], ["1/5", "2/5", "2/5"], [1, 0, 0]]
     model = Model(arrivals, [[0, 1], ["1/4", "3/4"]], [[1, 3], [2, "inf"]], 4)
     budget = F(969, 560) - F(81, 56 * 10**30)
     short, long = (exact.enclose(model, budget, digits, "1e-30") for digits in (6, 30))
-    assert (short.status, long.status) == ("optimal", "bound") and "`digits=6`" in long.reason
-    assert short.lower <= long.delay <= short.upper and certify(certificate(short)).valid
+    assert short.lower <= long.lower <= long.upper <= short.upper
+    assert certify(certificate(short)).valid and certify(certificate(long)).valid
 
 
 def test_results_with_thousands_of_digits_can_be_printed():

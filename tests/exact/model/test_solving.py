@@ -20,6 +20,7 @@ from tests.models import (
     KNOWN,
     LUCKY_PHASE,
     OUTAGE,
+    TWO_WAYS,
     by_iteration,
     distribution,
     wild_models,
@@ -82,7 +83,7 @@ def test_the_roads_agree_and_what_they_name_would_do(seed, count, max_buffer):
                 assert solve(model, budget, max_loss=limit).delay is not None
             else:
                 for best in (fast, slow):
-                    assert figures(evaluate(model, best)) == figures(best) or not best.attained
+                    assert figures(evaluate(model, best)) == figures(best)
                 budget = fast.power * F(19, 20)
     assert seed or set(seen) >= {"optimal", "power", "loss", "both"}
 
@@ -105,12 +106,27 @@ def test_the_budget_at_fault(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_an_optimum_that_an_empty_queue_may_miss_is_only_a_bound(method):
-    best = solve(LUCKY_PHASE, 1, method=method)
-    assert (best.status, best.attained, best.delay, best.power) == ("bound", False, F(1, 2), 1)
-    assert "only a lower bound" in best.reason
+def test_the_delay_is_the_one_from_an_empty_queue(method):
+    """Chance decides whether all pairs leave at the power 2 or all at 6, so the mean is 2."""
+    refused, best = (solve(LUCKY_PHASE, budget, method=method) for budget in (1, 2))
+    assert (refused.status, refused.least_budget) == ("infeasible", 2)
     real = evaluate(LUCKY_PHASE, best)
-    assert (real.classes, real.power) == (2, 2)
+    assert (best.status, best.delay, real.delay, real.classes) == ("optimal", F(1, 2), F(1, 2), 2)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_model_may_need_a_mixture(method):
+    """Its classes have the queues 2/9 and 8/3, and deliver 8/9 and 2/3 of a packet in a slot."""
+    best = solve(TWO_WAYS, "5/2", "1/10", method=method)
+    assert sorted(p for p, _ in best.policy.parts) == [F(1, 4), F(3, 4)]
+    real = evaluate(TWO_WAYS, best)
+    assert figures(best) == figures(real) and (real.delay, real.loss) == (1, F(1, 16))
+    assert best.thresholds is None and best.pi() == (F(7, 12), F(1, 6), F(1, 12), F(1, 6))
+    assert 1 in evaluate(TWO_WAYS, best, digits=9).delay
+    run = exact.simulate(TWO_WAYS, best, slots=5000)
+    assert run.delay.low < 1 < run.delay.high < 1.1
+    with pytest.raises(InputError, match="mixture"):
+        exact.wait_quantiles(best, [0.5])
 
 
 def test_situations_that_never_occur_lead_to_those_that_do():

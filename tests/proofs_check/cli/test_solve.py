@@ -21,7 +21,7 @@ from tests.commands import (
     holds,
     line,
 )
-from tests.models import KNOWN, LUCKY_PHASE, OUTAGE
+from tests.models import KNOWN, LUCKY_PHASE, OUTAGE, TWO_WAYS
 
 
 @pytest.mark.parametrize("method", ["threshold", "simplex"])
@@ -183,15 +183,26 @@ def test_advice_is_rounded_up_and_has_its_unit(cli, way):
     assert cli("solve", *link, "--budget", budget, "--json").json["status"] == "optimal"
 
 
-def test_what_is_not_attained_is_only_a_bound(cli, saved):
-    file = saved(LUCKY_PHASE, budget=1)
-    for way in ([], ["--digits", 5]):
-        assert "at least 0.5 slots" in cli("solve", file, *way).out
-        answer = cli("solve", file, *way, "--json").json
-        assert (answer["status"], answer["attained"]) == ("bound", False)
+def test_what_an_infinite_buffer_does_not_attain_is_only_a_bound(cli, saved):
+    file = saved(LUCKY_PHASE.with_buffer("inf"), budget=1)
+    assert "at least 0.5 slots" in cli("solve", file).out
+    answer = cli("solve", file, "--json").json
+    assert (answer["status"], answer["attained"]) == ("bound", False)
     assert "bound" in cli("frontier", file).out
     assert "recurrent classes" in cli("evaluate", file, "--thresholds", "0,1; 0,1").err
     assert "does not attain" in cli("simulate", file, "--slots", 1000).err
+
+
+def test_a_mixture_is_shown_part_by_part(cli, saved, tmp_path):
+    file = saved(TWO_WAYS, budget="5/2", max_loss="1/10")
+    assert cli("solve", file, "--tables").out.count("this policy is drawn at the start") == 2
+    answer = cli("solve", file, "--json").json
+    assert (answer["status"], answer["policy"], answer["thresholds"]) == ("optimal", None, None)
+    assert sorted(part["probability"] for part in answer["mixture"]) == ["1/4", "3/4"]
+    assert "mixture" in cli("design", file, "--max-delay", 1).out
+    assert "delay" in cli("simulate", file, "--slots", 1000).out
+    assert "none" in cli("frontier", file).out
+    assert "mixture" in cli("solve", file, "--plot", tmp_path / "policy.png").err
 
 
 def test_a_policy_without_thresholds_is_a_table(cli, saved):

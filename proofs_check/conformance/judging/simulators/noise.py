@@ -14,7 +14,9 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from exact import InputError, Link
+from exact.api import QueuePolicy
 from exact.link.policy import ThresholdPolicy
+from exact.mixture import Mixture
 from exact.model.model import Model
 from exact.model.policy import RatePolicy, as_choice
 from exact.model.slot import Slot
@@ -34,8 +36,10 @@ class Noise(NamedTuple):
     start: float
 
 
-def noise_of(system: Link | Model, policy: ThresholdPolicy | RatePolicy) -> Noise | None:
-    """None if the chain is too large."""
+def noise_of(system: Link | Model, policy: QueuePolicy) -> Noise | None:
+    """None if the chain is too large, or the policy is a mixture."""
+    if isinstance(policy, Mixture):
+        return None
     if isinstance(policy, RatePolicy):
         if system.buffer == math.inf:
             policy = policy._on(policy.model.with_buffer(_REACH))

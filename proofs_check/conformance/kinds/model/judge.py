@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from exact import RatePolicy, decimal_text
 from exact.core.numbers import is_finite, short_text
+from exact.mixture import Mixture
 from proofs_check.conformance.kinds.answers import (
     Answer,
     Fault,
@@ -56,6 +57,6 @@ def _policy_fault(
         return Fault("policy", f"{subject} loses a share {decimal_text(run.loss, 6)}; {limit}")
     if not is_finite(run.delay):
         return Fault("policy", f"{subject} has an infinite delay")
-    if not best.attained and run.delay >= best.upper:
+    if (not best.attained or isinstance(best.policy, Mixture)) and run.delay >= best.upper:
         return None
     return delay_fault(best, "policy", f"{subject} has the delay", run.delay, tolerance)

@@ -9,6 +9,7 @@ from typing import Any
 
 from exact import InputError, Model, RatePolicy, evaluate, least_budget
 from exact.core.numbers import is_finite
+from exact.mixture import Mixture
 from proofs_check.conformance.kinds import drawing
 from proofs_check.conformance.kinds.answers import sensitivity
 from proofs_check.conformance.kinds.case import ModelCase
@@ -37,6 +38,7 @@ def within_margins(best: ModelAnswer) -> bool:
         return solved(model, *looser).delay is None
     return (
         best.attained
+        and not isinstance(best.policy, Mixture)
         and drawing.is_well_conditioned(sensitivity(best), best.upper)
         and min(filter(None, evaluate(model, best).pi)) >= drawing.RAREST
         and solved(

@@ -4,6 +4,8 @@ import math
 from typing import Any
 
 from exact import Model, RatePolicy
+from exact.core.errors import InputError
+from exact.mixture import Mixture
 from proofs_check.conformance.kinds import entries
 from proofs_check.conformance.kinds.case import AnyCase, ModelCase, naming, policy_table
 from proofs_check.conformance.kinds.model.references import solved
@@ -47,6 +49,8 @@ def vector(case: ModelCase, digits: int | None) -> dict[str, Any]:
     with naming(case, offer_bounds=not digits):
         best = solved(model, budget, max_loss, digits)
         entries.require_certified(case, best)
+        if isinstance(best.policy, Mixture):
+            raise InputError("Its optimum is a mixture of policies, which a vector cannot hold.")
     found = features(model, best.policy) | {best.status: True}
     if not digits:
         found["beyond-margins"] = not within_margins(best)

@@ -11,10 +11,11 @@ from exact.core.progress import watching
 from exact.mdp.solver import chain, linear
 from exact.mdp.solver.bounds import enclose, enclose_means
 from exact.mdp.solver.linear import LostError
+from exact.mdp.solver.pieces import budget
 from exact.mdp.solver.pivoting import Pivoting
 from exact.mdp.solver.solver import FastSolver
 from exact.model.optimizer import Optimizer
-from exact.model.pieces import budget, pieces
+from exact.model.pieces import pieces
 from exact.model.questions import RATIOS, Question
 from exact.model.vertices import vertices
 from exact.request import Request
@@ -111,7 +112,7 @@ def test_a_links_frontier_is_the_threshold_solvers():
 def test_pivots_give_the_frontier_that_a_search_at_each_piece_gives(monkeypatch):
     def listed(model):
         found = vertices(solver(model), F(0))
-        return [(v.power, v.delay, v.price, evaluate(model, v).delay) for v in found if v.attained]
+        return [(v.power, v.delay, v.price, evaluate(model, v).delay) for v in found]
 
     models = [model for model, _ in wild_models(8, 60) if model.rates >= model.largest_batch]
     models = [model for model in models if not any(map(any, model.error))][:8]
@@ -174,7 +175,7 @@ def test_bounds_hold_the_exact_answer_and_their_policy_keeps_the_budgets():
                 <= bounds.lower * (1 + F(1, 10**12))
             )
             assert real.power <= power and real.loss <= limit
-            means = enclose_means(solver(model), bounds.policy, RATIOS, 12) or {}
+            means = enclose_means([(1, solver(model), bounds.policy)], RATIOS, 12) or {}
             assert all(low <= getattr(real, name) <= high for name, (low, high) in means.items())
             enclosed += bool(means)
     assert enclosed >= 5

@@ -142,7 +142,7 @@ def test_randomized_rates_are_compared_in_stochastic_order():
     [
         (OUTAGE, {}, "No policy keeps"),
         (ERRORS, {"max_pieces": 1, "max_loss": "1/10"}, "stopped after 1 pieces"),
-        (LUCKY_PHASE, {}, "only a bound"),
+        (LUCKY_PHASE, {}, "no stationary policy was found"),
     ],
 )
 def test_what_was_not_shown_is_undecided(model, options, words):

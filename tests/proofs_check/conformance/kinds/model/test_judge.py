@@ -201,8 +201,13 @@ def test_a_policy_that_keeps_the_budget_but_loses_too_much_fails():
 
 
 def test_a_figure_that_is_only_a_bound_is_said_to_be_one():
-    report = check(model_lp.solve, [ModelCase.of(LUCKY_PHASE, 1)])
+    case = ModelCase.of(LUCKY_PHASE.with_buffer("inf"), 1)
+    report = check(lambda *case, **named: 0.5, [case])
     assert (report.passed, [note.text for note in report.notes]) == (1, [ONLY_A_BOUND])
+
+
+def test_a_delay_that_an_empty_queue_cannot_have_is_wrong():
+    assert check(model_lp.solve, [ModelCase.of(LUCKY_PHASE, 1)]).passed == 0
 
 
 @pytest.mark.parametrize(

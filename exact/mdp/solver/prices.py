@@ -1,0 +1,63 @@
+"""The price of a limit at a vertex, where the least value has two slopes.
+
+A Lagrange multiplier may then be either slope, or lie between. The price is what one more unit
+would save, so it is the slope on the side of larger limits.
+"""
+
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from gmpy2 import mpq
+
+from exact.mdp.questions import Question
+from exact.mdp.solver.iteration import Pricing
+from exact.mdp.solver.linear import LostError
+from exact.mdp.solver.mixing import BasicSolution
+from exact.mdp.solver.search import Found
+from exact.mdp.solver.solver import PATIENCE, FastSolver
+
+
+def prices_at_vertex(solver: FastSolver[Any], question: Question) -> dict[Any, Any]:
+    """The exact price of each limit whose multiplier need not be its price."""
+    if not question.limits:
+        return {}
+    mixture = solver.find(question).mixture
+    if min(mixture.weights) > 0:
+        return {}
+    return {name: _above(solver, mixture, name).price(name) for name, _ in question.limits}
+
+
+def _above(solver: FastSolver[Any], mixture: BasicSolution, name: Any) -> BasicSolution:
+    """An optimal basis that stays optimal when this limit rises a little."""
+    # A limit's slack enters as the limit falls, so its falls are the weights' rises.
+    changes = zip(mixture.weights, mixture.falls(name), strict=True)
+    if not mixture.multipliers[name] or all(weight or not rise for weight, rise in changes):
+        return mixture
+    limit = dict(mixture.question.limits)[name]
+    solver, seeds = solver.for_start, solver.seeds
+    for bits in (limit.denominator.bit_length() + 64 * 4**k for k in range(8)):
+        raised = mixture.question.within(name, limit + Fraction(1, 2**bits))
+        try:  # the next edge is mostly a few steps away
+            found = solver.exact.run(raised, seeds, 3 * PATIENCE)
+        except LostError:
+            found = solver.find(raised)
+        seeds = solver.exact.seeds(found)
+        with suppress(ZeroDivisionError):
+            back = found.mixture.within(name, limit)
+            signs = min(*back.weights, *back.multipliers.values()) >= 0
+            if signs and isinstance(solver.exact.challenge(back, back.classes[0]), Pricing):
+                return back
+    return mixture
+
+
+def estimates_at_vertex(
+    solver: FastSolver[Any], found: Found, question: Question, bits: int
+) -> dict[Any, Any]:
+    """The same from a rounded search, whose limits were a little too low."""
+    weights = [weight for weight in found.mixture.weights if weight]
+    with suppress(LostError):
+        if min(weights) < max(weights) * mpq(1, 2 ** (bits // 2)):
+            above = solver.guide(question, bits, side=1)[1].mixture
+            return {name: above.price(name) for name in above.multipliers}
+    return {}

@@ -1,0 +1,151 @@
+"""Totals until the end, or over a horizon, as long-run means of another MDP.
+
+That MDP repeats the user's in episodes. Every end leads to the state `START`, which counts one
+episode and leads to the user's start. A total is then the ratio of an amount to the episodes.
+"""
+
+from collections.abc import Hashable, Iterator
+from functools import cache, cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from exact.core.errors import InputError, LimitError
+from exact.core.numbers import finite_count, rational, short_text
+from exact.mdp.attainment import EndComponents, end_components, steering
+from exact.mdp.listing import MAX_STATES, START, Action, Listing, shown
+from exact.mdp.mdp import MDP
+from exact.mdp.questions import SLOTS, Ratio
+from exact.mdp.table import Array, Rule
+from exact.mdp.tabulation import ProcessTable
+from exact.request import Request
+
+EPISODES, ELAPSED = "(episodes)", "(slots)"
+"""The added amounts. The second counts only the slots before the end."""
+
+
+class Episodes:
+    """The MDP that repeats the user's. With a horizon, a state or situation is (slot, the user's).
+
+    A discount is then the probability of going on after each slot.
+    """
+
+    def __init__(self, mdp: MDP, horizon: int | None, discount: Any) -> None:
+        self.user, self.horizon, self.going = Listing(mdp, may_end=True), horizon, mpq(discount)
+        self._actions, self._draws = cache(self.user.actions_in), cache(self.user.draws_from)
+        others = product(range(horizon), mdp._others) if horizon else mdp._others
+        draws = self.draws if mdp.draws else None
+        self.mdp = MDP(START, self.choices, draws, _others=tuple(others))
+
+    def draws(self, state: Any) -> list[Any]:
+        if state is START:
+            return [(1, START)]
+        slot, own = state if self.horizon else (0, state)
+        return [(p, self._at(slot, situation)) for p, situation in self._draws(own)]
+
+    def choices(self, situation: Any) -> dict[Hashable, list[Any]]:
+        if situation is START:
+            return {START: [(p, self._at(0, x), {EPISODES: 1}) for p, x in self.user.start]}
+        slot, own = situation if self.horizon else (0, situation)
+        actions = self._actions(own)
+        if self._is_end(own):
+            return {name: [(1, START, {})] for name in [x.name for x in actions] or [START]}
+        return {x.name: list(self._outcomes(slot + 1, x.outcomes)) for x in actions}
+
+    def _outcomes(self, slot: int, outcomes: list[Any]) -> Iterator[Any]:
+        going = 0 if slot == self.horizon else self.going
+        for p, state, amounts in outcomes:
+            for chance, end in ((going, self._at(slot, state)), (1 - going, START)):
+                if chance:
+                    yield p * chance, end, amounts | {ELAPSED: 1}
+
+    def _at(self, slot: int, own: Hashable) -> Hashable:
+        return (slot, own) if self.horizon else own
+
+    def _is_end(self, situation: Hashable) -> bool:
+        """Whether it has no choices, or belongs to a state that can only stay, with no amounts."""
+        if not (actions := self._actions(situation)):
+            return True
+        _, state, _ = actions[0].outcomes[0]
+
+        def stays(drawn: Hashable) -> bool:
+            outcomes = (outcome for action in self._actions(drawn) for outcome in action.outcomes)
+            return all(end == state and not any(x.values()) for _, end, x in outcomes)
+
+        if not stays(situation):
+            return False
+        drawn = [u for _, u in self._draws(state)]
+        return situation in drawn and all(map(stays, drawn))
+
+
+class TotalsTable(ProcessTable):
+    """The table of `Episodes`. Its `guess` surely ends from each `safe` state; no policy does from
+    the others. Raises `InputError` unless the start is safe."""
+
+    is_episodic = True
+
+    def __init__(self, listing: Listing, episodes: Episodes) -> None:
+        super().__init__(listing)
+        self.user = episodes.user
+        if episodes.horizon:
+            self.depth = min(self.size, episodes.horizon + 1)
+        steered, self.safe = steering(self, Rule(self.firsts), np.arange(self.size) == 0)
+        self.guess = steered.pairs
+        if not self.safe[self.outcomes.take(self.firsts[:1]).columns].all():
+            who = "No policy surely ends" if listing.policy is None else "This policy may never end"
+            raise InputError(
+                f"{who}: the process can go on for ever, as with {self.endless_action()}. "
+                "`discount=1` needs a situation without choices, or a state that can only stay "
+                "where it is with no amounts. Otherwise give a `horizon=` or a smaller discount."
+            )
+
+    def measure(self, measure: object) -> Ratio:
+        top, bottom = self.user.measure(measure)
+        if not (isinstance(measure, str) and "/" in measure):
+            bottom = {EPISODES: 1}
+        return Ratio(
+            *({ELAPSED if x == SLOTS else x: w for x, w in y.items()} for y in (top, bottom))
+        )
+
+    @cached_property
+    def cycles(self) -> EndComponents:
+        """Where a policy can stay for ever without an end."""
+        return end_components(self, self.owners > 0)
+
+    def endless_action(self, pairs: Array | None = None) -> str:
+        """Words for a pair on a cycle: if possible a marked one, or else one that cannot end."""
+        if pairs is None:
+            pairs = self.outcomes.floats @ self.safe == 0
+        return self.place(int((self.cycles.inside * (1 + pairs)).argmax()))
+
+
+def tabulated(
+    mdp: MDP, request: Request, policy: object = None, *, whole: bool = False, merged: bool = False
+) -> ProcessTable:
+    """The table for a request. If it is `whole` it has all the states of arrays, reachable or not.
+
+    Given a `policy`, it has only the actions that this uses. They may be `merged` into one.
+    """
+    discount = None if request.discount is None else rational(request.discount, "`discount=`")
+    if discount is not None and not 0 <= discount <= 1:
+        raise InputError(
+            f"`discount=` must be from 0 to 1, but is {short_text(discount)}. Leave it out for "
+            "long-run means."
+        )
+    horizon = None if request.horizon is None else finite_count(request.horizon, "`horizon=`", 1)
+    if horizon and horizon * max(len(mdp._others), 1) >= MAX_STATES:
+        raise LimitError(
+            f"Each of {shown(horizon)} slots needs its own states, which passes the limit of "
+            f"{MAX_STATES} states. Use a shorter `horizon=`, or a discount in its place."
+        )
+    episodes = None
+    if horizon or discount == 1:
+        episodes = Episodes(mdp, horizon, 1 if discount is None else discount)
+        mdp = episodes.mdp
+    listing = Listing(mdp, policy).whole(mdp._others if whole else ())
+    for actions in listing.actions if merged else ():
+        outcomes = [(x.chance * p, end, added) for x in actions for p, end, added in x.outcomes]
+        actions[:] = [Action(actions[0].name, outcomes)]
+    return TotalsTable(listing, episodes) if episodes else ProcessTable(listing, discount)
