@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from sympy import (
@@ -24,7 +25,7 @@ from sympy.core.relational import Relational
 
 from symbolic.errors import FormulaError, quoted
 from symbolic.families.search.equations import find_certificates
-from symbolic.families.search.instances import Point, instances, level_place, samples
+from symbolic.families.search.instances import Point, instances, samples
 from symbolic.families.search.writing import one_formula
 from symbolic.families.trusted.bellman import Inequality, bellman_inequality
 from symbolic.families.trusted.cases import require_linear
@@ -42,44 +43,51 @@ from symbolic.families.trusted.model import Model
 from symbolic.families.trusted.quotients import divisors, factored, is_zero, powers_of
 from symbolic.families.trusted.setting import Setting, as_sign
 from symbolic.families.trusted.signs import Sign, declared_signs
+from symbolic.families.trusted.survey import level_place
 from symbolic.inputs import number
 
 
 class Question:
-    """One measure of the family that `build` makes, under some assumptions."""
+    """One measure of the family that `build` makes, under its own and `further` assumptions."""
 
     def __init__(
         self,
         build: Callable[..., Any],
         sizes: Sequence[Symbol],
-        assuming: Iterable[Any],
+        assuming: Sequence[Relational],
         measure: Any,
+        further: Sequence[Relational] = (),
     ) -> None:
         is_level = not isinstance(measure, str | Mapping)
         level = number(measure, "The level") if is_level else S.Zero
         others = sorted(level.free_symbols - set(sizes), key=default_sort_key)
         self.model = Model(build, sizes, other_integers=others)
         self.top, self.bottom = self._costs(level if is_level else measure)
-        self.setting = Setting()
-        signs = (*declared_signs(self.model.integers), *map(as_sign, relations(assuming)))
-        for sign in sorted(signs, key=lambda x: x.relation == "=="):  # the rest helps to solve
-            self.setting = self.setting.assuming(Sign(self._read(sign.expression), sign.relation))
-        if not any(x is not None for x in self.instances(self.setting, each=1)):
+        self.setting = self._setting([*assuming, *further])
+        if not self.has_instance(self.setting):
             raise FormulaError("No instance satisfies the assumptions, or none could be found.")
-        self.model.place = level_place(build, self.model.sizes, self.setting.facts)
+        self.model.place, is_clear = level_place(build, self.model.sizes, self.setting.facts)
+        if further and not is_clear:  # a buffer that is assumed small is still the family's level
+            place, is_clear = level_place(build, self.model.sizes, self._setting(assuming).facts)
+            self.model.place = place if is_clear else self.model.place
+        if is_level and not is_clear:
+            raise FormulaError(
+                "No entry of the state grows, so it is not clear which one is the level. Ask for "
+                "the mean of an amount such as {'empty': queue == 0}."
+            )
 
     def instances(self, setting: Setting, each: int = 3) -> Iterator[Point]:
         return instances(setting, self.model.symbols.values(), each)
 
-    def in_users_symbols(self, formula: Basic) -> Basic:
-        return formula.xreplace({ours: theirs for theirs, ours in self.model.integers.items()})
+    def has_instance(self, setting: Setting) -> bool:
+        return next(self.instances(setting, each=1), None) is not None
 
     def pieces(self, setting: Setting) -> list[Piece]:
         pieces = pieces_of(self.model, self.top, self.bottom, find_certificates, setting)
         if any(is_zero(x.bottom, x.setting.facts) for x in pieces):
             self._require_amounts()
             raise FormulaError(
-                "The mean in the ratio's denominator is 0 at some sizes. Exclude those."
+                "The ratio's denominator has the mean 0 at some sizes or parameters. Exclude them."
             )
         return pieces
 
@@ -91,7 +99,8 @@ class Question:
             by_size = formula.args if isinstance(formula, Piecewise) else [(formula, S.true)]
             cases += [(value, And(condition, *equations)) for value, condition in by_size]
         self._require_amounts()
-        return self.in_users_symbols(Piecewise(*cases))
+        users_symbols = {ours: theirs for theirs, ours in self.model.integers.items()}
+        return Piecewise(*cases).xreplace(users_symbols)
 
     def compare(self, formula: Any) -> Comparison:
         claimed = number(formula, "The formula").xreplace(self.model.integers)
@@ -129,7 +138,7 @@ class Question:
         """Each formula is for the points that satisfy its equations and none before it."""
         formulas: list[tuple[Setting, Expr]] = []
         for setting, pieces in reversed(by_graph(self.pieces, whole)):
-            if formulas and all(_agrees(x, pieces) for _, x in formulas):
+            if formulas and all(self._covers(x, pieces) for _, x in formulas):
                 continue
             points = samples(Chain(self.model, setting, self.top))
             formula = one_formula(pieces, setting.facts, points)
@@ -138,6 +147,18 @@ class Question:
             special = [x for part in _singular(formula, setting) for x in self._formulas(part)]
             formulas = [*special, (setting, formula), *formulas]
         return formulas
+
+    def _covers(self, formula: Expr, pieces: list[Piece]) -> bool:
+        """Whether it agrees with the pieces, and is not 0/0 at their first instances."""
+        points = (y for x in pieces for y in islice(self.instances(x.setting, each=1), 1))
+        return _agrees(formula, pieces) and all(formula.xreplace(x).is_Rational for x in points)
+
+    def _setting(self, assuming: Iterable[Relational]) -> Setting:
+        setting = Setting()
+        signs = (*declared_signs(self.model.integers), *map(as_sign, assuming))
+        for sign in sorted(signs, key=lambda x: x.relation == "=="):  # the rest helps to solve
+            setting = setting.assuming(Sign(self._read(sign.expression), sign.relation))
+        return setting
 
     def _read(self, expression: Expr) -> Expr:
         return self.model.in_our_symbols(number(expression, "In the question"))

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from sympy import Basic, Eq, Expr, S
+from sympy import Basic, Eq, Expr, S, Tuple, nan, zoo
 
 from exact import MDP, InputError, evaluate, optimize, rational
 from proofs_check.verification.records import Formula, Witness
@@ -77,20 +77,19 @@ class Instance:
     def _exact(self, value: Any) -> Fraction:
         if not isinstance(value, Expr):
             return rational(value) if not isinstance(value, int) else Fraction(value)
-        value = (
-            number(value, "A number").xreplace(self.question.model.integers).xreplace(self.point)
-        )
+        value = number(value, "A number").xreplace(self.question.model.integers)
+        value = number(value.xreplace(self.point), "A number")  # which refuses a division by 0
         return Fraction(int(value.p), int(value.q))
 
 
 def wrong_value(
-    question: Question, suspects: Iterable[tuple[Piece, Expr]], statement: Formula
+    question: Question, suspects: Iterable[tuple[Piece, Tuple]], statement: Formula
 ) -> Witness | None:
     """A small instance at which the claimed formula is not the mean of its piece."""
     found: list[tuple[Point, Expr, Expr]] = []
     for piece, claimed in suspects:
         values = (
-            (point, piece.value.xreplace(point), claimed.xreplace(point))
+            (point, piece.value.xreplace(point), _value(claimed.xreplace(point)))
             for point in question.instances(piece.setting)
         )
         found += islice((x for x in values if x[1].is_Rational and x[1] != x[2]), _TRIED)
@@ -105,6 +104,11 @@ def wrong_value(
             summary = f"The true value is {true}, but the formula's is {right}. {confirmation}"
             return Witness(_described(point), statement, str(true), right, summary)
     return None
+
+
+def _value(claimed: Tuple) -> Expr:
+    """A formula has no value if one of its powers divides by 0."""
+    return nan if claimed.has(zoo) else claimed[0]
 
 
 def better_policy(question: Question, setting: Setting, statement: Formula) -> Witness | None:

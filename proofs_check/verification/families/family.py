@@ -72,7 +72,7 @@ class Family:
         claimed = _formula(number(formula, "The formula"))
         statement = Formula(f"{subject} = {claimed.text}", claimed.latex)
         result = self._undecided(f"A formula for the {subject}", assuming, statement)
-        agreeing = [piece.setting for piece, _ in comparison.equal]
+        agreeing = [piece.setting for piece in comparison.equal]
         if comparison.unequal or not _is_met(agreeing, comparison.divisors, question):
             suspects = comparison.unequal or comparison.undefined
             if witness := wrong_value(question, suspects, statement):
@@ -112,7 +112,7 @@ class Family:
         return _proved(result, conditions, "the Bellman inequality")
 
     def _question(self, measure: Any, assuming: Any) -> Question:
-        return Question(self.build, self.sizes, (*self.assuming, *relations(assuming)), measure)
+        return Question(self.build, self.sizes, self.assuming, measure, tuple(relations(assuming)))
 
     def _undecided(self, title: str, assuming: Any, statement: Formula) -> ClaimResult:
         return ClaimResult(
@@ -130,12 +130,7 @@ class Family:
 
 def _is_met(settings: list[Setting], divisors: set[Expr], question: Question) -> bool:
     """Whether one of the settings has an instance at which no divisor is 0."""
-    for setting in settings:
-        for divisor in sorted(divisors, key=default_sort_key):
-            setting = setting.assuming(Sign(divisor, "!="))
-        if next(question.instances(setting, each=1), None) is not None:
-            return True
-    return False
+    return any(question.has_instance(x.assuming_nonzero(divisors)) for x in settings)
 
 
 def _proved(result: ClaimResult, conditions: list[str], source: str) -> ClaimResult:

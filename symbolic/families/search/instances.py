@@ -1,31 +1,20 @@
-"""Small exact instances of a setting, and the entry of a state that is its level."""
+"""Small exact instances of a setting."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from random import Random
-from typing import Any
 
 import z3
 from sympy import Expr, Rational, S, Symbol, default_sort_key
 
-from symbolic.families.trusted.cases import (
-    Facts,
-    far_inside,
-    for_z3,
-    integers_of,
-    point_of,
-    remembered,
-    z3_integer,
-)
+from symbolic.families.trusted.cases import Facts, for_z3, integers_of, remembered, z3_integer
 from symbolic.families.trusted.chain import Chain
-from symbolic.families.trusted.model import built
 from symbolic.families.trusted.setting import Setting
 from symbolic.families.trusted.signs import FALSE, QUICK, Problem, Sign, declared_signs
 
 Point = dict[Symbol, Expr]
 
-_SIZES_TRIED, _DRAWS, _SURVEYED = 12, 100, 400
+_SIZES_TRIED, _DRAWS = 12, 100
 
 
 def instances(setting: Setting, symbols: Iterable[Symbol], each: int = 3) -> Iterator[Point]:
@@ -97,20 +86,3 @@ def _found_by_z3(signs: tuple[Sign, ...], symbols: tuple[Symbol, ...]) -> Iterat
         values = {x: model.eval(name, True) for x, name in names.items()}
         if all(map(z3.is_rational_value, values.values())):
             yield dict.fromkeys(symbols, S.One) | {x: S(v.as_fraction()) for x, v in values.items()}
-
-
-def level_place(build: Callable[..., Any], sizes: Sequence[Symbol], facts: Facts) -> int:
-    """The entry of a state that takes the most integer values, at large sizes and any policy."""
-    point = point_of(far_inside(facts, 40), sizes)
-    states: list[Any] = []
-    with suppress(Exception):  # the reader of the slot has the better messages
-        mdp, _ = built(build, (int(point[x]) for x in sizes))
-        states += [mdp.start] if isinstance(mdp.start, tuple) else []
-        for state in islice(states, _SURVEYED):
-            draws = mdp.draws(state) if mdp.draws else [(1, state)]
-            actions = (rows for p, seen in draws if p != 0 for rows in mdp.choices(seen).values())
-            targets = dict.fromkeys(x for rows in actions for p, x, _ in rows if p != 0)
-            states += [x for x in targets if x not in states and isinstance(x, tuple)]
-    entries = ({abs(x) for x in entry if type(x) is int} for entry in zip(*states, strict=False))
-    spreads = [(len(values), max(values, default=0)) for values in entries]
-    return spreads.index(max(spreads)) if spreads else 0

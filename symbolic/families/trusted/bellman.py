@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sympy import Expr, default_sort_key
+from sympy import Expr
 
 from symbolic.families.trusted.cases import (
     LEVEL,
@@ -26,7 +26,7 @@ from symbolic.families.trusted.model import State
 from symbolic.families.trusted.poisson import Certificate, degree, is_unbounded, jumps
 from symbolic.families.trusted.quotients import is_zero, powers_of
 from symbolic.families.trusted.setting import Setting
-from symbolic.families.trusted.signs import QUICK, THOROUGH, Sign
+from symbolic.families.trusted.signs import QUICK, THOROUGH
 
 
 class Advantage(NamedTuple):
@@ -68,8 +68,7 @@ def bellman_inequality(chain: Chain, certificate: Certificate) -> Inequality:
         for x in powers_of(h)
         if not setting.proves(x.base, "!=")
     }
-    for divisor in sorted(divisors, key=default_sort_key):
-        setting = setting.assuming(Sign(divisor, "!="))
+    setting = setting.assuming_nonzero(divisors)
 
     def look_ahead(phase: Hashable, path: Path) -> tuple[Expr, list[Step], list[Expr]]:
         steps: list[Step] = []
@@ -93,9 +92,11 @@ def _grows_slowly(values: list[Expr], steps: list[Step], setting: Setting) -> bo
     """Whether the inequality binds every policy, given h and every action at the high levels.
 
     It does if h is bounded. Or let h have a degree of d + 1 at most, let each cost grow at least as
-    level**d with d ≥ 1, and let the jumps be bounded. The occupation measures of a policy of finite
-    cost then have a stationary limit, which costs no more and has a finite d-th moment. So
-    h(next state) − h(state) has a mean under it, which is 0, and its cost is at least g.
+    level**d with d ≥ 1, and let each move be a bounded jump or a reset. The occupation measures of
+    a policy of finite cost then have a stationary limit μ, which costs no more and has a finite
+    d-th moment. Sum the inequality under μ over the levels up to M. By stationarity h cancels, but
+    for the moves across M. They give O(μ(near M)·M**(d + 1) + μ(above M)), which tends to 0 along
+    a subsequence because that moment is finite. So the cost of μ is at least g.
     """
     highest = max((degree(value) or 0 for value in values), default=0)
     for step in steps if highest else ():

@@ -34,8 +34,10 @@ class Run:
         if self._refusal:
             raise self._refusal from None
         if isinstance(error, SympifyError | TypeError):
+            # The text of a SympifyError would ask the stand-in for its value.
+            cause = error if isinstance(error, TypeError) else "SymPy is given one"
             raise FormulaError(
-                f"The model fails on stand-ins for its integers: {error}. SymPy's functions and "
+                f"The model fails on stand-ins for its integers: {cause}. SymPy's functions and "
                 "Fraction do not take a size or the level. Use Python's min, max, if and /."
             ) from error
 

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from sympy import Expr, S, default_sort_key
+from sympy import Expr, Piecewise, S, Tuple, default_sort_key
 from sympy.core.relational import Relational
 
+from symbolic.errors import FormulaError
 from symbolic.families.trusted.cases import Facts, Path, Result, as_fact, explore, pinned
 from symbolic.families.trusted.chain import Chain, Cost, MayVanishError
 from symbolic.families.trusted.model import Model
@@ -51,6 +52,10 @@ def by_graph(solve: Callable[[Setting], Result], setting: Setting) -> list[tuple
     """
     try:
         return [(setting, solve(setting))]
+    except ZeroDivisionError as error:
+        raise FormulaError(
+            "The model divides by 0 or has a power of 0 at some sizes or parameters. Exclude them."
+        ) from error
     except MayVanishError as error:
         zero, others = (setting.assuming(Sign(error.factor, x)) for x in ("==", "!="))
         if zero.solved == setting.solved:
@@ -93,11 +98,14 @@ def branches(formula: Expr, setting: Setting) -> Iterator[tuple[Setting, Expr]]:
 @dataclass
 class Comparison:
     """If `unequal` is empty, the formula is the mean wherever no `divisor` is 0, and wherever the
-    mean in a ratio's denominator is not 0. That needs saying only if `bottom_may_vanish`."""
+    mean in a ratio's denominator is not 0. That needs saying only if `bottom_may_vanish`.
 
-    equal: list[tuple[Piece, Expr]] = field(default_factory=list)
-    unequal: list[tuple[Piece, Expr]] = field(default_factory=list)
-    undefined: list[tuple[Piece, Expr]] = field(default_factory=list)
+    Beside a piece stands the formula's branch there, followed by the powers that it takes.
+    """
+
+    equal: list[Piece] = field(default_factory=list)
+    unequal: list[tuple[Piece, Tuple]] = field(default_factory=list)
+    undefined: list[tuple[Piece, Tuple]] = field(default_factory=list)
     divisors: set[Expr] = field(default_factory=set)
     bottom_may_vanish: bool = False
 
@@ -109,7 +117,7 @@ def compare(
     result = Comparison()
     for relation in formula.atoms(Relational):
         result.divisors |= setting.doubtful(relation.lhs) | setting.doubtful(relation.rhs)
-    for part, claimed in branches(formula, setting):
+    for part, claimed in branches(Tuple(formula, *_powers(formula)), setting):
         in_doubt = part.doubtful(claimed)
         for piece in (x for _, found in by_graph(pieces, part) for x in found):
             case, reduced = piece.setting, piece.setting.reduced
@@ -117,18 +125,27 @@ def compare(
             result.divisors |= doubtful
             if any(is_zero(reduced(x), case.facts) for x in doubtful):
                 result.undefined.append((piece, claimed))
-            elif is_zero(reduced(claimed) * piece.bottom - piece.top, case.facts):
-                result.equal.append((piece, claimed))
+            elif is_zero(reduced(claimed[0]) * piece.bottom - piece.top, case.facts):
+                result.equal.append(piece)
                 result.bottom_may_vanish |= not _is_bottom_nonzero(piece, claimed)
             elif not case.is_empty():
                 result.unequal.append((piece, claimed))
     return result
 
 
-def _is_bottom_nonzero(piece: Piece, claimed: Expr) -> bool:
+def _powers(formula: Expr) -> Iterator[Expr]:
+    """Each power and divisor on its own, as SymPy cancels the x of Abs(x)/x in either branch."""
+    if isinstance(formula, Piecewise):
+        for value, condition in formula.args:
+            for power in _powers(value):
+                yield Piecewise(*((power if x == condition else 1, x) for _, x in formula.args))
+    else:
+        yield from [formula] if formula.is_Pow or formula is S.ComplexInfinity else []
+        yield from (power for part in formula.args for power in _powers(part))
+
+
+def _is_bottom_nonzero(piece: Piece, claimed: Tuple) -> bool:
     """A mean is finite and continuous, so it is not 0 where its formula's numerator is not."""
-    setting = piece.setting
-    for divisor in sorted(divisors(claimed, setting.facts), key=default_sort_key):
-        setting = setting.assuming(Sign(divisor, "!="))
+    setting = piece.setting.assuming_nonzero(divisors(claimed, piece.setting.facts))
     number, factors = factored(piece.bottom.xreplace(pinned(setting.facts)))
     return number != 0 and all(setting.proves(x, "!=") for x, e in factors.items() if e > 0)

@@ -115,9 +115,11 @@ class Model:
         for facts in cases:
             point = point_of(facts, [*self.sizes, LEVEL])
             reader = _Reader(self, Run(path), lambda x, point=point: int(point[x]), rounded=True)  # type: ignore[misc]
-            pairs = zip_longest(
-                _leaves([start, slot]), _leaves([reader.start(), reader.slot(phase)])
-            )
+            try:
+                replayed = [reader.start(), reader.slot(phase)]
+            except TypeError:  # as from `level < n` with the SymPy symbol n
+                replayed = []
+            pairs = zip_longest(_leaves([start, slot]), _leaves(replayed))
             if not all(_agree(symbolic, plain, point) for symbolic, plain in pairs):
                 where = ", ".join(f"{plain_text(x)} = {value}" for x, value in point.items())
                 raise FormulaError(
@@ -214,7 +216,8 @@ class _Reader:
         if isinstance(state, tuple) and place < len(state):
             level = state[place]
             phase = type(state), self._plain(state[:place] + state[place + 1 :])
-        if not isinstance(level, SymbolicInteger) and not hasattr(level, "__index__"):
+        # A bool or an IntEnum would come back as a plain integer, of which `x is True` is false.
+        if isinstance(level, bool | Enum) or not hasattr(level, "__index__"):
             raise FormulaError(
                 "A state must be an integer level, or a tuple of a level and a finite phase, but "
                 f"one has a {type(level).__name__} in the level's place."

@@ -132,6 +132,8 @@ class Field:
             return Quotient(self.ring.constant(node.p), self.ring.constant(node.q))
         if node.is_Pow:
             constant, sizes = exponent_of(node) if is_power(node) else (int(node.exp), {})
+            if sizes and not self.read(node.base):  # 0**(n + 1) is not 0·0**n at n = −1
+                raise ZeroDivisionError("the base of a power is 0")
             result = self.read(node.base) ** constant
             for x, count in sizes.items():
                 result *= self._known[Pow(node.base, x, evaluate=False)] ** count
@@ -177,6 +179,8 @@ def divisors(expression: Expr, facts: Facts = ()) -> set[Expr]:
         constant, sizes = exponent_of(power)
         return not implies(facts, Add(constant, *(c * x for x, c in sizes.items())))
 
+    if expression.has(zoo):
+        return {S.Zero}
     bases = (x.base for x in expression.atoms(Pow) if divides(x))
     parts = (x.as_base_exp()[0] for base in bases for x in Mul.make_args(base))
     return {x for x in parts if x == 0 or not x.is_number}

@@ -1,6 +1,8 @@
 """What is assumed of the sizes and the parameters."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import reduce
 
 from sympy import Expr, Pow, S, Symbol, default_sort_key
 from sympy.core.relational import Relational
@@ -73,6 +75,10 @@ class Setting:
         if relation == "==" and (solution := self._solution(expression)):
             return narrower._without(*solution)
         return narrower
+
+    def assuming_nonzero(self, expressions: Iterable[Expr]) -> "Setting":
+        signs = (Sign(x, "!=") for x in sorted(expressions, key=default_sort_key))
+        return reduce(Setting.assuming, signs, self)
 
     def _solution(self, expression: Expr) -> tuple[Symbol, Expr] | None:
         """A parameter and its value, if the equation expression = 0 is linear in one."""

@@ -5,11 +5,12 @@ import functools
 import json
 import math
 import runpy
-from enum import Enum
+from enum import Enum, IntEnum
 from fractions import Fraction as F
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 import sympy
 from sympy import Abs, Eq, Max, Ne, Piecewise, Rational, Symbol
@@ -65,6 +66,10 @@ def test_a_formula_that_fails_only_at_a_tie_is_refuted_there_by_the_exact_solver
         ),
         (Piecewise((0, 1 / (2 * p - 1) ** 2 < 0), (RATE, True)), "holds-if"),
         (1 / (Max(n, 1) * Abs(p) + 1 - p), "holds"),
+        (RATE * Abs(n - 1) / (n - 1), "holds-if"),
+        (RATE + Piecewise((1, n < 0), (0, True)) / (2 * p - 1), "holds-if"),
+        (RATE + Piecewise((Max(1 - n, 0) / (n - 1), n > 1), (0, True)), "holds"),
+        (RATE + 1 / (1 + 1 / Max(1 - n, 0)), "refuted"),
         (RATE + Rational(1, 10**40), "refuted"),
         (RATE + math.prod(n - x for x in range(1, 7)), "refuted"),
         (Piecewise((0, Eq(n, 40)), (RATE, True)), "refuted"),
@@ -75,6 +80,47 @@ def test_a_formula_that_fails_only_at_a_tie_is_refuted_there_by_the_exact_solver
 )
 def test_a_formula_holds_only_if_it_is_defined_and_right_everywhere(formula, verdict):
     assert AGE.check("sent", formula).verdict == verdict
+
+
+def test_a_power_of_0_is_1_where_its_exponent_is_0():
+    def constant(n, Q):
+        return dp.MDP(0, lambda x: {"go": [(1, 0, {"c": 1})]})
+
+    family = dp.Family(constant, [n, Q], [n >= 1, n <= Q + 1, Eq(p, 1)])
+    formula = 1 + (1 - p) ** (Q - n + 1)
+    assert family.check("c", formula).verdict == "refuted"
+    assert family.check("c", formula, assuming=n <= Q).verdict == "holds"
+
+
+def fading(Q, integer=int):
+    """A queue that empties in each slot without an arrival, beside three channel states."""
+
+    def choices(state):
+        ends = [(a, min(state[1] + 1, Q)), (1 - a, 0)]
+        return {"go": [(u / 3, (x, integer(q)), {}) for u, q in ends for x in range(3)]}
+
+    return dp.MDP((0, 0), choices)
+
+
+@pytest.mark.parametrize("integer", [lambda x: x, lambda x: np.minimum(x, 50)])
+def test_the_level_stays_the_queue_when_its_buffer_is_assumed_small(integer):
+    family = dp.Family(lambda Q: fading(Q, integer), [Q], [Q >= 1, *probabilities(a)])
+    assert family.check(0, 1 - a, assuming=Eq(Q, 1)).verdict == "holds"
+
+
+def test_a_level_that_could_be_either_entry_has_no_probability():
+    with pytest.raises(dp.FormulaError, match="not clear which one is the level"):
+        dp.Family(lambda: fading(1), [], probabilities(a)).probability(0)
+
+
+def test_a_corner_at_which_the_general_formula_is_0_over_0_has_its_own_case():
+    def switch():
+        up, down = 1 - a * s, 1 - s
+        rows = [(up, 1, {}), (1 - up, 0, {})], [(down, 0, {"on": 1}), (s, 1, {"on": 1})]
+        return dp.MDP(0, lambda x: {"go": rows[1] if x else rows[0]})
+
+    formula = dp.Family(switch, [], [a > 0, a <= 1, s > 0, s <= 1]).mean("on")
+    assert formula.subs(s, 1).subs(a, 1) == 0  # it never leaves the start
 
 
 def test_no_formula_is_refuted_without_the_exact_solver(monkeypatch):
@@ -237,7 +283,32 @@ def ruin(n):
     return dp.MDP(1, choices)
 
 
+def remembering(n):
+    """The server stays awake until the queue is empty, but the state does not say so."""
+    awake = False
+
+    def policy(q):
+        nonlocal awake
+        awake = q >= n or (awake and q > 0)
+        return "serve" if awake else "sleep"
+
+    def choices(q):
+        return {"sleep": [(1, min(q + 1, n), {"c": q})], "serve": [(1, max(q - 1, 0), {"c": q})]}
+
+    return dp.MDP(0, choices), policy
+
+
+def staying(state):
+    return dp.Family(lambda: dp.MDP(state, lambda x: {"go": [(1, state, {"c": x is state})]}))
+
+
 REFUSED = {
+    "second visit": dp.Family(remembering, [n], [n >= 2]),
+    "a bool in the level's place": staying(True),
+    "a Light in the level's place": staying(IntEnum("Light", "ON").ON),
+    "use a size's symbol": counting(amount=lambda x, _: 1 if x < n else 0),
+    "SymPy is given one": counting(amount=lambda x, n: Eq(x, 2)),
+    "divides by 0": counting(amount=lambda x, n: 1 / (n - 1)),
     "with // or %": counting(amount=hiding),
     "acts differently on plain integers": counting(amount=lambda x, n: isinstance(x, int)),
     "in place of its argument": counting(amount=lambda x, _: x == n),
