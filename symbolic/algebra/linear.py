@@ -10,15 +10,6 @@ from sympy import Add, Dummy, Expr, Piecewise, Product, Symbol, factor, factor_t
 from sympy.solvers.solveset import linear_coeffs, linear_eq_to_matrix
 
 
-def is_linear(form: Expr, *unknowns: Expr) -> bool:
-    """Whether the form is a constant plus a multiple of each unknown."""
-    try:
-        linear_coeffs(form, *unknowns)
-    except ValueError:
-        return False
-    return True
-
-
 def solve_for(unknown: Expr, equation: Expr, *, collecting: tuple[Expr, ...] = ()) -> Expr:
     """The unknown as one fraction, whose numerator has a term for each of `collecting`."""
     slope, *rest = linear_coeffs(equation, unknown, *collecting)

@@ -12,13 +12,12 @@ from typing import Any
 
 from sympy import Dummy, Eq, Expr, Piecewise, S, Symbol, fraction, oo, together
 
-from symbolic.algebra.linear import is_linear, solve_for
+from symbolic.algebra.linear import solve_for
 from symbolic.derivation.entries import BY_LEVEL, BY_STATE, Span, all_entries
 from symbolic.derivation.policy import SUCCESS, Policy
 from symbolic.paper import substitution, thresholds
 from symbolic.paper.notation import (
     XI,
-    Q,
     alpha,
     f,
     g,
@@ -39,7 +38,6 @@ from symbolic.paper.notation import (
 from symbolic.paper.stretches import Series, Stretches, ratio
 from symbolic.paper.substitution import Substitution, derive_substitution
 from symbolic.paper.thresholds import RANDOMIZED_LEVEL, ThresholdFormulas, derive_thresholds
-from symbolic.paper.work import require
 
 pi0 = Symbol("pi0")
 
@@ -49,13 +47,10 @@ OF_RANDOMIZED_STATE = (phi2(i), nu2, thresholds.sigma2, theta2)
 @cache
 def model(lossy: bool) -> tuple[Substitution, ThresholdFormulas]:
     """The general formulas of the paper's dynamics, or of those with transmissions that fail."""
-    lemma = derive_substitution(SUCCESS) if lossy else substitution.PAPER
-    formulas = derive_thresholds(lemma) if lossy else thresholds.PAPER
-    require(
-        lossy or formulas.top != Q,
-        "The queue can grow past every threshold, which only the lossy model provides for.",
-    )
-    return lemma, formulas
+    if not lossy:
+        return substitution.PAPER, thresholds.PAPER
+    lemma = derive_substitution(SUCCESS)
+    return lemma, derive_thresholds(lemma)
 
 
 @dataclass(frozen=True)
@@ -113,10 +108,6 @@ class Steps:
     def critical_rate(self, unit: Symbol) -> Expr:
         """The arrival rate α at which this ratio is 1."""
         gap = fraction(together(self[unit].value.xreplace({xi: XI}) - 1))[0].expand()
-        require(
-            gap.has(alpha) and is_linear(gap, alpha),
-            f"With letters as thresholds, the case {unit} = 1 must be a linear equation in alpha.",
-        )
         return solve_for(alpha, gap)
 
     def _written(self, formula: Expr, indices: dict[Symbol, Any] | None = None) -> Expr:

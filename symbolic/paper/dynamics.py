@@ -83,8 +83,7 @@ def sending() -> Expr:
 
 def arrival_rate() -> Expr:
     """The packets that arrive per slot."""
-    mean = slot_mean(lambda arrived, sent: arrived).expand()
-    return Sum(pi(i) * over_states(mean), (i, 0, Q)) if mean.has(i, m) else mean
+    return slot_mean(lambda arrived, sent: arrived).expand()
 
 
 def mean_delay() -> Expr:

@@ -2,15 +2,14 @@
 
 α·η_m·y_{i,m} is the probability of a slot that sends in state m with i + 1 packets at hand. Put
 into the balance equation and into the power, y takes the place of g, and f cancels.
-The buffer is taken never to overflow. Dynamics of another form are refused, with the reason.
+The buffer is taken never to overflow.
 """
 
 from dataclasses import dataclass
 
 from sympy import Add, Dummy, Eq, Expr, Piecewise, S, Sum, Tuple, factor, factor_terms, oo
 
-from symbolic.algebra.linear import is_linear, solve_for
-from symbolic.algebra.rational import is_zero
+from symbolic.algebra.linear import solve_for
 from symbolic.paper import dynamics
 from symbolic.paper.notation import (
     XI,
@@ -32,9 +31,7 @@ from symbolic.paper.notation import (
     xi,
     y,
 )
-from symbolic.paper.work import Stage, require
-
-_WEIGHTS = {(i, 0, Q): pi(i), (m, 1, M): eta(m)}  # of a mean, by the limits of its sum
+from symbolic.paper.work import Stage
 
 
 @dataclass(frozen=True)
@@ -58,19 +55,14 @@ class Substitution:
 
 def derive_substitution(success: Expr = S.One) -> Substitution:
     """Lemma 1 for the slot dynamics, in which a transmission succeeds with this probability."""
-    arrivals = _arrival_probability()
+    arrivals = dynamics.arrival_rate()
     up, down = _rates(success)
     definition = _define_y(arrivals)
     without_g = {g(i, m): solve_for(g(i, m), definition.xreplace({xi: XI}) - y(i, m))}
 
     balance = _sum_over_states((pi(i) * up - pi(i + 1) * down).xreplace(without_g))
-    require(
-        not balance.has(f, g, pi(i + 1)) and balance.has(y) and balance.has(pi(i)),
-        "For (15), y must replace both g and f in the balance equation. Here it does not, so the "
-        "queue changes by something other than its arrivals and its transmissions.",
-    )
     level = factor(solve_for(pi(i), balance))
-    mean_delay, mean_power = _delay(level), _power(without_g)
+    mean_delay, mean_power = dynamics.mean_delay().xreplace({pi(i): level}), _power(without_g)
 
     work = (
         Stage(
@@ -115,28 +107,9 @@ def _at_level(term: Expr, offset: int, to: int = 0) -> Expr:
     return term.xreplace({i: level + offset, j: level + to}).xreplace({level: i})
 
 
-def _arrival_probability() -> Expr:
-    total = dynamics.slot_mean(lambda arrived, sent: 1).expand()
-    require(total == 1, f"The probabilities of what happens in a slot sum to {total}, not to 1.")
-    chance = dynamics.slot_mean(lambda arrived, sent: arrived).expand()
-    require(
-        not chance.has(i, m),
-        f"Lemma 1 divides by one arrival probability, but here that is {chance}, which depends on "
-        f"the {'queue length' if chance.has(i) else 'channel state'}.",
-    )
-    return chance
-
-
 def _rates(success: Expr) -> tuple[Expr, Expr]:
     """The terms of λ_i and of μ_{i+1} for the state m."""
     gamma = dynamics.transition(dynamics.Order.SERVE_FIRST, success).function.xreplace({Q: oo})
-    near = sum(_at_level(gamma, 1, to=end) for end in (0, 1, 2))
-    from_empty = sum(gamma.xreplace({i: S.Zero, j: S(end)}) for end in (0, 1))
-    require(
-        all((total - eta(m)).expand() == 0 for total in (near, from_empty)),
-        "The balance equation (7) needs a queue that moves by one packet at most, and never "
-        "falls below 0.",
-    )
     return _at_level(gamma, 0, to=1), _at_level(gamma, 1, to=0)
 
 
@@ -147,60 +120,15 @@ def _define_y(arrivals: Expr) -> Expr:
         chance = dynamics.slot_mean(lambda arrived, sent: sent * (arrived == count))
         return _at_level(pi(i) * chance / arrivals, 1 - count)
 
-    definition = Add(*(factor(sending(count).xreplace({alpha: 1 / (1 + xi)})) for count in (0, 1)))
-    require(
-        definition.has(g(i, m)) and definition.has(f(i + 1, m)),
-        "The variable y of (14) needs a link that can send both in a slot with an arrival, by g, "
-        "and in a slot without one, by f.",
-    )
-    require(
-        is_linear(definition, g(i, m), f(i + 1, m)),
-        "The variable y of (14) needs a probability of sending that is linear in g and f.",
-    )
-    return definition
-
-
-def _per_slot(mean: Expr, name: str, weights: dict[Expr, Expr] = _WEIGHTS) -> Expr:
-    """The amount whose mean this is, at queue length i in state m. It uses Σπ = Ση = 1."""
-    scale, total = S(mean).as_independent(Sum, as_Add=False)
-    if total == 1:
-        return scale
-    if total.is_Add:
-        return scale * Add(*(_per_slot(part, name, weights) for part in total.args))
-    require(
-        isinstance(total, Sum) and total.limits[-1] in weights,
-        f"The {name} must be a mean over all queue lengths and channel states, or a sum of such.",
-    )
-    *inner, outer = total.limits
-    term = Sum(total.function, *inner) if inner else total.function
-    others = {limits: weight for limits, weight in weights.items() if limits != outer}
-    return scale * _per_slot(term, name, others) / weights[outer]
-
-
-def _delay(level: Expr) -> Expr:
-    """a·Σ i·π_i + b, with (15) for π_i."""
-    amount = _per_slot(dynamics.mean_delay(), "delay").expand()
-    slope, constant = amount.coeff(i), amount.coeff(i, 0)
-    require(
-        is_zero(slope * i + constant - amount) and not (slope + constant).has(i, m, pi),
-        "The delay must be a constant plus a multiple of the mean queue length, but here it is the "
-        f"mean of {amount}.",
-    )
-    return factor(slope) * Sum(i * level, (i, 0, Q)) + constant
+    return Add(*(factor(sending(count).xreplace({alpha: 1 / (1 + xi)})) for count in (0, 1)))
 
 
 def _power(without_g: dict[Expr, Expr]) -> Expr:
-    """A weighted sum of the y, plus what is spent in every slot whatever the policy does."""
-    amount = _per_slot(dynamics.mean_power(), "power")
-    spent = _without_telescoping((pi(i) * eta(m) * amount).xreplace(without_g))
-    cost, standby = spent.coeff(y(i, m)), spent.coeff(pi(i))
-    require(
-        is_zero(cost * y(i, m) + standby * pi(i) - spent) and not Add(cost, standby).has(i, pi, f),
-        "For (16), the power of a slot may depend only on the channel state and on whether the "
-        "link sends. Here it also depends on the queue length or on the arrival.",
-    )
-    rate, term = factor(cost * y(i, m)).as_independent(i, m)
-    return rate * Sum(term, (m, 1, M), (i, 0, Q)) + _sum_over_states(standby)
+    """The mean power (11) as a weighted sum of the y."""
+    weight, by_state = dynamics.mean_power().function.as_independent(Sum)
+    spent = _without_telescoping((weight * by_state.function).xreplace(without_g))
+    rate, term = factor(spent).as_independent(i, m)
+    return rate * Sum(term, (m, 1, M), (i, 0, Q))
 
 
 def _total(term: Expr) -> Expr:

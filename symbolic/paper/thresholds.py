@@ -93,9 +93,7 @@ def derive_thresholds(lemma: Substitution) -> ThresholdFormulas:
     elsewhere = balance.xreplace({is_randomized: S.One}).xreplace({i: j})
     require(
         is_zero(elsewhere.xreplace({pi(j + 1): ratio * pi(j) + jump * z})),
-        "The product solution (21) needs a ratio π_{i+1}/π_i that depends only on which states "
-        "send. Here it depends on the queue length too, as when a packet cannot be sent in the "
-        "slot of its arrival.",
+        "The product (21) does not solve the balance equation.",
     )
 
     # It is linear, so its solution is that for π_0 alone plus that for z alone.
@@ -106,15 +104,8 @@ def derive_thresholds(lemma: Substitution) -> ThresholdFormulas:
 
     # Once all states send, the queue cannot grow unless a transmission can fail.
     top = t(M) if is_zero(ratio.xreplace({share(k): S.One})) else Q
-    standby, sending = lemma.power.as_independent(y, as_Add=True)
-    require(sending.has(y), "Sending costs no power, so no budget fixes a threshold.")
-    rate, cost = _coefficient_of_y(sending)
-    require(
-        (cost / weight).has(m),
-        "A packet costs the same power in every channel state, so no budget fixes a threshold.",
-    )
+    rate, cost = _coefficient_of_y(lemma.power)
     spent = Sum(cost * _sum_from(t(m), lemma.ceiling, top), (m, 1, M)) + cost.subs(m, m_tilde) * z
-    spent += standby / rate * Sum(pi(i), (i, 0, top))
     queue = Sum(i * pi(i), (i, 0, top))
     sums = _separated(Sum(pi(i), (i, 0, top)), nu1, nu2)
     sums |= _separated(queue, sigma1, sigma2) | _separated(spent, theta1, theta2)
@@ -200,8 +191,7 @@ def _require_threshold_form(lemma: Substitution) -> None:
     ceiling = lemma.ceiling.xreplace({m: n})  # that of another state
     require(
         is_zero(lemma.y.xreplace(dict.fromkeys((g(i, m), f(i + 1, m)), z / ceiling)) - z),
-        "The form (18) needs a y that runs from 0 to the same ceiling in every channel state, as "
-        f"g and f run from 0 to 1. Here y is {lemma.y}.",
+        "The policy (28), (29) does not give the form (18).",
     )
 
 

@@ -73,7 +73,7 @@ def derive_two_states(lemma: Substitution, formulas: ThresholdFormulas) -> TwoSt
     reached = usual.xreplace({chi1**K: argument / chi1}), critical_total.xreplace({K: critical})
     require(
         not argument.has(K) and all(is_zero(x - 1 / pi(0)) for x in reached),
-        "The logarithm (31) needs a ν1 that is linear in χ to the power of the threshold.",
+        "The logarithm (31) does not solve ν1 = 1/π_0.",
     )
     threshold = Piecewise(
         (ceiling(Log(chi1, argument)) - 1, Ne(chi1, 1)), (ceiling(critical + 1) - 1, True)

@@ -1,4 +1,4 @@
-"""The record that a derivation keeps of its work, and its refusal of dynamics that do not fit."""
+"""The record that a derivation keeps of its work, and the check of a result."""
 
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ class Stage(NamedTuple):
     needed_for: str = ""  # the names of the results that rest on it; empty if all do
 
 
-def require(fits: object, why_not: str) -> None:
-    if not fits:
-        raise FormulaError(f"The derivation does not cover these slot dynamics. {why_not}")
+def require(holds: object, failure: str) -> None:
+    """Stop if a result, substituted back, does not satisfy its equation."""
+    if not holds:
+        raise FormulaError(f"The derivation failed its own check. {failure}")

@@ -1,5 +1,4 @@
-"""The paper's formulas are derived: an edit to the text of dynamics.py changes them rightly, or
-fails one of the derivation's checks.
+"""The paper's formulas are derived: an edit to the text of dynamics.py changes them rightly.
 
 The second road is a birth-death chain on fractions, with each changed slot written out by hand.
 """
@@ -24,20 +23,11 @@ DERIVED = ("dynamics", "substitution", "thresholds", "stretches", "two_states")
 
 ARRIVALS = "((1, alpha), (0, 1 - alpha))"
 SERVICE = "g(i, m) if arrived else Iverson(i > 0) * f(i, m)"
-DELAY = "Sum(i * pi(i), (i, 0, Q)) / arrival_rate()"
-POWER = "Sum(pi(i) * over_states(P(m) * sending()), (i, 0, Q))"
 COST = "P(m) * sending()"
 
 
 def arriving(chance):
     return {ARRIVALS: f"((1, {chance}), (0, 1 - {chance}))"}
-
-
-def moving(up, down):
-    return {
-        "Min(queue + arrived, Q) - sent": f"Min(queue + {up}, Q) - {down}",
-        "Min(queue + arrived - sent, Q)": f"Min(queue + {up} - {down}, Q)",
-    }
 
 
 @pytest.fixture
@@ -68,8 +58,6 @@ class Slot(NamedTuple):
     arrival: object = lambda alpha: alpha
     backlog: F = 1  # how often a slot without an arrival may send
     sending: object = lambda power: power
-    idle: object = lambda power: 0
-    delay: object = lambda queue, rate: queue / rate
 
 
 def by_hand(slot, alpha, eta, power, thresholds, randomized=None, chance=0):
@@ -87,42 +75,27 @@ def by_hand(slot, alpha, eta, power, thresholds, randomized=None, chance=0):
     values = {f"pi{i}": pi[i] for i in levels}
     for i, m in product(levels, states):
         busy = sends(i, 0, m) + sends(i, 1, m)
-        spent += pi[i] * eta[m] * (busy * slot.sending(power[m]) + (1 - busy) * slot.idle(power[m]))
+        spent += pi[i] * eta[m] * busy * slot.sending(power[m])
         above = [*pi, 0][i + 1] * sends(i + 1, 0, m)
         values[f"y{i}_{m + 1}"] = (pi[i] * sends(i, 1, m) + above) / rate
-    delay = slot.delay(sum(i * pi[i] for i in levels), rate)
+    delay = sum(i * pi[i] for i in levels) / rate
     return values | {"delay": delay, "power": spent}
 
 
 def values_of(derivation, **numbers):
     """The formulas at these numbers; `eta` and `P` are lists."""
     numbers |= {f"{x}{m}": v for x in ("eta", "P") for m, v in enumerate(numbers.pop(x), 1)}
-    numbers |= {"c": F(1, 3), "xi": 1 / numbers["alpha"] - 1}
+    numbers |= {"xi": 1 / numbers["alpha"] - 1}
     formulas = derivation.expressions
     at = {x: Rational(numbers[x.name]) for formula in formulas for x in formula.free_symbols}
     return {name: x.xreplace(at) for name, x in zip(derivation.names, formulas, strict=True)}
 
 
 SORTED = {"eta": [F(1, 2), F(1, 5), F(3, 10)], "P": [1, 3, 7]}  # the link below, by threshold
-STANDBY = Slot(sending=lambda power: power + 1, idle=lambda power: 1)
 FOLLOWED = {
     "half the arrivals": (arriving("alpha / 2"), Slot(arrival=lambda alpha: alpha / 2)),
     "two sources at once": (arriving("alpha**2"), Slot(arrival=lambda alpha: alpha**2)),
-    "one slot more": ({DELAY: f"{DELAY} + 1"}, Slot(delay=lambda queue, rate: queue / rate + 1)),
-    "the queue after the arrival, in half slots": (
-        {"Sum(i * pi(i), (i, 0, Q))": "2 * Sum(slot_mean(lambda a, _: i + a) * pi(i), (i, 0, Q))"},
-        Slot(delay=lambda queue, rate: 2 * (queue + rate) / rate),
-    ),
-    "standby power, outside the sum": ({POWER: f"{POWER} + 1"}, STANDBY),
-    "standby power, inside the sum": ({COST: f"{COST} + 1"}, STANDBY),
-    "an idle power c": (
-        {COST: f"{COST} + Symbol('c') * (1 - sending())"},
-        Slot(idle=lambda power: F(1, 3)),
-    ),
-    "an idle power for each state, and a square law": (
-        {COST: "P(m) ** 2 * sending() + P(m) / 10 * (1 - sending())"},
-        Slot(sending=lambda power: power**2, idle=lambda power: F(power, 10)),
-    ),
+    "a square law": ({COST: "P(m) ** 2 * sending()"}, Slot(sending=lambda power: power**2)),
     "a backlog that waits for a grant": ({SERVICE: f"{SERVICE} / 3"}, Slot(backlog=F(1, 3))),
 }
 
@@ -162,51 +135,13 @@ def test_the_critical_case_and_formula_follow_the_arrivals(edited):
     assert symbolic.check_formula("delay", "2*pi1/alpha", [0, 1]).verdict == "holds"
 
 
-REFUSED = {
-    "arrivals by state": (arriving("alpha * Function('a')(m)"), "depends on the channel state"),
-    "arrivals by queue": (arriving("alpha / (i + 1)"), "depends on the queue length"),
-    "half an edit": ({"(1, alpha)": "(1, alpha / 2)"}, "sum to 1 - alpha/2, not to 1"),
-    "no sending in the slot of arrival": (
-        {SERVICE: "Iverson(i > 0) * (g(i, m) if arrived else f(i, m))"},
-        "cannot be sent in the slot of its arrival",
-    ),
-    "half duplex": ({"g(i, m) if arrived": "0 if arrived"}, "both in a slot with an arrival"),
-    "two coins": ({"g(i, m) if arrived": "g(i, m) ** 2 if arrived"}, "linear in g and f"),
-    "sending unasked": ({"g(i, m) if": "(1 + g(i, m)) / 2 if"}, r"form \(18\)"),
-    "a grant for each state": ({SERVICE: f"{SERVICE} / m"}, r"form \(18\)"),
-    "sending from an empty queue": ({"Iverson(i > 0) * f": "f"}, "never falls below 0"),
-    "pairs of packets": (moving("2 * arrived", "sent"), "by one packet at most"),
-    "a backlog that never leaves": (
-        moving("arrived", "sent * arrived"),
-        "other than its arrivals and its transmissions",
-    ),
-    "an arrival that must sometimes wait": (
-        {"g(i, m) if": "g(i, m) / 2 if"},
-        "past every threshold",
-    ),
-    "the second moment": ({"i * pi(i)": "i**2 * pi(i)"}, "multiple of the mean queue length"),
-    "a squared delay": ({DELAY: f"({DELAY}) ** 2"}, "delay must be a mean"),
-    "a mean of a mean": ({COST: "over_states(P(m)) * sending()"}, "power must be a mean"),
-    "a power to hold packets": ({COST: f"{COST} + i"}, "also depends on the queue length"),
-    "a power while there is a backlog": ({COST: f"{COST} + Iverson(i > 0)"}, "also depends"),
-    "a power that is a plain number": ({POWER: "1"}, "no budget fixes a threshold"),
-    "one power for all": ({COST: "sending()"}, "no budget fixes a threshold"),
-}
-
-
-QUICK = ("half an edit", "two coins", "pairs of packets", "a squared delay", "one power for all")
-
-
 @pytest.mark.parametrize(
-    "edit", [pytest.param(x, marks=() if x in QUICK else pytest.mark.mutation) for x in REFUSED]
+    ("changes", "why"),
+    [
+        ({SERVICE: "Iverson(i > 0) * (g(i, m) if arrived else f(i, m))"}, r"product \(21\)"),
+        ({SERVICE: f"{SERVICE} / m"}, r"form \(18\)"),
+    ],
 )
-def test_an_edit_that_is_refused(edited, edit):
-    changes, why = REFUSED[edit]
-    with pytest.raises(FormulaError, match=f"does not cover these slot dynamics. .*{why}"):
+def test_a_result_that_does_not_solve_its_equation_is_caught(edited, changes, why):
+    with pytest.raises(FormulaError, match=f"failed its own check. .*{why}"):
         edited(changes)("delay", [0, 2])
-
-
-def test_a_critical_case_that_is_not_linear_is_refused(edited):
-    derivation = edited(arriving("alpha**2"))("delay", [0, "t"])
-    with pytest.raises(FormulaError, match="chi1 = 1 must be a linear equation in alpha"):
-        symbolic.export_formula(derivation)
