@@ -5,9 +5,9 @@ import gzip
 import os
 import stat
 import zlib
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from math import inf
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -44,19 +44,15 @@ def require_size(size: int, name: FilePath, max_bytes: int = MAX_FILE_BYTES) -> 
 
 def as_text(data: bytes, name: FilePath) -> str:
     """Decode UTF-8, UTF-16 with a byte-order mark, or Windows-1252, and unify the line ends."""
-    try:  # the library would slow every start, and takes some short formulas for Windows-1252
-        text = data.decode("utf-8-sig")
-    except UnicodeError:
-        from charset_normalizer import from_bytes
-
-        match = from_bytes(data, cp_isolation=["utf_16", "cp1252"], threshold=inf).best()
-        text = str(match or "\0")
-    if "\0" in text:
-        raise InputError(
-            f"{name} is not a text file. If it is an archive, unpack it; if it is a spreadsheet, "
-            "save it as CSV in UTF-8."
-        )
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    is_wide = data.startswith((BOM_UTF16_LE, BOM_UTF16_BE))
+    for encoding in ["utf-16"] if is_wide else ["utf-8-sig", "cp1252"]:
+        with suppress(UnicodeError):
+            if "\0" not in (text := data.decode(encoding)):
+                return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(
+        f"{name} is not a text file. If it is an archive, unpack it; if it is a spreadsheet, "
+        "save it as CSV in UTF-8."
+    )
 
 
 @contextmanager

@@ -18,7 +18,7 @@ from gmpy2 import mpq
 
 from proofs_check.kernel.terms import BOOL, INT, REAL, RELATIONS, Sort, Term, as_term, require
 
-# In Z3's own units of work, so that a busy machine gives the same answers as an idle one.
+# In Z3's own units of work, which do not depend on how busy the machine is.
 RESOURCE_LIMIT = 4_000_000
 # Some of Z3's work is not counted in those units. These stop it all the same.
 _BACKSTOP = {"timeout": 10_000, "max_memory": 2_000}  # milliseconds and megabytes, per attempt
