@@ -1,4 +1,4 @@
-"""Sets the formulas against the exact numbers. See docs/verify.md and docs/formulas.md.
+"""Compares the formulas with the exact numbers. See docs/verify.md and docs/formulas.md.
 
 `proofs_check.conformance` judges other implementations.
 """

@@ -1,4 +1,4 @@
-"""Symbols in, formulas out."""
+"""Derives and checks formulas, for the paper's link and for other models."""
 
 import lazy_loader
 

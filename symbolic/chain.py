@@ -146,7 +146,7 @@ def mdp_chain(mdp: Any, policy: Any) -> MDPChain:
 
 
 def _all_amounts(mdp: Any) -> Iterator[str]:
-    """Their names under any policy, from the start outwards."""
+    """The names of the amounts that any action can have, searched from the start outwards."""
     states, seen = [mdp.start], {mdp.start}
     for state in islice(states, _SEARCHED):
         for _, situation in mdp.draws(state) if mdp.draws else [(1, state)]:

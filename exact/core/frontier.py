@@ -39,10 +39,6 @@ class VertexIterator(Iterator["Vertex[Any]"]):
     def __next__(self) -> Vertex[Any]:
         return next(self._remaining)
 
-    def close(self) -> None:
-        """End the iteration, as for a generator."""
-        self._remaining = iter(())
-
     def first(
         self, max_vertices: int | None = None, advance: Callable[[], None] = lambda: None
     ) -> tuple[list[Vertex[Any]], str | None]:

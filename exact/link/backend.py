@@ -1,4 +1,4 @@
-"""Answers each question about a link. The slower roads are loaded only when they are taken."""
+"""Answers each question about a link. The slower solvers are loaded only when they are used."""
 
 import math
 from dataclasses import replace
@@ -89,7 +89,7 @@ def _least_power(link: Link, request: Request) -> Optimum[Any, ThresholdPolicy] 
 
 
 def _any_delay(link: SortedLink) -> Fraction:
-    """A limit on the delay that the policy of least power keeps."""
+    """A limit on the delay that is so large that the policy of least power meets it."""
     if link.buffer != math.inf:
         return int(link.buffer) / link.original.alpha
     least = least_budget(link.original)

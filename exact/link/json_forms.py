@@ -8,7 +8,6 @@ from typing import Any
 from exact.core.bounds import Bounds
 from exact.core.numbers import Extended, exact_text
 from exact.link.link import Link
-from exact.link.policy import ThresholdPolicy
 from exact.results import Infeasible, Optimum
 
 
@@ -21,8 +20,6 @@ def to_json(value: Any, number: Callable[[Extended], object] = exact_text) -> An
         return value
     if type(value) is Fraction:
         return number(value)
-    if isinstance(value, ThresholdPolicy):
-        value = {"thresholds": value.thresholds, "randomized": value.randomized}
     if hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, Mapping):

@@ -33,7 +33,7 @@ MAX_WAITING = 10**7
 
 
 class Totals(NamedTuple):
-    """What some slots add up to. The loss is `lost` over `loss_per`: slots, or packets offered."""
+    """The sums over some slots. The loss is `lost` over `loss_per`: slots, or packets offered."""
 
     waited: float
     sent: float
@@ -91,13 +91,13 @@ def simulate(
         checked = checked_policy(link, part)
         return partial(_Queue, link, checked if isinstance(checked, Policy) else checked.tables)
 
-    dearest = max((link.power[m] for m in link.usable), default=0)
-    return measure([(p, queue(part)) for p, part in parts_of(policy)], dearest, slots, seed, levels)
+    largest = max((link.power[m] for m in link.usable), default=0)
+    return measure([(p, queue(part)) for p, part in parts_of(policy)], largest, slots, seed, levels)
 
 
 def measure(
     parts: Sequence[tuple[Fraction, Callable[["Generator"], Process[Totals]]]],
-    dearest: Extended | int,
+    largest_power: Extended | int,
     slots: int,
     seed: int,
     levels: Iterable[object],
@@ -106,7 +106,7 @@ def measure(
     import numpy as np
 
     lengths, wanted = piece_lengths(slots), checked_levels(levels)
-    if dearest > 1e150:
+    if largest_power > 1e150:
         raise InputError("A simulation needs powers below 1e150.")
     random = generator(seed)
     queues = SideBySide([(p, start(random)) for p, start in parts], _added)

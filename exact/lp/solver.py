@@ -45,7 +45,10 @@ def solve(
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Solve exactly. Raises LimitError after `time_limit` seconds; calls `progress` each pivot."""
+    """Solve the `program` exactly, and return a `Result` whose proof has been checked.
+
+    Raises LimitError after `time_limit` seconds. `progress` is called at each pivot.
+    """
     if not isinstance(program, Program):
         raise InputError("solve takes a Program. Build one, or get one from a file by read_mps.")
     return solve_watched(program, Watch(time_limit, progress))

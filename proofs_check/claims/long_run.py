@@ -5,7 +5,7 @@ The kernel has no limits in its language, so it tests these claims. `verify --co
 
 from proofs_check.kernel.language import between, eq, every, when
 from proofs_check.lemmas.link import SORTED_LINK
-from proofs_check.lemmas.notation import K, M, Q, beta, delay, endless_delay, i, n, p_max, t
+from proofs_check.lemmas.notation import K, M, Q, beta, delay, i, infinite_delay, n, p_max, t
 from proofs_check.lemmas.points import is_unbeaten
 from proofs_check.lemmas.thresholds import has_threshold_form
 from proofs_check.verification.claim import Claim, Reading, samples
@@ -19,9 +19,9 @@ _BY_COQ = (
 
 def infinite_buffer() -> Claim:
     reading = Reading(
-        statements=(when(t(M) < Q, eq(endless_delay, delay)),),
+        statements=(when(t(M) < Q, eq(infinite_delay, delay)),),
         prove=None,
-        on=samples("with_endless_buffer"),
+        on=samples("with_infinite_buffer"),
         given=(*SORTED_LINK, has_threshold_form(), is_unbeaten()),
     )
     return Claim(

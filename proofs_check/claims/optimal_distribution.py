@@ -125,7 +125,7 @@ def _solvable() -> Theorem:
     differs = have(
         "So B has another π_0", ~same, *near, same_z, less, at(IN_RANGE, m=m_tilde), CHOSEN
     )
-    dearer = have(
+    costs_more = have(
         "and less delay, so it must spend more",
         rival(power) > power,
         sooner,
@@ -143,7 +143,7 @@ def _solvable() -> Theorem:
     )
     hints = scaled(-nu2, rival(power) - power), scaled(_SLOPE, alpha * (rival(pi(0)) - pi(0)))
     return release(
-        have("So its slope is not zero", ~eq(_SLOPE, 0), linear, dearer, nonzero, *hints), found
+        have("So its slope is not zero", ~eq(_SLOPE, 0), linear, costs_more, nonzero, *hints), found
     )
 
 

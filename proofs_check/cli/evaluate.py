@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import click
@@ -21,24 +20,13 @@ from exact.results import Infeasible, Performance
 from exact.summaries import Lines
 from exact.wait import Wait
 from proofs_check.cli.answers import answer_fields, print_answer, print_notes
-from proofs_check.cli.groups import with_link
-from proofs_check.cli.options import (
-    CSV,
-    DISTRIBUTION,
-    JSON,
-    LATEX,
-    PLOT,
-    POLICY,
-    PROBABILITY,
-    QUANTILES,
-    RANDOMIZED,
-    THRESHOLDS,
-)
+from proofs_check.cli.groups import with_link, with_policy
+from proofs_check.cli.options import CSV, DISTRIBUTION, JSON, LATEX, PLOT, QUANTILES
 from proofs_check.cli.outputs import Output
 from proofs_check.cli.policies import save_policy, thresholds_text
 from proofs_check.cli.texts import figure_text, power_text
 from proofs_check.cli.waits import Waits, find_waits, quantile_levels
-from proofs_check.io.inputs.policies import given_policy
+from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.io.output.progress import progress
 from proofs_check.io.output.terminal import table
 from proofs_check.problems import Answer, Feasible, Number, Problem
@@ -76,10 +64,7 @@ class _Score(NamedTuple):
 
 @click.command()
 @with_link()
-@POLICY
-@THRESHOLDS
-@RANDOMIZED
-@PROBABILITY
+@with_policy
 @QUANTILES
 @DISTRIBUTION
 @CSV
@@ -89,15 +74,11 @@ class _Score(NamedTuple):
 def evaluate(
     problem: Problem,
     output: Output,
-    policy: Path | None,
-    thresholds: str | None,
-    randomized: int | None,
-    probability: str | None,
+    given: GivenPolicy | None,
     quantiles: str | None,
     distribution: bool,
 ) -> None:
     """Evaluate your own policy, compare it with the optimum, and find how long packets wait."""
-    given = given_policy(problem.system, policy, thresholds, randomized, probability)
     if given is None:
         raise InputError("The policy is missing: give `policy=FILE` or `thresholds=`.")
     problem, levels = problem.under(given.policy), quantile_levels(quantiles)
@@ -186,7 +167,7 @@ def _least(problem: Problem, own: Performance[Number], goal: str) -> tuple[Numbe
     if not isinstance(loose, Infeasible):
         if tight is loose:
             return loose.value, loose
-        # The policy itself keeps its own limits.
+        # The policy is feasible at its own limits, so it gives an upper bound.
         upper = rounded_up(as_bounds(own.mean(goal)).upper, problem.shown_digits + SPARE_DIGITS)
         upper = upper if tight.upper is None else min(upper, tight.upper)
         if (both := Bounds(loose.lower, upper)).is_tight(problem.shown_digits):

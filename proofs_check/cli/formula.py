@@ -78,8 +78,6 @@ def _standard_input() -> str:
     """The bytes say how they are encoded, whatever the terminal claims."""
     from symbolic.formula.parser import MAX_LENGTH
 
-    if not hasattr(sys.stdin, "buffer"):
-        return sys.stdin.read(MAX_LENGTH + 1).removeprefix("\ufeff")
     most = 4 * (MAX_LENGTH + 2)  # more bytes are too many characters in any encoding
     return as_text(sys.stdin.buffer.read(most), "The formula on standard input")
 

@@ -1,4 +1,4 @@
-"""The groups of flags that several commands share: those for a link, and those for test cases."""
+"""The groups of flags that several commands share: for a link, a policy, or test cases."""
 
 import functools
 from collections.abc import Callable
@@ -15,6 +15,7 @@ from proofs_check.cli.options import (
     DIGITS,
     PATH,
     POINTS,
+    RANDOMIZED,
     Decorator,
     integer,
     option,
@@ -24,6 +25,7 @@ from proofs_check.cli.options import (
     whole,
 )
 from proofs_check.cli.outputs import Output, check_outputs
+from proofs_check.io.inputs.policies import given_policy
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.output.terminal import note
 from proofs_check.problems import Problem
@@ -98,6 +100,22 @@ _ONE_LINK: Flags = {
     "digits": DIGITS,
     "exact": switch("--exact", "Insist on the exact answer, however slow it is."),
 }
+_POLICY: Flags = {
+    "policy": path(
+        "--policy",
+        "Read the policy from a file of thresholds, of rates, or of the paper's tables g and f.",
+    ),
+    "thresholds": option(
+        "--thresholds",
+        "LIST",
+        "One threshold for each channel state, as in 0,1,4. A state sends when more packets than "
+        "that are waiting. With several rates, give one for each rate, as in '0,1; 2,4'.",
+    ),
+    "randomized": RANDOMIZED,
+    "probability": option(
+        "--probability", "X", "The probability that the randomized state sends at its threshold."
+    ),
+}
 _CASES: Flags = {
     "suite": option(
         "--suite",
@@ -157,6 +175,17 @@ def with_link(*, budget: bool = True, bounds: bool = True) -> Callable[[Command]
     return functools.partial(_with_group, flags, read)
 
 
+def with_policy(command: Command) -> Command:
+    """Give a command the flags of a policy, below `with_link`. It then gets the policy, or None."""
+
+    def read(
+        typed: Arguments, _: Arguments, problem: Problem, *others: object
+    ) -> tuple[object, ...]:
+        return problem, *others, given_policy(problem.system, *typed.values())
+
+    return _with_group(_POLICY, read, command)
+
+
 def with_cases(command: Command) -> Command:
     """Give a command the flags that choose cases, in place of its first parameter."""
 
@@ -168,15 +197,13 @@ def with_cases(command: Command) -> Command:
     return _with_group(_CASES, read, command)
 
 
-def _with_group(
-    flags: Flags, read: Callable[[Arguments, Arguments], tuple[object, ...]], command: Command
-) -> Command:
+def _with_group(flags: Flags, read: Callable[..., tuple[object, ...]], command: Command) -> Command:
     """`read` makes the command's first arguments from the group's values and the other values."""
 
     @functools.wraps(command)
-    def run(**arguments: Any) -> None:
+    def run(*earlier: object, **arguments: Any) -> None:
         typed = {name: arguments.pop(name) for name in flags}
-        first = read(typed, arguments)
+        first = read(typed, arguments, *earlier)
         command(*first, **arguments)
 
     flagged: Command = run

@@ -94,19 +94,6 @@ RANDOMIZED = option(
     "This channel state also sends, at random, when the packets waiting equal its threshold.",
     type=integer(),
 )
-POLICY = path(
-    "--policy",
-    "Read the policy from a file of thresholds, of rates, or of the paper's tables g and f.",
-)
-THRESHOLDS = option(
-    "--thresholds",
-    "LIST",
-    "One threshold for each channel state, as in 0,1,4. A state sends when more packets than that "
-    "are waiting. With several rates, give one for each rate, as in '0,1; 2,4'.",
-)
-PROBABILITY = option(
-    "--probability", "X", "The probability that the randomized state sends at its threshold."
-)
 CERTIFICATE = path("--certificate", "Save a proof of the answer, which `certify` can check.")
 MAX_DELAY = option(
     "--max-delay",

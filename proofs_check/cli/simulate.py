@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -14,20 +13,11 @@ from exact.core.numbers import human
 from exact.link.json_forms import fields_json, keyed
 from exact.results import Infeasible, Performance
 from proofs_check.cli.answers import answer_fields, answer_lines, print_answer, print_notes
-from proofs_check.cli.groups import with_link
-from proofs_check.cli.options import (
-    JSON,
-    POLICY,
-    PROBABILITY,
-    QUANTILES,
-    RANDOMIZED,
-    SLOTS,
-    THRESHOLDS,
-    seed,
-)
+from proofs_check.cli.groups import with_link, with_policy
+from proofs_check.cli.options import JSON, QUANTILES, SLOTS, seed
 from proofs_check.cli.outputs import Output
 from proofs_check.cli.waits import Waits, quantile_levels
-from proofs_check.io.inputs.policies import GivenPolicy, given_policy
+from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.io.output.progress import progress
 from proofs_check.io.output.terminal import show, table
 from proofs_check.problems import Number, Problem
@@ -40,10 +30,7 @@ _FIGURES = ("delay", "power", "loss")
 
 @click.command()
 @with_link()
-@POLICY
-@THRESHOLDS
-@RANDOMIZED
-@PROBABILITY
+@with_policy
 @QUANTILES
 @SLOTS
 @seed(0)
@@ -51,16 +38,12 @@ _FIGURES = ("delay", "power", "loss")
 def simulate(
     problem: Problem,
     output: Output,
-    policy: Path | None,
-    thresholds: str | None,
-    randomized: int | None,
-    probability: str | None,
+    given: GivenPolicy | None,
     quantiles: str | None,
     slots: int,
     seed: int,
 ) -> None:
     """Simulate a link or a model, under the optimal policy for a budget or under your own."""
-    given = given_policy(problem.system, policy, thresholds, randomized, probability)
     levels, best = quantile_levels(quantiles), None
     if given is None:
         with progress("solving"):

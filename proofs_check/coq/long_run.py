@@ -20,9 +20,9 @@ from proofs_check.lemmas.notation import (
     beta,
     d,
     delay,
-    endless_delay,
     eta,
     i,
+    infinite_delay,
     j,
     m,
     over_states,
@@ -79,7 +79,7 @@ def infinite_buffer(reading: Reading) -> list[Statement]:
     never_full = reading.statements[0].args[0]
     return [
         Statement((*reading.assumed, never_full), (_least_endless(delay), _best(_INFINITE))),
-        Statement((*reading.assumed, _least_endless(endless_delay)), reading.statements),
+        Statement((*reading.assumed, _least_endless(infinite_delay)), reading.statements),
     ]
 
 

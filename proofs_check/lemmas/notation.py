@@ -33,7 +33,7 @@ d = variable("d", indices=1)
 # ratio of two arrival rates.
 K, rise, water_level, rho = variable("K", INT), variable("delta"), variable("L"), variable("rho")
 # What solvers find at the budget p_max, with the buffer Q and with an infinite one.
-least_delay, endless_delay = variable("D_bar_LP"), variable("D_bar_inf")
+least_delay, infinite_delay = variable("D_bar_LP"), variable("D_bar_inf")
 
 ALL_LEVELS, ALL_STATES = (i, 0, Q), (m, 1, M)
 LEVELS, STATES = between(0, i, Q), between(1, m, M)

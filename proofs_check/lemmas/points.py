@@ -72,7 +72,7 @@ def is_point() -> Term:
 
 
 def is_feasible() -> Term:
-    """Some point keeps the budget."""
+    """Some point meets the power constraint."""
     return some(*RIVAL.values(), substitute(is_point(), RIVAL), RIVAL[power] <= p_max)
 
 

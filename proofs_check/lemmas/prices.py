@@ -156,7 +156,7 @@ def none_beats() -> Theorem:
 
 
 def is_greedy() -> Term:
-    """The point sends where that is cheaper than waiting, and waits where it is dearer."""
+    """The point sends where that is cheaper than waiting, and waits where it costs more."""
     sends = when(d(i + 1) > P(m), eq(y(i, m), ceiling()))
     waits = when(d(i + 1) < P(m), eq(y(i, m), 0))
     return every(i, m, LEVELS, STATES, sends & waits)

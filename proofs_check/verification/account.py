@@ -1,4 +1,4 @@
-"""From a judgement to what a report says of it. Nothing here changes a verdict."""
+"""Turns the judgement of a claim into its record for the reports. No verdict changes here."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace

@@ -13,7 +13,7 @@ from proofs_check.verification.records import Evidence, Obligation
 
 @dataclass(frozen=True)
 class Instance:
-    """It gives every name a value, so that a statement is simply true or false on it."""
+    """One example, such as a link with a policy. Each statement is true or false on it."""
 
     description: tuple[tuple[str, str], ...]
     values: Values
@@ -38,9 +38,9 @@ Source = Callable[[Any], Iterable[Instance]]  # from the samples of a run
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """For all values of the free variables, the statements follow from all that is assumed.
+    """One precise form of a claim: its statements, which should follow from all that is assumed.
 
-    The same terms are tested on instances and then proved.
+    The same terms are tested on instances, and then proved for all values of their variables.
     """
 
     statements: tuple[Term, ...]
@@ -50,7 +50,7 @@ class Reading:
     hypotheses: tuple[Term, ...] = ()  # instances that break one of these are left out
     definitions: tuple[Term, ...] = ()  # each gives a fresh name to a formula in earlier names
     also_tested: tuple[Term, ...] = ()  # comparisons with a solver, which no proof can mention
-    last_resort: Callable[[Term], Iterable[Instance]] | None = None  # to try if this step fails
+    last_resort: Callable[[Term], Iterable[Instance]] | None = None  # counterexamples to a step
     cross_check: Callable[["Reading", Any], Obligation] | None = None
 
     def __post_init__(self) -> None:
@@ -65,7 +65,7 @@ class Reading:
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
-    """The readings as printed and, for when they fail, what is true in their place."""
+    """A claim as the paper prints it, with an amendment or a correction in case it is false."""
 
     title: str
     readings: tuple[Reading, ...]
@@ -84,7 +84,7 @@ class Claim:
     finding: str | None = None
     charitable_reading: str | None = None
     witnessed: str = ""  # which other corrections the counterexamples assume
-    second_fault: tuple[str, Reading] | None = None  # what the reading mends, and it fails still
+    second_fault: tuple[str, Reading] | None = None  # one amendment, under which it still fails
     faulty_quantity: Reading | None = None  # the misprinted formula, set against its true value
 
 

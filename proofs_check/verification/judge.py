@@ -22,14 +22,14 @@ class Failure(NamedTuple):
 
 @dataclass
 class Examination:
-    """What came of some readings."""
+    """The outcome of testing some readings and checking their proofs."""
 
     readings: tuple[Reading, ...]
     failure: Failure | None = None
     doubts: list[str] = field(default_factory=list)  # each is a reason why they are not proved
     instances: int = 0
     proofs: list[Theorem] = field(default_factory=list)
-    used: list[Term] = field(default_factory=list)  # the hypotheses of those
+    used: list[Term] = field(default_factory=list)  # the hypotheses that the proofs need
     other_steps: list[Obligation] = field(default_factory=list)  # cross-checks
     failed_step: StepError | None = None
 
@@ -117,7 +117,7 @@ class Judge:
                 found.doubts.append(f"The cross-check “{step.name}” failed.")
 
     def _hypotheses(self, proof: Theorem, goal: Term, reading: Reading) -> tuple[Term, ...]:
-        """Those of a proof that is accepted."""
+        """Check the proof again, and return its hypotheses. The reading must assume them all."""
         genuine = rebuilt(proof, self.checked)
         require(same(genuine.statement, goal), "it proves another statement")
         for hypothesis in genuine.hypotheses:
@@ -127,7 +127,7 @@ class Judge:
 
 
 def covers(assumed: Term, used: Term) -> bool:
-    """Whether what is used is what is assumed, or a part of it."""
+    """Whether the hypothesis `used` is the assumption, or one of its conjuncts."""
     parts = assumed.args if assumed.op == "and" else ()
     return same(assumed, used) or any(covers(x, used) for x in parts)
 

@@ -1,4 +1,4 @@
-"""What a run of the ledger finds: frozen values that hold all that a report needs.
+"""The results of `verify`, as frozen values that hold all that a report needs.
 
 Prose fields are plain text with Unicode mathematics. Exact numbers are strings such as "116/65".
 """
@@ -23,14 +23,11 @@ class Verdict(StrEnum):
 
 
 class Evidence(StrEnum):
-    """Strongest first."""
+    """How far a verdict reaches."""
 
     PROVED = "proved"
     PROVED_TO_SIZE = "proved-to-size"
     TESTED = "tested"
-
-    def weaker_than(self, other: "Evidence") -> bool:
-        return list(Evidence).index(self) > list(Evidence).index(other)
 
 
 class Outcome(StrEnum):
@@ -38,7 +35,6 @@ class Outcome(StrEnum):
 
     DISCHARGED = "discharged"
     FAILED = "failed"  # it does not follow from its reasons
-    VACUOUS = "vacuous"  # kept for callers; contradictory hypotheses now leave no instance
     GAVE_UP = "gave-up"  # the prover reached its resource limit
 
 

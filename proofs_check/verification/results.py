@@ -1,4 +1,4 @@
-"""What a run of the ledger returns: its records, which a notebook shows as a report does."""
+"""The records that `verify` returns, with their display in a notebook."""
 
 from proofs_check.verification.records import ClaimRecord, LedgerRecord
 

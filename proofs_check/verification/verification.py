@@ -29,10 +29,11 @@ def verify(
     coq: bool = False,
     coq_folder: str | PathLike[str] | None = None,
 ) -> Ledger:
-    """Judge these claims of the paper, or all of them.
+    """Judge the claims with these `ids`, or all claims, and return a `Ledger` of the verdicts.
 
-    Each is tested on its fixed instances and on `instances` random ones. Equations are also checked
-    as identities for M and Q up to `size`. `progress` is called with each id once it is judged.
+    Each is tested on its fixed instances and on `instances` random ones, drawn from `seed`.
+    Equations are also checked as identities for M and Q up to `size`. `progress` is called with
+    each id once it is judged.
 
     With `coq`, Coq must also prove each claim that it covers, and `progress` is called again with
     those ids. `coq_folder` does the same, and keeps Coq's files in that new or empty folder.

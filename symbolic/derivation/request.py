@@ -55,11 +55,6 @@ class Derivation(Quantity):
         """With letters as thresholds, the expressions where "chi1" is 1, where "chi2" is, …"""
         return {unit.name: self._by_name(unit) for unit in critical_ratios(self)}
 
-    @property
-    def critical(self) -> tuple[Expr, ...] | None:
-        """The first of `cases`, which with two states is the only one; None if there is none."""
-        return next(map(self._by_name, critical_ratios(self)), None)
-
     def _by_name(self, unit: Symbol | None) -> tuple[Expr, ...]:
         steps = listing_of(self).written_out(unit, {xi: XI})
         groups = (list(pieces) for _, pieces in groupby(steps, lambda step: step.name))

@@ -25,10 +25,10 @@ def shortest(derivation: Quantity, unit: Symbol | None = None) -> Listing:
     policy, in_steps = steps_of(derivation).policy, stepwise(derivation, unit)
     if unit is not None and policy.states == 2 and not policy.lossy:
         # χ = 1 fixes the probability of the state that always sends. In the paper, that is α.
-        cheap, dear = (etas(2)[state - 1] for state in policy.order)
+        cheap, costly = (etas(2)[state - 1] for state in policy.order)
         gap = together(steps_of(derivation).critical_rate(unit) - alpha)
         share = solve_for(cheap, fraction(gap)[0].expand())
-        results = in_steps.written_out(unit, {cheap: share, dear: 1 - share})
+        results = in_steps.written_out(unit, {cheap: share, costly: 1 - share})
         reduced = [replace(x, value=_positive(normal_form(x.value, states=2))) for x in results]
         return Listing(reduced, [])
     # A probability is a ratio of two large formulas.
@@ -67,7 +67,7 @@ def _tidied(value: Expr) -> Expr:
 
 
 def _lowest_terms(value: Expr, states: int) -> Expr:
-    """Homogeneous in η and free of 1 − α, as a rule with no minus sign left; or else plain."""
+    """The shorter of two forms: one homogeneous in η and written in ξ, and the plain one."""
     total = sum(etas(states))
     weighted = value.xreplace({x: x / total for x in etas(states)} | {alpha: 1 / (1 + xi)})
     homogeneous = normal_form(weighted).xreplace({total: S.One, 1 + xi: 1 / alpha})
@@ -75,7 +75,7 @@ def _lowest_terms(value: Expr, states: int) -> Expr:
 
 
 def _positive(value: Expr) -> Expr:
-    """Write (1 − α)(P2 − P1) for (α − 1)(P1 − P2): turn the factors that are negative as a rule."""
+    """Write (1 − α)(P2 − P1) for (α − 1)(P1 − P2): negate the factors that are usually negative."""
     typical = {alpha: Rational(1, 3)} | dict.fromkeys(etas(3), Rational(1, 4))
     typical |= {cost: S(state) for state, cost in enumerate(powers(3), 1)}
     factors = []

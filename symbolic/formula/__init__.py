@@ -1,1 +1,1 @@
-"""Sets a user's formula against the derived one."""
+"""Compares a user's formula with the derived one."""

@@ -102,7 +102,7 @@ def _all_links(steps: Steps, coordinates: Coordinates, unit: Symbol | None) -> d
     costs = powers(policy.states)
     given |= {x: Dummy(positive=True) for x in (*costs, p_max)}
     if is_ordered:
-        given |= {dear: cheap + Dummy(nonnegative=True) for cheap, dear in pairwise(costs)}
+        given |= {costly: cheap + Dummy(nonnegative=True) for cheap, costly in pairwise(costs)}
     if is_ordered and policy.randomized:
         weight = given[p_max]
         given[p_max] = (Symbol("budget0") + weight * Symbol("budget1")) / (1 + weight)

@@ -122,7 +122,10 @@ def link_values(states: Sequence[int]) -> dict[Symbol | Function, object]:
 
 
 def free_policy(states: int, buffer: int) -> tuple[Table, Table]:
-    """Tables of the symbols g0_1, … and f0_1, …: the most general policy of that size."""
+    """Return the most general policy for so many channel `states` and this `buffer`.
+
+    It is a pair of tables of the symbols g0_1, … and f0_1, …, by queue length and then by state.
+    """
     with_arrival, without = (
         [
             [Symbol(f"{name}{level}_{s}") for s in range(1, states + 1)]
@@ -136,7 +139,10 @@ def free_policy(states: int, buffer: int) -> tuple[Table, Table]:
 def transition_matrix(
     g_table: Table, f_table: Table, *, order: Order = Order.SERVE_FIRST
 ) -> Matrix:
-    """The chain of the policy whose tables have a row for each queue length 0…Q."""
+    """Return the queue's transition matrix under the tables g and f, which have the rows 0…Q.
+
+    `order` says whether a full buffer serves first or, as in (1), drops first.
+    """
     g_table, f_table = as_lists(g_table, "g"), as_lists(f_table, "f")
     at, entry, size = _policy_values(g_table, f_table), transition(order), len(g_table)
     states = len(g_table[0])
@@ -154,7 +160,7 @@ def transition_matrix(
 def performance(
     g_table: Table, f_table: Table, law: Sequence[Expr], *, order: Order = Order.SERVE_FIRST
 ) -> tuple[Expr, Expr, Expr]:
-    """Delay, power and loss of the policy under a stationary distribution, `law`."""
+    """Return the delay, power and loss of the tables g and f, whose stationary π is `law`."""
     g_table, f_table = as_lists(g_table, "g"), as_lists(f_table, "f")
     law = list(map(as_expression, as_lists(law, "law")))
     at = Values(_policy_values(g_table, f_table).meanings | {pi: lambda level: law[level]})

@@ -229,16 +229,3 @@ PAPER = derive_thresholds(substitution.PAPER)
 CHI, PHI1, PHI2, PI = PAPER.chi, PAPER.phi1, PAPER.phi2, PAPER.pi
 NU1, NU2, THETA1, THETA2 = (PAPER.sums[name] for name in (nu1, nu2, theta1, theta2))
 POWER, PI0, Z, Y = PAPER.power, PAPER.pi0, PAPER.z, PAPER.y_from_pi
-
-
-def definitions() -> dict[str, Expr]:
-    """The derived meaning of each name, as equations that `Values.defining` takes."""
-    return {
-        "chi": Eq(chi(k), CHI),
-        "phi1": Eq(phi1(i), PHI1),
-        "phi2": Eq(phi2(i), PHI2),
-        "theta1": Eq(theta1, THETA1),
-        "theta2": Eq(theta2, THETA2),
-        "nu1": Eq(nu1, NU1),
-        "nu2": Eq(nu2, NU2),
-    }

@@ -45,7 +45,7 @@ def _parse(text: str, where: str) -> Program:
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
-    """Those that are not blank, with their numbers. A list of them could fill the memory."""
+    """The lines that are not blank, with their numbers, one at a time to save memory."""
     for number, match in enumerate(_LINE.finditer(text), 1):
         if line := match[1].rstrip():
             yield number, line

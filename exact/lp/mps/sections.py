@@ -221,8 +221,8 @@ class Sections:
 
     def _end(self, kind: str, text: str, sign: int) -> Bound:
         """A lower (sign −1) or upper (sign 1) bound."""
-        endless = text.lower().removeprefix("+" if sign > 0 else "-") in ("inf", "infinity")
-        if endless and kind != "FX" and (sign > 0 or text[0] == "-"):
+        is_infinite = text.lower().removeprefix("+" if sign > 0 else "-") in ("inf", "infinity")
+        if is_infinite and kind != "FX" and (sign > 0 or text[0] == "-"):
             return sign * inf
         value = self._values.read(text)
         if kind not in ("LO", "UP", "FX"):

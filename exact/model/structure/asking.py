@@ -29,10 +29,11 @@ def structure(
     max_digits: int = MAX_DIGITS,
     advance: Callable[[], None] = lambda: None,
 ) -> Structure:
-    """Walk the exact frontier, and judge "queue", "steps", "budget" and "channel" on it.
+    """Judge `statements` about a model's optimal policies, along its frontier at `max_loss`.
 
-    The first says that the optimal policy is a threshold policy. docs/models.md has them all. The
-    result's `theorem` says which of them are proved of every model like this one.
+    They are "queue" (a threshold policy is optimal), "steps", "budget" and "channel"; see
+    docs/models.md. Returns a `Structure`, with a verdict for each. Its `theorem` says which of them
+    are proved for every model that meets the same hypotheses.
 
     >>> import delaypower as dp
     >>> found = dp.structure(dp.Model([0.5, 0.5], [1], [3, 4], buffer=1))

@@ -22,7 +22,7 @@ from exact.model.structure.witnesses import Decision, Optima, Witness
 from exact.model.table import ModelTable
 
 ATTEMPTS = 8
-"""After this many witnesses that do not bind, no more are tried against a statement."""
+"""After this many counterexamples that some optimum avoids, no more are tried for a statement."""
 
 
 class Point(NamedTuple):
@@ -153,7 +153,7 @@ class Judge:
         return True
 
     def _lossless(self, table: Mapping[Situation, Choice]) -> Frequencies | None:
-        """The frequencies of a table that is not randomized, has one class and loses nothing."""
+        """A policy's occupation measure, if it is deterministic, unichain and loses nothing."""
         pairs = self.table.rule(table, self.table.firsts).pairs
         classes = self.solver.exact.chain(pairs, 0).classes
         found = (frequencies([(c, mpq(1))]) for c in classes if not c.means["lost"])
@@ -193,7 +193,7 @@ class Judge:
             self.doubts.setdefault(name, reason)
 
     def _loss_spent(self, held: Decision) -> str:
-        """What a reader needs, not to take a witness for an error in a theorem without loss."""
+        """A remark if the optimum loses packets, since theorems without loss do not cover that."""
         if not (loss := self._losses[held.budget]):
             return ""
         share = "all" if loss == self.max_loss else "part"

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Finding:
-    """A statement is "refuted" only by a `witness` that binds every optimum, and "holds" only if
+    """A statement is "refuted" only by a `witness` in every optimum, and "holds" only if
     at every budget some optimum shows it. The verdict is about this one model."""
 
     statement: str

@@ -1,4 +1,4 @@
-"""Witnesses against a statement, and the proof that one binds every optimum.
+"""Counterexamples to a statement, and the proof that one applies to every optimum.
 
 The optima at a budget form a face of the linear program. A rate is used with a probability above
 θ in all of them if, on that face, its frequency always exceeds θ times its situation's. That is

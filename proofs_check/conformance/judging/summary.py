@@ -275,7 +275,7 @@ class _Tally:
 
 
 def _interest(failure: Failure) -> tuple[object, ...]:
-    """A wrong answer teaches more than a crash, and a hang is slow to shrink."""
+    """A sort key: wrong answers come first, as they teach most, and hangs last."""
     kind = failure.fault.kind
     trivial = failure.case.system.states == 1
     return _UNREAD.index(kind) if kind in _UNREAD else -1, trivial, size(failure.case)

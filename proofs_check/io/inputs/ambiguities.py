@@ -1,4 +1,4 @@
-"""Things that a file seems to say but that are not read, and that could change the answer."""
+"""Refuses a file that seems to give a setting which would not be read."""
 
 import re
 from collections.abc import Collection, Iterable

@@ -41,8 +41,6 @@ class Entry(NamedTuple):
         value = self.value
         if isinstance(value, Unread):
             raise InputError(f"{self.place} cannot be read: it is {value.what}.")
-        if isinstance(value, dict) and all(str(label).isdigit() for label in value):
-            value = list(value.values())  # a column of pandas' to_dict
         if self.role in TABLES and isinstance(value, str):
             value = split_list(value, self.place)
         elif self.role in TABLES and isinstance(value, Iterable) and not isinstance(value, dict):

@@ -142,7 +142,7 @@ def cost_notes(
 
 
 def _swapped(states: Iterable[tuple[Any, Any, int]]) -> tuple[int, int] | None:
-    """Two states (from 1), of which the first was cheaper when saved and is dearer now."""
+    """Two states (from 1), of which the first was cheaper when saved and costs more now."""
     return next(((a[2] + 1, b[2] + 1) for a, b in pairwise(sorted(states)) if b[1] < a[1]), None)
 
 

@@ -1,4 +1,4 @@
-"""The roles of keys and columns, recognised by their usual names."""
+"""Recognises by its name which input a key or a column gives. That input is called its role."""
 
 import re
 

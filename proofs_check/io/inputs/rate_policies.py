@@ -133,7 +133,7 @@ def by_runs(model: Model, table: Table, names: list[str], notes: list[str]) -> R
     end = int(max(first if last == math.inf else last for _, first, last, *_ in runs))
     _require_listable(model, end)
     top = model.buffer + model.largest_batch
-    end += end < top  # so that an endless run goes past all others
+    end += end < top  # so that a run that ends at inf goes past all others
     rows: dict[Line, list[dict[int, Fraction]]] = {line: [] for line in lines(model)}
     for line, first, last, rate, chance in runs:
         rows[line] += ({} for _ in range(len(rows[line]), int(min(last, end)) + 1))

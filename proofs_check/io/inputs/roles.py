@@ -1,4 +1,4 @@
-"""Which entry of a file plays each role. Another is refused if it looks like a setting."""
+"""Finds the entry of a file that gives each input, and refuses unread ones that resemble one."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping

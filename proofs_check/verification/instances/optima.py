@@ -33,7 +33,7 @@ def feasible(link: Link, budget: Any, method: str = "simplex") -> ExactOptimum:
 
 
 def as_rival(best: ExactOptimum, mark: str = "rival") -> Meanings:
-    """No point within the budget has less delay than the simplex's, so it is the rival to try."""
+    """The simplex's optimum as the competing point in "no feasible point has less delay"."""
     return with_mark(values.solution_point(best), mark) | {paper.least_delay: mpq(best.delay)}
 
 
@@ -104,9 +104,9 @@ def idle_where_unseen(optimum: Instance) -> Instance:
     return extended(optimum, policy, ("g and f at unvisited lengths", "0"))
 
 
-def with_endless_delay(optimum: Optimum) -> Instance:
-    endless = exact.solve(optimum.link.with_buffer(inf), optimum.budget)
-    return extended(optimum.single(), {paper.endless_delay: mpq(endless.delay)})
+def with_infinite_buffer(optimum: Optimum) -> Instance:
+    best = exact.solve(optimum.link.with_buffer(inf), optimum.budget)
+    return extended(optimum.single(), {paper.infinite_delay: mpq(best.delay)})
 
 
 def other_optimum(link: Link, levels: list[int], extra: dict[int, Fraction]) -> Instance:

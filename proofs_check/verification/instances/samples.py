@@ -134,8 +134,8 @@ class Samples:
         return list(map(optima.with_rival_policy, cases, cycle(links)))
 
     @cached_property
-    def with_endless_buffer(self) -> list[Instance]:
-        return list(map(optima.with_endless_delay, self.solutions))
+    def with_infinite_buffer(self) -> list[Instance]:
+        return list(map(optima.with_infinite_buffer, self.solutions))
 
     @cached_property
     def horizons(self) -> list[Instance]:

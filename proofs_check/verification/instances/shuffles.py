@@ -1,6 +1,7 @@
-"""The rules that the proof of `general-structure` builds, beside the simplex's least delay.
+"""The policies that the proof of `general-structure` builds, beside the simplex's least delay.
 
-The walk is that of docs/proofs.md. A rule lists, for each phase, the rate with 0, 1, … waiting.
+The walk is that of docs/proofs.md. For each phase (the last batch and the channel state), a policy
+lists the rate with 0, 1, … packets waiting.
 """
 
 from collections.abc import Iterable, Iterator
@@ -32,7 +33,7 @@ PHASES, MOST, PAIRS = (variable(name, INT) for name in "ZXN")
 BETTER, WORSE = (variable(name, INT, 1) for name in ("good", "bad"))
 
 Phase = tuple[int, int]
-Rule = dict[Phase, list[Any]]
+Policy = dict[Phase, list[Any]]
 
 _FADING = [["9/10", "1/10"], ["1/5", "4/5"]]
 _MODELS = (
@@ -43,7 +44,7 @@ _MODELS = (
 
 
 def instances(count: int, seed: int) -> Iterator[Instance]:
-    """Each model at two budgets, each half way between two rules of its walk."""
+    """Each model at two budgets, each half way between two policies of its walk."""
     random = Random(seed)
     for model in (*_MODELS, *(_random_model(random) for _ in range(count))):
         steps = list(walk(model))
@@ -51,38 +52,38 @@ def instances(count: int, seed: int) -> Iterator[Instance]:
         yield _instance(model, [_half_way(model, *steps[k : k + 2]) for k in places])
 
 
-def walk(model: Model) -> Iterator[tuple[Rule, dict[Any, Any]]]:
-    """The rules from sending at once to the least power, each with its slopes T."""
+def walk(model: Model) -> Iterator[tuple[Policy, dict[Any, Any]]]:
+    """The policies from sending at once to the least power, each with its slopes T."""
     tops = [model.allowed(model.rates, m)[-1] for m in range(model.states)]
     phases = product(range(len(model.arrival_rows)), range(model.states))
-    rule = {z: [min(x, tops[z[1]]) for x in range(model.buffer + tops[z[1]] + 1)] for z in phases}
-    levels = list(product(rule, range(1, model.buffer + 1)))
+    policy = {z: [min(x, tops[z[1]]) for x in range(model.buffer + tops[z[1]] + 1)] for z in phases}
+    levels = list(product(policy, range(1, model.buffer + 1)))
     while True:
         rows = {i: {k: mpq(i == k) for k in levels} for i in levels}
         paid = dict.fromkeys(levels, mpq(0))
         for z, j in levels:
             for chance, a, y in _slots(model, z):
-                before, rate = rule[y][j + a - 1 : j + a + 1]
+                before, rate = policy[y][j + a - 1 : j + a + 1]
                 if rate == before:
                     rows[z, j][y, j + a - rate] -= chance
                 else:
                     paid[z, j] += chance * _marginal(model, y, rate)
         # At the weight w the values are base + w·slopes. Find where a corner's entries meet.
         base, slopes = _solved(rows, paid), _solved(rows, dict.fromkeys(levels, mpq(1)))
-        yield rule, slopes
+        yield policy, slopes
         meetings = (
             ((_marginal(model, z, r[x]) - base[z, x + 1 - r[x]]) / slopes[z, x + 1 - r[x]], z, x)
-            for z, r in rule.items()
+            for z, r in policy.items()
             for x in range(1, len(r) - 1)
             if r[x - 1] < r[x] == r[x + 1]
         )
         weight, z, x = max(meetings, default=(0, (0, 0), 0))
         if weight <= 0:
             return
-        rule = rule | {z: [rate - (k == x) for k, rate in enumerate(rule[z])]}
+        policy = policy | {z: [rate - (k == x) for k, rate in enumerate(policy[z])]}
 
 
-def _half_way(model: Model, *neighbours: tuple[Rule, dict[Any, Any]]) -> tuple[Any, Rule]:
+def _half_way(model: Model, *neighbours: tuple[Policy, dict[Any, Any]]) -> tuple[Any, Policy]:
     """The mean of their powers, and the mixture that should spend it."""
     (upper, slopes), (lower, next_slopes) = neighbours[0], neighbours[-1]
     mixed = {z: list(map(mpq, rates)) for z, rates in upper.items()}
@@ -94,14 +95,14 @@ def _half_way(model: Model, *neighbours: tuple[Rule, dict[Any, Any]]) -> tuple[A
     return (_performance(model, upper)[0] + _performance(model, lower)[0]) / 2, mixed
 
 
-def _performance(model: Model, rule: Rule) -> tuple[Any, Any]:
+def _performance(model: Model, policy: Policy) -> tuple[Any, Any]:
     """The power and the delay, from the stationary distribution."""
-    states = list(product(rule, range(model.buffer + 1)))
+    states = list(product(policy, range(model.buffer + 1)))
     rows = {i: {k: -mpq(i == k) for k in states} for i in states}
     spent, sent = dict.fromkeys(states, mpq(0)), dict.fromkeys(states, mpq(0))
     for z, q in states:
         for chance, a, y in _slots(model, z):
-            whole, part = divmod(mpq(rule[y][q + a]), 1)
+            whole, part = divmod(mpq(policy[y][q + a]), 1)
             for s, share in {int(whole): 1 - part, int(whole) + 1: part}.items():
                 if share:
                     rows[y, q + a - s][z, q] += chance * share
@@ -113,19 +114,19 @@ def _performance(model: Model, rule: Rule) -> tuple[Any, Any]:
     return power, sum(pi[z, q] * q for z, q in states) / delivered
 
 
-def _instance(model: Model, optima: list[tuple[Any, Rule]]) -> Instance:
-    budgets, rules = zip(*optima, strict=True)
-    powers, delays = zip(*(_performance(model, rule) for rule in rules), strict=True)
+def _instance(model: Model, optima: list[tuple[Any, Policy]]) -> Instance:
+    budgets, policies = zip(*optima, strict=True)
+    powers, delays = zip(*(_performance(model, policy) for policy in policies), strict=True)
     questions = (Question.of("delay", power=to_fraction(p), loss=Fraction(0)) for p in budgets)
     least = [solve(Balance(model).program(question)).objective for question in questions]
-    phases = list(rules[0])
+    phases = list(policies[0])
     pairs = [
         (phases.index((b, m)) + 1, phases.index((b, n)) + 1)
         for b, (m, n) in product(range(len(model.arrival_rows)), sorted(ordered_states(model)))
     ]
     figures = {BUDGET: budgets, POWER: powers, DELAY: delays, LEAST: least}
     meanings = {name: column(values, first=1) for name, values in figures.items()} | {
-        RATE: lambda n, z, x: rules[n - 1][phases[z - 1]][x],
+        RATE: lambda n, z, x: policies[n - 1][phases[z - 1]][x],
         BETTER: lambda k: pairs[k - 1][0],
         WORSE: lambda k: pairs[k - 1][1],
         PHASES: len(phases),

@@ -48,7 +48,7 @@ def _link(witness: Witness) -> str:
 
 
 def _optimum(witness: Witness) -> str:
-    """Its thresholds and its stationary distribution, from which a reader can start."""
+    """The counterexample's thresholds and stationary distribution, for a check by hand."""
     case = {key: value.split(",") for key, value in witness.instance}
     link = Link(case["alpha"][0], case["eta"], case["power"], int(case["buffer"][0]))
     levels = list(map(int, case["thresholds"]))

@@ -193,7 +193,7 @@ def heading(claim: ClaimRecord) -> str:
 
 
 def standing(claim: ClaimRecord) -> str:
-    """The verdict with its evidence. That of a refutation is its counterexample."""
+    """The verdict with its evidence, which is left out if a counterexample decided it."""
     words = [claim.verdict.value]
     if claim.evidence and claim.verdict not in (Verdict.REFUTED, Verdict.UNDECIDED):
         words.append(claim.evidence.value)
@@ -203,12 +203,12 @@ def standing(claim: ClaimRecord) -> str:
 
 
 def outcome(claim: ClaimRecord) -> str:
-    """Its standing, and that of its correction."""
+    """The claim's verdict and evidence, followed by those of its correction."""
     return standing(claim) + "".join(f"; corrected: {standing(x)}" for x in corrections(claim))
 
 
 def corrections(claim: ClaimRecord) -> Iterator[ClaimRecord]:
-    """Its correction, and that one's if it fell too."""
+    """The claim's correction, then the correction of that if it was refuted too, and so on."""
     while claim.correction:
         claim = claim.correction
         yield claim

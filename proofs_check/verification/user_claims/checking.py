@@ -43,7 +43,7 @@ def check_claim(
     Each of `statement`, `assuming`, `hypothesis` and `correction` is a SymPy relation, a list of
     them, or a function that returns those for each of `sizes`. If the statement fails, it is tried
     again under `hypothesis`; if it fails there too, `correction` is judged. With `prove=False` it
-    is only tested. Symbols are real numbers.
+    is only tested, on up to `instances` points. Symbols are real numbers. Returns a `ClaimResult`.
 
     >>> import delaypower as dp, sympy
     >>> x = sympy.Symbol("x")

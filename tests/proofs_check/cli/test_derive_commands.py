@@ -85,7 +85,7 @@ def test_flags_are_still_flags(cli):
 
 
 def test_standard_input(cli, monkeypatch):
-    monkeypatch.setattr("sys.stdin", io.StringIO("\ufeff1/(1 +\r\n chi)\n"))
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"1/(1 +\r\n chi)\n")))
     assert cli("formula", "pi0", "-", "--thresholds", "0,1").out.startswith("holds:")
 
 

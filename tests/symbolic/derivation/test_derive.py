@@ -143,7 +143,7 @@ def test_no_expression_holds_xi():
     handed = [*vars(closed_forms([0, 1, 2], 2)).values(), derive("threshold").expressions]
     for thresholds, quantity in product([(0, 2), (0, "t"), (0, "s", "t")], quantities(2)):
         derivation = derive(quantity, thresholds, randomized=2)
-        handed += [derivation.expressions, derivation.critical or (), *derivation.cases.values()]
+        handed += [derivation.expressions, *derivation.cases.values()]
     assert not Tuple(*handed).has(xi)
 
 

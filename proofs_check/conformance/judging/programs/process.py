@@ -119,7 +119,7 @@ def _kill(child: subprocess.Popen[bytes]) -> None:
 
 @atexit.register
 def _kill_all() -> None:
-    """End those that a signal caught before their caller could take charge of them."""
+    """End any child that a signal left running before its caller could stop it."""
     for child in list(_running):
         _kill(child)
 

@@ -92,7 +92,7 @@ def _as_float(value: Fraction) -> float:
 
 
 def _run_length(every: Sequence[_Estimate]) -> float:
-    """Each case's standard error tells it, and their median is far steadier than any one of them.
+    """Estimate how many slots were simulated, as the median of what each standard error implies.
 
     Where the queue hardly varies, the error depends on how the simulator counts its packets, so
     such cases are used only if there are no others.

@@ -2,6 +2,7 @@
 
 import pytest
 from gmpy2 import mpq
+from sympy import Eq
 
 import delaypower as dp
 from proofs_check.conformance.kinds.link import paper_formulas
@@ -9,6 +10,12 @@ from symbolic.algebra.evaluation import Values
 from symbolic.paper import notation as n
 from symbolic.paper import printed, thresholds
 
+DERIVED = {
+    "chi": Eq(n.chi(n.k), thresholds.CHI),
+    "phi1": Eq(n.phi1(n.i), thresholds.PHI1),
+    "phi2": Eq(n.phi2(n.i), thresholds.PHI2),
+    **{x.name: Eq(x, thresholds.PAPER.sums[x]) for x in (n.theta1, n.theta2, n.nu1, n.nu2)},
+}
 PRINTED = {21: {"phi1": printed.EQ21}, 22: {"phi2": printed.EQ22}}
 
 
@@ -31,7 +38,7 @@ def symbolic(best, as_printed=()):
         n.t: lambda m: levels[m - 1],
         n.Gamma: lambda level: sum(threshold <= level for threshold in levels),
     }
-    definitions = thresholds.definitions()
+    definitions = dict(DERIVED)
     for equation in as_printed:
         definitions |= PRINTED[equation]
     return Values(meanings, one=mpq(1)).defining(*definitions.values()), levels
