@@ -32,7 +32,7 @@ _WIDTH = 80
     "The most steps of arithmetic allowed. The default takes about a minute.",
     WORK_LIMIT,
 )
-@switch("--coq", "Have Coq prove the certificate too. It needs coqc.")
+@switch("--coq", "Have Coq prove the main results too. It needs coqc.")
 @path("--coq-folder", "Run --coq, and keep Coq's files in this folder.", "FOLDER")
 @JSON
 def certify(file: Path, work_limit: int, coq: bool, coq_folder: Path | None, as_json: bool) -> None:

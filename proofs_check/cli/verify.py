@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     type=integer(),
     default=2,
 )
-@switch("--coq", "Have Coq prove the main theorems too. It needs coqc.")
+@switch("--coq", "Have Coq prove the main results too. It needs coqc.")
 @path("--coq-folder", "Run --coq, and keep Coq's files in this folder.", "FOLDER")
 @seed(0)
 @JSON
