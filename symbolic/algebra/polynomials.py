@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 from sympy import Add, Basic, Expr, Integer, Mul, Rational
 
 from symbolic.algebra.factored import TooLarge, is_operation
+from symbolic.algebra.rings import integer_ring
 
 Polynomial: TypeAlias = Any  # flint's fmpz_mpoly
 
@@ -32,10 +33,8 @@ class Polynomials:
     """Converts between SymPy's expressions in these `variables` and flint's polynomials."""
 
     def __init__(self, variables: Sequence[Expr]) -> None:
-        from flint import fmpz_mpoly_ctx  # only chains need it
-
         self.variables = list(variables)
-        self.context = fmpz_mpoly_ctx.get(("x", len(variables) or 1), "lex")
+        self.context = integer_ring(len(variables) or 1, "lex")
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         generators = zip(variables, self.context.gens(), strict=False)
         self._known = {x: Quotient(generator, self.one) for x, generator in generators}

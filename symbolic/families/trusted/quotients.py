@@ -8,9 +8,9 @@ from itertools import product
 from math import comb
 from typing import Any
 
-from flint import fmpz_mpoly_ctx
 from sympy import Add, Dummy, Expr, Mul, Pow, Rational, S, default_sort_key, factorrat, nan, zoo
 
+from symbolic.algebra.rings import integer_ring
 from symbolic.errors import FormulaError, quoted
 from symbolic.families.trusted.cases import (
     Facts,
@@ -115,7 +115,7 @@ class Field:
 
     def __init__(self, expressions: Iterable[Expr]) -> None:
         self.variables = sorted(set().union(*map(variables_of, expressions)), key=default_sort_key)
-        self.ring = fmpz_mpoly_ctx.get(("x", len(self.variables)), "deglex")
+        self.ring = integer_ring(len(self.variables), "deglex")
         self._known = {
             x: Quotient(generator, self.ring.constant(1))
             for x, generator in zip(self.variables, self.ring.gens(), strict=True)
