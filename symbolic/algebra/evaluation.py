@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable, Mapping
 from copy import copy
 from functools import cache, lru_cache, partial
-from math import prod
+from math import ceil, floor, prod
 from typing import Any, Self
 
 import sympy
@@ -15,6 +15,9 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from symbolic.paper.notation import Iverson
+
+# A zero denominator, or an index that the model does not have.
+UNDEFINED = (ArithmeticError, LookupError)
 
 Join = Callable[..., Any]  # `sum` or `prod`
 
@@ -65,13 +68,19 @@ _EAGER: dict[type, Callable[..., Any]] = {
     sympy.Add: lambda *terms: sum(terms),
     sympy.Mul: lambda *factors: prod(factors),
     sympy.Min: min,
+    sympy.Max: max,
+    sympy.Abs: abs,
+    sympy.floor: floor,
+    sympy.ceiling: ceil,
     sympy.Eq: operator.eq,
     sympy.Ne: operator.ne,
     sympy.Le: operator.le,
     sympy.Lt: operator.lt,
     sympy.Ge: operator.ge,
     sympy.Gt: operator.gt,
-    sympy.And: lambda *parts: all(parts),
+    sympy.Not: operator.not_,
+    sympy.Equivalent: lambda *sides: len(set(map(bool, sides))) == 1,
+    sympy.ITE: lambda condition, then, otherwise: then if condition else otherwise,
     Iverson: lambda condition: int(bool(condition)),
 }
 
@@ -89,6 +98,10 @@ def _compiled(node: Expr) -> _Code:
         return lambda at, where: at._function(node.func)(*[part(at, where) for part in parts])
     if node.is_Pow:
         return lambda at, where: _power(at.one * parts[0](at, where), parts[1](at, where))
+    if isinstance(node, sympy.Implies):
+        return lambda at, where: not parts[0](at, where) or parts[1](at, where)
+    if isinstance(node, sympy.And | sympy.Or):
+        return partial(_connective, isinstance(node, sympy.Or), parts)
     if type(node) not in _EAGER:
         raise TypeError(f"cannot evaluate {type(node).__name__} exactly")
     operation = _EAGER[type(node)]
@@ -106,6 +119,20 @@ def _atom(node: Expr) -> _Code:
         raise TypeError(f"cannot evaluate {node} exactly")
     value = int(node) if node.is_Integer else bool(node)
     return lambda at, where: value
+
+
+def _connective(decisive: bool, parts: list[_Code], at: Values, where: _Indices) -> bool:
+    """One false part decides "and", and one true part "or", even if another part is undefined."""
+    undefined = None
+    for part in parts:
+        try:
+            if bool(part(at, where)) is decisive:
+                return decisive
+        except UNDEFINED as error:
+            undefined = error
+    if undefined:
+        raise undefined
+    return not decisive
 
 
 def _power(base: Any, exponent: Any) -> Any:
