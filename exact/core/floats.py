@@ -15,6 +15,8 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any, NamedTuple
 
+from gmpy2 import mpq
+
 
 class Precision(NamedTuple):
     """The constants of the rules, for one type of float."""
@@ -39,8 +41,18 @@ def precision_of(value: object) -> Precision | None:
     return {2: HALF, 4: SINGLE}.get(dtype.itemsize, DOUBLE)
 
 
+def exact_value(value: Any) -> mpq:
+    """Rule 1: what a finite float means."""
+    return mpq(simple_fraction(value) or printed(value))
+
+
+def printed(value: Any) -> str:
+    """The shortest decimal that rounds to this float."""
+    return float.__repr__(value) if isinstance(value, float) else str(value)
+
+
 def simple_fraction(value: Any) -> Fraction | None:
-    """Rule 1: the simple fraction that a float means, or None if it is near none."""
+    """The simple fraction that a float means, or None if it is near none."""
     precision = precision_of(value)
     if precision is None or precision is HALF or not math.isfinite(x := float(value)):
         return None
@@ -73,6 +85,18 @@ def _left_over(x: Any, precision: Precision) -> Any:
     units = x * 2.0**precision.bits  # in the last place of 1
     has_few_bits = units * 2 ** (precision.bits // 2) % 1 == 0
     return (units > -16) & (units < 0) | (units >= 2**-12) & (units < 4) & has_few_bits
+
+
+def exact_values(values: Any, *, as_probabilities: bool) -> list[mpq]:
+    """Rule 1 for a NumPy vector of finite floats, and also rule 2 if they are probabilities."""
+    # Python's own floats print quicker than NumPy's.
+    texts = map(repr, values.tolist()) if values.dtype == float else map(printed, values)
+    numbers = list(map(mpq, texts))
+    for k in (~are_plain(values)).nonzero()[0]:
+        numbers[k] = (
+            mpq(0) if as_probabilities and is_residue(values[k]) else exact_value(values[k])
+        )
+    return numbers
 
 
 def are_plain(values: Any) -> Any:

@@ -15,7 +15,7 @@ from gmpy2 import mpq, mpz
 
 from exact.core.arrays import Labelled, in_order, is_list, unpacked
 from exact.core.errors import InputError, LimitError
-from exact.core.floats import is_residue, simple_fraction
+from exact.core.floats import exact_value, is_residue, precision_of
 
 Extended: TypeAlias = Fraction | float
 """A fraction, or `math.inf`: the only float that is ever stored."""
@@ -58,8 +58,8 @@ def extended(value: object, name: str = "the number") -> Extended:
         raise InputError(f"{name} must be a number, but is {quoted(value)}.")
     if isinstance(value, numbers.Rational):
         return to_fraction(mpq(int(value.numerator), int(value.denominator)))
-    if (fraction := simple_fraction(value)) is not None:
-        return fraction
+    if precision_of(value) and math.isfinite(float(value)):
+        return to_fraction(exact_value(value))
     return _parse(str(value), name)
 
 

@@ -10,8 +10,9 @@ from gmpy2 import mpq
 from exact.core.bounds import Bounds, enclosing
 from exact.core.errors import InputError
 from exact.core.numbers import to_fraction
-from exact.mdp.listing import START, shown
+from exact.mdp.listing import START
 from exact.mdp.questions import Means, weighted
+from exact.mdp.reading import shown
 from exact.mdp.solver.bounds import enclose_distribution, enclose_means
 from exact.mdp.solver.chain import Chain
 from exact.mdp.solver.solver import FastSolver

@@ -1,20 +1,27 @@
 """The `choices` of an MDP that is given as arrays of transitions and costs."""
 
 import math
-from typing import Any
+from functools import cached_property
+from operator import mul
+from typing import Any, TypeAlias
 
 import numpy as np
+from gmpy2 import lcm, mpq
+from numpy.typing import NDArray
 
 from exact.core.arrays import aligned, is_list, unpacked
-from exact.core.errors import InputError
+from exact.core.errors import InputError, LimitError
+from exact.core.floats import exact_values, sum_tolerance
 from exact.core.numbers import listed, weight
+from exact.mdp.reading import MAX_ENTRIES, MAX_STATES, Action, complete
+
+Array: TypeAlias = NDArray[Any]
 
 
 class ArrayChoices:
     """A function from a state to its actions. The numbers are still the user's, of their own type.
 
-    `transitions` and `costs` each have a matrix by state and next state for every action. It is a
-    NumPy array, or a CSR matrix without repeated entries.
+    They are copies, so that later changes to the user's arrays do not change the MDP.
     """
 
     def __init__(self, transitions: Any, costs: Any) -> None:
@@ -25,10 +32,10 @@ class ArrayChoices:
         dense = {name: x for name, x in tables.items() if not hasattr(x, "tocsr")}
         square = [name for name in dense if name != "costs"]
         tables |= zip(dense, aligned(dense, square), strict=True)
-        self.transitions = [_matrix(tables[name], "transitions") for name in moves]
-        self.costs = [_matrix(tables[name], "costs") for name in charges]
+        matrices = [_matrix(tables[name], "transitions") for name in moves]
+        costs = [_matrix(tables[name], "costs") for name in charges]
 
-        shapes = {x.shape for x in self.transitions}
+        shapes = {x.shape for x in matrices}
         if len(shapes) != 1 or len(shape := shapes.pop()) != 2 or not shape[0] == shape[1] > 0:
             raise InputError(
                 "transitions must hold one square matrix for each action, as "
@@ -36,47 +43,119 @@ class ArrayChoices:
                 "`Q.transpose(1, 0, 2)`."
             )
         self.states: int = shape[0]
-        if any(
-            ((x if isinstance(x, np.ndarray) else x.data) == -math.inf).any() for x in self.costs
-        ):
-            raise InputError("costs holds -inf. If these are rewards, give their negatives.")
         if not per_move:
-            self.costs = _per_move(self.costs[0], self.states, len(moves))
-        elif [x.shape for x in self.costs] != [shape] * len(moves):
-            odd = next((x.shape for x in self.costs if x.shape != shape), shape)
-            raise _wrong_shape((len(self.costs), *odd), self.states, len(moves))
+            if costs[0].shape not in ((self.states, len(moves)), (self.states,)):
+                raise _wrong_shape(costs[0].shape, self.states, len(moves))
+            costs = np.broadcast_to(costs[0].reshape(self.states, -1).T, (len(moves), self.states))
+        elif [x.shape for x in costs] != [shape] * len(moves):
+            odd = next((x.shape for x in costs if x.shape != shape), shape)
+            raise _wrong_shape((len(costs), *odd), self.states, len(moves))
+        _require_small(matrices, costs)
+        if any((x == -math.inf).sum() for x in costs):
+            raise InputError("costs holds -inf. If these are rewards, give their negatives.")
+        self.moves = [_Moves(k, *both) for k, both in enumerate(zip(matrices, costs, strict=True))]
 
     def __call__(self, state: int) -> dict[int, list[Any]]:
-        choices = {}
-        for action, (matrix, costs) in enumerate(zip(self.transitions, self.costs, strict=True)):
-            ends, chances = _entries(matrix, state)
-            row = costs[state] if isinstance(costs, np.ndarray) else costs[[state]].toarray()[0]
-            outcomes = list(zip(chances, ends.tolist(), row[ends], strict=True))
-            if ends.size:
+        return {k: x.outcomes(state) for k, x in enumerate(self.moves) if x.offered[state]}
+
+    def read(self, state: int) -> dict[int, Any]:
+        """The same, but with each action that is plainly right read already, which is quicker."""
+        offered = ((k, x) for k, x in enumerate(self.moves) if x.offered[state])
+        return {k: x.action(state) or x.outcomes(state) for k, x in offered}
+
+
+class _Moves:
+    """The entries of one action's matrix that are not 0, by rising state, with their costs.
+
+    The costs are given by state, or by state and next state.
+    """
+
+    def __init__(self, action: int, matrix: Any, costs: Any) -> None:
+        rows, ends = matrix.nonzero() if hasattr(matrix, "tocsr") else (matrix != 0).nonzero()
+        chances = _picked(matrix, rows, ends)
+        charged = costs[rows] if costs.ndim == 1 else _picked(costs, rows, ends)
+        infinite, states = charged == math.inf, matrix.shape[0]
+        barred = np.asarray((costs == math.inf).reshape(states, -1).sum(axis=1)).ravel() > 0
+        if costs.ndim == 2:  # the cost of a move that cannot happen does not matter
+            barred[rows] = False
+            for state, p in zip(rows[infinite].tolist(), chances[infinite], strict=True):
                 place = f"A probability of the action {action} in the state {state}"
-                barred = any(cost == math.inf and weight(p, place) for p, _, cost in outcomes)
-            else:
-                barred = (row == math.inf).any()
-            if not barred:
-                choices[action] = [(p, end, {"cost": cost}) for p, end, cost in outcomes]
-        return choices
+                barred[state] = barred[state] or weight(p, place) > 0
+        kept, self.offered = ~barred[rows] & ~infinite, (~barred).tolist()
+        self.ends, self.chances, self.costs = ends[kept], chances[kept], charged[kept]
+        self.starts = np.searchsorted(rows[kept], np.arange(states + 1)).tolist()
+
+    def outcomes(self, state: int) -> list[Any]:
+        span = slice(*self.starts[state : state + 2])
+        entries = zip(self.chances[span], self.ends[span].tolist(), self.costs[span], strict=True)
+        return [(p, end, {"cost": cost}) for p, end, cost in entries]
+
+    def action(self, state: int) -> Action | None:
+        """What a `Reader` makes of the outcomes, or None if it must read them itself."""
+        if self._exact is None:
+            return None
+        (chances, scale), (costs, unit), tolerance = self._exact
+        span = slice(*self.starts[state : state + 2])
+        weights, ends, charged = (x[span].tolist() for x in (chances, self.ends, costs))
+        if None in weights or None in charged or min(weights, default=-1) < 0:
+            return None
+        if 0 in weights:
+            used = [k for k, x in enumerate(weights) if x]
+            weights, ends, charged = ([x[k] for k in used] for x in (weights, ends, charged))
+        if not complete(weights, scale, tolerance):
+            return None
+        totals = {"cost": mpq(sum(map(mul, weights, charged)), unit)} if any(charged) else {}
+        return Action(tuple(weights), scale, ends, totals)
+
+    @cached_property
+    def _exact(self) -> tuple[Any, Any, Any] | None:
+        """The probabilities and the costs, and by how much a row's sum may miss 1."""
+        chances, costs = _floats(self.chances), _floats(self.costs)
+        if chances is None or costs is None:
+            return None
+        both = _read(chances, as_probabilities=True), _read(costs, as_probabilities=False)
+        return *both, sum_tolerance(chances[:1])
 
 
-def _entries(matrix: Any, state: int) -> tuple[Any, Any]:
-    """The columns of a row's entries that are not 0, and those entries."""
-    if isinstance(matrix, np.ndarray):
-        ends = np.flatnonzero(matrix[state] != 0)
-        return ends, matrix[state, ends]
-    span = slice(*matrix.indptr[state : state + 2])
-    return matrix.indices[span], matrix.data[span]
+def _floats(values: Array) -> Array | None:
+    """The same numbers as floats, or None if that would change what some of them mean."""
+    if values.dtype.kind == "f":
+        return values if values.itemsize <= 8 else None
+    if not set(map(type, values.tolist())) <= {int, bool, float, np.float64}:
+        return None
+    with np.errstate(invalid="ignore"):
+        return None if (abs(values.astype(object)) >= 2**53).any() else values.astype(float)
 
 
-def _per_move(costs: Any, states: int, actions: int) -> list[Any]:
-    """Costs by state, or by state and action, as a view with the same cost for each next state."""
-    if costs.shape not in ((states, actions), (states,)):
-        raise _wrong_shape(costs.shape, states, actions)
-    by_action = costs.reshape(states, -1).T[:, :, None]
-    return list(np.broadcast_to(by_action, (actions, states, states)))
+def _read(values: Array, *, as_probabilities: bool) -> tuple[Array, int]:
+    """Floats as whole numbers, or None where they are not finite, and their denominator."""
+    distinct, places = np.unique(values, return_inverse=True)
+    finite, whole = np.isfinite(distinct), np.empty(len(distinct), object)
+    numbers = exact_values(distinct[finite], as_probabilities=as_probabilities)
+    scale = lcm(1, *{x.denominator for x in numbers})
+    whole[finite] = np.fromiter((int(x * scale) for x in numbers), object)
+    return whole[places], int(scale)
+
+
+def _picked(matrix: Any, rows: Array, columns: Array) -> Array:
+    return np.asarray(matrix[rows, columns]).ravel() if len(rows) else np.zeros(0)
+
+
+def _require_small(matrices: list[Any], costs: Any) -> None:
+    """Stop counting as soon as a limit is passed."""
+    states, entries = matrices[0].shape[0], 0
+    if states > MAX_STATES:
+        raise LimitError(f"transitions has {states} states; the limit is {MAX_STATES}.")
+    for matrix, charged in zip(matrices, costs, strict=True):
+        offered = np.flatnonzero(charged != math.inf) if charged.ndim == 1 else np.arange(states)
+        for rows in np.array_split(offered, states // 200 + 1):
+            entries += (matrix[rows] != 0).sum() + 2 * len(rows)
+            if entries > MAX_ENTRIES:
+                raise LimitError(
+                    f"transitions has the shape {(len(matrices), states, states)}, and passes the "
+                    f"limit of {MAX_ENTRIES} for its rows, their costs and its entries other than "
+                    "0. Use fewer states or actions, or set tiny probabilities to 0."
+                )
 
 
 def _wrong_shape(shape: tuple[int, ...], states: int, actions: int) -> InputError:
@@ -97,14 +176,14 @@ def _dimensions(values: Any) -> int:
 
 
 def _matrix(values: Any, name: str) -> Any:
-    """A copy, so that later changes to the user's array do not change the MDP."""
+    """A NumPy array, or a CSR matrix without repeated entries."""
     if hasattr(values, "tocsr"):
         matrix = values.tocsr(copy=True)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
         return matrix
     if isinstance(values := unpacked(values, name), np.ndarray) and values.dtype != object:
-        return values.copy()
+        return values
     # As objects, the entries of a list stay exact, or keep their own precision.
     array = np.array(_nested(values, name), object)
     if any(isinstance(x, list) for x in array.flat):

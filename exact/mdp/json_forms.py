@@ -10,6 +10,7 @@ from exact import value_checker
 from exact.mdp.from_start import part_values
 from exact.mdp.proof import Proof
 from exact.mdp.questions import Means, Question, Vector
+from exact.mdp.reading import Distribution
 from exact.mdp.solver.solver import FastSolver
 from exact.mdp.table import Rule
 from exact.mdp.tabulation import ProcessTable
@@ -33,16 +34,12 @@ def certificate(
             listed[u] = {str(table.actions[pair]): _text(p) for pair, p in choice.items()}
         return listed
 
-    actions = (
-        {"next": [[_text(p), end] for p, end in ends], "amounts": _weights(means)}
-        for ends, means in zip(table.ends, table.means, strict=True)
-    )
     claim = {
         "format": value_checker.FORMAT_4 if proof.gains else value_checker.FORMAT_3,
         "kind": "enclosure" if feasible else "infeasible",
         "table": {
-            "draws": [[[_text(p), u] for p, u in listing.draws[i]] for i in range(table.size)],
-            "choices": [[next(actions) for _ in row] for row in listing.actions],
+            "draws": [_entries(listing.draws[i]) for i in range(table.size)],
+            "choices": [list(map(_action, row)) for row in listing.actions],
             "discount": None if table.discount is None else _text(table.discount),
         },
         "names": listing.names(),
@@ -113,9 +110,18 @@ def _integers(numbers: Iterable[Any]) -> list[str]:
     return [mpz(x).digits() for x in numbers]
 
 
+def _action(action: Distribution) -> dict[str, Any]:
+    amounts = {name: _text(x, action.scale) for name, x in action.totals.items() if x}
+    return {"next": _entries(action), "amounts": amounts}
+
+
+def _entries(row: Distribution) -> list[Any]:
+    return [[_text(x, row.scale), end] for x, end in zip(row.weights, row.ends, strict=True)]
+
+
 @lru_cache(maxsize=256)  # a table repeats its numbers, which then share their text
-def _text(number: Any) -> str:
-    return str(mpq(number))
+def _text(number: Any, scale: int = 1) -> str:
+    return str(mpq(number) / scale)
 
 
 def _weights(weights: Means) -> dict[str, str]:

@@ -1,32 +1,23 @@
-"""From a user's functions to lists of exact numbers, with every check of what they return."""
+"""The states, situations and actions that a user's MDP leads to, numbered as they are met."""
 
-import re
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from enum import Enum
-from fractions import Fraction
 from functools import partial
-from itertools import islice
-from typing import Any, NamedTuple, TypeAlias, TypeVar
-
-from gmpy2 import mpq
+from typing import Any, TypeVar
 
 from exact.core.arrays import as_mapping, is_list
 from exact.core.errors import InputError, LimitError
-from exact.core.floats import is_residue, precision_of, sum_tolerance
-from exact.core.numbers import listed, quoted, rational, short_text, to_fraction
+from exact.core.numbers import listed, rational
 from exact.core.progress import report
+from exact.mdp.from_arrays import ArrayChoices
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import SLOTS, Ratio
+from exact.mdp.reading import CAP_IT, MAX_STATES, Action, Distribution, Place, Reader, shown
 
-MAX_STATES = 100_000
-MAX_ENTRIES = 1_000_000
 MAX_STATE_BYTES = 2000
 
 T = TypeVar("T")
-
-Place: TypeAlias = Callable[[], str]
-"""Words for where a value stands, which are put together only for an error."""
 
 
 class _Added(Enum):
@@ -40,49 +31,37 @@ START = _Added.START
 """An added state, situation or action. It leads to the user's start, and no result shows it."""
 
 
-class Action(NamedTuple):
-    """Each outcome is (probability, next state, amounts). `chance` is that of a given policy."""
-
-    name: Hashable
-    outcomes: list[tuple[Any, Hashable, dict[str, Any]]]
-    chance: Any = 1
-
-    def means(self) -> dict[str, Any]:
-        means: dict[str, Any] = {}
-        for p, _, amounts in self.outcomes:
-            for name, amount in amounts.items():
-                means[name] = means.get(name, 0) + p * amount
-        return means
-
-
 class Listing:
     """States and situations are numbered as they are met. The start is state 0.
 
     If the start is a distribution, state 0 is `START`, which has the draws of all its states.
     Given a `policy`, only the actions that it uses are listed. If the process `may_end`, a
-    situation need not have any action.
+    situation need not have any action. Actions keep their amounts `by_outcome` only on request.
     """
 
-    def __init__(self, mdp: MDP, policy: Any = None, *, may_end: bool = False) -> None:
+    def __init__(
+        self, mdp: MDP, policy: Any = None, *, may_end: bool = False, by_outcome: bool = False
+    ) -> None:
         self.mdp, self.policy, self.may_end = mdp, _by_situation(policy), may_end
         self.states: list[Hashable] = []
         self.situations: list[Hashable] = []
         self.numbers: dict[Hashable, int] = {}
-        self.draws: dict[int, list[tuple[Any, int]]] = {}
+        self.draws: dict[int, Distribution] = {}
         self.actions: list[list[Action]] = []
-        self.amounts: dict[str, None] = {}
+        self._reader = Reader(by_outcome=by_outcome)
+        self.amounts = self._reader.amounts
         self._seen: dict[Hashable, int] = {}
-        self._read: dict[tuple[type, Any], Any] = {}
-        self._spellings: dict[str, str] = {}
-        self._entries = 0
+        self._choices = mdp.choices
+        if isinstance(mdp.choices, ArrayChoices) and not by_outcome:
+            self._choices, self.amounts["cost"] = mdp.choices.read, None
         given = as_mapping(mdp.start)
         if isinstance(given, Mapping) and not isinstance(given, Hashable):
             given = [(p, state) for state, p in given.items()]
-        self.start: list[Any] = [(1, given)]
-        """The pairs (probability, state) of the first slot."""
+        self.start = Distribution([1], 1, [given])
+        """The distribution of the first slot's state."""
         if isinstance(given, list):
-            self.start = self._distribution(given, ("probability", "state"), lambda: "the start")
-        for state in [START] * (len(self.start) > 1) + [state for _, state in self.start]:
+            self.start = self._reader.distribution(given, "state", lambda: "the start")
+        for state in [START] * (len(self.start.ends) > 1) + [*self.start.ends]:
             self._meet(state, lambda: "The start")
 
     def whole(self, others: Iterable[Hashable] = ()) -> "Listing":
@@ -95,28 +74,32 @@ class Listing:
             self.drawn(len(self.draws))
         return self
 
-    def drawn(self, number: int) -> list[tuple[Any, int]]:
-        """A state's draws. Their situations are listed with it."""
-        if number or len(self.start) == 1:
+    def drawn(self, number: int) -> Distribution:
+        """A state's draws. Their situations are numbered, and listed with it."""
+        if number or len(self.start.ends) == 1:
             draws = self.draws_from(self.states[number])
         else:
-            draws = [(p * q, u) for p, state in self.start for q, u in self.draws_from(state)]
-        for _, situation in draws:
-            if self._seen.setdefault(situation, len(self.situations)) == len(self.situations):
+            draws = Distribution.mixed((p, self.draws_from(state)) for p, state in self.start)
+        numbers = []
+        for situation in draws.ends:
+            numbers.append(self._seen.setdefault(situation, len(self.situations)))
+            if numbers[-1] == len(self.situations):
                 self.situations.append(situation)
                 self.actions.append(self.actions_in(situation))
-        self.draws[number] = [(p, self._seen[situation]) for p, situation in draws]
-        return self.draws[number]
+        draws.ends, self.draws[number] = tuple(numbers), draws
+        return draws
 
-    def draws_from(self, state: Hashable) -> list[Any]:
-        """The pairs (probability, situation), read and checked."""
+    def draws_from(self, state: Hashable) -> Distribution:
+        """The distribution of the situation, read and checked."""
 
         def place() -> str:
             return f"the draws from the state {shown(state)}"
 
-        given = _called(self.mdp.draws, state, "draws") if self.mdp.draws else [(1, state)]
-        draws = self._distribution(given, ("probability", "situation"), place)
-        for _, situation in draws:
+        if not self.mdp.draws:
+            return Distribution((1,), 1, (state,))
+        given = _called(self.mdp.draws, state, "draws")
+        draws = self._reader.distribution(given, "situation", place)
+        for situation in draws.ends:
             _require_hashable(situation, lambda: f"A situation in {place()}")
         return draws
 
@@ -168,8 +151,8 @@ class Listing:
 
     def actions_in(self, situation: Hashable) -> list[Action]:
         """A situation's actions, read and checked. Their next states are numbered."""
-        given = _called(self.mdp.choices, situation, "choices")
-        if not isinstance(given, Mapping):
+        given = _called(self._choices, situation, "choices")
+        if type(given) is not dict and not isinstance(given, Mapping):
             raise InputError(
                 f"For {self.place(situation)}, choices must return a dict from each action to its "
                 f"outcomes, and not {shown(given)}."
@@ -179,48 +162,30 @@ class Listing:
                 f"There is no action in {self.place(situation)}. Each needs one, unless it is an "
                 "end: then ask for the total until the end, with `discount=1`."
             )
-        actions = [self._action(situation, *item) for item in given.items()]
+        actions = []
+        for name, outcomes in given.items():
+            actions.append(self._reader.action(outcomes, partial(self._outcomes, situation, name)))
+            actions[-1].name = name
         if self.policy is not None and len(actions) > 1:
             used = self._chosen(situation, given)
-            actions = [x._replace(chance=used[x.name]) for x in actions if x.name in used]
+            actions = [action for action in actions if action.name in used]
+            for action in actions:
+                action.chance = used[action.name]
         for action in actions:
-            place = partial(self._next_state, situation, action.name)
-            for _, state, _ in action.outcomes:
-                self._meet(state, place)
+            action.ends = self._numbered(situation, action)
         return actions
 
-    def _next_state(self, situation: Hashable, action: Hashable) -> str:
-        return f"After {self.place(situation, action)}, the next state"
+    def _outcomes(self, situation: Hashable, action: Hashable) -> str:
+        return f"the outcomes of {self.place(situation, action)}"
 
-    def _action(self, situation: Hashable, name: Hashable, given: object) -> Action:
+    def _numbered(self, situation: Hashable, action: Action) -> tuple[int, ...]:
         def place() -> str:
-            return f"the outcomes of {self.place(situation, name)}"
+            return f"After {self.place(situation, action.name)}, the next state"
 
-        outcomes = self._distribution(given, ("probability", "next state", "amounts"), place)
-        return Action(name, [(p, state, self._added(x, place)) for p, state, x in outcomes])
-
-    def _added(self, amounts: object, place: Place) -> dict[str, Any]:
-        if type(amounts) is not dict and not isinstance(amounts := as_mapping(amounts), Mapping):
-            raise InputError(
-                f"In {place()}, the amounts must be a dict such as {{'power': 1}}, and not "
-                f"{shown(amounts)}."
-            )
-        for name in amounts:
-            if name not in self.amounts:
-                if not isinstance(name, str) or "/" in name or name in (SLOTS, ""):
-                    raise InputError(
-                        f"In {place()}, an amount is called {shown(name)}. Its name must be text "
-                        f"without a slash, and other than {SLOTS!r}."
-                    )
-                spelling = re.sub(r"[\s_-]+", " ", name.strip().casefold())
-                if (other := self._spellings.setdefault(spelling, name)) != name:
-                    raise InputError(
-                        f"In {place()}, an amount is called {shown(name)}, and another is called "
-                        f"{shown(other)}. Spell them alike if they are one amount, or else give "
-                        "them clearly different names."
-                    )
-                self.amounts[name] = None
-        return {name: self._number(x, name, place) for name, x in amounts.items()}
+        try:
+            return tuple(map(self.numbers.__getitem__, action.ends))
+        except (KeyError, TypeError):  # a state is new, or cannot be hashed
+            return tuple([self._meet(state, place) for state in action.ends])
 
     def _chosen(self, situation: Hashable, actions: Mapping[Any, Any]) -> dict[Hashable, Any]:
         def place() -> str:
@@ -241,8 +206,8 @@ class Listing:
         given = (
             [(p, x) for x, p in choice.items()] if isinstance(choice, Mapping) else [(1, choice)]
         )
-        used = self._distribution(given, ("probability", "action"), place)
-        for _, action in used:
+        used = self._reader.distribution(given, "action", place)
+        for action in used.ends:
             _require_hashable(action, lambda: f"The action of {place()}")
             if action not in actions:
                 raise InputError(
@@ -251,67 +216,21 @@ class Listing:
                 )
         return {action: p for p, action in used}
 
-    def _distribution(self, given: object, parts: tuple[str, ...], place: Place) -> list[Any]:
-        """The entries whose probability is not 0, which is read. Floats may miss a sum of 1 by
-        their rounding, and then the largest makes up for it."""
-        rows = islice(given, MAX_ENTRIES + 1) if isinstance(given, Iterable) else [given]
-        entries, written, total = [], [], 0
-        for entry in rows:
-            if not isinstance(entry, tuple | list) or len(entry) != len(parts):
-                raise InputError(
-                    f"Expected a list of ({', '.join(parts)}) as {place()}, but found "
-                    f"{shown(entry)} in place of an entry."
-                )
-            self._entries += 1
-            p = 0 if is_residue(entry[0]) else self._number(entry[0], "a probability", place)
-            if p < 0:
-                raise InputError(f"In {place()}, a probability is {shown(entry[0])}, below 0.")
-            if p:
-                entries.append([p, *entry[1:]])
-                written.append(entry[0])
-                total += p
-        if self._entries > MAX_ENTRIES:
-            raise self._endless(f"{MAX_ENTRIES} draws and outcomes")
-        if total != 1:
-            if abs(total - 1) > mpq(sum_tolerance(written)):
-                total_text = short_text(to_fraction(mpq(total)))
-                raise InputError(f"In {place()}, the probabilities sum to {total_text}, not to 1.")
-            max(entries, key=lambda entry: entry[0])[0] += 1 - total
-        return entries
-
-    def _number(self, value: Any, name: str, place: Place) -> Any:
-        if isinstance(value, int):  # True counts as 1, so that an amount can be a condition
-            return int(value)
-        if type(value) is Fraction or type(value) is mpq:
-            return mpq(value.numerator, value.denominator)
-        repeats = isinstance(value, str | float) or precision_of(value)
-        if repeats and (type(value), value) in self._read:
-            return self._read[type(value), value]
-        if getattr(value, "dtype", None) == "bool" and not is_list(value):
-            return int(value)
-        if getattr(value, "free_symbols", None):
-            raise InputError(
-                f"In {place()}, {name} is {quoted(value)}. Give numbers for its symbols, or use "
-                "`mdp_chain` for formulas."
-            )
-        number = mpq(rational(value, f"In {place()}, {name}"))
-        if repeats:
-            self._read[type(value), value] = number
-        return number
-
-    def _meet(self, state: Hashable, place: Place) -> None:
+    def _meet(self, state: Hashable, place: Place) -> int:
+        """A state's number, which is new if the state is."""
         _require_hashable(state, place)
-        if self.numbers.setdefault(state, len(self.states)) == len(self.states):
+        if (number := self.numbers.setdefault(state, len(self.states))) == len(self.states):
             self.states.append(state)
             if len(self.states) > MAX_STATES:
                 raise self._endless(f"{MAX_STATES} states")
             if sys.getsizeof(state) > MAX_STATE_BYTES:
                 raise self._endless(f"{MAX_STATE_BYTES} bytes in one state")
+        return number
 
     def _endless(self, limit: str) -> LimitError:
         return LimitError(
-            f"This MDP passes the limit of {limit}, at the state {shown(self.states[-1])}. If a "
-            "part of the state can grow without end, such as a queue or an age, cap it."
+            f"This MDP passes the limit of {limit}, at the state {shown(self.states[-1])}. "
+            + CAP_IT
         )
 
 
@@ -326,15 +245,6 @@ def _by_situation(policy: Any) -> Any:
 def _names_one(choice: object, actions: Iterable[Hashable]) -> bool:
     """Whether a sequence is meant as an action, and not as the probabilities of the actions."""
     return isinstance(choice, Hashable) and any(map(is_list, actions))
-
-
-def shown(value: object) -> str:
-    """A user's state, action or number as Python would show it, kept short."""
-    try:
-        text = repr(value)
-    except ValueError:  # it holds an integer beyond Python's digit limit
-        text = type(value).__name__
-    return text if len(text) <= 80 else text[:77] + "..."
 
 
 def _called(function: Callable[[Any], Any], argument: Hashable, name: str) -> Any:

@@ -14,11 +14,11 @@ from exact.core.numbers import literal_text, quoted, short_text
 from exact.mdp.attainment import UnattainedError, staying
 from exact.mdp.evaluation import LongRun, fast_solver
 from exact.mdp.json_forms import certificate
-from exact.mdp.listing import shown
 from exact.mdp.mdp import MDP
 from exact.mdp.proof import Proof
 from exact.mdp.proving import priced, prove
 from exact.mdp.questions import SLOTS, Question, Ratio, UnboundedError
+from exact.mdp.reading import shown
 from exact.mdp.table import Rule
 from exact.mdp.tabulation import ProcessTable
 from exact.mdp.totals import EPISODES, TotalsTable, tabulated

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
+from collections.abc import Sequence
 from functools import cache
 from itertools import accumulate
 from typing import Any, TypeAlias
@@ -11,9 +12,10 @@ import numpy as np
 from exact.core.errors import InputError
 from exact.core.runs import SideBySide, measured_pieces, weighted_counts
 from exact.link.simulation import Estimate, estimate, generator, is_settled, piece_lengths
-from exact.mdp.listing import Listing, shown
+from exact.mdp.listing import Listing
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import SLOTS
+from exact.mdp.reading import shown
 from exact.mixture import parts_of
 
 Totals: TypeAlias = dict[str, float]
@@ -50,7 +52,9 @@ class MDPSimulation:
 def simulate(mdp: MDP, policy: object, *, slots: int = 10**6, seed: int = 0) -> MDPSimulation:
     """Only the states that the run meets are listed, so there may be infinitely many."""
     lengths, random = piece_lengths(slots), generator(seed)
-    walks = [(p, _Walk(Listing(mdp, part), random)) for p, part in parts_of(policy)]
+    walks = [
+        (p, _Walk(Listing(mdp, part, by_outcome=True), random)) for p, part in parts_of(policy)
+    ]
     pieces = measured_pieces(SideBySide[Any](walks, weighted_counts), lengths)
     listing = walks[0][1].listing
     listing.amounts |= {name: None for _, walk in walks for name in walk.listing.amounts}
@@ -87,9 +91,8 @@ class _Walk:
         chances, situations = zip(*self.listing.drawn(state), strict=True)
         return list(map(float, accumulate(chances))), list(situations)
 
-    def _outcomes(self, situation: int) -> tuple[list[float], list[int], list[dict[str, Any]]]:
+    def _outcomes(self, situation: int) -> tuple[list[float], Sequence[int], list[Any]]:
         actions = self.listing.actions[situation]
-        ways = [(x.chance * p, *rest) for x in actions for p, *rest in x.outcomes]
-        chances, states, amounts = zip(*ways, strict=True)
-        ends = [self.listing.numbers[state] for state in states]
-        return list(map(float, accumulate(chances))), ends, list(amounts)
+        chances, ends = zip(*((x.chance * p, end) for x in actions for p, end in x), strict=True)
+        amounts = [added for action in actions for added in action.amounts]
+        return list(map(float, accumulate(chances))), ends, amounts

@@ -68,13 +68,6 @@ class Sparse:
         starts = np.searchsorted(rows[kept], np.arange(rows[-1] + 2))
         return cls(starts, columns[kept], whole, weights.scale, chances, width)
 
-    @classmethod
-    def listed(cls, rows: Sequence[Sequence[tuple[Any, int]]], width: int) -> "Sparse":
-        """From a list of (probability, column) for each row."""
-        chances, columns = zip(*(entry for row in rows for entry in row), strict=True)
-        numbers = np.repeat(np.arange(len(rows)), list(map(len, rows)))
-        return cls.of(numbers, np.array(columns), Amount.of(chances), width)
-
     @cached_property
     def rows(self) -> Array:
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))

@@ -4,23 +4,27 @@ A discount γ is a restart: with probability 1 − γ a slot ends in the start, 
 The long-run mean of an amount is then 1 − γ times its discounted total from the start.
 """
 
-from collections.abc import Hashable
+import math
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from itertools import chain
+from typing import TYPE_CHECKING
 
 import numpy as np
-from gmpy2 import lcm, mpq
+from gmpy2 import mpq
 
 from exact.core.errors import LimitError
 from exact.core.numbers import to_fraction
 from exact.mdp.listing import Listing
 from exact.mdp.questions import Ratio
-from exact.mdp.table import Amount, Rule, Sparse, Table
+from exact.mdp.reading import Distribution, common_multiple
+from exact.mdp.table import Amount, Array, Rule, Sparse, Table
 
 if TYPE_CHECKING:
     from exact.mdp.program import Balance
 
-MAX_SCALE_DIGITS = 5000
+MAX_TABLE_DIGITS = 500_000_000
+LEAST_DIGITS = 50  # the memory of a short number is that of so many digits
 
 
 class ProcessTable(Table):
@@ -31,24 +35,16 @@ class ProcessTable(Table):
         self.user = listing
         """The listing of the user's own MDP, which knows the amounts that a measure may name."""
         actions = [action for choices in listing.actions for action in choices]
-        self.means, self.ends = [], []
-        for action in actions:
-            self.means.append(action.means())
-            self.ends.append([(p, listing.numbers[x]) for p, x, _ in action.outcomes])
-            action.outcomes.clear()  # which took most of the memory
         draws = [listing.draws[i] for i in range(len(listing.states))]
-        _require_short(p for row in (*draws, *self.ends) for p, _ in row)
-        _require_short(x for means in self.means for x in means.values())
+        self._digits = 0.0
         counts = list(map(len, listing.actions))
         super().__init__(
-            draws=[Sparse.listed(draws, len(counts))],
+            draws=[self._matrix(draws, len(counts))],
             situations=range(len(counts)),
             owners=np.repeat(np.arange(len(counts)), counts),
             actions=np.array([k for count in counts for k in range(count)]),
-            outcomes=Sparse.listed(self._restarting(), len(draws)),
-            of_pair={
-                x: Amount.of(means.get(x, 0) for means in self.means) for x in listing.amounts
-            },
+            outcomes=self._matrix(actions, len(draws), discount),
+            of_pair=self._means(actions),
             of_state={},
             starts=np.array([0]),
         )
@@ -78,33 +74,66 @@ class ProcessTable(Table):
         """From the listed numbers, and not from the arrays."""
         from exact.mdp.program import Balance
 
-        def plain(number: Any) -> Fraction:
-            return to_fraction(mpq(number))
+        def plain(row: Distribution) -> list[tuple[Fraction, int]]:
+            return [(to_fraction(p), end) for p, end in row]
 
-        draws = {
-            i: [(plain(p), u) for p, u in row] for i, row in sorted(self.listing.draws.items())
-        }
-        pairs = [(u, k) for u, row in enumerate(self.listing.actions) for k in range(len(row))]
-        outcomes = {
-            pair: [(plain(p), end, {x: plain(a) for x, a in means.items()}) for p, end in ends]
-            for pair, ends, means in zip(pairs, self._restarting(), self.means, strict=True)
-        }
+        going, restart = 1 if self.discount is None else self.discount, Distribution([1], 1, [0])
+        outcomes = {}
+        for u, actions in enumerate(self.listing.actions):
+            for k, action in enumerate(actions):
+                means = {x: to_fraction(mpq(y, action.scale)) for x, y in action.totals.items()}
+                ends = Distribution.mixed([(going, action), (1 - going, restart)])
+                outcomes[u, k] = [(p, end, means) for p, end in plain(ends)]
+        draws = {i: plain(row) for i, row in sorted(self.listing.draws.items())}
         return Balance(draws, outcomes, self.listing.amounts)
 
-    def _restarting(self) -> list[list[tuple[Any, int]]]:
-        if self.discount is None:
-            return self.ends
-        going = mpq(self.discount)
-        return [
-            [*((going * p, end) for p, end in row if going), (1 - going, 0)] for row in self.ends
-        ]
+    def _matrix(
+        self, rows: Sequence[Distribution], width: int, discount: Fraction | None = None
+    ) -> Sparse:
+        factors, scale = _factors(rows)
+        counts = np.array([len(row.ends) for row in rows])
+        self._require_room(counts.sum(), scale * (discount or 1).denominator)
+        numbers = np.arange(len(rows)).repeat(counts)
+        ends = np.fromiter(chain.from_iterable([row.ends for row in rows]), int)
+        weights = np.fromiter(chain.from_iterable([row.weights for row in rows]), object)
+        factors *= 1 if discount is None else discount.numerator
+        if (factors != 1).any():
+            weights *= factors[numbers]
+        if discount is not None:
+            lasts, restart = counts.cumsum(), (discount.denominator - discount.numerator) * scale
+            weights, scale = np.insert(weights, lasts, restart), scale * discount.denominator
+            numbers, ends = np.insert(numbers, lasts, range(len(rows))), np.insert(ends, lasts, 0)
+        return Sparse.of(numbers, ends, _reduced(weights, scale), width)
 
+    def _means(self, actions: Sequence[Distribution]) -> dict[str, Amount]:
+        (factors, scale), means = _factors(actions), {}
+        for name in self.listing.amounts:
+            totals = [action.totals.get(name, 0) for action in actions]
+            unit = common_multiple({x.denominator for x in totals})
+            self._require_room(len(totals), max(scale * unit, int(max(map(abs, totals)))))
+            whole = np.fromiter((int(x * unit) for x in totals), object)
+            means[name] = _reduced(whole * factors, scale * unit)
+        return means
 
-def _require_short(numbers: Any) -> None:
-    common = 1
-    for denominator in {x.denominator for x in numbers}:
-        if (common := lcm(common, denominator)).num_digits() > MAX_SCALE_DIGITS:
+    def _require_room(self, numbers: int, size: int) -> None:
+        """Count so many numbers of about this size against the limit."""
+        self._digits += numbers * max(math.log10(size), LEAST_DIGITS)
+        if self._digits > MAX_TABLE_DIGITS:
             raise LimitError(
-                f"The numbers of this MDP have a common denominator of over {MAX_SCALE_DIGITS} "
-                "digits, which is the limit. Round them to decimals."
+                f"Over their common denominators, the numbers of this MDP have more than "
+                f"{MAX_TABLE_DIGITS} digits in all, which is the limit. Round them to decimals, "
+                "or use fewer amounts."
             )
+
+
+def _factors(rows: Sequence[Distribution]) -> tuple[Array, int]:
+    """What brings each row to the common denominator, and that denominator."""
+    scales = [row.scale for row in rows]
+    common = common_multiple(set(scales))
+    factors = {scale: common // scale for scale in set(scales)}
+    return np.fromiter(map(factors.__getitem__, scales), object), common
+
+
+def _reduced(numbers: Array, scale: int) -> Amount:
+    divisor = math.gcd(scale, *numbers.tolist())
+    return Amount(numbers // divisor if divisor > 1 else numbers, scale // divisor)

@@ -4,7 +4,7 @@ That MDP repeats the user's in episodes. Every end leads to the state `START`, w
 episode and leads to the user's start. A total is then the ratio of an amount to the episodes.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from functools import cache, cached_property
 from itertools import product
 from typing import Any
@@ -15,9 +15,10 @@ from gmpy2 import mpq
 from exact.core.errors import InputError, LimitError
 from exact.core.numbers import finite_count, rational, short_text
 from exact.mdp.attainment import EndComponents, end_components, steering
-from exact.mdp.listing import MAX_STATES, START, Action, Listing, shown
+from exact.mdp.listing import START, Listing
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import SLOTS, Ratio
+from exact.mdp.reading import MAX_STATES, Action, shown
 from exact.mdp.table import Array, Rule
 from exact.mdp.tabulation import ProcessTable
 from exact.request import Request
@@ -45,21 +46,24 @@ class Episodes:
         slot, own = state if self.horizon else (0, state)
         return [(p, self._at(slot, situation)) for p, situation in self._draws(own)]
 
-    def choices(self, situation: Any) -> dict[Hashable, list[Any]]:
+    def choices(self, situation: Any) -> dict[Hashable, Any]:
         if situation is START:
             return {START: [(p, self._at(0, x), {EPISODES: 1}) for p, x in self.user.start]}
         slot, own = situation if self.horizon else (0, situation)
         actions = self._actions(own)
         if self._is_end(own):
             return {name: [(1, START, {})] for name in [x.name for x in actions] or [START]}
-        return {x.name: list(self._outcomes(slot + 1, x.outcomes)) for x in actions}
+        return {x.name: self._onward(slot + 1, x) for x in actions}
 
-    def _outcomes(self, slot: int, outcomes: list[Any]) -> Iterator[Any]:
-        going = 0 if slot == self.horizon else self.going
-        for p, state, amounts in outcomes:
-            for chance, end in ((going, self._at(slot, state)), (1 - going, START)):
-                if chance:
-                    yield p * chance, end, amounts | {ELAPSED: 1}
+    def _onward(self, slot: int, action: Action) -> Action:
+        going, totals = 0 if slot == self.horizon else self.going, {**action.totals}
+        totals[ELAPSED] = action.scale
+        ends = [self._at(slot, self.user.states[end]) for end in action.ends]
+        onward = Action(action.weights, action.scale, ends, totals)
+        if going == 1:
+            return onward
+        ending = Action([action.scale], action.scale, [START], totals)
+        return Action.mixed([(going, onward), (1 - going, ending)])
 
     def _at(self, slot: int, own: Hashable) -> Hashable:
         return (slot, own) if self.horizon else own
@@ -68,15 +72,14 @@ class Episodes:
         """Whether it has no choices, or belongs to a state that can only stay, with no amounts."""
         if not (actions := self._actions(situation)):
             return True
-        _, state, _ = actions[0].outcomes[0]
+        number = actions[0].ends[0]
 
         def stays(drawn: Hashable) -> bool:
-            outcomes = (outcome for action in self._actions(drawn) for outcome in action.outcomes)
-            return all(end == state and not any(x.values()) for _, end, x in outcomes)
+            return all(not x.totals and {*x.ends} == {number} for x in self._actions(drawn))
 
         if not stays(situation):
             return False
-        drawn = [u for _, u in self._draws(state)]
+        drawn = self._draws(self.user.states[number]).ends
         return situation in drawn and all(map(stays, drawn))
 
 
@@ -87,6 +90,7 @@ class TotalsTable(ProcessTable):
     is_episodic = True
 
     def __init__(self, listing: Listing, episodes: Episodes) -> None:
+        listing.amounts |= {**episodes.user.amounts, ELAPSED: None}
         super().__init__(listing)
         self.user = episodes.user
         if episodes.horizon:
@@ -146,6 +150,6 @@ def tabulated(
         mdp = episodes.mdp
     listing = Listing(mdp, policy).whole(mdp._others if whole else ())
     for actions in listing.actions if merged else ():
-        outcomes = [(x.chance * p, end, added) for x in actions for p, end, added in x.outcomes]
-        actions[:] = [Action(actions[0].name, outcomes)]
+        mean = Action.mixed((action.chance, action) for action in actions)
+        mean.name, actions[:] = actions[0].name, [mean]
     return TotalsTable(listing, episodes) if episodes else ProcessTable(listing, discount)

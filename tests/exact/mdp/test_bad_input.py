@@ -7,7 +7,7 @@ import sympy
 
 import exact
 from exact import MDP, InputError, LimitError, evaluate, optimize
-from exact.mdp import listing
+from exact.mdp import listing, reading
 
 STAY = [(1, "s", {"cost": 1})]
 
@@ -96,13 +96,13 @@ def test_a_bad_policy(run, policy, words):
     [
         (lambda n: {"up": [(1, n + 1, {})]}, "limit of 5000 states, at the state 5001"),
         (lambda n: {"up": [(1, n << 100, {})]}, "2000 bytes in one state"),
-        (lambda n: {"stay": repeat((0, n, {}))}, "20000 draws and outcomes"),
+        (lambda n: {"stay": repeat((0, n, {}))}, "20000 draws, actions, outcomes"),
         (lambda n: {"up": [(1, n % 4000 + 1, {"cost": f"1/{10**6 + n}"})]}, "common denominator"),
     ],
 )
 def test_an_mdp_without_end_meets_a_limit(choices, words, monkeypatch):
     monkeypatch.setattr(listing, "MAX_STATES", 5000)
-    monkeypatch.setattr(listing, "MAX_ENTRIES", 20_000)
+    monkeypatch.setattr(reading, "MAX_ENTRIES", 20_000)
     with pytest.raises(LimitError, match=words):
         optimize(MDP(1, choices), minimize="cost")
 

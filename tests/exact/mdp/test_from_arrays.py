@@ -1,11 +1,13 @@
 import math
+from dataclasses import replace
 from fractions import Fraction as F
 
 import numpy as np
 import pytest
 from scipy import sparse
 
-from exact import MDP, InputError, evaluate, optimize
+from exact import MDP, InputError, LimitError, certificate, evaluate, optimize
+from exact.mdp.reading import Action
 
 STAY, SWITCH = np.eye(2), 1 - np.eye(2)
 
@@ -45,3 +47,67 @@ def test_results_list_the_states_in_the_order_of_the_arrays():
 def test_a_start_that_is_no_state_is_refused(start):
     with pytest.raises(InputError, match="start="):
         MDP.from_arrays([STAY], [0, 1], start=start)
+
+
+def awkward_arrays(seed):
+    """Rows of rounded fractions, decimals, residues and tiny numbers, now and then a bad one."""
+    random = np.random.default_rng(seed)
+    kind, states = random.choice(["f8", "f8", "f4", "f2"]), random.integers(1, 6)
+    shape = (2, states, states)
+    plain = random.random(shape) ** random.choice([1, 30])
+    weights = np.where(random.random((2, states, 1)) < 0.5, random.integers(0, 9, shape), plain)
+    weights[:, :, 0] += weights.sum(2) < 0.01
+    moves = (weights / weights.sum(2, keepdims=True)).astype(kind)
+    moves[moves == 0] = random.choice([0, 0, 1, -1], (moves == 0).sum()) * np.finfo("f8").eps
+    costs = random.normal(size=shape) * 10.0 ** random.integers(-20, 20, shape)
+    costs = np.where(random.random(shape) < 0.5, random.integers(-9, 9, shape) / 7, costs)
+    costs[1][random.random((states, states)) < 0.1] = math.inf
+    if seed % 5 == 0:
+        (moves, costs)[seed % 2][0, -1, 0] = random.choice([math.nan, -0.25, 0.7])
+    costs = [costs, costs[:, :, 0].T, costs[0, :, 0].astype("f4"), np.arange(states)][seed % 4]
+    form = random.choice(["dense", "sparse", "lists"])
+    if form == "sparse" and kind != "f2":
+        return list(map(sparse.csr_array, moves)), costs
+    return (moves.tolist(), costs.tolist()) if form == "lists" else (moves, costs)
+
+
+def test_arrays_read_at_once_give_the_numbers_and_errors_of_reading_entry_by_entry():
+    def table(mdp):
+        try:
+            return certificate(optimize(mdp, minimize="cost", discount=0.5))["table"]
+        except InputError as error:
+            return str(error)
+
+    read_at_once = refused = 0
+    for seed in range(150):
+        mdp = MDP.from_arrays(*awkward_arrays(seed))
+        by_entry = table(replace(mdp, choices=lambda state, mdp=mdp: mdp.choices(state)))
+        assert table(mdp) == by_entry
+        read_at_once += isinstance(mdp.choices.read(0)[0], Action)
+        refused += isinstance(by_entry, str)
+    assert read_at_once > 100 and 10 < refused < 50
+
+
+def test_doubles_mean_the_decimals_that_they_print_as():
+    costs = np.random.default_rng(1).normal(size=40) * 10.0 ** np.arange(-300, 300, 15)
+    mdp = MDP.from_arrays([np.eye(40)], costs)
+    values = optimize(mdp, minimize="cost", discount=0).values
+    assert list(values.values()) == [F(repr(x)) for x in costs.tolist()]
+
+
+def test_the_row_of_an_action_that_is_not_on_offer_may_hold_anything():
+    mdp = MDP.from_arrays([np.full((2, 2), math.nan), SWITCH], [[math.inf, 1], [math.inf, 2]])
+    assert optimize(mdp, minimize="cost").value == F(3, 2)
+
+
+def test_later_changes_to_the_arrays_do_not_change_the_mdp():
+    moves, costs = np.array([SWITCH]), np.array([1.0, 2.0])
+    mdp = MDP.from_arrays(moves, costs)
+    moves[0], costs[:] = STAY, 9
+    assert optimize(mdp, minimize="cost").value == F(3, 2)
+
+
+@pytest.mark.parametrize(("states", "words"), [(90_000, "shape"), (10**6, "1000000 states")])
+def test_arrays_that_are_too_large_are_refused_before_they_are_read(states, words):
+    with pytest.raises(LimitError, match=words):
+        MDP.from_arrays(np.broadcast_to(1 / states, (2, states, states)), np.zeros(states))
