@@ -35,8 +35,8 @@ _NAMES = {
         check_formula closed_forms derive export_formula free_policy is_identity normal_form
         performance stationary_laws transition_matrix""",
     "proofs_check": "ClaimResult Family certify check_claim verify",
-    "proofs_check.conformance": """Case ModelCase PolicyCase check check_table read_vectors
-        schema suite""",
+    "proofs_check.conformance": """Case MDPCase ModelCase PolicyCase check check_table
+        read_vectors schema suite""",
     "proofs_check.io.readers": """rayleigh read_budget read_link read_max_loss read_model
         read_policy save_model""",
     "proofs_check.plots.public": "plot_frontier plot_policy plot_wait",

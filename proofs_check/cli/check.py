@@ -63,8 +63,9 @@ def check(
 
     Give a Python function FUNC(alpha, eta, P, Q, p_max), a program with --run, or a saved table
     of results with flags for the inputs that it lacks. For a model, the function is
-    FUNC(arrivals, channel, power, buffer, error, budget, max_loss). A simulator gives `stderr`
-    beside `delay`, and is judged statistically.
+    FUNC(arrivals, channel, power, buffer, error, budget, max_loss), and for an MDP it is
+    FUNC(transitions, costs, discount). A simulator gives `stderr` beside `delay`, and is judged
+    statistically.
 
     The exit status is 0 only if every case passes.
     """

@@ -119,15 +119,19 @@ _POLICY: Flags = {
 _CASES: Flags = {
     "suite": option(
         "--suite",
-        "core|hard|long|models|hard-models|infinite-models|policies|model-policies",
-        "Take a fixed suite of cases.  [default: core]",
+        "NAME",
+        "Take a fixed suite: core, hard, long, models, hard-models, infinite-models, policies, "
+        "model-policies, mdps, average-mdps or hard-mdps.  [default: core]",
     ),
     "sample": option(
-        "--sample", "N", "Draw N random links, or N models with --suite models.", type=integer(1)
+        "--sample", "N", "Draw N random links, or with --suite, N models or MDPs.", type=integer(1)
     ),
     "seed": seed(None),
     "max_states": option(
-        "--max-states", "M", "The most channel states in a sample.  [default: 4]", type=integer(1)
+        "--max-states",
+        "M",
+        "The most states in a sample.  [default: 4; 6 for MDPs]",
+        type=integer(1),
     ),
     "max_buffer": option(
         "--max-buffer",

@@ -1,5 +1,6 @@
-"""Ready-made properties. Each takes `function(alpha, eta, P, Q, p_max)`, runs Hypothesis on it, and
-raises AssertionError with a small case if the property fails.
+"""Ready-made properties. Each takes a function, runs Hypothesis on it, and raises AssertionError
+with a small case if the property fails. Those in `ALL` take `function(alpha, eta, P, Q, p_max)`,
+and those in `ALL_MDP` take `function(transitions, costs, discount)`.
 
     def test_convex():
         properties.convex_delay(my_solver)
@@ -7,10 +8,10 @@ raises AssertionError with a small case if the property fails.
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from hypothesis import HealthCheck, Phase, currently_in_test_context, given, note, settings
 from hypothesis import strategies as st
@@ -20,16 +21,25 @@ from proofs_check.conformance import strategies
 from proofs_check.conformance.judging.criteria import TOLERANCE, checked_tolerance, judge
 from proofs_check.conformance.judging.replies import call
 from proofs_check.conformance.kinds.answers import Answer, Fault, scale
-from proofs_check.conformance.kinds.case import Case, call_text
+from proofs_check.conformance.kinds.case import Case, MDPCase, Vector, call_text
 from proofs_check.conformance.kinds.link.sampling import best_first
+from proofs_check.conformance.kinds.mdp.chains import relabelled
+from proofs_check.conformance.kinds.mdp.judge import NoPolicyError, distance, implied_costs, unit
+from proofs_check.conformance.kinds.mdp.references import reference
 
 __all__ = [
     "ALL",
+    "ALL_MDP",
+    "MDPProperty",
     "Property",
+    "agrees_on_mdps",
     "agrees_with_exact",
     "convex_delay",
+    "cost_scaling_invariance",
+    "cost_shift_invariance",
     "monotone_delay",
     "ordered_thresholds",
+    "relabelling_invariance",
     "scaling_invariance",
     "splitting_invariance",
 ]
@@ -71,15 +81,74 @@ class _Trial:
         return self.tolerance * sum(scale(best) for best in optima if best.status == "optimal")
 
 
-class Property:
-    """Call it on a function to test it."""
+@dataclass(frozen=True)
+class _MDPTrial:
+    """One example: an MDP's case, and the user's function to ask about it."""
 
-    def __init__(self, statement: Callable[[_Trial], None]) -> None:
+    function: Callable[..., object]
+    case: MDPCase
+    draw: Callable[[st.SearchStrategy[Any]], Any]
+    tolerance: Fraction
+    fractions: bool
+
+    def ask(self, case: MDPCase) -> Answer | Fault:
+        note(f"Called with {call_text(case)}")
+        return call(self.function, case, self.fractions)
+
+    def costs(self, case: MDPCase) -> dict[str, Vector]:
+        """What each key of the answer implies for the cost from each state, which is unique."""
+        if isinstance(reply := self.ask(case), Fault):
+            raise AssertionError(reply.reason)
+        try:
+            return implied_costs(reference(case), reply, self.tolerance)
+        except NoPolicyError as error:
+            raise AssertionError(str(error)) from None
+
+
+Trial = TypeVar("Trial")
+
+
+class _Statement(Generic[Trial]):
+    def __init__(self, statement: Callable[[Trial], None]) -> None:
         self._statement = statement
         self.__name__, self.__doc__ = statement.__name__, statement.__doc__
 
     def __repr__(self) -> str:
         return self.__name__
+
+    def _search(
+        self,
+        function: object,
+        among: st.SearchStrategy[Any],
+        examples: int | None,
+        trial: Callable[[Any, st.DataObject], Trial],
+    ) -> None:
+        if not callable(function):
+            raise InputError(f"{self} needs the function to test, not a {type(function).__name__}.")
+        nested = currently_in_test_context()
+        chosen = settings(
+            max_examples=settings().max_examples if examples is None else examples,
+            deadline=None,
+            derandomize=nested or settings().derandomize,  # the outer search repeats a failure
+            phases=[phase for phase in settings().phases if phase != Phase.explain],
+            report_multiple_bugs=False,
+            suppress_health_check=[HealthCheck.too_slow],
+        )
+
+        def holds(example: object, data: st.DataObject) -> None:
+            self._statement(trial(example, data))
+
+        def search() -> None:
+            chosen(given(among, st.data())(holds))()
+
+        if not nested:
+            return search()
+        with ThreadPoolExecutor(1) as thread:  # Hypothesis allows a thread only one search
+            return thread.submit(search).result()
+
+
+class Property(_Statement[_Trial]):
+    """Call it on a solver of links to test it."""
 
     def __call__(
         self,
@@ -92,30 +161,35 @@ class Property:
         margins: bool = True,
     ) -> None:
         """`examples` defaults to Hypothesis's current setting. `fractions` passes exact input."""
-        if not callable(function):
-            raise InputError(f"{self} needs the function to test, not a {type(function).__name__}.")
         allowed = checked_tolerance(tolerance)
-        nested = currently_in_test_context()
-        chosen = settings(
-            max_examples=settings().max_examples if examples is None else examples,
-            deadline=None,
-            derandomize=nested or settings().derandomize,  # the outer search repeats a failure
-            phases=[phase for phase in settings().phases if phase != Phase.explain],
-            report_multiple_bugs=False,
-            suppress_health_check=[HealthCheck.too_slow],
+        self._search(
+            function,
+            (strategies.links() if links is None else links).map(best_first),
+            examples,
+            lambda link, data: _Trial(function, link, data.draw, allowed, fractions, margins),
         )
-        among = (strategies.links() if links is None else links).map(best_first)
 
-        def holds(link: Link, data: st.DataObject) -> None:
-            self._statement(_Trial(function, link, data.draw, allowed, fractions, margins))
 
-        def search() -> None:
-            chosen(given(among, st.data())(holds))()
+class MDPProperty(_Statement[_MDPTrial]):
+    """Call it on a solver of MDPs to test it."""
 
-        if not nested:
-            return search()
-        with ThreadPoolExecutor(1) as thread:  # Hypothesis allows a thread only one search
-            return thread.submit(search).result()
+    def __call__(
+        self,
+        function: Callable[..., object],
+        *,
+        mdps: st.SearchStrategy[MDPCase] | None = None,
+        examples: int | None = None,
+        tolerance: object = TOLERANCE,
+        fractions: bool = False,
+    ) -> None:
+        """`mdps` defaults to `strategies.mdps()`, whose cases are discounted."""
+        allowed = checked_tolerance(tolerance)
+        self._search(
+            function,
+            strategies.mdps() if mdps is None else mdps,
+            examples,
+            lambda case, data: _MDPTrial(function, case, data.draw, allowed, fractions),
+        )
 
 
 def _require(condition: bool, failure: str) -> None:
@@ -207,3 +281,56 @@ ALL = (
     scaling_invariance,
     splitting_invariance,
 )
+
+
+@MDPProperty
+def agrees_on_mdps(trial: _MDPTrial) -> None:
+    """The answer passes `check`."""
+    case = trial.case
+    fault = judge(case, trial.ask(case), trial.tolerance, floats=not trial.fractions).fault
+    _require(fault is None, fault.reason if fault else "")
+
+
+@MDPProperty
+def relabelling_invariance(trial: _MDPTrial) -> None:
+    """The order of the states does not matter."""
+    order = trial.draw(st.permutations(range(trial.case.states)))
+    changed = relabelled(trial.case, order)
+    _follows(trial, changed, lambda old, s: old[order[s]], f"taking the states as {order}")
+
+
+@MDPProperty
+def cost_shift_invariance(trial: _MDPTrial) -> None:
+    """Adding k to every cost adds k to the gain, or k/(1 − γ) to every discounted total."""
+    case, shift = trial.case, trial.draw(st.sampled_from([1, -1, 10, -30]))
+    changed = replace(case, costs=tuple(tuple(x + shift for x in row) for row in case.costs))
+    rise = shift / (1 - (case.discount or Fraction(0)))
+    _follows(trial, changed, lambda old, s: old[s] + rise, f"adding {shift} to the costs")
+
+
+@MDPProperty
+def cost_scaling_invariance(trial: _MDPTrial) -> None:
+    """The unit of cost does not matter."""
+    case, factor = trial.case, Fraction(trial.draw(st.sampled_from(["2", "1/2", "3", "1/5", "5"])))
+    changed = replace(case, costs=tuple(tuple(x * factor for x in row) for row in case.costs))
+    _follows(trial, changed, lambda old, s: old[s] * factor, f"scaling the costs by {factor}")
+
+
+def _follows(
+    trial: _MDPTrial, changed: MDPCase, moved: Callable[[Vector, int], Fraction], change: str
+) -> None:
+    """`moved` gives a state's cost in the `changed` case, from the costs in the trial's own."""
+    before, after = trial.costs(trial.case), trial.costs(changed)
+    # Each answer may be off as `check` allows, and the first one's error is moved with it.
+    first, second = (trial.tolerance * unit(reference(case)) for case in (trial.case, changed))
+    for key in sorted(before.keys() & after.keys()):
+        expected = tuple(moved(before[key], s) for s in range(changed.states))
+        spread = moved(tuple(x + first for x in before[key]), 0) - expected[0]
+        _require(
+            distance(after[key], expected) <= spread + second,
+            f"after {change}, by its {key} the states cost {_listed(*after[key])}, "
+            f"and not {_listed(*expected)}",
+        )
+
+
+ALL_MDP = (agrees_on_mdps, relabelling_invariance, cost_shift_invariance, cost_scaling_invariance)

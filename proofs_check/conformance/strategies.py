@@ -1,6 +1,6 @@
-"""Hypothesis strategies for links, models, budgets and policies. All values are exact.
+"""Hypothesis strategies for links, models, MDPs, budgets and policies. All values are exact.
 
-By default they keep to the margins of `core` or `models`, so a double-precision solver can pass.
+By default they keep to the margins of the suites, so a double-precision solver can pass.
 """
 
 import math
@@ -13,13 +13,16 @@ from exact import Link, Policy, Randomized, least_budget
 from exact.link.policy import Thresholds
 from exact.model.model import Model
 from exact.model.policy import RatePolicy
+from proofs_check.conformance.kinds.case import MDPCase
 from proofs_check.conformance.kinds.drawing import draw_buffer, picker
 from proofs_check.conformance.kinds.link import sampling
+from proofs_check.conformance.kinds.mdp import sampling as mdp_sampling
 from proofs_check.conformance.kinds.model import sampling as model_sampling
 
 __all__ = [
     "budgets",
     "links",
+    "mdps",
     "model_problems",
     "models",
     "policies",
@@ -160,3 +163,21 @@ def model_problems(
 def rate_policies(draw: st.DrawFn, model: Model) -> RatePolicy:
     """Any probabilities on the rates that the model allows. They need have no threshold form."""
     return model_sampling.draw_rate_policy(picker(draw), model)
+
+
+@st.composite
+def mdps(
+    draw: st.DrawFn,
+    *,
+    max_states: int = 6,
+    max_actions: int = 4,
+    average: bool = False,
+    margins: bool = True,
+) -> MDPCase:
+    """Cases for a solver of MDPs, each with its `transitions`, `costs` and `discount`.
+
+    They are like those of the suite `mdps` or, with `average`, of `average-mdps`. Without
+    `margins` they are like those of `hard-mdps`.
+    """
+    sizes = {"max_states": max_states, "max_actions": max_actions}
+    return mdp_sampling.draw_case(picker(draw), average=average, margins=margins, **sizes)

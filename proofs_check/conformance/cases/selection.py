@@ -10,9 +10,9 @@ from exact import InputError, LimitError
 from exact.core.errors import refuse_together
 from exact.core.units import Quantity
 from proofs_check.conformance.cases.reading import read_case, read_vectors
-from proofs_check.conformance.cases.sources import SUITES, Grid, Sample, suite
+from proofs_check.conformance.cases.sources import SAMPLERS, SUITES, Grid, Sample, suite
 from proofs_check.conformance.kinds import kind_of
-from proofs_check.conformance.kinds.case import AnyCase, case_for
+from proofs_check.conformance.kinds.case import AnyCase, QueueCase, case_for
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.values import split_list
 
@@ -55,8 +55,10 @@ class Selection(LinkOptions):
         if self.input is not None:
             refuse_together(replace(self, input=None).given(), "`input=`")
             return Chosen([read_case(self.input)], {"source": "case"})
-        if self.suite == "models" and self.sample is not None:
-            refuse_together([x for x in self.given() if x not in ("suite", *_SAMPLE)], "`suite=`")
+        if self.suite in SAMPLERS and self.sample is not None:
+            unused = ("max_buffer",) if "mdps" in str(self.suite) else ()
+            stray = [x for x in self.given() if x in unused or x not in ("suite", *_SAMPLE)]
+            refuse_together(stray, "`suite=`")
             return self._sample([], ())
         if self.suite is not None or not self.given():
             refuse_together(replace(self, suite=None).given(), "`suite=`")
@@ -74,7 +76,7 @@ class Selection(LinkOptions):
         """Whether the options choose cases of their own, rather than give a table's inputs."""
         return bool(self.given("suite", "points", "input", *_SAMPLE))
 
-    def _cases(self) -> list[AnyCase]:
+    def _cases(self) -> list[QueueCase]:
         """A case without its budget at each α, each buffer and each limit on loss."""
         each = (
             replace(self, alpha=alpha, buffer=buffer, max_loss=loss)
@@ -103,7 +105,7 @@ class Selection(LinkOptions):
         grid = Grid(tuple(cases), budgets, self.points)
         return Chosen(grid, {"source": "grid"} | _unit(cases), notes)
 
-    def _fixed(self) -> tuple[list[AnyCase], tuple[str, ...]]:
+    def _fixed(self) -> tuple[list[QueueCase], tuple[str, ...]]:
         """Cases that have the parts which the user fixed for a sample, and the names of those."""
         # What the sample draws for itself has a placeholder here, so that the rest can be read.
         options = replace(self, alpha=self.alpha or (None if self.file else "1/2"))
@@ -115,10 +117,10 @@ class Selection(LinkOptions):
         refuse_together(self.given("max_states"), "a given channel")
         return options._cases(), (*fixed, "channel")
 
-    def _sample(self, given: list[AnyCase], fixed: tuple[str, ...]) -> Chosen:
+    def _sample(self, given: list[QueueCase], fixed: tuple[str, ...]) -> Chosen:
         kind = kind_of(given[0]) if given else SUITES[self.suite or "core"]
         sizes = {name: getattr(self, name) for name in self.given("max_states", "max_buffer")}
-        draw = partial(kind.draw, fixed=fixed, **sizes)
+        draw = partial(SAMPLERS.get(str(self.suite), kind.draw), fixed=fixed, **sizes)
         sample = Sample(draw, _within_limit(self.sample or 0), self.seed or 0, tuple(given))
         about = {"source": "sample", "seed": sample.seed} | _unit(given)
         return Chosen(sample, about, given[0].system.notes if given else ())
@@ -143,5 +145,5 @@ def _budgets(text: str | None) -> list[str | None]:
     return items
 
 
-def _unit(cases: list[AnyCase]) -> dict[str, Any]:
+def _unit(cases: list[QueueCase]) -> dict[str, Any]:
     return {"unit": cases[0].system.unit} if cases and cases[0].system.unit else {}

@@ -13,6 +13,7 @@ from proofs_check.conformance.kinds.case import AnyCase, Case, named
 from proofs_check.conformance.kinds.drawing import seeded
 
 SUITES = {name: kind for kind in KINDS for name in kind.suites}
+SAMPLERS = {name: draw for kind in KINDS for name, draw in kind.samplers.items()}
 
 
 @overload
@@ -24,7 +25,7 @@ def suite(name: str = "core") -> tuple[AnyCase, ...]:
 
     `core`, `hard` and `long` are about the paper's link, and `models`, `hard-models` and
     `infinite-models` about general models. `policies` and `model-policies` give a policy in place
-    of a budget.
+    of a budget. `mdps`, `average-mdps` and `hard-mdps` are for solvers of MDPs.
 
     >>> import delaypower as dp
     >>> len(dp.suite("policies"))

@@ -5,6 +5,7 @@ explains most of the failures and is not contradicted by the passes.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -12,9 +13,10 @@ from exact import InputError
 from proofs_check.conformance.judging.criteria import Failure, Judgement
 from proofs_check.conformance.kinds import KINDS, kind_of
 from proofs_check.conformance.kinds.answers import Answer, Reference, delay_of
-from proofs_check.conformance.kinds.kind import Prediction
+from proofs_check.conformance.kinds.kind import Prediction, Sign
 
 _AGREEMENT = Fraction(4, 5)
+_LEAST_SYMPTOMS = Fraction(3)
 _CLOSE = Fraction(1, 10**5)
 
 
@@ -41,6 +43,12 @@ def diagnose(failures: Sequence[Failure], passes: Sequence[Judgement]) -> Diagno
             for predict in predictions:
                 if most < len(wrong) and (matched := _explained(predict, wrong, right)) > most:
                     found, most = Diagnosis(name, advice, matched, len(wrong)), matched
+        # A symptom can be a crash or a hang.
+        failed = _spread([x for x in failures if kind_of(x.case) is kind], kind.examined)
+        for name, advice, signs in kind.symptoms:
+            for sign in signs:
+                if most < len(failed) and (matched := _shown_by(sign, failed, right)) > most:
+                    found, most = Diagnosis(name, advice, matched, len(failed)), matched
     return found
 
 
@@ -61,6 +69,23 @@ def _explained(
         return 0
     consistent = [same for _, same in _outcomes(predict, right)]
     return len(matches) if sum(consistent) >= _AGREEMENT * len(consistent) else 0
+
+
+def _shown_by(sign: Sign[Reference], wrong: Sequence[Judgement], right: Sequence[Judgement]) -> int:
+    """How many failures show the sign; 0 if the evidence is too weak, or contradicts it."""
+
+    def verdicts(judgements: Sequence[Judgement]) -> Iterator[bool]:
+        for found in judgements:
+            with suppress(InputError, OverflowError):
+                if (fits := sign(found.best, found.answer, found.fault)) is not None:
+                    yield fits
+
+    shown = list(verdicts(wrong))
+    answered = sum(x.answer is not None for x in wrong)
+    if sum(shown) < max(_LEAST_SYMPTOMS, Fraction(answered, 3), _AGREEMENT * len(shown)):
+        return 0
+    consistent = list(verdicts(right))
+    return sum(shown) if sum(consistent) >= _AGREEMENT * len(consistent) else 0
 
 
 def _outcomes(

@@ -18,7 +18,6 @@ from proofs_check.conformance.judging.criteria import Failure
 from proofs_check.conformance.judging.simulators.pooling import TYPICAL, WIDEST, Pool
 from proofs_check.conformance.judging.summary import Report
 from proofs_check.conformance.kinds import kind_of
-from proofs_check.conformance.kinds.answers import answer_text
 from proofs_check.conformance.kinds.case import AnyCase, call_text, count_text
 from proofs_check.conformance.kinds.kind import AFTER_ARRIVALS
 from proofs_check.io.output.terminal import show
@@ -30,9 +29,8 @@ _SHOWN_CASES = 6
 def command_line(command: list[str], case: AnyCase) -> str:
     if not (flags := kind_of(case).flags(case)):
         flags = ["--input", json.dumps(to_json(case.inputs, literal_text), separators=(",", ":"))]
-        bounds = (
-            ["--digits", "15"] if case.system.buffer == math.inf and "budget" in case.inputs else []
-        )
+        infinite = case.inputs.get("buffer") == math.inf
+        bounds = ["--digits", "15"] if infinite and "budget" in case.inputs else []
         command = command if command[:1] == ["check"] else ["vectors", "--json", *bounds]
     join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
     return join(["delaypower", *command, *flags])
@@ -43,7 +41,7 @@ def report_json(report: Report, tolerance: Fraction, command: list[str]) -> dict
         "tolerance": tolerance,
         "ok": bool(report),
         **fields_json(report, "passed", "failed", "undecided", "not_run"),
-        **fields_json(report, "with_thresholds", "with_policy"),
+        **fields_json(report, "with_thresholds", "with_policy", "with_values"),
         "pooled": report.pooled and vars(report.pooled),
         "diagnosis": report.diagnosis and vars(report.diagnosis),
         "smallest": report.smallest and _failure_json(report.smallest, command),
@@ -53,20 +51,13 @@ def report_json(report: Report, tolerance: Fraction, command: list[str]) -> dict
 
 
 def _failure_json(failure: Failure, command: list[str]) -> dict[str, Any]:
-    answer = failure.answer
-    got = answer and {
-        "status": "infeasible" if answer.delay is None else "optimal",
-        "delay": None if answer.delay is None else decimal_text(answer.delay),
-        "thresholds": answer.thresholds,
-        "stderr": None if answer.stderr is None else decimal_text(answer.stderr),
-    }
     return {
         "id": failure.case.id,
         "kind": failure.fault.kind,
         "reason": failure.fault.reason,
         "input": to_json(failure.case.inputs),
         "expected": kind_of(failure.case).expected(failure.best)[0],
-        "got": got,
+        "got": failure.answer and kind_of(failure.case).got(failure.answer)[0],
         "repeat": command_line(command, failure.case),
     }
 
@@ -77,11 +68,13 @@ def show_report(report: Report, tolerance: Fraction, command: list[str]) -> None
         show(f"Not run: {count_text(report.not_run)}, since {report.given_up}.")
     if report.pooled:
         _show_pool(report.pooled, is_table=command[0] != "check")
+    if report.with_values:
+        show(f"Values or a gain were given, and judged, in {count_text(report.with_values)}.")
     if report.with_thresholds:
         show(f"Thresholds were given, and judged, in {count_text(report.with_thresholds)}.")
     elif report.with_policy:
         show(f"A policy was given, and judged, in {count_text(report.with_policy)}.")
-    elif report.passed and not report.pooled:
+    elif report.passed and not (report.pooled or report.with_values):
         show("No thresholds were given, and no policy, so none were judged.")
     for note in report.notes:
         named = ", ".join(note.cases[:_SHOWN_CASES]) + (", …" if note.count > _SHOWN_CASES else "")
@@ -155,17 +148,19 @@ def _advice(report: Report) -> str | None:
             "stderr treats slots or packets as independent, it is too small: take it from the "
             "means of ten or more long batches, or of independent runs."
         )
+    has_delay = not (report.smallest and kind_of(report.smallest.case).read)
     if loosest and loosest < Fraction(1, 1000):
+        other = "simulated ones a stderr" if has_delay else "so does a loose stopping rule"
         return (
             f"The errors are small: at most {decimal_text(loosest, 2)} on the scale of "
-            "--tolerance. Rounded numbers need a wider tolerance, and simulated ones a stderr."
+            f"--tolerance. Rounded numbers need a wider tolerance, and {other}."
         )
-    if loosest and loosest < Fraction(1, 2) and report.failed > report.passed:
+    if has_delay and loosest and loosest < Fraction(1, 2) and report.failed > report.passed:
         return "If these delays are simulated, give each its standard error, as `stderr`."
     if (first := report.smallest) and re.search("TypeError.*positional arg", first.fault.reason):
         return (
             f"The function was given {', '.join(first.case.inputs)}. The suites core, models, "
-            "policies and model-policies each give other arguments: choose with --suite."
+            "policies, model-policies and mdps each give other arguments: choose with --suite."
         )
     return None
 
@@ -174,7 +169,7 @@ def _show_smallest(failure: Failure, command: list[str]) -> None:
     show(f"\nSmallest failing case found: {call_text(failure.case)}")
     show(f"  expected  {kind_of(failure.case).expected(failure.best)[1]}")
     if failure.answer:
-        show(f"  got       {answer_text(failure.answer, decimal_text)}")
+        show(f"  got       {kind_of(failure.case).got(failure.answer)[1]}")
     show(_one_line(f"  because   {failure.fault.reason}"))
     show("Repeat:" if command[0] == "check" else "To see the exact answer:")
     show(f"  {command_line(command, failure.case)}")

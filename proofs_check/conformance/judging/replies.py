@@ -15,8 +15,8 @@ from exact.model.policy import RatePolicy
 from proofs_check.conformance.judging import worker
 from proofs_check.conformance.judging.statuses import Says, meaning
 from proofs_check.conformance.kinds import kind_of
-from proofs_check.conformance.kinds.answers import Answer, Fault
-from proofs_check.conformance.kinds.case import AnyCase, read_policy_table
+from proofs_check.conformance.kinds.answers import Answer, Fault, unwrapped
+from proofs_check.conformance.kinds.case import AnyCase, QueueCase, read_policy_table
 
 UNCLEAR_STATUS = (
     "The status was not understood, so the delay alone was judged. Write optimal or infeasible."
@@ -53,23 +53,24 @@ def read_reply(reply: object, case: AnyCase) -> Answer | Fault:
     """A number, null, or an object with `delay`. A note names each key that is not judged."""
     given: dict[str, Any] = dict(reply) if isinstance(reply, Mapping) else {"delay": reply}
     inputs = case.inputs
-    known = {*worker.KEYS, *kind_of(case).keys}
+    known = {*(("status", "error") if kind_of(case).read else worker.KEYS), *kind_of(case).keys}
     if isinstance(text := given.get("stderr"), str) and not _NUMBER.fullmatch(text.strip()):
-        known.remove("stderr")  # it is what a process printed
+        known.discard("stderr")  # it is what a process printed
     if "error" in inputs and _is_table(given.get("error")):
         del given["error"]  # the request's, echoed
     if isinstance(given.get("power"), list):
         del given["power"]  # likewise
     notes = []
-    if "stderr" in known and _unwrapped(given.get("stderr")) is not None:
+    if "stderr" in known and unwrapped(given.get("stderr")) is not None:
         noisy = [given.pop(key) for key in ("power", "loss", "pi") if key in given]
         if any(x is not None for x in noisy):
             notes.append(NOISY)
     if unknown := sorted(set(given) - known - {"id", *inputs}):
         listing = ", ".join(map(quoted, unknown[:12])) + (" and more" if unknown[12:] else "")
         notes.append(f"These keys of the reply were not judged: {listing}.")
+    read = _without_delay if kind_of(case).read else _with_status
     try:
-        answer = _with_status({key: x for key, x in given.items() if key in known}, case)
+        answer = read({key: x for key, x in given.items() if key in known}, case)
     except InputError as error:
         return Fault("garbage", str(error).removesuffix("."))
     return replace(answer, notes=(*answer.notes, *notes)) if isinstance(answer, Answer) else answer
@@ -79,15 +80,27 @@ def _is_table(value: object) -> bool:
     return isinstance(value, list) and all(isinstance(row, list) for row in value)
 
 
-def _with_status(fields: Mapping[str, Any], case: AnyCase) -> Answer | Fault:
+def _without_delay(fields: Mapping[str, Any], case: Any) -> Answer | Fault:
+    """Read a reply about an MDP. It always has an optimum, so "infeasible" is a failure too."""
+    status, read = unwrapped(fields.get("status")), kind_of(case).read
+    answered = any(fields.get(key) is not None for key in kind_of(case).keys)
+    if _is_complaint(unwrapped(fields.get("error")), with_delay=answered):
+        return Fault("crash", str(fields["error"])[:500])
+    if meaning(status, with_delay=answered) in (Says.FAILED, Says.INFEASIBLE, Says.UNSOLVED):
+        return Fault("status", f"its status {quoted(status)} says that it failed")
+    assert read is not None
+    return read(fields, case)
+
+
+def _with_status(fields: Mapping[str, Any], case: Any) -> Answer | Fault:
     """Read a reply. Its delay counts only if its status and its error do not contradict it."""
-    status, value = _unwrapped(fields.get("status")), _unwrapped(fields.get("delay"))
+    status, value = unwrapped(fields.get("status")), unwrapped(fields.get("delay"))
     absent = value is None or str(value).lower() == "nan"
     finite = not absent and not re.fullmatch(r"\+?(inf(inity)?|∞)", str(value).strip().lower())
     says, subject = meaning(status, with_delay=finite), f"its status {quoted(status)}"
     if says is Says.INFEASIBLE and not finite:
         return Answer(None)
-    if _is_complaint(_unwrapped(fields.get("error")), with_delay=finite):
+    if _is_complaint(unwrapped(fields.get("error")), with_delay=finite):
         return Fault("crash", str(fields["error"])[:500])
     if says is Says.FAILED or (says is Says.UNSOLVED and finite):
         return Fault("status", f"{subject} says that it failed")
@@ -113,14 +126,7 @@ def _is_complaint(error: object, *, with_delay: bool) -> bool:
     return bool(error) and meaning(error, with_delay=with_delay) is not Says.NOTHING
 
 
-def _unwrapped(value: object) -> object:
-    """An array of one value is that value, and an empty one is none, as in MATLAB."""
-    while isinstance(value, list) and len(value) < 2:
-        value = value[0] if value else None
-    return value
-
-
-def _answer(delay: Extended | None, fields: Mapping[str, Any], case: AnyCase) -> Answer:
+def _answer(delay: Extended | None, fields: Mapping[str, Any], case: QueueCase) -> Answer:
     if delay is None or not is_finite(delay):
         return Answer(None)
     given = {key: value for key, value in fields.items() if value != []}  # MATLAB's "no value"
@@ -137,9 +143,9 @@ def _answer(delay: Extended | None, fields: Mapping[str, Any], case: AnyCase) ->
         None if power is None else rational(power, "its power"),
         None if pi is None else tuple(rational(x, "its pi") for x in _items(pi, "pi")),
         (UNREAD_CHOICE,) if unread else (),
-        None if loss is None else rational(_unwrapped(loss), "its loss"),
+        None if loss is None else rational(unwrapped(loss), "its loss"),
         rates,
-        None if stderr is None else nonnegative(_unwrapped(stderr), "its stderr"),
+        None if stderr is None else nonnegative(unwrapped(stderr), "its stderr"),
     )
 
 
@@ -178,9 +184,9 @@ def _delay(value: object) -> Extended | None:
 def _items(value: object, name: str) -> list[object]:
     if isinstance(value, Mapping | str):
         raise InputError(f"its {name} must be a list, but is {quoted(value)}")
-    items = _unwrapped(value)  # a row or a column of a matrix is a list too
+    items = unwrapped(value)  # a row or a column of a matrix is a list too
     # MATLAB writes a list of one as a number.
-    return [_unwrapped(item) for item in items] if isinstance(items, list) else [items]
+    return [unwrapped(item) for item in items] if isinstance(items, list) else [items]
 
 
 def _level(value: object) -> int | float:

@@ -62,6 +62,7 @@ class Report:
     smallest: Failure | None
     loosest: Fraction | None
     with_policy: int
+    with_values: int
     undecided: int
     pooled: Pool | None
     given_up: str | None
@@ -230,6 +231,7 @@ class _Tally:
         self.noted: Counter[str] = Counter()
         self.named: dict[str, list[str]] = {}
         self.total = self.not_run = self.with_thresholds = self.with_policy = 0
+        self.with_values = 0
         self.loosest: Fraction | None = Fraction(0)
         self.given_up: str | None = None
 
@@ -239,7 +241,8 @@ class _Tally:
             return
         self.total += 1
         self.with_thresholds += bool(found.answer and found.answer.thresholds is not None)
-        self.with_policy += bool(found.answer and found.answer.policy)
+        self.with_policy += bool(found.answer and (found.answer.policy or found.answer.choices))
+        self.with_values += bool(found.answer and (found.answer.values or found.answer.gain))
         if isinstance(found, Failure):
             if len(self.failures) < MAX_KEPT:
                 self.failures.append(found)
@@ -268,6 +271,7 @@ class _Tally:
             smallest=min(self.failures, key=_interest, default=None),
             loosest=self.loosest or None,
             with_policy=self.with_policy,
+            with_values=self.with_values,
             undecided=self.noted[UNDECIDED],
             pooled=pool,
             given_up=self.given_up,
@@ -277,5 +281,5 @@ class _Tally:
 def _interest(failure: Failure) -> tuple[object, ...]:
     """A sort key: wrong answers come first, as they teach most, and hangs last."""
     kind = failure.fault.kind
-    trivial = failure.case.system.states == 1
+    trivial = size(failure.case)[0] == 1
     return _UNREAD.index(kind) if kind in _UNREAD else -1, trivial, size(failure.case)

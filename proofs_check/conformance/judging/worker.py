@@ -15,6 +15,7 @@ import os
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -49,11 +50,14 @@ def answer(
     result, keys = function(*arguments(request)), (*KEYS, *judged)
     if isinstance(result, Mapping):
         names, fields = list(result), {key: result[key] for key in keys if key in result}
-    elif hasattr(result, "delay"):
+    elif any(hasattr(result, key) for key in ("delay", "values", "gain", "policy") if key in keys):
         names = list(getattr(result, "_fields", None) or getattr(result, "__dict__", ()))
         if type(result).__module__.startswith("exact."):
             names = []  # one of our own results, which hides no failure under another name
         fields = {key: getattr(result, key) for key in keys if hasattr(result, key)}
+        if "gain" in fields:
+            with suppress(AttributeError, ValueError):  # our own `gain` is only the start's
+                fields["gain"] = result.gains  # type: ignore[attr-defined]
     else:
         names, fields = [], {"delay": result}
     if isinstance(name := getattr(fields.get("status"), "name", None), str):

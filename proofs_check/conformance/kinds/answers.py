@@ -1,7 +1,7 @@
 """An implementation's answer, its fault, and the comparisons that all kinds of case share."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -13,6 +13,7 @@ from exact.core.numbers import Extended, human, is_finite
 from exact.link.json_forms import fields_json
 from exact.link.policy import ThresholdPolicy, Thresholds
 from exact.model.policy import RatePolicy
+from proofs_check.conformance.kinds.case import MDPCase, Vector
 from proofs_check.conformance.kinds.drawing import MAX_CONDITION
 
 DIGITS = 30
@@ -38,7 +39,22 @@ class Means(NamedTuple):
         return cls(delay, as_bounds(run.power).lower, as_bounds(run.loss).lower)
 
 
-Reference: TypeAlias = AnyOptimum | Infeasible | Means
+@dataclass(frozen=True)
+class MDPOptimum:
+    """One solution of an MDP's optimality equations, by state. With a discount there is no gain."""
+
+    case: MDPCase
+    values: Vector
+    gain: Vector | None
+    policy: tuple[int, ...]
+
+    @property
+    def costs(self) -> Vector:
+        """The least cost from each state: the gain, or else the discounted total."""
+        return self.gain or self.values
+
+
+Reference: TypeAlias = AnyOptimum | Infeasible | Means | MDPOptimum
 
 
 class Fault(NamedTuple):
@@ -54,7 +70,10 @@ class Fault(NamedTuple):
 
 @dataclass(frozen=True)
 class Answer:
-    """A reply that could be read. A `delay` of None says "infeasible"; all else is optional."""
+    """A reply that could be read. A `delay` of None says "infeasible"; all else is optional.
+
+    An answer about an MDP has no delay. It has `values`, `gain` or a policy's `choices`, by state.
+    """
 
     delay: Fraction | None
     thresholds: Thresholds | None = None
@@ -65,6 +84,9 @@ class Answer:
     loss: Fraction | None = None
     policy: RatePolicy | None = None
     stderr: Fraction | None = None
+    values: Vector | None = None
+    gain: Vector | None = None
+    choices: tuple[Mapping[int, Fraction], ...] | None = None
 
     @classmethod
     def of(cls, best: LinkOptimum | Infeasible) -> "Answer":
@@ -77,6 +99,8 @@ def at_most(value: Value) -> Extended:
 
 def delay_of(best: Reference) -> Fraction | None:
     """The reference's delay, or its upper bound. It is None if there is no finite one."""
+    if isinstance(best, MDPOptimum):
+        return None
     delay = best.delay if isinstance(best, Means) else best.upper
     return delay if delay is not None and is_finite(delay) else None
 
@@ -130,6 +154,24 @@ def status_fault(least: Fraction | None, answer: Answer, subject: str) -> Fault 
     if least is not None:
         return Fault("status", f"it says infeasible, but the least delay is {shown(least)}")
     return ()
+
+
+def unwrapped(value: object) -> object:
+    """An array of one value is that value, and an empty one is none, as in MATLAB."""
+    while isinstance(value, list) and len(value) < 2:
+        value = value[0] if value else None
+    return value
+
+
+def describe_answer(answer: Answer) -> tuple[dict[str, Any], str]:
+    """An answer that has a delay, for a report: in JSON and in words."""
+    fields = {
+        "status": "infeasible" if answer.delay is None else "optimal",
+        "delay": None if answer.delay is None else decimal_text(answer.delay),
+        "thresholds": answer.thresholds,
+        "stderr": None if answer.stderr is None else decimal_text(answer.stderr),
+    }
+    return fields, answer_text(answer, decimal_text)
 
 
 def answer_text(answer: Answer, number: Callable[[Fraction], str]) -> str:

@@ -2,19 +2,24 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
+from itertools import chain
 from typing import Any, TypeAlias, TypeVar
+
+from gmpy2 import mpq
 
 from exact import InputError, LimitError, Link, exact_text
 from exact.core.arrays import is_list
 from exact.core.limits import ASK_FOR_BOUNDS
-from exact.core.numbers import literal_text, nonnegative, quoted
+from exact.core.numbers import Extended, literal_text, nonnegative, quoted, rational, to_fraction
 from exact.core.units import budget_in
 from exact.link.json_forms import to_json
 from exact.link.policy import ThresholdPolicy
+from exact.mdp.mdp import MDP
 from exact.model.model import Model, as_model
 from exact.model.policy import RatePolicy, as_choice, checked_policy
 from exact.model.questions import loss_limit
@@ -23,7 +28,12 @@ from proofs_check.problems import Problem
 
 _LINK = ("alpha", "eta", "power", "buffer")
 _MODEL = ("arrivals", "channel", "power", "buffer", "error")
+_MDP = ("transitions", "costs", "discount")
 _PAPERS_NAMES = {"power": "P", "buffer": "Q", "budget": "p_max"}
+
+MAX_MDP_STATES = 100
+
+Vector: TypeAlias = tuple[Fraction, ...]
 
 
 @dataclass(frozen=True)
@@ -106,7 +116,71 @@ class PolicyCase:
         return numbers(self.system) | {"thresholds": thresholds, "randomized": randomized}
 
 
-AnyCase: TypeAlias = Case | ModelCase | PolicyCase
+@dataclass(frozen=True)
+class MDPCase:
+    """The least discounted cost of an MDP from each state or, without a discount, its least gain.
+
+    The arrays are `transitions[action][state][next]` and `costs[state][action]`. An action that is
+    not on offer costs `math.inf`, and stays in its state.
+    """
+
+    id: str
+    transitions: tuple[tuple[Vector, ...], ...]
+    costs: tuple[tuple[Extended, ...], ...]
+    discount: Fraction | None
+
+    @classmethod
+    def of(
+        cls, transitions: Any, costs: Any, discount: object = None, prefix: str = "case"
+    ) -> "MDPCase":
+        """The case whose id is `prefix` and a digest of the input.
+
+        The arrays are as for `MDP.from_arrays`. `discount` is None for the long-run mean.
+        """
+        from exact.mdp.listing import Listing  # loads NumPy
+
+        factor = None if discount is None else rational(discount, "The discount")
+        if factor is not None and not 0 <= factor < 1:
+            raise InputError(
+                f"The discount must be from 0 to below 1, or None for the long-run mean, but is "
+                f"{quoted(discount)}."
+            )
+        mdp = MDP.from_arrays(transitions, costs)
+        states, actions = range(len(mdp._others)), range(len(transitions))
+        if len(states) > MAX_MDP_STATES:
+            raise LimitError(f"A case may have {MAX_MDP_STATES} states, but has {len(states)}.")
+        listing = Listing(mdp).whole(states)
+        offered: Any = zip(listing.situations, listing.actions, strict=True)
+        moves = [[[Fraction(s == t) for t in states] for s in states] for _ in actions]
+        charges: list[list[Extended]] = [[math.inf for _ in actions] for _ in states]
+        for s, row in offered:
+            for action in row:
+                chances = {end: to_fraction(mpq(p)) for p, end, _ in action.outcomes}
+                moves[action.name][s] = [chances.get(t, Fraction(0)) for t in states]
+                charges[s][action.name] = to_fraction(mpq(action.means()["cost"]))
+        frozen = tuple(tuple(map(tuple, matrix)) for matrix in moves)
+        return named(cls("", frozen, tuple(map(tuple, charges)), factor), prefix)
+
+    @property
+    def states(self) -> int:
+        return len(self.costs)
+
+    @property
+    def actions(self) -> int:
+        return len(self.transitions)
+
+    def mdp(self, start: int = 0) -> MDP:
+        """The arrays as an `MDP` for `optimize` and `evaluate`, with the amount "cost"."""
+        return MDP.from_arrays(self.transitions, self.costs, start=start)
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """The arguments of the function that answers it, in their order."""
+        return {name: getattr(self, name) for name in _MDP}
+
+
+QueueCase: TypeAlias = Case | ModelCase | PolicyCase
+AnyCase: TypeAlias = QueueCase | MDPCase
 SomeCase = TypeVar("SomeCase", bound=AnyCase)
 
 
@@ -134,14 +208,17 @@ def case_of(inputs: Mapping[str, Any], prefix: str = "case") -> AnyCase:
         return left.pop(name, None)
 
     case: AnyCase
-    system = Model(*map(take, _MODEL), first_rate=1) if is_model else Link(*map(take, _LINK))
-    policy = ("policy",) if is_model else ("thresholds", "randomized")
-    if "budget" not in left and policy[0] in left:
-        case = policy_case(system, {name: take(name) for name in policy})
-    elif isinstance(system, Link) and "max_loss" not in left:
-        case = Case.of(system, take("budget"))
+    if "transitions" in inputs:
+        case = MDPCase.of(*map(take, _MDP))
     else:
-        case = ModelCase.of(system, take("budget"), take("max_loss") or 0)
+        system = Model(*map(take, _MODEL), first_rate=1) if is_model else Link(*map(take, _LINK))
+        policy = ("policy",) if is_model else ("thresholds", "randomized")
+        if "budget" not in left and policy[0] in left:
+            case = policy_case(system, {name: take(name) for name in policy})
+        elif isinstance(system, Link) and "max_loss" not in left:
+            case = Case.of(system, take("budget"))
+        else:
+            case = ModelCase.of(system, take("budget"), take("max_loss") or 0)
     if left:
         raise InputError(f"{quoted(next(iter(left)))} is no input of such a case.")
     return named(case, prefix)
@@ -201,9 +278,10 @@ def naming(case: AnyCase, *, offer_bounds: bool = False) -> Iterator[None]:
         yield
     except LimitError as error:
         way_on = f" {ASK_FOR_BOUNDS}" if offer_bounds else ""
+        advice = "" if isinstance(case, MDPCase) else "Use a larger budget or a smaller buffer. "
         raise LimitError(
-            f"The case {case.id} ({call_text(case)}) is too large to solve and check. Use a "
-            f"larger budget or a smaller buffer. {str(error).split('. ')[0]}.{way_on}"
+            f"The case {case.id} ({call_text(case)}) is too large to solve and check. "
+            f"{advice}{str(error).split('. ')[0]}.{way_on}"
         ) from None
 
 
@@ -215,6 +293,10 @@ def size(case: AnyCase) -> tuple[int, int | float, int]:
             return sum(map(length, value))
         return len(exact_text(value)) if isinstance(value, Fraction | float) else 0
 
+    if isinstance(case, MDPCase):
+        rows = [*chain(*case.transitions), *case.costs, [case.discount or Fraction(0)]]
+        terms = (x.as_integer_ratio() if x != math.inf else (100,) for x in chain(*rows))
+        return case.states, case.actions, sum(map(abs, chain(*terms)))
     return case.system.states, case.system.buffer, length(list(case.inputs.values()))
 
 
@@ -224,7 +306,7 @@ def count_text(cases: int) -> str:
 
 def call_text(case: AnyCase) -> str:
     """The arguments, as a person would type them."""
-    names = _PAPERS_NAMES if isinstance(case.system, Link) else {}
+    names = _PAPERS_NAMES if "alpha" in case.inputs else {}
     return ", ".join(f"{names.get(key, key)}={_typed(x)}" for key, x in case.inputs.items())
 
 

@@ -1,14 +1,14 @@
 """The record that each kind of case fills in."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Generic, NoReturn, TypeAlias, TypeVar
 
 from exact import InputError
 from exact.api import QueuePolicy
 from exact.results import policy_in
-from proofs_check.conformance.kinds.answers import Answer, Fault, Reference
+from proofs_check.conformance.kinds.answers import Answer, Fault, Reference, describe_answer
 from proofs_check.conformance.kinds.case import AnyCase, SomeCase
 
 Best = TypeVar("Best", bound=Reference)
@@ -18,6 +18,12 @@ Prediction: TypeAlias = Callable[[Best], Answer | None]
 
 Mistake: TypeAlias = tuple[str, str, list[Prediction[Best]]]
 """Its name, the advice, and a prediction for each way to make it."""
+
+Sign: TypeAlias = Callable[[Best, Answer | None, Fault | None], bool | None]
+"""Whether a solver with some mistake could have this answer and this fault; None if not known."""
+
+Symptom: TypeAlias = tuple[str, str, list[Sign[Best]]]
+"""A mistake whose answers cannot be predicted: its name, the advice, and each sign of it."""
 
 AFTER_ARRIVALS = (
     "queue counted after the arrivals",
@@ -41,6 +47,8 @@ class Kind(Generic[SomeCase, Best]):
     """A case's least budget, and one beyond which more power saves no delay."""
     draw: Callable[..., AnyCase] = _no_budget
     """`draw(pick, given, fixed, **sizes)` keeps the `fixed` parts of one of the `given` cases."""
+    samplers: Mapping[str, Callable[..., AnyCase]] = field(default_factory=dict)
+    """For each suite that goes with `--sample`, its own `draw`."""
     fair: Callable[[Best], bool] = lambda best: True
     """Whether a reference is within the margins, so that a solver in floats should find it."""
     search: Callable[[SomeCase, Callable[[SomeCase], bool], float], None] = lambda *_: None
@@ -50,6 +58,8 @@ class Kind(Generic[SomeCase, Best]):
     """The case as an implementation gets it."""
     keys: tuple[str, ...]
     """The keys of a reply that are judged, beside its status and its delay."""
+    read: Callable[[Mapping[str, Any], SomeCase], Answer] | None = None
+    """It reads those keys, if replies have no delay."""
     reference: Callable[[SomeCase, Fraction], Best]
     """The answer to a case, to well within a tolerance."""
     as_floats: Callable[[SomeCase], Iterable[Best]] = lambda case: ()
@@ -57,12 +67,15 @@ class Kind(Generic[SomeCase, Best]):
     judge: Callable[[Best, Answer, Fraction], Fault | tuple[str, ...]]
     """An answer's first fault at a tolerance, or else the notes on it."""
     mistakes: Sequence[Mistake[Best]] = ()
+    symptoms: Sequence[Symptom[Best]] = ()
     examined: int = 15
     """On how many failures, and how many passes, a mistake is tried."""
     policy: Callable[[SomeCase, Best], QueuePolicy] = lambda case, best: policy_in(best)
     """The policy that a simulator runs."""
     expected: Callable[[Best], tuple[dict[str, Any], str]]
     """A reference for a report, in JSON and in words."""
+    got: Callable[[Answer], tuple[dict[str, Any], str]] = describe_answer
+    """An answer, likewise."""
     flags: Callable[[SomeCase], list[str]] = lambda case: []
     """The flags that give a case on the command line, if it needs no `--input`."""
 

@@ -16,7 +16,10 @@ LINK = ("alpha", "eta", "power", "buffer", "budget")
 MODEL = ("arrivals", "channel", "error")
 SETTINGS = ("max_loss", "unit", "first_rate")
 ANSWERS = ("delay", "stderr", "thresholds", "randomized_state", "probability", "policy", "status")
-ROLES = (*LINK, *MODEL, *SETTINGS, *ANSWERS, "seed", "id")
+MDP = ("transitions", "costs", "discount")
+ROLES = (*LINK, *MODEL, *MDP, *SETTINGS, *ANSWERS, "values", "gain", "seed", "id")
+_BY_DECIMALS = ("delay", "values", "gain")
+"""The answers that are read from their decimal column, where a user puts their own."""
 
 _ERROR_OF_MEAN = r"(stderr(or)?|standarderror|sem?)"
 _NAMES = {
@@ -27,7 +30,7 @@ _NAMES = {
     "status": r"(lp|solver?|exit)?status|exitflag",
     "randomized_state": r"randomi[sz]edstate",
     "probability": r"(randomi[sz]ed)?probability",
-    "policy": r"policy",
+    **{role: role for role in ("policy", *MDP, "values", "gain")},
     "seed": r"(rng|random)?seed",
     "id": r"(case)?id|case",
 }
@@ -141,7 +144,7 @@ class Finder:
                 f"{self.table.source} has more than one possible {role}: "
                 f"{self.table.describe(found)}. Choose with {flag(role)}."
             )
-        if found and role != "delay":
+        if found and role not in _BY_DECIMALS:
             self._explained.update(rounded_twins(self.table, found[0]))
         return tuple(found)
 
@@ -160,7 +163,7 @@ def _named(free: Mapping[int, str], role: str) -> list[int]:
     if role == "delay" and "delay" in map(key, free.values()):  # beside it, `vectors` writes these
         free = {i: x for i, x in free.items() if not re.fullmatch(_BESIDE_DELAY, key(x))}
     exact = [i for i, name in free.items() if key(name) == key(f"{role}_exact")]
-    if exact and role != "delay":
+    if exact and role not in _BY_DECIMALS:
         return exact
     if role in LINK:
         return [i for i, name in free.items() if role_and_unit(name)[0] == role]

@@ -11,6 +11,7 @@ from exact.core.numbers import quoted
 from proofs_check.conformance.judging.replies import read_reply
 from proofs_check.conformance.judging.saved.result_columns import (
     LINK,
+    MDP,
     MODEL,
     SETTINGS,
     Columns,
@@ -20,7 +21,7 @@ from proofs_check.conformance.judging.saved.result_columns import (
 from proofs_check.conformance.judging.statuses import Says, meaning
 from proofs_check.conformance.kinds import kind_of
 from proofs_check.conformance.kinds.answers import Answer, Fault
-from proofs_check.conformance.kinds.case import AnyCase, case_for, policy_case
+from proofs_check.conformance.kinds.case import MDPCase, QueueCase, case_for, policy_case
 from proofs_check.io.files.tables import Row, Table
 from proofs_check.io.inputs.names import role_and_unit
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
@@ -48,19 +49,19 @@ class RowReader:
         text = _bare(self.text(row, role))
         return None if text.lower() in _MISSING else text
 
-    def case(self, row: Row) -> AnyCase:
+    def case(self, row: Row) -> QueueCase:
         """Without a budget, the row's own policy is the case."""
         cells = {x: self._input(row, x) for x in (*LINK, *MODEL, *SETTINGS) if x in self.columns}
         with self._placing(row, cells):
             tables = [x for x in (*MODEL, "power") if x in cells and "arrivals" in cells]
             given: dict[str, Any] = cells | {x: nested(cells[x], f"`{x}=`") for x in tables}
             problem = read_problem(replace(self.options, **given))
-            case: AnyCase = case_for(problem)
+            case: QueueCase = case_for(problem)
             if problem.budget is None:
                 case = policy_case(case.system, self._policy(row, case))
         return replace(case, id=f"line-{row.line}")
 
-    def answer(self, row: Row, case: AnyCase) -> Answer | Fault:
+    def answer(self, row: Row, case: QueueCase) -> Answer | Fault:
         delay, status = self.value(row, "delay"), self.value(row, "status")
         reply: dict[str, Any] = {"status": status, "stderr": self.value(row, "stderr")}
         reply["delay"] = "inf" if str(delay).lower() == "infeasible" else delay
@@ -77,6 +78,22 @@ class RowReader:
         if unexplained and isinstance(answer, Answer):
             return replace(answer, notes=(BLANK_DELAY,))
         return answer
+
+    def mdp_case(self, row: Row) -> MDPCase:
+        """Without a discount, the case asks for the long-run mean."""
+        cells = {x: self._input(row, x) for x in MDP if x != "discount" or self.value(row, x)}
+        with self._placing(row, cells):
+            moves, costs = (nested(cells[x], f"`{x}=`") for x in MDP[:2])
+            case = MDPCase.of(moves, costs, cells.get("discount"))
+        return replace(case, id=f"line-{row.line}")
+
+    def mdp_answer(self, row: Row, case: Any) -> Answer | Fault:
+        keys = [key for key in kind_of(case).keys if self.value(row, key)]
+        try:
+            reply = {key: nested(self.text(row, key), f"its {key}") for key in keys}
+        except InputError as error:
+            return Fault("garbage", str(error).removesuffix("."))
+        return read_reply({**reply, "status": self.value(row, "status")}, case)
 
     def _input(self, row: Row, role: str) -> str:
         column, text = self.columns[role][0], self.text(row, role)
@@ -98,7 +115,7 @@ class RowReader:
                 other = self.table.describe([column])
                 raise InputError(f"{place} differs from {other}. Remove one of the two columns.")
 
-    def _policy(self, row: Row, case: AnyCase) -> dict[str, Any]:
+    def _policy(self, row: Row, case: QueueCase) -> dict[str, Any]:
         """What the row gives of a policy, under the keys of a reply."""
         if self.value(row, "policy"):
             return {"policy": nested(self.text(row, "policy"), "its policy")}

@@ -1,7 +1,7 @@
 """A saved table of results: one case and one answer per row."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -14,6 +14,7 @@ from exact.core.numbers import quoted
 from proofs_check.conformance.judging.criteria import TOLERANCE, checked_tolerance
 from proofs_check.conformance.judging.saved.result_columns import (
     LINK,
+    MDP,
     MODEL,
     ROLES,
     SETTINGS,
@@ -24,7 +25,7 @@ from proofs_check.conformance.judging.saved.result_rows import RowReader
 from proofs_check.conformance.judging.summary import Report, examine, summarize
 from proofs_check.conformance.kinds import kind_of
 from proofs_check.conformance.kinds.answers import Answer, Fault
-from proofs_check.conformance.kinds.case import AnyCase, numbers, on_system
+from proofs_check.conformance.kinds.case import AnyCase, QueueCase, numbers, on_system
 from proofs_check.io.files.limits import require_few_values
 from proofs_check.io.files.tables import Table, unread_notes
 from proofs_check.io.inputs.ambiguities import refuse_stray_value
@@ -84,6 +85,8 @@ def read_results(path: Path, options: LinkOptions, chosen: Mapping[str, str]) ->
         if getattr(options, name):
             raise InputError(f"`{name}=` is for `link=`. For the table, use `column=ROLE=NAME`.")
     finder, options = Finder(read_table(path), chosen), options.loaded()
+    if finder.take("transitions"):
+        return _mdp_results(finder, options)
     finder.take_delay()
     if finder.take("randomized_state"):
         finder.take("probability")
@@ -115,13 +118,14 @@ def read_answers(path: Path, cases: Iterable[AnyCase], chosen: Mapping[str, str]
             f"{table.source} has no column 'id' that names the chosen cases. Add it, or choose "
             "none, so that the rows are the cases."
         )
-    finder.take_delay()
+    if has_delay := not any(kind_of(case).read for case in by_id.values()):
+        finder.take_delay()
     for role in ("thresholds", "policy"):
         if all(role in kind_of(case).keys for case in by_id.values()):
             finder.take(role)
     if "thresholds" in finder.columns and finder.take("randomized_state"):
         finder.take("probability")
-    reader = _reader(finder, LinkOptions())
+    reader = _reader(finder, LinkOptions()) if has_delay else _mdp_reader(finder)
     names = [reader.text(row, "id") for row in table.rows]
     for row, name in zip(table.rows, names, strict=True):
         if name not in by_id:
@@ -132,9 +136,29 @@ def read_answers(path: Path, cases: Iterable[AnyCase], chosen: Mapping[str, str]
     return results
 
 
-def _cases(reader: RowReader) -> tuple[list[AnyCase], list[str]]:
+def _mdp_results(finder: Finder, options: LinkOptions) -> Results:
+    given = [name for name in ("file", *LINK, *SETTINGS) if getattr(options, name) is not None]
+    refuse_together([name.replace("file", "link") for name in given], "a table of MDPs")
+    for role in MDP:
+        if not finder.take(role):
+            raise InputError(
+                f"{finder.table.source} has no column of {role}. {flag(role)} names one."
+            )
+    reader = _mdp_reader(finder)
+    return _results(finder, reader, [reader.mdp_case(row) for row in finder.table.rows])
+
+
+def _mdp_reader(finder: Finder) -> RowReader:
+    if not sum(map(finder.take, ("values", "gain", "policy"))):
+        table = finder.table
+        raise InputError(f"{table.source} has no values, gain or policy. {_listing(table)}.")
+    finder.take("status")
+    return RowReader(finder.table, finder.columns, LinkOptions())
+
+
+def _cases(reader: RowReader) -> tuple[list[QueueCase], list[str]]:
     """The rows' cases, and their first notes. To save memory, equal systems are shared."""
-    cases: list[AnyCase] = []
+    cases: list[QueueCase] = []
     notes: list[str] = []
     values = 0
     for case in map(reader.case, reader.table.rows):
@@ -222,12 +246,13 @@ def _reader(finder: Finder, options: LinkOptions) -> RowReader:
     return reader
 
 
-def _results(finder: Finder, reader: RowReader, cases: list[AnyCase]) -> Results:
+def _results(finder: Finder, reader: RowReader, cases: Sequence[Any]) -> Results:
     table = finder.table
     columns = {role: finder.columns[role] for role in ROLES if role in finder.columns}
-    rows = [(case, reader.answer(row, case)) for row, case in zip(table.rows, cases, strict=True)]
+    answer = reader.answer if "delay" in columns else reader.mdp_answer
+    rows = [(case, answer(row, case)) for row, case in zip(table.rows, cases, strict=True)]
     notes = [*finder.notes, *unread_notes(table.source, finder.unread(), "the results")]
-    if "budget" not in cases[0].inputs and "id" not in columns:
+    if "budget" not in cases[0].inputs and "delay" in columns and "id" not in columns:
         notes.append(
             "There is no budget, so each delay is judged against that of the row's policy."
         )

@@ -10,7 +10,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from statistics import fmean, median, variance
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from scipy.special import stdtrit
 
@@ -20,6 +20,7 @@ from proofs_check.conformance.judging.simulators.noise import Noise, noise_of
 from proofs_check.conformance.judging.simulators.pooling import TYPICAL, UNDECIDED, WIDEST, Pool
 from proofs_check.conformance.kinds import kind_of
 from proofs_check.conformance.kinds.answers import Fault, delay_of, shown
+from proofs_check.conformance.kinds.case import QueueCase
 
 ALONE = 6.0
 """By how many standard errors one case may be off."""
@@ -81,7 +82,7 @@ def _estimate(found: Judgement, tolerance: Fraction) -> _Estimate:
     )
     excess = max(Fraction(0), abs(delay - exact) - tolerance * max(Fraction(1), exact))
     error, stderr = (_as_float(x / (exact or Fraction(1))) for x in (excess, stated))
-    case = found.case
+    case = cast(QueueCase, found.case)
     noise = noise_of(case.system, kind_of(case).policy(case, found.best)) if exact else None
     return _Estimate(found, delay, exact, error if delay > exact else -error, stderr, noise)
 
@@ -172,7 +173,7 @@ def _move_together(every: Sequence[_Estimate], slots: float) -> bool:
     """
     if len(every) < 6 or len({(x.delay, x.stderr) for x in every}) < len(every):
         return True
-    ordered = sorted(every, key=lambda x: (repr(x.found.case.system), x.exact))
+    ordered = sorted(every, key=lambda x: (repr(cast(QueueCase, x.found.case).system), x.exact))
     centre = median(x.error for x in every)
     scores = [(x.error - centre) / (_expected(x, slots) or x.stderr) for x in ordered]
     steps = fmean((a - b) ** 2 / 2 for a, b in pairwise(scores))

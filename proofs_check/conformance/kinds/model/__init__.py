@@ -18,6 +18,7 @@ MODEL = Kind[ModelCase, references.ModelAnswer](
     suite=suites.cases,
     span=lambda case: sampling.useful_budgets(case.model, case.max_loss),
     draw=sampling.draw_case,
+    samplers={"models": sampling.draw_case},
     fair=sampling.within_margins,
     search=simpler.search,
     keys=("power", "loss", "policy"),

@@ -7,7 +7,7 @@ from exact import Model, RatePolicy
 from exact.core.errors import InputError
 from exact.mixture import Mixture
 from proofs_check.conformance.kinds import entries
-from proofs_check.conformance.kinds.case import AnyCase, ModelCase, naming, policy_table
+from proofs_check.conformance.kinds.case import AnyCase, ModelCase, QueueCase, naming, policy_table
 from proofs_check.conformance.kinds.model.references import solved
 from proofs_check.conformance.kinds.model.sampling import within_margins
 
@@ -31,7 +31,7 @@ GLOSSARY = {
 _LEAST = ("least_budget", "least_loss", "loss_floor")
 
 
-def version(case: AnyCase, digits: int | None) -> int:
+def version(case: QueueCase, digits: int | None) -> int:
     return 3 if isinstance(case.system, Model) and case.system.buffer == math.inf else 2
 
 

@@ -56,9 +56,10 @@ def test_its_vectors_open_again_and_pass_until_they_are_changed(name, tmp_path):
     assert check_table(tmp_path / "cases.csv").passed == len(cases)
     for case, entry in zip(cases, document["cases"], strict=True):
         assert set(entry["flags"]) <= set(document["flags"])
-        delay = entry["decimal"]["expected"].get("delay")
-        assert check(lambda *_, x=delay: x, [case], fractions=True)
-        wrong = Fraction(delay or 0) * 2 + 1
+        expected = entry["decimal"]["expected"]
+        right = expected if kind.read else expected.get("delay")
+        assert check(lambda *_, x=right: x, [case], fractions=True)
+        wrong = {"policy": [-1] * case.states} if kind.read else Fraction(right or 0) * 2 + 1
         assert not check(lambda *_, x=wrong: x, [case], fractions=True, shrink=False)
 
 
@@ -69,7 +70,7 @@ def test_its_inputs_and_its_command_give_the_case_again(cli, name):
     command = command_line(["check", "--run", "echo -1", "--no-shrink", "--json"], case)
     failure = cli(*shlex.split(command)[1:]).json["smallest"]
     assert case_of(failure["input"], name) == kind_of(case).posed(case)
-    assert failure["expected"] and failure["kind"] in ("delay", "status")
+    assert failure["expected"] and failure["kind"] in ("delay", "status", "garbage")
 
 
 @WITH_BUDGETS
@@ -91,4 +92,4 @@ def test_no_other_folder_tests_which_kind_it_has():
         x for name in ("cases", "vectors", "judging") for x in (root / name).rglob("*.py")
     ):
         text = path.read_text(encoding="utf-8")
-        assert not re.search(r"isinstance\(.*Case\b|kinds\.(link|model|policy)\b", text), path
+        assert not re.search(r"isinstance\(.*Case\b|kinds\.(link|model|policy|mdp)\b", text), path
