@@ -192,6 +192,8 @@ def _matrix(values: Any, name: str) -> Any:
 
 
 def _nested(values: Any, name: str) -> Any:
+    if isinstance(values, str) and values.lower() == "inf":  # as JSON and tables write it
+        return math.inf
     if isinstance(values, int | float) or not is_list(values):
         return values
     return [_nested(x, name) for x in listed(values, name)]

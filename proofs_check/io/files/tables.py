@@ -189,7 +189,9 @@ def _skipped(row: Row, kind: str, source: str) -> str:
 
 def _delimiter(lines: Iterable[str]) -> str:
     """The first of tab, semicolon, bar and comma that most lines of numbers have; else spaces."""
-    bare = [re.sub(r'"[^"]*"|\[[^\[\]]*\]', "0", line).strip(" ") for line in lines]
+    bare = list(lines)
+    for _ in range(4):  # lists within lists
+        bare = [re.sub(r'"[^"]*"|\[[^\[\]]*\]', "0", line).strip(" ") for line in bare]
     numeric = [line for line in bare if re.search(r"\d", line) and not line.startswith("#")]
     for mark in "\t;|,":
         if 2 * sum(mark in line for line in numeric) > len(numeric):

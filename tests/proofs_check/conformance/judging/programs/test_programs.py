@@ -177,7 +177,7 @@ def test_bad_input(cli, saved, monkeypatch, arguments, cause):
     monkeypatch.chdir(saved("").parent)
     Path("broken.py").write_text("def solve(:")
     Path("relative.py").write_text("from .mine import answer")
-    Path("later.json").write_text('{"format": "delaypower-vectors/4"}')
+    Path("later.json").write_text('{"format": "delaypower-vectors/99"}')
     for name, count in (("empty.json", 0), ("cut.json", 2)):
         document = {"format": "delaypower-vectors/1", "count": count, "cases": []}
         Path(name).write_text(json.dumps(document))

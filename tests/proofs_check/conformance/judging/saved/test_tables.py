@@ -104,7 +104,7 @@ def test_a_flag_overrides_a_column_and_says_so(judged):
         ("p_max,delay\n0.7,\n0.6,NaN\n", LINK, "no delay to check"),
         ("p_max,delay,status\n0.7,,\n", LINK, "no delay to check"),
         ("p_max,delay,power\n0.9,0.4,0.9\n", LINK[:4], "leave it out with --column power=."),
-        ("p_max,W,format\n0.9,0.4,delaypower-vectors/4\n", LINK, "this release reads"),
+        ("p_max,W,format\n0.9,0.4,delaypower-vectors/99\n", LINK, "this release reads"),
         ("p_max,W\n0.9,0.4\n", LINK, "--delay-column NAME"),
         ("p_max,delay\n0.9,0.4\n", [], "Give --alpha and --eta and --power"),
         ("p_max,delay_simplex,delay\n0.9,0.5,0.4\n", LINK, "more than one possible delay"),

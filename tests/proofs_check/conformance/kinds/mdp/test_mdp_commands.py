@@ -56,6 +56,14 @@ def test_a_wrong_reference_is_not_written(monkeypatch, forged):
         vectors.vector(case, None)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_an_action_that_is_not_on_offer_is_read_back(cli, tmp_path):
+    given = json.dumps(SWITCH | {"costs": [[3, "inf"], [1, 2]], "discount": 0.5})
+    cli("vectors", "--input", given, "-o", tmp_path / "x.json", "--csv", tmp_path / "x.csv")
+    assert dp.read_vectors(tmp_path / "x.json")[0].costs == ((3, float("inf")), (1, 2))
+    assert dp.check_table(tmp_path / "x.csv")
+
+
 def test_a_sample_is_seeded_and_keeps_its_size(cli):
     sample = partial(cli, "vectors", "--suite", "average-mdps", "--sample", 3, "--json")
     first = sample("--max-states", 2).json
