@@ -150,14 +150,16 @@ class MDPCase:
         if len(states) > MAX_MDP_STATES:
             raise LimitError(f"A case may have {MAX_MDP_STATES} states, but has {len(states)}.")
         listing = Listing(mdp).whole(states)
-        offered: Any = zip(listing.situations, listing.actions, strict=True)
-        moves = [[[Fraction(s == t) for t in states] for s in states] for _ in actions]
-        charges: list[list[Extended]] = [[math.inf for _ in actions] for _ in states]
+        offered = zip(listing.situations, listing.actions, strict=True)
+        moves: Any = [[[Fraction(s == t) for t in states] for s in states] for _ in actions]
+        charges: Any = [[math.inf for _ in actions] for _ in states]
         for s, row in offered:
             for action in row:
-                chances = {end: to_fraction(mpq(p)) for p, end, _ in action.outcomes}
+                chances = {end: to_fraction(p) for p, end in action}
                 moves[action.name][s] = [chances.get(t, Fraction(0)) for t in states]
-                charges[s][action.name] = to_fraction(mpq(action.means()["cost"]))
+                charges[s][action.name] = to_fraction(
+                    mpq(action.totals.get("cost", 0)) / action.scale
+                )
         frozen = tuple(tuple(map(tuple, matrix)) for matrix in moves)
         return named(cls("", frozen, tuple(map(tuple, charges)), factor), prefix)
 
