@@ -5,6 +5,8 @@ import math
 import re
 from typing import Any
 
+from gmpy2 import lcm, mpz
+
 from exact import checker, segment_checker, value_checker
 from exact.core.errors import InputError, LimitError
 from exact.core.limits import ANY_LENGTH
@@ -14,6 +16,8 @@ from exact.results import Infeasible, Optimum
 
 BY_LEVEL_LIMIT = 10**9
 """The work, of a few seconds, up to which version 1 is checked at every queue length."""
+
+_LONG_NUMBER, _DENOMINATOR = r'[ "/\[-][0-9]{30,}', "/([1-9][0-9]*)"
 
 
 def certificate(solution: Optimum[Any, Any] | Infeasible) -> dict[str, Any]:
@@ -81,18 +85,22 @@ def _check_version_1(claim: Any, work_limit: int) -> checker.Verdict:
 def _work_of_version_2(claim: Any) -> int:
     """Each digit of the file meets its longest number, and the product of its denominators."""
     try:
-        text = json.dumps(claim)
+        text = json.dumps({**claim, "table": None})
+        listed = json.dumps(claim.get("table"), check_circular=False)
     except (TypeError, ValueError, RecursionError):
         raise InputError("This is not a certificate: it cannot be written as JSON.") from None
-    longest = max((len(number[0]) for number in re.finditer("[0-9]+", text)), default=0)
-    common = sum(map(len, set(re.findall("/([0-9]+)", text))))
-    reading = len(text) * (50 + longest // 100 + common // 500) + text.count(",") * common
+    long_numbers = (x for part in (text, listed) for x in re.finditer(_LONG_NUMBER, part))
+    longest = max((len(number[0]) for number in long_numbers), default=20)
+    scale = _common_digits(set(re.findall(_DENOMINATOR, listed)))
+    common = scale + sum(map(len, set(re.findall(_DENOMINATOR, text))))
+    reading = (len(text) + len(listed)) * (50 + longest // 100 + common // 500)
+    reading += text.count(",") * common
+    if "table" in claim:  # each entry meets a value, once for the lower bound and for each measure
+        lists = text.count('"top"') + 1 + 2 * text.count('"gains"')
+        product = (longest + common) * (60 + scale) // 250 + 50
+        return reading + listed.count(",") * (scale + lists * product)
     table = json.dumps(claim.get("policy"))  # each of its entries is used only once
     digits, numbers = len(text) - len(table), text.count(",") - table.count(",")
-    if "table" in claim:  # each entry meets a value, once for the lower bound and for each measure
-        entries = json.dumps(claim["table"]).count(",")
-        lists = text.count('"top"') + 1 + 2 * text.count('"gains"')
-        return reading + entries * lists * (longest // 4 + 50)
     try:
         arrivals, channel, power = (claim["model"][key] for key in ("arrivals", "channel", "power"))
         span = len(arrivals) + max(map(len, power))
@@ -105,3 +113,12 @@ def _work_of_version_2(claim: Any) -> int:
         work += unlisted * (longest // 4 + 50)
     # A value is used about once for each channel state with each batch and each rate.
     return reading + len(channel) * span * work
+
+
+def _common_digits(denominators: set[str]) -> int:
+    """The length of their least common multiple, or if that is long, of their product."""
+    common = mpz(1)
+    for denominator in denominators:
+        if (common := lcm(common, mpz(denominator))).num_digits() > 10_000:
+            return sum(map(len, denominators))
+    return int(common.num_digits())

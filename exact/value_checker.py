@@ -39,10 +39,9 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from decimal import Decimal
 from fractions import Fraction
-from functools import cache, lru_cache
-from itertools import accumulate, pairwise, product
+from functools import cache
+from itertools import accumulate, chain, islice, pairwise, product
 from operator import mul
 from typing import Any, NamedTuple
 
@@ -56,6 +55,7 @@ LIMIT_KEYS = {"delay": "max_delay", "power": "budget", "loss": "max_loss"}
 BOUNDS_KEYS = {"delay": "delay_bounds", "power": "budget_bounds", "loss": "loss_bounds"}
 BOUNDS_KEYS["gain"] = "gain_bounds"
 INF = math.inf
+INTEGER, RATIO = re.compile("-?[0-9]+"), re.compile("([0-9]+)(?:/([1-9][0-9]*))?")
 
 Terms = dict[str, tuple[Fraction, Fraction]]
 """The weight and the target of each measure that is charged."""
@@ -286,11 +286,11 @@ class Model:
         end = max(self.last_level(h.numerators), len(rows[0, 0]) - 1)
         levels = self.levels(end)
         drifts = self.drifts({measure: (Fraction(1), target)}, h, rows, levels)
-        moves = self.moves(rows, levels)
-        visited = reached(self.starts(), moves)
+        onward, _ = graphs(self.moves(rows, levels))
+        visited = reached(self.starts(), onward)
         if max(visited)[0] > end:  # then take it that every longer queue can occur
             longer = {state for state in drifts if state[0] > end and state[0] % self.step == 0}
-            visited |= reached(longer, moves)
+            visited |= reached(longer, onward)
             falling = all(x <= 0 for x in self.rises(drifts))
             need(falling, f"the policy's {measure} fails for long queues")
         for state in sorted(visited & drifts.keys()):
@@ -315,11 +315,11 @@ class Model:
         weights, levels = self.by_state(numbers), range(self.last_level(numbers) + 1)
         occurring = [state for state, weight in weights.items() if weight]
         need(occurring and min(weights.values()) >= 0, "the frequencies are no distribution")
-        moves = self.moves(rows, levels)
-        visited = reached(self.starts(), moves)
+        onward, back = graphs(self.moves(rows, levels))
+        visited = reached(self.starts(), onward)
         need(visited <= weights.keys(), "the queue can pass the end of the frequencies")
         need(visited.issuperset(occurring), "an empty queue never leads to these frequencies")
-        leading_there = reached(occurring[:1], ((end, state) for state, end in moves))
+        leading_there = reached(occurring[:1], back)
         need(visited <= leading_there, "the policy has another steady state")
 
         often, inflow = defaultdict[Triple, int](int), dict.fromkeys(weights, 0)
@@ -480,12 +480,57 @@ Weights = dict[str, Fraction]
 """A weight for each amount. Every slot has the amount "slots", of 1."""
 
 
+Policy = list[dict[int, Any]]
+"""For each situation, the chance of each pair that is used."""
+
+Graph = dict[Any, list[Any]]
+
+
+class Distributions:
+    """Rows of [probability, index below `count`]. The `chances` are whole numbers over `scale`."""
+
+    def __init__(self, rows: list[Any], count: int) -> None:
+        entries = [*chain.from_iterable(all_of(list, rows))]
+        need({*map(len, all_of(list, entries))} <= {2}, "expected a list of 2 entries")
+        texts, indices = [p for p, _ in entries], [i for _, i in entries]
+        whole, self.scale = over_one_denominator(texts, ratio)
+        need({*map(type, indices)} <= {int}, "an index is no integer")
+        need(all(0 <= i < count for i in set(indices)), "an index is out of range")
+        self.chances, self.indices = (
+            [tuple(islice(flat, len(row))) for row in rows]
+            for flat in (map(whole.__getitem__, texts), iter(indices))
+        )
+        sums = {*map(sum, self.chances)}
+        need(sums == {self.scale} and all(whole.values()), "a row is no distribution")
+
+    def restart(self, going: Fraction) -> None:
+        """Each row goes on only with this probability, and else leads to the index 0."""
+        stay, rest = going.numerator, (going.denominator - going.numerator) * self.scale
+        self.scale *= going.denominator
+        for k, (chances, indices) in enumerate(zip(self.chances, self.indices, strict=True)):
+            self.chances[k] = (*[stay * p for p in chances], rest) if stay else (rest,)
+            self.indices[k] = (*indices, 0) if stay else (0,)
+
+    def mean(self, row: int, x: list[Any]) -> Any:
+        """A row's mean of a number for each index, times `scale`."""
+        return sum(map(mul, self.chances[row], map(x.__getitem__, self.indices[row])))
+
+    def spread(self, flows: Iterable[tuple[int, Any]], count: int) -> list[Any]:
+        """What each index gets of the flows into these rows, times `scale`."""
+        shares = [0] * count
+        for row, flow in flows:
+            for p, i in zip(self.chances[row], self.indices[row], strict=True):
+                shares[i] += p * flow
+        return shares
+
+
 class Table:
     """Any finite MDP, as docs/mdps.md has it. It starts in state 0.
 
     A measure is a ratio of two weighted sums of mean amounts. At the target t it charges a slot
     top − t·bottom. Where the mean of bottom is 0 it has no value, and keeps no limit. A discount γ
-    is a return to state 0 with probability 1 − γ.
+    is a return to state 0 with probability 1 − γ. The pairs of a situation and one of its actions
+    are numbered from 0.
     """
 
     def __init__(self, listed: Any) -> None:
@@ -493,84 +538,93 @@ class Table:
         self.size, choices = len(items(listed["draws"])), items(listed["choices"])
         going = Fraction(1) if listed["discount"] is None else number(listed["discount"])
         need(self.size and going <= 1 and all(map(items, choices)), "the table is incomplete")
-        self.draws, self.draw_scale = distributions(listed["draws"], len(choices))
-        actions = {(u, k): x for u, row in enumerate(choices) for k, x in enumerate(row)}
-        for action in actions.values():
-            fields(action, {"next", "amounts"})
-        ends, scale = distributions([action["next"] for action in actions.values()], self.size)
-        stay, restart = going.numerator, (going.denominator - going.numerator) * scale
-        self.scale, self.counts = going.denominator * scale, list(map(len, choices))
-        self.ends = {
-            pair: [(p, j) for p, j in (*((stay * p, j) for p, j in row), (restart, 0)) if p]
-            for pair, row in zip(actions, ends, strict=True)
-        }
-        amounts = {pair: weights(x["amounts"]) | {"slots": 1} for pair, x in actions.items()}
-        need(all("slots" not in x["amounts"] for x in actions.values()), "an amount is named slots")
-        self.unit = math.lcm(*{x.denominator for row in amounts.values() for x in row.values()})
-        self.amounts = {
-            pair: {name: x.numerator * (self.unit // x.denominator) for name, x in row.items()}
-            for pair, row in amounts.items()
-        }
+        self.draws = Distributions(listed["draws"], len(choices))
+        self.pairs = [range(*ends) for ends in pairwise([0, *accumulate(map(len, choices))])]
+        actions = all_of(dict, [*chain.from_iterable(choices)])
+        for keys in {*map(tuple, actions)}:
+            fields(dict.fromkeys(keys), {"next", "amounts"})
+        self.ends = Distributions([action["next"] for action in actions], self.size)
+        if going < 1:
+            self.ends.restart(going)
+        rows = all_of(dict, [action["amounts"] for action in actions])
+        texts = [*chain.from_iterable(map(dict.values, rows))]
+        whole, self.unit = over_one_denominator(texts, signed_ratio)
+        self.amounts = defaultdict[str, dict[int, int]](dict)  # by name and by pair, over `unit`
+        for pair, row in enumerate(rows):
+            for name, text in row.items():
+                self.amounts[name][pair] = whole[text]
+        need("slots" not in self.amounts, "an amount is named slots")
+        self.amounts["slots"] = dict.fromkeys(range(len(actions)), self.unit)
 
-    def charges(self, cost: Weights) -> tuple[dict[tuple[int, int], int], int]:
-        """What each pair of a situation and an action is charged, and the common denominator."""
+    def charges(self, cost: Weights) -> tuple[list[int], int]:
+        """What each pair is charged, and the common denominator."""
         *factors, common = cleared([*cost.values(), 1])
-        factor, rows = defaultdict(int, zip(cost, factors, strict=True)), self.amounts.items()
-        charged = {pair: sum(factor[name] * x for name, x in row.items()) for pair, row in rows}
+        charged = [0] * len(self.amounts["slots"])
+        for name, factor in zip(cost, factors, strict=True):
+            for pair, x in self.amounts.get(name, {}).items():
+                charged[pair] += factor * x
         return charged, common * self.unit
 
-    def drifts(self, cost: Weights, h: Values, policy: list[dict[int, Any]] | None) -> list[Any]:
+    def drifts(self, cost: Weights, h: Values, policy: Policy | None) -> Iterator[Any]:
         """A positive multiple of each drift, under this policy or else under the best actions."""
         need(len(h.numerators) == self.size and not h.slopes, "too few or too many values")
-        charged, unit = self.charges({name: x * h.denominator for name, x in cost.items()})
+        scale, mean = self.ends.scale, self.ends.mean
+        charged, unit = self.charges({name: x * h.denominator * scale for name, x in cost.items()})
         value = [unit * x for x in h.numerators]
-
-        def total(u: int, k: int) -> int:
-            return self.scale * charged[u, k] + sum(p * value[j] for p, j in self.ends[u, k])
-
-        totals = [
-            sum(p * total(u, k) for k, p in policy[u].items())
-            if policy
-            else min(total(u, k) for k in range(count))
-            for u, count in enumerate(self.counts)
-        ]
+        if policy:
+            totals = [
+                sum([p * (charged[k] + mean(k, value)) for k, p in x.items()]) for x in policy
+            ]
+        else:
+            totals = [min([charged[k] + mean(k, value) for k in pairs]) for pairs in self.pairs]
         if h.gains:
             value = [x + unit * gain for x, gain in zip(value, h.gains, strict=True)]
-        return [
-            sum(p * totals[u] for p, u in draws) - self.draw_scale * self.scale * own
-            for draws, own in zip(self.draws, value, strict=True)
-        ]
+        scale *= self.draws.scale
+        return (self.draws.mean(i, totals) - scale * own for i, own in enumerate(value))
 
     def check_lower(self, cost: Weights, h: Values) -> None:
         """No drift is negative, whatever is chosen."""
-        for state, drift in enumerate(self.drifts(cost, h, None)):
-            need(drift >= 0, f"the lower bound fails in the state {state}")
+        failing = [state for state, drift in enumerate(self.drifts(cost, h, None)) if drift < 0]
+        need(not failing, f"the lower bound fails in the state {min(failing, default=0)}")
         if h.gains:
             self.check_lower({}, Values([*h.gains], 1))
 
-    def read_policy(self, cells: Any) -> tuple[list[dict[int, Any]], list[Any], list[Any]]:
-        """The policy, the pairs that it uses, and the moves that it makes possible."""
-        policy = [choice(cell) for cell in items(cells, len(self.counts))]
-        used = [(u, k) for u, cell in enumerate(policy) for k in cell]
-        need(self.ends.keys() >= {*used}, "no such action")
-        # A move stops at the situation u, written ~u, as pairs of states can be far too many.
-        moves = [(i, ~u) for i, draws in enumerate(self.draws) for _, u in draws]
-        return policy, used, moves + [(~u, j) for u, k in used for _, j in self.ends[u, k]]
+    def read_policy(self, cells: Any) -> tuple[Policy, set[int], Graph]:
+        """The policy, all that it can reach from state 0, and its moves backwards.
+
+        A move stops at the situation u, written ~u, as pairs of states can be far too many.
+        """
+        policy = []
+        for pairs, cell in zip(self.pairs, map(choice, items(cells, len(self.pairs))), strict=True):
+            need(min(cell) >= 0 and max(cell) < len(pairs), "no such action")
+            policy.append({pairs[k]: p for k, p in cell.items()})
+        draws = ((i, ~u) for i, row in enumerate(self.draws.indices) for u in row)
+        ends = (
+            (~u, j) for u, cell in enumerate(policy) for k in cell for j in self.ends.indices[k]
+        )
+        onward, back = graphs(chain(draws, ends))
+        return policy, reached([0], onward), back
+
+    def adding(self, measure: Any, policy: Policy) -> list[int]:
+        """Each ~u at which the policy can add to the measure's denominator."""
+        below, _ = self.charges(weights(measure["bottom"]))
+        return [~u for u, cell in enumerate(policy) for k in cell if below[k]]
+
+    def keeps(self, cost: Weights, h: Values, policy: Policy, visited: set[int]) -> bool:
+        """Whether no drift of the policy is positive in the states that it visits."""
+        return all(x <= 0 for i, x in enumerate(self.drifts(cost, h, policy)) if i in visited)
 
     def check_mixture(self, listed: Any, targets: list[tuple[Any, Fraction]]) -> None:
         """The same as `check_policy`, on average over the parts of a mixture."""
         gains, positive = [Fraction(0)] * len(targets), set()
         for chance, part in parts(listed):
-            policy, used, moves = self.read_policy(part["policy"])
-            visited, back = reached([0], moves), [(j, i) for i, j in moves]
+            policy, visited, back = self.read_policy(part["policy"])
             for n, given in enumerate(items(part["policy_values"], len(targets))):
                 h, (measure, target) = values(given, gains=True), targets[n]
                 for cost, x in ((excess(measure, target), h), ({}, Values([*h.gains], 1))):
-                    drifts = self.drifts(cost, x, policy)
-                    need(all(drifts[i] <= 0 for i in visited if i >= 0), "a part is above its gain")
+                    need(self.keeps(cost, x, policy, visited), "a part is above its gain")
                 gains[n] += chance * mean_gain(h, [1])
-                below, _ = self.charges(weights(measure["bottom"]))
-                idle = visited - reached([~u for u, k in used if below[u, k]], back)
+                idle = visited - reached(self.adding(measure, policy), back)
                 if visited - reached(idle, back):  # some class adds to the denominator
                     positive.add(n)
         need(len(positive) == len(targets), "a denominator is 0 under the mixture")
@@ -578,38 +632,30 @@ class Table:
 
     def check_policy(self, claim: Any, targets: list[tuple[Any, Fraction]]) -> None:
         """From state 0, each measure has a positive denominator and keeps its target."""
-        policy, used, moves = self.read_policy(claim["policy"])
-        visited, back = reached([0], moves), [(j, i) for i, j in moves]
+        policy, visited, back = self.read_policy(claim["policy"])
         for measure, _ in targets:
-            below, _ = self.charges(weights(measure["bottom"]))
-            adding = [~u for u, k in used if below[u, k]]
+            adding = self.adding(measure, policy)
             need(visited <= reached(adding, back), "a denominator can be 0 under the policy")
         costs = [excess(measure, target) for measure, target in targets]
         if "policy_values" in claim:
             for cost, h in zip(costs, items(claim["policy_values"], len(costs)), strict=True):
-                drifts = self.drifts(cost, values(h), policy)
-                need(all(drifts[i] <= 0 for i in visited if i >= 0), "the policy is above a target")
+                need(self.keeps(cost, values(h), policy, visited), "the policy is above a target")
             return
         listed = [*map(integer, items(claim["frequencies"], self.size))]
         occurring = [i for i, weight in enumerate(listed) if weight]
         need(occurring and min(listed) >= 0, "the frequencies are no distribution")
         need(visited.issuperset(occurring), "the start never leads to these frequencies")
         need(visited <= reached(occurring[:1], back), "the policy has another steady state")
-        often, inflow = [0] * len(policy), [0] * self.size
-        for i in occurring:
-            for p, u in self.draws[i]:
-                often[u] += p * listed[i]
+        often = self.draws.spread(enumerate(listed), len(policy))
         by_depth = sorted(enumerate(policy), key=lambda x: len(x[1]))  # fractions last, for speed
-        flows = {(u, k): often[u] * p for u, cell in by_depth for k, p in cell.items()}
-        for pair, flow in flows.items():
-            for p, j in self.ends[pair]:
-                inflow[j] += p * flow
-        scale = self.draw_scale * self.scale
+        flows = {k: often[u] * p for u, cell in by_depth for k, p in cell.items() if often[u]}
+        inflow = self.ends.spread(flows.items(), self.size)
+        scale = self.draws.scale * self.ends.scale
         need(inflow == [scale * weight for weight in listed], "the frequencies do not balance")
         totals = defaultdict[str, Any](int)
-        for pair, flow in flows.items():
-            for name, amount in self.amounts[pair].items():
-                totals[name] += amount * flow
+        for name, column in self.amounts.items():
+            terms = [x * flows[k] for k, x in column.items() if k in flows]
+            totals[name] = sum(sorted(terms, key=lambda x: x.denominator))
         for cost in costs:
             need(sum(x * totals[name] for name, x in cost.items()) <= 0, "a target is not kept")
 
@@ -630,8 +676,8 @@ def check_table(claim: dict[str, Any]) -> str:
     check_amounts(mdp, claim["names"], [goal, *limits])
     for measure in (goal, *limits):
         below, _ = mdp.charges(weights(measure["bottom"]))
-        need(min(below.values()) >= 0, "a denominator can be negative")
-        need(any(below.values()), "a denominator is always 0")
+        need(min(below) >= 0, "a denominator can be negative")
+        need(any(below), "a denominator is always 0")
     targets = [(measure, signed(measure["limit"])) for measure in limits]
     cost = defaultdict(Fraction, excess(goal, signed(lower)))
     for target, multiplier in zip(targets, items(claim["multipliers"], len(limits)), strict=True):
@@ -658,7 +704,7 @@ def check_amounts(mdp: Table, names: Any, measures: list[Any]) -> None:
     """A misspelt amount would count as 0. One that really is always 0 is listed under `names`."""
     if isinstance(names, dict) and "amounts" not in names:
         return  # release 0.3.0 wrote such an amount nowhere
-    known = [*{x for row in mdp.amounts.values() for x in row}]
+    known = [*mdp.amounts]
     known += items(names["amounts"]) if isinstance(names, dict) else []
     for measure in measures:
         for name in weights(measure["top"]) | weights(measure["bottom"]):
@@ -675,16 +721,20 @@ def mean_gain(h: Values, first: Sequence[Any]) -> Fraction:
     return Fraction(sum(map(mul, first, h.gains)), h.denominator)
 
 
-def reached(starts: Iterable[Any], moves: Iterable[tuple[Any, Any]]) -> set[Any]:
-    onward = defaultdict(set)
-    for state, end in moves:
-        onward[state].add(end)
-    found = set(starts)
-    waiting = list(found)
-    while waiting:
-        fresh = onward[waiting.pop()] - found
+def graphs(moves: Iterable[tuple[Any, Any]]) -> tuple[Graph, Graph]:
+    """Where the moves lead from each node, and from where they lead to each."""
+    onward, back = defaultdict(list), defaultdict(list)
+    for node, end in moves:
+        onward[node].append(end)
+        back[end].append(node)
+    return onward, back
+
+
+def reached(starts: Iterable[Any], graph: Graph) -> set[Any]:
+    found, fresh = set(), set(starts)
+    while fresh:
         found |= fresh
-        waiting += fresh
+        fresh = {end for node in fresh for end in graph.get(node, ())} - found
     return found
 
 
@@ -763,14 +813,11 @@ def table(rows: list[list[Any]]) -> tuple[list[list[int]], int]:
     return [[next(cells) for _ in row] for row in rows], common
 
 
-def distributions(rows: list[Any], count: int) -> tuple[list[list[tuple[int, int]]], int]:
-    """Rows of [probability, index below `count`] as whole numbers, and their denominator."""
-    pairs = [[items(pair, 2) for pair in items(row)] for row in rows]
-    chances, common = table([[p for p, _ in row] for row in pairs])
-    need(all(sum(row) == common and all(row) for row in chances), "a row is no distribution")
-    need(all(level(i) < count for row in pairs for _, i in row), "an index is out of range")
-    listed = zip(chances, pairs, strict=True)
-    return [[(p, i) for p, (_, i) in zip(x, row, strict=True)] for x, row in listed], common
+def over_one_denominator(texts: list[Any], read: Any) -> tuple[dict[str, int], int]:
+    """Each of these numbers as a whole one, and their denominator. Tables repeat their numbers."""
+    ratios = {text: read(text) for text in set(all_of(str, texts))}
+    common = math.lcm(*{below for _, below in ratios.values()})
+    return {text: above * (common // below) for text, (above, below) in ratios.items()}, common
 
 
 def weights(value: Any) -> Weights:
@@ -779,7 +826,13 @@ def weights(value: Any) -> Weights:
 
 
 def signed(text: Any) -> Fraction:
-    return -number(text[1:]) if isinstance(text, str) and text.startswith("-") else number(text)
+    return Fraction(*signed_ratio(text))
+
+
+def signed_ratio(text: Any) -> tuple[int, int]:
+    negative = isinstance(text, str) and text.startswith("-")
+    above, below = ratio(text[1:] if negative else text)
+    return -above if negative else above, below
 
 
 def source(value: Any) -> list[list[int]]:
@@ -791,22 +844,33 @@ def source(value: Any) -> list[list[int]]:
 
 
 def integer(text: Any) -> int:
-    need(isinstance(text, str) and re.fullmatch(r"-?[0-9]+", text), "a value is no integer string")
-    try:
-        return int(text)
-    except ValueError:  # `int` refuses to read thousands of digits
-        return int(Decimal(text))
+    need(isinstance(text, str) and INTEGER.fullmatch(text), "a value is no integer string")
+    return -natural(text[1:]) if text[0] == "-" else natural(text)
+
+
+def natural(digits: str) -> int:
+    """Long numbers are read by halves, as `int` is slow on them and may refuse them."""
+    if len(digits) <= 512:
+        return int(digits)
+    places = 1 << (len(digits) - 1).bit_length() - 1
+    return natural(digits[:-places]) * power_of_ten(places) + natural(digits[-places:])
+
+
+@cache
+def power_of_ten(exponent: int) -> int:
+    half = power_of_ten(exponent // 2) if exponent else 1
+    return half * half * (10 if exponent % 2 else 1)
 
 
 def number(text: Any) -> Fraction:
-    return fraction(text if isinstance(text, str) else "")
+    return Fraction(*ratio(text))
 
 
-@lru_cache(maxsize=256)  # a table repeats its numbers
-def fraction(text: str) -> Fraction:
-    if not (match := re.fullmatch(r"([0-9]+)(?:/([1-9][0-9]*))?", text)):
+def ratio(text: Any) -> tuple[int, int]:
+    """A numerator and a denominator, as they are written."""
+    if not (match := isinstance(text, str) and RATIO.fullmatch(text)):
         raise Invalid('a number is not written as a string such as "3" or "3/4"')
-    return Fraction(integer(match[1]), integer(match[2] or "1"))
+    return natural(match[1]), natural(match[2] or "1")
 
 
 def level(value: Any) -> Any:
@@ -852,6 +916,13 @@ def items(value: Any, length: int | None = None) -> list[Any]:
     need(isinstance(value, list), "expected a list")
     need(length in (None, len(value)), f"expected a list of {length} entries")
     return list(value)
+
+
+def all_of(kind: type, entries: list[Any]) -> list[Any]:
+    names = {"list": "a list", "dict": "an object", "str": 'a number such as "3" or "3/4"'}
+    fits = all(issubclass(x, kind) for x in set(map(type, entries)))
+    need(fits, f"expected {names[kind.__name__]}")
+    return entries
 
 
 def fields(value: Any, names: set[str]) -> None:

@@ -11,7 +11,7 @@ from itertools import accumulate, product
 from pathlib import Path
 
 import pytest
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -411,6 +411,13 @@ def test_the_work_limit_counts_long_numbers():
 def test_stored_certificates_of_version_2_stay_valid(file):
     assert len(STORED) == 8
     assert certify(file.read_text()).valid
+
+
+@pytest.mark.parametrize("length", [1, 512, 513, 1024, 1025, 5000, 20_001])
+def test_the_checker_reads_integers_of_any_length(length):
+    digits = ("9081726354" * 2001)[:length]
+    for text in (digits, "-" + digits, "0" * 600 + digits):
+        assert value_checker.integer(text) == mpz(text, 10)
 
 
 def test_the_checker_imports_the_standard_library_alone_and_never_divides():

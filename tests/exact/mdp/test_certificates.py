@@ -150,7 +150,9 @@ def test_the_moves_that_are_searched_are_no_more_than_the_table_lists(monkeypatc
     """Each of 50 states can follow each, through the one situation."""
     searched, reached = [], value_checker.reached
     monkeypatch.setattr(
-        value_checker, "reached", lambda x, y: searched.append(len(y)) or reached(x, y)
+        value_checker,
+        "reached",
+        lambda x, y: searched.append(sum(map(len, y.values()))) or reached(x, y),
     )
     anywhere = {"next": [["1/50", j] for j in range(50)], "amounts": {}}
     table = {"draws": [[["1", 0]]] * 50, "choices": [[anywhere]], "discount": None}
