@@ -59,10 +59,10 @@ class Values:
         totals, drifts, _ = optimality(solver.whole, self.cost, self.h)
         policy = Rule(table.first(totals == table.least(totals)[table.owners]))
         if isinstance(table, TotalsTable):
-            # Policy iteration from a policy that surely ends, by actions that keep it so.
+            # From an optimum that surely ends, policy iteration never turns to a free cycle.
             usable = staying(table, table.safe, np.ones(len(totals), bool))[1]
-            policy, self.safe = steering(table, policy, np.arange(table.size) == 0)
-            allowed = table.or_else(usable | (table.owners == 0), policy.pairs)
+            policy, self.safe = steering(table, proof.policy, np.asarray(proof.frequencies) > 0)
+            allowed = table.or_else(usable, policy.pairs)
             search = MultichainSearch(solver.exact.arithmetic)
             pricing = search.iterate(solver.whole.costs(self.cost), policy.pairs, allowed)
             policy, self.h = pricing.chain.rule, pricing.values

@@ -8,8 +8,6 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from gmpy2 import mpq
-
 from exact.mdp.questions import Question
 from exact.mdp.solver.iteration import Pricing
 from exact.mdp.solver.linear import LostError
@@ -55,9 +53,10 @@ def estimates_at_vertex(
     solver: FastSolver[Any], found: Found, question: Question, bits: int
 ) -> dict[Any, Any]:
     """The same from a rounded search, whose limits were a little too low."""
-    weights = [weight for weight in found.mixture.weights if weight]
-    with suppress(LostError):
-        if min(weights) < max(weights) * mpq(1, 2 ** (bits // 2)):
+    with suppress(LostError, ZeroDivisionError):
+        # At a vertex, some weight falls to 0 as the limits rise to their true values.
+        lower, true = found.mixture, BasicSolution.of(question, found.mixture.basis)
+        if any(2 * x < y for x, y in zip(true.weights, lower.weights, strict=True)):
             above = solver.guide(question, bits, side=1)[1].mixture
             return {name: above.price(name) for name in above.multipliers}
     return {}
