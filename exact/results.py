@@ -20,7 +20,7 @@ from exact.core.numbers import Extended, finite_count, short_text
 from exact.core.queues import N, QueueDistribution, QueueMeans
 from exact.link.link import Link
 from exact.link.policy import Thresholds, variables_y
-from exact.mixture import Mixture
+from exact.mixture import Mixture, converted
 from exact.request import Measure
 
 if TYPE_CHECKING:
@@ -513,4 +513,6 @@ def policy_in(given: object) -> Any:
         raise InputError(f"There is no policy here: an infeasible problem has none. {given.reason}")
     if given is None:
         raise InputError("There is no policy here: an infeasible problem has none.")
+    if isinstance(given, Mixture):
+        return converted(given, policy_in)
     return given.policy if isinstance(given, Optimum | Vertex) else given

@@ -141,6 +141,8 @@ def mdp_chain(mdp: Any, policy: Any) -> MDPChain:
                     values = {name: number(x, f"{place}, {name}") for name, x in amounts.items()}
                     yield Move(state, joint(seen, taken, chance), _hashable(end, place), values)
 
+    if isinstance(mdp.start, dict | list):
+        raise FormulaError("A chain needs one state as its start, and not a distribution.")
     states, steps = explored([_hashable(mdp.start, "The start")], moves)
     return MDPChain(states, steps, checked.possible, mdp)
 

@@ -4,7 +4,7 @@ That MDP repeats the user's in episodes. Every end leads to the state `START`, w
 episode and leads to the user's start. A total is then the ratio of an amount to the episodes.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from functools import cache, cached_property
 from itertools import product
 from typing import Any
@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
+from exact.core.arrays import as_mapping, is_list
 from exact.core.errors import InputError, LimitError
-from exact.core.numbers import finite_count, rational, short_text
+from exact.core.numbers import finite_count, listed, rational, short_text
 from exact.mdp.attainment import EndComponents, end_components, steering
 from exact.mdp.listing import START, Listing
 from exact.mdp.mdp import MDP
@@ -125,6 +126,21 @@ class TotalsTable(ProcessTable):
         return self.place(int((self.cycles.inside * (1 + pairs)).argmax()))
 
 
+def _by_slot(policy: Any, horizon: int) -> Any:
+    """A policy for a horizon, as a mapping. An array has a row for each slot."""
+    if not isinstance(policy, Mapping):
+        rows = listed(policy, "The policy")
+        if len(rows) == horizon and all(map(is_list, rows)):
+            rows = [listed(row, "A row of the policy") for row in rows]
+            return {(slot, u): x for slot, row in enumerate(rows) for u, x in enumerate(row)}
+    elif all(isinstance(key, tuple) and len(key) == 2 for key in policy):
+        return policy
+    raise InputError(
+        "With a horizon a policy sees (slot, situation). Give a mapping or a function of such "
+        f"pairs, or an array with a row for each of the {horizon} slots."
+    )
+
+
 def tabulated(
     mdp: MDP, request: Request, policy: object = None, *, whole: bool = False, merged: bool = False
 ) -> ProcessTable:
@@ -148,6 +164,8 @@ def tabulated(
     if horizon or discount == 1:
         episodes = Episodes(mdp, horizon, 1 if discount is None else discount)
         mdp = episodes.mdp
+    if horizon and policy is not None and not callable(policy):
+        policy = _by_slot(as_mapping(policy), horizon)
     listing = Listing(mdp, policy).whole(mdp._others if whole else ())
     for actions in listing.actions if merged else ():
         mean = Action.mixed((action.chance, action) for action in actions)

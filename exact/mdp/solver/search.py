@@ -49,7 +49,9 @@ class Search(Iteration):
         classes = list(dict.fromkeys(c for seed in seeds for c in self.columns(seed)))
         stages = [*question.limits, (question.objective, -math.inf)]
         first = question.ratios[stages[0][0]]
-        # For a total, a class that never ends has the denominator 0.
+        # For a total, a class that never ends has the denominator 0. The table's guess does end.
+        if not any(c.gain(first.bottom) for c in classes):
+            classes += self.columns(Seed(self.table.guess, 0))
         if not (usable := [c for c in classes if c.gain(first.bottom)]):
             raise LostError
         basis: tuple[Column, ...] = (min(usable, key=lambda c: first.of(c.means)),)
