@@ -39,6 +39,7 @@ SECTIONS = {
     "large-buffer": tails.large_buffers,
     "mdp": mdps.exactly,
     "large-mdp": mdps.large,
+    "multichain": mdps.multichain,
     "wait": waits.worked_example,
     "netlib": linear_programs.netlib,
     "simplex": linear_programs.seven_cases,

@@ -1,9 +1,10 @@
-"""Benchmarks of users' own MDPs, on the example of energy harvesting."""
+"""Benchmarks of users' own MDPs: the example of energy harvesting, and one with many classes."""
 
 import sys
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
+from random import Random
 from typing import Any
 
 import exact
@@ -24,6 +25,7 @@ from examples.mdp_harvesting import harvesting
 from proofs_check.io.output.terminal import table
 
 EXACT_SIZE, LARGE_SIZE = (60, 15), (199, 49)  # the buffer and the battery
+ROOMS = 400  # of 25 states each
 DELAY, LIMITS = "queue/delivered", ("2/5", "9/25")  # on the grid's power; the least is near 7/20
 
 
@@ -50,15 +52,67 @@ def large(bench: Bench) -> None:
         "with the check": call(partial(certified, LARGE_SIZE, LIMITS[0], 15)),
     }
     runs = bench.race(ours | peers.on(bench, _program(bench, LARGE_SIZE, LIMITS[0]), ["HiGHS"]))
-    root = str(Path(__file__).parent.parent)
-    script = f"from benchmarks.mdps import certified; certified({LARGE_SIZE}, {LIMITS[0]!r}, 15)"
-    peak = peak_megabytes(
-        [sys.executable, "-c", f"import sys; sys.path[:0] = [{root!r}]; {script}"]
-    )
+    peak = _peak(f"certified({LARGE_SIZE}, {LIMITS[0]!r}, 15)")
     times = [seconds(runs, name) for name in (*ours, "HiGHS")]
     error = peers.highs_error(runs, runs["optimize"].answer)
     table([[*times, error, f"{peak:.0f}"]], [*ours, "HiGHS", "its error", "our peak MB"])
     target(f"under 1 GB: {peak:.0f} MB", peak < 1000)
+
+
+def multichain(bench: Bench) -> None:
+    """exact.optimize to 15 digits on 10,000 states, with hundreds of recurrent classes or one"""
+    rows, ratios = [], []
+    for limit in (None, "1/2"):
+        runs = bench.race({x: call(partial(in_rooms, x == "one", limit)) for x in ("one", "many")})
+        ratios.append(runs["many"].seconds / runs["one"].seconds)
+        peak = _peak(f"in_rooms(False, {limit!r}, {ROOMS}, check=True)")
+        times = [seconds(runs, name) for name in ("one", "many")]
+        rows.append([limit or "none", *times, f"{ratios[-1]:.1f}", f"{peak:.0f}"])
+        target(f"under 1 GB: {peak:.0f} MB", peak < 1000)
+    table(rows, ["limit", "one class", "hundreds", "ratio", "peak MB"])
+    target(f"at most 3 times as long as one class: {max(ratios):.1f}", max(ratios) <= 3)
+
+
+def in_rooms(ring: bool, limit: str | None, count: int | None = None, check: bool = False) -> Any:
+    """Each room has a queue of up to 24 and a rent of its own. To move on may skip some rooms.
+
+    In a `ring` every room can be reached again. Otherwise there is no way back, and every seventh
+    room has no way on, so each room is an end component.
+    """
+    rooms, random = count or ROOMS, Random(0)
+    rents, skips = ([random.randint(1, most) for _ in range(rooms)] for most in (40, 6))
+
+    def choices(state: tuple[int, int]) -> dict[str, Any]:
+        room, queue = state
+
+        def serving(rate: Fraction, power: int) -> list[Any]:
+            chances = {1: Fraction(2, 5), -1: rate, 0: Fraction(3, 5) - rate}
+            amounts = {"cost": queue + rents[room], "power": power}
+            return [(p, (room, min(max(queue + k, 0), 24)), amounts) for k, p in chances.items()]
+
+        actions = {
+            "slow": serving(Fraction(2, 5), 0),
+            "fast": serving(Fraction(3, 5), 1 + room % 3),
+        }
+        if queue == 0 and (ring or (room % 7 < 6 and room < rooms - 1)):
+            ends = (
+                x % rooms if ring else min(x, rooms - 1) for x in (room + 1, room + 1 + skips[room])
+            )
+            actions["move"] = [("1/2", (end, 0), {"cost": 50}) for end in ends]
+        return actions
+
+    limits = {"power": limit} if limit else {}
+    best = exact.optimize(exact.MDP((0, 0), choices), minimize="cost", limits=limits, digits=15)
+    if check and not (verdict := exact.certify(exact.certificate(best))).valid:
+        raise DisagreementError(verdict.reason)
+    return best.lower
+
+
+def _peak(call: str) -> float:
+    """The megabytes that a call of one of this module's functions takes, in a new process."""
+    root = str(Path(__file__).parent.parent)
+    script = f"import sys; sys.path[:0] = [{root!r}]; from benchmarks import mdps; mdps.{call}"
+    return peak_megabytes([sys.executable, "-c", script])
 
 
 def certified(size: tuple[int, int], limit: str, digits: int | None = None) -> Any:

@@ -14,6 +14,7 @@ from exact.core.quantiles import Quantiles, checked_levels
 from exact.core.wait_limits import Work
 from exact.link.link import Link
 from exact.link.wait import LinkWait
+from exact.mixture import require_stationary
 from exact.model.model import Model
 from exact.model.policy import checked_policy
 from exact.results import Solution, policy_in
@@ -37,7 +38,7 @@ class Wait:
 
     def __init__(self, link: Link | Model, policy: Any, *, max_digits: int = MAX_DIGITS) -> None:
         self._law: LinkWait | ModelWait
-        policy = policy_in(policy)
+        require_stationary(policy := policy_in(policy))
         if isinstance(link, Model):
             from exact.model import wait as model  # loads NumPy and SciPy
 

@@ -47,6 +47,7 @@ def small_cases(monkeypatch, tmp_path):
     monkeypatch.setattr(models, "TENFOLD", ((2, 2, 3),))
     monkeypatch.setattr(families, "MODELS", ("age",))
     monkeypatch.setattr(mdps, "EXACT_SIZE", (4, 2))
+    monkeypatch.setattr(mdps, "ROOMS", 3)
     monkeypatch.setattr(mdps, "LIMITS", ("1/2",))
     monkeypatch.setattr(mdps, "LARGE_SIZE", (4, 2))
     monkeypatch.setattr(tails, "INFINITE", tails.INFINITE[2:3])

@@ -36,10 +36,6 @@ ONLY_A_BOUND = (  # for an infinite buffer, where the multichain problem is not 
     "From an empty queue this policy does not have the linear program's frequencies. The figures "
     "are the program's, so the one that was minimized is only a lower bound."
 )
-MAY_COME_CLOSE = (
-    "Another policy may come very close. An enclosure to few digits, such as `digits=6`, has the "
-    "status optimal if it finds one within its bounds."
-)
 
 
 def optimum(optimizer: Optimizer, proof: Proof[RatePolicy]) -> ModelOptimum:
@@ -62,7 +58,7 @@ def optimum(optimizer: Optimizer, proof: Proof[RatePolicy]) -> ModelOptimum:
         method=optimizer.request.method or "mdp",
         digits=digits,
         status="optimal" if proof.attained else "bound",
-        reason=None if proof.attained else f"{ONLY_A_BOUND} {MAY_COME_CLOSE}",
+        reason=None if proof.attained else ONLY_A_BOUND,
         objective=goal,
         value=figures[goal],
         prices=_prices(optimizer.request, proof, digits),

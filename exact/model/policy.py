@@ -18,7 +18,6 @@ from exact.core.notebook import html_table
 from exact.core.numbers import count, finite_count, human, listed, probability, short_text
 from exact.link.policy import Policy, Randomized, ThresholdPolicy
 from exact.mdp.questions import Choice
-from exact.mixture import require_stationary
 from exact.model.model import Model
 
 WHOLE_ROWS = 100_000
@@ -280,7 +279,6 @@ def lines(model: Model) -> list[Line]:
 
 def checked_policy(model: Model, policy: object) -> RatePolicy:
     """The policy that the user means: a `RatePolicy`, a link's policy, a table or a function."""
-    require_stationary(policy)
     if isinstance(policy, ThresholdPolicy):
         waiting = range(int(min(policy.largest_finite, model.buffer)) + 2)
         states = range(1, len(policy.thresholds) + 1)

@@ -185,6 +185,7 @@ def enclose_means(
 
 def enclose_distribution(solver: FastSolver[Any], policy: Rule, digits: int) -> list[Bounds] | None:
     """Bounds on each state's long-run share, or None if only exact arithmetic will do."""
+    solver.effort.renew()
     for bits in solver.precisions(bits_for(digits)):
         with suppress(LostError):
             gauge = gauge_of(solver, policy, bits)

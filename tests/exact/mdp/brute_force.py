@@ -78,6 +78,20 @@ def long_run_means(mdp, policy):
     return {x: sum(shares[i] * amounts[i][x] for i in states) for x in (*AMOUNTS, "slots")}
 
 
+def totals_until_the_end(mdp, policy):
+    """From the visits y = start + yP. None if the policy may never end."""
+    states, moves, amounts = chain(mdp, policy)
+    ending = {i for i in states if not moves[i]}
+    for _ in states:
+        ending |= {i for i in states if ending.intersection(moves[i])}
+    if len(ending) < len(states):
+        return None
+    start = first_states(mdp)
+    rows = [[*(F(i == j) - moves[i][j] for i in states), start.get(j, 0)] for j in states]
+    visits = dict(zip(states, solved(rows), strict=True))
+    return {x: sum(visits[i] * amounts[i][x] for i in states) for x in AMOUNTS} | {"runs": 1}
+
+
 def deterministic_policies(mdp):
     states, situations = list(first_states(mdp)), {}
     for i in states:

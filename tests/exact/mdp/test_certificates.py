@@ -146,6 +146,61 @@ def test_each_guard(claim, reason):
     assert reason in verdict.reason and verdict.valid == ("within" in reason)
 
 
+def with_gains(choices, lower, *parts, **changes):
+    """The same claim in version 4. `lower` is (g, h), and a part is (probability, policy, g, h)."""
+
+    def values(g, h):
+        return {"denominator": "1", "gains": [*map(str, g)], "numerators": [*map(str, h)]}
+
+    claim = {key: x for key, x in forged(choices).items() if not key.startswith("policy")}
+    listed = [
+        {"probability": p, "policy": policy, "policy_values": [values(g, h)]}
+        for p, policy, g, h in parts
+    ]
+    own = {"format": value_checker.FORMAT_4, "relative_values": values(*lower), "parts": listed}
+    return claim | own | changes
+
+
+GAINING, ZEROS = {"cost": "-1"}, ([0, 0], [0, 0])
+APART, LEAVING = [[(0, {})], [(1, GAINING)]], [[(0, {}), (1, {})], [(1, GAINING)]]
+FALLING, STAYING = [[(1, {})], [(1, COST)]], ("1", [0, 0], *ZEROS)
+HALVES = [[(0, GAINING), (1, {})], [(1, COST)]]
+LOW = {"bounds": ["-1", "0"]}
+LEFT, RIGHT = ([0, 0], [-1, 0], [0, 0]), ([1, 0], [1, 1], [0, 1])
+
+
+@pytest.mark.parametrize(
+    ("claim", "reason"),
+    [
+        (with_gains(APART, ([0, -1], [0, 0]), STAYING), "lies within the bounds"),
+        (with_gains(APART, ZEROS, STAYING), "lower bound fails in the state 1"),
+        (with_gains(LEAVING, ([0, -1], [0, 0]), STAYING), "lower bound fails in the state 0"),
+        (with_gains(LEAVING, ([-1, -1], [0, 0]), STAYING), "fails at the start"),
+        (with_gains(FALLING, ZEROS, STAYING), "above its gain"),
+        (with_gains(FALLING, ZEROS, ("1", [0, 0], [0, 1], [0, 0])), "above its gain"),
+        (with_gains(FALLING, ZEROS, ("1", [0, 0], [1, 1], [0, 0])), "mixture is above a target"),
+        (with_gains(HALVES, ZEROS, ("1/2", *LEFT), ("1/2", *RIGHT), **LOW), "within the bounds"),
+        (with_gains(HALVES, ZEROS, ("1/3", *LEFT), ("2/3", *RIGHT), **LOW), "above a target"),
+        (with_gains(HALVES, ZEROS, ("1/2", *LEFT), ("1/3", *RIGHT), **LOW), "no distribution"),
+        (with_gains(HALVES, ZEROS, **LOW), "no distribution"),
+        (with_gains(APART, ([0], [0, 0]), STAYING), "a list of 2 entries"),
+        (
+            with_gains([[(1, {"sent": "1"})], [(1, {})]], ZEROS, STAYING, minimize=PER),
+            "denominator is 0",
+        ),
+        (with_gains(APART, ([0, -1], [0, 0]), STAYING, format=value_checker.FORMAT_3), "fields"),
+    ],
+)
+def test_each_guard_of_version_4(claim, reason):
+    verdict = certify(claim)
+    assert reason in verdict.reason and verdict.valid == ("within" in reason)
+
+
+def test_a_stored_mixture_opens():
+    claim = json.loads(STORED.with_name("certificate-4-table.json").read_text())
+    assert len(claim["parts"]) == 2 and certify(claim).valid and is_true(claim)
+
+
 def test_the_moves_that_are_searched_are_no_more_than_the_table_lists(monkeypatch):
     """Each of 50 states can follow each, through the one situation."""
     searched, reached = [], value_checker.reached

@@ -4,6 +4,7 @@ import json
 import math
 from collections import Counter
 from fractions import Fraction as F
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -127,6 +128,36 @@ def test_an_optimum_that_chance_decides_is_certified_with_gains():
         assert claim["format"].endswith("/4") and certify(claim).valid
     assert [len(certificate(best)["parts"]) for best in answers] == [1, 1, 2, 2]
     assert certificate(answers[0])["budget_bounds"] == ["2", "2"]
+
+
+def gains_of(*gains):
+    return {"denominator": "1", "numerators": ["0"] * 4, "gains": [*map(str, gains)]}
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({}, "lies within the bounds"),
+        ({("budget_bounds", 0): "3"}, "lower bound fails in the state"),
+        ({("budget_bounds", 1): "3/2"}, "the policy's power fails"),
+        ({("relative_values",): gains_of(-9, -9, -9, -9)}, "fails at the start"),
+        ({("relative_values",): gains_of(-8, 8, -99, -99)}, "lower bound fails in the state"),
+        ({("parts", 0, "policy_values", "power"): gains_of(9, 9, 9, 9)}, "above a target"),
+        ({("parts", 0, "policy_values", "power"): gains_of(-2, -2, 9, 9)}, "mean of g fails"),
+        ({("parts", 0, "probability"): "1/2"}, "no distribution"),
+        ({("start", "channel"): ["1", "0"]}, "not the steady state"),
+        ({("start", "channel"): ["0", "0"]}, "no distribution"),
+        ({("kind",): "bound", ("budget_bounds", 1): "inf"}, "needs an upper bound"),
+        ({("model", "buffer"): "inf"}, "gains do not cover"),
+    ],
+)
+def test_each_guard_of_a_stored_version_4(changes, reason):
+    stored = Path(__file__).parents[2] / "stored" / "certificate-4-model.json"
+    claim = json.loads(stored.read_text())
+    for path, value in changes.items():
+        claim = altered(claim, path, value)
+    verdict = certify(claim)
+    assert reason in verdict.reason and verdict.valid == (not changes)
 
 
 def whole(*numbers):
