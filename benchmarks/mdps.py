@@ -74,10 +74,10 @@ def multichain(bench: Bench) -> None:
 
 
 def in_rooms(ring: bool, limit: str | None, count: int | None = None, check: bool = False) -> Any:
-    """Each room has a queue of up to 24 and a rent of its own. To move on may skip some rooms.
+    """Each room has a queue of up to 24 and a rent of its own. The start is in any room.
 
-    In a `ring` every room can be reached again. Otherwise there is no way back, and every seventh
-    room has no way on, so each room is an end component.
+    To move on may skip some rooms. In a `ring` every room can be reached again. Otherwise there is
+    no way back, and every seventh room has no way on, so each room is an end component.
     """
     rooms, random = count or ROOMS, Random(0)
     rents, skips = ([random.randint(1, most) for _ in range(rooms)] for most in (40, 6))
@@ -102,7 +102,8 @@ def in_rooms(ring: bool, limit: str | None, count: int | None = None, check: boo
         return actions
 
     limits = {"power": limit} if limit else {}
-    best = exact.optimize(exact.MDP((0, 0), choices), minimize="cost", limits=limits, digits=15)
+    start = {(room, 0): Fraction(1, rooms) for room in range(rooms)}
+    best = exact.optimize(exact.MDP(start, choices), minimize="cost", limits=limits, digits=15)
     if check and not (verdict := exact.certify(exact.certificate(best))).valid:
         raise DisagreementError(verdict.reason)
     return best.lower

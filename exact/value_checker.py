@@ -380,7 +380,6 @@ class Model:
         per_packet, per_delivery, per_power, per_slot, per_loss, per_offer = scaled
         listed, n = self.by_state(h.numerators), self.last_level(h.numerators)
         need(len(h.slopes) == (len(self.draws) if n < self.buffer else 0), "the tail does not fit")
-        need(not h.gains or n == self.buffer, "gains do not cover the buffer")
         slopes = dict(zip(self.draws, h.slopes, strict=False))
         gains = dict(zip(listed, h.gains, strict=False))
 

@@ -148,7 +148,7 @@ def gains_of(*gains):
         ({("start", "channel"): ["1", "0"]}, "not the steady state"),
         ({("start", "channel"): ["0", "0"]}, "no distribution"),
         ({("kind",): "bound", ("budget_bounds", 1): "inf"}, "needs an upper bound"),
-        ({("model", "buffer"): "inf"}, "gains do not cover"),
+        ({("model", "buffer"): "inf"}, "the tail does not fit"),
     ],
 )
 def test_each_guard_of_a_stored_version_4(changes, reason):
