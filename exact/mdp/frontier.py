@@ -28,7 +28,8 @@ class MDPFrontier(VertexIterator):
 
     def __init__(self, mdp: MDP, request: Request) -> None:
         assert request.against is not None, "an MDP's frontier is against some measure"
-        self._against, table = request.against, tabulated(mdp, request, whole=True)
+        # A cycle to which the start does not lead must not spoil a total until the end.
+        self._against, table = request.against, tabulated(mdp, request, whole=request.discount != 1)
         # Each measure's denominator must be positive without any limit on the other.
         against = Optimizer(table, replace(request, objective=request.against, maximize=False))
         self._optimizer = optimizer = Optimizer(table, request)
