@@ -85,8 +85,8 @@ def _prices(request: Request, proof: Proof[RatePolicy], digits: int | None) -> d
     prices: dict[str, Extended] = {name: proof.price(name) for name in ("power", "loss")}
     if proof.question.objective == "power":
         # These multipliers are in units of power. At the floor, any high price of power will do.
-        per_delay, per_loss = map(replace(proof, prices={}).price, ("delay", "loss"))
-        saved = {"power": Fraction(1), "loss": per_loss}
+        per_delay = replace(proof, prices={}).price("delay")
+        saved = {"power": Fraction(1), "loss": prices["loss"]}
         prices = {x: y / per_delay if per_delay else y and math.inf for x, y in saved.items()}
     if digits:
         prices = {name: estimate(price, digits) for name, price in prices.items()}

@@ -1,6 +1,7 @@
 """Proves the optimum of a question about a model, on the shortest table that is enough."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -9,9 +10,15 @@ from typing import Any
 from exact.core.bounds import SPARE_DIGITS, rounded_up
 from exact.core.errors import InputError, LimitError
 from exact.mdp import questions
+from exact.mdp.attainment import UnattainedError
 from exact.mdp.proof import Proof
 from exact.mdp.proving import Simplex, priced, prove
+from exact.mdp.solver import bounds
+from exact.mdp.solver.chain import FLOAT
+from exact.mdp.solver.linear import LostError
+from exact.mdp.solver.search import Seed
 from exact.mdp.solver.solver import FastSolver
+from exact.mdp.table import Rule
 from exact.mixture import converted
 from exact.model.model import Model
 from exact.model.policy import RatePolicy
@@ -59,6 +66,9 @@ class Optimizer:
 
         If the least value is known to be `above` some number, its lower bound will be too.
         """
+        lossless = dict(question.limits).get("loss") == 0
+        if lossless and not (self.infinite or self.load.can_be_bounded(None)):
+            return None
         proof = self._truncated(question) if self._may_truncate(question) else None
         if proof is None and not self.infinite:
             proof = self._whole(question, above)
@@ -92,6 +102,8 @@ class Optimizer:
         """Whether the optimum may keep far from a full buffer. One that ignores delay will not."""
         limits = dict(question.limits)
         ignores_delay = question.objective in ("power", "loss") and "delay" not in limits
+        if "solver" in vars(self) and self.solver.attaining_least(question):
+            return False  # the last answer needed the whole buffer, and leaves little to search
         large = self.model.buffer >= LARGE_BUFFER and not self.simplex
         return large and not ignores_delay and self.load.reaches(limits.get("power", math.inf))
 
@@ -116,7 +128,8 @@ class Optimizer:
         return proof
 
     def _whole(self, question: questions.Question, above: Fraction | None) -> Proof[RatePolicy]:
-        proof: Proof[Any] = prove(self.solver, question, self.digits, above, self.simplex)
+        proof: Proof[Any] | None = self._enclosed_without_loss(question, above)
+        proof = proof or prove(self.solver, question, self.digits, above, self.simplex)
         # Bounds on a loss must not leave open whether any packet gets through.
         if not proof.exact and proof.question.objective == "loss" and self._rounded(proof) >= 1:
             proof = prove(self.solver, question)
@@ -124,6 +137,32 @@ class Optimizer:
             proof = priced(self.solver, proof)
         write = self.solver.table.tidy_policy_of if proof.gains else self.solver.table.policy_of
         return replace(proof, policy=converted(proof.policy, write))
+
+    def _enclosed_without_loss(
+        self, question: questions.Question, above: Fraction | None
+    ) -> Proof[Rule] | None:
+        """Rounding cannot tell a rare loss from none, so bounds come from the lossless policies."""
+        solver = self.solver
+        if not self.digits or self.simplex or not (face := solver.avoiding(question)):
+            return None
+        try:
+            proof = bounds.enclose(solver.on(face), question, self.digits + SPARE_DIGITS, above)
+        except UnattainedError:
+            return None
+        if proof is None or not proof.question.limits:
+            return None
+        cost = proof.question.cost(proof.lower, proof.multipliers)
+        lifted = face.lifted(proof, cost)
+        cost = proof.question.cost(proof.lower, lifted.multipliers)
+        if bounds.optimality(solver.whole, cost, lifted.relative_values)[1].min() < 0:
+            return None
+        # The lifted multiplier is far larger than the price of a loss, which floats can estimate.
+        solver.seeds = [Seed(lifted.policy.pairs, solver.on(face).seeds[0].hint)]
+        with suppress(LostError):
+            rough = solver.guide(proof.question, FLOAT, side=1)[1].mixture
+            if abs(rough.value - proof.lower) <= proof.lower / 10**6:
+                return replace(lifted, prices={**proof.prices, "loss": rough.price("loss")})
+        return lifted
 
     def _rounded(self, proof: Proof[Any]) -> Fraction:
         return rounded_up(proof.value, (self.digits or 0) + SPARE_DIGITS)

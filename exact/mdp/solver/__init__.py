@@ -8,6 +8,7 @@ mixing      the best mixture of the policies found so far, which gives the next 
 search      those two in turn (column generation), in any arithmetic
 multichain  the same with whole policies from the start, where chance can decide the class
 solver      floats first, then more bits, then exact arithmetic, which alone decides
+faces       limits that leave no room, and the smaller table on which they always hold
 bounds      enclosures, from a search that stops at enough bits
 gains       the multichain problem's two proofs, exact or from rounded values
 prices      the slope on the side of larger limits, at a vertex

@@ -104,7 +104,8 @@ class Chain:
         # What floats have just worked out for the same policy serves any arithmetic.
         holding = self.arithmetic.effort.holding
         for k, twin in enumerate(holding):
-            if not (self.rule.mixed or twin.rule.mixed) and np.array_equal(self.pairs, twin.pairs):
+            comparable = twin.table is self.table and not (self.rule.mixed or twin.rule.mixed)
+            if comparable and np.array_equal(self.pairs, twin.pairs):
                 shared = vars(twin).keys() & {"members", *_HELD}
                 vars(self).update({name: vars(twin)[name] for name in shared})
                 self._bands, holding[k] = twin._bands, self

@@ -10,7 +10,7 @@ problem: h falls at every step, until it is optimal or a class with a lower gain
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from exact.mdp.table import Array, Rule
 
 ROUNDED_STEPS = 200
 REMEMBERED = 32
+SWINGING = 8
 
 CREEPING = 8
 """After this many steps that change only transient states, their first guess is tried again."""
@@ -52,18 +53,25 @@ class Iteration:
         self.arithmetic, self.arrays = arithmetic, arithmetic.arrays
         self.table = self.arrays.table
         self.steps_taken, self.patience = 0, math.inf
-        self._chains: dict[bytes, Chain] = {}
+        self.chains: dict[bytes, Chain] = {}
+        """The latest chains by their actions. A table and its faces may share them."""
+        self._before: Array | None = None
+        self._swings = 0
 
     def chain(self, pairs: Array, hint: int) -> Chain:
-        key = pairs.astype(np.int32).tobytes()
-        known = self._chains.pop(key, None)
-        self._chains[key] = known or Chain(self.arithmetic, Rule(pairs), hint)
-        if len(self._chains) > REMEMBERED:
+        key = self.table.actions[pairs].astype(np.int32).tobytes()
+        known = chain = self.chains.pop(key, None)
+        if chain is None or chain.table is not self.table:
+            chain = Chain(self.arithmetic, Rule(pairs), hint)
+            if known and "classes" in vars(known):
+                chain.classes = [replace(c, chain=chain) for c in known.classes]
+        self.chains[key] = chain
+        if len(self.chains) > REMEMBERED:
             # Its classes refer to it, which would leave both to the garbage collector.
-            oldest = vars(self._chains.pop(next(iter(self._chains))))
+            oldest = vars(self.chains.pop(next(iter(self.chains))))
             for name in ("classes", "from_start"):
                 oldest.pop(name, None)
-        return self._chains[key]
+        return self.chains[key]
 
     def take_step(self, *, astray: bool) -> None:
         """Count a step. Raises `LostError` if it is one too many, or rounding has led `astray`."""
@@ -105,7 +113,27 @@ class Iteration:
             idle = rounded and (pairs == chain.pairs)[chain.occurs].all()
             if idle and (creeping := creeping + 1) == CREEPING:
                 pairs, seen = np.where(chain.occurs, pairs, self.table.guess), set()
-            chain, pins = self.chain(pairs, best.pin), pins - loose
+            chain, pins = self.chain(self._damped(chain.pairs, pairs, best), best.pin), pins - loose
+
+    def _damped(self, old: Array, new: Array, best: Recurrent) -> Array:
+        """The improved pairs, or half of the changes if many undo the step before yet again.
+
+        A queue's threshold can swing from end to end for hundreds of steps, and this bisects its
+        range. Any part of an improvement is an improvement too.
+        """
+        undone, self._before = np.flatnonzero((new != old) & (new == self._before)), old
+        self._swings += len(undone) >= SWINGING
+        if len(undone) < SWINGING or self._swings < 3:
+            return new
+        distances = abs(undone / len(new) - best.pin / self.table.size)
+        far, damped = undone[distances.argsort()[len(undone) // 2 :]], new.copy()
+        damped[far] = old[far]
+        return damped
+
+    def regrets(self, chain: Chain, cost: Means) -> Array:
+        """By how much each pair is worse than the best, at this policy's relative values."""
+        best = min(chain.classes, key=lambda c: c.gain(cost))
+        return self._step(chain, best, cost, chain.pins)[0].regret
 
     def _step(
         self, chain: Chain, best: Recurrent, cost: Means, pins: frozenset[int]

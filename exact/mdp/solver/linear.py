@@ -266,16 +266,20 @@ def _reconstruct(digits: Array, step: int, bits: int) -> Vector | None:
     high, low = _numbers(np.stack([x @ weights for x in np.divmod(digits, 2**28)], axis=1), step)
     denominator = _denominator((high << 28) + low, bits, _NOISE + 24)
     while denominator:
-        spare = max(bits - denominator.bit_length() - 2 * _NOISE, 0) // step
-        point, noise, numerators = bits - spare * step, denominator << _NOISE, []
-        half = mpz(1) << point - 1
+        longest = denominator.bit_length() + _NOISE  # this leaves room for some further factors
+        spare = max(bits - longest - 2 * _NOISE, 0) // step
+        point, numerators = bits - spare * step, list[Any]()
+        half, noise = mpz(1) << point - 1, denominator << _NOISE
         for i, entry in enumerate(_numbers(digits[: len(digits) - spare], step)):
             numerator, rest = f_divmod_2exp(entry * denominator + half, point)
             if abs(rest - half) > noise:
                 whole = _numbers(digits[:, i : i + 1], step)[0] * denominator
                 factor = _denominator(whole, bits, noise.bit_length())
                 denominator *= factor if factor > 1 else 0
-                break
+                if not 0 < denominator.bit_length() <= longest:
+                    break
+                numerators, noise = [x * factor for x in numerators], noise * factor
+                numerator = entry * denominator + half >> point
             numerators.append(numerator)
         else:
             return Vector(objects(numerators), denominator)

@@ -30,7 +30,7 @@ def _above(solver: FastSolver[Any], mixture: BasicSolution, name: Any) -> BasicS
     """An optimal basis that stays optimal when this limit rises a little."""
     # A limit's slack enters as the limit falls, so its falls are the weights' rises.
     changes = zip(mixture.weights, mixture.falls(name), strict=True)
-    if not mixture.multipliers[name] or all(weight or not rise for weight, rise in changes):
+    if not mixture.multipliers[name] or all(weight or rise >= 0 for weight, rise in changes):
         return mixture
     limit = dict(mixture.question.limits)[name]
     solver, seeds = solver.for_start, solver.seeds

@@ -22,6 +22,7 @@ from exact.mdp.questions import Answer, Frequencies, Question
 from exact.mdp.solver.arrays import Arrays
 from exact.mdp.solver.chain import FEW_STATES, FLOAT, Arithmetic, Chain
 from exact.mdp.solver.effort import Effort, exact_bits, exact_work, memory
+from exact.mdp.solver.faces import AvoidingFace, Face
 from exact.mdp.solver.linear import EXACT, LostError, objects
 from exact.mdp.solver.mixing import Shares
 from exact.mdp.solver.multichain import MultichainSearch
@@ -33,6 +34,8 @@ T = TypeVar("T", bound=Table)
 PATIENCE = 6
 """If the exact search needs more steps than this, it pays to look again with more bits."""
 
+FACE_PATIENCE = 60
+
 ROUNDED_STEPS = 2000
 
 
@@ -43,8 +46,10 @@ class FastSolver(Generic[T]):
     policy attains it from the start. Otherwise its twin `multichain` is needed.
     """
 
-    def __init__(self, table: T, max_digits: int, remedy: str) -> None:
-        self.table, self.max_digits, self.effort = table, max_digits, Effort(max_digits, remedy)
+    def __init__(self, table: T, max_digits: int, remedy: str | Effort) -> None:
+        """`remedy` is what a refusal advises, or else another solver's limit, to be shared."""
+        self.table, self.max_digits = table, max_digits
+        self.effort = Effort(max_digits, remedy) if isinstance(remedy, str) else remedy
         self.whole, self.is_multichain = Arrays(table, floats=False), False
         self.exact = self.search(EXACT)
         self.seeds = [Seed(table.guess, int(table.starts[0]))]
@@ -52,6 +57,8 @@ class FastSolver(Generic[T]):
         """What `bounds` has worked out about the last policy that it measured."""
         self._bits: dict[tuple[str, int], int] = {}
         self._found: dict[Question, Found] = {}
+        self._avoiding: dict[str, AvoidingFace | None] = {}
+        self._on_faces: dict[Face, FastSolver[Table]] = {}
 
     @cached_property
     def multichain(self) -> "FastSolver[T]":
@@ -88,9 +95,10 @@ class FastSolver(Generic[T]):
         self.require_short()
         return Chain(self.exact.arithmetic, policy, int(self.table.starts[0]))
 
-    def find(self, question: Question) -> Found:
+    def find(self, question: Question, *, renew: bool = True) -> Found:
         if question not in self._found:
-            self.require_short()
+            if renew:
+                self.require_short()
             found = self._find(question)
             self.seeds = self.exact.seeds(found)
             self._found = {question: found, found.mixture.question: found}
@@ -127,6 +135,37 @@ class FastSolver(Generic[T]):
             yield first
             first *= 3
 
+    def avoiding(self, question: Question) -> AvoidingFace | None:
+        """The face of the question's first limit, if that forbids some amount altogether."""
+        if self.is_multichain or self.table.is_episodic or not question.limits:
+            return None
+        name, limit = question.limits[0]
+        (amount, weight), *others = question.ratios[name].top.items()
+        if limit or others or weight != 1 or amount not in self.table.of_pair:
+            return None
+        if amount not in self._avoiding:
+            is_cost = self.table.of_pair[amount].values.min() >= 0
+            self._avoiding[amount] = AvoidingFace.of(self.table, amount) if is_cost else None
+        return self._avoiding[amount]
+
+    def on(self, face: Face) -> "FastSolver[Table]":
+        """The solver for a face of the table. Its work counts as this solver's."""
+        if face not in self._on_faces:
+            self._on_faces = {face: FastSolver(face.table, self.max_digits, self.effort)}
+            self._on_faces[face].exact.chains = self.exact.chains
+        return self._on_faces[face]
+
+    def attaining_least(self, question: Question) -> Face | None:
+        """The face of a limit that equals the optimum of the last question."""
+        if self.is_multichain or self.table.is_episodic:
+            return None
+        for mixture, pricing in self._found.values():
+            is_least = dict(question.limits).get(mixture.question.objective) == mixture.value
+            if is_least and pricing.regret.any():
+                pairs = np.flatnonzero(pricing.regret == 0)
+                return Face(self.table, pairs, mixture.cost, pricing.regret)
+        return None
+
     @cached_property
     def _floats(self) -> Arrays:
         return Arrays(self.table, floats=True)
@@ -134,6 +173,12 @@ class FastSolver(Generic[T]):
     def _find(self, question: Question) -> Found:
         kind = (question.objective, len(question.limits))
         if self.table.size > FEW_STATES:
+            with suppress(LostError):
+                if face := self.avoiding(question) or self.attaining_least(question):
+                    inner = self.on(face)
+                    found = inner.find(question, renew=False)
+                    seeds = face.seeds(self.exact, found, inner.exact.seeds(found))
+                    return self.exact.run(question, seeds, FACE_PATIENCE)
             for bits in (FLOAT, *self.precisions(192)):
                 # Along a frontier, each budget needs at least the bits of the one before.
                 if bits < self._bits.get(kind, 0):
@@ -142,7 +187,7 @@ class FastSolver(Generic[T]):
                 with suppress(LostError):
                     # At a vertex of the frontier, higher limits find the edge above it.
                     self.guide(question, bits, side=1)
-                    return self.exact.run(question, self.seeds, PATIENCE)
+                    return self.exact.run(question, self.seeds, PATIENCE if bits == FLOAT else 2)
         return self.exact.run(question, self.seeds)
 
     def require_short(self) -> None:

@@ -58,7 +58,7 @@ def test_a_queue_that_can_fill_the_buffer_is_enclosed():
 
 def test_a_short_policy_needs_version_3_even_beside_whole_values():
     # The least power at any delay is asked of the whole buffer, and its policy comes from a cut.
-    claim = certificate(exact.least_power(Model(HALF, [1], [3, 4], 130)))
+    claim = certificate(exact.least_power(Model(HALF, [1], [3, 6], 130)))
     assert len(claim["relative_values"]["numerators"]) == 131 > len(claim["frequencies"])
     assert claim["format"].endswith("/3") and certify(claim).valid
 
