@@ -277,6 +277,7 @@ class Chain:
 
     def _refine(self, b: Array, pins: frozenset[int], transposed: bool) -> Vector:
         size, band, free = self.table.size, self._band(pins), self._free(pins)
+        guess = band.solver(transposed, many=self.arithmetic.bits == EXACT)
         work = refinement_work(self.table, self.scale, band.entries)
         self.arithmetic.effort.spend(gathering_work(self.table, self.scale, self.arithmetic.bits))
 
@@ -294,7 +295,7 @@ class Chain:
                 return self.before(np.where(free, x, 0))
             return np.where(free, self.after(x), 0)
 
-        refinement = Refinement(moved, band.solver(transposed), self.scale, size)
+        refinement = Refinement(moved, guess, self.scale, size)
         if self.arithmetic.bits != EXACT:
             return refinement.rounded(b, int(self.arithmetic.bits))
         return refinement.exact(b, max(size * math.log2(self.scale) + band.log_determinant, 0) + 16)
@@ -352,8 +353,9 @@ class Chain:
             rows, columns, chances = rows[kept], columns[kept], self._matrix.data[kept]
             leaving = np.bincount(rows, chances, self.table.size) + ~free
             self._bands.clear()  # first, so that the memory is used again
-            self._bands = {pins: factored(rows, columns, chances, leaving)}
-            self.arithmetic.effort.spend(self._bands[pins].products / 500)
+            self._bands = {
+                pins: factored(rows, columns, chances, leaving, self.arithmetic.effort.spend)
+            }
         return self._bands[pins]
 
     def release(self) -> None:

@@ -8,6 +8,7 @@ result. If floats cannot resolve the matrix, Gaussian elimination takes over.
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import cache, partial
 from itertools import islice
 from typing import Any, TypeAlias
@@ -18,7 +19,7 @@ from scipy.linalg.blas import dtbsv
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 from scipy.sparse import csc_array, csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
-from scipy.sparse.linalg import bicgstab, splu
+from scipy.sparse.linalg import LinearOperator, bicgstab, spilu, splu
 from threadpoolctl import ThreadpoolController
 
 from exact.core.progress import report
@@ -29,7 +30,13 @@ from exact.mdp.table import Array, wrapped
 EXACT = math.inf
 """The number of bits that stands for exact arithmetic."""
 
-MOST_PRODUCTS = 2e10
+FEW_PRODUCTS, MOST_PRODUCTS = 5e6, 2e10
+"""A factorization with this many multiplications is quick, and is the largest that is tried."""
+
+MOST_ENTRIES = 10_000_000
+"""The limit on the entries of incomplete factors."""
+
+Spend: TypeAlias = Callable[[float], None]
 
 _NOISE = 56
 """After any step, the error is below 2 to this power in the last place."""
@@ -71,8 +78,8 @@ class Band:
         x: Array = dgbtrs(self._lu, *self._widths, b, self._pivots, trans=not transposed)[0]
         return x
 
-    def solver(self, transposed: bool) -> Callable[[Array], Array]:
-        """`solve` for many right sides. It is quicker if rounding has exchanged no rows."""
+    def solver(self, transposed: bool, many: bool = False) -> Callable[[Array], Array]:
+        """`solve` for several right sides. It is quicker if rounding has exchanged no rows."""
         if (self._pivots != np.arange(len(self._pivots))).any():
             return partial(self.solve, transposed=transposed)
         below, above = self._widths
@@ -83,53 +90,100 @@ class Band:
 
 
 class Scattered:
-    """The same where the entries lie in no narrow band.
+    """Solves the same equations where the entries lie in no narrow band.
 
-    If factors would fill the memory, every state is near every other. Iteration is then quick.
+    If the chain mixes fast, a Krylov method needs few steps, while the factors would fill in. So
+    unless factoring is surely cheap, that method is tried first. Factors that might fill the memory
+    are cut short, and serve as its preconditioner. `spend` counts the work.
     """
 
-    def __init__(self, rows: Array, columns: Array, chances: Array, leaving: Array) -> None:
-        states = np.arange(len(leaving))
-        places = (np.concatenate([columns, states]), np.concatenate([rows, states]))
+    log_determinant = 0.0
+
+    def __init__(
+        self, rows: Array, columns: Array, chances: Array, leaving: Array, spend: Spend
+    ) -> None:
+        states, self._spend = np.arange(len(leaving)), spend
+        places = (np.concatenate([rows, states]), np.concatenate([columns, states]))
         # The diagonal is raised by a rounding error, so that no pivot is 0.
-        self._transpose = csc_array((np.concatenate([-chances, leaving * (1 + 2**-52)]), places))
-        self._lu, self.log_determinant = None, 0.0
-        self.products, self.entries = 1000 * len(rows), 200 * len(rows)
-        if _most_products(rows, columns, len(states)) <= MOST_PRODUCTS:
-            try:
-                with one_thread():
-                    lu = splu(
-                        self._transpose, "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True}
-                    )
-            except RuntimeError:
-                raise LostError from None
-            self._lu, self.products, self.entries = lu, lu.nnz**2 / len(states), lu.nnz
+        self._matrix = csc_array((np.concatenate([-chances, leaving * (1 + 2**-52)]), places))
+        self._most, self.entries = _most_products(rows, columns, len(states)), 200 * len(rows)
+        self._lu: Any = None
+        if self._most <= FEW_PRODUCTS:
+            self._factor()
 
     def solve(self, b: Array, transposed: bool) -> Array:
+        if self._lu is None:
+            with suppress(LostError):
+                return self._iterate(b, transposed, steps=40)
+            self._factor()
+        if self._most > MOST_PRODUCTS:
+            return self._iterate(b, transposed, steps=1000)
+        return np.asarray(self._lu.solve(b, "T" if transposed else "N"))
+
+    def solver(self, transposed: bool, many: bool = False) -> Callable[[Array], Array]:
+        """`solve` for several right sides. For very `many`, it pays to factor the matrix."""
+        if many and self._lu is None and self._most <= MOST_PRODUCTS:
+            self._factor()
+        return partial(self.solve, transposed=transposed)
+
+    def _factor(self) -> None:
+        matrix, size = self._matrix, self._matrix.shape[0]
+        # Minimum degree gives less fill, but is slow if very many states lead to the same one.
+        has_hubs = np.diff(matrix.indptr).max() > math.sqrt(size) / 4 + 16
+        options = {
+            "permc_spec": "COLAMD" if has_hubs else "MMD_AT_PLUS_A",
+            "diag_pivot_thresh": 0,
+            "relax": 1,
+            "panel_size": 1,
+            "options": {"SymmetricMode": True},
+        }
+        try:
+            with one_thread():
+                if self._most <= MOST_PRODUCTS:
+                    self._lu = splu(matrix, **options)
+                    self.entries = self._lu.nnz
+                else:
+                    fill = max(min(40, MOST_ENTRIES / matrix.nnz), 1)
+                    self._lu = spilu(matrix, drop_tol=0, fill_factor=fill, **options)
+        except RuntimeError:
+            raise LostError from None
+        self._spend(self._lu.nnz**2 / size / 500)
+
+    def _iterate(self, b: Array, transposed: bool, steps: int) -> Array:
+        """BiCGSTAB, restarted from the residual until that is a rounding error."""
+        matrix, x = self._matrix.T if transposed else self._matrix, np.zeros(len(b))
+        inverse, work = None, 100 + matrix.nnz / 100
         if self._lu is not None:
-            return np.asarray(self._lu.solve(b, "N" if transposed else "T"))
-        matrix, x = self._transpose if transposed else self._transpose.T, np.zeros(len(b))
+            roughly = partial(self._lu.solve, trans="T" if transposed else "N")
+            inverse, work = LinearOperator(matrix.shape, roughly, dtype=float), self._lu.nnz / 50
+        start = np.cos(np.arange(len(b)))  # from 0, a sparse right side can break the method down
+        options = {"M": inverse, "callback": lambda _: self._spend(work)}
         for _ in range(4):
             rest = b - matrix @ x
             if (size := abs(rest).max()) <= 1e-14 * abs(x).max():
                 return x
             with one_thread():
-                start = np.cos(np.arange(len(b)))  # from 0, a sparse right side can break it down
-                x += size * bicgstab(matrix, rest / size, start, rtol=1e-9, maxiter=1000)[0]
+                step, failed = bicgstab(
+                    matrix, rest / size, start, rtol=1e-8, maxiter=steps, **options
+                )
+            if failed and inverse is None:
+                break
+            x += size * step
         raise LostError
-
-    def solver(self, transposed: bool) -> Callable[[Array], Array]:
-        return partial(self.solve, transposed=transposed)
 
 
 Factors: TypeAlias = Band | Scattered
 
 
-def factored(rows: Array, columns: Array, chances: Array, leaving: Array) -> Factors:
+def factored(rows: Array, columns: Array, chances: Array, leaving: Array, spend: Spend) -> Factors:
+    """A float solver for I − P, whose arguments are those of `Scattered`."""
     offsets = columns - rows
     width = offsets.max(initial=0) - offsets.min(initial=0)
-    narrow = width <= 128 or width * len(leaving) <= min(40 * len(rows), 20_000_000)
-    return (Band if narrow else Scattered)(rows, columns, chances, leaving)
+    if width > 128 and width * len(leaving) > min(40 * len(rows), MOST_ENTRIES * 2):
+        return Scattered(rows, columns, chances, leaving, spend)
+    band = Band(rows, columns, chances, leaving)
+    spend(band.products / 500)
+    return band
 
 
 def _most_products(rows: Array, columns: Array, size: int) -> float:

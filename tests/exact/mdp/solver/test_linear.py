@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from gmpy2 import mpz
 
+from exact.mdp.solver import linear
 from exact.mdp.solver.effort import SHORT
 from exact.mdp.solver.linear import EXACT, Band, LostError, Refinement, eliminate, objects
 from exact.mdp.table import wrapped
@@ -66,3 +67,29 @@ def test_a_matrix_beyond_floats_is_given_up():
     matrix[-1, -1] = 1
     with pytest.raises(LostError):
         refinement(matrix.astype(object), 10, False)
+
+
+def scattered(size, jump):
+    """A ring that leaks in the state 0, where each state jumps far with the probability `jump`."""
+    states, far = np.arange(1, size), np.random.default_rng(0).integers(0, size, (3, size - 1))
+    rows, columns = np.tile(states, 4), np.concatenate([states - 1, *far])
+    chances = np.repeat([1 - jump, *[jump / 3] * 3], size - 1)
+    rows, columns, chances = (x[rows != columns] for x in (rows, columns, chances))
+    leaving = np.bincount(rows, chances, size) + (np.arange(size) == 0)
+    matrix = np.diag(leaving)
+    np.subtract.at(matrix, (rows, columns), chances)
+    return matrix, linear.Scattered(rows, columns, chances, leaving, lambda work: None)
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+@pytest.mark.parametrize(
+    ("jump", "most", "is_factored"), [(0.8, 1e10, False), (1e-4, 1e10, True), (1e-4, 0, True)]
+)
+def test_a_matrix_is_factored_only_if_its_chain_mixes_slowly(
+    jump, most, is_factored, transposed, monkeypatch
+):
+    monkeypatch.setattr(linear, "MOST_PRODUCTS", most)
+    (matrix, solver), b = scattered(600, jump), np.arange(600.0)
+    x = solver.solve(b, transposed)
+    assert np.allclose(x, np.linalg.solve(matrix.T if transposed else matrix, b), rtol=1e-9)
+    assert (solver._lu is not None) == is_factored
