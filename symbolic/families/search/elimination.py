@@ -2,9 +2,9 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 
-from sympy import Expr, Mul, S
+from sympy import Expr, S
 
-from symbolic.families.trusted.quotients import Field, Quotient
+from symbolic.families.trusted.quotients import Field, Quotient, product_of
 
 CONSTANT = "constant"
 
@@ -51,7 +51,7 @@ class System:
         for unknown, row in reversed(self.solved):
             terms = (x * values[u] for u, x in row.items() if u in values)
             values[unknown] = sum(terms, self.field.read(S.Zero))
-        return {unknown: self._written(x) for unknown, x in values.items() if x}
+        return {unknown: product_of(*self.field.factors(x)) for unknown, x in values.items() if x}
 
     def determinant(self) -> dict[Expr, int]:
         """Its irreducible factors, with their exponents."""
@@ -59,7 +59,3 @@ class System:
         for pivot in self.pivots:
             result *= pivot
         return self.field.factors(result)[1]
-
-    def _written(self, quotient: Quotient) -> Expr:
-        number, factors = self.field.factors(quotient)
-        return Mul(number, *(x**e for x, e in factors.items()))

@@ -13,7 +13,7 @@ from symbolic.errors import FormulaError
 from symbolic.families.search.elimination import CONSTANT, Row, System
 from symbolic.families.search.instances import samples
 from symbolic.families.search.stretches import Stretch, reached
-from symbolic.families.trusted.cases import LEVEL, Facts, Path, at_least, explore, pinned
+from symbolic.families.trusted.cases import LEVEL, Facts, Path, at_least, explore, lies_in, pinned
 from symbolic.families.trusted.chain import Chain, Step
 from symbolic.families.trusted.model import State
 from symbolic.families.trusted.poisson import Cell, Certificate, degree, jumps
@@ -96,7 +96,7 @@ class _Equations:
         for low, end in pairwise(cuts):
             if at_least(self.path, low, end):
                 continue
-            steps = {x.phase: x.step for x in stretches if self._lies_in(low, x.low, x.high)}
+            steps = {x.phase: x.step for x in stretches if lies_in(self.path, low, x.low, x.high)}
             for first, last, terms in self._divided(low, end, steps, margin) if steps else ():
                 yield from (Span(phase, first, last, step, terms) for phase, step in steps.items())
 
@@ -122,13 +122,10 @@ class _Equations:
         last = singles(end - margin, margin) if end is not oo else []
         return [*singles(low, margin), (low + margin, end - 1 - margin, terms), *last]
 
-    def _lies_in(self, level: Expr, low: Expr, high: Expr) -> bool:
-        return at_least(self.path, level, low) and at_least(self.path, high, level)
-
     def _add_value(self, row: Hashable, weight: Expr, state: State) -> None:
         """Add weight·h(state) to a row."""
         for place, span in enumerate(self.spans):
-            if span.phase == state.phase and self._lies_in(state.level, span.low, span.high):
+            if span.phase == state.phase and lies_in(self.path, state.level, span.low, span.high):
                 t = state.level - span.low
                 for ratio, d in span.terms:
                     self.rows[row][place, ratio, d] += weight * t**d * ratio**-t

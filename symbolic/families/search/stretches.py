@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sympy import Expr, S, oo
 
 from symbolic.errors import FormulaError
-from symbolic.families.trusted.cases import LEVEL, Path, at_least, negation
+from symbolic.families.trusted.cases import LEVEL, Path, at_least, lies_in, negation
 from symbolic.families.trusted.chain import Chain, Step
 from symbolic.families.trusted.model import State
 from symbolic.families.trusted.poisson import jumps
@@ -75,8 +75,8 @@ def reached(chain: Chain, path: Path, every_action: bool) -> list[Stretch]:
     waiting = [(phase, level, level)]
     while waiting:
         phase, low, high = waiting.pop()
-        same = (x for x in stretches if x.phase == phase and at_least(path, low, x.limits[0]))
-        known = next((x for x in same if at_least(path, x.limits[1], low)), None)
+        same = (x for x in stretches if x.phase == phase and lies_in(path, low, *x.limits))
+        known = next(same, None)
         stretch = known or _stretch_at(chain, Around(path, low), phase, every_action)
         stretches += [] if known else [stretch]
         if len(stretches) > MAX_STRETCHES:

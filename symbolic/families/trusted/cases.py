@@ -172,6 +172,10 @@ def at_least(path: Decider, left: Expr, right: Expr) -> bool:
     return bool(fact >= 0) if fact.is_number else path.holds(fact)
 
 
+def lies_in(path: Decider, level: Expr, low: Expr, high: Expr) -> bool:
+    return at_least(path, level, low) and at_least(path, high, level)
+
+
 def plain_text(expression: Expr) -> str:
     return str(expression.xreplace({LEVEL: Symbol(LEVEL.name)}))
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from sympy import Add, Expr, S, default_sort_key
 
 from symbolic.errors import FormulaError
-from symbolic.families.trusted.cases import LEVEL, Decider, at_least
+from symbolic.families.trusted.cases import LEVEL, Decider, lies_in
 from symbolic.families.trusted.model import Model, Outcome, Situation, State
 from symbolic.families.trusted.quotients import factored, is_zero, lowest_terms
 from symbolic.families.trusted.setting import Setting
@@ -60,7 +60,7 @@ class Chain:
     def slot(self, path: Decider, phase: Hashable) -> Slot:
         """The slot from the state (LEVEL, phase), on this path."""
         situations, level = self.model.slot(path, phase), self.cost.level
-        counts = level is not None and at_least(path, LEVEL, level) and at_least(path, level, LEVEL)
+        counts = level is not None and lies_in(path, LEVEL, level, level)
         if (key := (id(situations), counts)) not in self._slots:  # the model keeps them alive
             self._slots[key] = self._slot(situations, S(int(counts)))
         return self._slots[key]

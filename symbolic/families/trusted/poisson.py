@@ -23,9 +23,9 @@ from symbolic.families.trusted.cases import (
     Facts,
     Path,
     Result,
-    at_least,
     explore,
     integers_of,
+    lies_in,
 )
 from symbolic.families.trusted.chain import Chain, Step
 from symbolic.families.trusted.model import State
@@ -57,9 +57,8 @@ class Certificate:
     def value(self, path: Decider, state: State) -> Expr:
         """h(state). The first cell that holds the state counts."""
         for phase, low, high, value in self.cells:
-            if phase == state.phase and at_least(path, state.level, low):  # noqa: SIM102
-                if at_least(path, high, state.level):
-                    return value.xreplace({LEVEL: state.level})
+            if phase == state.phase and lies_in(path, state.level, low, high):
+                return value.xreplace({LEVEL: state.level})
         raise RejectedError("the chain can leave its states")
 
     def action_value(self, path: Decider, step: Step) -> Expr:

@@ -165,9 +165,12 @@ def factored(expression: Expr) -> tuple[Expr, dict[Expr, int]]:
     return field.factors(field.read(expression))
 
 
-def lowest_terms(expression: Expr) -> Expr:
-    number, factors = factored(expression)
+def product_of(number: Expr, factors: dict[Expr, int]) -> Expr:
     return Mul(number, *(x**e for x, e in factors.items()))
+
+
+def lowest_terms(expression: Expr) -> Expr:
+    return product_of(*factored(expression))
 
 
 def divisors(expression: Expr, facts: Facts = ()) -> set[Expr]:
