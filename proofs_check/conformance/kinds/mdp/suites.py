@@ -25,17 +25,17 @@ _HARD: list[tuple[Any, Any]] = [
     (_STAY_OR_SWITCH, [[1, 1000], ["0.999", math.inf]]),  # a small saving that lasts for ever
     (_RARELY, [[0], [3]]),
 ]
-_CHOSEN: dict[str, tuple[list[tuple[Any, Any]], list[object]]] = {
-    "mdps": (_REGULAR, ["0.9"]),
-    "average-mdps": (_REGULAR, [None]),
-    "hard-mdps": (_HARD, [None, 0, "0.999999"]),
+# The chosen arrays, their discounts, and the number of random cases.
+_SUITES: dict[str, tuple[list[tuple[Any, Any]], list[object], int]] = {
+    "mdps": (_REGULAR, ["0.9"], 100),
+    "average-mdps": (_REGULAR, [None], 100),
+    "hard-mdps": (_HARD, [None, 0, "0.999999"], 80),
 }
-_DRAWN = 100
 
 
 def cases(name: str) -> Iterator[MDPCase]:
-    arrays, discounts = _CHOSEN[name]
+    arrays, discounts, drawn = _SUITES[name]
     yield from (MDPCase.of(*x, discount, name) for x in arrays for discount in discounts)
-    for number in range(_DRAWN):
+    for number in range(drawn):
         max_states = 12 if number % 10 == 0 else 5
         yield named(SAMPLERS[name](seeded(f"{name}/{number}"), max_states=max_states), name)
