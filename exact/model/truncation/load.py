@@ -5,6 +5,7 @@ state's rate of largest goodput, and the *capacity* is its mean goodput.
 """
 
 import math
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -207,3 +208,11 @@ class Load:
 
     def _net_power(self, worth: Fraction) -> list[Fraction]:
         return [min(x.power - worth * x.goodput for x in offers) for offers in self.offers]
+
+
+def longest_that_fits(model: Model, wanted: int, step: int) -> int:
+    """The largest multiple of `step`, up to `wanted`, that is within the limits as a buffer."""
+    buffers = range(step, wanted + 1, step)
+    if model.with_buffer(wanted)._fits:
+        return wanted
+    return step * bisect(buffers, False, key=lambda size: not model.with_buffer(size)._fits)

@@ -23,6 +23,7 @@ from exact.mdp.solver.solver import FastSolver
 from exact.mdp.table import Array, reached
 from exact.model.policy import RatePolicy, as_choice
 from exact.model.table import ModelTable
+from exact.model.truncation.load import longest_that_fits
 
 FIRST_TOP = 24
 BOUNDS = "(`digits=15`)"
@@ -31,6 +32,12 @@ REMEDY = f"certified bounds {BOUNDS}, or raise `max_digits=`"
 
 class UnboundedError(LimitError):
     """The queue is stable, but exceeds every length now and then."""
+
+
+class TooLongError(LimitError):
+    """The queue cannot be followed far enough. `nearest` is the best that was reached, if any."""
+
+    nearest: "LongRun | None" = None
 
 
 class UnstableError(InputError):
@@ -71,11 +78,16 @@ def whole_window(policy: RatePolicy, max_digits: int) -> "_Window":
 
 
 def within(policy: RatePolicy, bits: int, max_digits: int) -> LongRun:
-    """π with an error of at most 2^−bits."""
+    """π with an error of at most 2^−bits, or else `TooLongError`."""
     window, precision = _Window(policy, FIRST_TOP, max_digits), bits + 64
     while precision < 64 * (bits + 64):
         while window.cut and not window.is_high_enough(bits):
-            window = window.doubled()
+            try:
+                window = window.doubled()
+            except TooLongError as refusal:
+                with suppress(LostError):
+                    refusal.nearest = window.rounded(precision) if window._way_back else None
+                raise
         with suppress(LostError):
             if (found := window.rounded(precision)).error * 2**bits <= 1:
                 return found
@@ -93,15 +105,14 @@ class _Window:
         top = max(top, 4 * (model.largest_batch + model.rates))
         buffer = -(-(top + model.largest_batch) // self.unit) * self.unit
         self.top, self.low = top, 3 * top // 4
-        if model.buffer <= 1.5 * buffer:
+        if model.buffer <= 1.5 * buffer and model._fits:
             self.top = buffer = int(model.buffer)
-        try:
-            self.solver = FastSolver(ModelTable(model.with_buffer(buffer)), max_digits, REMEDY)
-        except LimitError:
-            raise LimitError(
+        if not (shown := model.with_buffer(buffer))._fits:
+            raise TooLongError(
                 f"This would have to follow queues of over {top // 2} packets, which is past "
                 "the limit on a model's size. Use fewer digits, a smaller delay or a larger budget."
-            ) from None
+            )
+        self.solver = FastSolver(ModelTable(shown), max_digits, REMEDY)
         self.table = self.solver.table
         self.shown = policy._on(self.table.model)
         self.rule = self.table.rule_of(self.shown)
@@ -114,7 +125,10 @@ class _Window:
         self.cut = bool(self.beyond.any())
 
     def doubled(self) -> "_Window":
-        return _Window(self.policy, 2 * self.top, self.max_digits)
+        """Twice as high, or as high as the limits allow if that is still a tenth higher."""
+        model, spare = self.policy.model, self.policy.model.largest_batch + self.unit
+        top = longest_that_fits(model, 2 * self.top + spare, 1) - spare
+        return _Window(self.policy, top if top > 1.1 * self.top else 2 * self.top, self.max_digits)
 
     @property
     def shows_no_bound(self) -> bool:

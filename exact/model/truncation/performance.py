@@ -22,6 +22,7 @@ from exact.model.policy import RatePolicy, as_choice
 from exact.model.truncation.load import Load
 from exact.model.truncation.long_run import (
     LongRun,
+    TooLongError,
     UnboundedError,
     UnstableError,
     whole_window,
@@ -54,6 +55,12 @@ def enclosed(load: Load, policy: RatePolicy, digits: int) -> dict[str, Value]:
                 break
     except UnstableError:
         figures = _overloaded(load, policy)
+    except TooLongError as refusal:
+        if refusal.nearest is None or figures["delay"] == math.inf:
+            raise
+        delay, power = (as_bounds(figures[name]).rounded(6) for name in ("delay", "power"))
+        reached = f"The policy's delay is from {_ends(delay)}, and its power from {_ends(power)}."
+        raise LimitError(f"{refusal} {reached}") from None
     return {name: enclosing(x, digits) for name, x in figures.items()}
 
 
@@ -114,9 +121,18 @@ def least_buffer(policy: RatePolicy, chance: Fraction, max_digits: int) -> int:
 
 def _ever_closer(policy: RatePolicy, resolution: int) -> Iterator[LongRun]:
     for factor in (1, 2, 4):
-        yield within(policy, factor * (resolution.bit_length() + 40), MAX_DIGITS)
+        try:
+            yield within(policy, factor * (resolution.bit_length() + 40), MAX_DIGITS)
+        except TooLongError as refusal:
+            if refusal.nearest:  # it may be near enough
+                yield refusal.nearest
+            raise
     with suppress(LimitError):
         yield whole_window(policy, MAX_DIGITS).exactly()
+
+
+def _ends(bounds: Bounds) -> str:
+    return f"{short_text(bounds.lower)} to {short_text(bounds.upper)}"
 
 
 def _figures(load: Load, run: LongRun) -> dict[str, Value]:

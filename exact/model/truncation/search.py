@@ -30,7 +30,7 @@ from exact.model.policy import RatePolicy
 from exact.model.questions import Continued
 from exact.model.table import ModelTable
 from exact.model.truncation.cut import Cut
-from exact.model.truncation.load import Load
+from exact.model.truncation.load import Load, longest_that_fits
 
 FIRST_LEVEL = 32
 SAVING = 4
@@ -57,6 +57,11 @@ class Trial(NamedTuple):
         """The packets a slot that seem to pass the cut."""
         return self.found.mixture.means["lost"] if self.found else 0
 
+    @property
+    def is_cramped(self) -> bool:
+        """Whether the queue fills much of the truncation, so that a longer one may well succeed."""
+        return bool(self.found and 8 * self.found.mixture.means["queue"] > self.solver.table.level)
+
 
 def proved(
     load: Load, question: Question, max_digits: int, remedy: str
@@ -70,7 +75,7 @@ def proved(
         if not trial.passing:
             if (proof := _exact(trial.solver, question)) and _holds(load, proof):
                 return proof
-            attempts += 1
+            attempts += not trial.is_cramped
         elif trial.passing < RAREST or _outruns_top_rule(trial):
             break
     return None
@@ -97,7 +102,7 @@ def enclosed(load: Load, question: Question, digits: int) -> Proof[RatePolicy] |
             exact = None if trial.passing else _exact(trial.solver, question)
             if exact and _holds(load, exact):
                 return exact
-        growth, attempts = 2, attempts + 1
+        growth, attempts = 2, attempts + (not trial.is_cramped)
     return None
 
 
@@ -115,13 +120,13 @@ def _longer(
     level = load.step * math.ceil((last.solver.table.level * growth if last else first) / load.step)
     if (2 * SAVING if last else SAVING) * level > model.buffer:
         return None
-    try:
-        cut = Cut(load, level)
-    except LimitError:
+    least = 1.05 * last.solver.table.level if last else level
+    if (longest := longest_that_fits(model, level, load.step)) < least:
         raise LimitError(
             f"The answer would have to follow a queue of {level} packets, which is past the limit "
             f"on this model's size. Use {remedy}."
-        ) from None
+        )
+    cut = Cut(load, longest)
     solver = FastSolver(cut, max_digits, remedy)
     if last:
         solver.effort = last.solver.effort  # one limit holds for all cuts together

@@ -188,3 +188,23 @@ def test_random_models_are_certified_and_agree_with_a_finite_buffer():
             assert (near.upper, near.budget_bounds.upper) == pytest.approx((delay, power), abs=1e-3)
             seen["evaluated"] += 1
     assert min(seen[x] for x in ("optimal", "power", "load", "evaluated")) >= 2
+
+
+@pytest.mark.parametrize("digits", [None, 10])
+def test_a_queue_that_must_wander_far_is_followed_far(digits):
+    # The queue is uniform from 0 to the threshold t, so the power is 1/2 + 1/(4t + 4).
+    link = exact.Link("1/2", ["1/2", "1/2"], [1, 2])
+    best = exact.solve(link, "0.5005", method="mdp", digits=digits)
+    assert best.lower <= 499 <= best.upper < 499.001
+    cheapest = exact.least_power(link, 499, max_loss=0, digits=digits)
+    assert cheapest.lower <= F("0.5005") <= cheapest.upper < 0.500501
+
+
+def test_a_truncation_at_the_limit_on_size_gives_what_it_can(monkeypatch):
+    model = Model(["3/5", "2/5"], [1], [1], math.inf, error="1/2")  # χ = 2/3, and the delay is 5
+    policy = exact.solve(model, 1, digits=3).policy
+    monkeypatch.setattr("exact.model.model.MAX_CHAIN_STATES", 90)
+    delay = exact.evaluate(model, policy, digits=3).delay
+    assert delay.lower <= 5 <= delay.upper
+    with pytest.raises(exact.LimitError, match=r"past the limit.*delay is from 4\.9999+ to 5\.0+1"):
+        exact.evaluate(model, policy, digits=15)
