@@ -3,7 +3,6 @@
 import hashlib
 import os
 import shutil
-from collections.abc import Sequence
 from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
@@ -12,11 +11,12 @@ from zipfile import BadZipFile, ZipFile
 
 from gmpy2 import mpq
 
-from exact import InputError, LimitError
+from exact import InputError
 from exact.core.files import replacing
 from proofs_check.coq import runner
 from proofs_check.coq.certificates.statement import Printer, Statement, coq_list, statement_file
 from proofs_check.coq.certificates.witnesses import Witness, lower_witness, upper_witnesses
+from proofs_check.coq.certificates.work import require_affordable, work_of_table
 
 THEORY = ("Definitions", "Packed", "Drifts", "Checker")
 PRIMITIVES = (
@@ -30,8 +30,6 @@ THEOREMS = {
     "enclosure": "enclosure_sound _ _ _ _ _ _ Given.multipliers Given.lower Given.upper",
     "infeasible": "infeasible_sound _ _ _ _ Given.least Given.multipliers Given.lower",
 }
-WORK_PER_NUMBER = 8000
-"""For each number of the table, in the units of `work_limit`."""
 
 
 def prove(
@@ -42,10 +40,10 @@ def prove(
     Raises `runner.Refused` if it does not. With `afresh`, nothing of an earlier run is used.
     """
     lower = lower_witness(statement, claim)
-    require_affordable(_work(statement, [lower]), work_limit)  # before any equation is solved
+    require_affordable(work_of_table(statement, [lower.longest]), work_limit)  # before any solving
     upper = upper_witnesses(statement, claim) if statement.kind == "enclosure" else []
     witnesses = [lower, *(x for slack, bottom in upper for x in (*slack, *bottom))]
-    require_affordable(_work(statement, witnesses), work_limit)
+    require_affordable(work_of_table(statement, (x.longest for x in witnesses)), work_limit)
 
     printer = Printer()
 
@@ -75,30 +73,6 @@ def prove(
     claimed = "Statements.certificate"
     if failure := runner.audit(folder, claimed, "\n".join(loading), proof, PRIMITIVES):
         raise runner.Refused(failure)
-
-
-def require_affordable(work: int, work_limit: int) -> None:
-    if work > work_limit:
-        raise LimitError(
-            f"Coq would need about {mpq(work) * 1.0:.1e} units of work, and the limit is "
-            f"{work_limit}. Certify an answer with `digits=15` or a smaller system, raise "
-            "`work_limit=`, or leave out `coq=`."
-        )
-
-
-def _work(statement: Statement, witnesses: Sequence[Witness]) -> int:
-    """Coq multiplies bit by bit, and each number of the table meets a value of each witness."""
-    actions = [action for row in statement.choices for action in row]
-    rules = [cell for _, rule in statement.parts for cell in rule]
-    numbers = [p for row in (*statement.draws, *rules, *(x.next for x in actions)) for p, _ in row]
-    numbers += [x for action in actions for x in action.amounts]
-    lengths = [max(map(_bits, (x.scale, *x.weights, *x.gains, *x.values))) for x in witnesses]
-    table_bits = sum(map(_bits, numbers)) + len(numbers) * _bits(statement.discount)
-    return len(numbers) * WORK_PER_NUMBER + sum(x * (table_bits + 10 * x) for x in lengths)
-
-
-def _bits(x: mpq) -> int:
-    return int(x.numerator.bit_length() + x.denominator.bit_length())
 
 
 def _compile_theory(folder: Path, afresh: bool) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 from gmpy2 import mpq
 
 import exact
-from proofs_check.coq.certificates.proving import WORK_PER_NUMBER, require_affordable
+from proofs_check.coq.certificates.work import require_affordable, solve_again, work_of_queue
 from proofs_check.coq.runner import Refused
 
 MEASURES = {"delay": "queue/delivered", "power": "power", "loss": "lost/offered"}
@@ -33,8 +33,8 @@ def question(claim: dict[str, Any]) -> tuple[str, list[str], dict[str, str]]:
 
 def as_table(claim: dict[str, Any], work_limit: int) -> dict[str, Any]:
     """A table's certificate for the same question and the same bounds, with a new proof."""
-    mdp = _finite_system(claim, work_limit).as_mdp()
     goal, (lower, upper), limits = question(claim)
+    mdp = _finite_system(claim, work_limit, exactly=lower == upper).as_mdp()
     asked: dict[str, Any] = {
         "minimize": claim["weights"] if goal == "gain" else MEASURES[goal],
         "limits": {MEASURES[name]: limit for name, limit in limits.items()},
@@ -42,7 +42,7 @@ def as_table(claim: dict[str, Any], work_limit: int) -> dict[str, Any]:
     # Rounded values are shorter, but they cannot prove a bound that is exact.
     digits = 15 if upper == "inf" else max(15, _agreeing_digits(mpq(lower), mpq(upper)) + 3)
     for precision in [None] if lower == upper else [digits, None]:
-        found = exact.certificate(exact.optimize(mdp, digits=precision, **asked))
+        found = exact.certificate(solve_again(mdp, digits=precision, **asked))
         if found["kind"] == "infeasible":
             if claim["kind"] in ("infeasible", "bound"):  # which then holds for no policy
                 return found
@@ -54,15 +54,17 @@ def as_table(claim: dict[str, Any], work_limit: int) -> dict[str, Any]:
     raise Refused("The answer for `as_mdp()` is not the certificate's.")
 
 
-def _finite_system(claim: dict[str, Any], work_limit: int) -> exact.Link | exact.Model:
+def _finite_system(
+    claim: dict[str, Any], work_limit: int, exactly: bool
+) -> exact.Link | exact.Model:
     numbers = claim.get("link") or claim["model"]
     if numbers["buffer"] == "inf":
         raise exact.InputError(
             "Coq proves certificates of finite MDPs only, and this buffer is infinite. Certify "
             "the answer for a finite buffer, or leave out `coq=`."
         )
-    states = len(numbers["power"]) * (numbers["buffer"] + 1)
-    require_affordable(10 * states * WORK_PER_NUMBER, work_limit)  # before any state is listed
+    work = work_of_queue(len(numbers["power"]), numbers["buffer"], exactly=exactly)
+    require_affordable(work, work_limit)
     return exact.Link(**numbers) if "link" in claim else exact.Model(**numbers, first_rate=1)
 
 

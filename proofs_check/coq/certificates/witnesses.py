@@ -12,6 +12,7 @@ from gmpy2 import gcd, lcm, mpq
 
 import exact
 from proofs_check.coq.certificates.statement import Measure, Rule, Statement, parts_of
+from proofs_check.coq.certificates.work import solve_again
 
 ByState: TypeAlias = Mapping[int, mpq]
 ZERO = mpq(0)
@@ -26,6 +27,10 @@ class Witness(NamedTuple):
     gain_unit: mpq
     gains: list[mpq]
     values: list[mpq]
+
+    @property
+    def longest(self) -> mpq:
+        return max(map(abs, (self.scale, *self.weights, *self.gains, *self.values)))
 
 
 def lower_witness(statement: Statement, claim: dict[str, Any]) -> Witness:
@@ -100,7 +105,7 @@ class Chain:
                 "go": [(p, end, {"cost": costs[state]}) for end, p in self.moves[state].items()]
             }
 
-        best: Any = exact.optimize(exact.MDP(0, choices), minimize="cost")
+        best = solve_again(exact.MDP(0, choices), minimize="cost")
         return dict.fromkeys(costs, mpq(best.value)), {s: mpq(x) for s, x in best.values.items()}
 
     def positive(self, weights: list[mpq]) -> tuple[ByState, ByState]:
