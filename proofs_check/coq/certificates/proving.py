@@ -45,7 +45,7 @@ def prove(
     witnesses = [lower, *(x for slack, bottom in upper for x in (*slack, *bottom))]
     require_affordable(work_of_table(statement, (x.longest for x in witnesses)), work_limit)
 
-    printer = Printer()
+    printer = Printer(longest_plain_list=100)  # nobody needs to read a witness
 
     def written(witness: Witness) -> str:
         numbers = [printer.term(x) for x in witness[:4]]

@@ -99,7 +99,7 @@ def read_statement(claim: dict[str, Any]) -> Statement:
 
 def statement_file(statement: Statement) -> str:
     """The text of Statements.v, which ends in the proposition `certificate`."""
-    printer = Printer()
+    printer = Printer(LONGEST_PLAIN_LIST)
     draws = printer.rows(statement.draws, "a_distribution")
     choices = printer.rows(statement.choices, "(many an_action)")
     terms = {
@@ -136,7 +136,8 @@ def statement_file(statement: Statement) -> str:
 class Printer:
     """Writes numbers as Coq's terms."""
 
-    def __init__(self) -> None:
+    def __init__(self, longest_plain_list: int) -> None:
+        self._longest_plain_list = longest_plain_list
         self._arrays: list[str] = []
 
     def definitions(self, terms: dict[str, str]) -> list[str]:
@@ -160,7 +161,7 @@ class Printer:
 
     def rows(self, rows: list[Any], reader: str) -> str:
         """A list that may be long. `reader` is the term of Packed.v that reads one row."""
-        if len(digits := _digits(rows)) > LONGEST_PLAIN_LIST:
+        if len(digits := _digits(rows)) > self._longest_plain_list:
             return self._packed(digits, f"(many {reader})")
         return coq_list(map(self.term, rows), ";\n   ")
 
