@@ -1,5 +1,6 @@
 """The certificate of a link or a model has no table, so its question is put to `as_mdp()`."""
 
+from dataclasses import replace
 from typing import Any
 
 from gmpy2 import mpq
@@ -34,7 +35,7 @@ def question(claim: dict[str, Any]) -> tuple[str, list[str], dict[str, str]]:
 def as_table(claim: dict[str, Any], work_limit: int) -> dict[str, Any]:
     """A table's certificate for the same question and the same bounds, with a new proof."""
     goal, (lower, upper), limits = question(claim)
-    mdp = _finite_system(claim, work_limit, exactly=lower == upper).as_mdp()
+    mdp = _finite_mdp(claim, work_limit, exactly=lower == upper)
     asked: dict[str, Any] = {
         "minimize": claim["weights"] if goal == "gain" else MEASURES[goal],
         "limits": {MEASURES[name]: limit for name, limit in limits.items()},
@@ -54,9 +55,7 @@ def as_table(claim: dict[str, Any], work_limit: int) -> dict[str, Any]:
     raise Refused("The answer for `as_mdp()` is not the certificate's.")
 
 
-def _finite_system(
-    claim: dict[str, Any], work_limit: int, exactly: bool
-) -> exact.Link | exact.Model:
+def _finite_mdp(claim: dict[str, Any], work_limit: int, exactly: bool) -> exact.MDP:
     numbers = claim.get("link") or claim["model"]
     if numbers["buffer"] == "inf":
         raise exact.InputError(
@@ -65,7 +64,17 @@ def _finite_system(
         )
     work = work_of_queue(len(numbers["power"]), numbers["buffer"], exactly=exactly)
     require_affordable(work, work_limit)
-    return exact.Link(**numbers) if "link" in claim else exact.Model(**numbers, first_rate=1)
+    if "link" in claim:
+        return exact.Link(**numbers).as_mdp()
+    model = exact.Model(**numbers, first_rate=1)
+    if "start" not in claim:  # before version 4, a claim holds from every empty queue
+        return model.as_mdp()
+    start = {
+        (0, m if model.markov_channel else None, a if model.markov_arrivals else None): p * q
+        for m, p in enumerate(map(mpq, claim["start"]["channel"]), 1)
+        for a, q in enumerate(map(mpq, claim["start"]["arrivals"]))
+    }
+    return replace(model.as_mdp(), start=start)
 
 
 def _agreeing_digits(lower: mpq, upper: mpq) -> int:

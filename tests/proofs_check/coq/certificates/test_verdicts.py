@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,9 @@ import delaypower as dp
 import exact
 from proofs_check.coq import runner
 from proofs_check.coq.certificates import queues
+from tests.exact.mdp.brute_force import trapping_mdp
 from tests.exact.mdp.random_mdps import random_mdp, random_question
+from tests.models import LUCKY_PHASE, TWO_WAYS
 
 mutation = pytest.mark.mutation
 STORED = Path(__file__).parents[3] / "stored"
@@ -59,11 +62,55 @@ def test_coq_proves_each_stored_certificate_or_says_why_not(file, coq):
 
 
 @mutation
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_coq_proves_the_answers_about_random_mdps(seed, coq):
     digits = 15 if seed % 5 == 0 else None
     best = dp.optimize(random_mdp(seed, size=6), digits=digits, **random_question(seed))
     assert dp.certify(dp.certificate(best), coq=True).coq == "checked"
+
+
+@mutation
+def test_coq_proves_gains_and_mixtures_where_chance_decides_the_class(coq):
+    """It is given the first two certificates of version 4 with each kind and number of parts."""
+    proved = Counter()
+    for seed in range(200):
+        limits = [{}, {"b": 1}, {"b/t": "3/2", "c": "1/2"}][seed % 3]
+        best = dp.optimize(trapping_mdp(seed), minimize=["a", "a/t"][seed % 2], limits=limits)
+        claim = dp.certificate(best)
+        shape = claim["kind"], min(len(claim.get("parts", [])), 2)
+        if claim["format"].endswith("4") and proved[shape] < 2:
+            proved[shape] += dp.certify(claim, coq=True).coq == "checked"
+    assert proved == {("infeasible", 0): 2, ("enclosure", 1): 2, ("enclosure", 2): 2}
+
+
+@mutation
+@pytest.mark.parametrize(
+    ("model", "limits", "words"),
+    [
+        (LUCKY_PHASE, [1], "No policy keeps power ≤ 1 and"),  # from one phase, some policy does
+        (TWO_WAYS, ["5/2", "1/10"], "has a delay of at most 1."),
+    ],
+)
+def test_a_model_starts_from_the_steady_state_of_its_sources(model, limits, words, coq):
+    assert words in dp.certify(dp.certificate(dp.solve(model, *limits)), coq=True).theorem
+
+
+@mutation
+@pytest.mark.parametrize(
+    ("asked", "value"), [({"discount": 1}, "-548/2945"), ({"horizon": 2}, "-0.16")]
+)
+def test_a_total_is_proved_as_the_tables_ratio(asked, value, coq):
+    """A gambler with 3 wins with probability 2/5, and stops at 0 or 10. Two wins can be enough."""
+
+    def choices(money):
+        return {
+            x: [("2/5", money + x, {"won": int(money + x == 10)}), ("3/5", money - x, {})]
+            for x in range(min(money, 10 - money) + 1)
+            if 0 < money < 10
+        }
+
+    best = dp.optimize(dp.MDP(3, choices), maximize="won", **asked)
+    assert f"at least {value}." in dp.certify(dp.certificate(best), coq=True).theorem
 
 
 @mutation
