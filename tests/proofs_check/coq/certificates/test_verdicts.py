@@ -110,7 +110,9 @@ def test_a_total_is_proved_as_the_tables_ratio(asked, value, coq):
         }
 
     best = dp.optimize(dp.MDP(3, choices), maximize="won", **asked)
-    assert f"at least {value}." in dp.certify(dp.certificate(best), coq=True).theorem
+    verdict = dp.certify(dp.certificate(best), coq=True)
+    assert f"at least {value}." in verdict.theorem
+    assert "ratio to the episodes" in verdict.trusted
 
 
 @mutation
