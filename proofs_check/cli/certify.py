@@ -47,7 +47,7 @@ def certify(file: Path, work_limit: int, coq: bool, coq_folder: Path | None, as_
             _show_claim(json.loads(text))
             if isinstance(verdict, verdicts.CoqVerdict):
                 for words in (f"Coq proved: {verdict.theorem}", f"Trusted: {verdict.trusted}"):
-                    show(f"\n{fill(words, 100, break_long_words=False)}")
+                    show(f"\n{fill(words, 100, break_long_words=False, break_on_hyphens=False)}")
     raise SystemExit(0 if verdict.valid else 1)
 
 

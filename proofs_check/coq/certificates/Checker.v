@@ -169,7 +169,8 @@ Qed.
 
 (** A witness needs no trust. It is to show that some cost has a long-run mean of at least
     [rate]. Its numbers are multiplied by [scale], which makes them whole, and a list that ends
-    early goes on with zeros. The gains are listed in a unit of their own, which keeps them short. *)
+    early goes on with zeros. The gains are listed in a unit of their own, which keeps them
+    short. *)
 Record witness := Witness {
   scale : Q; scaled_rate : Q; scaled_weights : list Q;
   gain_unit : Q; gains : list Q; values : list Q

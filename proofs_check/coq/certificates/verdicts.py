@@ -98,10 +98,10 @@ def _theorem(claim: dict[str, Any], table: dict[str, Any]) -> str:
 def _trusted(claim: dict[str, Any]) -> str:
     always = "Coq, the definitions in Definitions.v, and the printing of the numbers"
     if "table" in claim:
-        totals = " It repeats that MDP, and a total is stated as a long-run ratio to the episodes."
-        return f"{always}. Coq cannot know whether this table is the MDP that you meant." + (
-            totals if "(episodes)" in claim["minimize"]["bottom"] else ""
-        )
+        words = f"{always}. Coq cannot know whether this table is the MDP that you meant."
+        if "(episodes)" in claim["minimize"]["bottom"]:
+            words += " It repeats that MDP, and states a total as a long-run ratio to the episodes."
+        return words
     return (
         f"{always}. The step from the {'link' if 'link' in claim else 'model'} to a table, by "
         "as_mdp(), is trusted too. The question was solved again for that table, so Coq has not "
