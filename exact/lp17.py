@@ -30,7 +30,10 @@ _ADVICE = "The threshold solver (`method='threshold'`) can solve this problem."
 
 
 def program(link: Link, budget: object) -> Program:
-    """LP (17). Its variables are y{i}_{m}; its constraints power, total and c{i}_{m}."""
+    """Return LP (17) for this `link` and power `budget`, as a `Program`.
+
+    Its variables are y{i}_{m}, and its constraints are power, total and c{i}_{m}.
+    """
     _check_size(link, MAX_EXPORTED_COEFFICIENTS)
     levels, states = range(int(link.buffer) + 1), range(link.states)
     cost = [link.alpha * eta * p if eta else 0 for eta, p in zip(link.eta, link.power, strict=True)]
@@ -53,7 +56,7 @@ def program(link: Link, budget: object) -> Program:
 
 
 def export_mps(link: Link, budget: object) -> str:
-    """LP (17) as an exact MPS file, whose optimal value is the delay."""
+    """Return LP (17) for this `link` and `budget` as MPS text. Its optimum is the delay."""
     lp = program(link, budget)
     # GLPK's default simplex stalls on a few programs in either order of the rows. In the natural
     # order, the paper's own example is one of them.
@@ -79,9 +82,10 @@ def solve_by_simplex(
 
 
 def policy_from_y(link: Link, y: Iterable[Iterable[object]]) -> Policy:
-    """A policy with these values of (14), given as y[i][m]. Missing last rows count as 0.
+    """Return a `Policy` for the `link` whose variables (14) are `y[i][m]`.
 
-    It takes g_{i,m} = f_{i+1,m}, and always sends at a queue length that never occurs.
+    Missing last rows count as 0. The policy has g_{i,m} = f_{i+1,m}, and always sends at a queue
+    length that never occurs.
     """
     table = tuple(
         tuple(rational(value, f"y at queue length {i}") for value in listed(row, f"Row {i} of y"))

@@ -47,11 +47,11 @@ class Wait:
             self._law = LinkWait(link, policy, max_digits)
 
     def distribution(self, slots: int, *, max_work: int | None = None) -> tuple[Fraction, ...]:
-        """The exact probabilities of waiting 0, 1, …, `slots` − 1 slots."""
+        """Return the exact probabilities of waiting 0, 1, …, `slots` − 1 slots."""
         return tuple(map(to_fraction, self._law.exactly(finite_count(slots, "slots"), max_work)))
 
     def bounds(self, slots: int, digits: int = DIGITS) -> tuple[Bounds, ...]:
-        """Bounds on those probabilities, each with a relative gap of at most 10^−digits."""
+        """Return `Bounds` to `digits` digits on the probability of each wait below `slots`."""
         slots, digits = finite_count(slots, "slots"), checked_digits(digits)
         found: list[Bounds] = []
         bits, work = 10 * digits // 3 + 64, Work()
@@ -64,7 +64,7 @@ class Wait:
         return tuple(found)
 
     def quantiles(self, levels: Iterable[object]) -> Quantiles:
-        """For each level u, the least w with Pr{wait ≤ w} ≥ u."""
+        """Return a mapping from each u in `levels` to the least w with Pr{wait ≤ w} ≥ u."""
         return Quantiles(self.rising_quantiles(levels))
 
     def rising_quantiles(self, levels: Iterable[object]) -> Iterator[tuple[Fraction, int]]:
@@ -92,12 +92,17 @@ class Wait:
 
 
 def wait_distribution(solution: Solution, slots: int) -> tuple[Fraction, ...]:
-    """The exact probabilities that a packet waits 0, 1, …, `slots` − 1 slots."""
+    """Return the exact probabilities that a packet waits 0, 1, …, `slots` − 1 slots.
+
+    `solution` is an answer about a link or a model. For any other policy, use `Wait`.
+    """
     return wait_of(solution).distribution(slots)
 
 
 def wait_quantiles(solution: Solution, levels: Iterable[object]) -> Quantiles:
-    """For each level u, the least w with Pr{wait ≤ w} ≥ u.
+    """Return a mapping from each u in `levels` to the least w with Pr{wait ≤ w} ≥ u.
+
+    `solution` is an answer about a link or a model. For any other policy, use `Wait`.
 
     >>> import delaypower as dp
     >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)

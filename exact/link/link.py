@@ -160,6 +160,7 @@ class Link:
         return MDP(0, choices, draws)
 
     def with_buffer(self, buffer: object) -> "Link":
+        """Return the same link with another `buffer` size, which may be `math.inf`."""
         return Link(self.alpha, self.eta, self.power, buffer, notes=self.notes, unit=self.unit)
 
     def in_user_order(self, thresholds: Sequence[int | float]) -> tuple[int | float, ...]:

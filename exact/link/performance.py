@@ -73,7 +73,10 @@ def evaluate_thresholds(
     *,
     max_digits: int = MAX_DIGITS,
 ) -> Performance[Fraction]:
-    """As `evaluate`, for a link's thresholds and a `randomized` pair (state, probability)."""
+    """Return the `Performance` of a link under `thresholds`, one for each channel state.
+
+    `randomized` is a pair (state from 1, probability of sending at its threshold).
+    """
     return evaluate(link, ThresholdPolicy.of(link, thresholds, randomized), max_digits=max_digits)
 
 

@@ -21,7 +21,7 @@ _Values = Mapping[str, Any]  # of mpq
 
 
 def proves(program: Program, result: Result) -> bool:
-    """Whether the result's proof shows all that the result says of this program."""
+    """Return whether the proof in `result` establishes all that it says about the `program`."""
     if result.status == "optimal":
         return _is_optimal(program, result)
     if result.status == "infeasible":

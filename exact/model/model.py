@@ -217,6 +217,7 @@ class Model:
         return MDP((0, *remembered(1, batch)), choices, draws)
 
     def with_buffer(self, buffer: object) -> "Model":
+        """Return the same model with another `buffer` size, which may be `math.inf`."""
         numbers = (self.arrivals, self.channel, self.power, buffer, self.error)
         return Model(*numbers, notes=self.notes, unit=self.unit, first_rate=1)
 

@@ -86,12 +86,15 @@ def save_model(model: Model | Link, path: FilePath) -> None:
 
 
 def read_budget(path: FilePath, **options: Any) -> Fraction:
-    """The budget in a link or model file, in the unit of what is read with these `options`."""
+    """Return the budget in the link or model file at `path`.
+
+    The `options` are those of `read_model`, and the budget is in the unit of that model's powers.
+    """
     return read_problem(LinkOptions(file=path, **options)).required_budget()
 
 
 def read_max_loss(path: FilePath, **options: Any) -> Fraction:
-    """The share of packets that a link or model file allows to be lost; 0 if it names none."""
+    """Return the limit on loss in the file at `path`, or 0. `options` are as in `read_model`."""
     return read_problem(LinkOptions(file=path, **options), with_budget=False).allowed_loss
 
 

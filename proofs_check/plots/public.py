@@ -62,9 +62,10 @@ def plot_wait(
     level: object = "0.999",
     **style: Any,
 ) -> Axes:
-    """Draw Pr{wait > w} under a policy, up to the quantile `level`, and return the axes.
+    """Draw Pr{wait > w} for a link or a model under a `policy`, and return the axes.
 
-    It draws on `ax`, or else on a new pyplot figure. `style` is passed to `Axes.step`.
+    The curve ends at the quantile `level`. It draws on `ax`, or else on a new pyplot figure.
+    `style` is passed to `Axes.step`.
     """
     wait = Wait(link, policy)
     return draw_tail(ax or new_axes(), wait, wait.quantiles([level]), style)

@@ -160,7 +160,10 @@ def transition_matrix(
 def performance(
     g_table: Table, f_table: Table, law: Sequence[Expr], *, order: Order = Order.SERVE_FIRST
 ) -> tuple[Expr, Expr, Expr]:
-    """Return the delay, power and loss of the tables g and f, whose stationary π is `law`."""
+    """Return the delay, power and loss of the tables g and f, whose stationary π is `law`.
+
+    `order` is as for `transition_matrix`.
+    """
     g_table, f_table = as_lists(g_table, "g"), as_lists(f_table, "f")
     law = list(map(as_expression, as_lists(law, "law")))
     at = Values(_policy_values(g_table, f_table).meanings | {pi: lambda level: law[level]})

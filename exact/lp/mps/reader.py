@@ -19,12 +19,12 @@ _Split = Callable[[str, Sections], list[str]]
 
 
 def read_mps(path: FilePath) -> Program:
-    """The program in a fixed or free MPS file, which may be gzipped."""
+    """Read a `Program` from the fixed or free MPS file at `path`, which may be gzipped."""
     return _parse(read_text(path), f"{path}, line")
 
 
 def parse_mps(text: str) -> Program:
-    """The program in this fixed or free MPS text."""
+    """Read a `Program` from fixed or free MPS `text`. Its `notes` say what was assumed."""
     return _parse(text, "Line")
 
 

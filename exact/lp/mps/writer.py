@@ -13,7 +13,7 @@ from exact.lp.program import Bound, Constraint, Program
 
 
 def mps_text(program: Program, *, name: str = "LP") -> str:
-    """The program in free MPS. It is fixed MPS too while names and numbers fit the columns."""
+    """Return the `program` as free MPS text with this `name`, with no number rounded."""
     for word in (name, *program.bounds, *program.constraints):
         if not word.isprintable() or word.split() != [word] or word[0] in "$*'":
             raise InputError(f"MPS cannot hold the name {quoted(word)}. Use letters and digits.")

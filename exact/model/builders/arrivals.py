@@ -14,10 +14,10 @@ TERMS = 500  # of Poisson's series; the rest is below 10⁻²⁰⁰ of any tail 
 
 
 def poisson(mean: object, *, largest: int, digits: int = DIGITS) -> tuple[Fraction, ...]:
-    """The probabilities of 0, 1, …, `largest` packets, for a Poisson number with this `mean`.
+    """Return the probabilities of 0, 1, …, `largest` Poisson arrivals with this `mean`.
 
     Any larger batch counts as one of `largest`, which lowers the mean a little. Each probability
-    is rounded to `digits` significant digits, and the likeliest makes the sum exactly 1.
+    is rounded to `digits` significant digits, and the likeliest is adjusted to make the sum 1.
 
     >>> import delaypower as dp
     >>> [float(chance) for chance in dp.poisson(0.5, largest=3, digits=3)]
@@ -38,7 +38,7 @@ def poisson(mean: object, *, largest: int, digits: int = DIGITS) -> tuple[Fracti
 
 
 def on_off(on: object, off: object, *, batch: int = 1) -> Rows:
-    """Markov arrivals: a `batch` in every slot of a burst, and nothing between the bursts.
+    """Return the transition matrix of arrivals that bring a `batch` in every slot of a burst.
 
     Bursts last `on` slots on average and gaps `off`, both with geometric lengths. Nothing is
     rounded. The sizes between 0 and `batch` never occur, and their rows are those of `batch`.

@@ -50,7 +50,7 @@ class Channel(tuple[tuple[Fraction, ...], ...]):
 def fading_chain(
     doppler: object, slot: object, *, states: int, snr: object = 0, digits: int = DIGITS
 ) -> Channel:
-    """Rayleigh fading as a Markov chain of equally likely `states`, by level crossings.
+    """Return the transition matrix of a Rayleigh channel with equally likely `states`.
 
     `doppler` is the largest Doppler shift in Hz, `slot` is in seconds, and `snr` is the mean SNR
     in dB at power 1. The first state reaches down to no signal, so it is an outage.
@@ -89,7 +89,7 @@ def fading_chain(
 
 
 def fit_channel(trace: Iterable[object], *, states: int) -> Channel:
-    """The Markov chain of a `trace`, which has the SNR in dB at power 1 for each slot in turn.
+    """Return the transition matrix fitted to a `trace` of each slot's SNR in dB at power 1.
 
     The values are cut into `states` groups of about equal size. Equal values stay together, and
     there are fewer groups only if there are fewer different values. A value of -inf is an outage,
@@ -125,7 +125,7 @@ def rate_powers(
     peak: object = math.inf,
     digits: int = DIGITS,
 ) -> tuple[tuple[Extended, ...], ...]:
-    """The power at which each state reaches each rate's SNR threshold, even at its least SNR.
+    """Return the power, by state and rate, that meets the rate's SNR at the state's least SNR.
 
     `thresholds` has the SNR in dB for 1, 2, … packets a slot, or is {packets: SNR} if some rates
     are not on offer. `channel` comes from `fading_chain` or `fit_channel`, or lists each state's

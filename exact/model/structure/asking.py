@@ -85,10 +85,11 @@ def _too_long(size: float, max_pieces: int) -> str:
 
 
 def smallest_counterexample(statement: str, models: Iterable[Model], max_loss: object = 0) -> Hunt:
-    """Judge a finite family of models from the smallest up, until one refutes the statement.
+    """Judge the `models` from the smallest up, until one refutes the `statement`.
 
-    Size is the buffer, then the number of channel states, of rates and of batch sizes, and then
-    the length of the numbers.
+    `statement` and `max_loss` are as for `structure`. Models are ordered by their buffer, then by
+    their numbers of channel states, rates and batch sizes, and then by the length of their numbers.
+    Returns a `Hunt`, whose `model` and `witness` are None if no model refutes it.
     """
     undecided: list[Model] = []
     family = sorted(map(as_model, models), key=_size)
