@@ -47,7 +47,8 @@ def solve(mdp: MDP, request: Request, only: object = None) -> Optimum[Any, Any] 
         return Optimizer(table, request).run(mdp)
 
     if mdp._others:
-        with suppress(CycleError):  # the start may not even lead to that cycle
+        # The start may not lead to the cycle at fault, or to a state that the policy leaves out.
+        with suppress(CycleError if only is None else InputError):
             return solved(whole=True)
     return solved(whole=False)
 

@@ -5,11 +5,16 @@ from random import Random
 
 import numpy as np
 import pytest
+from gmpy2 import mpq
 
 import exact
 from exact import MDP, InputError, Mixture, certificate, evaluate, optimize
 from exact.core.progress import watching
+from exact.mdp.solver.bounds import gauge_of
 from exact.mdp.solver.solver import FastSolver
+from exact.mdp.table import Rule
+from exact.mdp.totals import tabulated
+from exact.request import Request
 from tests.exact.mdp.brute_force import (
     best_mixture,
     deterministic_policies,
@@ -128,6 +133,18 @@ def test_bounds_need_no_exact_arithmetic(monkeypatch):
         assert all(best.gains[state] in bounds for state, bounds in gains.items())
         seen.update([certificate(near)["format"][-1], type(near.policy), bool(gains)])
     assert min(seen["4"], seen[Mixture], seen[True]) >= 1
+
+
+def test_the_error_of_a_rounded_distribution_is_within_its_bound():
+    several = 0
+    for seed in range(1, 25):
+        solver = FastSolver(tabulated(trapping_mdp(seed, 60), Request()), 10**5, "")
+        gauge = gauge_of(solver, policy := Rule(solver.table.firsts), 20)
+        near, true = (x.from_start.weights for x in (gauge.chain, solver.chain(policy)))
+        errors = [mpq(x, near.sum()) - mpq(y, true.sum()) for x, y in zip(near, true, strict=True)]
+        assert sum(error for error in errors if error > 0) <= gauge.error < 1e-5
+        several += any(errors) and len(gauge.chain.endings) > 1
+    assert several >= 2
 
 
 def test_a_ratio_needs_a_positive_denominator_only_from_the_start():

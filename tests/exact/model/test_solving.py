@@ -129,6 +129,13 @@ def test_a_model_may_need_a_mixture(method):
         exact.wait_quantiles(best, [0.5])
 
 
+def test_a_mixture_on_a_long_buffer_is_enclosed():
+    model = TWO_WAYS.with_buffer(40)
+    best, near = (solve(model, "5/2", "1/10", digits=x) for x in (None, 6))
+    assert best.delay in near.delay and isinstance(near.policy, exact.Mixture)
+    assert exact.certify(exact.certificate(near)).valid and evaluate(model, near).power <= 2.5
+
+
 def test_situations_that_never_occur_lead_to_those_that_do():
     # Pairs arrive and leave, and the class holds an odd queue. Only a single packet gets there.
     model, one = Model([0, 0, 1], [1], [1, 2], 3), {2: F(1)}
