@@ -43,12 +43,7 @@ def prove(
     For a total, `UnboundedError` or `UnattainedError` says that there is no optimum.
     """
     try:
-        both = from_start.both_bounds if solver.is_multichain else bounds.both_bounds
-        if (
-            digits
-            and not simplex
-            and (found := bounds.enclose(solver, question, digits + SPARE_DIGITS, above, both))
-        ):
+        if digits and not simplex and (found := _enclosed(solver, question, digits, above)):
             return found
         exactly = from_start.exactly if solver.is_multichain else _by_classes
         return _by_simplex(solver, question, simplex) if simplex else exactly(solver, question)
@@ -64,6 +59,17 @@ def priced(solver: FastSolver[Any], proof: Proof[Any]) -> Proof[Any]:
         return proof
     solver = solver.multichain if proof.gains else solver
     return replace(proof, prices=prices_at_vertex(solver, proof.question))
+
+
+def _enclosed(
+    solver: FastSolver[Any], question: Question, digits: int, above: Fraction | None
+) -> Proof[Any] | None:
+    """Where rounding defeats the first try, it may not defeat the multichain search."""
+    both = from_start.both_bounds if solver.is_multichain else bounds.both_bounds
+    found = bounds.enclose(solver, question, digits + SPARE_DIGITS, above, both)
+    if found or solver.is_multichain or solver.for_start is solver:
+        return found
+    return _enclosed(solver.multichain, question, digits, above)
 
 
 def _by_classes(solver: FastSolver[Any], question: Question) -> Proof[Rule]:

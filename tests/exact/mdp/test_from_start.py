@@ -69,7 +69,9 @@ def test_the_optimum_is_the_one_from_the_start(mdp, limits, value, kind, version
     best = certified(optimize(mdp, minimize="c", limits=limits, method=method))
     assert (best.value, type(best.policy)) == (value, kind)
     assert certificate(best)["format"][-1] == version
-    assert value is None or evaluate(mdp, best).mean("c") == value
+    if value is not None:
+        assert evaluate(mdp, best).mean("c") == value
+        assert value in optimize(mdp, minimize="c", limits=limits, method=method, digits=5).value
 
 
 def test_each_state_has_its_own_gain():
