@@ -524,7 +524,7 @@ class Distributions:
 
 
 class Table:
-    """Any finite MDP, as docs/mdps.md has it. It starts in state 0.
+    """Any finite MDP, in the format of docs/certificates.md. It starts in state 0.
 
     A measure is a ratio of two weighted sums of mean amounts. At the target t it charges a slot
     top − t·bottom. Where the mean of bottom is 0 it has no value, and keeps no limit. A discount γ

@@ -1,4 +1,4 @@
-"""The certificate of an answer about a user's MDP, as docs/mdps.md describes it."""
+"""The certificate of an answer about a user's MDP, in the format of docs/certificates.md."""
 
 from collections.abc import Callable, Iterable
 from functools import lru_cache
