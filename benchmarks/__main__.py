@@ -40,6 +40,8 @@ SECTIONS = {
     "mdp": mdps.exactly,
     "large-mdp": mdps.large,
     "multichain": mdps.multichain,
+    "mdp-families": mdps.families,
+    "arrays": mdps.arrays,
     "wait": waits.worked_example,
     "netlib": linear_programs.netlib,
     "simplex": linear_programs.seven_cases,

@@ -1,14 +1,20 @@
-"""Benchmarks of users' own MDPs: the example of energy harvesting, and one with many classes."""
+"""Benchmarks of users' own MDPs."""
 
 import sys
+from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from random import Random
+from statistics import geometric_mean
 from typing import Any
 
+import numpy as np
+from scipy.sparse import vstack
+
 import exact
-from benchmarks import peers
+from benchmarks import mdp_families, peers
 from benchmarks.measure import (
     Bench,
     DisagreementError,
@@ -27,13 +33,32 @@ from proofs_check.io.output.terminal import table
 EXACT_SIZE, LARGE_SIZE = (60, 15), (199, 49)  # the buffer and the battery
 ROOMS = 400  # of 25 states each
 DELAY, LIMITS = "queue/delivered", ("2/5", "9/25")  # on the grid's power; the least is near 7/20
+FAMILIES = [  # each with its size, and its limits on amounts
+    (mdp_families.garnet, 100, {}),
+    (mdp_families.garnet, 300, {"a": "40", "b": "42"}),
+    (mdp_families.tandem, 10, {"a": "11/20", "b": "11/20"}),
+    (mdp_families.tandem, 20, {}),
+    (mdp_families.inventory, 100, {"a": "1/10"}),
+    (mdp_families.inventory, 150, {}),
+    (mdp_families.ages, 12, {"a": "1/4", "b": "8"}),
+    (mdp_families.ages, 30, {"a": "1/4", "b": "8"}),
+    (mdp_families.machine, 100, {}),
+    (mdp_families.machine, 500, {"a": "1/50"}),
+    (mdp_families.maze, 10, {}),
+    (mdp_families.maze, 20, {}),
+    (mdp_families.admission, 13, {}),
+    (mdp_families.admission, 25, {"a": "2/25"}),
+]
+ARRAYS = [(mdp_families.dense, 200), (mdp_families.sparse, 1000), (mdp_families.rental, 20)]
+DISCOUNT = 0.95
 
 
 def exactly(bench: Bench) -> None:
     """exact.optimize with Q = 60 and a battery of 15, with its certificate and the check of that"""
     rows, leads = [], {}
     for limit in LIMITS:
-        others = peers.on(bench, _program(bench, EXACT_SIZE, limit), ["QSopt_ex", "HiGHS"])
+        file = _program(bench, harvesting(*EXACT_SIZE), DELAY, {"grid": limit})
+        others = peers.on(bench, file, ["QSopt_ex", "HiGHS"])
         runs = bench.race({"ours": call(partial(certified, EXACT_SIZE, limit)), **others})
         peers.require_agreement(limit, runs)
         times = [seconds(runs, name) for name in ("ours", "QSopt_ex", "HiGHS")]
@@ -51,7 +76,8 @@ def large(bench: Bench) -> None:
         "optimize": call(lambda: _best(LARGE_SIZE, LIMITS[0], 15).lower),
         "with the check": call(partial(certified, LARGE_SIZE, LIMITS[0], 15)),
     }
-    runs = bench.race(ours | peers.on(bench, _program(bench, LARGE_SIZE, LIMITS[0]), ["HiGHS"]))
+    file = _program(bench, harvesting(*LARGE_SIZE), DELAY, {"grid": LIMITS[0]})
+    runs = bench.race(ours | peers.on(bench, file, ["HiGHS"]))
     peak = _peak(f"certified({LARGE_SIZE}, {LIMITS[0]!r}, 15)")
     times = [seconds(runs, name) for name in (*ours, "HiGHS")]
     error = peers.highs_error(runs, runs["optimize"].answer)
@@ -116,9 +142,73 @@ def _peak(call: str) -> float:
     return peak_megabytes([sys.executable, "-c", script])
 
 
+def families(bench: Bench) -> None:
+    """exact.optimize on seven families, with the certificate and its check"""
+    rows, leads = [], []
+    for family, size, limits in FAMILIES:
+        mdp = family(size)  # the peer is not charged for the user's functions either
+        mdp = replace(mdp, choices=cache(mdp.choices), draws=mdp.draws and cache(mdp.draws))
+        best = partial(exact.optimize, mdp, minimize="cost", limits=limits)
+        others = peers.on(bench, _program(bench, mdp, "cost", limits), ["QSopt_ex"])
+        runs = bench.race({"ours": call(partial(_checked, best)), **others})
+        peers.require_agreement(family.__name__, runs)
+        leads += [runs[name].seconds / runs["ours"].seconds for name in runs if name in others]
+        times = [seconds(runs, name) for name in ("ours", "QSopt_ex")]
+        lead = f"{leads[-1]:.1f}" if "QSopt_ex" in runs else "-"
+        rows.append(
+            [family.__name__, str(len(best().distribution)), str(len(limits)), *times, lead]
+        )
+    table(rows, ["family", "states", "limits", "ours", "QSopt_ex", "times faster"])
+    if leads:
+        mean = geometric_mean(leads)
+        target(f"never slower than QSopt_ex: at least {min(leads):.1f}", min(leads) >= 1)
+        target(f"10 times faster in geometric mean: at least {mean:.1f}", mean >= 10)
+
+
+def arrays(bench: Bench) -> None:
+    """Discounted arrays of doubles to 15 digits, beside QuantEcon's policy iteration in floats"""
+
+    def ours(given: tuple[Any, Any]) -> Any:
+        mdp = exact.MDP.from_arrays(*given)
+        return exact.optimize(mdp, minimize="cost", discount=DISCOUNT, digits=15).lower
+
+    rows = []
+    for family, size in ARRAYS:
+        given = family(size)
+        contenders = {"ours": call(partial(ours, given))}
+        if "QuantEcon" in peers.installed():
+            contenders["QuantEcon"] = call(_quantecon(*given))
+        runs = bench.race(contenders)
+        times = [seconds(runs, name) for name in ("ours", "QuantEcon")]
+        error = peers.float_error(runs, runs["ours"].answer, "QuantEcon")
+        rows.append([family.__name__, str(len(given[1])), *times, error])
+    table(rows, ["arrays", "states", "ours", "QuantEcon", "its error"])
+
+
+def _quantecon(transitions: Any, costs: Any) -> Callable[[], Fraction]:
+    """A function that solves the arrays. It is called once here, so that Numba compiles it."""
+    from quantecon.markov import DiscreteDP
+
+    given: tuple[Any, ...]
+    if isinstance(transitions, np.ndarray):
+        given = (-costs, transitions.transpose(1, 0, 2).copy(), DISCOUNT)
+    else:
+        actions, states = np.indices(costs.T.shape).reshape(2, -1)
+        given = (-costs.T.ravel(), vstack(transitions, "csr"), DISCOUNT, states, actions)
+
+    def solve() -> Fraction:
+        return Fraction(-DiscreteDP(*given).solve("policy_iteration").v[0])
+
+    solve()
+    return solve
+
+
 def certified(size: tuple[int, int], limit: str, digits: int | None = None) -> Any:
-    best = _best(size, limit, digits)
-    if not (verdict := exact.certify(exact.certificate(best))).valid:
+    return _checked(partial(_best, size, limit, digits))
+
+
+def _checked(optimize: Callable[[], Any]) -> Any:
+    if not (verdict := exact.certify(exact.certificate(best := optimize()))).valid:
         raise DisagreementError(verdict.reason)
     return best.lower
 
@@ -127,9 +217,10 @@ def _best(size: tuple[int, int], limit: str, digits: int | None) -> Any:
     return exact.optimize(harvesting(*size), minimize=DELAY, limits={"grid": limit}, digits=digits)
 
 
-def _program(bench: Bench, size: tuple[int, int], limit: str) -> Path:
-    listed = ProcessTable(Listing(harvesting(*size)).whole())
-    ratios = {name: listed.measure(name) for name in (DELAY, "grid")}
-    program = listed.balance().program(Question(DELAY, (("grid", Fraction(limit)),), ratios))
+def _program(bench: Bench, mdp: exact.MDP, objective: str, limits: dict[str, str]) -> Path:
+    listed = ProcessTable(Listing(mdp).whole())
+    ratios = {name: listed.measure(name) for name in (objective, *limits)}
+    most = tuple((name, Fraction(limit)) for name, limit in limits.items())
+    program = listed.balance().program(Question(objective, most, ratios))
     (file := bench.folder / "mdp.mps").write_text(mps_text(program))
     return file

@@ -34,6 +34,7 @@ def installed() -> list[str]:
         "SoPlex": shutil.which(SOPLEX),
         "HiGHS": find_spec("highspy"),
         "SymPy": find_spec("sympy"),
+        "QuantEcon": find_spec("quantecon"),
         "Storm": find_spec("stormpy"),
     }
     return [name for name, where in found.items() if where]
@@ -51,9 +52,13 @@ def require_agreement(what: str, runs: Mapping[str, Run]) -> None:
 
 
 def highs_error(runs: Mapping[str, Run], exact: object) -> str:
-    if "HiGHS" not in runs:
+    return float_error(runs, exact, "HiGHS")
+
+
+def float_error(runs: Mapping[str, Run], exact: object, peer: str) -> str:
+    if peer not in runs:
         return "-"
-    value = runs["HiGHS"].answer
+    value = runs[peer].answer
     if isinstance(value, Fraction) and isinstance(exact, Fraction):
         return f"{float(abs(value - exact) / (abs(exact) or 1)):.0e}"
     return "same" if value == exact else "no answer"

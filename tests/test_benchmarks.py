@@ -50,6 +50,10 @@ def small_cases(monkeypatch, tmp_path):
     monkeypatch.setattr(mdps, "ROOMS", 3)
     monkeypatch.setattr(mdps, "LIMITS", ("1/2",))
     monkeypatch.setattr(mdps, "LARGE_SIZE", (4, 2))
+    monkeypatch.setattr(mdps, "FAMILIES", [(x, 5, {}) for x in {x for x, *_ in mdps.FAMILIES}])
+    monkeypatch.setattr(
+        mdps, "ARRAYS", [(x, 10 if x.__name__ == "sparse" else 2) for x, _ in mdps.ARRAYS]
+    )
     monkeypatch.setattr(tails, "INFINITE", tails.INFINITE[2:3])
     solve = "import delaypower as dp; best = dp.solve(dp.Link(0.5, [1], [1]), 1); print("
     (tmp_path / "example.py").write_text(solve)
