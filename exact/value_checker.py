@@ -814,9 +814,12 @@ def table(rows: list[list[Any]]) -> tuple[list[list[int]], int]:
 
 def over_one_denominator(texts: list[Any], read: Any) -> tuple[dict[str, int], int]:
     """Each of these numbers as a whole one, and their denominator. Tables repeat their numbers."""
-    ratios = {text: read(text) for text in set(all_of(str, texts))}
-    common = math.lcm(*{below for _, below in ratios.values()})
-    return {text: above * (common // below) for text, (above, below) in ratios.items()}, common
+    whole = dict.fromkeys(all_of(str, texts), 0)
+    common = math.lcm(*{ratio("1/" + x)[1] for x in {x.partition("/")[2] for x in whole} if x})
+    for text in whole:
+        above, below = read(text)
+        whole[text] = above * (common // below)
+    return whole, common
 
 
 def weights(value: Any) -> Weights:

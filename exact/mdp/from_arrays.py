@@ -13,7 +13,7 @@ from exact.core.arrays import aligned, is_list, unpacked
 from exact.core.errors import InputError, LimitError
 from exact.core.floats import exact_values, sum_tolerance
 from exact.core.numbers import listed, weight
-from exact.mdp.reading import MAX_ENTRIES, MAX_STATES, Action, complete
+from exact.mdp.reading import ACTION_SIZE, MAX_SIZE, MAX_STATES, STATE_SIZE, Action, complete
 
 Array: TypeAlias = NDArray[Any]
 
@@ -142,19 +142,19 @@ def _picked(matrix: Any, rows: Array, columns: Array) -> Array:
 
 
 def _require_small(matrices: list[Any], costs: Any) -> None:
-    """Stop counting as soon as a limit is passed."""
-    states, entries = matrices[0].shape[0], 0
-    if states > MAX_STATES:
+    """The entries are counted a few rows at a time, so that a refusal is quick."""
+    if (states := matrices[0].shape[0]) > MAX_STATES:
         raise LimitError(f"transitions has {states} states; the limit is {MAX_STATES}.")
+    size = STATE_SIZE * states
     for matrix, charged in zip(matrices, costs, strict=True):
         offered = np.flatnonzero(charged != math.inf) if charged.ndim == 1 else np.arange(states)
         for rows in np.array_split(offered, states // 200 + 1):
-            entries += (matrix[rows] != 0).sum() + 2 * len(rows)
-            if entries > MAX_ENTRIES:
+            size += (matrix[rows] != 0).sum() + (ACTION_SIZE + 1) * len(rows)
+            if size > MAX_SIZE:
                 raise LimitError(
-                    f"transitions has the shape {(len(matrices), states, states)}, and passes the "
-                    f"limit of {MAX_ENTRIES} for its rows, their costs and its entries other than "
-                    "0. Use fewer states or actions, or set tiny probabilities to 0."
+                    f"transitions has the shape {(len(matrices), states, states)}, and its rows "
+                    f"and entries other than 0 pass the size limit of {MAX_SIZE}. Use fewer "
+                    "states or actions, or set tiny probabilities to 0."
                 )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from gmpy2 import lcm, mpq, mpz
 
 from exact import value_checker
+from exact.core.errors import LimitError
 from exact.mdp.from_start import part_values
 from exact.mdp.proof import Proof
 from exact.mdp.questions import Means, Question, Vector
@@ -16,6 +17,8 @@ from exact.mdp.table import Rule
 from exact.mdp.tabulation import ProcessTable
 from exact.mixture import parts_of
 
+MAX_CERTIFIED_SIZE = 3_000_000
+
 
 def certificate(
     solver: FastSolver[ProcessTable], proof: Proof[Any], asked: Question
@@ -23,6 +26,11 @@ def certificate(
     """If the proof is about an earlier question than was `asked`, some limit is too low."""
     table, question, limits = solver.table, proof.question, dict(asked.limits)
     listing, feasible = table.listing, question.objective == asked.objective
+    if listing.reader.size > MAX_CERTIFIED_SIZE:
+        raise LimitError(
+            f"This MDP has the size {listing.reader.size}, and the limit for a certificate is "
+            f"{MAX_CERTIFIED_SIZE}. Use fewer states, actions or outcomes."
+        )
 
     def measure(name: str) -> dict[str, Any]:
         written = dict(zip(("top", "bottom"), map(_weights, question.ratios[name]), strict=True))

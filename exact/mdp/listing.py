@@ -13,7 +13,16 @@ from exact.core.progress import report
 from exact.mdp.from_arrays import ArrayChoices
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import SLOTS, Ratio
-from exact.mdp.reading import CAP_IT, MAX_STATES, Action, Distribution, Place, Reader, shown
+from exact.mdp.reading import (
+    CAP_IT,
+    MAX_STATES,
+    STATE_SIZE,
+    Action,
+    Distribution,
+    Place,
+    Reader,
+    shown,
+)
 
 MAX_STATE_BYTES = 2000
 
@@ -48,8 +57,8 @@ class Listing:
         self.numbers: dict[Hashable, int] = {}
         self.draws: dict[int, Distribution] = {}
         self.actions: list[list[Action]] = []
-        self._reader = Reader(by_outcome=by_outcome)
-        self.amounts = self._reader.amounts
+        self.reader = Reader(by_outcome=by_outcome)
+        self.amounts = self.reader.amounts
         self._seen: dict[Hashable, int] = {}
         self._choices = mdp.choices
         if isinstance(mdp.choices, ArrayChoices) and not by_outcome:
@@ -60,7 +69,7 @@ class Listing:
         self.start = Distribution([1], 1, [given])
         """The distribution of the first slot's state."""
         if isinstance(given, list):
-            self.start = self._reader.distribution(given, "state", lambda: "the start")
+            self.start = self.reader.distribution(given, "state", lambda: "the start")
         for state in [START] * (len(self.start.ends) > 1) + [*self.start.ends]:
             self._meet(state, lambda: "The start")
 
@@ -95,10 +104,11 @@ class Listing:
         def place() -> str:
             return f"the draws from the state {shown(state)}"
 
+        self.reader.count(STATE_SIZE, place)
         if not self.mdp.draws:
             return Distribution((1,), 1, (state,))
         given = _called(self.mdp.draws, state, "draws")
-        draws = self._reader.distribution(given, "situation", place)
+        draws = self.reader.distribution(given, "situation", place)
         for situation in draws.ends:
             _require_hashable(situation, lambda: f"A situation in {place()}")
         return draws
@@ -164,7 +174,7 @@ class Listing:
             )
         actions = []
         for name, outcomes in given.items():
-            actions.append(self._reader.action(outcomes, partial(self._outcomes, situation, name)))
+            actions.append(self.reader.action(outcomes, partial(self._outcomes, situation, name)))
             actions[-1].name = name
         if self.policy is not None and len(actions) > 1:
             used = self._chosen(situation, given)
@@ -206,7 +216,7 @@ class Listing:
         given = (
             [(p, x) for x, p in choice.items()] if isinstance(choice, Mapping) else [(1, choice)]
         )
-        used = self._reader.distribution(given, "action", place)
+        used = self.reader.distribution(given, "action", place)
         for action in used.ends:
             _require_hashable(action, lambda: f"The action of {place()}")
             if action not in actions:

@@ -17,7 +17,9 @@ from exact.core.numbers import quoted, rational, short_text, to_fraction
 from exact.mdp.questions import SLOTS
 
 MAX_STATES = 100_000
-MAX_ENTRIES = 4_000_000
+MAX_SIZE = 4_000_000
+STATE_SIZE, ACTION_SIZE = 5, 2
+"""In an MDP's size, which measures its memory, each draw, outcome or amount counts as 1."""
 MAX_SCALE_DIGITS = 5000
 REMEMBERED = 10_000  # numbers, which most MDPs repeat
 
@@ -69,7 +71,7 @@ class Action(Distribution):
 
 
 class Reader:
-    """It collects the names of the `amounts`, and counts what it has read against the limit."""
+    """It collects the names of the `amounts`, and adds up the `size` of what it has read."""
 
     def __init__(self, *, by_outcome: bool) -> None:
         self.by_outcome = by_outcome
@@ -77,13 +79,13 @@ class Reader:
         self._spellings: dict[str, str] = {}
         self._numbers: dict[tuple[type, Any], Any] = {}
         self._chances: dict[tuple[type, Any], tuple[int, int]] = {}
-        self._entries = 0
+        self.size = 0
 
-    def count(self, entries: int, place: Place) -> None:
-        self._entries += entries
-        if self._entries > MAX_ENTRIES:
+    def count(self, size: int, place: Place) -> None:
+        self.size += size
+        if self.size > MAX_SIZE:
             raise LimitError(
-                f"This MDP passes the limit of {MAX_ENTRIES} draws, actions, outcomes and amounts, "
+                f"The states, actions and outcomes of this MDP pass the size limit of {MAX_SIZE}, "
                 f"at {place()}. {CAP_IT}"
             )
 
@@ -95,7 +97,7 @@ class Reader:
     def action(self, given: object, place: Place) -> Action:
         """From the outcomes (probability, next state, amounts). An `Action` is read already."""
         if isinstance(given, Action):
-            self.count(len(given.ends) + len(given.totals) + 1, place)
+            self.count(len(given.ends) + len(given.totals) + ACTION_SIZE, place)
             return given
         parts = ("probability", "next state", "amounts")
         weights, scale, entries = self._entries_of(given, parts, place)
@@ -108,7 +110,7 @@ class Reader:
                     self._add_amount(name, place)
                 if amount := x if type(x) is int else self._number(x, name, place):
                     totals[name] = totals.get(name, 0) + weight * amount
-        self.count(len(totals) + 1, place)
+        self.count(len(totals) + ACTION_SIZE, place)
         action = Action(tuple(weights), scale, ends, totals)
         if self.by_outcome:
             action.amounts = [
@@ -122,7 +124,7 @@ class Reader:
     ) -> tuple[list[int], int, list[Any]]:
         """The probabilities that are not 0, their common denominator, and their entries."""
         if type(given) is not list:
-            given = list(islice(given, MAX_ENTRIES + 1)) if isinstance(given, Iterable) else [given]
+            given = list(islice(given, MAX_SIZE + 1)) if isinstance(given, Iterable) else [given]
         self.count(len(given), place)
         weights, denominators, scale = [], [], 1
         for entry in given:

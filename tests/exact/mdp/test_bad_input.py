@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 from itertools import repeat
 
 import numpy as np
@@ -7,7 +8,7 @@ import sympy
 
 import exact
 from exact import MDP, InputError, LimitError, evaluate, optimize
-from exact.mdp import listing, reading
+from exact.mdp import json_forms, listing, reading, tabulation
 
 STAY = [(1, "s", {"cost": 1})]
 
@@ -96,15 +97,32 @@ def test_a_bad_policy(run, policy, words):
     [
         (lambda n: {"up": [(1, n + 1, {})]}, "limit of 5000 states, at the state 5001"),
         (lambda n: {"up": [(1, n << 100, {})]}, "2000 bytes in one state"),
-        (lambda n: {"stay": repeat((0, n, {}))}, "20000 draws, actions, outcomes"),
+        (lambda n: {"stay": repeat((0, n, {}))}, "size limit of 50000"),
         (lambda n: {"up": [(1, n % 4000 + 1, {"cost": f"1/{10**6 + n}"})]}, "common denominator"),
     ],
 )
 def test_an_mdp_without_end_meets_a_limit(choices, words, monkeypatch):
     monkeypatch.setattr(listing, "MAX_STATES", 5000)
-    monkeypatch.setattr(reading, "MAX_ENTRIES", 20_000)
+    monkeypatch.setattr(reading, "MAX_SIZE", 50_000)
     with pytest.raises(LimitError, match=words):
         optimize(MDP(1, choices), minimize="cost")
+
+
+def test_a_table_or_a_certificate_that_would_fill_the_memory_is_refused(monkeypatch):
+    ring = MDP(0, lambda n: {"on": [(1, (n + 1) % 100, {"cost": f"{n}e-999"})]})
+    best = optimize(ring, minimize="cost")
+    monkeypatch.setattr(json_forms, "MAX_CERTIFIED_SIZE", 800)
+    with pytest.raises(LimitError, match="has the size 899, and the limit for a certificate"):
+        exact.certificate(best)
+    monkeypatch.setattr(tabulation, "MAX_TABLE_DIGITS", 50_000)
+    with pytest.raises(LimitError, match="50000 digits in all"):
+        optimize(ring, minimize="cost")
+
+
+def test_a_fraction_of_numpy_integers_does_not_overflow():
+    rare = Fraction(np.int64(1), np.int64(10**18))
+    mdp = with_outcomes([(rare, "s", {"cost": -(10**18)}), (1 - rare, "s", {"cost": rare})])
+    assert optimize(mdp, minimize="cost").value == Fraction(10**18 - 1, 10**36) - 1
 
 
 def test_an_error_in_the_users_function_keeps_its_type_and_names_the_state():
