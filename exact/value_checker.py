@@ -536,7 +536,8 @@ class Table:
         fields(listed, {"draws", "choices", "discount"})
         self.size, choices = len(items(listed["draws"])), items(listed["choices"])
         going = Fraction(1) if listed["discount"] is None else number(listed["discount"])
-        need(self.size and going <= 1 and all(map(items, choices)), "the table is incomplete")
+        need(listed["discount"] is None or going < 1, "a discount must be below 1")
+        need(self.size and all(map(items, choices)), "the table is incomplete")
         self.draws = Distributions(listed["draws"], len(choices))
         self.pairs = [range(*ends) for ends in pairwise([0, *accumulate(map(len, choices))])]
         actions = all_of(dict, [*chain.from_iterable(choices)])

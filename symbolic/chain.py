@@ -141,15 +141,22 @@ def mdp_chain(mdp: Any, policy: Any) -> MDPChain:
                     values = {name: number(x, f"{place}, {name}") for name, x in amounts.items()}
                     yield Move(state, joint(seen, taken, chance), _hashable(end, place), values)
 
-    if isinstance(mdp.start, dict | list):
-        raise FormulaError("A chain needs one state as its start, and not a distribution.")
-    states, steps = explored([_hashable(mdp.start, "The start")], moves)
+    states, steps = explored(_starts(mdp), moves)
     return MDPChain(states, steps, checked.possible, mdp)
+
+
+def _starts(mdp: Any) -> list[Hashable]:
+    """The states that the start can be. Their weights do not matter, as there must be one class."""
+    if not isinstance(mdp.start, dict | list):
+        return [_hashable(mdp.start, "The start")]
+    chances = mdp.start.items() if isinstance(mdp.start, dict) else enumerate(mdp.start)
+    return [state for state, p in chances if number(p, "The start's probability") != 0]
 
 
 def _all_amounts(mdp: Any) -> Iterator[str]:
     """The names of the amounts that any action can have, searched from the start outwards."""
-    states, seen = [mdp.start], {mdp.start}
+    states = _starts(mdp)
+    seen = set(states)
     for state in islice(states, _SEARCHED):
         for _, situation in mdp.draws(state) if mdp.draws else [(1, state)]:
             for _, end, amounts in (x for ends in mdp.choices(situation).values() for x in ends):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from gmpy2 import mpq, mpz
+from gmpy2 import mpz
 
 from exact import value_checker
 from exact.core.limits import ANY_LENGTH
@@ -17,6 +17,7 @@ from exact.mixture import converted
 from exact.model.model import Model
 from exact.model.policy import RatePolicy
 from exact.model.questions import Continued
+from exact.model.sources import stationary
 
 
 def model_json(model: Model) -> dict[str, Any]:
@@ -71,15 +72,15 @@ def _with_gains(claim: dict[str, Any], model: Model, proof: Proof[Any]) -> dict[
     """The rest of a certificate of version 4."""
     from exact.mdp.json_forms import earliest, parts_json, values_json  # these load NumPy
     from exact.mdp.solver.solver import FastSolver
-    from exact.model.table import ModelTable, steady
+    from exact.model.table import ModelTable
 
     table = ModelTable(model)
     solver = FastSolver(table, ANY_LENGTH, "a smaller buffer")
     proof = replace(proof, policy=converted(proof.policy, table.rule_of))
-    sources = {"arrivals": steady(model.arrival_rows), "channel": steady(model.channel_rows)}
+    sources = {"arrivals": model.arrival_rows, "channel": model.channel_rows}
     rest = {
         "format": value_checker.FORMAT_4,
-        "start": {name: [str(mpq(x, sum(row))) for x in row] for name, row in sources.items()},
+        "start": {name: to_json(stationary(rows)) for name, rows in sources.items()},
         "relative_values": values_json(proof.gains, proof.relative_values),
         "parts": parts_json(solver, proof, lambda x: policy_json(table.policy_of(x)), dict),
     }

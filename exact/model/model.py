@@ -25,7 +25,7 @@ from exact.core.units import DECIBELS_OF, Quantity, linear_unit, rounding_note, 
 from exact.link.json_forms import fields_json
 from exact.link.link import MAX_STATES, Link
 from exact.mdp.mdp import MDP, queue_outcome
-from exact.model.sources import Rows, bounded, read_source, require_irreducible
+from exact.model.sources import Rows, bounded, read_source, require_irreducible, stationary
 
 MAX_BATCH = MAX_RATE = 64
 MAX_CHAIN_STATES = 100_000
@@ -188,7 +188,8 @@ class Model:
 
         A situation is what a policy function takes: (packets waiting, channel state from 1), and
         the batch if arrivals are Markov. A state is (queue length, last channel state, last
-        batch), where what an i.i.d. source need not remember is None.
+        batch), where what an i.i.d. source need not remember is None. It starts as the model does,
+        with an empty queue and both sources in their steady state.
         """
 
         def remembered(m: int, batch: int = 0) -> tuple[int | None, int | None]:
@@ -213,8 +214,13 @@ class Model:
             rates = self.allowed(waiting, m - 1)
             return {s: [outcome(1 - error[s], s, s), outcome(error[s], s, 0)] for s in rates}
 
-        batch = next(a for a, p in enumerate(self.arrival_rows[-1]) if p)
-        return MDP((0, *remembered(1, batch)), choices, draws)
+        start = {
+            (0, *remembered(m, batch)): p * x
+            for batch, p in enumerate(stationary(self.arrival_rows))
+            for m, x in enumerate(stationary(self.channel_rows), 1)
+            if p
+        }
+        return MDP(start if len(start) > 1 else next(iter(start)), choices, draws)
 
     def with_buffer(self, buffer: object) -> "Model":
         """Return the same model with another `buffer` size, which may be `math.inf`."""

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from gmpy2 import mpq
+
 from exact.core.arrays import is_list
 from exact.core.errors import InputError, LimitError
 from exact.core.floats import DOUBLE, sum_tolerance
-from exact.core.numbers import listed, short_text, weight
+from exact.core.numbers import listed, short_text, to_fraction, weight
 from exact.link.link import advice_on_sum
 
 Rows: TypeAlias = tuple[tuple[Fraction, ...], ...]
@@ -89,6 +91,29 @@ def require_irreducible(arrivals: Rows, channel: Rows) -> None:
             "their joint chain is reducible: it keeps the phase in which it starts. Give one of "
             "them a positive probability of staying."
         )
+
+
+def stationary(rows: Rows) -> list[Fraction]:
+    """The stationary distribution of what a source remembers. If it is i.i.d., that is [1].
+
+    This is the elimination of Grassmann, Taksar and Heyman, on the values that can occur.
+    """
+    if len(rows) == 1:
+        return [Fraction(1)]
+    values = [j for j in range(len(rows)) if any(row[j] for row in rows)]
+    moves = {i: {j: mpq(p) for j, p in enumerate(rows[i]) if p} for i in values}
+    for k in reversed(values[1:]):
+        onward = {j: p for j, p in moves[k].items() if j < k}
+        leaving = sum(onward.values())
+        for row in (moves[i] for i in values if i < k and k in moves[i]):
+            row[k] /= leaving
+            for j, p in onward.items():
+                row[j] = row.get(j, 0) + row[k] * p
+    weights = {values[0]: mpq(1)}
+    for k in values[1:]:
+        weights[k] = sum(x * moves[i][k] for i, x in weights.items() if k in moves[i])
+    total = sum(weights.values())
+    return [to_fraction(weights.get(j, 0) / total) for j in range(len(rows))]
 
 
 def _period(rows: Rows, members: Sequence[int], name: str) -> int:

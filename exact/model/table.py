@@ -6,7 +6,6 @@ waiting, batch, channel state), both in row-major order. An action is a rate.
 
 import math
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from itertools import product
 from typing import Any
 
@@ -14,12 +13,11 @@ import numpy as np
 
 from exact.mdp.attainment import attaining
 from exact.mdp.questions import Frequencies
-from exact.mdp.solver.linear import EXACT, eliminate, objects
 from exact.mdp.table import Amount, Array, Rule, Sparse, Table, reached
 from exact.model.model import Model
 from exact.model.policy import Cell, RatePolicy, as_cell, lines
 from exact.model.questions import Choice, Situation
-from exact.model.sources import Rows
+from exact.model.sources import stationary
 
 
 class ModelTable(Table):
@@ -88,7 +86,8 @@ class ModelTable(Table):
 
     def first_state(self) -> Array:
         """An empty queue, with both sources in their steady state."""
-        sources = np.outer(steady(self.model.arrival_rows), steady(self.model.channel_rows))
+        rows = (self.model.arrival_rows, self.model.channel_rows)
+        sources = np.outer(*(Amount.of(stationary(x)).values for x in rows))
         return np.concatenate([sources.ravel(), np.zeros(self.size - sources.size, object)])
 
     def rule_of(self, policy: RatePolicy) -> Rule:
@@ -156,15 +155,3 @@ def _cleared(rows: Sequence[Sequence[Any]]) -> Amount:
 
 def _picked(matrix: Amount, rows: Array, columns: Array) -> Amount:
     return Amount(matrix.values[rows, columns], matrix.scale)
-
-
-def steady(rows: Rows) -> Array:
-    """A source's stationary distribution, up to a factor: its visits between two at one value."""
-    if len(rows) == 1:
-        return objects([1])
-    pin = next(j for j in range(len(rows)) if any(row[j] for row in rows))
-    equations: list[dict[int, Any]] = [
-        {i: Fraction(i == j) - row[j] * (i != pin) for i, row in enumerate(rows)}
-        for j in range(len(rows))
-    ]
-    return np.asarray(eliminate(equations, objects(rows[pin]), EXACT).numerators)

@@ -9,7 +9,7 @@ import pytest
 import exact
 from exact import InputError, Link, Model
 from tests.generators import PAPER
-from tests.models import BURSTS, ERRORS, KNOWN, OUTAGE, by_iteration
+from tests.models import BURSTS, ERRORS, KNOWN, LUCKY_PHASE, OUTAGE, by_iteration
 
 SHORT = PAPER.with_buffer(5)
 
@@ -171,3 +171,12 @@ def test_a_simulation_agrees_with_the_chain(model, budget, max_loss, _):
         (run.delay, run.power, run.loss), by_iteration(model, best.policy), strict=True
     ):
         assert abs(mean - true) <= 2 * (high - mean) <= true
+
+
+def test_a_model_as_an_mdp_starts_in_the_steady_state_of_its_sources():
+    """The channel's first state decides whether every pair of packets costs 2 or 6."""
+    assert exact.optimize(LUCKY_PHASE.as_mdp(), minimize="power").value == 2
+    assert exact.least_power(LUCKY_PHASE).power == 2
+    # The chain moves 1 → 2 → 3 or back to 1, so π = (2/5, 2/5, 1/5).
+    model = Model(["1/2", "1/2"], [[0, 1, 0], ["1/2", 0, "1/2"], [1, 0, 0]], [1, 2, 3], 1)
+    assert list(model.as_mdp().start.values()) == [F(2, 5), F(2, 5), F(1, 5)]

@@ -211,3 +211,12 @@ def test_probabilities_that_cannot_all_be_positive_are_refused():
     chain = mdp_chain(one_action(lambda x: [(p, 1 - x, {}), (-p, 1 - x, {}), (1, x, {})]), {})
     with pytest.raises(FormulaError, match="all be positive at once"):
         chain.mean("slots")
+
+
+def test_a_start_that_is_a_distribution_counts_if_there_is_one_class():
+    def choices(state):
+        return {"go": [(1, max(state - 1, 0) if state < 5 else 5, {"level": state})]}
+
+    assert mdp_chain(exact.MDP({0: "1/2", 2: "1/2", 5: 0}, choices), {}).mean("level") == 0
+    with pytest.raises(FormulaError, match="classes"):
+        mdp_chain(exact.MDP({0: "1/2", 5: "1/2"}, choices), {}).mean("level")

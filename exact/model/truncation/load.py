@@ -13,15 +13,14 @@ from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
-from exact.core.numbers import Extended, short_text, to_fraction
+from exact.core.numbers import Extended, short_text
 from exact.mdp.proof import P, Proof
 from exact.mdp.questions import Vector
 from exact.mdp.solver.linear import EXACT, eliminate, objects
 from exact.mdp.table import Amount
 from exact.model.model import Model
 from exact.model.questions import Continued, Question
-from exact.model.sources import Rows
-from exact.model.table import steady
+from exact.model.sources import Rows, stationary
 from exact.results import Floor
 
 
@@ -37,9 +36,7 @@ class Source:
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
         self.values = [j for j in range(len(rows[0])) if any(row[j] for row in rows)]
-        weights = list(map(to_fraction, steady(rows))) if len(rows) > 1 else rows[0]
-        total = sum(weights)
-        self.shares = [x / total for x in weights]
+        self.shares = stationary(rows) if len(rows) > 1 else list(rows[0])
 
     def mean(self, numbers: Sequence[Any]) -> Fraction:
         return sum((self.shares[j] * numbers[j] for j in self.values), Fraction(0))

@@ -1,6 +1,5 @@
 """The certificate of a link or a model has no table, so its question is put to `as_mdp()`."""
 
-from dataclasses import replace
 from typing import Any
 
 from gmpy2 import mpq
@@ -66,15 +65,7 @@ def _finite_mdp(claim: dict[str, Any], work_limit: int, exactly: bool) -> exact.
     require_affordable(work, work_limit)
     if "link" in claim:
         return exact.Link(**numbers).as_mdp()
-    model = exact.Model(**numbers, first_rate=1)
-    if "start" not in claim:  # before version 4, a claim holds from every empty queue
-        return model.as_mdp()
-    start = {
-        (0, m if model.markov_channel else None, a if model.markov_arrivals else None): p * q
-        for m, p in enumerate(map(mpq, claim["start"]["channel"]), 1)
-        for a, q in enumerate(map(mpq, claim["start"]["arrivals"]))
-    }
-    return replace(model.as_mdp(), start=start)
+    return exact.Model(**numbers, first_rate=1).as_mdp()
 
 
 def _agreeing_digits(lower: mpq, upper: mpq) -> int:

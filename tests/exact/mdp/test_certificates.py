@@ -32,7 +32,7 @@ def is_true(claim):
         return {k: [(p, end, amounts(x["amounts"])) for p, end in x["next"]] for k, x in actions}
 
     mdp = MDP(0, choices, table["draws"].__getitem__)
-    discount = None if table["discount"] == "1" else table["discount"]
+    discount = table["discount"]
     targets = [F(measure["limit"]) for measure in claim["limits"]]
     limits = [({f"top{k}": 1, f"bottom{k}": -x}, 0) for k, x in enumerate(targets, 1)]
     lower, upper = claim["bounds"]
@@ -232,3 +232,10 @@ def test_a_limit_may_name_an_amount_that_is_always_0_but_not_an_unknown_one():
     claim["limits"][0]["top"] = {"lots": "1"}
     for names in (claim["names"], None):
         assert certify(claim | {"names": names}) == (False, "no action has the amount 'lots'")
+
+
+def test_a_discount_of_1_cannot_pass_a_mean_off_as_a_total():
+    claim = certificate(optimize(MDP(0, lambda _: {"stay": [(1, 0, {"c": 1})]}), minimize="c"))
+    assert certify(claim).valid
+    claim["table"]["discount"] = "1"
+    assert certify(claim) == (False, "a discount must be below 1")
