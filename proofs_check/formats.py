@@ -5,7 +5,7 @@ import re
 from exact.core.errors import InputError
 from exact.core.numbers import quoted
 
-_LATEST = {"certificate": 3, "vectors": 4}
+_LATEST = {"certificate": 4, "vectors": 4}
 """A document is written in the earliest version that can hold it."""
 
 
