@@ -17,8 +17,9 @@ Q = TypeVar("Q")
 class Mixture(Generic[P]):
     """A policy that draws one of its `parts` before the first slot, and follows it for ever.
 
-    `parts` lists pairs (probability, stationary policy). `evaluate` and `simulate` take a mixture.
-    Its means are averages over runs, so a single run may break a limit that the mixture keeps.
+    `parts` lists pairs (probability, stationary policy), whose probabilities sum to 1. `evaluate`
+    and `simulate` take a mixture, and a solver may return one for a multichain problem. Its means
+    are averages over runs, so a single run may violate a constraint that the mixture meets.
 
     >>> import delaypower as dp
     >>> mdp = dp.MDP(0, lambda state: {x: [(1, 0, {"cost": x})] for x in (2, 6)})

@@ -11,13 +11,16 @@ from exact.core.numbers import finite_count, listed, quoted
 
 @dataclass(frozen=True)
 class MDP:
-    """A finite model of your own. States, situations and actions are any hashable values.
+    """A finite Markov decision process, for `optimize`, `frontier`, `evaluate` and `simulate`.
 
-    A slot starts in a state, the first one in `start`, which may also be {state: probability}.
-    `draws(state)` lists the pairs (probability, situation) of what the policy may then see; without
-    it, it sees the state.
-    `choices(situation)` maps each action to its outcomes, (probability, next state, amounts),
-    where the amounts map names to numbers. An amount that is left out is 0.
+    Args:
+        start: The first state, or {state: probability}. The other states are found from it.
+        choices: A function from a situation to {action: outcomes}. Each outcome is (probability,
+            next state, amounts), where the amounts are named costs. A missing one is 0.
+        draws: A function from a state to pairs (probability, situation). The situation is what the
+            policy observes. Without `draws`, it observes the state.
+
+    States, situations and actions may be any hashable values.
 
     >>> import delaypower as dp
     >>> def choices(age):
@@ -42,13 +45,16 @@ class MDP:
 
     @classmethod
     def from_arrays(cls, transitions: Any, costs: Any, *, start: object = 0) -> "MDP":
-        """States and actions are numbered from 0, and the one amount is "cost".
+        """Return the MDP of these arrays. States and actions count from 0; the amount is "cost".
 
-        `transitions[action][state][next]` may hold a sparse matrix for each action. The costs are
-        `costs[state][action]`, `costs[state]` or `costs[action][state][next]`. An action is not on
-        offer where it can cost `math.inf`. Rewards must be negated: give `(P, -R)` for
-        pymdptoolbox's arrays, and `(Q.transpose(1, 0, 2), -R)` for QuantEcon's. `start` is a
-        state, or the probability of each state.
+        Args:
+            transitions: `transitions[action][state][next]`. Each action's matrix may be sparse.
+            costs: `costs[state][action]`, `costs[state]` or `costs[action][state][next]`. An
+                action is not available where it can cost `math.inf`.
+            start: A state, or the probability of each state.
+
+        Rewards must be negated: give `(P, -R)` for pymdptoolbox's arrays, and
+        `(Q.transpose(1, 0, 2), -R)` for QuantEcon's.
         """
         from exact.mdp.from_arrays import ArrayChoices  # loads NumPy
 

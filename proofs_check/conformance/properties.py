@@ -1,6 +1,7 @@
-"""Ready-made properties. Each takes a function, runs Hypothesis on it, and raises AssertionError
-with a small case if the property fails. Those in `ALL` take `function(alpha, eta, P, Q, p_max)`,
-and those in `ALL_MDP` take `function(transitions, costs, discount)`.
+"""Ready-made property tests. Each runs Hypothesis on a solver that you give it.
+
+Those in `ALL` take `function(alpha, eta, P, Q, p_max)`, and those in `ALL_MDP` take
+`function(transitions, costs, discount)`. `Property` and `MDPProperty` describe the other arguments.
 
     def test_convex():
         properties.convex_delay(my_solver)
@@ -148,7 +149,7 @@ class _Statement(Generic[Trial]):
 
 
 class Property(_Statement[_Trial]):
-    """Call it on a solver of links to test it."""
+    """A property that every correct solver of links has. Call it on a solver to test that."""
 
     def __call__(
         self,
@@ -160,7 +161,15 @@ class Property(_Statement[_Trial]):
         fractions: bool = False,
         margins: bool = True,
     ) -> None:
-        """`examples` defaults to Hypothesis's current setting. `fractions` passes exact input."""
+        """Test `function`, and raise `AssertionError` with a small case if the property fails.
+
+        Args:
+            function: The solver. It fails if it says infeasible at a feasible budget.
+            links: The strategy that draws the links, by default `strategies.links()`.
+            examples: How many to draw, by default as in Hypothesis's current settings.
+            tolerance, fractions: As for `check`.
+            margins: Draw only well-conditioned budgets.
+        """
         allowed = checked_tolerance(tolerance)
         self._search(
             function,
@@ -171,7 +180,7 @@ class Property(_Statement[_Trial]):
 
 
 class MDPProperty(_Statement[_MDPTrial]):
-    """Call it on a solver of MDPs to test it."""
+    """A property that every correct solver of MDPs has. Call it on a solver to test that."""
 
     def __call__(
         self,
@@ -182,7 +191,11 @@ class MDPProperty(_Statement[_MDPTrial]):
         tolerance: object = TOLERANCE,
         fractions: bool = False,
     ) -> None:
-        """`mdps` defaults to `strategies.mdps()`, whose cases are discounted."""
+        """Test `function`, and raise `AssertionError` with a small case if the property fails.
+
+        `mdps` is the strategy that draws the cases, by default the discounted `strategies.mdps()`.
+        The other arguments are as for a `Property`.
+        """
         allowed = checked_tolerance(tolerance)
         self._search(
             function,
@@ -224,7 +237,7 @@ def ordered_thresholds(trial: _Trial) -> None:
 
 @Property
 def monotone_delay(trial: _Trial) -> None:
-    """More power never means more delay."""
+    """The delay does not rise with the budget."""
     low, high = sorted([trial.budget(), trial.budget()])
     slow, quick = trial.delay(low), trial.delay(high)
     _require(
@@ -248,7 +261,7 @@ def convex_delay(trial: _Trial) -> None:
 
 @Property
 def scaling_invariance(trial: _Trial) -> None:
-    """The unit of power does not matter."""
+    """Scaling all powers and the budget by one factor leaves the delay unchanged."""
     link, budget = trial.link, trial.budget()
     factor = Fraction(trial.draw(st.sampled_from(["2", "1/2", "3", "1/5", "5"])))
     scaled = Link(link.alpha, link.eta, [power * factor for power in link.power], link.buffer)
@@ -257,7 +270,7 @@ def scaling_invariance(trial: _Trial) -> None:
 
 @Property
 def splitting_invariance(trial: _Trial) -> None:
-    """A state may be split into two of the same power."""
+    """Splitting a state into two of the same power leaves the delay unchanged."""
     link, budget = trial.link, trial.budget()
     m = trial.draw(st.integers(0, link.states - 1))
     eta = [*link.eta[:m], link.eta[m] / 3, link.eta[m] * 2 / 3, *link.eta[m + 1 :]]
@@ -293,7 +306,7 @@ def agrees_on_mdps(trial: _MDPTrial) -> None:
 
 @MDPProperty
 def relabelling_invariance(trial: _MDPTrial) -> None:
-    """The order of the states does not matter."""
+    """Renumbering the states only reorders their optimal costs."""
     order = trial.draw(st.permutations(range(trial.case.states)))
     changed = relabelled(trial.case, order)
     _follows(trial, changed, lambda old, s: old[order[s]], f"taking the states as {order}")
@@ -310,7 +323,7 @@ def cost_shift_invariance(trial: _MDPTrial) -> None:
 
 @MDPProperty
 def cost_scaling_invariance(trial: _MDPTrial) -> None:
-    """The unit of cost does not matter."""
+    """Scaling every cost by a factor scales the optimal costs by that factor."""
     case, factor = trial.case, Fraction(trial.draw(st.sampled_from(["2", "1/2", "3", "1/5", "5"])))
     changed = replace(case, costs=tuple(tuple(x * factor for x in row) for row in case.costs))
     _follows(trial, changed, lambda old, s: old[s] * factor, f"scaling the costs by {factor}")

@@ -1,6 +1,7 @@
 """Hypothesis strategies for links, models, MDPs, budgets and policies. All values are exact.
 
-By default they keep to the margins of the suites, so a double-precision solver can pass.
+By default the cases are well conditioned, so that a correct solver in double precision can pass.
+docs/check.md lists these conditions as the *margins*. `margins=False` drops them.
 """
 
 import math
@@ -44,10 +45,10 @@ def links(
     infinite_buffer: bool = False,
     outage: bool = False,
 ) -> Link:
-    """Links with their best state first, among them some with equal powers or χ = 1.
+    """Draw a `Link` of at most `max_states` states, best first, and a buffer up to `max_buffer`.
 
-    With `infinite_buffer` some have Q = ∞. With `outage` some have Q = ∞ and a further state
-    that cannot send, though not so often that the queue is unstable.
+    Some have equal powers or χ = 1. With `infinite_buffer` some have Q = ∞. With `outage` some have
+    Q = ∞ and a further state that cannot send, though not so often that the queue is unstable.
     """
     pick = picker(draw)
     eta, power = sampling.draw_channel(pick, max_states)
@@ -64,9 +65,10 @@ def links(
 def budgets(
     draw: st.DrawFn, link: Link, *, infeasible: bool = True, margins: bool = True
 ) -> Fraction:
-    """Budgets between two breakpoints, at one, above P_th and, if `infeasible`, below the floor.
+    """Draw a budget for `link`: at a vertex of its frontier, between two, or above them all.
 
-    Without `margins`, or for a link that is itself beyond them, they may be ill-conditioned.
+    With `infeasible` some are too low. Without `margins`, or for a link that is itself beyond them,
+    they may be ill-conditioned.
     """
     return sampling.draw_budget(picker(draw), link, infeasible=infeasible, fair=margins)
 
@@ -79,14 +81,14 @@ def problems(
     infeasible: bool = True,
     margins: bool = True,
 ) -> tuple[Link, Fraction]:
-    """A link from `among`, by default `links()`, and one of its `budgets`."""
+    """Draw (link, budget) from the strategy `among`, by default `links()`, and from `budgets`."""
     link = draw(links() if among is None else among)
     return link, draw(budgets(link, infeasible=infeasible, margins=margins))
 
 
 @st.composite
 def policies(draw: st.DrawFn, link: Link) -> Policy:
-    """Any tables g and f. They need have no threshold form, and may lose packets."""
+    """Draw any `Policy(g, f)` for `link`. It need have no threshold form, and may lose packets."""
     rows = int(link.buffer) + 1 if link.buffer <= 100 else _LONGEST_TABLE
     row = st.tuples(*(st.just(0) if power == math.inf else _CHANCES for power in link.power))
     table = st.lists(row, min_size=rows, max_size=rows)
@@ -95,7 +97,10 @@ def policies(draw: st.DrawFn, link: Link) -> Policy:
 
 @st.composite
 def threshold_policies(draw: st.DrawFn, link: Link) -> tuple[Thresholds, Randomized | None]:
-    """Thresholds that rise with power from 0 and fit the buffer; at most one state randomized."""
+    """Draw (thresholds, randomized) for `link`, where the second may be None.
+
+    The thresholds start at 0, do not fall as the power rises, and fit the buffer.
+    """
     level = st.integers(0, int(min(link.buffer, 100)))
     levels = [0, *sorted(draw(level) for _ in link.usable[1:])]
     thresholds = link.in_user_order(levels)
@@ -119,7 +124,7 @@ def models(
     irregular: bool = True,
     infinite_buffer: bool = False,
 ) -> Model:
-    """General models, some with `markov` sources and some with block `errors`.
+    """Draw a `Model` within these sizes. Some have `markov` sources, and some block `errors`.
 
     `irregular` ones may have probabilities of 0, periodic sources, errors of 1, rates that are free
     or not offered, and any powers. In the others, power is a state's gain times a convex cost.
@@ -147,9 +152,10 @@ def model_problems(
     infeasible: bool = True,
     margins: bool = True,
 ) -> tuple[Model, Fraction, Fraction]:
-    """A model from `among`, by default `models()`, with a budget and a limit on loss.
+    """Draw (model, budget, max_loss), with a model from `among`, by default `models()`.
 
-    Without `margins`, or for a model that is itself beyond them, they may be ill-conditioned.
+    With `infeasible` some limits cannot be met. Without `margins`, or for a model that is itself
+    beyond them, they may be ill-conditioned.
     """
     model = draw(models() if among is None else among)
     budget, max_loss, found = model_sampling.draw_limits(
@@ -161,7 +167,7 @@ def model_problems(
 
 @st.composite
 def rate_policies(draw: st.DrawFn, model: Model) -> RatePolicy:
-    """Any probabilities on the rates that the model allows. They need have no threshold form."""
+    """Draw a `RatePolicy` with any probabilities on the rates that `model` allows."""
     return model_sampling.draw_rate_policy(picker(draw), model)
 
 
@@ -174,9 +180,9 @@ def mdps(
     average: bool = False,
     margins: bool = True,
 ) -> MDPCase:
-    """Cases for a solver of MDPs, each with its `transitions`, `costs` and `discount`.
+    """Draw an `MDPCase` of at most `max_states` states and `max_actions` actions.
 
-    They are like those of the suite `mdps` or, with `average`, of `average-mdps`. Without
+    The cases are like those of the suite `mdps` or, with `average`, of `average-mdps`. Without
     `margins` they are like those of `hard-mdps`.
     """
     sizes = {"max_states": max_states, "max_actions": max_actions}

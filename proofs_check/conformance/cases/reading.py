@@ -12,7 +12,7 @@ from proofs_check.io.files.documents import parse_json
 
 
 def read_vectors(path: FilePath) -> tuple[AnyCase, ...]:
-    """The cases in a JSON file that `vectors` wrote. The answers in it are not read."""
+    """Return the cases in the JSON file that `vectors` wrote to `path`, without their answers."""
     text = read_text(path)
     try:
         document = parse_json(text)

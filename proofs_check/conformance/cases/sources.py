@@ -21,7 +21,7 @@ def suite(name: Literal["core", "hard", "long"] = "core") -> tuple[Case, ...]: .
 @overload
 def suite(name: str) -> tuple[AnyCase, ...]: ...
 def suite(name: str = "core") -> tuple[AnyCase, ...]:
-    """The cases of a suite.
+    """Return the cases of the fixed suite that has this `name`, for `check`.
 
     `core`, `hard` and `long` are about the paper's link, and `models`, `hard-models` and
     `infinite-models` about general models. `policies` and `model-policies` give a policy in place

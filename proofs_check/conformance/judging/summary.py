@@ -95,11 +95,18 @@ def check(
     fractions: bool = False,
     shrink: bool = True,
 ) -> Report:
-    """Compare `function(alpha, eta, P, Q, p_max)` with the exact answers, in this process.
+    """Compare a solver or a simulator with the exact answers, in this process.
 
-    The cases are by default those of the suite `core`. The function gets a case's `inputs`, so
-    other kinds of case give it other arguments. With `fractions` they are exact numbers in place
-    of floats. With `shrink`, a failure is reduced to a small case.
+    Args:
+        function: It gets each case's `inputs`, which for a link are (alpha, eta, P, Q, p_max).
+            docs/check.md says what it may return.
+        cases: The cases to ask about, by default those of the suite `core`.
+        tolerance: The relative error allowed. With `fractions`, 0 asks for the exact answer.
+        fractions: Give the function exact fractions in place of floats.
+        shrink: After a failure, look for a small case that fails in the same way.
+
+    Returns:
+        A `Report`, which is true only if every case passed.
 
     >>> import delaypower as dp
     >>> case = dp.Case.of(dp.Link("1/2", ["1/2", "1/2"], [1, 2], 1), budget="5/8")

@@ -38,7 +38,7 @@ Vector: TypeAlias = tuple[Fraction, ...]
 
 @dataclass(frozen=True)
 class Case:
-    """The least delay of a link within a budget."""
+    """A test case that asks for the least delay of a link within a budget. See `Case.of`."""
 
     id: str
     link: Link
@@ -46,7 +46,10 @@ class Case:
 
     @classmethod
     def of(cls, link: Link, budget: object, prefix: str = "case") -> "Case":
-        """The case whose id is `prefix` and a digest of the input."""
+        """Return the case of this link and this limit on its mean power.
+
+        Its id is `prefix` followed by a digest of the input.
+        """
         return named(cls("", link, nonnegative(budget, "budget")), prefix)
 
     @property
@@ -61,7 +64,7 @@ class Case:
 
 @dataclass(frozen=True)
 class ModelCase:
-    """The least delay of a model within a budget and a limit on loss."""
+    """A test case that asks for the least delay of a model within limits on power and loss."""
 
     id: str
     model: Model
@@ -72,7 +75,10 @@ class ModelCase:
     def of(
         cls, model: Model | Link, budget: object, max_loss: object = 0, prefix: str = "case"
     ) -> "ModelCase":
-        """The case whose id is `prefix` and a digest of the input."""
+        """Return the case of this model, with limits on its mean power and share of packets lost.
+
+        A link is taken as a model. The id is `prefix` followed by a digest of the input.
+        """
         model = as_model(model)
         limits = budget_in(model.unit, budget), loss_limit(model, max_loss)
         return named(cls("", model, *limits), prefix)
@@ -89,7 +95,7 @@ class ModelCase:
 
 @dataclass(frozen=True)
 class PolicyCase:
-    """The delay of a given policy on a link or a model, so that nothing has to be solved."""
+    """A test case that asks for the delay of a given policy, as a simulator would find it."""
 
     id: str
     system: Link | Model
@@ -97,7 +103,11 @@ class PolicyCase:
 
     @classmethod
     def of(cls, system: Link | Model, policy: object, prefix: str = "case") -> "PolicyCase":
-        """`policy` is a result that has one, a link's thresholds, or a model's table of rates."""
+        """Return the case of this policy on `system`, which is a link or a model.
+
+        `policy` is a link's thresholds, a model's table of rates, or a result that has a policy.
+        The id is `prefix` followed by a digest of the input.
+        """
         policy = policy_in(policy)
         if not isinstance(system, Link):
             model = as_model(system)
@@ -118,10 +128,10 @@ class PolicyCase:
 
 @dataclass(frozen=True)
 class MDPCase:
-    """The least discounted cost of an MDP from each state or, without a discount, its least gain.
+    """A test case that asks for an MDP's least discounted or average cost from each state.
 
     The arrays are `transitions[action][state][next]` and `costs[state][action]`. An action that is
-    not on offer costs `math.inf`, and stays in its state.
+    not available costs `math.inf`, and stays in its state.
     """
 
     id: str
@@ -133,9 +143,9 @@ class MDPCase:
     def of(
         cls, transitions: Any, costs: Any, discount: object = None, prefix: str = "case"
     ) -> "MDPCase":
-        """The case whose id is `prefix` and a digest of the input.
+        """Return the case of these arrays, which are as for `MDP.from_arrays`.
 
-        The arrays are as for `MDP.from_arrays`. `discount` is None for the long-run mean.
+        `discount` is None for the average cost. The id is `prefix` and a digest of the input.
         """
         from exact.mdp.listing import Listing  # loads NumPy
 

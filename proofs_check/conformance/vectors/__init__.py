@@ -6,6 +6,6 @@ from typing import Any
 
 
 def schema() -> dict[str, Any]:
-    """The JSON Schema of the files that `vectors` writes."""
+    """Return the JSON Schema of the files that `vectors` writes, as a dict."""
     text = files(__name__).joinpath("schema.json").read_text("utf-8")
     return dict(json.loads(text))

@@ -63,9 +63,16 @@ def check_table(
 ) -> Report:
     """Compare a saved table of results with the exact answers, as `delaypower check TABLE` does.
 
-    The file `link`, which may hold a model, and `options` such as `eta=` and `buffer=` give the
-    inputs that the table lacks. With `cases`, each row names one of them in a column `id` instead.
-    `columns` maps a role such as "delay" to a column. Warnings say what was assumed.
+    Args:
+        path: The table, with a case and its answer in each row.
+        link, max_loss, options: The inputs that the table lacks. `link` is the file of a link or
+            a model, and the options are such as `eta=` and `buffer=`.
+        columns: A dict from a role, such as "delay", to the name of its column.
+        tolerance: The relative error allowed.
+        cases: Take the inputs from these cases, which the rows name in a column `id`.
+
+    Returns:
+        A `Report`, which is true only if every row passed. Warnings say what was assumed.
     """
     if cases is None:
         given = LinkOptions(file=link, max_loss=max_loss, **options)
