@@ -1,8 +1,10 @@
-"""Where a policy can stay, and where it can get to. These are questions about the table's graph.
+"""Graph algorithms on an MDP: its end components, and policies that reach a set of states.
 
 The linear program over recurrent classes says nothing of the situations that never occur. Its
 occupation measure may also belong to states that the start never reaches, or mix classes that
 never meet. `attaining` looks for a policy that has that measure from the start.
+
+A set of states or pairs is passed as a Boolean array, in which its members are *marked*.
 """
 
 from typing import NamedTuple
@@ -21,22 +23,22 @@ class UnattainedError(Exception):
 class EndComponents(NamedTuple):
     """The largest sets of states within which a policy can stay for ever, and visit every state.
 
-    `labels` numbers each state's component, or is −1. A pair is `inside` if it keeps to one.
+    `labels` numbers each state's component, or is −1. A pair is `inside` if it never leaves one.
     """
 
     labels: Array
     inside: Array
 
     def levelled(self, values: Array) -> Array:
-        """The values, where all the states of a component have that of one of them."""
+        """Make the values equal within each component, by copying that of its first state."""
         _, first, inverse = np.unique(self.labels, return_index=True, return_inverse=True)
         return np.where(self.labels < 0, values, values[first[inverse]])
 
 
 def attaining(table: Table, policy: Rule, recurrent: Array) -> tuple[Rule, bool]:
-    """A policy with the same choices in the `recurrent` states, which the given one never leaves.
+    """Lead a policy to the `recurrent` states, which it never leaves, without changing it there.
 
-    The flag says whether it surely ends up in them from the start, and they form one class.
+    Also return whether it then surely ends up in them from the start, and they form one class.
     """
     if settles(table, policy, recurrent):
         return policy, True
@@ -55,7 +57,7 @@ def settles(table: Table, policy: Rule, recurrent: Array) -> bool:
 def staying(
     table: Table, states: Array, pairs: Array, goal: Array | bool = False
 ) -> tuple[Array, Array]:
-    """The most of the marked states and pairs where a policy can stay until it is at any `goal`."""
+    """Return the largest subsets in which a policy can stay for ever, or until it is at a goal."""
     while True:
         pairs = pairs & (table.outcomes.floats @ ~states == 0)
         kept = states & (table.draw_chances @ ~table.has(pairs) == 0) | goal
@@ -84,10 +86,10 @@ def end_components(table: Table, pairs: Array | bool = True) -> EndComponents:
 
 
 def steering(table: Table, policy: Rule, goal: Array) -> tuple[Rule, Array]:
-    """A policy that surely leads to the goal from every state from which any does, and those.
+    """Return a policy that surely reaches the goal wherever any can, and the states where it does.
 
     A state is given up if it cannot get to the goal without a risk of ending in a state that has
-    been given up. The given policy holds within the goal, and elsewhere as far as it will do.
+    been given up. The given policy is kept within the goal, and elsewhere as far as possible.
     """
     safe, ranks = np.ones(table.size, bool), np.where(goal, 0, -1)
     while True:

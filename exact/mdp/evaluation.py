@@ -23,9 +23,9 @@ from exact.request import Request
 
 
 class LongRun:
-    """Works out what a policy does, each figure only when it is asked for.
+    """Computes a policy's means and distribution, each only when it is asked for.
 
-    Each of the policy's `parts` has its probability, and the solver of the table that it is for.
+    `parts` lists each stationary policy with its probability and the solver of its table.
     """
 
     def __init__(

@@ -59,7 +59,7 @@ class ArrayChoices:
         return {k: x.outcomes(state) for k, x in enumerate(self.moves) if x.offered[state]}
 
     def read(self, state: int) -> dict[int, Any]:
-        """The same, but with each action that is plainly right read already, which is quicker."""
+        """Return a state's actions, already converted where they need no further checks."""
         offered = ((k, x) for k, x in enumerate(self.moves) if x.offered[state])
         return {k: x.action(state) or x.outcomes(state) for k, x in offered}
 

@@ -1,4 +1,4 @@
-"""The proof of the optimum from the start, where chance or the start decides the recurrent class.
+"""The proof of a multichain MDP's optimum, where chance or the start decides the recurrent class.
 
 With k limits, a mixture of k + 1 deterministic policies attains it (Hordijk and Kallenberg).
 """
@@ -27,7 +27,7 @@ from exact.mixture import Mixture, parts_of
 
 
 def exactly(solver: FastSolver[Any], question: Question) -> Proof[Any]:
-    """The optimum, or else the least value of the first limit that cannot be kept."""
+    """Prove the optimum, or else the least value of the first measure whose limit is too low."""
     (mixture, pricing), search = solver.find(question), solver.exact
     shares, value = mixture.shares, to_fraction(mixture.value)
     if not mixture.question.limits:  # then one policy is optimal from every state
@@ -74,7 +74,7 @@ def part_values(solver: FastSolver[Any], proof: Proof[Any]) -> list[dict[Any, Ga
 def _kept(
     chains: list[tuple[Fraction, Chain]], question: Question, upper: Fraction
 ) -> list[dict[Any, GainsAndValues]]:
-    """For each part, the values by which the mixture keeps the upper bound and each limit."""
+    """Return the values of each part that prove the mixture to meet the upper bound and limits."""
     kept: list[dict[Any, GainsAndValues]] = [{} for _ in chains]
     for name, target in ((question.objective, upper), *question.limits):
         excess = mpq(0)
@@ -87,7 +87,7 @@ def _kept(
 
 
 def _candidates(search: Search, found: Found) -> Iterator[tuple[Any, list[tuple[Fraction, Chain]]]]:
-    """A stationary policy and then a mixture, with short probabilities, and their parts' chains."""
+    """Yield a stationary policy and then a mixture to try, each with the chains of its parts."""
     shares, bits = found.mixture.shares, int(search.arithmetic.bits)
     if len(shares) > 1:
         policy = bounds.with_short_chances(_stationary(shares), bits)
@@ -99,9 +99,9 @@ def _candidates(search: Search, found: Found) -> Iterator[tuple[Any, list[tuple[
 
 
 def _stationary(shares: Shares) -> Rule:
-    """The stationary policy that takes each action as often as the mixture does.
+    """Return the stationary policy that takes each action as often as the mixture does.
 
-    It counts the long run where a situation occurs there, and elsewhere the visits on the way.
+    A recurrent situation follows the occupation measure, and a transient one the expected visits.
     It need not have the mixture's means, as when one part stays where another passes through.
     """
     ways = []

@@ -23,7 +23,7 @@ MAX_CERTIFIED_SIZE = 3_000_000
 def certificate(
     solver: FastSolver[ProcessTable], proof: Proof[Any], asked: Question
 ) -> dict[str, Any]:
-    """If the proof is about an earlier question than was `asked`, some limit is too low."""
+    """Write the proof as JSON. If its objective is not the one `asked`, a limit is too low."""
     table, question, limits = solver.table, proof.question, dict(asked.limits)
     listing, feasible = table.listing, question.objective == asked.objective
     if listing.reader.size > MAX_CERTIFIED_SIZE:
@@ -89,7 +89,7 @@ def parts_json(
 
 
 def earliest(claim: dict[str, Any]) -> dict[str, Any]:
-    """A certificate of version 4, or the same as version 3 if it needs no gains and no mixture."""
+    """Rewrite a certificate of version 4 as version 3, if it needs no gains and no mixture."""
 
     def without_gains(value: Any) -> Any:
         if isinstance(value, dict):

@@ -36,7 +36,7 @@ class CycleError(InputError):
 
 
 def solve(mdp: MDP, request: Request, only: object = None) -> Optimum[Any, Any] | Infeasible:
-    """The optimum over all policies, or the same answer about the `only` one that is given."""
+    """Optimize over all policies, or over the single policy `only` if one is given."""
     if request.method not in ("mdp", "simplex"):
         raise InputError(
             f"For an MDP, method must be 'mdp' or 'simplex', not {quoted(request.method)}."
@@ -54,7 +54,7 @@ def solve(mdp: MDP, request: Request, only: object = None) -> Optimum[Any, Any] 
 
 
 class Optimizer:
-    """It answers a request about one table. `question` is that request, as the solvers take it."""
+    """Answers a request about one table. `question` is that request, as the solvers take it."""
 
     def __init__(self, table: ProcessTable, request: Request) -> None:
         self.table, self.request, self.digits = table, request, request.digits

@@ -1,10 +1,10 @@
 """A finite MDP as one linear program, solved by the simplex. It uses nothing of the fast solver.
 
-The variables are long-run frequencies: z of each state between slots, and y of each pair of a
+The variables are the occupation measure: z for each state between slots, and y for each pair of a
 situation and an action. They are counted per unit of the objective's denominator (for a delay, per
-delivered packet), which makes a ratio linear. The multichain program (Hordijk and Kallenberg) also
-has the visits to each state and pair on the way from the start, and so keeps to what the start can
-lead to.
+delivered packet), which makes a ratio linear (Charnes and Cooper). The multichain program (Hordijk
+and Kallenberg) also has the transient visits to each state and pair, and so allows only what the
+start can reach.
 """
 
 import math
@@ -72,7 +72,7 @@ class Balance:
         self.equations = {name: Constraint(row, equals=0) for name, row in rows.items()}
 
     def program(self, question: Question, start: Sequence[Any] | None = None) -> Program:
-        """With a `start`, in proportion to the first state's distribution, it is multichain."""
+        """Build the linear program, the multichain one if `start` weighs the first states."""
         top, bottom = question.ratios[question.objective]
         per, most = self.prefixes
         constraints = {per + "_".join(bottom): Constraint(self._terms(bottom), equals=1)}
@@ -111,7 +111,7 @@ class Simplex:
         self.watch = Watch(TIME_LIMIT if time_limit is None else time_limit, progress)
 
     def minimize(self, question: Question, start: Sequence[Any] | None = None) -> Answer | None:
-        """The optimum, or None if no frequencies keep the limits."""
+        """The optimum, or None if no occupation measure meets the limits."""
         try:
             result = solve_watched(self.balance.program(question, start), self.watch)
         except LimitError as error:

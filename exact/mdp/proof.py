@@ -19,7 +19,7 @@ class Proof(Generic[P]):
     """The least value of the `question` lies from `lower` to `upper`.
 
     The Lagrange `multipliers` and the `relative_values` satisfy the Bellman inequality, which
-    proves the lower bound. From the start, the `policy` keeps the upper bound and every limit. That
+    proves the lower bound. From the start, the `policy` meets the upper bound and every limit. That
     is shown by its stationary `frequencies`, or else by its `policy_values` for the objective and
     for each limit. Only for an infinite buffer can `upper` be None: then no policy is known to
     attain the lower bound.
@@ -46,7 +46,7 @@ class Proof(Generic[P]):
 
     @classmethod
     def of(cls, answer: Answer, policy: P, attained: bool) -> "Proof[P]":
-        """From an exact optimum of the linear program, and a policy for its frequencies."""
+        """Make the proof from an exact optimum, and a policy that has its occupation measure."""
         value = to_fraction(answer.value)
         lower = (answer.question, value, answer.multipliers, answer.relative_values)
         upper = value if attained else None

@@ -1,7 +1,7 @@
-"""The one way from a question about a table to the proof of its answer.
+"""Solves a question about a table, and returns the proof of its answer.
 
-The first try is the best mixture of recurrent classes, wherever they lie. It is a relaxation, and
-so the optimum if some policy attains it from the start. Otherwise the multichain problem decides.
+It first finds the best mixture of recurrent classes, whether or not the start reaches them. That is
+a relaxation, and so optimal if some policy attains it. Otherwise it solves the multichain problem.
 """
 
 from collections.abc import Callable
@@ -25,7 +25,7 @@ from exact.mdp.solver.solver import FastSolver, frequencies
 from exact.mdp.table import Array, Rule
 
 Simplex = Callable[[Question, Any], Answer | None]
-"""Given the first state's distribution, it solves the multichain program."""
+"""Solves a question's linear program: the multichain one if it is also given a start."""
 
 
 def prove(
@@ -35,7 +35,7 @@ def prove(
     above: Fraction | None = None,
     simplex: Simplex | None = None,
 ) -> Proof[Any]:
-    """The optimum, or else the least value of the first limit that cannot be kept.
+    """Prove the optimum, or else the least value of the first measure whose limit is too low.
 
     With `digits` the proof has bounds, unless only exact arithmetic can decide. If the least value
     is known to be `above` some number, the lower bound will be too. A `simplex` takes the place of
@@ -54,7 +54,7 @@ def prove(
 
 
 def priced(solver: FastSolver[Any], proof: Proof[Any]) -> Proof[Any]:
-    """The proof with the prices that belong to larger limits, which at a vertex takes a search."""
+    """Add the slopes towards larger limits to an exact proof. At a vertex this takes a search."""
     if not proof.exact:
         return proof
     solver = solver.multichain if proof.gains else solver
@@ -64,7 +64,7 @@ def priced(solver: FastSolver[Any], proof: Proof[Any]) -> Proof[Any]:
 def _enclosed(
     solver: FastSolver[Any], question: Question, digits: int, above: Fraction | None
 ) -> Proof[Any] | None:
-    """Where rounding defeats the first try, it may not defeat the multichain search."""
+    """Look for bounds. If rounding defeats the relaxation, try the multichain search."""
     both = from_start.both_bounds if solver.is_multichain else bounds.both_bounds
     found = bounds.enclose(solver, question, digits + SPARE_DIGITS, above, both)
     if found or solver.is_multichain or solver.for_start is solver:
@@ -87,7 +87,7 @@ def _attained(solver: FastSolver[Any], answer: Answer) -> Proof[Rule] | None:
 
 
 def _joined(solver: FastSolver[Any], answer: Answer) -> Proof[Rule]:
-    """Join classes that never meet by some use of all the actions that are tied with theirs."""
+    """Join recurrent classes that never meet, by randomizing among the actions that are tied."""
     table, mixture = solver.table, solver.find(answer.question).mixture
     pairs, states = _tight(solver, answer)
     pairs &= table.outcomes.floats @ ~states == 0
@@ -110,7 +110,7 @@ def _joined(solver: FastSolver[Any], answer: Answer) -> Proof[Rule]:
 
 
 def _tight(solver: FastSolver[Any], answer: Answer) -> tuple[Array, Array]:
-    """The best pairs at the answer's values, and the states where its inequality is an equation."""
+    """Mark the greedy pairs, and the states where the Bellman inequality holds with equality."""
     table, cost = solver.table, answer.question.cost(answer.value, answer.multipliers)
     totals, drifts, _ = bounds.optimality(solver.whole, cost, answer.relative_values)
     return totals == table.least(totals)[table.owners], drifts == 0

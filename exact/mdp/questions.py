@@ -1,7 +1,7 @@
-"""What both solvers are asked, and what they answer.
+"""A constrained MDP's objective and limits, and its solution, for the fast solver and the simplex.
 
-A slot adds up *amounts*, such as the power spent. A *measure* is a ratio of two weighted sums of
-their long-run means, and a question asks for the least of one measure within limits on others.
+A slot has named costs, its *amounts*, such as the power spent. A *measure* is a ratio of two
+weighted sums of their long-run means. A question minimizes one measure within limits on others.
 """
 
 from collections.abc import Mapping
@@ -31,7 +31,7 @@ def weighted(weights: Means, means: Means) -> Any:
 
 
 class Ratio(NamedTuple):
-    """The weights of the amounts above and below the line."""
+    """A measure, as the weights of the amounts in its numerator and its denominator."""
 
     top: Means
     bottom: Means
@@ -50,7 +50,7 @@ class Question:
     """The least `objective` within the `limits`. `ratios` says what each of these names means.
 
     A solver meets the limits in the order given. Each measure's denominator must be positive for
-    all frequencies that keep the limits before it.
+    every policy that meets the limits before it.
     """
 
     objective: Any
@@ -58,7 +58,7 @@ class Question:
     ratios: Mapping[Any, Ratio] = field(hash=False)
 
     def stage(self, objective: Any, limits: int) -> Self:
-        """The least of a measure within only the first few limits."""
+        """The question that minimizes `objective` within only the first few limits."""
         return replace(self, objective=objective, limits=self.limits[:limits])
 
     def within(self, name: Any, limit: Fraction) -> Self:
@@ -87,7 +87,7 @@ class Vector(NamedTuple):
 
 
 class Frequencies(NamedTuple):
-    """The `choices` in the situations that occur, and the stationary distribution that they have.
+    """An occupation measure, as a stationary distribution and the `choices` made under it.
 
     `weights` is that distribution up to a factor, with a whole number for each state.
     """

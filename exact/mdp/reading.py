@@ -1,4 +1,4 @@
-"""From the lists that a user's functions return to whole numbers, with every check of them."""
+"""Checks the lists that a user's functions return, and converts their numbers to integers."""
 
 import math
 import re
@@ -26,7 +26,7 @@ REMEMBERED = 10_000  # numbers, which most MDPs repeat
 CAP_IT = "If a part of the state can grow without end, such as a queue or an age, cap it."
 
 Place: TypeAlias = Callable[[], str]
-"""Words for where a value stands, which are put together only for an error."""
+"""Describes where a value stands. It is called only for an error message."""
 
 
 @dataclass(slots=True)
@@ -90,12 +90,12 @@ class Reader:
             )
 
     def distribution(self, given: object, kind: str, place: Place) -> Distribution:
-        """From pairs of a probability and an end, which is a `kind` of thing."""
+        """Read pairs (probability, end). `kind` is what a message calls an end."""
         weights, scale, entries = self._entries_of(given, ("probability", kind), place)
         return Distribution(tuple(weights), scale, [end for _, end in entries])
 
     def action(self, given: object, place: Place) -> Action:
-        """From the outcomes (probability, next state, amounts). An `Action` is read already."""
+        """Read the outcomes (probability, next state, amounts). An `Action` needs no reading."""
         if isinstance(given, Action):
             self.count(len(given.ends) + len(given.totals) + ACTION_SIZE, place)
             return given

@@ -24,10 +24,10 @@ from exact.mdp.questions import SLOTS, Choice
 Array: TypeAlias = NDArray[Any]
 
 TINY = 1e-75
-"""As a float no probability is less, so that a product of four is still not 0."""
+"""The least float that stands for a probability. A product of four is still not 0."""
 
 LIMB = 19
-"""Three products of this many bits by as many fit a machine integer 10 million times over."""
+"""The bits in one digit of a long number. A machine integer can sum 3·10⁷ products of two."""
 
 
 class Amount(NamedTuple):
@@ -61,7 +61,7 @@ class Sparse:
 
     @classmethod
     def of(cls, rows: Array, columns: Array, weights: Amount, width: int) -> "Sparse":
-        """From entries by rising row. Those of weight 0 are left out."""
+        """Build it from entries that are sorted by row. Those of weight 0 are left out."""
         kept = weights.values != 0
         whole = weights.values[kept].astype(object)
         chances = np.maximum(np.asarray(whole / weights.scale, float), TINY)
@@ -82,7 +82,7 @@ class Sparse:
         return self._csr(wrapped(self.weights))
 
     def times(self, x: Array) -> Array:
-        """Each row's mean of a number for each column: in floats, or whole and times `scale`."""
+        """The matrix times the vector x. For integers the result is also times `scale`."""
         if x.dtype == float:
             return np.asarray(self.floats @ x)
         return self._long_rows_times(x) if self._has_long_rows else self.mean(x[self.columns])
@@ -94,7 +94,7 @@ class Sparse:
         return np.add.reduceat(self.weights * by_entry, self.starts[:-1])
 
     def spread(self, x: Array) -> Array:
-        """The whole numbers x of the rows, shared out among the columns, times `scale`."""
+        """The integer row vector x times the matrix, times `scale`."""
         if self._has_long_rows:
             return self._transposed._long_rows_times(x)
         result, terms = np.zeros(self.width, object), x[self.rows]
@@ -162,7 +162,7 @@ class Table:
     draws: Sequence[Sparse]
     """From states to situations: one matrix, or two factors if that takes fewer entries."""
     situations: Sequence[Hashable]
-    """What answers call each situation."""
+    """The name of each situation in an answer."""
     owners: Array
     """Each pair's situation."""
     actions: Array
@@ -194,7 +194,7 @@ class Table:
         return np.bincount(self.starts, minlength=self.size).astype(object)
 
     def usual_rule(self, choices: Mapping[Any, Choice]) -> Rule | None:
-        """A policy with these choices, if this kind of table has a custom for all the others."""
+        """Complete these choices to a policy, if this kind of table has default actions."""
         return None
 
     def expect(self, by_situation: Array) -> Array:
@@ -213,7 +213,7 @@ class Table:
         return np.minimum.reduceat(by_pair, self.firsts)
 
     def first(self, wanted: Array) -> Array:
-        """The first pair of each situation that is wanted. Each must have one."""
+        """The first wanted pair of each situation. Each must have one."""
         return self.least(np.where(wanted, np.arange(len(wanted)), len(wanted)))
 
     def has(self, marked: Array) -> Array:

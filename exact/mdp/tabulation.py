@@ -28,7 +28,7 @@ LEAST_DIGITS = 50  # the memory of a short number is that of so many digits
 
 
 class ProcessTable(Table):
-    """Its situations are called by their numbers, and its actions by their places in `choices`."""
+    """A user's MDP as a table. Situations go by number, and actions by position in `choices`."""
 
     def __init__(self, listing: Listing, discount: Fraction | None = None) -> None:
         self.listing, self.discount = listing, discount
@@ -67,11 +67,11 @@ class ProcessTable(Table):
 
     @property
     def coefficients(self) -> int:
-        """About how many the linear program has."""
+        """Estimate the number of coefficients in the linear program."""
         return len(self.outcomes.columns) + len(self.draws[0].columns) + 3 * len(self.owners)
 
     def balance(self) -> "Balance":
-        """From the listed numbers, and not from the arrays."""
+        """Build the balance equations from the listing, independently of the solver's arrays."""
         from exact.mdp.program import Balance
 
         def plain(row: Distribution) -> list[tuple[Fraction, int]]:

@@ -29,9 +29,10 @@ EPISODES, ELAPSED = "(episodes)", "(slots)"
 
 
 class Episodes:
-    """The MDP that repeats the user's. With a horizon, a state or situation is (slot, the user's).
+    """The MDP that restarts the user's whenever that ends.
 
-    A discount is then the probability of going on after each slot.
+    With a horizon, each state or situation is paired with its slot, and a discount is the
+    probability of going on after each slot.
     """
 
     def __init__(self, mdp: MDP, horizon: int | None, discount: Any) -> None:
@@ -85,8 +86,10 @@ class Episodes:
 
 
 class TotalsTable(ProcessTable):
-    """The table of `Episodes`. Its `guess` surely ends from each `safe` state; no policy does from
-    the others. Raises `InputError` unless the start is safe."""
+    """The table of `Episodes`. A state is `safe` if some policy surely ends from it.
+
+    The policy `guess` does so from all of them. Raises `InputError` unless the start is safe.
+    """
 
     is_episodic = True
 
@@ -116,11 +119,11 @@ class TotalsTable(ProcessTable):
 
     @cached_property
     def cycles(self) -> EndComponents:
-        """Where a policy can stay for ever without an end."""
+        """The end components in which a policy can stay without ever ending the episode."""
         return end_components(self, self.owners > 0)
 
     def endless_action(self, pairs: Array | None = None) -> str:
-        """Words for a pair on a cycle: if possible a marked one, or else one that cannot end."""
+        """Describe an action on a cycle, preferably a marked one or one that cannot end."""
         if pairs is None:
             pairs = self.outcomes.floats @ self.safe == 0
         return self.place(int((self.cycles.inside * (1 + pairs)).argmax()))

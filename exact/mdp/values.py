@@ -32,9 +32,9 @@ from exact.mdp.totals import TotalsTable
 
 
 class Values:
-    """The values of the states and of the actions, in the user's names and times `sign`.
+    """The optimal values of the states and the actions, under the user's names and times `sign`.
 
-    Its `proof` is the one given, but if that is exact its policy is optimal from every state.
+    If the given `proof` is exact, its policy is replaced by one that is optimal from every state.
     """
 
     def __init__(
@@ -95,7 +95,7 @@ class Values:
         )
 
     def of_actions(self) -> dict[Hashable, dict[Hashable, Any]]:
-        """An action is infinitely bad if it raises the gain, or risks that there is no end."""
+        """The action values Q. One is infinite if the action raises the gain, or may never end."""
         table, (h, _, shifts) = self.table, self._equation
         totals, _, unit = optimality(self.solver.whole, self._charge, h)
         gains = table.outcomes.times(self.g.numerators)
@@ -116,14 +116,14 @@ class Values:
 
     @cached_property
     def _charge(self) -> Means:
-        """What a slot costs. With a discount the gain is not taken from it, unless for a ratio."""
+        """The cost of a slot. The gain is subtracted from it, except for a discounted total."""
         discount = self.table.discount
         plain = discount is not None and self.ratio.bottom == {SLOTS: 1 - discount}
         return self.ratio.top if plain else self.cost
 
     @cached_property
     def _equation(self) -> tuple[Vector, list[Any], list[Any]]:
-        """h, and bounds on what is to be added to it for a state's value, and for an action's."""
+        """h, with bounds on the constants that turn it into values of states and of actions."""
         h, discount, solver = self.h, self.table.discount, self.solver
         if not self.proof.exact:
             if discount is None:
