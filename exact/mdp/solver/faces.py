@@ -1,4 +1,4 @@
-"""Limits that leave no room, and the smaller table on which they always hold.
+"""Solves a problem whose constraint is only just feasible, on a smaller table.
 
 If a limit equals the least value of its measure, only the policies that attain that value meet
 it. They form a face of the linear program, and use only some of the pairs. The optimum is quick to
@@ -48,7 +48,7 @@ class Face:
         return table
 
     def seeds(self, search: Search, found: Found, on_face: list[Seed]) -> list[Seed]:
-        """Seeds for the exact `search` of the whole table, from the optimum `found` on the face.
+        """Turn the optimum `found` on the face into first policies for the whole table's search.
 
         The multiplier of the face's limit is set by the policy just off the face that gains most
         for each unit of `cost`. The ratio test of the simplex method suggests that policy.
@@ -82,7 +82,7 @@ class AvoidingFace(Face):
 
     @classmethod
     def of(cls, table: Table, amount: str) -> "AvoidingFace | None":
-        """None if no state can avoid the amount, or if no pair has to be left out for that."""
+        """Return the face, or None if no state can avoid the amount or no pair is excluded."""
         ranks, safe = np.zeros(table.size, int), table.of_pair[amount].values == 0
         for rank in range(1, MOST_ROUNDS):
             risky = (table.draw_chances @ ~table.has(safe) > 0) & (ranks == 0)
@@ -96,7 +96,7 @@ class AvoidingFace(Face):
         return None
 
     def lifted(self, proof: Proof[Rule], cost: Means) -> Proof[Rule]:
-        """Bounds that were proved on the face at this `cost`, with their proof for the whole table.
+        """Extend a proof on the face, at the Lagrangian `cost`, to the whole table.
 
         Let w be 0 at the rank 0, and fall from rank to rank by more than any probability. Then
         amount + w(next) − w(state) has a positive mean off the face. A large enough multiple of it

@@ -1,10 +1,10 @@
 """The gains g and relative values h that prove a multichain problem's bounds.
 
 The lower bound needs g ≤ E min E g(next) and g + h ≤ E min E[cost + h(next)] in every state. For
-the upper bound, a policy must turn both around. docs/certificates.md says why that is enough.
+the upper bound, a policy must satisfy the reverse. docs/certificates.md says why that suffices.
 
 Rounded gains would break the first inequality by their errors. So they are made exactly equal
-within each end component, and a tiny toll on every step outside of those leaves room elsewhere.
+within each end component. A tiny extra cost, the *toll*, on every other step gives slack elsewhere.
 """
 
 from collections.abc import Callable
@@ -30,7 +30,7 @@ from exact.mdp.table import Array
 
 
 def lower_values(search: Search, cost: Means, pricing: Pricing) -> GainsAndValues:
-    """The lower bound's values. In exact arithmetic, `pricing` must be optimal at this cost."""
+    """Return g and h for the lower bound. An exact `pricing` must be optimal at this cost."""
     arrays, bits, g, h = search.arrays, search.arithmetic.bits, pricing.gains, pricing.values
     assert g and isinstance(search, MultichainSearch), "this needs the solver's multichain twin"
     if bits != EXACT:
@@ -52,7 +52,7 @@ def lower_values(search: Search, cost: Means, pricing: Pricing) -> GainsAndValue
 
 
 def upper_values(chain: Chain, cost: Means, states: Array) -> GainsAndValues:
-    """The values that bound a policy's gains from above in these states, which it never leaves."""
+    """Return g and h that bound a policy's gains from above in states that it never leaves."""
     arrays, bits = chain.arrays, chain.arithmetic.bits
     costs = arrays.costs(cost)
     if bits == EXACT:
@@ -62,7 +62,7 @@ def upper_values(chain: Chain, cost: Means, states: Array) -> GainsAndValues:
     )
     g, h = (shortened(x, 2 * int(bits)) for x in chain.values(costs, tolls))
     own, labels = chain.mean_cost(costs), np.full(len(states), -1)
-    # A class without any cost gets no room, as a limit of 0 may have none to spare.
+    # A class without any cost gets no slack, as a limit of 0 may have none to spare.
     costless = np.zeros(len(states), bool)
     for c in chain.classes:
         labels[c.states], costless[c.states] = c.pin, not own[c.states].any()

@@ -1,7 +1,7 @@
 """The best mixture of a few columns: the master problem, which is a very small linear program.
 
 A column has the means of a recurrent class, or of a policy from the start. The first row sets the
-objective's denominator to 1, and each other row keeps a limit. The arithmetic is exact, even where
+objective's denominator to 1, and each other row is one limit. The arithmetic is exact, even where
 the means are rounded.
 """
 

@@ -1,4 +1,4 @@
-"""A frontier, piece by piece: the ranges of the budget over which one basis stays optimal.
+"""A frontier by parametric programming: the ranges of the budget over which one basis is optimal.
 
 The budget is a question's last limit. It enters one row of the master problem, and linearly. So
 each condition for a basis to be optimal, multiplied by the basis's determinant, is linear in the
@@ -63,7 +63,7 @@ def ranges(
     is_steady: Callable[[BasicSolution], bool],
     done: Piece | None = None,
 ) -> Iterator[Piece]:
-    """The pieces below any that is `done`, as a budget on the measure `against` falls.
+    """Yield the pieces as the budget on the measure `against` falls, after the one that is `done`.
 
     `is_steady` says whether a basis has the same costs at all budgets, which saves testing them.
     """
@@ -116,7 +116,7 @@ def _piece(
 
 
 def _margins(mixture: BasicSolution, limit: Fraction, rivals: list[Recurrent]) -> list[Any]:
-    """What must not be negative at this budget, each scaled so that it is linear in the budget."""
+    """The quantities that an optimal basis keeps nonnegative, scaled to be linear in the budget."""
     there = _moved(mixture, limit)
     factor = _determinant(mixture, limit) / _determinant(mixture, budget(mixture))
     gains = [rival.gain(there.cost) for rival in rivals]

@@ -28,7 +28,7 @@ def prices_at_vertex(solver: FastSolver[Any], question: Question) -> dict[Any, A
 
 def _above(solver: FastSolver[Any], mixture: BasicSolution, name: Any) -> BasicSolution:
     """An optimal basis that stays optimal when this limit rises a little."""
-    # A limit's slack enters as the limit falls, so its falls are the weights' rises.
+    # Raising a limit acts like removing its slack, so `falls` gives how the weights rise.
     changes = zip(mixture.weights, mixture.falls(name), strict=True)
     if not mixture.multipliers[name] or all(weight or rise >= 0 for weight, rise in changes):
         return mixture
@@ -52,7 +52,7 @@ def _above(solver: FastSolver[Any], mixture: BasicSolution, name: Any) -> BasicS
 def estimates_at_vertex(
     solver: FastSolver[Any], found: Found, question: Question, bits: int
 ) -> dict[Any, Any]:
-    """The same from a rounded search, whose limits were a little too low."""
+    """Estimate the prices at a vertex from a rounded search, whose limits were a little too low."""
     with suppress(LostError, ZeroDivisionError):
         # At a vertex, some weight falls to 0 as the limits rise to their true values.
         lower, true = found.mixture, BasicSolution.of(question, found.mixture.basis)

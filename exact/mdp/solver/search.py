@@ -1,4 +1,4 @@
-"""Column generation, in any arithmetic.
+"""Column generation (Dantzig and Wolfe), in any arithmetic. A column is a recurrent class.
 
 The best mixture of the classes found so far gives Lagrange multipliers. At those, policy iteration
 either finds a class that improves the mixture, or proves that there is none.
@@ -36,7 +36,7 @@ class Seed(NamedTuple):
 
 
 class Found(NamedTuple):
-    """An optimal mixture and its proof. Its question may be an earlier one than was asked."""
+    """An optimal mixture and its proof. If a limit is too low, it minimizes that measure."""
 
     mixture: BasicSolution
     pricing: Pricing
@@ -44,7 +44,7 @@ class Found(NamedTuple):
 
 class Search(Iteration):
     def run(self, question: Question, seeds: Sequence[Seed], patience: float = math.inf) -> Found:
-        """Raises `LostError` after `patience` steps of policy iteration."""
+        """Solve from the `seeds`. Raises `LostError` after `patience` steps of policy iteration."""
         self.steps_taken, self.patience = 0, patience
         classes = list(dict.fromkeys(c for seed in seeds for c in self.columns(seed)))
         stages = [*question.limits, (question.objective, -math.inf)]
@@ -93,7 +93,7 @@ class Search(Iteration):
         return mixture, None
 
     def challenge(self, mixture: BasicSolution, start: Recurrent) -> Recurrent | Pricing:
-        """The first class that improves the mixture, or the proof that there is none."""
+        """The pricing step: find a class that improves the mixture, or prove that none does."""
         cost = mixture.cost
         return next(
             step
@@ -104,7 +104,7 @@ class Search(Iteration):
     def _leap(
         self, last: BasicSolution, mixture: BasicSolution, start: Recurrent, boldness: int
     ) -> Recurrent | None:
-        """The best class at multipliers far ahead, if that improves the mixture.
+        """Extrapolate the multipliers, and return the best class there if it improves the mixture.
 
         Near a least budget the multipliers are huge, and each class only about doubles them.
         """
