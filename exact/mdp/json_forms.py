@@ -1,5 +1,6 @@
 """The certificate of an answer about a user's MDP, in the format of docs/certificates.md."""
 
+import gc
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
@@ -17,7 +18,7 @@ from exact.mdp.table import Rule
 from exact.mdp.tabulation import ProcessTable
 from exact.mixture import parts_of
 
-MAX_CERTIFIED_SIZE = 3_000_000
+MAX_CERTIFIED_SIZE = 2_500_000
 
 
 def certificate(
@@ -45,11 +46,7 @@ def certificate(
     claim = {
         "format": value_checker.FORMAT_4 if proof.gains else value_checker.FORMAT_3,
         "kind": "enclosure" if feasible else "infeasible",
-        "table": {
-            "draws": [_entries(listing.draws[i]) for i in range(table.size)],
-            "choices": [list(map(_action, row)) for row in listing.actions],
-            "discount": None if table.discount is None else _text(table.discount),
-        },
+        "table": _table(table),
         "names": listing.names(),
         "minimize": measure(question.objective),
         "limits": [measure(name) for name, _ in question.limits],
@@ -116,6 +113,20 @@ def values_json(gains: Vector | None, h: Vector) -> dict[str, Any]:
 
 def _integers(numbers: Iterable[Any]) -> list[str]:
     return [mpz(x).digits() for x in numbers]
+
+
+def _table(table: ProcessTable) -> dict[str, Any]:
+    listing, collecting = table.listing, gc.isenabled()
+    gc.disable()  # it would spend most of the time searching the many new lists for cycles
+    try:
+        return {
+            "draws": [_entries(listing.draws[i]) for i in range(table.size)],
+            "choices": [list(map(_action, row)) for row in listing.actions],
+            "discount": None if table.discount is None else _text(table.discount),
+        }
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _action(action: Distribution) -> dict[str, Any]:
