@@ -97,8 +97,6 @@ class _Moves:
         (chances, scale), (costs, unit), tolerance = self._exact
         span = slice(*self.starts[state : state + 2])
         weights, ends, charged = (x[span].tolist() for x in (chances, self.ends, costs))
-        if None in weights or None in charged or min(weights, default=-1) < 0:
-            return None
         if 0 in weights:
             used = [k for k, x in enumerate(weights) if x]
             weights, ends, charged = ([x[k] for k in used] for x in (weights, ends, charged))
@@ -113,28 +111,29 @@ class _Moves:
         chances, costs = _floats(self.chances), _floats(self.costs)
         if chances is None or costs is None:
             return None
-        both = _read(chances, as_probabilities=True), _read(costs, as_probabilities=False)
-        return *both, sum_tolerance(chances[:1])
+        weights, scale = _read(chances, as_probabilities=True)
+        if weights[chances < 0].any():
+            return None
+        return (weights, scale), _read(costs, as_probabilities=False), sum_tolerance(chances[:1])
 
 
 def _floats(values: Array) -> Array | None:
-    """The same numbers as floats, or None if that would change what some of them mean."""
-    if values.dtype.kind == "f":
-        return values if values.itemsize <= 8 else None
-    if not set(map(type, values.tolist())) <= {int, bool, float, np.float64}:
-        return None
-    with np.errstate(invalid="ignore"):
-        return None if (abs(values.astype(object)) >= 2**53).any() else values.astype(float)
+    """The same numbers as finite floats, or None if that would change what some of them mean."""
+    if values.dtype.kind != "f":
+        numbers = values.tolist()
+        are_plain = set(map(type, numbers)) <= {int, bool, float, np.float64}
+        if not are_plain or any(abs(x) >= 2**53 for x in numbers):
+            return None
+        values = values.astype(float)
+    return values if values.itemsize <= 8 and np.isfinite(values).all() else None
 
 
 def _read(values: Array, *, as_probabilities: bool) -> tuple[Array, int]:
-    """Floats as whole numbers, or None where they are not finite, and their denominator."""
+    """Floats as whole numbers, and their denominator."""
     distinct, places = np.unique(values, return_inverse=True)
-    finite, whole = np.isfinite(distinct), np.empty(len(distinct), object)
-    numbers = exact_values(distinct[finite], as_probabilities=as_probabilities)
+    numbers = exact_values(distinct, as_probabilities=as_probabilities)
     scale = lcm(1, *{x.denominator for x in numbers})
-    whole[finite] = np.fromiter((int(x * scale) for x in numbers), object)
-    return whole[places], int(scale)
+    return np.fromiter((int(x * scale) for x in numbers), object)[places], int(scale)
 
 
 def _picked(matrix: Any, rows: Array, columns: Array) -> Array:

@@ -62,7 +62,9 @@ class Listing:
         self._seen: dict[Hashable, int] = {}
         self._choices = mdp.choices
         if isinstance(mdp.choices, ArrayChoices) and not by_outcome:
-            self._choices, self.amounts["cost"] = mdp.choices.read, None
+            self._choices = mdp.choices.read
+            if any(any(moves.offered) for moves in mdp.choices.moves):
+                self.amounts["cost"] = None
         given = as_mapping(mdp.start)
         if isinstance(given, Mapping) and not isinstance(given, Hashable):
             given = [(p, state) for state, p in given.items()]

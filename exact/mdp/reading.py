@@ -17,7 +17,7 @@ from exact.core.numbers import quoted, rational, short_text, to_fraction
 from exact.mdp.questions import SLOTS
 
 MAX_STATES = 100_000
-MAX_SIZE = 4_000_000
+MAX_SIZE = 3_500_000
 STATE_SIZE, ACTION_SIZE = 5, 2
 """In an MDP's size, which measures its memory, each draw, outcome or amount counts as 1."""
 MAX_SCALE_DIGITS = 5000

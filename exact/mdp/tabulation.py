@@ -120,7 +120,7 @@ class ProcessTable(Table):
         self._digits += numbers * max(math.log10(size), LEAST_DIGITS)
         if self._digits > MAX_TABLE_DIGITS:
             raise LimitError(
-                f"Over their common denominators, the numbers of this MDP have more than "
+                "Over their common denominators, the numbers of this MDP have more than "
                 f"{MAX_TABLE_DIGITS} digits in all, which is the limit. Round them to decimals, "
                 "or use fewer amounts."
             )
