@@ -78,6 +78,8 @@ def refinement_work(table: Table, scale: int, factors: float | None = None) -> f
     if factors is None:
         factors = table.size * min(sum(table.reach) + 1, 300)
     work = 30 + (table.draw_chances.nnz + factors) / 400
+    outcomes = len(table.outcomes.columns) / len(table.owners)  # of a pair; many in dense arrays
+    work += len(table.situations) * max(outcomes - 12, 0) * scale.bit_length() / 20_000
     if scale >= SHORT:
         entries = sum(len(factor.columns) for factor in table.draws) + 7 * table.size
         work += entries * (0.1 + scale.bit_length() / 10_000)
