@@ -20,17 +20,42 @@ def prices_at_vertex(solver: FastSolver[Any], question: Question) -> dict[Any, A
     """The exact price of each limit whose multiplier need not be its price."""
     if not question.limits:
         return {}
-    mixture = solver.find(question).mixture
-    if min(mixture.weights) > 0:
+    mixture, pricing = solver.find(question)
+    tied = _may_be_tied(mixture, pricing)
+    if min(mixture.weights) > 0 and not tied:
         return {}
-    return {name: _above(solver, mixture, name).price(name) for name, _ in question.limits}
+    return {
+        name: _above(solver, mixture, name, tied=tied).price(name) for name, _ in question.limits
+    }
 
 
-def _above(solver: FastSolver[Any], mixture: BasicSolution, name: Any) -> BasicSolution:
+def _may_be_tied(mixture: BasicSolution, pricing: Pricing) -> bool:
+    """Whether another optimum may have other denominators, and so other prices.
+
+    The optimum is unique if a policy of best actions has one class, and there is only one further
+    best action for each limit that binds.
+    """
+    question, binding = mixture.question, [x for x, y in mixture.multipliers.items() if y]
+    bottom = question.ratios[question.objective].bottom
+    if all(question.ratios[name].bottom == bottom for name in binding):
+        return False
+    further = (pricing.regret == 0).sum() - len(pricing.chain.pairs)
+    return bool(pricing.gains or len(pricing.chain.members) > 1 or further > len(binding))
+
+
+def _above(
+    solver: FastSolver[Any], mixture: BasicSolution, name: Any, *, tied: bool
+) -> BasicSolution:
     """An optimal basis that stays optimal when this limit rises a little."""
     # Raising a limit acts like removing its slack, so `falls` gives how the weights rise.
-    changes = zip(mixture.weights, mixture.falls(name), strict=True)
-    if not mixture.multipliers[name] or all(weight or rise >= 0 for weight, rise in changes):
+    changes = zip(mixture.basis, mixture.weights, mixture.falls(name), strict=True)
+    # A class that comes into use may be one to which the start does not surely lead.
+    stays = not tied and all(
+        rise > 0 and (column not in mixture.classes or solver.for_start is solver)
+        for column, weight, rise in changes
+        if rise and not weight
+    )
+    if stays or not mixture.multipliers[name]:
         return mixture
     limit = dict(mixture.question.limits)[name]
     solver, seeds = solver.for_start, solver.seeds
@@ -57,6 +82,6 @@ def estimates_at_vertex(
         # At a vertex, some weight falls to 0 as the limits rise to their true values.
         lower, true = found.mixture, BasicSolution.of(question, found.mixture.basis)
         if any(2 * x < y for x, y in zip(true.weights, lower.weights, strict=True)):
-            above = solver.guide(question, bits, side=1)[1].mixture
+            above = solver.for_start.guide(question, bits, side=1)[1].mixture
             return {name: above.price(name) for name in above.multipliers}
     return {}
