@@ -398,7 +398,7 @@ def frontier(
     if not isinstance(system, MDP):
         _refuse_for_queue(minimize=minimize, maximize=maximize, **for_mdps)
     elif against is None or max_loss is not None:
-        raise InputError("An MDP's frontier takes `minimize=` and `against=`, and no `max_loss=`.")
+        raise InputError("An MDP's frontier needs `against=`, and takes no `max_loss=`.")
     else:
         for_mdps |= {"objective": _objective(minimize, maximize), "maximize": maximize is not None}
         request = replace(request, **for_mdps)

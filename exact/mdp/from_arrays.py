@@ -52,7 +52,7 @@ class ArrayChoices:
             raise _wrong_shape((len(costs), *odd), self.states, len(moves))
         _require_small(matrices, costs)
         if any((x == -math.inf).sum() for x in costs):
-            raise InputError("costs holds -inf. If these are rewards, give their negatives.")
+            raise InputError("costs holds -inf. For rewards, give their negatives and minimize.")
         self.moves = [_Moves(k, *both) for k, both in enumerate(zip(matrices, costs, strict=True))]
 
     def __call__(self, state: int) -> dict[int, list[Any]]:

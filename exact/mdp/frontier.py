@@ -36,6 +36,8 @@ class MDPFrontier(VertexIterator):
         ratios = {**optimizer.question.ratios, "against": against.question.ratios[GOAL]}
         self._question, self._solver = Question(GOAL, (), ratios), optimizer.solver.for_start
         self._solver.require_short()
+        with against.naming_cycles():
+            self._solver.find(self._question.stage("against", 0))
         super().__init__(request.max_digits, listed_whole=True)
 
     def why_empty(self) -> None:

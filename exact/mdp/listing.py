@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import suppress
 from enum import Enum
 from functools import partial
 from typing import Any, TypeVar
@@ -130,9 +131,20 @@ class Listing:
             )
         for name in (*ratio.top, *ratio.bottom):
             if name != SLOTS and name not in self.amounts:
-                known = ", ".join(map(repr, self.amounts)) or "none"
-                raise InputError(f"No outcome has the amount {shown(name)}. They have: {known}.")
+                self._find_amount(name)
         return ratio
+
+    def _find_amount(self, name: str) -> None:
+        """Tell a misspelt amount from one that only the policy or the horizon never meets."""
+        complete = self.policy is None and len(self.draws) == len(self.states)
+        every = self if complete else Listing(self.mdp, may_end=True)
+        with suppress(InputError):  # without the policy, the states may have no end
+            while name not in every.amounts and len(every.draws) < len(every.states):
+                every.drawn(len(every.draws))
+        if name not in every.amounts:
+            known = ", ".join(map(repr, self.amounts | every.amounts)) or "none"
+            raise InputError(f"No outcome has the amount {shown(name)}. They have: {known}.")
+        self.amounts[name] = None
 
     def by_state(self, results: Iterable[T]) -> dict[Hashable, T]:
         """A result for each state, by the user's names."""
@@ -171,8 +183,9 @@ class Listing:
             )
         if not (given or self.may_end):
             raise InputError(
-                f"There is no action in {self.place(situation)}. Each needs one, unless it is an "
-                "end: then ask for the total until the end, with `discount=1`."
+                f"There is no action in {self.place(situation)}. Only a total with `discount=1` or "
+                "a `horizon=` takes that as an end. Otherwise give it an action that stays where "
+                "it is, with no amounts."
             )
         actions = []
         for name, outcomes in given.items():

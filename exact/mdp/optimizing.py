@@ -19,6 +19,7 @@ from exact.mdp.proof import Proof
 from exact.mdp.proving import priced, prove
 from exact.mdp.questions import SLOTS, Question, Ratio, UnboundedError
 from exact.mdp.reading import shown
+from exact.mdp.solver.chain import Recurrent
 from exact.mdp.table import Rule
 from exact.mdp.tabulation import ProcessTable
 from exact.mdp.totals import EPISODES, TotalsTable, tabulated
@@ -121,10 +122,17 @@ class Optimizer:
             assert isinstance(self.table, TotalsTable), "every long-run mean has an optimum"
             tops = [ratio.top for ratio in self.question.ratios.values()]
             gaining = np.any([self.solver.whole.costs(top).of_pair < 0 for top in tops], axis=0)
-            fault = "has no bound" if isinstance(error, UnboundedError) else "has no optimum"
+            # The cycle gains, but the limits may keep every policy from entering it.
+            sure = isinstance(error, UnboundedError) and not self.limits
+            fault = "has no bound" if sure else "may have no optimum"
+            endless = np.zeros(len(gaining), bool)
+            for c in [*error.args[0], *error.args[1:]] if error.args else []:
+                if isinstance(c, Recurrent) and not c.means[EPISODES]:
+                    endless[c.chain.pairs[self.table.seen_from(c.weights > 0)]] = True
+            place = self.table.endless_action(2 * endless + gaining)
             raise CycleError(
                 f"The total of {shown(self.request.objective)} {fault}: it pays to go round a "
-                f"cycle that never ends, as with {self.table.endless_action(gaining)}. Give a "
+                f"cycle that never ends, as with {place}. Give a "
                 "`horizon=` or a smaller discount, or make that cycle cost something."
             ) from None
 

@@ -48,9 +48,13 @@ def prove(
         exactly = from_start.exactly if solver.is_multichain else _by_classes
         return _by_simplex(solver, question, simplex) if simplex else exactly(solver, question)
     except UnattainedError:
-        if solver.table.is_episodic:
+        if not solver.table.is_episodic:
+            return prove(solver.multichain, question, digits, above)
+        if digits:  # rounded numbers may not decide that there is no optimum
+            return prove(solver, question)
+        if (answer := solver.furthest(question)).question == question:
             raise
-        return prove(solver.multichain, question, digits, above)
+        return Proof.of(answer, Rule(solver.table.guess), attained=False)  # a limit is too low
 
 
 def priced(solver: FastSolver[Any], proof: Proof[Any]) -> Proof[Any]:
@@ -106,7 +110,7 @@ def _joined(solver: FastSolver[Any], answer: Answer) -> Proof[Rule]:
         answer = replace(answer, means=mixed_means(shares), frequencies=frequencies(shares))
         if proof := _attained(solver, answer):
             return proof
-    raise UnattainedError
+    raise UnattainedError([c for c, _ in mixture.shares])
 
 
 def _tight(solver: FastSolver[Any], answer: Answer) -> tuple[Array, Array]:

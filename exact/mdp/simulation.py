@@ -36,8 +36,9 @@ class MDPSimulation:
 
     def mean(self, measure: object) -> Estimate:
         """The measure's `mean`, with a 95% confidence interval from `low` to `high`."""
+        never = 0 * self._totals[SLOTS]
         top, bottom = (
-            np.sum([float(x) * self._totals[name] for name, x in weights.items()], axis=0)
+            np.sum([float(x) * self._totals.get(name, never) for name, x in weights.items()], 0)
             for weights in self._listing.measure(measure)
         )
         if not bottom.sum():

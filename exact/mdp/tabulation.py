@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from gmpy2 import mpq
 
-from exact.core.errors import LimitError
+from exact.core.errors import InputError, LimitError
 from exact.core.numbers import to_fraction
 from exact.mdp.listing import Listing
-from exact.mdp.questions import Ratio
-from exact.mdp.reading import Distribution, common_multiple
+from exact.mdp.questions import SLOTS, Ratio
+from exact.mdp.reading import Distribution, common_multiple, shown
 from exact.mdp.table import Amount, Array, Rule, Sparse, Table
 
 if TYPE_CHECKING:
@@ -50,7 +50,16 @@ class ProcessTable(Table):
         )
 
     def measure(self, measure: object) -> Ratio:
-        return self.listing.measure(measure, 1 - (self.discount or 0))
+        return self._held(self.listing.measure(measure, 1 - (self.discount or 0)))
+
+    def _held(self, ratio: Ratio) -> Ratio:
+        """The measure without the amounts of states that the table leaves out, which are 0."""
+        top, bottom = (
+            {x: w for x, w in y.items() if x == SLOTS or x in self.of_pair} for y in ratio
+        )
+        if not bottom:
+            raise InputError(f"The denominator {shown(*ratio.bottom)} is always 0 here.")
+        return Ratio(top or {SLOTS: 0}, bottom)
 
     def place(self, pair: int) -> str:
         u = self.owners[pair]

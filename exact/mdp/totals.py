@@ -113,9 +113,8 @@ class TotalsTable(ProcessTable):
         top, bottom = self.user.measure(measure)
         if not (isinstance(measure, str) and "/" in measure):
             bottom = {EPISODES: 1}
-        return Ratio(
-            *({ELAPSED if x == SLOTS else x: w for x, w in y.items()} for y in (top, bottom))
-        )
+        sums = ({ELAPSED if x == SLOTS else x: w for x, w in y.items()} for y in (top, bottom))
+        return self._held(Ratio(*sums))
 
     @cached_property
     def cycles(self) -> EndComponents:
@@ -123,7 +122,7 @@ class TotalsTable(ProcessTable):
         return end_components(self, self.owners > 0)
 
     def endless_action(self, pairs: Array | None = None) -> str:
-        """Describe an action on a cycle, preferably a marked one or one that cannot end."""
+        """Describe an action on a cycle: the most highly marked one, or one that cannot end."""
         if pairs is None:
             pairs = self.outcomes.floats @ self.safe == 0
         return self.place(int((self.cycles.inside * (1 + pairs)).argmax()))

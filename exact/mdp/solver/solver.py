@@ -18,7 +18,7 @@ from gmpy2 import gcd, lcm, mpfr, mpq
 from exact.core.errors import LimitError
 from exact.core.numbers import to_fraction
 from exact.mdp.attainment import end_components
-from exact.mdp.questions import Answer, Frequencies, Question
+from exact.mdp.questions import Answer, Frequencies, Question, UnboundedError
 from exact.mdp.solver.arrays import Arrays
 from exact.mdp.solver.chain import FEW_STATES, FLOAT, Arithmetic, Chain
 from exact.mdp.solver.effort import Effort, exact_bits, exact_work, memory
@@ -125,7 +125,7 @@ class FastSolver(Generic[T]):
                 search = self.search(bits)
                 found = search.run(replace(question, limits=limits), self.seeds, ROUNDED_STEPS)
                 self.seeds = search.seeds(found)
-        except (OverflowError, ZeroDivisionError):
+        except (OverflowError, ZeroDivisionError, UnboundedError):  # a free cycle may seem to gain
             raise LostError from None
         return search, found
 

@@ -1,6 +1,7 @@
 import math
 from collections import Counter
 from fractions import Fraction as F
+from itertools import permutations
 from random import Random
 
 import numpy as np
@@ -175,6 +176,41 @@ def test_the_price_at_a_vertex_is_the_slope_towards_larger_limits(digits):
         prices = [mdp.prices["power"], exact.solve(link, vertex.power, 0, digits=digits).price]
         assert prices == pytest.approx([exact.solve(link, vertex.power).price] * 2, rel=1e-8)
     assert exact.solve(link, "7/8", max_loss=0).price == 4
+
+
+@pytest.mark.parametrize("method", ["mdp", "simplex"])
+@pytest.mark.parametrize("order", [*permutations(range(3))])
+def test_the_price_of_a_ratio_is_the_best_slope_of_all_tied_optima(order, method):
+    # Each action mixes with the first to a value of −limit/d, so more room is best spent at d = 1.
+    amounts = [{"c": 1, "p": -1, "d": 1}, {"c": -1, "p": 1, "d": 2}, {"c": -1, "p": 1, "d": 1}]
+    mdp = MDP(0, lambda _: {k: [(1, 0, amounts[k])] for k in order})
+    assert optimize(mdp, minimize="c/d", limits={"p": 0}, method=method).prices == {"p": 1}
+
+
+@pytest.mark.parametrize("digits", [None, 9])
+@pytest.mark.parametrize("order", [*permutations(["thrifty", "stay", "gamble"])])
+def test_a_price_counts_the_risk_on_the_way_to_a_better_class(order, digits):
+    # The good trap alone would save 1 for each unit of p, but the gamble saves (2 − 1)/2 for 1.
+    start = {"thrifty": [(1, 0, {"c": 9, "p": -1})], "stay": [(1, 0, {"c": 2})]}
+    start["gamble"] = [("1/2", 1, {}), ("1/2", 2, {})]
+    choices = [{x: start[x] for x in order}, trap(1, c=1, p=1), trap(2, c=2, p=1)]
+    best = optimize(MDP(0, choices.__getitem__), minimize="c", limits={"p": 0}, digits=digits)
+    assert best.prices["p"] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("asked", [{}, {"digits": 9}, {"discount": 0.5}, {"horizon": 3}])
+def test_an_amount_that_a_policy_never_meets_is_0(asked):
+    start = {"safe": [(1, 0, {"time": 2})], "fast": [(1, 1, {"time": 1})]}
+    mdp = MDP(0, lambda state: trap(1, crash=1) if state else start)
+    best = optimize(mdp, minimize="time", limits={"crash": 0}, **asked)
+    run = evaluate(mdp, best, **asked)
+    assert run.mean("crash") == 0 and set(run.values_of("crash").values()) == {0}
+    assert run.mean({"crash": 5, "time": 1}) == run.mean("time")
+    assert exact.simulate(mdp, {0: "safe"}, slots=1000).mean("crash").high == 0
+    with pytest.raises(InputError, match="They have: 'time', 'crash'"):
+        run.mean("crush")
+    with pytest.raises(InputError, match="'crash' is always 0"):
+        run.mean("time/crash")
 
 
 @pytest.mark.parametrize("start", [[0.25, 0.75], np.array([0.25, 0.75]), {1: "3/4", 0: "1/4"}])

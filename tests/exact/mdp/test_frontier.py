@@ -63,7 +63,7 @@ def test_a_total_has_a_frontier():
 
 
 def test_each_system_takes_its_own_arguments():
-    with pytest.raises(InputError, match="`minimize=` and `against=`"):
+    with pytest.raises(InputError, match="needs `against=`"):
         frontier(FROZEN_LAKE, minimize="cost")
     with pytest.raises(InputError, match="`against=` is for an MDP"):
         frontier(PAPER, against="power")

@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from exact import MDP, InputError, LimitError, Mixture, evaluate, optimize
+from exact import MDP, InputError, LimitError, Mixture, evaluate, frontier, optimize
 from exact.mdp.solver.solver import FastSolver
 from tests.exact.mdp.brute_force import best_mixture, deterministic_policies, totals_until_the_end
 from tests.exact.mdp.random_mdps import random_mdp
@@ -167,8 +167,52 @@ def test_a_limit_can_bound_a_cycle_that_gains(method):
     assert best(loop(-1), {"cost": -7}, minimize="rounds").value == 7
     with pytest.raises(InputError, match=r"has no bound.* 'again' in the state 'loop'"):
         best(loop(-1), {}, minimize="cost")
-    with pytest.raises(InputError, match="has no optimum"):  # ever rarer and longer stays do better
+    with pytest.raises(InputError, match="no optimum"):  # ever rarer and longer stays do better
         best(loop(-1, entry=1), {"rounds": 7}, minimize="cost")
+
+
+@pytest.mark.parametrize("asked", [{}, {"method": "simplex"}, {"digits": 9}])
+def test_a_limit_below_a_total_that_is_only_approached_is_infeasible(asked):
+    limits = [({"rounds": -1}, -7), ("cost", 6)]  # seven rounds cost more than 7
+    best = optimize(loop(1, entry=1), minimize="slots", limits=limits, discount=1, **asked)
+    assert certified(best).status == "infeasible"
+
+
+@pytest.mark.parametrize("digits", [None, 9])
+@pytest.mark.parametrize("seed", [2, 9, 13])
+def test_rounding_does_not_make_a_free_cycle_gain(seed, digits):
+    random, size = Random(seed), 40
+    height = [F(random.randrange(100), 7) for _ in range(size)]
+
+    def move(s):  # it costs its fall in height and a toll, so a cycle without tolls is free
+        chances, toll = random.choice([[1], ["3/10", "7/10"]]), random.random() < 0.25
+        ends = [(p, (s + random.randint(-3, 3)) % size) for p in chances]
+        return [(p, t, {"cost": height[s] - height[t] + toll}) for p, t in ends]
+
+    choices = {s: {k: move(s) for k in range(3)} for s in range(size)} | {"end": {}}
+    for s in range(0, size, 3):
+        choices[s]["quit"] = [(1, "end", {"cost": height[s] + random.randint(1, 9)})]
+    best = optimize(MDP(0, choices.__getitem__), minimize="cost", discount=1, digits=digits)
+    assert 1 <= round(float(certified(best).value) - height[0], 6) <= 9
+
+
+def test_a_refusal_names_the_cycle_and_the_measure_at_fault():
+    choices = {
+        0: {"idle": [(1, 1, {"cost": -1})], "enter": [(1, 2, {})], "quit": [(1, 3, {})]},
+        1: {"back": [(1, 0, {"cost": 2})]},
+        2: {"again": [(1, 2, {"cost": -1, "rounds": 1})], "quit": [(1, 3, {})]},
+        3: {},
+    }
+    mdp, words = MDP(0, choices.__getitem__), "'cost' has no bound.* 'again' in the state 2"
+    with pytest.raises(InputError, match=words):
+        optimize(mdp, minimize="cost", discount=1)
+    with pytest.raises(InputError, match=words):
+        list(frontier(mdp, minimize="rounds", against="cost", discount=1))
+
+
+def test_an_amount_beyond_the_horizon_is_0():
+    mdp = MDP(0, lambda s: {"on": [(1, s + 1, {"prize": 1} if s == 5 else {})]})
+    assert [certified(optimize(mdp, maximize="prize", horizon=t)).value for t in (5, 6)] == [0, 1]
 
 
 def test_the_total_of_a_mixture_weighs_its_parts_by_their_probabilities():
