@@ -118,7 +118,7 @@ def enclose(
     above: Fraction | None = None,
     bounded: Callable[[FastSolver[Any], Search, Found, Question], Proof[Any]] | None = None,
 ) -> Proof[Any] | None:
-    """Bounds for the question, or for an earlier one that show a limit to be too low.
+    """Prove bounds on the optimum, or else on a measure whose limit they show to be too low.
 
     If the least value is known to be `above` some number, the lower bound will be too. `bounded`
     takes the place of `both_bounds` for a multichain solver. None means that no precision short of
@@ -243,7 +243,7 @@ def _relative_values(search: Search, cost: Means, start: Recurrent) -> Vector:
 
 
 def _episodic_values(search: Search, found: Found, cost: Means) -> Vector:
-    """Rounding needs room in the inequality, and a cycle that costs nothing leaves none.
+    """Rounding needs slack in the Bellman inequality, and a cycle that costs nothing has none.
 
     So the values are made equal along such cycles, and every other step gets a tiny rebate.
     """
@@ -329,9 +329,10 @@ def short_chances(exact: Mapping[int, Any], bits: int, *, lone: bool) -> dict[in
 
 
 def optimality(arrays: Arrays, cost: Means, values: Vector) -> tuple[Array, Array, Any]:
-    """Each pair's mean of its cost + h(next), each state's least drift, and the drifts' scale.
+    """Apply the Bellman operator to the relative values h, in integers.
 
-    The first is over that scale divided by `draw_scale`.
+    Return each pair's mean of cost + h(next), each state's least drift, and the drifts'
+    denominator. That of the first is smaller by the factor `draw_scale`.
     """
     table, costs = arrays.table, arrays.costs(cost)
     h = objects(values.numerators) * objects([costs.scale])

@@ -86,7 +86,7 @@ class Iteration:
         return tolerance and tolerance * sum(abs(w * found.means[x]) for x, w in cost.items())
 
     def improve(self, cost: Means, start: Recurrent) -> Iterator[Recurrent | Pricing]:
-        """Ever better classes, and at last the proof that none is better."""
+        """Run policy iteration. Yield each better class, and finally the proof of optimality."""
         chain, best, pins = self.chain(start.chain.pairs, start.pin), None, frozenset[int]()
         seen, creeping = set[int](), 0
         rounded = self.arithmetic.bits != EXACT
@@ -138,7 +138,7 @@ class Iteration:
     def _step(
         self, chain: Chain, best: Recurrent, cost: Means, pins: frozenset[int]
     ) -> tuple[Pricing, Array, set[int]]:
-        """Evaluate a policy. Also return its improvement, and the pins at which to go on pays."""
+        """Evaluate and improve a policy. Also return the pins where going on beats stopping."""
         arrays, table = self.arrays, self.table
         costs = arrays.costs({**cost, SLOTS: cost[SLOTS] - best.gain(cost)})
         h, denominator = chain.relative_values(chain.mean_cost(costs), pins)

@@ -21,11 +21,11 @@ from exact.mdp.solver.search import Found, Search, Seed
 from exact.mdp.table import Array
 
 SPREADING = 3
-"""A lower gain may spread by only one state a step. After this many steps the graph is asked."""
+"""A lower gain may spread by only one state a step. After this many, `_hopeful` jumps ahead."""
 
 
 class MultichainSearch(Search):
-    """Its columns are policies from the start, in place of recurrent classes."""
+    """Column generation whose columns are whole policies, with their means from the start."""
 
     _latest: Array
     """The policy from which the next policy iteration sets out."""
@@ -45,7 +45,7 @@ class MultichainSearch(Search):
         yield pricing
 
     def seeds(self, found: Found) -> list[Seed]:
-        """Each policy also keeps its way from the start, which decides where it ends up."""
+        """Like `Search.seeds`, but keep the transient actions, which decide the class reached."""
         seeds = []
         for c, seed in zip(found.mixture.classes, super().seeds(found), strict=True):
             on_the_way = self.table.seen_from(c.chain.reached) & ~c.chain.occurs

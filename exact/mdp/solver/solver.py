@@ -40,10 +40,10 @@ ROUNDED_STEPS = 2000
 
 
 class FastSolver(Generic[T]):
-    """It answers any number of questions about one table, each from the policies of the last.
+    """Answers questions about one table. Each search starts from the policies of the last.
 
-    It finds the best mixture of recurrent classes, wherever they lie. That is the optimum if a
-    policy attains it from the start. Otherwise its twin `multichain` is needed.
+    It finds the best mixture of recurrent classes, whether or not the start reaches them. That is
+    the optimum if a policy attains it from the start. Otherwise `multichain` is needed.
     """
 
     def __init__(self, table: T, max_digits: int, remedy: str | Effort) -> None:
@@ -80,12 +80,12 @@ class FastSolver(Generic[T]):
         return self if len(np.unique(labels[labels >= 0])) == 1 else self.multichain
 
     def minimize(self, question: Question) -> Answer | None:
-        """The optimum, or None if no policy keeps the limits."""
+        """The optimum, or None if no policy meets the limits."""
         answer = self.furthest(question)
         return answer if answer.question == question else None
 
     def furthest(self, question: Question) -> Answer:
-        """The optimum, or else the least value of the first limit that cannot be kept."""
+        """The optimum, or else the least value of the first measure whose limit is too low."""
         mixture, pricing = self.find(question)
         proof = (mixture.multipliers, pricing.values, frequencies(mixture.shares), pricing.gains)
         return Answer(mixture.question, mixture.means, *proof)
@@ -130,7 +130,7 @@ class FastSolver(Generic[T]):
         return search, found
 
     def precisions(self, first: int) -> Iterator[int]:
-        """Ever more bits, while that is shorter than exact arithmetic."""
+        """Yield ever larger numbers of bits, until exact arithmetic would be about as short."""
         while first < 2 * exact_bits(self.table, self.table.scale):
             yield first
             first *= 3
