@@ -9,6 +9,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,12 @@ from scipy.sparse.csgraph import connected_components
 from exact.mdp.questions import SLOTS, Means, Vector, weighted
 from exact.mdp.solver.arrays import Arrays, Costs
 from exact.mdp.solver.effort import (
+    BYTES_PER_PLACE,
     Effort,
     elimination_work,
     gathering_work,
     matrix_work,
+    memory,
     refinement_work,
 )
 from exact.mdp.solver.linear import (
@@ -131,11 +134,15 @@ class Chain:
     @cached_property
     def members(self) -> list[Array]:
         """The states of each recurrent class."""
-        count, labels = connected_components(self._matrix, connection="strong")
+        total, labels = connected_components(self._matrix, connection="strong")
+        if total == 1:
+            return [np.arange(self.table.size)]
         rows, columns = labels[self._rows], labels[self._matrix.indices]
-        closed = np.ones(count, dtype=bool)
+        closed = np.ones(total, dtype=bool)
         closed[rows[rows != columns]] = False
         states = np.flatnonzero(closed[labels])
+        if closed.sum() == 1:
+            return [states]
         states = states[np.argsort(labels[states], kind="stable")]
         return np.split(states, np.flatnonzero(np.diff(labels[states])) + 1)
 
@@ -154,7 +161,8 @@ class Chain:
         # A pin that is seldom visited makes the matrix ill-conditioned, so floats look for better.
         if self.arithmetic.bits != EXACT or self.table.size > FEW_STATES:
             for attempt in range(3):
-                start = self._matrix.T @ (1.0 - self._free(frozenset(pins)))
+                of_pins = self._matrix.data * ~self._free(frozenset(pins))[self._rows]
+                start = np.bincount(self._matrix.indices, of_pins, self.table.size)
                 visits = self._band(frozenset(pins)).solve(start, transposed=True)
                 sizes = np.nan_to_num(np.abs(visits), nan=np.inf)
                 if sizes.max() < 256 or attempt == 2:
@@ -279,7 +287,8 @@ class Chain:
         size, band, free = self.table.size, self._band(pins), self._free(pins)
         guess = band.solver(transposed, many=self.arithmetic.bits == EXACT)
         work = refinement_work(self.table, self.scale, band.entries)
-        self.arithmetic.effort.spend(gathering_work(self.table, self.scale, self.arithmetic.bits))
+        effort, digits = self.arithmetic.effort, count()
+        effort.spend(gathering_work(self.table, self.scale, self.arithmetic.bits))
 
         @cache
         def matrix(floats: bool) -> Any:
@@ -288,7 +297,9 @@ class Chain:
             return whole.T if transposed else whole
 
         def moved(x: Array) -> Array:
-            self.arithmetic.effort.spend(0 if x.dtype == float else work)
+            if x.dtype != float:
+                effort.spend(work)
+                effort.require("The exact answer", next(digits) * size * BYTES_PER_PLACE, 0)
             if x.dtype != object:
                 return np.asarray(matrix(x.dtype == float) @ x)
             if transposed:
@@ -298,7 +309,9 @@ class Chain:
         refinement = Refinement(moved, guess, self.scale, size)
         if self.arithmetic.bits != EXACT:
             return refinement.rounded(b, int(self.arithmetic.bits))
-        return refinement.exact(b, max(size * math.log2(self.scale) + band.log_determinant, 0) + 16)
+        x = refinement.exact(b, max(size * math.log2(self.scale) + band.log_determinant, 0) + 16)
+        effort.require("The exact answer", memory(self.table, x.denominator.bit_length()), 0)
+        return x
 
     def means(self, weights: Array, groups: list[Array]) -> list[Means]:
         """Each amount's mean over each group of states, which occur with these weights."""
@@ -353,9 +366,7 @@ class Chain:
             rows, columns, chances = rows[kept], columns[kept], self._matrix.data[kept]
             leaving = np.bincount(rows, chances, self.table.size) + ~free
             self._bands.clear()  # first, so that the memory is used again
-            self._bands = {
-                pins: factored(rows, columns, chances, leaving, self.arithmetic.effort.spend)
-            }
+            self._bands = {pins: factored(rows, columns, chances, leaving, self.arithmetic.effort)}
         return self._bands[pins]
 
     def release(self) -> None:

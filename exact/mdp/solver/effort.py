@@ -20,6 +20,13 @@ WORK_PER_DIGIT = 400
 MEMORY_PER_DIGIT = 5000
 """The bytes allowed for each digit of `max_digits`."""
 
+BYTES_PER_PLACE = 36
+"""The memory of iterative refinement, for each state and each 32-bit place of the solution."""
+
+BENEFIT_OF_DOUBT = 10
+"""Exact numbers can be far shorter than their bound. So a request is refused beforehand only if the
+bound passes the limits by this factor, and otherwise when the numbers that it meets do."""
+
 
 class Effort:
     """The work that one request has left. `remedy` names what would need less."""
@@ -30,6 +37,8 @@ class Effort:
         self.allowed = WORK_PER_DIGIT * min(max(max_digits, MAX_DIGITS // 10), ANY_LENGTH)
         self.holding: list[Any] = []
         """The chains that hold their matrices, the latest last."""
+        self.krylov_successes = 0
+        """By how many the Krylov method's successes outnumber its failures."""
         self.renew()
 
     def renew(self) -> None:
@@ -42,11 +51,11 @@ class Effort:
                 f"This model needs more work than the solver's limit allows. Use {self.remedy}."
             )
 
-    def require(self, what: str, memory: float, work: float) -> None:
-        """Refuse at once what would need too many bytes, or too much work."""
-        if memory > (room := MEMORY_PER_DIGIT * self.max_digits):
+    def require(self, what: str, memory: float, work: float, factor: int = 1) -> None:
+        """Refuse what would need more bytes or work than `factor` times the limits."""
+        if memory / factor > (room := MEMORY_PER_DIGIT * self.max_digits):
             excess = f"about {memory / 1e9:.2g} GB of memory; the limit is {room / 1e9:.3g} GB"
-        elif work > self.left:
+        elif work / factor > self.left:
             excess = f"about {work / self.left:.3g} times the work that the solver's limit allows"
         else:
             return

@@ -9,7 +9,7 @@ result. If floats cannot resolve the matrix, Gaussian elimination takes over.
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -24,19 +24,17 @@ from threadpoolctl import ThreadpoolController
 
 from exact.core.progress import report
 from exact.mdp.questions import Vector
-from exact.mdp.solver.effort import SHORT
+from exact.mdp.solver.effort import SHORT, Effort
 from exact.mdp.table import Array, wrapped
 
 EXACT = math.inf
 """The number of bits that stands for exact arithmetic."""
 
-FEW_PRODUCTS, MOST_PRODUCTS = 5e6, 2e10
-"""A factorization with this many multiplications is quick, and is the largest that is tried."""
+MOST_PRODUCTS = 2e10
+"""The most multiplications that a complete factorization may take."""
 
 MOST_ENTRIES = 10_000_000
 """The limit on the entries of incomplete factors."""
-
-Spend: TypeAlias = Callable[[float], None]
 
 _NOISE = 56
 """After any step, the error is below 2 to this power in the last place."""
@@ -93,36 +91,48 @@ class Scattered:
     """Solves the same equations where the entries lie in no narrow band.
 
     If the chain mixes fast, a Krylov method needs few steps, while the factors would fill in. So
-    unless factoring is surely cheap, that method is tried first. Factors that might fill the memory
-    are cut short, and serve as its preconditioner. `spend` counts the work.
+    on a large matrix that method is tried first, unless it has mostly failed on this request.
+    Factors that might fill the memory are left incomplete, and serve as its preconditioner.
     """
 
     log_determinant = 0.0
 
     def __init__(
-        self, rows: Array, columns: Array, chances: Array, leaving: Array, spend: Spend
+        self, rows: Array, columns: Array, chances: Array, leaving: Array, effort: Effort
     ) -> None:
-        states, self._spend = np.arange(len(leaving)), spend
+        states, self._effort = np.arange(len(leaving)), effort
         places = (np.concatenate([rows, states]), np.concatenate([columns, states]))
         # The diagonal is raised by a rounding error, so that no pivot is 0.
         self._matrix = csc_array((np.concatenate([-chances, leaving * (1 + 2**-52)]), places))
-        self._most, self.entries = _most_products(rows, columns, len(states)), 200 * len(rows)
+        self.entries = 200 * len(rows)
         self._lu: Any = None
-        if self._most <= FEW_PRODUCTS:
+        if len(states) <= 600 or effort.krylov_successes <= -2:
             self._factor()
+
+    @cached_property
+    def _fits(self) -> bool:
+        """Whether complete factors are sure to be affordable."""
+        size = self._matrix.shape[0]
+        if size**3 <= MOST_PRODUCTS:
+            return True
+        rows, columns = self._matrix.nonzero()
+        return _most_products(rows, columns, size) <= MOST_PRODUCTS
 
     def solve(self, b: Array, transposed: bool) -> Array:
         if self._lu is None:
             with suppress(LostError):
-                return self._iterate(b, transposed, steps=40)
+                x = self._iterate(b, transposed, steps=40)
+                self._effort.krylov_successes += 1
+                return x
+            self._effort.krylov_successes -= 1
             self._factor()
-        if self._most > MOST_PRODUCTS:
+        if not self._fits:
             return self._iterate(b, transposed, steps=1000)
         return np.asarray(self._lu.solve(b, "T" if transposed else "N"))
 
     def solver(self, transposed: bool, many: bool = False) -> Callable[[Array], Array]:
         """`solve` for several right sides. For very `many`, it pays to factor the matrix."""
-        if many and self._lu is None and self._most <= MOST_PRODUCTS:
+        if many and self._lu is None and self._fits:
             self._factor()
         return partial(self.solve, transposed=transposed)
 
@@ -139,7 +149,7 @@ class Scattered:
         }
         try:
             with one_thread():
-                if self._most <= MOST_PRODUCTS:
+                if self._fits:
                     self._lu = splu(matrix, **options)
                     self.entries = self._lu.nnz
                 else:
@@ -147,7 +157,7 @@ class Scattered:
                     self._lu = spilu(matrix, drop_tol=0, fill_factor=fill, **options)
         except RuntimeError:
             raise LostError from None
-        self._spend(self._lu.nnz**2 / size / 500)
+        self._effort.spend(self._lu.nnz**2 / size / 500)
 
     def _iterate(self, b: Array, transposed: bool, steps: int) -> Array:
         """BiCGSTAB, restarted from the residual until that is a rounding error."""
@@ -157,7 +167,7 @@ class Scattered:
             roughly = partial(self._lu.solve, trans="T" if transposed else "N")
             inverse, work = LinearOperator(matrix.shape, roughly, dtype=float), self._lu.nnz / 50
         start = np.cos(np.arange(len(b)))  # from 0, a sparse right side can break the method down
-        options = {"M": inverse, "callback": lambda _: self._spend(work)}
+        options = {"M": inverse, "callback": lambda _: self._effort.spend(work)}
         for _ in range(4):
             rest = b - matrix @ x
             if (size := abs(rest).max()) <= 1e-14 * abs(x).max():
@@ -175,14 +185,17 @@ class Scattered:
 Factors: TypeAlias = Band | Scattered
 
 
-def factored(rows: Array, columns: Array, chances: Array, leaving: Array, spend: Spend) -> Factors:
+def factored(
+    rows: Array, columns: Array, chances: Array, leaving: Array, effort: Effort
+) -> Factors:
     """A float solver for I − P, whose arguments are those of `Scattered`."""
     offsets = columns - rows
     width = offsets.max(initial=0) - offsets.min(initial=0)
-    if width > 128 and width * len(leaving) > min(40 * len(rows), MOST_ENTRIES * 2):
-        return Scattered(rows, columns, chances, leaving, spend)
+    is_small = width <= 128 or len(leaving) <= 200
+    if not is_small and width * len(leaving) > min(40 * len(rows), 2 * MOST_ENTRIES):
+        return Scattered(rows, columns, chances, leaving, effort)
     band = Band(rows, columns, chances, leaving)
-    spend(band.products / 500)
+    effort.spend(band.products / 500)
     return band
 
 

@@ -16,12 +16,13 @@ import numpy as np
 from gmpy2 import gcd, lcm, mpfr, mpq
 
 from exact.core.errors import LimitError
+from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import to_fraction
 from exact.mdp.attainment import end_components
 from exact.mdp.questions import Answer, Frequencies, Question, UnboundedError
 from exact.mdp.solver.arrays import Arrays
 from exact.mdp.solver.chain import FEW_STATES, FLOAT, Arithmetic, Chain
-from exact.mdp.solver.effort import Effort, exact_bits, exact_work, memory
+from exact.mdp.solver.effort import BENEFIT_OF_DOUBT, Effort, exact_bits, exact_work, memory
 from exact.mdp.solver.faces import AvoidingFace, Face
 from exact.mdp.solver.linear import EXACT, LostError, objects
 from exact.mdp.solver.mixing import Shares
@@ -199,7 +200,9 @@ class FastSolver(Generic[T]):
             )
         self.effort.renew()
         what = f"An exact answer, with {table.size} numbers of up to {digits} digits,"
-        self.effort.require(what, memory(table, bits), 2 * exact_work(table, table.scale))
+        # A caller who wants only a short answer has another way, and should not be kept waiting.
+        doubt = BENEFIT_OF_DOUBT if self.max_digits >= MAX_DIGITS else 1
+        self.effort.require(what, memory(table, bits), 2 * exact_work(table, table.scale), doubt)
 
 
 def frequencies(shares: Shares) -> Frequencies:

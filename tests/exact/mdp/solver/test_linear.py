@@ -6,7 +6,7 @@ import pytest
 from gmpy2 import mpz
 
 from exact.mdp.solver import linear
-from exact.mdp.solver.effort import SHORT
+from exact.mdp.solver.effort import SHORT, Effort
 from exact.mdp.solver.linear import EXACT, Band, LostError, Refinement, eliminate, objects
 from exact.mdp.table import wrapped
 
@@ -78,7 +78,7 @@ def scattered(size, jump):
     leaving = np.bincount(rows, chances, size) + (np.arange(size) == 0)
     matrix = np.diag(leaving)
     np.subtract.at(matrix, (rows, columns), chances)
-    return matrix, linear.Scattered(rows, columns, chances, leaving, lambda work: None)
+    return matrix, linear.Scattered(rows, columns, chances, leaving, Effort(10**6, ""))
 
 
 @pytest.mark.parametrize("transposed", [False, True])
@@ -89,7 +89,7 @@ def test_a_matrix_is_factored_only_if_its_chain_mixes_slowly(
     jump, most, is_factored, transposed, monkeypatch
 ):
     monkeypatch.setattr(linear, "MOST_PRODUCTS", most)
-    (matrix, solver), b = scattered(600, jump), np.arange(600.0)
+    (matrix, solver), b = scattered(700, jump), np.arange(700.0)
     x = solver.solve(b, transposed)
     assert np.allclose(x, np.linalg.solve(matrix.T if transposed else matrix, b), rtol=1e-9)
     assert (solver._lu is not None) == is_factored
