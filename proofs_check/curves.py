@@ -129,7 +129,7 @@ def _sample(
     if count > MAX_POINTS:
         raise LimitError(f"`points=` is {count}; the limit is {MAX_POINTS}.")
     problem = problem if problem.exact_only else problem.enclosing()
-    quickest = problem.solve(2 * problem.system._dearest + 1)
+    quickest = problem.solve(2 * problem.system._largest_power + 1)
     if isinstance(quickest, Infeasible):
         return Curve(reason=problem.least_power(None).reason)
     first, floor, points = Point.of(quickest), _rough_floor(problem), []

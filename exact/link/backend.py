@@ -104,7 +104,7 @@ def _out_of_reach(link: Link, request: Request, limits: dict[str, Fraction]) -> 
     """No budget is enough. The answer at a budget that no policy can spend shows why."""
     from exact.certificates import certificate
 
-    plenty = 2 * link._dearest + 1
+    plenty = 2 * link._largest_power + 1
     quickest = solve(link, replace(request, objective="delay", limits=(("power", plenty),)))
     proof = partial(certificate, quickest)
     if isinstance(quickest, Infeasible):

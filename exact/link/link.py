@@ -126,7 +126,7 @@ class Link:
         return bool(self.outages)
 
     @property
-    def _dearest(self) -> Fraction:
+    def _largest_power(self) -> Fraction:
         """The largest finite power: a budget that no policy exceeds."""
         return max((x for x in self.power if isinstance(x, Fraction)), default=Fraction(0))
 

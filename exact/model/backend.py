@@ -78,7 +78,7 @@ def _least_delay(optimizer: Optimizer, limits: dict[str, Fraction]) -> ModelOpti
 def _least_power(optimizer: Optimizer, limits: dict[str, Fraction]) -> ModelOptimum | Infeasible:
     model, cheapest = optimizer.model, optimizer.least_power(Question.of("power", **limits))
     if cheapest is None:
-        plenty = {"power": 2 * model._dearest + 1, "loss": limits["loss"]}
+        plenty = {"power": 2 * model._largest_power + 1, "loss": limits["loss"]}
         return answers.out_of_reach(_least_delay(optimizer, plenty), limits)
     if optimizer.digits:
         return answers.optimum(optimizer, cheapest)
@@ -109,7 +109,7 @@ def _least_gain(optimizer: Optimizer, max_loss: Fraction) -> ModelOptimum | Infe
         if best.digits and best.delay == math.inf:  # nothing is sent, so the exact answer is short
             return solve(optimizer.model, replace(optimizer.request, digits=None))
         return best
-    answer = _least_delay(optimizer, {"power": optimizer.model._dearest, "loss": max_loss})
+    answer = _least_delay(optimizer, {"power": optimizer.model._largest_power, "loss": max_loss})
     assert isinstance(answer, Infeasible), "a price changes nothing that a policy can do"
     if lossless and answer.loss_floor:
         raise InputError(MUST_LOSE)

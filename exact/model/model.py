@@ -240,7 +240,7 @@ class Model:
         ]
 
     @property
-    def _dearest(self) -> Fraction:
+    def _largest_power(self) -> Fraction:
         """The largest finite power: a budget that no policy exceeds."""
         return max(x for row in self.power for x in row if is_finite(x))
 

@@ -41,14 +41,14 @@ def _ranges(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Piec
 def _lossless(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Piece]:
     """Without loss the throughput is fixed, so each piece belongs to one price on power."""
 
-    def end(corner: Recurrent, worth: Any) -> BasicSolution:
+    def end(corner: Recurrent, multiplier: Any) -> BasicSolution:
         question = Question.of("delay", power=to_fraction(corner.means["power"]), loss=max_loss)
         weight = 1 / corner.means["delivered"]
-        multipliers = {"loss": 0, "power": worth}
+        multipliers = {"loss": 0, "power": multiplier}
         return BasicSolution(
             question, (corner,), [weight], corner.means["queue"] * weight, multipliers
         )
 
     solver.require_short()
-    for worth, high, low in Pivoting(solver.exact.arithmetic, "queue", "power").edges():
-        yield Piece(end(high, worth), end(low, worth))
+    for multiplier, high, low in Pivoting(solver.exact.arithmetic, "queue", "power").edges():
+        yield Piece(end(high, multiplier), end(low, multiplier))

@@ -29,7 +29,7 @@ def simulate(
 ) -> Simulation:
     """The policy is as for `evaluate`, and the loss is a share of the packets offered."""
     parts = [(p, partial(_Queue, checked_policy(model, part))) for p, part in parts_of(policy)]
-    return measure(parts, model._dearest, slots, seed, levels)
+    return measure(parts, model._largest_power, slots, seed, levels)
 
 
 class _Queue:

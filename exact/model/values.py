@@ -17,7 +17,7 @@ from exact.mdp.solver.solver import FastSolver
 from exact.mdp.table import reached
 from exact.model.optimizer import Optimizer
 from exact.model.questions import Continued
-from exact.model.truncation.cut import Cut
+from exact.model.truncation.table import Truncation
 from exact.request import Request
 from exact.results import Optimum
 
@@ -53,9 +53,9 @@ def _listed(optimizer: Optimizer, h: Vector, levels: int, digits: int | None) ->
 def _far_enough(
     optimizer: Optimizer, question: Question, levels: int, length: int, digits: int | None
 ) -> Vector:
-    """The values of a cut that is so long that its end does not matter to the first `levels`.
+    """The values of a truncation so long that its end does not matter to the first `levels`.
 
-    A cut is a relaxation. If its policy never passes it from those levels, their values are exact.
+    It is a relaxation. If its policy never overflows from those levels, their values are exact.
     """
     before = None
     for _ in range(DOUBLINGS):
@@ -63,9 +63,9 @@ def _far_enough(
         if whole := 2 * length > optimizer.model.buffer:
             solver, asked = optimizer.solver, question
         else:
-            cut = Cut(optimizer.load, length)
-            solver = FastSolver(cut, MAX_DIGITS, optimizer.remedy)
-            asked = cut.low(replace(question, limits=()))
+            truncation = Truncation(optimizer.load, length)
+            solver = FastSolver(truncation, MAX_DIGITS, optimizer.remedy)
+            asked = truncation.low(replace(question, limits=()))
         if digits:
             try:
                 pricing = solver.guide(asked, 7 * digits + 64, side=1)[1].pricing

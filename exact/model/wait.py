@@ -111,7 +111,9 @@ class ModelWait:
 
         def possible(wait: int) -> bool:
             # A packet that leaves by then never stands in a longer queue than this.
-            if run.cut and (wait + 1) * (model.rates + model.largest_batch) >= len(run.occurs):
+            if run.is_truncated and (wait + 1) * (model.rates + model.largest_batch) >= len(
+                run.occurs
+            ):
                 return True
             found.extend(islice(waits, wait + 1 - len(found)))
             return found[wait]

@@ -69,9 +69,9 @@ def claim(link: SortedLink, near: NearOptimum, goal: str, limit: mpq | None, dig
         chain = Chain(
             link.original, ThresholdPolicy(link.original.in_user_order(waiting), randomized)
         )
-        dearest, upper = mpq(max((link.original.power[m - 1] for m in states), default=0)), {}
+        largest_power, upper = mpq(max((link.original.power[m - 1] for m in states), default=0)), {}
         for name, target in targets.items():
-            least, unit = dearest if name == "power" else mpq(0), unit_below(slack[name])
+            least, unit = largest_power if name == "power" else mpq(0), unit_below(slack[name])
             upper[name] = relative_values.for_policy(chain, name, target, top, least, unit)
         proof["policy"] = fields_json(policy, "thresholds", "randomized") | {"large": states}
         proof |= {"multipliers": {other: exact_text(multiplier)}, "policy_values": upper}
@@ -82,10 +82,10 @@ def _truncated(
     link: SortedLink, near: NearOptimum, goal: str, slack: dict[str, mpq]
 ) -> tuple[list[int | float], range, int]:
     """The thresholds, which of them are large, and the last queue length to list."""
-    dearest = mpq(link.original.power[link.original.usable[-1]]) or 1
-    rarities = [x / dearest if name == "power" else x for name, x in slack.items()]
+    largest_power = mpq(link.original.power[link.original.usable[-1]]) or 1
+    rarities = [x / largest_power if name == "power" else x for name, x in slack.items()]
     if goal == "delay" and near.price:  # the lower bound puts this price on the power at the end
-        rarities.append(slack["delay"] / (near.price * dearest))
+        rarities.append(slack["delay"] / (near.price * largest_power))
     positive = [rarity for rarity in rarities if rarity > 0]
     rare = first_rare_level(link, near.levels, min(positive)) if positive else 0
     if len(positive) < len(rarities):  # with no slack, the policy must stay as it is

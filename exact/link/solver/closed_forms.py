@@ -76,7 +76,7 @@ class SortedLink(NamedTuple):
 
     @property
     def marginal_state(self) -> int:
-        """The first k with S_k > α: the dearest state that a stable policy cannot do without."""
+        """The first k with S_k > α: the costliest state that a stable policy cannot do without."""
         return next(k for k, share in enumerate(self.share) if share > self.alpha)
 
     def digits(self, levels: Levels) -> int:

@@ -144,7 +144,7 @@ def _mixed(
     steps = sum(max(0, end - start) for start, end in zip(low, high, strict=True))
 
     def reached(count: int) -> Candidate:
-        """The policy `count` steps on the way from `low` to `high`, raising the dearest first."""
+        """The policy `count` steps on the way from `low` to `high`, raising the costliest first."""
         levels = list(low)
         for m in reversed(range(len(low))):
             levels[m] += (rise := min(count, max(0, high[m] - low[m])))

@@ -81,7 +81,7 @@ def _prices(
 ) -> list[tuple[Number, int]]:
     """α times the price of each step that may come next, with minus its state to break a tie.
 
-    Of the states that share a threshold t, the dearest goes first, when z_{t+1} falls to β g_m.
+    Of the states that share a threshold t, the costliest goes first, when z_{t+1} falls to β g_m.
     The marginal value z_t sums the cost less its mean over the queue lengths from t up.
     """
     tails, total, queue, spent = [], 0, 0, 0

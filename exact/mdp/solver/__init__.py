@@ -14,5 +14,5 @@ gains       the multichain problem's two proofs, exact or from rounded values
 prices      the slope on the side of larger limits, at a vertex
 pieces      a frontier, as the ranges of a limit over which one mixture's basis stays optimal
 pivoting    the optimal policies as one price rises, each from the last by one change
-effort      a limit on the work
+work        a limit on the work
 """

@@ -41,7 +41,7 @@ class Drifts(NamedTuple):
     most: Any
 
 
-class Gauge:
+class PolicyBounds:
     """Bounds on a policy's means. It solves for each amount once, as drifts are linear."""
 
     def __init__(self, chain: Chain) -> None:
@@ -124,7 +124,7 @@ def enclose(
     takes the place of `both_bounds` for a multichain solver. None means that no precision short of
     exact arithmetic will do, as at the least budget itself.
     """
-    solver.effort.renew()
+    solver.meter.renew()
     first, refuted = bits_for(digits), {question.objective: above, **dict(question.limits)}
     with suppress(LostError):
         # A tiny loss needs as many bits again to stand out from the relative values.
@@ -149,8 +149,8 @@ def both_bounds(
     solver: FastSolver[Any], search: Search, found: Found, question: Question
 ) -> Proof[Rule]:
     """Raises `UnattainedError` if the start does not lead to the mixture's classes as one."""
-    upper, solver.gauge, kept = upper_bound(search, found, question)
-    policy = (solver.gauge.chain.rule, solver.gauge.means)
+    upper, solver.measured, kept = upper_bound(search, found, question)
+    policy = (solver.measured.chain.rule, solver.measured.means)
     return Proof(question, *lower_bound(search, found, question), *policy, upper, None, kept)
 
 
@@ -161,10 +161,13 @@ def enclose_means(
 ) -> dict[K, tuple[Fraction, Fraction]] | None:
     """Bounds on the measures of a mixture's parts, or None if only exact arithmetic will do."""
 
-    def ratio(measure: Ratio, gauges: list[tuple[Any, Gauge]]) -> tuple[Fraction, Fraction]:
+    def ratio(
+        measure: Ratio, parts_measured: list[tuple[Any, PolicyBounds]]
+    ) -> tuple[Fraction, Fraction]:
         def mean(name: str) -> tuple[Any, Any]:
             return _weighted(
-                dict(enumerate(p for p, _ in gauges)), lambda k: gauges[k][1].mean(name)
+                dict(enumerate(p for p, _ in parts_measured)),
+                lambda k: parts_measured[k][1].mean(name),
             )
 
         tops, bottoms = (_weighted(weights, mean) for weights in measure)
@@ -178,18 +181,20 @@ def enclose_means(
     largest = max((solver for _, solver, _ in parts), key=lambda solver: solver.table.size)
     for bits in largest.precisions(bits_for(digits)):
         with suppress(LostError):
-            gauges = [(p, gauge_of(solver, policy, bits)) for p, solver, policy in parts]
-            return {name: ratio(measure, gauges) for name, measure in measures.items()}
+            parts_measured = [
+                (p, policy_bounds(solver, policy, bits)) for p, solver, policy in parts
+            ]
+            return {name: ratio(measure, parts_measured) for name, measure in measures.items()}
     return None
 
 
 def enclose_distribution(solver: FastSolver[Any], policy: Rule, digits: int) -> list[Bounds] | None:
     """Bounds on each state's long-run share, or None if only exact arithmetic will do."""
-    solver.effort.renew()
+    solver.meter.renew()
     for bits in solver.precisions(bits_for(digits)):
         with suppress(LostError):
-            gauge = gauge_of(solver, policy, bits)
-            run, error = gauge.chain.from_start, gauge.error
+            measured = policy_bounds(solver, policy, bits)
+            run, error = measured.chain.from_start, measured.error
             shares = run.visits * objects([mpq(1, run.visits.sum())])
             if error * 10 ** (digits + 4) <= max(shares.min(), NEGLIGIBLE):
                 found = [as_bounds(0)] * solver.table.size
@@ -205,16 +210,16 @@ def _weighted(weights: Mapping[K, Any], ends: Callable[[K], Sequence[Any]]) -> t
     return sum(low for low, _ in terms), sum(high for _, high in terms)
 
 
-def gauge_of(solver: FastSolver[Any], rule: Rule, bits: int) -> Gauge:
+def policy_bounds(solver: FastSolver[Any], rule: Rule, bits: int) -> PolicyBounds:
     """The solver keeps the last one, since an enclosure's policy is mostly measured next."""
-    if isinstance(last := solver.gauge, Gauge):
+    if isinstance(last := solver.measured, PolicyBounds):
         known = last.chain.rule
         pure = np.delete(known.pairs == rule.pairs, list(rule.mixed))
         if last.bits >= bits and known.mixed == rule.mixed and pure.all():
             return last
     chain = Chain(solver.search(bits).arithmetic, rule, int(solver.table.starts[0]))
-    solver.gauge = gauge = Gauge(chain)
-    return gauge
+    solver.measured = measured = PolicyBounds(chain)
+    return measured
 
 
 def bits_for(digits: int) -> int:
@@ -270,8 +275,8 @@ def lower_target(search: Search, found: Found) -> tuple[Fraction, dict[Any, Frac
 
 def upper_bound(
     search: Search, found: Found, question: Question
-) -> tuple[Fraction, Gauge, dict[Any, Vector]]:
-    """The bound, a policy's gauge, and the values that prove it to keep the bound and limits.
+) -> tuple[Fraction, PolicyBounds, dict[Any, Vector]]:
+    """The bound, the bounds on a policy's means, and the values that prove the upper ones.
 
     Raises `UnattainedError` if the proof fails where the start misses some class of the mixture.
     """
@@ -281,14 +286,14 @@ def upper_bound(
         recurrent = np.any([c.weights > 0 for c, _ in shares], axis=0)
         policy, _ = attaining(search.table, policy, recurrent)
     try:
-        gauge, kept = Gauge(Chain(search.arithmetic, policy, found.pricing.best.pin)), {}
-        if not weighted(question.ratios[question.objective].bottom, gauge.means):
+        measured, kept = PolicyBounds(Chain(search.arithmetic, policy, found.pricing.best.pin)), {}
+        if not weighted(question.ratios[question.objective].bottom, measured.means):
             raise LostError
-        upper = moved(question.ratios[question.objective].of(gauge.means), 1, bits // 7)
+        upper = moved(question.ratios[question.objective].of(measured.means), 1, bits // 7)
         if upper > moved(found.mixture.value, 1, bits // 7 - 2):
             raise LostError
         for name, target in ((question.objective, upper), *question.limits):
-            kept[name], _, most = gauge.drifts(question.ratios[name].excess(target))
+            kept[name], _, most = measured.drifts(question.ratios[name].excess(target))
             if most > 0:
                 raise LostError
     except LostError:
@@ -296,7 +301,7 @@ def upper_bound(
         if settles(search.table, policy, pins):
             raise
         raise UnattainedError from None
-    return upper, gauge, kept
+    return upper, measured, kept
 
 
 def with_short_chances(policy: Rule, bits: int) -> Rule:

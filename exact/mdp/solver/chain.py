@@ -18,15 +18,6 @@ from scipy.sparse.csgraph import connected_components
 
 from exact.mdp.questions import SLOTS, Means, Vector, weighted
 from exact.mdp.solver.arrays import Arrays, Costs
-from exact.mdp.solver.effort import (
-    BYTES_PER_PLACE,
-    Effort,
-    elimination_work,
-    gathering_work,
-    matrix_work,
-    memory,
-    refinement_work,
-)
 from exact.mdp.solver.linear import (
     EXACT,
     Factors,
@@ -36,6 +27,15 @@ from exact.mdp.solver.linear import (
     factored,
     objects,
     triangular,
+)
+from exact.mdp.solver.work import (
+    BYTES_PER_PLACE,
+    WorkMeter,
+    elimination_work,
+    gathering_work,
+    matrix_work,
+    memory,
+    refinement_work,
 )
 from exact.mdp.table import Array, Rule, Sparse, reached
 
@@ -50,7 +50,7 @@ class Arithmetic:
 
     arrays: Arrays
     bits: float
-    effort: Effort
+    meter: WorkMeter
 
     def __str__(self) -> str:
         return {FLOAT: "in floats", EXACT: "exactly"}.get(self.bits, f"with {self.bits} bits")
@@ -105,7 +105,7 @@ class Chain:
         self.unit = self._usage.scale if self._usage else 1
         self.scale = arrays.draw_scale * arrays.outcome_scale * self.unit
         # What floats have just worked out for the same policy serves any arithmetic.
-        holding = self.arithmetic.effort.holding
+        holding = self.arithmetic.meter.holding
         for k, twin in enumerate(holding):
             comparable = twin.table is self.table and not (self.rule.mixed or twin.rule.mixed)
             if comparable and np.array_equal(self.pairs, twin.pairs):
@@ -119,11 +119,11 @@ class Chain:
         return self._usage.times(by_pair) if self._usage else by_pair[self.pairs]
 
     def after(self, values: Array) -> Array:
-        """scale·P·values"""
+        """Return scale·P·values, the mean of the values one slot later."""
         return self.table.expect(self._moves.times(values))
 
     def before(self, frequencies: Array) -> Array:
-        """scale·frequencies·P"""
+        """Return scale·frequencies·P, the distribution one slot later."""
         return self._moves.spread(self.table.spread(frequencies))
 
     @cached_property
@@ -248,11 +248,11 @@ class Chain:
         return np.asarray(of_pair + costs.of_state * self.scale)
 
     def relative_values(self, mean_cost: Array, pins: frozenset[int]) -> Vector:
-        """h = cost + P·h, but h = 0 at the pins; in the units of the costs."""
+        """Solve h = cost + P·h with h = 0 at the pins, in the units of the costs."""
         return self.solve(np.where(self._free(pins), mean_cost, 0), pins, transposed=False)
 
     def solve(self, b: Array, pins: frozenset[int], transposed: bool) -> Vector:
-        """The x with scale·(I − P̃)x = b, or with x·scale·(I − P̃) = b."""
+        """Solve scale·(I − P̃)x = b for x, or x·scale·(I − P̃) = b if `transposed`."""
         bits, size = self.arithmetic.bits, self.table.size
         if bits == FLOAT:
             x = self._band(pins).solve(b, transposed)
@@ -262,12 +262,14 @@ class Chain:
         if size > FEW_STATES:
             with suppress(LostError):
                 return self._refine(b, pins, transposed)
-        self.arithmetic.effort.spend(elimination_work(self.table, self.scale, bits))
+        self.arithmetic.meter.spend(elimination_work(self.table, self.scale, bits))
         return eliminate(self._equations(pins, transposed), b, bits)
 
     def determinant(self) -> Any:
-        """That of scale·(I − P + 1·e₀ᵀ), if there is one class. By the matrix-tree theorem, the
-        share of it that belongs to the pin is the pinned matrix's."""
+        """The determinant of scale·(I − P + 1·e₀ᵀ), for a policy with one recurrent class.
+
+        By the matrix-tree theorem, it is that of scale·(I − P̃) divided by the pin's probability.
+        """
         (own,) = self.classes
         rows = self._equations(frozenset([own.pin]), transposed=False)
         pivots, _ = triangular(rows, [0] * len(rows), mpq)
@@ -287,8 +289,8 @@ class Chain:
         size, band, free = self.table.size, self._band(pins), self._free(pins)
         guess = band.solver(transposed, many=self.arithmetic.bits == EXACT)
         work = refinement_work(self.table, self.scale, band.entries)
-        effort, digits = self.arithmetic.effort, count()
-        effort.spend(gathering_work(self.table, self.scale, self.arithmetic.bits))
+        meter, digits = self.arithmetic.meter, count()
+        meter.spend(gathering_work(self.table, self.scale, self.arithmetic.bits))
 
         @cache
         def matrix(floats: bool) -> Any:
@@ -298,8 +300,8 @@ class Chain:
 
         def moved(x: Array) -> Array:
             if x.dtype != float:
-                effort.spend(work)
-                effort.require("The exact answer", next(digits) * size * BYTES_PER_PLACE, 0)
+                meter.spend(work)
+                meter.require("The exact answer", next(digits) * size * BYTES_PER_PLACE, 0)
             if x.dtype != object:
                 return np.asarray(matrix(x.dtype == float) @ x)
             if transposed:
@@ -310,7 +312,7 @@ class Chain:
         if self.arithmetic.bits != EXACT:
             return refinement.rounded(b, int(self.arithmetic.bits))
         x = refinement.exact(b, max(size * math.log2(self.scale) + band.log_determinant, 0) + 16)
-        effort.require("The exact answer", memory(self.table, x.denominator.bit_length()), 0)
+        meter.require("The exact answer", memory(self.table, x.denominator.bit_length()), 0)
         return x
 
     def means(self, weights: Array, groups: list[Array]) -> list[Means]:
@@ -336,18 +338,18 @@ class Chain:
 
     @cached_property
     def _moves(self) -> Sparse:
-        """From situations to states."""
+        """The matrix of the policy from situations to next states."""
         outcomes = self.table.outcomes
         return self._usage @ outcomes if self._usage else outcomes.take(self.pairs)
 
     @cached_property
     def _matrix(self) -> Any:
-        """P in floats."""
-        effort = self.arithmetic.effort
-        effort.spend(matrix_work(self.table))
-        effort.holding.append(self)
-        if len(effort.holding) > 2:
-            effort.holding.pop(0).release()
+        """The transition matrix P in floats."""
+        meter = self.arithmetic.meter
+        meter.spend(matrix_work(self.table))
+        meter.holding.append(self)
+        if len(meter.holding) > 2:
+            meter.holding.pop(0).release()
         return self.table.draw_chances @ self._moves.floats
 
     @cached_property
@@ -366,7 +368,7 @@ class Chain:
             rows, columns, chances = rows[kept], columns[kept], self._matrix.data[kept]
             leaving = np.bincount(rows, chances, self.table.size) + ~free
             self._bands.clear()  # first, so that the memory is used again
-            self._bands = {pins: factored(rows, columns, chances, leaving, self.arithmetic.effort)}
+            self._bands = {pins: factored(rows, columns, chances, leaving, self.arithmetic.meter)}
         return self._bands[pins]
 
     def release(self) -> None:

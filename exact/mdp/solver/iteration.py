@@ -18,8 +18,8 @@ import numpy as np
 from exact.core.progress import report
 from exact.mdp.questions import SLOTS, Means, Vector
 from exact.mdp.solver.chain import Arithmetic, Chain, Recurrent
-from exact.mdp.solver.effort import improvement_work
 from exact.mdp.solver.linear import EXACT, LostError, objects
+from exact.mdp.solver.work import improvement_work
 from exact.mdp.table import Array, Rule
 
 ROUNDED_STEPS = 200
@@ -143,7 +143,7 @@ class Iteration:
         costs = arrays.costs({**cost, SLOTS: cost[SLOTS] - best.gain(cost)})
         h, denominator = chain.relative_values(chain.mean_cost(costs), pins)
         whole = np.array(denominator * arrays.outcome_scale, arrays.dtype)
-        self.arithmetic.effort.spend(
+        self.arithmetic.meter.spend(
             improvement_work(table, 0 if arrays.floats else max(h.max(), -h.min()).bit_length())
         )
         # The long numbers of each pair are changed in place, as they take most of the memory.

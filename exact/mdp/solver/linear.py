@@ -24,7 +24,7 @@ from threadpoolctl import ThreadpoolController
 
 from exact.core.progress import report
 from exact.mdp.questions import Vector
-from exact.mdp.solver.effort import SHORT, Effort
+from exact.mdp.solver.work import SHORT, WorkMeter
 from exact.mdp.table import Array, wrapped
 
 EXACT = math.inf
@@ -44,12 +44,12 @@ _blas = cache(ThreadpoolController)
 
 
 def one_thread() -> Any:
-    """On blocks this small, threads mostly wait for each other."""
+    """A context in which BLAS uses one thread. On small blocks, more would mostly wait."""
     return _blas().limit(limits=1)
 
 
 class LostError(Exception):
-    """This arithmetic cannot go on, or has used up its steps. One with more bits takes over."""
+    """This arithmetic cannot go on, or has used up its steps, so a longer one must take over."""
 
 
 class Band:
@@ -98,15 +98,15 @@ class Scattered:
     log_determinant = 0.0
 
     def __init__(
-        self, rows: Array, columns: Array, chances: Array, leaving: Array, effort: Effort
+        self, rows: Array, columns: Array, chances: Array, leaving: Array, meter: WorkMeter
     ) -> None:
-        states, self._effort = np.arange(len(leaving)), effort
+        states, self._meter = np.arange(len(leaving)), meter
         places = (np.concatenate([rows, states]), np.concatenate([columns, states]))
         # The diagonal is raised by a rounding error, so that no pivot is 0.
         self._matrix = csc_array((np.concatenate([-chances, leaving * (1 + 2**-52)]), places))
         self.entries = 200 * len(rows)
         self._lu: Any = None
-        if len(states) <= 600 or effort.krylov_successes <= -2:
+        if len(states) <= 600 or meter.krylov_successes <= -2:
             self._factor()
 
     @cached_property
@@ -122,9 +122,9 @@ class Scattered:
         if self._lu is None:
             with suppress(LostError):
                 x = self._iterate(b, transposed, steps=40)
-                self._effort.krylov_successes += 1
+                self._meter.krylov_successes += 1
                 return x
-            self._effort.krylov_successes -= 1
+            self._meter.krylov_successes -= 1
             self._factor()
         if not self._fits:
             return self._iterate(b, transposed, steps=1000)
@@ -157,7 +157,7 @@ class Scattered:
                     self._lu = spilu(matrix, drop_tol=0, fill_factor=fill, **options)
         except RuntimeError:
             raise LostError from None
-        self._effort.spend(self._lu.nnz**2 / size / 500)
+        self._meter.spend(self._lu.nnz**2 / size / 500)
 
     def _iterate(self, b: Array, transposed: bool, steps: int) -> Array:
         """BiCGSTAB, restarted from the residual until that is a rounding error."""
@@ -167,7 +167,7 @@ class Scattered:
             roughly = partial(self._lu.solve, trans="T" if transposed else "N")
             inverse, work = LinearOperator(matrix.shape, roughly, dtype=float), self._lu.nnz / 50
         start = np.cos(np.arange(len(b)))  # from 0, a sparse right side can break the method down
-        options = {"M": inverse, "callback": lambda _: self._effort.spend(work)}
+        options = {"M": inverse, "callback": lambda _: self._meter.spend(work)}
         for _ in range(4):
             rest = b - matrix @ x
             if (size := abs(rest).max()) <= 1e-14 * abs(x).max():
@@ -186,21 +186,24 @@ Factors: TypeAlias = Band | Scattered
 
 
 def factored(
-    rows: Array, columns: Array, chances: Array, leaving: Array, effort: Effort
+    rows: Array, columns: Array, chances: Array, leaving: Array, meter: WorkMeter
 ) -> Factors:
     """A float solver for I − P, whose arguments are those of `Scattered`."""
     offsets = columns - rows
     width = offsets.max(initial=0) - offsets.min(initial=0)
     is_small = width <= 128 or len(leaving) <= 200
     if not is_small and width * len(leaving) > min(40 * len(rows), 2 * MOST_ENTRIES):
-        return Scattered(rows, columns, chances, leaving, effort)
+        return Scattered(rows, columns, chances, leaving, meter)
     band = Band(rows, columns, chances, leaving)
-    effort.spend(band.products / 500)
+    meter.spend(band.products / 500)
     return band
 
 
 def _most_products(rows: Array, columns: Array, size: int) -> float:
-    """What factoring takes in Cuthill and McKee's order, but for states that very many lead to."""
+    """Estimate the multiplications of a factorization in Cuthill and McKee's order.
+
+    The states to which very many others lead are left out, since they can be eliminated last.
+    """
     kept = np.bincount(columns, minlength=size)[columns] <= 4 * math.sqrt(size)
     rows, columns = rows[kept], columns[kept]
     graph = csr_array((np.ones(len(rows)), (rows, columns)), shape=(size, size))
@@ -234,7 +237,7 @@ class Refinement:
         self.step = steps[0]
 
     def rounded(self, b: Array, bits: int) -> Vector:
-        """x to at least `bits` significant bits of its largest entry."""
+        """Solve for x to at least `bits` significant bits of its largest entry."""
         raised = self.scale.bit_length()  # so that x does not start with zeros
         places, digits = self._digits(b << raised)
         table = np.array(list(islice(digits, (bits + _NOISE) // self.step + 2)))
@@ -242,13 +245,14 @@ class Refinement:
         return Vector(x << max(-shift, 0), mpz(1) << max(shift, 0))
 
     def whole(self, b: Array) -> Array:
-        """x, if it is whole."""
+        """Solve for an x that is known to consist of whole numbers."""
         places, digits = self._digits(b)
         if not self._solves(x := _numbers(np.array(list(islice(digits, places))), self.step), b):
             raise LostError
         return x
 
     def exact(self, b: Array, denominator_bits: float) -> Vector:
+        """Solve for x exactly, given a bound on the length of its denominator."""
         for x in self.candidates(b, denominator_bits):
             if self._solves(x.numerators, b * objects([x.denominator])):
                 return x
@@ -258,7 +262,7 @@ class Refinement:
         return bool((x * objects([self.scale]) - self.moved(x) == b).all())
 
     def candidates(self, b: Array, denominator_bits: float) -> Iterator[Vector]:
-        """Fractions that fit ever more digits of x, until its longest denominator would show."""
+        """Yield fractions that fit ever more digits of x, up to that bound on the denominator."""
         places, digits = self._digits(b)
         counts = [int(2 * denominator_bits + 3 * _NOISE) // self.step + 2]
         while counts[0] * self.step > 600:
@@ -378,7 +382,10 @@ def eliminate(rows: list[dict[int, Any]], b: Array, bits: float) -> Vector:
 def triangular(
     rows: list[dict[int, Any]], x: list[Any], number: Any
 ) -> tuple[list[Any], list[dict[int, Any]]]:
-    """The pivots, and the rows over them. `x` undergoes the same steps. No exchange is needed."""
+    """Eliminate below the diagonal, in the given kind of `number`. No exchange of rows is needed.
+
+    Return the pivots, and each row divided by its pivot. The right side `x` is changed in place.
+    """
     pivots, upper = [], list[dict[int, Any]]()
     for i, given in enumerate(rows):
         row = {j: number(a) for j, a in given.items()}

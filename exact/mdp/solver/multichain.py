@@ -15,9 +15,9 @@ from exact.mdp.attainment import EndComponents, end_components, heading
 from exact.mdp.questions import Means, Vector
 from exact.mdp.solver.arrays import Costs
 from exact.mdp.solver.chain import Recurrent
-from exact.mdp.solver.effort import improvement_work
 from exact.mdp.solver.iteration import ROUNDED_STEPS, Pricing
 from exact.mdp.solver.search import Found, Search, Seed
+from exact.mdp.solver.work import improvement_work
 from exact.mdp.table import Array
 
 SPREADING = 3
@@ -101,7 +101,7 @@ class MultichainSearch(Search):
         table, arrays, tolerance = self.table, self.arrays, self.arithmetic.tolerance
         g, h = chain.values(costs, tolls)
         length = 0 if arrays.floats else abs(h.numerators).max().bit_length()
-        self.arithmetic.effort.spend(2 * improvement_work(table, length))
+        self.arithmetic.meter.spend(2 * improvement_work(table, length))
         allowed = np.ones(len(table.owners), bool) if allowed is None else allowed
 
         def regrets(totals: Array, among: Array) -> Array:

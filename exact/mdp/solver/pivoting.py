@@ -32,7 +32,7 @@ class Corner(Recurrent):
     def __getattr__(self, name: str) -> Any:
         if name not in ("pin", "states", "visits"):
             raise AttributeError(name)
-        self.chain.arithmetic.effort.renew()
+        self.chain.arithmetic.meter.renew()
         (found,) = self.chain.classes
         self.pin, self.states, self.visits = found.pin, found.states, found.visits
         return getattr(self, name)

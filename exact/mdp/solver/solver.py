@@ -22,12 +22,12 @@ from exact.mdp.attainment import end_components
 from exact.mdp.questions import Answer, Frequencies, Question, UnboundedError
 from exact.mdp.solver.arrays import Arrays
 from exact.mdp.solver.chain import FEW_STATES, FLOAT, Arithmetic, Chain
-from exact.mdp.solver.effort import BENEFIT_OF_DOUBT, Effort, exact_bits, exact_work, memory
 from exact.mdp.solver.faces import AvoidingFace, Face
 from exact.mdp.solver.linear import EXACT, LostError, objects
 from exact.mdp.solver.mixing import Shares
 from exact.mdp.solver.multichain import MultichainSearch
 from exact.mdp.solver.search import Found, Search, Seed
+from exact.mdp.solver.work import BENEFIT_OF_DOUBT, WorkMeter, exact_bits, exact_work, memory
 from exact.mdp.table import Array, Rule, Table
 
 T = TypeVar("T", bound=Table)
@@ -47,14 +47,14 @@ class FastSolver(Generic[T]):
     the optimum if a policy attains it from the start. Otherwise `multichain` is needed.
     """
 
-    def __init__(self, table: T, max_digits: int, remedy: str | Effort) -> None:
+    def __init__(self, table: T, max_digits: int, remedy: str | WorkMeter) -> None:
         """`remedy` is what a refusal advises, or else another solver's limit, to be shared."""
         self.table, self.max_digits = table, max_digits
-        self.effort = Effort(max_digits, remedy) if isinstance(remedy, str) else remedy
+        self.meter = WorkMeter(max_digits, remedy) if isinstance(remedy, str) else remedy
         self.whole, self.is_multichain = Arrays(table, floats=False), False
         self.exact = self.search(EXACT)
         self.seeds = [Seed(table.guess, int(table.starts[0]))]
-        self.gauge: Any = None
+        self.measured: Any = None
         """What `bounds` has worked out about the last policy that it measured."""
         self._bits: dict[tuple[str, int], int] = {}
         self._found: dict[Question, Found] = {}
@@ -107,10 +107,10 @@ class FastSolver(Generic[T]):
 
     def search(self, bits: float) -> Search:
         if bits != EXACT:
-            self.effort.require(f"A search with {bits} bits", memory(self.table, bits), 0)
+            self.meter.require(f"A search with {bits} bits", memory(self.table, bits), 0)
         arrays = self._floats if bits == FLOAT else self.whole
         return (MultichainSearch if self.is_multichain else Search)(
-            Arithmetic(arrays, bits, self.effort)
+            Arithmetic(arrays, bits, self.meter)
         )
 
     def guide(self, question: Question, bits: int, side: int) -> tuple[Search, Found]:
@@ -152,7 +152,7 @@ class FastSolver(Generic[T]):
     def on(self, face: Face) -> "FastSolver[Table]":
         """The solver for a face of the table. Its work counts as this solver's."""
         if face not in self._on_faces:
-            self._on_faces = {face: FastSolver(face.table, self.max_digits, self.effort)}
+            self._on_faces = {face: FastSolver(face.table, self.max_digits, self.meter)}
             self._on_faces[face].exact.chains = self.exact.chains
         return self._on_faces[face]
 
@@ -196,13 +196,13 @@ class FastSolver(Generic[T]):
         if (digits := round(bits * 0.30103)) > self.max_digits:
             raise LimitError(
                 f"The exact answer could have {digits} digits; the limit is {self.max_digits} "
-                f"digits. Use {self.effort.remedy}."
+                f"digits. Use {self.meter.remedy}."
             )
-        self.effort.renew()
+        self.meter.renew()
         what = f"An exact answer, with {table.size} numbers of up to {digits} digits,"
         # A caller who wants only a short answer has another way, and should not be kept waiting.
         doubt = BENEFIT_OF_DOUBT if self.max_digits >= MAX_DIGITS else 1
-        self.effort.require(what, memory(table, bits), 2 * exact_work(table, table.scale), doubt)
+        self.meter.require(what, memory(table, bits), 2 * exact_work(table, table.scale), doubt)
 
 
 def frequencies(shares: Shares) -> Frequencies:

@@ -1,9 +1,9 @@
-"""A buffer that is infinite, or far larger than the queue: a finite model and a tail.
+"""Solves a model whose buffer is infinite or very large, by truncating the queue.
 
-load        what the sources and the rates settle alone: capacity, stability and the floor
-cut         the model cut at a queue length, with two charges for the packets that pass it
-search      the shortest cut that answers a question, as the certificate checker confirms
+load        the capacity, the stability and the least budget, which do not depend on the queue
+table       the model truncated at a queue length, with two charges for the packets beyond it
+search      finds a truncation whose answer the certificate checker accepts for the whole buffer
 corners     the frontier's vertices, from such answers
-long_run    a given policy's stationary distribution, with a bound on the error of a cut
-performance its means, and the buffer that it needs
+long_run    a given policy's stationary distribution, with a bound on the error of truncating it
+performance that policy's means, and the buffer that it needs
 """

@@ -1,7 +1,7 @@
-"""The corners of an infinite buffer's frontier, which is convex, from optima at single budgets.
+"""The vertices of an infinite buffer's frontier, from the optima at single budgets.
 
-Each optimum gives a line that touches the frontier from below. Where two such lines cross, the
-optimum is either on both, and so a corner, or gives a line between them.
+The frontier is convex, and each optimum gives a tangent to it. The optimum at the budget where two
+tangents cross either lies on both, and is then a vertex, or gives a new tangent between them.
 """
 
 from collections.abc import Callable, Iterator
@@ -16,6 +16,8 @@ from exact.results import Floor
 
 
 class Line(NamedTuple):
+    """A tangent to the frontier: delay = `at_no_power` − `price`·power."""
+
     price: Fraction
     at_no_power: Fraction
 
@@ -26,7 +28,10 @@ class Line(NamedTuple):
 def corners(
     quickest: Proof[RatePolicy], floor: Floor, within: Callable[[Fraction], Proof[RatePolicy]]
 ) -> Iterator[tuple[Proof[RatePolicy], Fraction]]:
-    """By falling power, each with the price just above it. There may be no end to them."""
+    """Yield each vertex with the price just above it, by falling power. There may be no last one.
+
+    `quickest` is the optimum at an ample budget, and `within` solves the model at a given budget.
+    """
 
     def touching(best: Proof[RatePolicy]) -> Line:
         price = best.price("power")

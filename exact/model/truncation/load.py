@@ -1,7 +1,8 @@
-"""What a model's sources and rates settle without the queue: capacity, stability and the floor.
+"""A model's capacity, stability and least budget, which follow from its sources and rates alone.
 
-The *goodput* of a rate is the mean number of packets that it delivers. The *top rule* sends each
-state's rate of largest goodput, and the *capacity* is its mean goodput.
+The *goodput* of a rate is the mean number of packets that it delivers. The *maximum-goodput policy*
+always sends at the rate of the largest goodput, and the *capacity* is its mean goodput. The *floor*
+is the least budget for an infinite buffer.
 """
 
 import math
@@ -31,7 +32,7 @@ class Offer(NamedTuple):
 
 
 class Source:
-    """The arrivals or the channel. Each method takes a number for each value of the source."""
+    """The Markov chain of the arrivals or the channel. `numbers` has one for each value."""
 
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
@@ -42,7 +43,7 @@ class Source:
         return sum((self.shares[j] * numbers[j] for j in self.values), Fraction(0))
 
     def relative_values(self, numbers: Sequence[Any]) -> list[Fraction]:
-        """The u with u(last) = E[number − mean + u(next)]."""
+        """Solve the Poisson equation u(last) = E[number − mean + u(next)] for u."""
         if len(self.rows) == 1:
             return [Fraction(0)]
         mean, pin = self.mean(numbers), self.values[0]
@@ -72,6 +73,8 @@ class Source:
 
 
 class Load:
+    """What follows from a model's sources and rates, whatever the queue does."""
+
     def __init__(self, model: Model) -> None:
         self.model, self.batches = model, range(model.largest_batch + 1)
         self.arrivals, self.channel = Source(model.arrival_rows), Source(model.channel_rows)
@@ -84,16 +87,16 @@ class Load:
             ]
             for powers, errors in zip(model.power, model.error, strict=True)
         ]
-        self.top = [max(offers, key=lambda x: x.goodput) for offers in self.offers]
+        self.max_goodput = [max(offers, key=lambda x: x.goodput) for offers in self.offers]
         self.rate = self.arrivals.mean(self.batches)
-        self.capacity = self.channel.mean([x.goodput for x in self.top])
+        self.capacity = self.channel.mean([x.goodput for x in self.max_goodput])
         useful = (x.rate for m in self.channel.values for x in self.offers[m] if x.goodput)
         self.step = math.gcd(*self.arrivals.values, *useful)
         """From empty, the queue length is always a multiple of this."""
 
     @cached_property
     def marginal_powers(self) -> list[tuple[Fraction, Fraction]]:
-        """By rising power per packet delivered, each further piece of goodput that it buys."""
+        """Each further piece of goodput, as (power per packet, goodput), cheapest first."""
         pieces = []
         for m in self.channel.values:
             now = self.offers[m][0]
@@ -106,8 +109,8 @@ class Load:
         return sorted(pieces)
 
     @cached_property
-    def worth(self) -> Fraction:
-        """θ: what one more packet costs, once the arrivals have taken the cheapest goodput."""
+    def multiplier(self) -> Fraction:
+        """The Lagrange multiplier θ of the throughput: the power that one more packet costs."""
         bought, cost = Fraction(0), Fraction(0)
         for cost, goodput in self.marginal_powers:
             if (bought := bought + goodput) > self.rate:
@@ -116,10 +119,10 @@ class Load:
 
     @cached_property
     def waste(self) -> list[dict[int, Fraction]]:
-        """For each state and rate, what a slot that uses it adds to the power at the floor."""
+        """For each state and rate, the power that it spends in excess of the floor."""
         return [
-            {x.rate: x.power - self.worth * x.goodput - least for x in offers}
-            for offers, least in zip(self.offers, self._net_power(self.worth), strict=True)
+            {x.rate: x.power - self.multiplier * x.goodput - least for x in offers}
+            for offers, least in zip(self.offers, self._net_power(self.multiplier), strict=True)
         ]
 
     @cached_property
@@ -142,7 +145,7 @@ class Load:
                 f"a slot, which does not exceed the arrival rate {short_text(self.rate)}."
             )
             return Floor(budget=math.inf, attained=False, reason=reason)
-        power, _ = self.power_bound(self.worth)
+        power, _ = self.power_bound(self.multiplier)
         if attained:
             return Floor.attained_at(power, None)
         reason = f"The budget must exceed {short_text(power)}, where the delay becomes infinite."
@@ -168,22 +171,24 @@ class Load:
         return model.buffer < math.inf and (short or any(map(any, model.error)))
 
     def relative_values(self, by_batch: Sequence[Any], by_state: Sequence[Any]) -> list[Fraction]:
-        """For each pair of a last batch and a last state, those of the sum of two such numbers."""
+        """The relative values of a cost by batch plus a cost by channel state, for each pair."""
         parts = self.arrivals.relative_values(by_batch), self.channel.relative_values(by_state)
         return [x + y for x, y in product(*parts)]
 
-    def power_bound(self, worth: Fraction) -> tuple[Fraction, Vector]:
-        """What every stable policy spends at least, whatever a packet is taken to be worth, and
-        the relative values h = worth·q + u that prove it."""
-        net = self._net_power(worth)
-        u = self.relative_values([worth * a for a in self.batches], net)
-        (*listed, slope), denominator = Amount.of([*u, worth])
+    def power_bound(self, multiplier: Fraction) -> tuple[Fraction, Vector]:
+        """A lower bound on the power of every stable policy, and the relative values that prove it.
+
+        Any Lagrange `multiplier` θ gives a bound, and the relative values are h = θ·q + u.
+        """
+        net = self._net_power(multiplier)
+        u = self.relative_values([multiplier * a for a in self.batches], net)
+        (*listed, slope), denominator = Amount.of([*u, multiplier])
         h = Vector(Continued(listed, [slope] * len(listed), 0), denominator)
-        return worth * self.rate + self.channel.mean(net), h
+        return multiplier * self.rate + self.channel.mean(net), h
 
     def cheapest_proof(self, question: Question, at_floor: Proof[P]) -> Proof[P]:
-        """From an optimum at the floor, the proof that no policy needs less power."""
-        floor, h = self.power_bound(self.worth)
+        """Turn an optimum at the floor into the proof that no policy needs less power."""
+        floor, h = self.power_bound(self.multiplier)
         if not at_floor.exact:  # its delay shows that it is stable
             question = Question.of("power", **{"delay": at_floor.value, **dict(question.limits)})
         return replace(
@@ -197,14 +202,14 @@ class Load:
 
     def refusal(self, budget: Fraction, max_loss: Fraction) -> Proof[Any]:
         """The proof of a lower bound on the power, for a budget that the floor rules out."""
-        worth, excess = self.worth, self.rate - self.capacity
+        multiplier, excess = self.multiplier, self.rate - self.capacity
         if excess > 0:  # then the bound passes any budget
-            worth += math.ceil(budget / excess)
-        lower, h = self.power_bound(worth)
+            multiplier += math.ceil(budget / excess)
+        lower, h = self.power_bound(multiplier)
         return Proof(Question.of("power", loss=max_loss), lower, {"loss": 0}, h, None, {})
 
-    def _net_power(self, worth: Fraction) -> list[Fraction]:
-        return [min(x.power - worth * x.goodput for x in offers) for offers in self.offers]
+    def _net_power(self, multiplier: Fraction) -> list[Fraction]:
+        return [min(x.power - multiplier * x.goodput for x in offers) for offers in self.offers]
 
 
 def longest_that_fits(model: Model, wanted: int, step: int) -> int:

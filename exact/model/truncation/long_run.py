@@ -1,8 +1,9 @@
 """A policy's stationary distribution π, exactly or with a proven bound on the error.
 
-Let x be any distribution, r = xP − x, and T the longest mean time to reach one fixed state, the
+Let x be any distribution, r = xP − x, and T the longest mean time to reach a reference state, the
 *pin*. For 0 ≤ f ≤ 1 the relative values of f are at most T in size, so |xf − πf| ≤ T·Σ|r|. Rounded
-numbers only propose x, with no queue above some `top`, and mean times. Both are checked exactly.
+arithmetic only proposes the mean times, and an x that has no queue longer than some `top`. Both are
+then checked exactly.
 """
 
 import math
@@ -45,16 +46,17 @@ class UnstableError(InputError):
 
 
 class LongRun(NamedTuple):
-    """`weights[q, last batch, last state]`, over their sum, are within `error` of π.
+    """A stationary distribution π, which the normalized `weights` give to within `error`.
 
-    π is 0 wherever `occurs` is False. If the queue is `cut`, it also goes beyond these arrays,
-    by a mean of at most `excess`. The `means` per slot are those of the weights.
+    The arrays are indexed by the queue length, the last batch and the last channel state. π is 0
+    wherever `occurs` is False. If the queue `is_truncated`, it also goes beyond the arrays, by a
+    mean of at most `excess`. The `means` per slot are those of the weights.
     """
 
     weights: Array
     occurs: Array
     error: Any
-    cut: bool
+    is_truncated: bool
     means: Means
     excess: Any = 0
 
@@ -64,9 +66,9 @@ def exactly(policy: RatePolicy, max_digits: int) -> LongRun:
 
 
 def whole_window(policy: RatePolicy, max_digits: int) -> "_Window":
-    """One that holds every queue that can occur."""
+    """A window that holds every queue length that the policy can reach."""
     window = _Window(policy, FIRST_TOP, max_digits)
-    while window.cut:
+    while window.is_truncated:
         if window.shows_no_bound:
             window.require_stable()
             raise UnboundedError(
@@ -78,10 +80,10 @@ def whole_window(policy: RatePolicy, max_digits: int) -> "_Window":
 
 
 def within(policy: RatePolicy, bits: int, max_digits: int) -> LongRun:
-    """π with an error of at most 2^−bits, or else `TooLongError`."""
+    """Find π with an error of at most 2^−bits, or raise `TooLongError`."""
     window, precision = _Window(policy, FIRST_TOP, max_digits), bits + 64
     while precision < 64 * (bits + 64):
-        while window.cut and not window.is_high_enough(bits):
+        while window.is_truncated and not window.is_high_enough(bits):
             try:
                 window = window.doubled()
             except TooLongError as refusal:
@@ -91,12 +93,12 @@ def within(policy: RatePolicy, bits: int, max_digits: int) -> LongRun:
         with suppress(LostError):
             if (found := window.rounded(precision)).error * 2**bits <= 1:
                 return found
-        window, precision = window.doubled() if window.cut else window, 2 * precision
+        window, precision = window.doubled() if window.is_truncated else window, 2 * precision
     return exactly(policy, max_digits)
 
 
 class _Window:
-    """The policy on a buffer that is just large enough to show every slot from a queue ≤ `top`."""
+    """The policy on a buffer just large enough for every slot that starts with at most `top`."""
 
     def __init__(self, policy: RatePolicy, top: int, max_digits: int) -> None:
         self.policy, self.max_digits, model = policy, max_digits, policy.model
@@ -122,7 +124,7 @@ class _Window:
         self.levels = np.indices(self.shape)[0].ravel()
         self.reached = self._closure(self.table.starts)
         self.beyond = self.reached & (self.levels > self.top)
-        self.cut = bool(self.beyond.any())
+        self.is_truncated = bool(self.beyond.any())
 
     def doubled(self) -> "_Window":
         """Twice as high, or as high as the limits allow if that is still a tenth higher."""
@@ -132,14 +134,17 @@ class _Window:
 
     @property
     def shows_no_bound(self) -> bool:
-        """To get this far past the table, the queue rose on a cycle of the sources' states."""
+        """Whether the queue is surely unbounded.
+
+        To get this far past the policy's last row, it must have risen on a cycle of the sources.
+        """
         model, table = self.policy.model, max(map(len, self.policy.cells.values()))
         climb = model.largest_batch * (self.shape[1] * self.shape[2] + 1)
-        return self.cut and model.buffer == math.inf and self.low > table + climb
+        return self.is_truncated and model.buffer == math.inf and self.low > table + climb
 
     @property
     def longest_queue(self) -> int:
-        """In the long run, if the queue is not cut."""
+        """The longest queue in a recurrent class, if the window does not truncate it."""
         classes = (x for x in self._chain(FLOAT).members if self.reached[x[0]])
         return int(max(self.levels[x].max() for x in classes))
 
@@ -178,7 +183,7 @@ class _Window:
     def rounded(self, bits: int) -> LongRun:
         chain = self._chain(bits)
         if sum(self.reached[c.pin] for c in chain.classes) > 1:
-            if self.cut:
+            if self.is_truncated:
                 raise LimitError(
                     "This policy has several recurrent classes, and long queues too. That "
                     "needs a smaller buffer."
@@ -193,10 +198,12 @@ class _Window:
         kept = self.top + 1
         occurs = self._closure([usual.pin]).reshape(self.shape)
         # The mean drift of ((q + u − top − B)⁺)² is 0, where B ≤ δ·way back bounds a step of q + u.
-        excess = self.policy.model.rates * (self._way_back + 2) ** 2 * error if self.cut else 0
+        excess = (
+            self.policy.model.rates * (self._way_back + 2) ** 2 * error if self.is_truncated else 0
+        )
         weights = x.reshape(self.shape)[:kept]
         (means,) = chain.means(x, [usual.states])
-        return LongRun(weights, occurs[:kept], error, self.cut, means, excess)
+        return LongRun(weights, occurs[:kept], error, self.is_truncated, means, excess)
 
     def _chain(self, bits: int) -> Chain:
         if bits not in self._chains:
@@ -221,7 +228,10 @@ class _Window:
         return found
 
     def _longest_time(self, chain: Chain, pin: int) -> Any:
-        """T, from times y ≥ 1 + Py. Beyond `top` they allow for the way back to `low`, and on."""
+        """Bound T by times y ≥ 1 + Py.
+
+        Beyond `top` they allow for the way back down to `low`, and from there to the pin.
+        """
         free = self.reached & ~self.beyond
         free[pin] = False
         pins, allowance = frozenset(np.flatnonzero(~free).tolist()), mpz(0)
@@ -231,7 +241,7 @@ class _Window:
             y = np.where(free, np.maximum(y // objects([denominator]), 0), costs)
             if (chain.after(y) > (y - 1) * objects([chain.scale]))[free].any():
                 break
-            if not self.cut:
+            if not self.is_truncated:
                 return y.max()
             needed = y[self.levels <= self.low].max() + math.ceil(self._way_back)
             if needed <= allowance:

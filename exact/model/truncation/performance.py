@@ -46,7 +46,10 @@ def exactly(policy: RatePolicy, max_digits: int) -> Performance[Fraction]:
 
 
 def enclosed(load: Load, policy: RatePolicy, digits: int) -> dict[str, Value]:
-    """The loss of a finite buffer that the queue all but never fills has the lower bound 0."""
+    """Bounds on the policy's figures, to so many `digits`.
+
+    If the queue hardly ever fills a finite buffer, the lower bound on the loss is 0.
+    """
     try:
         for run in _ever_closer(policy, 10**digits):
             figures = _figures(load, run)
@@ -136,8 +139,8 @@ def _ends(bounds: Bounds) -> str:
 
 
 def _figures(load: Load, run: LongRun) -> dict[str, Value]:
-    fills = load.can_lose and (run.cut or len(run.weights) > load.model.buffer)
-    longest = len(run.weights) + load.batches[-1] if run.cut or run.occurs[1:].any() else 0
+    fills = load.can_lose and (run.is_truncated or len(run.weights) > load.model.buffer)
+    longest = len(run.weights) + load.batches[-1] if run.is_truncated or run.occurs[1:].any() else 0
     queue = _around(run.means["queue"], longest * run.error + run.excess)
     lost = _around(run.means["lost"], load.batches[-1] * run.error if fills else 0)
     delay: Value = math.inf
@@ -145,7 +148,7 @@ def _figures(load: Load, run: LongRun) -> dict[str, Value]:
         least, most = load.rate - lost.upper, load.rate - lost.lower
         delay = Bounds(queue.lower / most, queue.upper / least)
     loss = Bounds(lost.lower / load.rate, min(lost.upper / load.rate, Fraction(1)))
-    power = _around(run.means["power"], load.model._dearest * run.error)
+    power = _around(run.means["power"], load.model._largest_power * run.error)
     return {"delay": delay, "power": power, "loss": loss, "queue": queue}
 
 
@@ -156,13 +159,13 @@ def _chances(run: LongRun, levels: int) -> list[Bounds]:
     listed = [
         _around(mpq(x, total), run.error * bool(y)) for x, y in zip(weights, occurs, strict=True)
     ]
-    return (listed + [_around(mpq(0), run.error * run.cut)] * levels)[:levels]
+    return (listed + [_around(mpq(0), run.error * run.is_truncated)] * levels)[:levels]
 
 
 def _tails(run: LongRun) -> list[Bounds]:
     """Pr{q > 0}, Pr{q > 1}, …"""
     below = list(accumulate(run.weights.sum(axis=(1, 2))))
-    longest = math.inf if run.cut else run.occurs.nonzero()[0].max()
+    longest = math.inf if run.is_truncated else run.occurs.nonzero()[0].max()
     return [
         _around(1 - mpq(x, below[-1]), run.error if q < longest else 0) for q, x in enumerate(below)
     ]
@@ -173,7 +176,7 @@ def _around(value: Any, error: Any) -> Bounds:
 
 
 def _overloaded(load: Load, policy: RatePolicy) -> dict[str, Value]:
-    """The figures of a policy whose queue has left its table for good."""
+    """The figures of an unstable policy, whose queue ends up beyond its last row."""
     power = throughput = NOTHING
     for (batch, m), row in policy.cells.items():
         share = load.channel.shares[m]

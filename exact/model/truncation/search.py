@@ -1,7 +1,7 @@
-"""The search for a cut that is long enough to answer a question about the whole buffer.
+"""Searches for a truncation that is long enough to answer a question about the whole buffer.
 
-Floats choose the length, from how often the best policy of the relaxation passes it. An answer is
-given only if the certificate checker accepts it for the model itself.
+A search in floats chooses the length, from how often the relaxation's optimal policy overflows. An
+answer is given only if the certificate checker accepts it for the model itself.
 """
 
 import math
@@ -29,44 +29,47 @@ from exact.model.model import Model
 from exact.model.policy import RatePolicy
 from exact.model.questions import Continued
 from exact.model.table import ModelTable
-from exact.model.truncation.cut import Cut
 from exact.model.truncation.load import Load, longest_that_fits
+from exact.model.truncation.table import Truncation
 
 FIRST_LEVEL = 32
 SAVING = 4
-"""A finite buffer is cut only at a length that is this many times shorter, and twice that once a
-cut has failed, as the next is then likely to be wasted too."""
+"""A finite buffer is truncated only at a length that is this many times shorter. After a failure
+the factor is doubled, since the next truncation is then likely to be wasted too."""
 
 ATTEMPTS = 4
-"""The search ends after this many cuts that seemed long enough, but gave no proof."""
+"""The search ends after this many truncations that seemed long enough, but gave no proof."""
 
 RAREST = 1e-150
-"""If the queue passes a cut this seldom, floats cannot tell whether it passes one twice as long."""
+"""If a truncation overflows this seldom, floats cannot tell whether one twice as long does."""
 
 EASIER = "a larger budget, a smaller delay or buffer, or fewer digits"
 
 
 class Trial(NamedTuple):
-    """A cut's solver, and the relaxation's optimum in floats if they found one."""
+    """The solver of one truncation, and the relaxation's optimum in floats if that was found."""
 
-    solver: FastSolver[Cut]
+    solver: FastSolver[Truncation]
     found: Found | None
 
     @property
     def passing(self) -> Any:
-        """The packets a slot that seem to pass the cut."""
+        """An estimate of the packets that overflow the truncation in a slot."""
         return self.found.mixture.means["lost"] if self.found else 0
 
     @property
     def is_cramped(self) -> bool:
-        """Whether the queue fills much of the truncation, so that a longer one may well succeed."""
+        """Whether the queue fills much of the truncation, so that a longer one may succeed."""
         return bool(self.found and 8 * self.found.mixture.means["queue"] > self.solver.table.level)
 
 
 def proved(
     load: Load, question: Question, max_digits: int, remedy: str
 ) -> Proof[RatePolicy] | None:
-    """The exact optimum, or the proof that a limit is too low, if the queue is bounded."""
+    """Prove the exact optimum, or that a limit is too low. Return None if no truncation does.
+
+    This can succeed only if the optimal queue is bounded. A refusal advises the `remedy`.
+    """
     if not load.can_be_bounded(_budget(question)):
         return None
     trial, attempts = None, 0
@@ -76,13 +79,16 @@ def proved(
             if (proof := _exact(trial.solver, question)) and _holds(load, proof):
                 return proof
             attempts += not trial.is_cramped
-        elif trial.passing < RAREST or _outruns_top_rule(trial):
+        elif trial.passing < RAREST or _outruns_max_goodput(trial):
             break
     return None
 
 
 def enclosed(load: Load, question: Question, digits: int) -> Proof[RatePolicy] | None:
-    """Bounds for the question, or for an earlier one that show a limit to be too low."""
+    """Prove bounds on the optimum to so many `digits`, or that a limit is too low.
+
+    Return None if no truncation gives a proof.
+    """
     if _must_be_bounded(load, question) and not load.can_be_bounded(_budget(question)):
         return None
     if _budget(question) == load.floor.budget:
@@ -98,7 +104,7 @@ def enclosed(load: Load, question: Question, digits: int) -> Proof[RatePolicy] |
             proof = _both_bounds(trial, question, (7 * digits + 64) * (attempts + 1))
             if _settles(proof, question, digits) and _holds(load, proof):
                 return proof
-        with suppress(LimitError):  # where a limit can only just be kept, exact numbers decide
+        with suppress(LimitError):  # if a limit can only just be met, exact numbers decide
             exact = None if trial.passing else _exact(trial.solver, question)
             if exact and _holds(load, exact):
                 return exact
@@ -114,7 +120,7 @@ def _longer(
     max_digits: int = MAX_DIGITS,
     remedy: str = EASIER,
 ) -> Trial | None:
-    """The next cut, or None if the whole buffer will serve as well."""
+    """Try a truncation `growth` times as long. None means that the whole buffer is as cheap."""
     model = load.model
     first = max(FIRST_LEVEL, 4 * (model.largest_batch + model.rates))
     level = load.step * math.ceil((last.solver.table.level * growth if last else first) / load.step)
@@ -126,20 +132,20 @@ def _longer(
             f"The answer would have to follow a queue of {level} packets, which is past the limit "
             f"on this model's size. Use {remedy}."
         )
-    cut = Cut(load, longest)
-    solver = FastSolver(cut, max_digits, remedy)
+    truncation = Truncation(load, longest)
+    solver = FastSolver(truncation, max_digits, remedy)
     if last:
-        solver.effort = last.solver.effort  # one limit holds for all cuts together
+        solver.meter = last.solver.meter  # one limit holds for all truncations together
         seeds, shorter = last.solver.seeds, last.solver.table
-        solver.seeds = [Seed(cut.from_shorter(shorter, x.pairs), x.hint) for x in seeds]
+        solver.seeds = [Seed(truncation.from_shorter(shorter, x.pairs), x.hint) for x in seeds]
     try:
-        return Trial(solver, _optimum(solver, cut.low(question), FLOAT, side=1)[1])
+        return Trial(solver, _optimum(solver, truncation.low(question), FLOAT, side=1)[1])
     except LostError:
         return Trial(solver, None)
 
 
 def _optimum(
-    solver: FastSolver[Cut], question: Question, bits: int, side: int
+    solver: FastSolver[Truncation], question: Question, bits: int, side: int
 ) -> tuple[Search, Found]:
     search, found = solver.guide(_lossless(question), bits, side)
     if search.steps_taken > 1:  # the new policies may differ where it hardly matters
@@ -152,42 +158,45 @@ def _budget(question: Question) -> Fraction | None:
 
 
 def _lossless(question: Question) -> Question:
-    """So far from a full buffer, the limit on loss is only checked, and does not steer."""
+    """Drop the limit on loss. A truncation never fills the buffer, so it is only checked."""
     return replace(question, limits=tuple(x for x in question.limits if x[0] != "loss"))
 
 
 def _stage(question: Question, found: Question) -> Question:
-    """The question, or the earlier one at which the search stopped."""
+    """The question itself, or the one about the limit at which the search stopped."""
     objectives = [*(name for name, _ in question.limits), question.objective]
     return question.stage(found.objective, objectives.index(found.objective))
 
 
-def _outruns_top_rule(trial: Trial) -> bool:
-    """Whether the queue passes the cut though the top rule holds for a long stretch below it."""
-    cut, pairs = trial.solver.table, trial.solver.seeds[0].pairs
-    delivered = cut.of_pair["delivered"].values
+def _outruns_max_goodput(trial: Trial) -> bool:
+    """Whether the queue overflows although a long stretch below it has the maximum goodput."""
+    truncation, pairs = trial.solver.table, trial.solver.seeds[0].pairs
+    delivered = truncation.of_pair["delivered"].values
     stretch = slice(len(pairs) // 4, len(pairs) // 2)
-    return bool((delivered[pairs[stretch]] == delivered[cut.guess[stretch]]).all())
+    return bool((delivered[pairs[stretch]] == delivered[truncation.guess[stretch]]).all())
 
 
 def _bits_lacking(trial: Trial, question: Question, digits: int) -> float:
-    """By how many bits the two charges seem to differ too much, or too much seems to be lost."""
+    """Estimate by how many bits the gap between the bounds, or the loss, is still too large."""
     if trial.found is None or not trial.passing:
         return 0
-    cut, mixture = trial.solver.table, trial.found.mixture
-    high, means = cut.high(mixture.question), {**mixture.means, "strays": 0}
+    truncation, mixture = trial.solver.table, trial.found.mixture
+    high, means = truncation.high(mixture.question), {**mixture.means, "strays": 0}
     gap = weighted(high.cost(mixture.value, mixture.multipliers), means)
     gap -= weighted(mixture.cost, means)
     size = weighted(mixture.question.ratios[high.objective].top, means)
     excess = gap / size * 10**digits if size else mpq(0)
-    if cut.load.can_lose:
+    if truncation.load.can_lose:
         allowed = dict(question.limits).get("loss", 1)
         excess = max(excess, high.ratios["loss"].of(means) / allowed if allowed else 2)
     return float(log2(excess)) if excess > 1 else 0
 
 
 def _growth(lacking: list[tuple[int, float]], digits: int) -> float:
-    """Once the gap is small it shrinks geometrically, which shows where it will have closed."""
+    """The factor by which to lengthen the truncation.
+
+    Once the gap is small it shrinks geometrically, which shows where it will have closed.
+    """
     if len(lacking) > 1:
         (before, then), (level, now) = lacking[-2:]
         if now < min(then - 4, 3.3 * digits):
@@ -195,32 +204,32 @@ def _growth(lacking: list[tuple[int, float]], digits: int) -> float:
     return 2
 
 
-def _exact(solver: FastSolver[Cut], question: Question) -> Proof[RatePolicy] | None:
-    cut = solver.table
-    found = solver.furthest(cut.low(_lossless(question)))
+def _exact(solver: FastSolver[Truncation], question: Question) -> Proof[RatePolicy] | None:
+    truncation = solver.table
+    found = solver.furthest(truncation.low(_lossless(question)))
     if found.means["lost"]:
         return None
-    values = cut.continued(
+    values = truncation.continued(
         found.relative_values, found.question.cost(found.value, found.multipliers)
     )
     asked = _stage(question, found.question)
     multipliers = {name: found.multipliers.get(name, 0) for name, _ in asked.limits}
     answer = replace(found, question=asked, multipliers=multipliers, relative_values=values)
-    # The way to these frequencies must not pass the cut, so it is sought with a real buffer.
-    policy, attained = ModelTable(cut.model).attaining(found.frequencies)
-    if not attained and cut.load.model.buffer < math.inf:  # then the whole buffer decides
+    # The path from an empty queue must not overflow either, so it is sought with a real buffer.
+    policy, attained = ModelTable(truncation.model).attaining(found.frequencies)
+    if not attained and truncation.load.model.buffer < math.inf:  # then the whole buffer decides
         return None
-    proof = Proof.of(answer, cut.extended(policy, top_rule=False), attained)
+    proof = Proof.of(answer, truncation.extended(policy, max_goodput=False), attained)
     return replace(proof, prices=prices_at_vertex(solver, found.question))
 
 
 def _both_bounds(trial: Trial, question: Question, bits: int) -> Proof[RatePolicy]:
-    solver, cut = trial.solver, trial.solver.table
-    search, found = _optimum(solver, cut.low(question), bits, side=1)
+    solver, truncation = trial.solver, trial.solver.table
+    search, found = _optimum(solver, truncation.low(question), bits, side=1)
     question = _stage(question, found.mixture.question)
-    low, high = _lossless(cut.low(question)), cut.high(question)
+    low, high = _lossless(truncation.low(question)), truncation.high(question)
     lower, multipliers, h = bounds.lower_bound(search, found, low)
-    h = cut.continued(h, low.cost(mpq(lower), multipliers))
+    h = truncation.continued(h, low.cost(mpq(lower), multipliers))
     multipliers = {name: multipliers.get(name, Fraction(0)) for name, _ in question.limits}
 
     with suppress(LostError):
@@ -229,12 +238,19 @@ def _both_bounds(trial: Trial, question: Question, bits: int) -> Proof[RatePolic
     search, found = _optimum(solver, high, bits, side=-1)
     if found.mixture.question.objective != question.objective:
         raise LostError
-    with nullcontext() if _must_be_bounded(cut.load, question) else cut.from_long_queues():
-        upper, gauge, own = bounds.upper_bound(search, found, high)
+    with (
+        nullcontext()
+        if _must_be_bounded(truncation.load, question)
+        else truncation.from_long_queues()
+    ):
+        upper, measured, own = bounds.upper_bound(search, found, high)
     targets = {question.objective: upper, **dict(question.limits)}
-    own = {x: cut.continued(own[x], high.ratios[x].excess(target)) for x, target in targets.items()}
-    policy = cut.extended(cut.policy_of(gauge.chain.rule), top_rule=True)
-    return Proof(question, lower, multipliers, h, policy, gauge.means, upper, None, own)
+    own = {
+        x: truncation.continued(own[x], high.ratios[x].excess(target))
+        for x, target in targets.items()
+    }
+    policy = truncation.extended(truncation.policy_of(measured.chain.rule), max_goodput=True)
+    return Proof(question, lower, multipliers, h, policy, measured.means, upper, None, own)
 
 
 def _must_be_bounded(load: Load, question: Question) -> bool:
@@ -252,10 +268,11 @@ def _holds(load: Load, proof: Proof[RatePolicy]) -> bool:
 
 
 def _at_floor(load: Load, question: Question, digits: int) -> Proof[RatePolicy] | None:
-    """The optimum is that of the model with only the cheapest rates, whose power needs no limit.
+    """Prove bounds at the least budget, where a policy may use only the cheapest rates.
 
-    The floor's own values show that its policy keeps the budget. Times a high enough price, they
-    also lift the drift of every other rate above that of sending nothing.
+    The optimum is that of the model with only those rates, whose power needs no limit. The relative
+    values that prove the least budget show that its policy meets the budget. If they are added at a
+    high enough price, the Bellman inequality holds for the other rates too.
     """
     model = load.model
     if any(load.cheapest[m][0] for m in load.channel.values):  # then some state must never idle
@@ -272,12 +289,12 @@ def _at_floor(load: Load, question: Question, digits: int) -> Proof[RatePolicy] 
     (listed, slopes, _), unit = best.relative_values
     saving = mpq(2 * max(map(abs, listed)), unit) + 2 * model.rates * (1 + best.value)
     price = math.ceil(saving / min((x for row in load.waste for x in row.values() if x), default=1))
-    _, floor = load.power_bound(load.worth)
-    (u, (worth, *_), _), scale = floor
-    lifts = (u[i % len(u)] + i // len(u) * worth for i in range(len(listed)))
+    _, floor = load.power_bound(load.multiplier)
+    (u, (multiplier, *_), _), scale = floor
+    lifts = (u[i % len(u)] + i // len(u) * multiplier for i in range(len(listed)))
     h = Continued(
         [x * scale + price * unit * lift for x, lift in zip(listed, lifts, strict=True)],
-        [x * scale + price * unit * worth for x in slopes],
+        [x * scale + price * unit * multiplier for x in slopes],
         0,
     )
     proof = replace(

@@ -134,7 +134,7 @@ def test_a_cut_distribution_is_within_its_error(thresholds, top):
     run, pi = long_run._Window(policy, top, 10**5).rounded(80), evaluate(FADING, policy).pi
     found = [F(int(x), int(run.weights.sum())) for x in run.weights.sum(axis=(1, 2))]
     distance = sum(max(x - true, 0) for x, true in zip(found, pi, strict=False))
-    assert run.cut and 0 < distance <= run.error < 10**4 * distance
+    assert run.is_truncated and 0 < distance <= run.error < 10**4 * distance
 
 
 @pytest.mark.parametrize(("model", "loss"), [(BURSTS, 0), (PAIRS, "1/5")])

@@ -6,8 +6,8 @@ import pytest
 from gmpy2 import mpz
 
 from exact.mdp.solver import linear
-from exact.mdp.solver.effort import SHORT, Effort
 from exact.mdp.solver.linear import EXACT, Band, LostError, Refinement, eliminate, objects
+from exact.mdp.solver.work import SHORT, WorkMeter
 from exact.mdp.table import wrapped
 
 
@@ -78,7 +78,7 @@ def scattered(size, jump):
     leaving = np.bincount(rows, chances, size) + (np.arange(size) == 0)
     matrix = np.diag(leaving)
     np.subtract.at(matrix, (rows, columns), chances)
-    return matrix, linear.Scattered(rows, columns, chances, leaving, Effort(10**6, ""))
+    return matrix, linear.Scattered(rows, columns, chances, leaving, WorkMeter(10**6, ""))
 
 
 @pytest.mark.parametrize("transposed", [False, True])

@@ -1,9 +1,10 @@
-"""A model cut at a queue length n: the packets that pass n leave it, and are charged for that.
+"""A model truncated at a queue length n. The packets beyond n leave it, and are charged for.
 
-A low charge makes the cut a relaxation, which gives the lower bound. A high one covers all that the
-packets can go on to cost under the top rule, which gives the upper bound. Each charge is the tail
-with which a certificate continues its relative values. Nothing here needs trust: the certificate
-checker decides whether the cut was long enough.
+Charging too little for that overflow makes the truncation a relaxation, which gives the lower
+bound. Charging more than those packets can cost under the maximum-goodput policy gives a policy for
+the whole buffer, and so the upper bound. Each charge also says how a certificate continues its
+relative values beyond n. Nothing here has to be trusted, since the certificate checker decides
+whether the truncation was long enough.
 """
 
 import math
@@ -23,19 +24,23 @@ from exact.model.table import ModelTable
 from exact.model.truncation.load import Load
 
 
-class Cut(ModelTable):
-    """The k packets that pass n are the amount "lost". They add the amount "backlog",
-    slope(z)·k + curvature·k², which exceeds what they add to the queues of later slots. The
-    amount "strays" keeps the upper bound's policy to the top rule once more than n wait."""
+class Truncation(ModelTable):
+    """The table of the model with a buffer of `level` packets, and with two further amounts.
+
+    If k packets overflow, they count as the amount "lost". They also add slope(z)·k + curvature·k²
+    to the amount "backlog", where z is the state of the sources. That is more than they would add
+    to the queues of later slots. The amount "strays" is a penalty for leaving the maximum-goodput
+    policy when more than `level` packets wait.
+    """
 
     def __init__(self, load: Load, level: int) -> None:
         self.load, self.level = load, level
         super().__init__(load.model.with_buffer(level), make_room=False)
         self.margin = level // 8
-        """A tail has to be steeper than the values below it, so a longer cut has more to spare."""
+        """How much the high charge exaggerates. It must outgrow the relative values below it."""
         spare = load.capacity - load.rate
         self.curvature = math.ceil(1 / spare) if spare else 0
-        u = load.relative_values(load.batches, [-x.goodput for x in load.top])
+        u = load.relative_values(load.batches, [-x.goodput for x in load.max_goodput])
         steepest = self.margin * level - min(u)
         self.slopes = np.array([round(2 * self.curvature * (x + steepest)) for x in u], object)
         k, slopes = self.overflow.astype(object), self.slopes[self.outcomes.columns % len(u)]
@@ -49,18 +54,24 @@ class Cut(ModelTable):
         }
 
     def low(self, question: Question) -> Question:
-        """A packet that passes n counts as delivered, at the power that it needs at the floor."""
-        return _charged(question, {"lost": {"queue": 1, "delivered": 1, "power": self.load.worth}})
+        """The question with the low charge, whose answer is a lower bound.
+
+        A packet that overflows counts as delivered, at the power that it costs at the least budget.
+        """
+        return _charged(
+            question, {"lost": {"queue": 1, "delivered": 1, "power": self.load.multiplier}}
+        )
 
     def high(self, question: Question) -> Question:
-        dearest = math.ceil(self.margin * self.load.marginal_powers[-1][0])
-        lost = {"queue": 1, "delivered": 1, "power": dearest}
+        """The question with the high charge, whose answer is an upper bound."""
+        largest_power = math.ceil(self.margin * self.load.marginal_powers[-1][0])
+        lost = {"queue": 1, "delivered": 1, "power": largest_power}
         lost["lost"] = self.margin if self.load.can_lose else 0
-        strays = {"queue": 2 * self.slopes.max(), "power": 2 * dearest}
+        strays = {"queue": 2 * self.slopes.max(), "power": 2 * largest_power}
         return _charged(question, {"lost": lost, "backlog": {"queue": 1}, "strays": strays})
 
     def continued(self, h: Vector, cost: Means) -> Vector:
-        """The cut's relative values for a cost, with the tail that its charges stand for."""
+        """Extend the relative values `h` beyond the truncation, as the charges in `cost` imply."""
         backlog = mpq(cost.get("backlog", 0))
         each = mpq(cost.get("lost", 0)) - mpq(cost.get("queue", 0))  # the checker counts the queue
         common = lcm(h.denominator, each.denominator, backlog.denominator)
@@ -71,7 +82,7 @@ class Cut(ModelTable):
 
     @contextmanager
     def from_long_queues(self) -> Iterator[None]:
-        """Start also from the longest queues, to which one that has passed n may come back."""
+        """Count the longest queues as starts too, since an overflow returns to them."""
         empty, lengths = self.starts, np.arange(self.size) // len(self.slopes)
         high = (lengths > self.level - self.model.rates) & (lengths % self.load.step == 0)
         self.starts = np.union1d(empty, np.flatnonzero(high))
@@ -80,24 +91,28 @@ class Cut(ModelTable):
         finally:
             self.starts = empty
 
-    def extended(self, policy: RatePolicy, top_rule: bool) -> RatePolicy:
-        """The cut's policy on the model itself. Its rows end where they all stop changing."""
+    def extended(self, policy: RatePolicy, max_goodput: bool) -> RatePolicy:
+        """Turn a policy for the truncation into one for the model itself.
+
+        Beyond the truncation it follows the maximum-goodput policy if `max_goodput` is set, and
+        else repeats its last action. Its rows end where they all stop changing.
+        """
         rows = {
-            line: (*row, self.load.top[line[1]].rate if top_rule else row[-1])
+            line: (*row, self.load.max_goodput[line[1]].rate if max_goodput else row[-1])
             for line, row in policy.cells.items()
         }
         changes = (x for row in rows.values() for x in range(1, len(row)) if row[x] != row[x - 1])
         length = max(changes, default=0) + 1
         return RatePolicy(self.load.model, {line: row[:length] for line, row in rows.items()})
 
-    def from_shorter(self, shorter: "Cut", pairs: Array) -> Array:
-        """A shorter cut's policy, where that is far from its end, and then the top rule."""
+    def from_shorter(self, shorter: "Truncation", pairs: Array) -> Array:
+        """Guess the policy of a `shorter` truncation, and then maximum goodput."""
         kept = len(pairs) // shorter.shape[0] * (3 * shorter.level // 4)
         return np.concatenate([pairs[:kept], self.guess[kept:]])
 
 
 def _charged(question: Question, charges: dict[str, dict[str, Any]]) -> Question:
-    """The question, where each of the cut's own amounts weighs as much as these of the model."""
+    """Add the truncation's amounts to each measure, as multiples of the model's own amounts."""
 
     def weights(given: Means) -> Means:
         return {**given} | {

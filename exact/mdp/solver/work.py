@@ -28,8 +28,11 @@ BENEFIT_OF_DOUBT = 10
 bound passes the limits by this factor, and otherwise when the numbers that it meets do."""
 
 
-class Effort:
-    """The work that one request has left. `remedy` names what would need less."""
+class WorkMeter:
+    """Counts the work of one request, and refuses the request when it passes a limit.
+
+    The limits on work and memory grow with `max_digits`. A refusal advises the `remedy`.
+    """
 
     def __init__(self, max_digits: int, remedy: str) -> None:
         self.remedy, self.max_digits = remedy, int(min(max(max_digits, MAX_DIGITS), ANY_LENGTH))
@@ -42,6 +45,7 @@ class Effort:
         self.renew()
 
     def renew(self) -> None:
+        """Start counting afresh, for the next question."""
         self.left: float = self.allowed
 
     def spend(self, work: float) -> None:
@@ -73,17 +77,17 @@ def exact_bits(table: Table, scale: int) -> float:
 
 
 def exact_work(table: Table, scale: int) -> float:
-    """About what the last, exact step costs: five times that length, at 32 bits a step."""
+    """Estimate the work of the last, exact step, which needs five times `exact_bits`."""
     return 5 * exact_bits(table, scale) / 32 * refinement_work(table, scale)
 
 
 def matrix_work(table: Table) -> float:
-    """Building a float matrix."""
+    """The work of building a transition matrix in floats."""
     return float(500 + table.draw_chances.nnz / 7)
 
 
 def refinement_work(table: Table, scale: int, factors: float | None = None) -> float:
-    """One digit of iterative refinement, with this many entries in the float factors."""
+    """The work of one place of iterative refinement, with this many entries in the `factors`."""
     if factors is None:
         factors = table.size * min(sum(table.reach) + 1, 300)
     work = 30 + (table.draw_chances.nnz + factors) / 400
@@ -96,7 +100,7 @@ def refinement_work(table: Table, scale: int, factors: float | None = None) -> f
 
 
 def gathering_work(table: Table, scale: int, bits: float) -> float:
-    """Putting the digits of a solution together."""
+    """The work of putting the places of a solution together."""
     return table.size * (8 + min(bits, exact_bits(table, scale)) / 100)
 
 
@@ -106,5 +110,5 @@ def elimination_work(table: Table, scale: int, bits: float) -> float:
 
 
 def improvement_work(table: Table, bits: int) -> float:
-    """Comparing every action in every situation; in floats if `bits` is 0."""
+    """The work of comparing all the actions with numbers of so many `bits`; 0 means floats."""
     return 300 + len(table.owners) * (2 + bits / 500 if bits else 0.05)
