@@ -49,6 +49,10 @@ FAMILIES = [  # each with its size, and its limits on amounts
     (mdp_families.admission, 13, {}),
     (mdp_families.admission, 25, {"a": "2/25"}),
 ]
+TWO_LIMITS = [
+    (mdp_families.garnet, 2000, {"a": "40", "b": "42"}),
+    (mdp_families.ages, 100, {"a": "1/4", "b": "8"}),
+]
 ARRAYS = [(mdp_families.dense, 200), (mdp_families.sparse, 1000), (mdp_families.rental, 20)]
 DISCOUNT = 0.95
 
@@ -163,6 +167,23 @@ def families(bench: Bench) -> None:
         mean = geometric_mean(leads)
         target(f"never slower than QSopt_ex: at least {min(leads):.1f}", min(leads) >= 1)
         target(f"10 times faster in geometric mean: at least {mean:.1f}", mean >= 10)
+
+
+def two_limits(bench: Bench) -> None:
+    """exact.optimize to 15 digits with two limits, on thousands of states"""
+    rows = []
+    for family, size, limits in TWO_LIMITS:
+        mdp = family(size)
+        best = partial(exact.optimize, mdp, minimize="cost", limits=limits, digits=15)
+        others = peers.on(bench, _program(bench, mdp, "cost", limits), ["HiGHS"])
+        runs = bench.race({"ours": call(best), **others})
+        lead = f"{runs['HiGHS'].seconds / runs['ours'].seconds:.1f}" if others else "-"
+        answer: Any = runs["ours"].answer
+        times = [seconds(runs, name) for name in ("ours", "HiGHS")]
+        rows.append(
+            [f"{family.__name__}({size})", *times, peers.highs_error(runs, answer.lower), lead]
+        )
+    table(rows, ["family", "ours", "HiGHS", "its error", "times faster"])
 
 
 def arrays(bench: Bench) -> None:

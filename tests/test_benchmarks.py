@@ -8,6 +8,7 @@ from benchmarks import __main__ as benchmarks
 from benchmarks import (
     cases,
     chains,
+    designs,
     enclosures,
     families,
     linear_programs,
@@ -54,6 +55,9 @@ def small_cases(monkeypatch, tmp_path):
     monkeypatch.setattr(
         mdps, "ARRAYS", [(x, 10 if x.__name__ == "sparse" else 2) for x, _ in mdps.ARRAYS]
     )
+    monkeypatch.setattr(mdps, "TWO_LIMITS", [(mdps.mdp_families.ages, 4, {"a": "1/2"})])
+    monkeypatch.setattr(designs, "COUNT", 2)
+    monkeypatch.setattr(designs, "BUFFERS", (3,))
     monkeypatch.setattr(tails, "INFINITE", tails.INFINITE[2:3])
     solve = "import delaypower as dp; best = dp.solve(dp.Link(0.5, [1], [1]), 1); print("
     (tmp_path / "example.py").write_text(solve)

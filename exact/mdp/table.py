@@ -85,7 +85,9 @@ class Sparse:
         """The matrix times the vector x. For integers the result is also times `scale`."""
         if x.dtype == float:
             return np.asarray(self.floats @ x)
-        return self._long_rows_times(x) if self._has_long_rows else self.mean(x[self.columns])
+        if self._has_long_rows or self._has_many_products(x):
+            return self._long_rows_times(x)
+        return self.mean(x[self.columns])
 
     def mean(self, by_entry: Array) -> Array:
         """Each row's mean of a whole number for each entry, times `scale`."""
@@ -119,6 +121,12 @@ class Sparse:
     @property
     def _has_long_rows(self) -> bool:
         return len(self.columns) > 12 * len(self.starts) + 1000
+
+    def _has_many_products(self, x: Array) -> bool:
+        """Whether the products of all the entries with `x` would take over about 100 MB."""
+        if self.scale == 1 or len(self.columns) < 2000:
+            return False
+        return bool(len(self.columns) * max(x.max(), -x.min()).bit_length() > 2**30)
 
     def _long_rows_times(self, x: Array) -> Array:
         """Short numbers are cut into limbs, which machine integers multiply. Long ones go row by

@@ -312,7 +312,10 @@ class Chain:
         if self.arithmetic.bits != EXACT:
             return refinement.rounded(b, int(self.arithmetic.bits))
         x = refinement.exact(b, max(size * math.log2(self.scale) + band.log_determinant, 0) + 16)
-        meter.require("The exact answer", memory(self.table, x.denominator.bit_length()), 0)
+        # Relative values also have the multipliers' denominators, and each pair gets a few of them.
+        longest = 0 if transposed else abs(x.numerators).max().bit_length()
+        bits = max(x.denominator.bit_length(), 0.6 * longest)
+        meter.require("The exact answer", memory(self.table, bits), 0)
         return x
 
     def means(self, weights: Array, groups: list[Array]) -> list[Means]:
