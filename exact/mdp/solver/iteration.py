@@ -92,7 +92,7 @@ class Iteration:
         rounded = self.arithmetic.bits != EXACT
         while True:
             key = hash((chain.pairs.tobytes(), pins))
-            self.take_step(astray=key in seen or len(seen) > ROUNDED_STEPS)
+            self.take_step(astray=key in seen or len(seen) > ROUNDED_STEPS + self.table.size)
             seen.add(key)
             found = min(chain.classes, key=lambda c: c.gain(cost))
             saving = best and best.gain(cost) - found.gain(cost)

@@ -35,7 +35,8 @@ T = TypeVar("T", bound=Table)
 PATIENCE = 6
 """If the exact search needs more steps than this, it pays to look again with more bits."""
 
-FACE_PATIENCE = 60
+FACE_PATIENCE = 20
+"""The same for a search that starts from the optimum on a face."""
 
 ROUNDED_STEPS = 2000
 
@@ -180,6 +181,8 @@ class FastSolver(Generic[T]):
                     found = inner.find(question, renew=False)
                     seeds = face.seeds(self.exact, found, inner.exact.seeds(found))
                     return self.exact.run(question, seeds, FACE_PATIENCE)
+            # With long numbers, a step of the exact search costs as much as a whole rounded one.
+            patience = PATIENCE if exact_bits(self.table, self.table.scale) < 2000 else 2
             for bits in (FLOAT, *self.precisions(192)):
                 # Along a frontier, each budget needs at least the bits of the one before.
                 if bits < self._bits.get(kind, 0):
@@ -188,7 +191,7 @@ class FastSolver(Generic[T]):
                 with suppress(LostError):
                     # At a vertex of the frontier, higher limits find the edge above it.
                     self.guide(question, bits, side=1)
-                    return self.exact.run(question, self.seeds, PATIENCE if bits == FLOAT else 2)
+                    return self.exact.run(question, self.seeds, patience)
         return self.exact.run(question, self.seeds)
 
     def require_short(self) -> None:

@@ -191,7 +191,8 @@ def test_bad_requests(call, words):
         call()
 
 
-def test_limits_name_the_way_on():
+def test_limits_name_the_way_on(monkeypatch):
+    monkeypatch.setattr("exact.mdp.solver.solver.BENEFIT_OF_DOUBT", 1)
     with pytest.raises(LimitError, match=r"up to \d+ digits.*`digits=15`.*`max_digits=`"):
         solve(ERRORS.with_buffer(20_000), 1, "1e-6")
     with pytest.raises(LimitError, match=r"coefficients; the limit is 100000\. The fast solver"):

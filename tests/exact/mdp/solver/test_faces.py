@@ -67,3 +67,10 @@ def test_a_threshold_that_swings_between_the_ends_of_the_buffer_is_bisected(step
     best = dp.least_power(dp.Model(["3/4", "1/4"], channel, [8, 1, 2], 200), max_loss="1/100")
     assert abs(best.value - F(7, 20)) < 1e-20
     assert len(steps) < 40
+
+
+def test_a_policy_that_improves_one_queue_length_at_a_time_is_finished_in_floats(steps):
+    channel, error = [["3/5", "2/5"], ["3/4", "1/4"]], [[0, "1/10"], [0, 0]]
+    best = dp.least_power(dp.Model([0, 1], channel, [[2, 5], [3, 4]], 300, error), digits=15)
+    assert dp.certify(dp.certificate(best)).valid
+    assert len(steps) < 150

@@ -189,11 +189,22 @@ def test_bounds_hold_the_exact_answer_and_their_policy_keeps_the_budgets():
         (Model([F(1, 10**3000), 1 - F(1, 10**3000)], HALF, [1, 2], 90), "limit is 250000 digits"),
     ],
 )
-def test_a_refusal_comes_at_once_and_names_its_limit(model, words):
+def test_a_refusal_comes_at_once_and_names_its_limit(model, words, monkeypatch):
+    monkeypatch.setattr("exact.mdp.solver.solver.BENEFIT_OF_DOUBT", 1)
     stages = []
     with watching(lambda *stage: stages.append(stage)), pytest.raises(LimitError, match=words):
         exact.least_budget(model)
     assert not stages
+
+
+def test_an_answer_far_shorter_than_its_bound_is_not_refused():
+    assert exact.least_budget(Model(HALF, [F(1, 20)] * 20, [[1, 2]] * 20, 2800)).budget == F(1, 2)
+
+
+def test_the_memory_of_the_numbers_that_are_met_is_limited(monkeypatch):
+    monkeypatch.setattr("exact.mdp.solver.work.MEMORY_PER_DIGIT", 0.5)
+    with pytest.raises(LimitError, match=r"The exact answer would take about .* of memory"):
+        exact.least_budget(Model(HALF, ["1/3", "2/3"], [1, 2], 200))
 
 
 def test_a_search_for_a_short_answer_gives_up_early(monkeypatch):

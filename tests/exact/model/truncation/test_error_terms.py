@@ -36,7 +36,7 @@ def test_the_delay_allows_for_the_error_of_pi_and_for_the_queues_past_the_trunca
         weights=np.array(weights, object).reshape(-1, 1, 1),
         occurs=np.ones((kept, 1, 1), bool),
         error=mpq(RATIO**kept),
-        cut=True,
+        is_truncated=True,
         means={"queue": mpq(queue), "lost": mpq(0), "power": mpq(9, 10)},
         excess=mpq(RATIO ** (kept + 2) / (1 - RATIO)),
     )
