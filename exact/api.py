@@ -403,6 +403,10 @@ def frontier(
         for_mdps |= {"objective": _objective(minimize, maximize), "maximize": maximize is not None}
         request = replace(request, **for_mdps)
     asked = _as_asked(system, request)
+    if isinstance(asked, Model) and asked is not system:
+        from exact.model.vertices import LossyLinkFrontier
+
+        return LossyLinkFrontier(asked, request.limit("loss") or Fraction(0), max_digits)
     return backend_of(asked).vertices(asked, request)
 
 
@@ -504,9 +508,10 @@ def _solved(system: Link | Model, request: Request) -> Optimum[Any, Any] | Infea
     answer = backend_of(asked).solve(asked, request)
     if asked is system:
         return answer
-    if isinstance(answer, Optimum) and not isinstance(answer.policy, Mixture):
-        own = answer.policy.for_link()
-        answer = replace(answer, policy=own) if isinstance(own, ThresholdPolicy) else answer
+    from exact.model.vertices import in_link_terms
+
+    if isinstance(answer, Optimum):
+        answer = replace(answer, policy=in_link_terms(answer.policy))
     return replace(answer, system=system)
 
 

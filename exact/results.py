@@ -359,13 +359,12 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
 
         They solve the average-cost optimality equation at the answer's price, with h(0) = 0, so
         relative value iteration converges to them. With Markov arrivals each is a list by the last
-        batch, and with a Markov channel a list by the last state. With digits they are rounded,
-        and not proved.
+        batch, and with a Markov channel a list by the last state. With digits a model's are
+        rounded and not proved, while a link is solved again exactly.
         """
         if self._relative_values is None:
             raise InputError(
-                "This answer has no relative values. Solve a model at a `price=`, and a link "
-                "without `digits=`. An MDP has `values`."
+                "This answer has no relative values. Solve at a `price=`. An MDP has `values`."
             )
         return self._relative_values(self, _queue_lengths(levels, self.model.buffer))
 

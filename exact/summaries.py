@@ -26,9 +26,10 @@ def summary(answer: Any, power_text: PowerText) -> Lines:
         "delay": value_text(answer.delay, digits, "slots"),
         "power": power_text(answer.power),
         "loss": value_text(answer.loss, digits),
-        "price": value_text(answer.price, digits, per_power),
-        "loss price": value_text(answer.loss_price, digits, "slots per unit of loss"),
     }
+    if not answer.digits or (not is_model and answer.price_bounds is not None):  # it is proved
+        texts["price"] = value_text(answer.price, digits, per_power)
+        texts["loss price"] = value_text(answer.loss_price, digits, "slots per unit of loss")
     goal = "budget" if answer.objective == "power" else "delay"
     hidden = set() if is_model else {"max loss", "loss", "loss price"}
     if answer.objective == "gain":
@@ -36,7 +37,6 @@ def summary(answer: Any, power_text: PowerText) -> Lines:
         if is_model:
             goal, texts = "gain", {"gain": value_text(answer.value, digits, "slots")} | texts
     if answer.digits:
-        hidden |= {"loss price"} if answer.price_bounds is not None else {"price", "loss price"}
         hidden |= {"budget": {"power"}, "gain": {"max loss"}}.get(goal, set())
     lines = [("status", _status(answer))]
     for label, text in texts.items():

@@ -1,5 +1,6 @@
 """Reads a caller's numbers, lists, arrays and tables, where the entries may be expressions."""
 
+import math
 import re
 from fractions import Fraction
 from typing import Any
@@ -26,9 +27,23 @@ def number(value: object, place: str) -> Expr:
 def _exact(value: Any) -> Expr:
     if isinstance(value, bool) or (isinstance(value, str) and _NUMBER.fullmatch(value.strip())):
         value = Fraction(value)  # True counts as 1, so that an amount can be a condition
-    if not isinstance(exact := as_expression(value), Expr):
+    if not isinstance(exact := as_expression(_meant(value)), Expr):
         raise TypeError
     return exact
+
+
+def _meant(value: Any) -> Any:
+    """A float as the simple fraction that it misses only by rounding, or else as it prints.
+
+    This is the first rule of `exact.core.floats`, which this package may not import.
+    """
+    is_numpy = getattr(getattr(value, "dtype", None), "kind", None) == "f" and not value.ndim
+    if not (is_numpy or isinstance(value, float)) or not math.isfinite(x := float(value)):
+        return value
+    bits, largest = {2: (10, 1000), 4: (23, 100)}.get(getattr(value, "itemsize", 8), (52, 1000))
+    nearest, reach = Fraction(x).limit_denominator(largest), math.ulp(x) * 2 ** (53 - bits)
+    is_simple = nearest and abs(float(nearest) - x) <= reach and 2 * reach * largest**2 < 1
+    return nearest if is_simple else float(str(value))
 
 
 def as_lists(values: Any, name: str) -> Any:
@@ -43,7 +58,8 @@ def as_lists(values: Any, name: str) -> Any:
     if hasattr(values, "toarray"):
         values = values.toarray()
     if hasattr(values, "dtype") and values.dtype.kind == "f" and values.dtype.itemsize < 8:
-        values = values.astype(str).astype(float)  # a short float means the decimal that it shows
+        # `tolist` would make doubles of these, with digits that were never meant.
+        values = list(getattr(values, "A", values)) if values.ndim else _meant(values[()])
     if hasattr(values, "tolist"):
         values = values.tolist()
     return [as_lists(x, name) for x in values] if isinstance(values, list | tuple) else values

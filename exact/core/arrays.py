@@ -150,6 +150,17 @@ def aligned(tables: Mapping[str, Any], square: Sequence[str] = ()) -> list[Any]:
     return results
 
 
+def by_state(values: Any, name: str) -> Any:
+    """A policy's entries. A link or a model keeps no names of states, so none can be matched."""
+    values = unpacked(values, name)
+    if isinstance(values, Labelled) and not values.is_numbered:
+        raise InputError(
+            f"{name} has the labels {_shown(values.labels)}, but a policy's states are known only "
+            "by position. Put it in the order of the channel's states, and give `.to_numpy()`."
+        )
+    return values
+
+
 def by_batch(values: Any, name: str, largest: int) -> Any:
     """Arrivals whose labels are batch sizes, as lists. A size that is left out never occurs."""
     values = unpacked(values, name)

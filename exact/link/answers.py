@@ -42,7 +42,7 @@ def optimum(
         "prices": {"power": price},
         "_mean": QueueMeans({"delay": delay, "power": power, "loss": loss}, link.alpha, False),
         "_distribution": partial(_distribution, link, policy, digits),
-        "_relative_values": None if digits else _relative_values,
+        "_relative_values": _relative_values,
     }
     return Optimum(system=link, limits=limits, policy=policy, **fields | others)
 

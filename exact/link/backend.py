@@ -21,6 +21,17 @@ from exact.results import Floor, Infeasible, Optimum, Performance
 
 
 def solve(link: Link, request: Request) -> Optimum[Any, ThresholdPolicy] | Infeasible:
+    answer = _solved(link, request)
+    if request.digits and isinstance(answer, Optimum):
+        return replace(answer, _relative_values=partial(_exact_relative_values, request))
+    return answer
+
+
+def _exact_relative_values(request: Request, best: Optimum[Any, Any], levels: int) -> Any:
+    return _solved(best.link, replace(request, digits=None)).relative_values(levels)  # type: ignore[union-attr]
+
+
+def _solved(link: Link, request: Request) -> Optimum[Any, ThresholdPolicy] | Infeasible:
     if request.method not in (None, "threshold", "simplex"):
         raise InputError(
             f"method must be 'threshold', 'mdp' or 'simplex', but is {quoted(request.method)}."

@@ -17,7 +17,7 @@ from gmpy2 import mpq
 
 from exact import value_checker
 from exact.certificates import certify
-from exact.core.bounds import Bounds, estimate, rounded_up
+from exact.core.bounds import Bounds, enclosing, estimate, rounded_up
 from exact.core.errors import LimitError
 from exact.core.limits import quick_digits
 from exact.core.numbers import decimal_text, to_fraction
@@ -104,9 +104,11 @@ def _for_delay(
             yield _certified(link, near, "power", limit, digits)
     if best := optima.at_delay(link, delay):
         near = near_optimum.from_optimum(link, best)
-        yield _certified(
-            link, near._replace(price=None) if best.delay < delay else near, "power", limit, digits
+        slack = best.delay < delay
+        found = _certified(
+            link, near._replace(price=None) if slack else near, "power", limit, digits
         )
+        yield found and replace(found, prices={"power": enclosing(best.price, digits)})
 
 
 def _at_price(

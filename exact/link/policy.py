@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
-from exact.core.arrays import as_vector
+from exact.core.arrays import as_vector, by_state
 from exact.core.errors import InputError
 from exact.core.limits import require_table
 from exact.core.numbers import count, finite_count, listed, probability, to_fraction
@@ -76,7 +76,7 @@ class ThresholdPolicy:
         cls, link: Link, thresholds: object, randomized: tuple[object, object] | None = None
     ) -> "ThresholdPolicy":
         """Read a user's thresholds, and refuse them unless they fit the link."""
-        given = listed(as_vector(thresholds, "thresholds"), "thresholds")
+        given = listed(by_state(as_vector(thresholds, "thresholds"), "thresholds"), "thresholds")
         levels = tuple(
             count(value, f"The threshold of state {state}") for state, value in enumerate(given, 1)
         )

@@ -87,6 +87,8 @@ class Values:
         return self.table.listing.by_state(map(self._number, *ends))
 
     def of_states(self) -> dict[Hashable, Any]:
+        if self._exact:
+            return self._exact.of_states()
         h, shifts, _ = self._equation
         rows = zip(_fractions(h), self.safe, strict=True)
         return self.table.listing.by_state(
@@ -96,6 +98,8 @@ class Values:
 
     def of_actions(self) -> dict[Hashable, dict[Hashable, Any]]:
         """The action values Q. One is infinite if the action raises the gain, or may never end."""
+        if self._exact:
+            return self._exact.of_actions()
         table, (h, _, shifts) = self.table, self._equation
         totals, _, unit = optimality(self.solver.whole, self._charge, h)
         gains = table.outcomes.times(self.g.numerators)
@@ -122,15 +126,18 @@ class Values:
         return self.ratio.top if plain else self.cost
 
     @cached_property
+    def _exact(self) -> "Values | None":
+        """Without a discount, rounded values prove no bounds, so the problem is solved exactly."""
+        if self.proof.exact or self.table.discount is not None:
+            return None
+        proof = prove(self.solver, self.proof.question)
+        return Values(self.solver, proof, self.digits, self.sign, None)
+
+    @cached_property
     def _equation(self) -> tuple[Vector, list[Any], list[Any]]:
         """h, with bounds on the constants that turn it into values of states and of actions."""
         h, discount, solver = self.h, self.table.discount, self.solver
         if not self.proof.exact:
-            if discount is None:
-                raise InputError(
-                    "Without a discount below 1, values have no certified bounds. Leave out "
-                    "`digits=`."
-                )
             # Any h gives bounds. The proof's may be all 0, so take one that solves the equation.
             with suppress(LostError):
                 h = solver.guide(self.proof.question, bits_for(self.digits or 0), 1)[

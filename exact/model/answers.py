@@ -27,7 +27,6 @@ from exact.model.optimizer import Optimizer
 from exact.model.policy import RatePolicy
 from exact.model.questions import RATIOS, Question
 from exact.model.values import relative_values
-from exact.request import Request
 from exact.results import Infeasible, Optimum
 
 ModelOptimum: TypeAlias = Optimum[Any, RatePolicy]
@@ -61,7 +60,7 @@ def optimum(optimizer: Optimizer, proof: Proof[RatePolicy]) -> ModelOptimum:
         reason=None if proof.attained else ONLY_A_BOUND,
         objective=goal,
         value=figures[goal],
-        prices=_prices(optimizer.request, proof, digits),
+        prices=prices_of(optimizer, proof, digits),
         policy=policy,
         _mean=QueueMeans(figures, optimizer.load.rate, per_packet=True),
         _distribution=partial(performance.distribution, policy, digits, max_digits),
@@ -80,7 +79,9 @@ def _enclosed(optimizer: Optimizer, proof: Proof[RatePolicy], digits: int) -> di
     return figures | {proof.question.objective: Bounds.around(proof.lower, proof.value, digits)}
 
 
-def _prices(request: Request, proof: Proof[RatePolicy], digits: int | None) -> dict[str, Extended]:
+def prices_of(
+    optimizer: Optimizer, proof: Proof[RatePolicy], digits: int | None
+) -> dict[str, Extended]:
     """The delay that one more unit of power, or of loss, would save."""
     prices: dict[str, Extended] = {name: proof.price(name) for name in ("power", "loss")}
     if proof.question.objective == "power":
@@ -90,9 +91,8 @@ def _prices(request: Request, proof: Proof[RatePolicy], digits: int | None) -> d
         prices = {x: y / per_delay if per_delay else y and math.inf for x, y in saved.items()}
     if digits:
         prices = {name: estimate(price, digits) for name, price in prices.items()}
-    return prices | {
-        name: price for name, price in request.prices.items() if price or name == "power"
-    }
+    given = optimizer.request.prices
+    return prices | {name: price for name, price in given.items() if price or name == "power"}
 
 
 def below_floor(optimizer: Optimizer, limits: Mapping[str, Fraction]) -> Infeasible:

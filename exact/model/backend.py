@@ -1,12 +1,14 @@
 """Answers each question about a model."""
 
 import math
+from collections import UserDict
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
-from exact.core.errors import InputError
+from exact.core.errors import InputError, LimitError
 from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import quoted
 from exact.mdp.questions import SLOTS, Ratio
@@ -80,10 +82,15 @@ def _least_power(optimizer: Optimizer, limits: dict[str, Fraction]) -> ModelOpti
     if cheapest is None:
         plenty = {"power": 2 * model._largest_power + 1, "loss": limits["loss"]}
         return answers.out_of_reach(_least_delay(optimizer, plenty), limits)
+    at_budget = Question.of("delay", power=cheapest.value, loss=limits["loss"])
     if optimizer.digits:
-        return answers.optimum(optimizer, cheapest)
+        best = answers.optimum(optimizer, cheapest)
+        at_an_end = cheapest.exact or best.price == math.inf
+        return (
+            replace(best, prices=_Slopes(best, optimizer.request, at_budget)) if at_an_end else best
+        )
     # Of the policies that spend least, the answer has one with the least delay.
-    own = optimizer.least(Question.of("delay", power=cheapest.value, loss=limits["loss"]))
+    own = optimizer.least(at_budget)
     assert own, "the cheapest policy keeps these limits"
     best = answers.optimum(optimizer, own)
     # The certificate shows that no smaller budget is enough, and that this very policy keeps it.
@@ -92,6 +99,24 @@ def _least_power(optimizer: Optimizer, limits: dict[str, Fraction]) -> ModelOpti
     proof = replace(cheapest, policy=own.policy, frequencies=own.frequencies, upper=upper)
     proved = partial(certificate, model, proof, {})
     return replace(best, objective="power", value=best.power, limits=limits, _certificate=proved)
+
+
+class _Slopes(UserDict[str, Any]):
+    """The prices at an end of the frontier, where a proof of the least power does not give them.
+
+    They take a second search, which waits until they are read.
+    """
+
+    def __init__(self, best: ModelOptimum, request: Request, at_budget: Any) -> None:
+        self._best, self._request, self._at_budget = best, request, at_budget
+
+    @cached_property
+    def data(self) -> dict[str, Any]:  # type: ignore[override]
+        optimizer = Optimizer(self._best.model, self._request)
+        with suppress(LimitError):
+            if proof := optimizer.least(self._at_budget):
+                return answers.prices_of(optimizer, proof, self._best.digits)
+        return dict(self._best.prices)
 
 
 def _least_gain(optimizer: Optimizer, max_loss: Fraction) -> ModelOptimum | Infeasible:

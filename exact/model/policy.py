@@ -11,7 +11,7 @@ from numbers import Rational
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
-from exact.core.arrays import as_mapping, is_list
+from exact.core.arrays import as_mapping, by_state, is_list
 from exact.core.errors import InputError, LimitError
 from exact.core.floats import SINGLE, sum_tolerance
 from exact.core.notebook import html_table
@@ -342,7 +342,7 @@ def _rows(model: Model, table: object, name: str) -> Iterator[tuple[Line, Any]]:
             f"{model.largest_batch}, but it has {len(tables)}."
         )
     for batch, part in enumerate(tables):
-        if len(rows := listed(part, name)) != model.states:
+        if len(rows := listed(by_state(part, name), name)) != model.states:
             raise InputError(
                 f"{name} has {len(rows)} rows, but the channel has {model.states} states. "
                 "Give a row for each state."

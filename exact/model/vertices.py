@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -9,12 +10,13 @@ from typing import Any
 from exact.core.frontier import VertexIterator
 from exact.core.numbers import short_text, to_fraction
 from exact.core.queues import QueueMeans
+from exact.link.policy import ThresholdPolicy
 from exact.mdp.proving import prove
 from exact.mdp.questions import Frequencies, Means
 from exact.mdp.solver.mixing import BasicSolution
 from exact.mdp.solver.pieces import corners
 from exact.mdp.solver.solver import FastSolver, frequencies
-from exact.mixture import converted
+from exact.mixture import Mixture, converted
 from exact.model.model import Model
 from exact.model.optimizer import SMALLER, Optimizer
 from exact.model.policy import RatePolicy
@@ -53,6 +55,23 @@ class ModelFrontier(VertexIterator):
 
     def _optimizer(self, remedy: str) -> Optimizer:
         return Optimizer(self.model, self._request, remedy)
+
+
+class LossyLinkFrontier(ModelFrontier):
+    """That of a link with a limit on loss, whose vertices have the link's kind of policy."""
+
+    def _vertices(self) -> Iterator[Vertex[Any]]:
+        return (replace(x, _attain=partial(_for_link, x)) for x in super()._vertices())
+
+
+def _for_link(vertex: Vertex[RatePolicy]) -> tuple[Any, bool]:
+    return in_link_terms(vertex.policy), vertex.attained
+
+
+def in_link_terms(policy: Any) -> Any:
+    """A link's own thresholds, if they describe this policy of the link as a model."""
+    own = None if isinstance(policy, Mixture) else policy.for_link()
+    return own if isinstance(own, ThresholdPolicy) else policy
 
 
 def least_budget(optimizer: Optimizer, max_loss: Fraction) -> Floor:

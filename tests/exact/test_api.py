@@ -180,3 +180,27 @@ def test_a_model_as_an_mdp_starts_in_the_steady_state_of_its_sources():
     # The chain moves 1 → 2 → 3 or back to 1, so π = (2/5, 2/5, 1/5).
     model = Model(["1/2", "1/2"], [[0, 1, 0], ["1/2", 0, "1/2"], [1, 0, 0]], [1, 2, 3], 1)
     assert list(model.as_mdp().start.values()) == [F(2, 5), F(2, 5), F(1, 5)]
+
+
+@pytest.mark.parametrize("max_delay", [0, 100])
+@pytest.mark.parametrize("system", [SHORT, BURSTS], ids=["link", "model"])
+def test_digits_keep_the_price_at_both_ends_of_the_frontier(system, max_delay):
+    slope = list(exact.frontier(system))[-1 if max_delay else 0].price
+    assert float(exact.least_power(system, max_delay, digits=9).price) == pytest.approx(slope)
+
+
+def test_digits_keep_the_relative_values():
+    best = exact.solve(SHORT, price=7)
+    assert exact.solve(SHORT, price=7, digits=9).relative_values() == best.relative_values()
+    mdp = PAPER.with_buffer(30).as_mdp()
+    for horizon in (None, 5):
+        asked = {"maximize": {"queue": -1, "power": -300}, "horizon": horizon}
+        true, near = (exact.optimize(mdp, digits=digits, **asked) for digits in (None, 9))
+        assert all(value in near.values[state] for state, value in true.values.items())
+        assert near.action_values.keys() == true.action_values.keys()
+
+
+def test_a_frontier_with_a_limit_on_loss_has_the_links_own_thresholds():
+    plain, lossy = (list(exact.frontier(SHORT, loss)) for loss in (None, 0))
+    assert [x.thresholds for x in lossy[:3]] == [x.thresholds for x in plain[:3]]
+    assert all(exact.evaluate(SHORT, x.policy).delay == x.delay for x in lossy)

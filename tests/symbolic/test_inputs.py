@@ -7,8 +7,10 @@ from gmpy2 import mpq
 from scipy.sparse import csr_array
 from sympy import Matrix, Rational
 
+from exact import rational
 from symbolic import FormulaError, derive, is_identity, model_chain, stationary_laws
 from symbolic import transition_matrix as papers_chain
+from symbolic.inputs import as_lists, number
 
 GE = [[0.9, 0.1], [0.2, 0.8]]
 RATES = [[0, 1, 1], [0, 0, 1]]
@@ -44,3 +46,11 @@ def test_a_policy_with_a_row_for_each_queue_length_is_refused():
 def test_a_long_fraction_of_gmpy2_is_not_rounded():
     assert not is_identity(mpq(10**20 + 1, 10**20), 1)
     assert Rational(1, 3) * mpq(1, 3) == Rational(1, 9)
+
+
+@pytest.mark.parametrize("kind", [float, np.float64, np.float32, np.float16])
+def test_a_float_means_what_it_means_to_the_exact_solver(kind):
+    for x in map(
+        kind, [1 / 3, 1 - 0.7, 0.1 * 3, 0.1, 0.999, 1e-3, 22 / 7, 0.12345, -2 / 3, 0, 60000]
+    ):
+        assert number(x, "x") == number(as_lists(np.array([x]), "x")[0], "x") == rational(x)

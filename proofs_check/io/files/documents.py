@@ -12,8 +12,8 @@ from exact.core.files import as_text, read_bytes
 from exact.core.numbers import quoted
 from proofs_check.formats import require_readable
 from proofs_check.io.files.limits import ANY_ROWS, RowLimit
-from proofs_check.io.files.sections import are_records
-from proofs_check.io.files.tables import Table, listing, parse_table
+from proofs_check.io.files.sections import are_records, passed_over, with_remarks
+from proofs_check.io.files.tables import Row, Table, listing, parse_table
 
 _OCTAVE_TEXT = re.compile(rb"(# Created by Octave.*\n)?# name: .*\n# type: ")
 
@@ -41,11 +41,22 @@ def read_any(path: Path, limit: RowLimit = ANY_ROWS) -> Table | dict[str, Any]:
             variables = octave.read(text, str(path))
         else:
             return parse_table(text, source, limit)
-        if part is not None:
-            variables = {part: _part(variables, part, path)}
-        return _checked(arrays.content_of(variables, source, limit), source)
-    content = _from_text(as_text(data, path), path, ending, limit)
-    return _checked(content if part is None else _part(content, part, path), source)
+        chosen = variables if part is None else {part: _part(variables, part, path)}
+        whole, content = variables, arrays.content_of(chosen, source, limit)
+    else:
+        whole = _from_text(as_text(data, path), path, ending, limit)
+        content = whole if part is None else _part(whole, part, path)
+    content = _checked(content, source)
+    return content if part is None else with_remarks(content, _beside(whole, part))
+
+
+def _beside(whole: dict[str, Any], part: str) -> list[Row]:
+    """The values outside a part, which may be settings that were meant for all the parts."""
+    if "status" in whole or "kind" in whole:
+        return []  # beside the input of an answer or a certificate stand its results
+    own = list(whole[part]) if isinstance(whole[part], dict) else []
+    groups = (x if isinstance(x, dict) else {name: x} for name, x in whole.items() if name != part)
+    return [row for x in groups for row in passed_over(x, "another part", own)]
 
 
 def _part(content: Any, name: str, path: Path) -> Any:

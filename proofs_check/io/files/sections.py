@@ -1,10 +1,12 @@
 """A document's keys as one flat list, with its sections and its lists of records opened."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 from exact.core.errors import InputError
 from exact.core.numbers import quoted
+from proofs_check.io.files.tables import Row, Table, key
 
 
 def flattened(
@@ -37,3 +39,29 @@ def flattened(
 
 def are_records(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(x, dict) for x in value)
+
+
+def passed_over(values: dict[str, Any], place: str, own: Iterable[str]) -> list[Row]:
+    """The single values beside the part of a file that was chosen, as remarks without a line.
+
+    Values that share a name with the part's `own` describe another case, and give no remark.
+    """
+    if set(map(key, values)) & set(map(key, own)):
+        return []
+    single = ((name, x) for name, x in values.items() if isinstance(x, str | int))
+    return [Row(0, (name, str(x), f"(in {place})")) for name, x in single]
+
+
+def with_remarks(content: Table | dict[str, Any], rows: list[Row]) -> Table | dict[str, Any]:
+    """The content, with words that are not read but are searched for a setting."""
+    if isinstance(content, Table):
+        words = " ".join([content.remarks, *(row.text for row in rows)])
+        return replace(content, remarks=words, asides=(*content.asides, *rows))
+    # Keys that no reader knows, so that each is named in a note.
+    document = _Remarked(content | {f"the text {row.text}": row for row in rows[:100] if row.line})
+    document.asides = tuple(rows)
+    return document
+
+
+class _Remarked(dict[str, Any]):
+    asides: tuple[Row, ...]

@@ -11,6 +11,7 @@ from typing import Any
 from exact.core.errors import InputError
 from exact.core.numbers import quoted
 from proofs_check.io.files.limits import RowLimit, require_few_values
+from proofs_check.io.files.sections import passed_over, with_remarks
 from proofs_check.io.files.tables import (
     UNIT_WORD,
     Row,
@@ -28,9 +29,9 @@ Named = list[tuple[str, list[list[str]]]]
 
 
 def combined(
-    sheets: dict[str, list[Row]], others: list[str], source: str, limit: RowLimit
+    sheets: dict[str, list[Row]], others: dict[str, list[Row]], source: str, limit: RowLimit
 ) -> Table | dict[str, Any]:
-    """`others` are the titles of sheets that were not chosen."""
+    """`others` are the sheets that were not chosen. Their settings count as remarks."""
     numeric = [title for title, rows in sheets.items() if any(map(_has_number, rows))]
     if not numeric:
         raise InputError(f"{source} has no row of numbers.")
@@ -54,21 +55,29 @@ def combined(
         twice = next(name for name, n in Counter(name for name, _ in pairs).items() if n > 1)
         way = choose if numeric[1:] else "Keep one."
         raise InputError(f"{source} gives {quoted(twice)} twice. {way}")
+    for title, rows in others.items():
+        if found := rows and (_by_rows(rows)[0] or _by_header(rows) or _titled(title, rows)):
+            values = {name: cells[0][0] for name, cells in found}
+            own = [*settings, *(table.names if table else ())]
+            remarks += passed_over(values, f"the sheet {quoted(title)}", own)
     if table is None:
-        # Keys that no reader knows, so that each is named in a note.
-        return settings | {f"the text {row.text}": row for row in remarks[:100]}
-    unread = others + [title for title in sheets if title not in numeric and not named[title]]
+        return with_remarks(settings, remarks)
+    unread = [*others, *(title for title in sheets if title not in numeric and not named[title])]
     notes = [f"{source}: sheets not read: {listing(unread)}."] if unread else []
     cells = tuple(map(cell_text, settings.values()))  # each setting becomes a column of one value
     require_few_values(len(cells) * len(table.rows), place)
-    return replace(
+    table = replace(
         table,
         names=(*table.names, *settings),
         rows=tuple(Row(row.line, row.cells + cells) for row in table.rows),
         notes=(*table.notes, *notes),
-        remarks=" ".join([table.remarks, tables[0], *(row.text for row in remarks)]),
-        asides=(*table.asides, *remarks),
+        remarks=f"{table.remarks} {tables[0]}",
     )
+    return with_remarks(table, remarks)
+
+
+def _titled(title: str, rows: list[Row]) -> Named:
+    return [(title, [list(rows[0].cells)])] if all(map(is_numeric, rows[0].cells)) else []
 
 
 def _padded(rows: list[Row], source: str) -> list[Row]:

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from exact.core.errors import InputError
@@ -28,8 +28,8 @@ def read(data: bytes, source: str, chosen: str | None, limit: RowLimit) -> Table
 
 def _sheets(
     data: bytes, source: str, chosen: str | None, limit: RowLimit
-) -> tuple[dict[str, list[Row]], list[str]]:
-    """The rows of each sheet that is read and not empty, and the titles of those passed over."""
+) -> tuple[dict[str, list[Row]], dict[str, list[Row]]]:
+    """The rows of each sheet that is read and not empty, and the first rows of the others."""
     from openpyxl import load_workbook
 
     archive = opened_zip(data, source)
@@ -54,7 +54,16 @@ def _sheets(
         cells = _rows(values[title], formulas[title], uncalculated, source)
         if rows := filled_rows(cells, source, limit):
             sheets[title] = _trimmed(_unmerged(rows, archive.read(values[title]._worksheet_path)))
-    return sheets, [title for title in titles if title not in wanted]
+    return sheets, {title: _first_rows(values[title]) for title in titles if title not in wanted}
+
+
+def _first_rows(sheet: Any) -> list[Row]:
+    """Enough of a sheet that is passed over to see whether it holds settings."""
+    sheet.reset_dimensions()
+    rows = (
+        Row(line, tuple(map(_text, row))) for line, row in enumerate(islice(sheet.rows, 100), 1)
+    )
+    return _trimmed(filled) if (filled := [row for row in rows if any(row.cells)]) else []
 
 
 def _rows(values: Any, formulas: Any, uncalculated: bool, source: str) -> Iterator[Row]:

@@ -70,13 +70,15 @@ def refuse_stray_value(source: str, asides: Iterable[Row], roles: Collection[str
     for word, its_row in words:
         is_number = word[0].isdigit()
         is_other = any(part in _OTHER_SUBJECTS for part, _ in before)
-        for start, (_, row) in enumerate(before if is_number and not is_other else ()):
-            name = "".join(part for part, _ in before[start:])
+        for start in reversed(range(len(before) if is_number and not is_other else 0)):
+            name, row = "".join(part for part, _ in before[start:]), before[start][1]
             if (role := ROLES.get(name) or resembled(name)) in roles:
                 way = "Make" if role == "error" else f"Give `{role}=`, or make"
+                line = f", line {row.line}" if row.line else ""
+                home = "a column" if row.line else "an entry of the chosen part"
                 raise InputError(
-                    f"{source}, line {row.line} seems to give {role}, but not as a column: "
-                    f"{quoted(row.text)}. {way} it a column. If it is no setting, remove it."
+                    f"{source}{line} seems to give {role}, but not as {home}: "
+                    f"{quoted(row.text)}. {way} it {home}. If it is no setting, remove it."
                 )
         before = [] if is_number else [*before[-2:], (word, its_row)]
 

@@ -24,15 +24,17 @@ _SPELLINGS = {
 ROLES = {name: role for role, names in _SPELLINGS.items() for name in names.split()}
 _SUFFIX = re.compile(r"(.*?)(?:[\W_]+in)?[\W_]*(%|pct|percent|db|" + "|".join(UNITS) + r")[\W_]*")
 _LOOKS_LIKE = {
-    "buffer": r".*(buf|queue).*|(max)?q?(cap|capacity)|q(size|len|length|limit)|maxq",
+    "buffer": r".*(buf|queue|backlog).*|.uffer|(max)?q?(cap|capacity)|q(size|len|length|limit)|"
+    r"max(q|packets|pkts)",
     "max_loss": r"(max|allowed|target)?(packet|pkt|p)?(loss|drop|overflow).*|plr",
     "error": r".*bler.*|(block|packet|frame|target|tx|p)*(err|fail|erasure|success).*|pe",
-    "budget": r".*budget.*|(max|peak|avg|mean)(power|p)|(power|p)(max|peak|avg|cap|lim|constr).*",
+    "budget": r".*budget.*|(max|peak|avg|mean)(power|p)|"
+    r"(power|p)(max|peak|avg|mean|bar|target|cap|lim|constr).*",
     "unit": r"(power|p|tx)units?|(power|is|in)?db[mw]",
     "arrivals": r".*(arriv|batch|burst).*",
     "channel": r".*(transition|markov).*|channel(matrix|prob).*",
-    "max_delay": r"(max|target)(mean|avg)?(delay|latency|d)|dmax|deadline|"
-    r"(delay|latency)(max|target|lim|constr).*",
+    "max_delay": r"(max|target)(mean|avg)?(delay|latency|wait|d)|dmax|deadline|"
+    r"(delay|latency)(max|target|lim|constr|bound|thresh).*",
     "price": r"(power)?price",
 }
 """Names, without case or punctuation, that suggest a setting but are not read as it."""

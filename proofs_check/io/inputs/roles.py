@@ -44,6 +44,7 @@ class SystemFile:
 
     def __init__(self, content: Table | dict[str, Any], source: str, flags: Collection[str]):
         self.source, self.table = source, content if isinstance(content, Table) else None
+        self.asides: Iterable[Row] = getattr(content, "asides", ())  # words that are not read
         self.entries, self.notes = entries_in(content, source)
         self.roles = {*flags, *(x.role for x in self.entries if not _is_blank(x))}
         self.is_model = "error" in self.roles or any(
@@ -78,7 +79,7 @@ class SystemFile:
         for entry in () if self.is_ours else unread:
             ambiguities.refuse_lookalike(entry, found, overridden)
         missing = {"buffer", "budget", "max_loss", "error"} - {*found, *overridden}
-        ambiguities.refuse_stray_value(self.source, self._asides(), missing)
+        ambiguities.refuse_stray_value(self.source, self.asides, missing)
         names = (x.name for x in unread)
         self.notes += unread_notes(self.source, names, "the model" if self.is_model else "the link")
         if "power" in flags and "budget" in found and "budget" not in flags:
@@ -101,14 +102,9 @@ class SystemFile:
         has_powers = any(x.role == "power" for x in self.entries)
         return budget._replace(unit=units.pop() if units else LINEAR if has_powers else None)
 
-    def _asides(self) -> Iterable[Row]:
-        """The titles, comments and margins of a table, or the words in a workbook."""
-        if self.table:
-            return self.table.asides
-        return (x.value for x in self.entries if isinstance(x.value, Row))
-
     def unit_notes(self, powers: Entry, unit: str | None) -> list[str]:
-        ambiguities.refuse_unread_decibels(powers, self.table.remarks if self.table else "", unit)
+        remarks = self.table.remarks if self.table else " ".join(x.text for x in self.asides)
+        ambiguities.refuse_unread_decibels(powers, remarks, unit)
         return ambiguities.unknown_unit_notes(powers, unit)
 
     def _chosen(self, role: str, name: str) -> Entry:

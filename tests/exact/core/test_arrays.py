@@ -146,3 +146,11 @@ def test_a_list_as_a_policy_has_no_entry_for_a_negative_state():
     mdp = MDP(-1, lambda s: {a: [(1, s, {"c": a})] for a in (0, 1)})
     with pytest.raises(InputError, match="no entry for the state -1"):
         evaluate(mdp, [0, 1])
+
+
+def test_a_policy_whose_states_have_names_is_not_read_by_position():
+    eta, power = pd.Series({"good": 0.5, "bad": 0.5}), pd.Series({"good": 1, "bad": 2})
+    with pytest.raises(InputError, match="only by position"):
+        evaluate(Link(0.5, eta, power), pd.Series({"bad": 3, "good": 0}))
+    with pytest.raises(InputError, match="only by position"):
+        evaluate(Model([0.5, 0.5], eta, power, 1), pd.DataFrame([[0, 0], [0, 1]], ["bad", "good"]))

@@ -230,8 +230,6 @@ def test_discounted_values_are_enclosed():
     pairs = [(near.values[age], best.values[age]) for age in best.values]
     pairs += [(near.action_values[7, 2][x], best.action_values[7, 2][x]) for x in ("send", "wait")]
     assert all(bounds.lower < x < bounds.upper and bounds.is_tight(9) for bounds, x in pairs)
-    with pytest.raises(InputError, match="Leave out `digits=`"):
-        _ = optimize(mdp, minimize=question["minimize"], digits=9).values
     with pytest.raises(InputError, match="without limits"):
         _ = optimize(mdp, minimize="age", limits={"power": 1}).values
 

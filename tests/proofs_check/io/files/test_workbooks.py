@@ -246,3 +246,36 @@ def test_the_command_shows_no_warning_about_styles(book, cli, recwarn):
     assert not recwarn
     with pytest.warns(UserWarning, match="no default style"):
         assert link(path) == LINK
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cause"),
+    [
+        ({"Settings": [["buffer", 3]]}, "give buffer.*the sheet 'Settings'"),
+        ({"Settings": [["seed", "Q"], [7, 3]]}, "give buffer"),
+        ({"error": [[0.1], [0.2]]}, "give error"),
+        ({"Settings": [["unit", "dBm"]]}, "mentions dBm"),
+    ],
+)
+def test_a_setting_on_another_sheet_is_not_dropped(book, sheet, cause):
+    path = book(Indoor=[["prob", "P"], [1, 2]], Outdoor=TABLE, **sheet)
+    with pytest.raises(InputError, match=cause):
+        link(f"{path}#Indoor")
+
+
+def test_a_sheet_of_another_case_gives_no_setting(book):
+    path = book(
+        Indoor=[["prob", "P", "buffer"], [1, 2, 3]], Outdoor=TABLE, Empty=[], Run=[["seed", 7]]
+    )
+    assert link(f"{path}#Outdoor") == LINK
+
+
+@pytest.mark.parametrize("shared", ["buffer = 3", "[common]\nbuffer = 3"])
+def test_a_setting_beside_a_chosen_section_is_not_dropped(tmp_path, shared):
+    case = "alpha = 0.5\neta = [1]\npower = [2]"
+    (path := tmp_path / "a.toml").write_text(
+        f"{shared}\n[one]\n{case}\n[two]\n{case}\nmax_loss = 1"
+    )
+    with pytest.raises(InputError, match="seems to give buffer"):
+        read_model(f"{path}#one")
+    assert read_model(f"{path}#one", buffer=4).buffer == 4

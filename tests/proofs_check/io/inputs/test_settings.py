@@ -27,6 +27,7 @@ def saved(tmp_path):
     "more",
     [
         *({name: 2} for name in ("bufer", "buffre", "queue_len", "q_cap", "capacity", "max_delay")),
+        *({name: 2} for name in ("Puffer", "max_backlog", "P_mean", "max_wait", "delay_bound")),
         *({name: 0.1} for name in ("max_los", "loss", "eror", "target_BLER", "p_err", "price")),
         {"budgt": 1},
         {"unti": "dBm"},
