@@ -86,7 +86,7 @@ def prices_of(
     prices: dict[str, Extended] = {name: proof.price(name) for name in ("power", "loss")}
     if proof.question.objective == "power":
         # These multipliers are in units of power. At the floor, any high price of power will do.
-        per_delay = replace(proof, prices={}).price("delay")
+        per_delay = proof.price("delay")
         saved = {"power": Fraction(1), "loss": prices["loss"]}
         prices = {x: y / per_delay if per_delay else y and math.inf for x, y in saved.items()}
     if digits:

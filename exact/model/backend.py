@@ -85,7 +85,7 @@ def _least_power(optimizer: Optimizer, limits: dict[str, Fraction]) -> ModelOpti
     at_budget = Question.of("delay", power=cheapest.value, loss=limits["loss"])
     if optimizer.digits:
         best = answers.optimum(optimizer, cheapest)
-        at_an_end = cheapest.exact or best.price == math.inf
+        at_an_end = cheapest.exact or best.price == math.inf or limits.get("delay") == 0
         return (
             replace(best, prices=_Slopes(best, optimizer.request, at_budget)) if at_an_end else best
         )

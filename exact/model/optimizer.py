@@ -135,6 +135,8 @@ class Optimizer:
             proof = prove(self.solver, question)
         if proof.question.objective in ("delay", "gain"):  # no answer shows the others' prices
             proof = priced(self.solver, proof)
+        else:  # the delay's own multiplier is on the side of smaller delays, and so larger budgets
+            proof = replace(proof, prices={x: y for x, y in proof.prices.items() if x != "delay"})
         write = self.solver.table.tidy_policy_of if proof.gains else self.solver.table.policy_of
         return replace(proof, policy=converted(proof.policy, write))
 

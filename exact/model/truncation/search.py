@@ -250,7 +250,9 @@ def _both_bounds(trial: Trial, question: Question, bits: int) -> Proof[RatePolic
         for x, target in targets.items()
     }
     policy = truncation.extended(truncation.policy_of(measured.chain.rule), max_goodput=True)
-    return Proof(question, lower, multipliers, h, policy, measured.means, upper, None, own)
+    proof = Proof(question, lower, multipliers, h, policy, measured.means, upper, None, own)
+    # At a vertex, the side of larger budgets is that of smaller delays.
+    return replace(proof, prices={"delay": found.mixture.price("delay")})
 
 
 def _must_be_bounded(load: Load, question: Question) -> bool:

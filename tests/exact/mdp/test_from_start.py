@@ -178,6 +178,13 @@ def test_the_price_at_a_vertex_is_the_slope_towards_larger_limits(digits):
     assert exact.solve(link, "7/8", max_loss=0).price == 4
 
 
+@pytest.mark.parametrize("buffer", [6, 60, math.inf])
+def test_the_price_of_a_design_at_a_vertex_is_that_of_larger_budgets(buffer):
+    model = exact.Model.from_link(PAPER.with_buffer(buffer))
+    designs = [exact.least_power(model, delay, 0, digits=9) for delay in (0, "1/2")]
+    assert [float(best.price) for best in designs] == pytest.approx([0, 4])
+
+
 @pytest.mark.parametrize("method", ["mdp", "simplex"])
 @pytest.mark.parametrize("order", [*permutations(range(3))])
 def test_the_price_of_a_ratio_is_the_best_slope_of_all_tied_optima(order, method):
