@@ -81,11 +81,6 @@ class FastSolver(Generic[T]):
         labels = end_components(self.table).labels
         return self if len(np.unique(labels[labels >= 0])) == 1 else self.multichain
 
-    def minimize(self, question: Question) -> Answer | None:
-        """The optimum, or None if no policy meets the limits."""
-        answer = self.furthest(question)
-        return answer if answer.question == question else None
-
     def furthest(self, question: Question) -> Answer:
         """The optimum, or else the least value of the first measure whose limit is too low."""
         mixture, pricing = self.find(question)

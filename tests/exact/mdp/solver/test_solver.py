@@ -159,8 +159,8 @@ def test_the_pieces_are_the_whole_frontier():
 def test_bounds_hold_the_exact_answer_and_their_policy_keeps_the_budgets():
     enclosed = 0
     for model, limit in [*wild_models(5, 12, 40), (OUTAGE.with_buffer(40), F(1, 10**6))]:
-        floor = solver(model).minimize(Question.of("power", loss=limit))
-        if floor is None:
+        floor = solver(model).furthest(Question.of("power", loss=limit))
+        if floor.question.objective != "power":
             continue
         power = F(int(floor.means["power"] * 105) + 1, 100)
         bounds = enclose(solver(model), Question.of("delay", power=power, loss=limit), 12)
