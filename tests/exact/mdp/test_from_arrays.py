@@ -113,7 +113,8 @@ def test_arrays_that_are_too_large_are_refused_before_they_are_read(states, word
         MDP.from_arrays(np.broadcast_to(1 / states, (2, states, states)), np.zeros(states))
 
 
-def test_the_work_of_an_exact_answer_counts_the_entries_of_dense_rows():
+def test_the_work_of_an_exact_answer_counts_the_entries_of_dense_rows(monkeypatch):
+    monkeypatch.setattr("exact.mdp.solver.solver.BENEFIT_OF_DOUBT", 1)
     moves = np.full((1, 200, 200), 1e-300) + np.roll(np.eye(200), 1, axis=1)
     with pytest.raises(LimitError, match=r"times the work.*digits=15"):
         optimize(MDP.from_arrays(moves, np.arange(200)), minimize="cost")
