@@ -164,7 +164,7 @@ def variables_y(
 def checked_policy(link: Link, policy: AnyPolicy) -> Policy | ThresholdPolicy:
     """The policy that the user means, which is refused unless it fits the link."""
     if not isinstance(link, Link):
-        raise InputError(f"This is only for a Link, and not for a {type(link).__name__}.")
+        raise InputError(f"This call does not take a system of the type {type(link).__name__}.")
     if hasattr(policy, "for_link"):  # it was found with the link as a model
         policy = policy.for_link()
     if isinstance(policy, ThresholdPolicy):

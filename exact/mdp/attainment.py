@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from exact.mdp.table import Array, Rule, Table, reached
+from exact.mdp.table import Array, Table, TablePolicy, reached
 
 
 class UnattainedError(Exception):
@@ -35,7 +35,7 @@ class EndComponents(NamedTuple):
         return np.where(self.labels < 0, values, values[first[inverse]])
 
 
-def attaining(table: Table, policy: Rule, recurrent: Array) -> tuple[Rule, bool]:
+def attaining(table: Table, policy: TablePolicy, recurrent: Array) -> tuple[TablePolicy, bool]:
     """Lead a policy to the `recurrent` states, which it never leaves, without changing it there.
 
     Also return whether it then surely ends up in them from the start, and they form one class.
@@ -46,7 +46,7 @@ def attaining(table: Table, policy: Rule, recurrent: Array) -> tuple[Rule, bool]
     return (steered, True) if settles(table, steered, recurrent) else (policy, False)
 
 
-def settles(table: Table, policy: Rule, recurrent: Array) -> bool:
+def settles(table: Table, policy: TablePolicy, recurrent: Array) -> bool:
     """Whether the start leads to just one recurrent class, which has all the marked states."""
     onward = table.transitions(policy)
     first = [int(recurrent.argmax())]
@@ -85,7 +85,7 @@ def end_components(table: Table, pairs: Array | bool = True) -> EndComponents:
         inside[outcomes.rows[leaving[draws.nnz :]]] = False
 
 
-def steering(table: Table, policy: Rule, goal: Array) -> tuple[Rule, Array]:
+def steering(table: Table, policy: TablePolicy, goal: Array) -> tuple[TablePolicy, Array]:
     """Return a policy that surely reaches the goal wherever any can, and the states where it does.
 
     A state is given up if it cannot get to the goal without a risk of ending in a state that has
@@ -100,8 +100,8 @@ def steering(table: Table, policy: Rule, goal: Array) -> tuple[Rule, Array]:
 
 
 def heading(
-    table: Table, policy: Rule, ranks: Array, states: Array, pairs: Array
-) -> tuple[Rule, Array]:
+    table: Table, policy: TablePolicy, ranks: Array, states: Array, pairs: Array
+) -> tuple[TablePolicy, Array]:
     """A policy that may lead from each state to the goal of the lowest rank that it can reach.
 
     A goal is a state whose rank is not negative. The paths use only the marked states and pairs,
@@ -124,7 +124,7 @@ def heading(
     chosen = nearer[size:first_pair] - first_pair
     free = (chosen >= 0) & ~table.seen_from(nearer[:size] == source)
     mixed = {u: choice for u, choice in policy.mixed.items() if not free[u]}
-    return Rule(np.where(free, chosen, policy.pairs), mixed), distance[:size] < np.inf
+    return TablePolicy(np.where(free, chosen, policy.pairs), mixed), distance[:size] < np.inf
 
 
 def _graph(tails: Array, heads: Array, lengths: Array, nodes: int) -> csr_array:

@@ -16,7 +16,7 @@ from exact.mdp.reading import shown
 from exact.mdp.solver.bounds import enclose_distribution, enclose_means
 from exact.mdp.solver.chain import Chain
 from exact.mdp.solver.solver import FastSolver
-from exact.mdp.table import Rule
+from exact.mdp.table import TablePolicy
 from exact.mdp.tabulation import ProcessTable
 from exact.mdp.totals import EPISODES
 from exact.request import Request
@@ -30,7 +30,7 @@ class LongRun:
 
     def __init__(
         self,
-        parts: Sequence[tuple[Fraction, FastSolver[ProcessTable], Rule]],
+        parts: Sequence[tuple[Fraction, FastSolver[ProcessTable], TablePolicy]],
         digits: int | None,
         means: Means | None = None,
     ) -> None:

@@ -21,8 +21,8 @@ from exact.mdp.solver.gains import at_start, lower_values, upper_values
 from exact.mdp.solver.linear import LostError
 from exact.mdp.solver.mixing import Shares, mixed_means
 from exact.mdp.solver.search import Found, Search
-from exact.mdp.solver.solver import FastSolver, frequencies, mixed_rule
-from exact.mdp.table import Rule
+from exact.mdp.solver.solver import FastSolver, frequencies, mixed_policy
+from exact.mdp.table import TablePolicy
 from exact.mixture import Mixture, parts_of
 
 
@@ -32,13 +32,13 @@ def exactly(solver: FastSolver[Any], question: Question) -> Proof[Any]:
     shares, value = mixture.shares, to_fraction(mixture.value)
     if not mixture.question.limits:  # then one policy is optimal from every state
         shares = [(pricing.best, mpq(1))]
-    policy: Any = shares[0][0].chain.rule
+    policy: Any = shares[0][0].chain.policy
     if len(shares) > 1:
         run = Chain(search.arithmetic, policy := _stationary(shares)).from_start
         if _as_good(run, mixture.question, value):
             shares = [(run, mpq(1))]
         else:
-            policy = Mixture([(to_fraction(p), c.chain.rule) for c, p in shares])
+            policy = Mixture([(to_fraction(p), c.chain.policy) for c, p in shares])
     gains, values = lower_values(search, mixture.cost, pricing)
     lower = (mixture.question, value, mixture.multipliers, values)
     weights = frequencies(shares).weights
@@ -94,11 +94,11 @@ def _candidates(search: Search, found: Found) -> Iterator[tuple[Any, list[tuple[
         yield policy, [(Fraction(1), Chain(search.arithmetic, policy))]
     chances = bounds.short_chances(dict(enumerate(p for _, p in shares)), bits, lone=True)
     chains = [(p, shares[k][0].chain) for k, p in chances.items()]
-    mixture = Mixture([(p, chain.rule) for p, chain in chains])
-    yield mixture if len(chains) > 1 else chains[0][1].rule, chains
+    mixture = Mixture([(p, chain.policy) for p, chain in chains])
+    yield mixture if len(chains) > 1 else chains[0][1].policy, chains
 
 
-def _stationary(shares: Shares) -> Rule:
+def _stationary(shares: Shares) -> TablePolicy:
     """Return the stationary policy that takes each action as often as the mixture does.
 
     A recurrent situation follows the occupation measure, and a transient one the expected visits.
@@ -108,13 +108,15 @@ def _stationary(shares: Shares) -> Rule:
     for c, share in shares:
         visits, below = c.chain.passage
         if (states := np.flatnonzero(c.chain.reached & ~c.chain.recurrent & (visits > 0))).size:
-            way = Recurrent(c.chain, c.pin, states, visits[states], {})
+            way = Recurrent(c.chain, c.reference, states, visits[states], {})
             ways.append((way, share * mpq(way.visits.sum(), below)))
     first = shares[0][0].chain
-    on_the_way = mixed_rule(ways, first.pairs) if ways else first.rule
-    pairs, mixed = mixed_rule(shares, on_the_way.pairs)
+    on_the_way = mixed_policy(ways, first.pairs) if ways else first.policy
+    pairs, mixed = mixed_policy(shares, on_the_way.pairs)
     occurs = first.table.seen_from(np.any([c.weights > 0 for c, _ in shares], axis=0))
-    return Rule(pairs, {u: x for u, x in on_the_way.mixed.items() if not occurs[u]} | {**mixed})
+    return TablePolicy(
+        pairs, {u: x for u, x in on_the_way.mixed.items() if not occurs[u]} | {**mixed}
+    )
 
 
 def _as_good(run: Recurrent, question: Question, value: Fraction) -> bool:

@@ -14,7 +14,7 @@ from exact.mdp.optimizing import GOAL, Optimizer
 from exact.mdp.proving import prove
 from exact.mdp.questions import Question
 from exact.mdp.solver.pieces import corners, joined, ranges
-from exact.mdp.table import Rule
+from exact.mdp.table import TablePolicy
 from exact.mdp.totals import tabulated
 from exact.mixture import converted
 from exact.request import Request
@@ -53,7 +53,7 @@ class MDPFrontier(VertexIterator):
         with self._optimizer.naming_cycles():
             for mixture, price in corners(pieces):
                 run = LongRun(
-                    [(Fraction(1), solver, Rule(solver.table.guess))], None, mixture.means
+                    [(Fraction(1), solver, TablePolicy(solver.table.guess))], None, mixture.means
                 )
                 yield Vertex(
                     value=self._optimizer.sign * to_fraction(mixture.value),

@@ -14,7 +14,7 @@ from exact.mdp.proof import Proof
 from exact.mdp.questions import Means, Question, Vector
 from exact.mdp.reading import Distribution
 from exact.mdp.solver.solver import FastSolver
-from exact.mdp.table import Rule
+from exact.mdp.table import TablePolicy
 from exact.mdp.tabulation import ProcessTable
 from exact.mixture import parts_of
 
@@ -37,7 +37,7 @@ def certificate(
         written = dict(zip(("top", "bottom"), map(_weights, question.ratios[name]), strict=True))
         return {**written, "limit": _text(limits[name])} if name in limits else written
 
-    def cells(policy: Rule) -> list[Any]:
+    def cells(policy: TablePolicy) -> list[Any]:
         listed: list[Any] = table.actions[policy.pairs].tolist()
         for u, choice in policy.mixed.items():
             listed[u] = {str(table.actions[pair]): _text(p) for pair, p in choice.items()}
@@ -69,7 +69,7 @@ def certificate(
 def parts_json(
     solver: FastSolver[Any],
     proof: Proof[Any],
-    write_policy: Callable[[Rule], Any],
+    write_policy: Callable[[TablePolicy], Any],
     collect: Callable[[dict[Any, Any]], Any],
 ) -> list[dict[str, Any]]:
     """The parts of version 4. `collect` arranges a part's values, which it is given by measure."""

@@ -20,7 +20,7 @@ from exact.mdp.proving import priced, prove
 from exact.mdp.questions import SLOTS, Question, Ratio, UnboundedError
 from exact.mdp.reading import shown
 from exact.mdp.solver.chain import Recurrent
-from exact.mdp.table import Rule
+from exact.mdp.table import TablePolicy
 from exact.mdp.tabulation import ProcessTable
 from exact.mdp.totals import EPISODES, TotalsTable, tabulated
 from exact.mdp.values import Values
@@ -186,7 +186,7 @@ class Optimizer:
         return pairs & table.seen_from(states)[table.owners]
 
 
-def _fault(proof: Proof[Rule], asked: Question) -> str:
+def _fault(proof: Proof[TablePolicy], asked: Question) -> str:
     name, others = proof.question.objective, [repr(x) for x, _ in proof.question.limits]
     within = f" within the limits on {', '.join(others)}" if others else ""
     limit, least = short_text(dict(asked.limits)[name]), short_text(proof.lower)

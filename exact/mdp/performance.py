@@ -12,7 +12,7 @@ from exact.core.numbers import to_fraction
 from exact.mdp.evaluation import LongRun, fast_solver
 from exact.mdp.mdp import MDP
 from exact.mdp.optimizing import solve
-from exact.mdp.table import Amount, Rule
+from exact.mdp.table import Amount, TablePolicy
 from exact.mdp.tabulation import ProcessTable
 from exact.mdp.totals import tabulated
 from exact.mixture import Mixture, parts_of
@@ -41,12 +41,12 @@ def evaluate(mdp: MDP, policy: object, request: Request) -> Performance[Any]:
     )
 
 
-def _listed_policy(table: ProcessTable) -> Rule:
+def _listed_policy(table: ProcessTable) -> TablePolicy:
     choices = {
         u: {k: to_fraction(mpq(action.chance)) for k, action in enumerate(actions)}
         for u, actions in enumerate(table.listing.actions)
     }
-    return table.rule(choices, table.firsts)
+    return table.policy_with(choices, table.firsts)
 
 
 def _values(mdp: MDP, policy: object, request: Request, amounts: list[str], measure: Any) -> Any:

@@ -22,7 +22,7 @@ from exact.mdp.solver.chain import Chain
 from exact.mdp.solver.mixing import mixed_means
 from exact.mdp.solver.prices import prices_at_vertex
 from exact.mdp.solver.solver import FastSolver, frequencies
-from exact.mdp.table import Array, Rule
+from exact.mdp.table import Array, TablePolicy
 
 Simplex = Callable[[Question, Any], Answer | None]
 """Solves a question's linear program: the multichain one if it is also given a start."""
@@ -39,7 +39,7 @@ def prove(
 
     With `digits` the proof has bounds, unless only exact arithmetic can decide. If the least value
     is known to be `above` some number, the lower bound will be too. A `simplex` takes the place of
-    the fast solver's search. The proof's policy is a `Rule`, or a `Mixture` of them.
+    the fast solver's search. The proof's policy is a `TablePolicy`, or a `Mixture` of them.
     For a total, `UnboundedError` or `UnattainedError` says that there is no optimum.
     """
     try:
@@ -54,7 +54,9 @@ def prove(
             return prove(solver, question)
         if (answer := solver.furthest(question)).question == question:
             raise
-        return Proof.of(answer, Rule(solver.table.guess), attained=False)  # a limit is too low
+        return Proof.of(
+            answer, TablePolicy(solver.table.guess), attained=False
+        )  # a limit is too low
 
 
 def priced(solver: FastSolver[Any], proof: Proof[Any]) -> Proof[Any]:
@@ -76,27 +78,27 @@ def _enclosed(
     return _enclosed(solver.multichain, question, digits, above)
 
 
-def _by_classes(solver: FastSolver[Any], question: Question) -> Proof[Rule]:
+def _by_classes(solver: FastSolver[Any], question: Question) -> Proof[TablePolicy]:
     answer = solver.furthest(question)
     return _attained(solver, answer) or _joined(solver, answer)
 
 
-def _attained(solver: FastSolver[Any], answer: Answer) -> Proof[Rule] | None:
+def _attained(solver: FastSolver[Any], answer: Answer) -> Proof[TablePolicy] | None:
     table, (choices, weights) = solver.table, answer.frequencies
-    policy = table.usual_rule(choices) or table.rule(
+    policy = table.usual_policy(choices) or table.policy_with(
         choices, table.first(_tight(solver, answer)[0])
     )
     policy, attained = attaining(table, policy, np.fromiter(map(bool, weights), bool))
     return Proof.of(answer, policy, attained) if attained else None
 
 
-def _joined(solver: FastSolver[Any], answer: Answer) -> Proof[Rule]:
+def _joined(solver: FastSolver[Any], answer: Answer) -> Proof[TablePolicy]:
     """Join recurrent classes that never meet, by randomizing among the actions that are tied."""
     table, mixture = solver.table, solver.find(answer.question).mixture
     pairs, states = _tight(solver, answer)
     pairs &= table.outcomes.floats @ ~states == 0
     labels, inside = end_components(table, pairs)
-    if len(mixture.shares) > 1 and len({labels[c.pin] for c, _ in mixture.shares}) == 1:
+    if len(mixture.shares) > 1 and len({labels[c.reference] for c, _ in mixture.shares}) == 1:
         inside = table.or_else(inside, table.firsts)
         tied = np.split(np.flatnonzero(inside), np.flatnonzero(np.diff(table.owners[inside])) + 1)
         mixed = {
@@ -104,9 +106,9 @@ def _joined(solver: FastSolver[Any], answer: Answer) -> Proof[Rule]:
             for u, x in enumerate(tied)
             if x[1:].size
         }
-        chain = Chain(solver.exact.arithmetic, Rule(table.first(inside), mixed))
-        pin = mixture.shares[0][0].pin
-        shares = mixture.shares_with(next(c for c in chain.classes if pin in c.states))
+        chain = Chain(solver.exact.arithmetic, TablePolicy(table.first(inside), mixed))
+        reference = mixture.shares[0][0].reference
+        shares = mixture.shares_with(next(c for c in chain.classes if reference in c.states))
         answer = replace(answer, means=mixed_means(shares), frequencies=frequencies(shares))
         if proof := _attained(solver, answer):
             return proof

@@ -158,7 +158,7 @@ class Sparse:
         return csr_array((data, *places), shape=(len(self.starts) - 1, self.width))
 
 
-class Rule(NamedTuple):
+class TablePolicy(NamedTuple):
     """A policy: a pair for each situation, or the probabilities of several where it is `mixed`."""
 
     pairs: Array
@@ -201,7 +201,7 @@ class Table:
         """Whole numbers in proportion to the distribution of the first slot's state."""
         return np.bincount(self.starts, minlength=self.size).astype(object)
 
-    def usual_rule(self, choices: Mapping[Any, Choice]) -> Rule | None:
+    def usual_policy(self, choices: Mapping[Any, Choice]) -> TablePolicy | None:
         """Complete these choices to a policy, if this kind of table has default actions."""
         return None
 
@@ -268,7 +268,7 @@ class Table:
         wanted = np.asarray(situations, int) * width + np.asarray(actions, int)
         return np.asarray(np.searchsorted(self.owners * width + self.actions, wanted))
 
-    def rule(self, choices: Mapping[Any, Choice], otherwise: Array) -> Rule:
+    def policy_with(self, choices: Mapping[Any, Choice], otherwise: Array) -> TablePolicy:
         """The policy that makes the `choices`, by the names of their situations."""
         numbers, pairs, mixed = [self._numbers[u] for u in choices], otherwise.copy(), {}
         pairs[numbers] = self.pairs(numbers, list(map(min, choices.values())))
@@ -276,36 +276,38 @@ class Table:
             if len(choice) > 1:
                 own = self.actions[self.firsts[u] : self.firsts[u] + max(choice) + 1].tolist()
                 mixed[u] = {int(self.firsts[u]) + own.index(a): p for a, p in choice.items()}
-        return Rule(pairs, mixed)
+        return TablePolicy(pairs, mixed)
 
-    def choices(self, rule: Rule, situations: Array) -> dict[Any, Choice]:
+    def choices(self, policy: TablePolicy, situations: Array) -> dict[Any, Choice]:
         """What a policy does in these situations, by their names."""
         certain, names = Fraction(1), self.situations
-        taken = zip(situations.tolist(), self.actions[rule.pairs[situations]].tolist(), strict=True)
+        taken = zip(
+            situations.tolist(), self.actions[policy.pairs[situations]].tolist(), strict=True
+        )
         return {
-            names[u]: {int(self.actions[pair]): p for pair, p in rule.mixed[u].items()}
-            if u in rule.mixed
+            names[u]: {int(self.actions[pair]): p for pair, p in policy.mixed[u].items()}
+            if u in policy.mixed
             else {action: certain}
             for u, action in taken
         }
 
-    def usage(self, rule: Rule) -> Sparse:
+    def usage(self, policy: TablePolicy) -> Sparse:
         """A policy as a matrix from situations to pairs."""
-        if not rule.mixed:
-            ones, starts = np.ones(len(rule.pairs), object), np.arange(len(rule.pairs) + 1)
-            return Sparse(starts, rule.pairs, ones, 1, np.ones(len(ones)), len(self.owners))
-        mixed = {pair: p for choice in rule.mixed.values() for pair, p in choice.items()}
+        if not policy.mixed:
+            ones, starts = np.ones(len(policy.pairs), object), np.arange(len(policy.pairs) + 1)
+            return Sparse(starts, policy.pairs, ones, 1, np.ones(len(ones)), len(self.owners))
+        mixed = {pair: p for choice in policy.mixed.values() for pair, p in choice.items()}
         chances, weights = Amount.of(mixed.values()), np.zeros(len(self.owners), object)
-        weights[np.delete(rule.pairs, list(rule.mixed))] = chances.scale
+        weights[np.delete(policy.pairs, list(policy.mixed))] = chances.scale
         weights[list(mixed)] = chances.values
         pairs = np.arange(len(weights))
         return Sparse.of(self.owners, pairs, Amount(weights, chances.scale), len(pairs))
 
-    def transitions(self, rule: Rule) -> Any:
+    def transitions(self, policy: TablePolicy) -> Any:
         """A policy's transition matrix in floats, with an entry for every possible move."""
-        if rule.mixed:
-            return self.draw_chances @ (self.usage(rule).floats @ self.outcomes.floats)
-        return self.draw_chances @ self.outcomes.take(rule.pairs).floats
+        if policy.mixed:
+            return self.draw_chances @ (self.usage(policy).floats @ self.outcomes.floats)
+        return self.draw_chances @ self.outcomes.take(policy.pairs).floats
 
     @cached_property
     def _drawn_from(self) -> Any:

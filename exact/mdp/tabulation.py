@@ -18,7 +18,7 @@ from exact.core.numbers import to_fraction
 from exact.mdp.listing import Listing
 from exact.mdp.questions import SLOTS, Ratio
 from exact.mdp.reading import Distribution, common_multiple, shown
-from exact.mdp.table import Amount, Array, Rule, Sparse, Table
+from exact.mdp.table import Amount, Array, Sparse, Table, TablePolicy
 
 if TYPE_CHECKING:
     from exact.mdp.program import Balance
@@ -66,7 +66,7 @@ class ProcessTable(Table):
         action = self.listing.actions[u][self.actions[pair]]
         return self.listing.place(self.listing.situations[u], action.name)
 
-    def policy(self, policy: Rule) -> dict[Hashable, dict[Hashable, Fraction]]:
+    def policy(self, policy: TablePolicy) -> dict[Hashable, dict[Hashable, Fraction]]:
         """A policy in the user's own names."""
         listing, choices = self.listing, self.choices(policy, np.arange(len(self.situations)))
         return listing.by_situation(

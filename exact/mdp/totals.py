@@ -20,7 +20,7 @@ from exact.mdp.listing import START, Listing
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import SLOTS, Ratio
 from exact.mdp.reading import MAX_STATES, Action, shown
-from exact.mdp.table import Array, Rule
+from exact.mdp.table import Array, TablePolicy
 from exact.mdp.tabulation import ProcessTable
 from exact.request import Request
 
@@ -99,7 +99,7 @@ class TotalsTable(ProcessTable):
         self.user = episodes.user
         if episodes.horizon:
             self.depth = min(self.size, episodes.horizon + 1)
-        steered, self.safe = steering(self, Rule(self.firsts), np.arange(self.size) == 0)
+        steered, self.safe = steering(self, TablePolicy(self.firsts), np.arange(self.size) == 0)
         self.guess = steered.pairs
         if not self.safe[self.outcomes.take(self.firsts[:1]).columns].all():
             who = "No policy surely ends" if listing.policy is None else "This policy may never end"

@@ -26,7 +26,7 @@ from exact.mdp.solver.gains import enclosed_gains
 from exact.mdp.solver.linear import LostError
 from exact.mdp.solver.multichain import MultichainSearch
 from exact.mdp.solver.solver import FastSolver
-from exact.mdp.table import Rule
+from exact.mdp.table import TablePolicy
 from exact.mdp.tabulation import ProcessTable
 from exact.mdp.totals import TotalsTable
 
@@ -40,7 +40,7 @@ class Values:
     def __init__(
         self,
         solver: FastSolver[ProcessTable],
-        proof: Proof[Rule],
+        proof: Proof[TablePolicy],
         digits: int | None,
         sign: int,
         simplex: Simplex | None,
@@ -54,10 +54,10 @@ class Values:
         """The states that have a value, as all do unless no policy surely ends from them."""
         self.proof = self._solved(proof, simplex) if proof.exact else proof
 
-    def _solved(self, proof: Proof[Rule], simplex: Simplex | None) -> Proof[Rule]:
+    def _solved(self, proof: Proof[TablePolicy], simplex: Simplex | None) -> Proof[TablePolicy]:
         table, solver = self.table, self.solver
         totals, drifts, _ = optimality(solver.whole, self.cost, self.h)
-        policy = Rule(table.first(totals == table.least(totals)[table.owners]))
+        policy = TablePolicy(table.first(totals == table.least(totals)[table.owners]))
         if isinstance(table, TotalsTable):
             # From an optimum that surely ends, policy iteration never turns to a free cycle.
             usable = staying(table, table.safe, np.ones(len(totals), bool))[1]
@@ -65,7 +65,7 @@ class Values:
             allowed = table.or_else(usable, policy.pairs)
             search = MultichainSearch(solver.exact.arithmetic)
             pricing = search.iterate(solver.whole.costs(self.cost), policy.pairs, allowed)
-            policy, self.h = pricing.chain.rule, pricing.values
+            policy, self.h = pricing.chain.policy, pricing.values
         elif proof.gains or drifts.any():
             pricing = solver.multichain.find(proof.question).pricing
             self.g, self.h = pricing.gains or self.g, pricing.values

@@ -18,7 +18,7 @@ from exact.results import Performance
 
 def performance(solver: FastSolver[ModelTable], policy: RatePolicy) -> Performance[Fraction]:
     model = policy.model
-    chain = solver.chain(solver.table.rule_of(policy))
+    chain = solver.chain(solver.table.table_policy(policy))
     means, weights = chain.from_start.means, chain.from_start.weights
     pi = weights.reshape(model.buffer + 1, -1).sum(axis=1) * objects([mpq(1, weights.sum())])
     figures = {

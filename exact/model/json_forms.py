@@ -76,7 +76,7 @@ def _with_gains(claim: dict[str, Any], model: Model, proof: Proof[Any]) -> dict[
 
     table = ModelTable(model)
     solver = FastSolver(table, ANY_LENGTH, "a smaller buffer")
-    proof = replace(proof, policy=converted(proof.policy, table.rule_of))
+    proof = replace(proof, policy=converted(proof.policy, table.table_policy))
     sources = {"arrivals": model.arrival_rows, "channel": model.channel_rows}
     rest = {
         "format": value_checker.FORMAT_4,

@@ -18,7 +18,7 @@ from exact.mdp.solver.chain import FLOAT
 from exact.mdp.solver.linear import LostError
 from exact.mdp.solver.search import Seed
 from exact.mdp.solver.solver import FastSolver
-from exact.mdp.table import Rule
+from exact.mdp.table import TablePolicy
 from exact.mixture import converted
 from exact.model.model import Model
 from exact.model.policy import RatePolicy
@@ -142,7 +142,7 @@ class Optimizer:
 
     def _enclosed_without_loss(
         self, question: questions.Question, above: Fraction | None
-    ) -> Proof[Rule] | None:
+    ) -> Proof[TablePolicy] | None:
         """Rounding cannot tell a rare loss from none, so bounds come from the lossless policies."""
         solver = self.solver
         if not self.digits or self.simplex or not (face := solver.avoiding(question)):

@@ -66,7 +66,7 @@ def distribution(
 def _on_whole_buffer(optimizer: Optimizer, policy: RatePolicy, digits: int) -> dict[str, Any]:
     solver = optimizer.solver
     if ends := bounds.enclose_means(
-        [(Fraction(1), solver, solver.table.rule_of(policy))], RATIOS, digits
+        [(Fraction(1), solver, solver.table.table_policy(policy))], RATIOS, digits
     ):
         return {name: Bounds.around(*x, digits) for name, x in ends.items()}
     run = evaluation.performance(solver, policy)

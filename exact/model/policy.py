@@ -180,7 +180,7 @@ class RatePolicy:
         ]
 
     def _on(self, model: Model) -> "RatePolicy":
-        """The same rule on another buffer, which sends more wherever that needs the room."""
+        """The same policy on another buffer, which sends more wherever that needs the room."""
         cells = {}
         for line, row in self.cells.items():
             continued = (self._at(x, line) for x in _waiting(model, len(row)))

@@ -13,7 +13,7 @@ import numpy as np
 
 from exact.mdp.attainment import attaining
 from exact.mdp.questions import Frequencies
-from exact.mdp.table import Amount, Array, Rule, Sparse, Table, reached
+from exact.mdp.table import Amount, Array, Sparse, Table, TablePolicy, reached
 from exact.model.model import Model
 from exact.model.policy import Cell, RatePolicy, as_cell, lines
 from exact.model.questions import Choice, Situation
@@ -90,7 +90,7 @@ class ModelTable(Table):
         sources = np.outer(*(Amount.of(stationary(x)).values for x in rows))
         return np.concatenate([sources.ravel(), np.zeros(self.size - sources.size, object)])
 
-    def rule_of(self, policy: RatePolicy) -> Rule:
+    def table_policy(self, policy: RatePolicy) -> TablePolicy:
         rates, mixed = np.zeros(self.shape, int), dict[Situation, Choice]()
         for batch, m in lines(self.model):
             row = [policy._at(x, (batch, m)) for x in range(self.shape[0])]
@@ -98,27 +98,27 @@ class ModelTable(Table):
             mixed |= {
                 (x, batch, m): cell for x, cell in enumerate(row) if not isinstance(cell, int)
             }
-        return self.rule(mixed, self.pairs(np.arange(rates.size), rates.ravel()))
+        return self.policy_with(mixed, self.pairs(np.arange(rates.size), rates.ravel()))
 
-    def policy_of(self, rule: Rule) -> RatePolicy:
-        cells = self.actions[rule.pairs].astype(object)
-        for u, choice in rule.mixed.items():
+    def policy_of(self, policy: TablePolicy) -> RatePolicy:
+        cells = self.actions[policy.pairs].astype(object)
+        for u, choice in policy.mixed.items():
             cells[u] = as_cell({int(self.actions[pair]): p for pair, p in choice.items()})
         rows = cells.reshape(self.shape)
         return RatePolicy(self.model, {line: tuple(rows[:, *line]) for line in lines(self.model)})
 
-    def tidy_policy_of(self, rule: Rule) -> RatePolicy:
+    def tidy_policy_of(self, policy: TablePolicy) -> RatePolicy:
         """The same, with the usual rates in the situations to which an empty queue never leads."""
-        seen = self.seen_from(reached(self.transitions(rule), self.starts))
-        return self.policy_of(self.usual_rule(self.choices(rule, np.flatnonzero(seen))))
+        seen = self.seen_from(reached(self.transitions(policy), self.starts))
+        return self.policy_of(self.usual_policy(self.choices(policy, np.flatnonzero(seen))))
 
     def attaining(self, frequencies: Frequencies) -> tuple[RatePolicy, bool]:
         """A policy that makes the same choices, and whether it has these frequencies from empty."""
         recurrent = np.fromiter(map(bool, frequencies.weights), bool)
-        rule, attained = attaining(self, self.usual_rule(frequencies.choices), recurrent)
-        return self.policy_of(rule), attained
+        policy, attained = attaining(self, self.usual_policy(frequencies.choices), recurrent)
+        return self.policy_of(policy), attained
 
-    def usual_rule(self, choices: Mapping[Any, Choice]) -> Rule:
+    def usual_policy(self, choices: Mapping[Any, Choice]) -> TablePolicy:
         """Fill each gap with the highest rate that keeps the row rising: the lowest thresholds."""
         model, cells = self.model, {}
         for batch, m in lines(model):
@@ -132,7 +132,7 @@ class ModelTable(Table):
                     allowed = model.allowed(x, m)
                     row.append(max((s for s in allowed if s <= ceiling), default=allowed[0]))
             cells[batch, m] = tuple(reversed(row))
-        return self.rule_of(RatePolicy(model, cells))
+        return self.table_policy(RatePolicy(model, cells))
 
 
 def _allowed(model: Model, make_room: bool) -> Array:

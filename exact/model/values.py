@@ -75,7 +75,7 @@ def _far_enough(
         else:
             pricing, table = solver.find(asked).pricing, solver.table
             first = range(levels * table.size // (table.model.buffer + 1))
-            seen = table.seen_from(reached(table.transitions(pricing.chain.rule), first))
+            seen = table.seen_from(reached(table.transitions(pricing.chain.policy), first))
             settled = not table.of_pair["lost"].values[pricing.chain.pairs[seen]].any()
         if whole or settled:
             return pricing.values

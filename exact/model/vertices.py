@@ -126,7 +126,7 @@ def _attaining(solver: FastSolver[ModelTable], mixture: BasicSolution) -> tuple[
     if len(mixture.shares) > 1 or len(chain.members) > 1:
         found = frequencies(mixture.shares)
     else:
-        found = Frequencies(table.choices(chain.rule, chain.occurs.nonzero()[0]), chain.recurrent)
+        found = Frequencies(table.choices(chain.policy, chain.occurs.nonzero()[0]), chain.recurrent)
     policy, attained = table.attaining(found)
     if not attained:
         policy = converted(prove(solver, mixture.question).policy, table.tidy_policy_of)

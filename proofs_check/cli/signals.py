@@ -47,4 +47,5 @@ def _interrupt(number: int, _: object) -> None:
     if all(now - then > _SECONDS_TO_TIDY_UP for then in _received.values()):
         _received.clear()
         _received[number] = now
+        threading.excepthook = lambda _: None  # a thread may fail as its workers are ended
         raise KeyboardInterrupt

@@ -27,8 +27,8 @@ from exact.mdp.solver.iteration import Pricing
 from exact.mdp.solver.linear import LostError, objects
 from exact.mdp.solver.prices import estimates_at_vertex
 from exact.mdp.solver.search import Found, Search
-from exact.mdp.solver.solver import FastSolver, mixed_rule
-from exact.mdp.table import Amount, Array, Rule
+from exact.mdp.solver.solver import FastSolver, mixed_policy
+from exact.mdp.table import Amount, Array, TablePolicy
 
 K = TypeVar("K")
 
@@ -71,15 +71,16 @@ class PolicyBounds:
     def error(self) -> Any:
         """A bound on the error of the chain's `from_start`, in the mean of any f from 0 to 1.
 
-        Let x be that distribution and T the longest mean time to a pin within a class. The gains g
-        of f lie from 0 to 1, and its relative values within ±T. So xf is within T·Σ|xP − x| of xg.
-        For any y, that is within Σ|x + y − yP − start| of the true mean, which is start·g.
+        Let x be that distribution, and T the longest mean time to a reference state within a
+        class. The gains g of f lie from 0 to 1, and its relative values within ±T. So xf is within
+        T·Σ|xP − x| of xg. For any y, that is within Σ|x + y − yP − start| of start·g, the true
+        mean.
         """
         chain, x = self.chain, self.chain.from_start.weights
         scale, total = objects([chain.scale]), x.sum()
         inner = chain.recurrent & chain.reached
-        inner[list(chain.pins)] = False
-        times, below = chain.solve(4 * inner * scale, chain.pins, transposed=False)
+        inner[list(chain.references)] = False
+        times, below = chain.solve(4 * inner * scale, chain.references, transposed=False)
         times = np.where(inner, np.maximum(times // objects([below]), 0), 0)  # 4 covers rounding
         if (chain.after(times) > (times - 1) * scale)[inner].any():
             raise LostError
@@ -88,8 +89,8 @@ class PolicyBounds:
             return error
         first = chain.table.first_state()
         b = (first * objects([total]) - x * objects([first.sum()])) * scale
-        y, below = chain.solve(b, chain.pins, transposed=True)
-        y[list(chain.pins)] = 0
+        y, below = chain.solve(b, chain.references, transposed=True)
+        y[list(chain.references)] = 0
         residual = y * scale - chain.before(y) - b * objects([below])
         return error + mpq(abs(residual).sum(), total * first.sum() * chain.scale * below)
 
@@ -104,7 +105,7 @@ class PolicyBounds:
         if (least := own[chain.reached].min()) == own[chain.reached].max():
             return Drifts(Vector(np.zeros_like(own), 1), mpq(least, unit), mpq(least, unit))
         level = (own << self.bits) - objects([mpz(self.means[name] * (unit << self.bits))])
-        h, below = chain.relative_values(np.where(chain.reached, level, 0), chain.pins)
+        h, below = chain.relative_values(np.where(chain.reached, level, 0), chain.references)
         h, below = values = shortened(Vector(h, below * costs.scale << self.bits), self.bits)
         change = (chain.after(h) - h * chain.scale) * objects([costs.scale])
         drifts = (own * objects([below]) + change)[chain.reached]
@@ -147,15 +148,15 @@ def enclose(
 
 def both_bounds(
     solver: FastSolver[Any], search: Search, found: Found, question: Question
-) -> Proof[Rule]:
+) -> Proof[TablePolicy]:
     """Raises `UnattainedError` if the start does not lead to the mixture's classes as one."""
     upper, solver.measured, kept = upper_bound(search, found, question)
-    policy = (solver.measured.chain.rule, solver.measured.means)
+    policy = (solver.measured.chain.policy, solver.measured.means)
     return Proof(question, *lower_bound(search, found, question), *policy, upper, None, kept)
 
 
 def enclose_means(
-    parts: Sequence[tuple[Fraction, FastSolver[Any], Rule]],
+    parts: Sequence[tuple[Fraction, FastSolver[Any], TablePolicy]],
     measures: Mapping[K, Ratio],
     digits: int,
 ) -> dict[K, tuple[Fraction, Fraction]] | None:
@@ -188,7 +189,9 @@ def enclose_means(
     return None
 
 
-def enclose_distribution(solver: FastSolver[Any], policy: Rule, digits: int) -> list[Bounds] | None:
+def enclose_distribution(
+    solver: FastSolver[Any], policy: TablePolicy, digits: int
+) -> list[Bounds] | None:
     """Bounds on each state's long-run share, or None if only exact arithmetic will do."""
     solver.meter.renew()
     for bits in solver.precisions(bits_for(digits)):
@@ -210,14 +213,14 @@ def _weighted(weights: Mapping[K, Any], ends: Callable[[K], Sequence[Any]]) -> t
     return sum(low for low, _ in terms), sum(high for _, high in terms)
 
 
-def policy_bounds(solver: FastSolver[Any], rule: Rule, bits: int) -> PolicyBounds:
+def policy_bounds(solver: FastSolver[Any], policy: TablePolicy, bits: int) -> PolicyBounds:
     """The solver keeps the last one, since an enclosure's policy is mostly measured next."""
     if isinstance(last := solver.measured, PolicyBounds):
-        known = last.chain.rule
-        pure = np.delete(known.pairs == rule.pairs, list(rule.mixed))
-        if last.bits >= bits and known.mixed == rule.mixed and pure.all():
+        known = last.chain.policy
+        pure = np.delete(known.pairs == policy.pairs, list(policy.mixed))
+        if last.bits >= bits and known.mixed == policy.mixed and pure.all():
             return last
-    chain = Chain(solver.search(bits).arithmetic, rule, int(solver.table.starts[0]))
+    chain = Chain(solver.search(bits).arithmetic, policy, int(solver.table.starts[0]))
     solver.measured = measured = PolicyBounds(chain)
     return measured
 
@@ -281,12 +284,15 @@ def upper_bound(
     Raises `UnattainedError` if the proof fails where the start misses some class of the mixture.
     """
     bits, best, shares = int(search.arithmetic.bits), found.pricing.chain, found.mixture.shares
-    policy = with_short_chances(mixed_rule(shares, best.pairs), bits)
+    policy = with_short_chances(mixed_policy(shares, best.pairs), bits)
     if len(best.members) > 1:
         recurrent = np.any([c.weights > 0 for c, _ in shares], axis=0)
         policy, _ = attaining(search.table, policy, recurrent)
     try:
-        measured, kept = PolicyBounds(Chain(search.arithmetic, policy, found.pricing.best.pin)), {}
+        measured, kept = (
+            PolicyBounds(Chain(search.arithmetic, policy, found.pricing.best.reference)),
+            {},
+        )
         if not weighted(question.ratios[question.objective].bottom, measured.means):
             raise LostError
         upper = moved(question.ratios[question.objective].of(measured.means), 1, bits // 7)
@@ -297,14 +303,14 @@ def upper_bound(
             if most > 0:
                 raise LostError
     except LostError:
-        pins = np.bincount([c.pin for c, _ in shares], minlength=search.table.size) > 0
-        if settles(search.table, policy, pins):
+        references = np.bincount([c.reference for c, _ in shares], minlength=search.table.size) > 0
+        if settles(search.table, policy, references):
             raise
         raise UnattainedError from None
     return upper, measured, kept
 
 
-def with_short_chances(policy: Rule, bits: int) -> Rule:
+def with_short_chances(policy: TablePolicy, bits: int) -> TablePolicy:
     """The policy with its probabilities rounded, for a search that had this many bits."""
     pairs, mixed = policy.pairs.copy(), {}
     for u, choice in policy.mixed.items():
@@ -312,7 +318,7 @@ def with_short_chances(policy: Rule, bits: int) -> Rule:
         pairs[u] = max(chances, key=chances.__getitem__)
         if len(chances) > 1:
             mixed[u] = chances
-    return Rule(pairs, mixed)
+    return TablePolicy(pairs, mixed)
 
 
 def short_chances(exact: Mapping[int, Any], bits: int, *, lone: bool) -> dict[int, Fraction]:

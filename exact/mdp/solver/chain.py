@@ -1,8 +1,8 @@
 """The Markov chain of a policy: its recurrent classes, their frequencies, and relative values.
 
-Both come from one matrix. Take a reference state, the *pin*, in each recurrent class, and let P̃ be
-the transition matrix without the pins' rows. Then x(I − P̃) = b counts the visits to each state
-from the distribution b until a pin is hit, and (I − P̃)h = c adds up the costs c until then.
+Both come from one matrix. Take one *reference state* in each recurrent class, and let P̃ be the
+transition matrix without their rows. Then x(I − P̃) = b counts the visits to each state from the
+distribution b until a reference state is hit, and (I − P̃)h = c adds up the costs c until then.
 """
 
 import math
@@ -37,7 +37,7 @@ from exact.mdp.solver.work import (
     memory,
     refinement_work,
 )
-from exact.mdp.table import Array, Rule, Sparse, reached
+from exact.mdp.table import Array, Sparse, TablePolicy, reached
 
 FLOAT = 53
 _HELD = ("_matrix", "_moves", "_rows")
@@ -66,11 +66,11 @@ class Recurrent:
     """A recurrent class, or all the classes in which a policy ends up from the start.
 
     The `visits` to its `states` are in proportion to its stationary distribution. The `means` are
-    per slot, and `pin` is a state that it visits often.
+    per slot, and `reference` is a state that it visits often.
     """
 
     chain: "Chain"
-    pin: int
+    reference: int
     states: Array
     visits: Array
     means: Means
@@ -88,26 +88,26 @@ class Recurrent:
 
 @dataclass(eq=False)
 class Chain:
-    """The chain of the policy `rule`, whose transition matrix P is whole if multiplied by `scale`.
+    """The chain of the `policy`, whose transition matrix P is whole if multiplied by `scale`.
 
-    The search for each class's pin sets out from the state nearest to `hint`.
+    The search for each class's reference sets out from the state nearest to `hint`.
     """
 
     arithmetic: Arithmetic
-    rule: Rule
+    policy: TablePolicy
     hint: int = 0
     _bands: dict[frozenset[int], Factors] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.arrays = arrays = self.arithmetic.arrays
-        self.table, self.pairs = arrays.table, self.rule.pairs
-        self._usage = self.table.usage(self.rule) if self.rule.mixed else None
+        self.table, self.pairs = arrays.table, self.policy.pairs
+        self._usage = self.table.usage(self.policy) if self.policy.mixed else None
         self.unit = self._usage.scale if self._usage else 1
         self.scale = arrays.draw_scale * arrays.outcome_scale * self.unit
         # What floats have just worked out for the same policy serves any arithmetic.
         holding = self.arithmetic.meter.holding
         for k, twin in enumerate(holding):
-            comparable = twin.table is self.table and not (self.rule.mixed or twin.rule.mixed)
+            comparable = twin.table is self.table and not (self.policy.mixed or twin.policy.mixed)
             if comparable and np.array_equal(self.pairs, twin.pairs):
                 shared = vars(twin).keys() & {"members", *_HELD}
                 vars(self).update({name: vars(twin)[name] for name in shared})
@@ -157,60 +157,69 @@ class Chain:
 
     @cached_property
     def classes(self) -> list[Recurrent]:
-        pins = [int(states[np.abs(states - self.hint).argmin()]) for states in self.members]
-        # A pin that is seldom visited makes the matrix ill-conditioned, so floats look for better.
+        references = [int(states[np.abs(states - self.hint).argmin()]) for states in self.members]
+        # Rare reference states make the matrix ill-conditioned, so floats look for better ones.
         if self.arithmetic.bits != EXACT or self.table.size > FEW_STATES:
             for attempt in range(3):
-                of_pins = self._matrix.data * ~self._free(frozenset(pins))[self._rows]
-                start = np.bincount(self._matrix.indices, of_pins, self.table.size)
-                visits = self._band(frozenset(pins)).solve(start, transposed=True)
+                of_references = self._matrix.data * ~self._free(frozenset(references))[self._rows]
+                start = np.bincount(self._matrix.indices, of_references, self.table.size)
+                visits = self._band(frozenset(references)).solve(start, transposed=True)
                 sizes = np.nan_to_num(np.abs(visits), nan=np.inf)
                 if sizes.max() < 256 or attempt == 2:
                     break
                 often = (int(states[sizes[states].argmax()]) for states in self.members)
-                pins = [x if sizes[x] >= 256 else pin for pin, x in zip(pins, often, strict=True)]
+                references = [
+                    x if sizes[x] >= 256 else reference
+                    for reference, x in zip(references, often, strict=True)
+                ]
         if not self.arrays.floats:
-            start = self.before((1 - self._free(frozenset(pins))).astype(object))
-            visits = np.asarray(self.solve(start, frozenset(pins), transposed=True).numerators)
+            start = self.before((1 - self._free(frozenset(references))).astype(object))
+            visits = np.asarray(
+                self.solve(start, frozenset(references), transposed=True).numerators
+            )
         visits = np.maximum(visits, 0)
-        found = zip(pins, self.members, self.means(visits, self.members), strict=True)
-        return [Recurrent(self, pin, states, visits[states], means) for pin, states, means in found]
+        found = zip(references, self.members, self.means(visits, self.members), strict=True)
+        return [
+            Recurrent(self, reference, states, visits[states], means)
+            for reference, states, means in found
+        ]
 
     @cached_property
-    def pins(self) -> frozenset[int]:
-        return frozenset(c.pin for c in self.classes)
+    def references(self) -> frozenset[int]:
+        return frozenset(c.reference for c in self.classes)
 
     @cached_property
     def endings(self) -> list[Recurrent]:
         """The classes to which the start can lead."""
-        return [c for c in self.classes if self.reached[c.pin]]
+        return [c for c in self.classes if self.reached[c.reference]]
 
     @cached_property
     def passage(self) -> Vector:
-        """The mean visits to each state from the start, until a pin is hit."""
+        """The mean visits to each state from the start, until a reference state is hit."""
         first = self.table.first_state()
         b = np.asarray(first / first.sum(), float) if self.arrays.floats else first * self.scale
-        return self.solve(b, self.pins, transposed=True)
+        return self.solve(b, self.references, transposed=True)
 
     @cached_property
     def from_start(self) -> Recurrent:
         """The `endings` together, each with the probability that the start leads to it."""
         if len(self.endings) == 1:
             return self.endings[0]
-        # A pin ends the count of visits, so it is visited once if its class is the one reached.
-        hits = np.maximum(self.passage.numerators[[c.pin for c in self.endings]], 0)
+        # The count ends at a reference state, which is thus visited once if its class is reached.
+        hits = np.maximum(self.passage.numerators[[c.reference for c in self.endings]], 0)
         factors, _ = self._quotients(hits, [c.visits.sum() for c in self.endings])
         states = np.concatenate([c.states for c in self.endings])
         weights = np.zeros(self.table.size, self.arrays.dtype)
         for k, c in enumerate(self.endings):
             weights[c.states] = c.visits * factors[k : k + 1]
         (means,) = self.means(weights, [states])
-        return Recurrent(self, self.endings[0].pin, states, weights[states], means)
+        return Recurrent(self, self.endings[0].reference, states, weights[states], means)
 
     def values(self, costs: Costs, tolls: Costs | None = None) -> tuple[Vector, Vector]:
-        """The gains g = P·g, and the relative values h = cost − g + P·h, which are 0 at the pins.
+        """The gains g = P·g, and the relative values h = cost − g + P·h.
 
-        With `tolls`, which must be 0 in the recurrent classes, g = toll + P·g.
+        The latter are 0 at the reference states. With `tolls`, which must be 0 in the recurrent
+        classes, g = toll + P·g.
         """
         own, classes, number = self.mean_cost(costs), self.classes, self._number
         totals = np.array([c.visits @ own[c.states] for c in classes], self.arrays.dtype)
@@ -221,10 +230,12 @@ class Chain:
             b = np.zeros_like(own)
             if tolls is not None:
                 b = self.mean_cost(tolls) * number(unit // tolls.scale)
-            b[[c.pin for c in classes]] = levels
-            g, below = self.solve(b, self.pins, transposed=False)
+            b[[c.reference for c in classes]] = levels
+            g, below = self.solve(b, self.references, transposed=False)
         unit *= below
-        h, further = self.relative_values(own * number(unit) - g * number(self.scale), self.pins)
+        h, further = self.relative_values(
+            own * number(unit) - g * number(self.scale), self.references
+        )
         return Vector(g, unit * costs.scale), Vector(h, further * unit * costs.scale)
 
     def _quotients(self, tops: Array, bottoms: list[Any]) -> Vector:
@@ -247,46 +258,49 @@ class Chain:
         of_pair = self.table.expect(self.used(costs.of_pair)) * self.arrays.outcome_scale
         return np.asarray(of_pair + costs.of_state * self.scale)
 
-    def relative_values(self, mean_cost: Array, pins: frozenset[int]) -> Vector:
-        """Solve h = cost + P·h with h = 0 at the pins, in the units of the costs."""
-        return self.solve(np.where(self._free(pins), mean_cost, 0), pins, transposed=False)
+    def relative_values(self, mean_cost: Array, references: frozenset[int]) -> Vector:
+        """Solve h = cost + P·h with h = 0 at the reference states, in the units of the costs."""
+        return self.solve(
+            np.where(self._free(references), mean_cost, 0), references, transposed=False
+        )
 
-    def solve(self, b: Array, pins: frozenset[int], transposed: bool) -> Vector:
+    def solve(self, b: Array, references: frozenset[int], transposed: bool) -> Vector:
         """Solve scale·(I − P̃)x = b for x, or x·scale·(I − P̃) = b if `transposed`."""
         bits, size = self.arithmetic.bits, self.table.size
         if bits == FLOAT:
-            x = self._band(pins).solve(b, transposed)
+            x = self._band(references).solve(b, transposed)
             if not np.isfinite(x).all():
                 raise LostError
             return Vector(x, 1)
         if size > FEW_STATES:
             with suppress(LostError):
-                return self._refine(b, pins, transposed)
+                return self._refine(b, references, transposed)
         self.arithmetic.meter.spend(elimination_work(self.table, self.scale, bits))
-        return eliminate(self._equations(pins, transposed), b, bits)
+        return eliminate(self._equations(references, transposed), b, bits)
 
     def determinant(self) -> Any:
         """The determinant of scale·(I − P + 1·e₀ᵀ), for a policy with one recurrent class.
 
-        By the matrix-tree theorem, it is that of scale·(I − P̃) divided by the pin's probability.
+        By the matrix-tree theorem, it is that of scale·(I − P̃) divided by the probability of the
+        reference state.
         """
         (own,) = self.classes
-        rows = self._equations(frozenset([own.pin]), transposed=False)
+        rows = self._equations(frozenset([own.reference]), transposed=False)
         pivots, _ = triangular(rows, [0] * len(rows), mpq)
-        return mpz(math.prod(pivots) * mpq(own.weights.sum(), own.weights[own.pin]))
+        return mpz(math.prod(pivots) * mpq(own.weights.sum(), own.weights[own.reference]))
 
-    def _equations(self, pins: frozenset[int], transposed: bool) -> list[dict[int, Any]]:
+    def _equations(self, references: frozenset[int], transposed: bool) -> list[dict[int, Any]]:
         rows: list[dict[int, Any]] = [{i: self.scale} for i in range(self.table.size)]
         whole = self.table.whole_draws @ self._moves
-        free = self._free(pins)[whole.rows]
+        free = self._free(references)[whole.rows]
         entries = (part[free].tolist() for part in (whole.rows, whole.columns, whole.weights))
         for i, j, weight in zip(*entries, strict=True):
             row, column = (j, i) if transposed else (i, j)
             rows[row][column] = rows[row].get(column, 0) - weight
         return rows
 
-    def _refine(self, b: Array, pins: frozenset[int], transposed: bool) -> Vector:
-        size, band, free = self.table.size, self._band(pins), self._free(pins)
+    def _refine(self, b: Array, references: frozenset[int], transposed: bool) -> Vector:
+        size, band, free = self.table.size, self._band(references), self._free(references)
         guess = band.solver(transposed, many=self.arithmetic.bits == EXACT)
         work = refinement_work(self.table, self.scale, band.entries)
         meter, digits = self.arithmetic.meter, count()
@@ -359,20 +373,22 @@ class Chain:
     def _rows(self) -> Array:
         return np.repeat(np.arange(self.table.size), np.diff(self._matrix.indptr))
 
-    def _free(self, pins: frozenset[int]) -> Array:
+    def _free(self, references: frozenset[int]) -> Array:
         free = np.ones(self.table.size, dtype=bool)
-        free[list(pins)] = False
+        free[list(references)] = False
         return free
 
-    def _band(self, pins: frozenset[int]) -> Factors:
-        if pins not in self._bands:
-            free, rows, columns = self._free(pins), self._rows, self._matrix.indices
+    def _band(self, references: frozenset[int]) -> Factors:
+        if references not in self._bands:
+            free, rows, columns = self._free(references), self._rows, self._matrix.indices
             kept = free[rows] & (rows != columns)
             rows, columns, chances = rows[kept], columns[kept], self._matrix.data[kept]
             leaving = np.bincount(rows, chances, self.table.size) + ~free
             self._bands.clear()  # first, so that the memory is used again
-            self._bands = {pins: factored(rows, columns, chances, leaving, self.arithmetic.meter)}
-        return self._bands[pins]
+            self._bands = {
+                references: factored(rows, columns, chances, leaving, self.arithmetic.meter)
+            }
+        return self._bands[references]
 
     def release(self) -> None:
         """Free the matrices, which are made again if they are needed."""

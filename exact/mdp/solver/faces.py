@@ -17,7 +17,7 @@ from exact.mdp.proof import Proof
 from exact.mdp.questions import SLOTS, Means, Vector
 from exact.mdp.solver.linear import objects
 from exact.mdp.solver.search import Found, Search, Seed
-from exact.mdp.table import Amount, Array, Rule, Table
+from exact.mdp.table import Amount, Array, Table, TablePolicy
 
 MOST_ROUNDS = 256
 """The search for the states that can avoid an amount is given up after this many rounds."""
@@ -95,7 +95,7 @@ class AvoidingFace(Face):
             safe &= table.outcomes.floats @ risky == 0
         return None
 
-    def lifted(self, proof: Proof[Rule], cost: Means) -> Proof[Rule]:
+    def lifted(self, proof: Proof[TablePolicy], cost: Means) -> Proof[TablePolicy]:
         """Extend a proof on the face, at the Lagrangian `cost`, to the whole table.
 
         Let w be 0 at the rank 0, and fall from rank to rank by more than any probability. Then
@@ -119,5 +119,5 @@ class AvoidingFace(Face):
             proof,
             multipliers={**proof.multipliers, name: multiplier},
             relative_values=Vector(h + w * objects([below]), below),
-            policy=Rule(self.pairs[pairs], choices),
+            policy=TablePolicy(self.pairs[pairs], choices),
         )

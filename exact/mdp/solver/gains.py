@@ -65,7 +65,7 @@ def upper_values(chain: Chain, cost: Means, states: Array) -> GainsAndValues:
     # A class without any cost gets no slack, as a limit of 0 may have none to spare.
     costless = np.zeros(len(states), bool)
     for c in chain.classes:
-        labels[c.states], costless[c.states] = c.pin, not own[c.states].any()
+        labels[c.states], costless[c.states] = c.reference, not own[c.states].any()
     g = _sum(g, _constant(mpq(costs.size, costs.scale * tolls.scale)))
     levelled = np.where(costless, 0, EndComponents(labels, costless).levelled(g.numerators))
     sloping = Vector(levelled, g.denominator)

@@ -3,7 +3,7 @@
 It ends with relative values h for which h + gain ≤ min over actions of E[cost + h(next)] in every
 state. That inequality is what proves the gain least.
 
-A policy may have several classes. Each then keeps a pinned state, with h = 0, at which the
+A policy may have several classes. Each then keeps a reference state, with h = 0, at which the
 inequality is slack if the class is worse than the best. This is policy iteration for a stopping
 problem: h falls at every step, until it is optimal or a class with a lower gain appears.
 """
@@ -20,7 +20,7 @@ from exact.mdp.questions import SLOTS, Means, Vector
 from exact.mdp.solver.chain import Arithmetic, Chain, Recurrent
 from exact.mdp.solver.linear import EXACT, LostError, objects
 from exact.mdp.solver.work import improvement_work
-from exact.mdp.table import Array, Rule
+from exact.mdp.table import Array, TablePolicy
 
 ROUNDED_STEPS = 200
 REMEMBERED = 32
@@ -62,7 +62,7 @@ class Iteration:
         key = self.table.actions[pairs].astype(np.int32).tobytes()
         known = chain = self.chains.pop(key, None)
         if chain is None or chain.table is not self.table:
-            chain = Chain(self.arithmetic, Rule(pairs), hint)
+            chain = Chain(self.arithmetic, TablePolicy(pairs), hint)
             if known and "classes" in vars(known):
                 chain.classes = [replace(c, chain=chain) for c in known.classes]
         self.chains[key] = chain
@@ -87,25 +87,29 @@ class Iteration:
 
     def improve(self, cost: Means, start: Recurrent) -> Iterator[Recurrent | Pricing]:
         """Run policy iteration. Yield each better class, and finally the proof of optimality."""
-        chain, best, pins = self.chain(start.chain.pairs, start.pin), None, frozenset[int]()
+        chain, best, references = (
+            self.chain(start.chain.pairs, start.reference),
+            None,
+            frozenset[int](),
+        )
         seen, creeping = set[int](), 0
         rounded = self.arithmetic.bits != EXACT
         while True:
-            key = hash((chain.pairs.tobytes(), pins))
+            key = hash((chain.pairs.tobytes(), references))
             self.take_step(astray=key in seen or len(seen) > ROUNDED_STEPS + self.table.size)
             seen.add(key)
             found = min(chain.classes, key=lambda c: c.gain(cost))
             saving = best and best.gain(cost) - found.gain(cost)
             noise = self.noise(found, cost)
             if best is None or saving > noise or (len(chain.classes) == 1 and saving >= -noise):
-                best, pins = found, frozenset()
+                best, references = found, frozenset()
                 yield best
-            pins |= {
-                c.pin
+            references |= {
+                c.reference
                 for c, states in zip(chain.classes, chain.members, strict=True)
-                if pins.isdisjoint(states.tolist())
+                if references.isdisjoint(states.tolist())
             }
-            pricing, pairs, loose = self._step(chain, best, cost, pins)
+            pricing, pairs, loose = self._step(chain, best, cost, references)
             if (pairs == chain.pairs).all() and not loose:
                 yield pricing
                 return
@@ -113,7 +117,10 @@ class Iteration:
             idle = rounded and (pairs == chain.pairs)[chain.occurs].all()
             if idle and (creeping := creeping + 1) == CREEPING:
                 pairs, seen = np.where(chain.occurs, pairs, self.table.guess), set()
-            chain, pins = self.chain(self._damped(chain.pairs, pairs, best), best.pin), pins - loose
+            chain, references = (
+                self.chain(self._damped(chain.pairs, pairs, best), best.reference),
+                references - loose,
+            )
 
     def _damped(self, old: Array, new: Array, best: Recurrent) -> Array:
         """The improved pairs, or half of the changes if many undo the step before yet again.
@@ -125,7 +132,7 @@ class Iteration:
         self._swings += len(undone) >= SWINGING
         if len(undone) < SWINGING or self._swings < 3:
             return new
-        distances = abs(undone / len(new) - best.pin / self.table.size)
+        distances = abs(undone / len(new) - best.reference / self.table.size)
         far, damped = undone[distances.argsort()[len(undone) // 2 :]], new.copy()
         damped[far] = old[far]
         return damped
@@ -133,15 +140,15 @@ class Iteration:
     def regrets(self, chain: Chain, cost: Means) -> Array:
         """By how much each pair is worse than the best, at this policy's relative values."""
         best = min(chain.classes, key=lambda c: c.gain(cost))
-        return self._step(chain, best, cost, chain.pins)[0].regret
+        return self._step(chain, best, cost, chain.references)[0].regret
 
     def _step(
-        self, chain: Chain, best: Recurrent, cost: Means, pins: frozenset[int]
+        self, chain: Chain, best: Recurrent, cost: Means, references: frozenset[int]
     ) -> tuple[Pricing, Array, set[int]]:
-        """Evaluate and improve a policy. Also return the pins where going on beats stopping."""
+        """Evaluate and improve a policy. Also return the reference states that should go on."""
         arrays, table = self.arrays, self.table
         costs = arrays.costs({**cost, SLOTS: cost[SLOTS] - best.gain(cost)})
-        h, denominator = chain.relative_values(chain.mean_cost(costs), pins)
+        h, denominator = chain.relative_values(chain.mean_cost(costs), references)
         whole = np.array(denominator * arrays.outcome_scale, arrays.dtype)
         self.arithmetic.meter.spend(
             improvement_work(table, 0 if arrays.floats else max(h.max(), -h.min()).bit_length())
@@ -156,10 +163,10 @@ class Iteration:
         better = self.exceeds(chain.used(regret), size, tolerance)
         pricing = Pricing(best, chain, Vector(h, denominator * costs.scale), regret, size)
         loose = set()
-        if len(pins) > 1:
+        if len(references) > 1:
             slack = table.expect(least) + costs.of_state * (whole * arrays.draw_scale)  # h is 0
             short = self.exceeds(-slack, size.max() * arrays.draw_scale, tolerance)
-            loose = {pin for pin in pins if short[pin]}
+            loose = {reference for reference in references if short[reference]}
         return pricing, np.where(better, table.first(~(regret > 0)), chain.pairs), loose
 
     def _size(self, now: Array, ahead: Array) -> Array:

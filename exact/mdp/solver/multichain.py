@@ -85,12 +85,12 @@ class MultichainSearch(Search):
         """From each state, head for the policy's best class that the allowed pairs may reach."""
         assert pricing.gains, "multichain policy iteration has gains"
         chain, ranks = pricing.chain, np.full(self.table.size, -1)
-        gains = pricing.gains.numerators[[c.pin for c in chain.classes]]
+        gains = pricing.gains.numerators[[c.reference for c in chain.classes]]
         for states, rank in zip(
             chain.members, np.unique(gains, return_inverse=True)[1], strict=True
         ):
             ranks[states] = rank
-        return heading(self.table, chain.rule, ranks, np.ones(len(ranks), bool), allowed)[0].pairs
+        return heading(self.table, chain.policy, ranks, np.ones(len(ranks), bool), allowed)[0].pairs
 
     def _compare(
         self, pairs: Array, step: int, costs: Costs, allowed: Array | None, tolls: Costs | None

@@ -17,7 +17,7 @@ from scipy.linalg.lapack import dgetrf, dgetrs
 from exact.mdp.questions import Means
 from exact.mdp.solver.chain import Arithmetic, Chain, Recurrent
 from exact.mdp.solver.linear import LostError, Refinement, objects, one_thread
-from exact.mdp.table import Array, Rule
+from exact.mdp.table import Array, TablePolicy
 
 MOST_STATES = 1200
 """M is factored as a dense matrix. Past this size, that gains nothing."""
@@ -30,11 +30,11 @@ class Corner(Recurrent):
         self.chain, self.means = chain, means
 
     def __getattr__(self, name: str) -> Any:
-        if name not in ("pin", "states", "visits"):
+        if name not in ("reference", "states", "visits"):
             raise AttributeError(name)
         self.chain.arithmetic.meter.renew()
         (found,) = self.chain.classes
-        self.pin, self.states, self.visits = found.pin, found.states, found.visits
+        self.reference, self.states, self.visits = found.reference, found.states, found.visits
         return getattr(self, name)
 
 
@@ -43,13 +43,13 @@ class Pivoting:
 
     def __init__(self, arithmetic: Arithmetic, first: str, second: str) -> None:
         self.table = table = arithmetic.arrays.table
-        start = Chain(arithmetic, Rule(table.guess))
+        start = Chain(arithmetic, TablePolicy(table.guess))
         if table.size > MOST_STATES or table.outcomes.scale > 1 or len(start.members) > 1:
             raise LostError
         self.arithmetic, self.means = arithmetic, start.classes[0].means
         self.pairs, self.ends = table.guess.copy(), table.outcomes.columns
         self.amounts = {name: table.of_pair[name] for name in (first, second)}
-        self.floats = np.eye(table.size) - table.transitions(start.rule).toarray()
+        self.floats = np.eye(table.size) - table.transitions(start.policy).toarray()
         self.floats[:, 0] += 1
         self.determinant = start.determinant()
         self.values = [self._solve(table.expect(x[self.pairs])) for x, _ in self.amounts.values()]
@@ -112,7 +112,9 @@ class Pivoting:
     def _corner(self) -> Corner:
         gains = zip(self.amounts.items(), self.values, strict=True)
         means = {name: mpq(y[0], self.determinant * x.scale) for (name, x), y in gains}
-        return Corner(Chain(self.arithmetic, Rule(self.pairs.copy())), {**self.means, **means})
+        return Corner(
+            Chain(self.arithmetic, TablePolicy(self.pairs.copy())), {**self.means, **means}
+        )
 
     @cached_property
     def _drawing(self) -> Array:

@@ -126,7 +126,7 @@ class Search(Iteration):
         for c in found.mixture.classes:
             worse = self.exceeds(pricing.regret[c.chain.pairs], pricing.size, near)
             worse |= ~c.chain.occurs
-            seeds.append(Seed(np.where(worse, pricing.chain.pairs, c.chain.pairs), c.pin))
+            seeds.append(Seed(np.where(worse, pricing.chain.pairs, c.chain.pairs), c.reference))
         return seeds
 
 

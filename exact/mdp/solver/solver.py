@@ -28,7 +28,7 @@ from exact.mdp.solver.mixing import Shares
 from exact.mdp.solver.multichain import MultichainSearch
 from exact.mdp.solver.search import Found, Search, Seed
 from exact.mdp.solver.work import BENEFIT_OF_DOUBT, WorkMeter, exact_bits, exact_work, memory
-from exact.mdp.table import Array, Rule, Table
+from exact.mdp.table import Array, Table, TablePolicy
 
 T = TypeVar("T", bound=Table)
 
@@ -87,7 +87,7 @@ class FastSolver(Generic[T]):
         proof = (mixture.multipliers, pricing.values, frequencies(mixture.shares), pricing.gains)
         return Answer(mixture.question, mixture.means, *proof)
 
-    def chain(self, policy: Rule) -> Chain:
+    def chain(self, policy: TablePolicy) -> Chain:
         """A policy's chain in exact arithmetic. It is refused at once if that is too much work."""
         self.require_short()
         return Chain(self.exact.arithmetic, policy, int(self.table.starts[0]))
@@ -209,14 +209,14 @@ def frequencies(shares: Shares) -> Frequencies:
     weights: Any = sum(c.weights * objects([(x * common).numerator]) for c, x in parts)
     chain = parts[0][0].chain
     occur = np.flatnonzero(chain.table.seen_from(weights > 0))
-    choices = chain.table.choices(mixed_rule(shares, chain.pairs), occur)
+    choices = chain.table.choices(mixed_policy(shares, chain.pairs), occur)
     return Frequencies(choices, weights // objects([gcd(*weights)]))
 
 
-def mixed_rule(shares: Shares, otherwise: Array) -> Rule:
+def mixed_policy(shares: Shares, otherwise: Array) -> TablePolicy:
     """One policy with the occupation measure of the mixture, in the situations that occur."""
     table, pairs = shares[0][0].chain.table, otherwise
-    occurring = [(c.chain.rule, table.seen_from(c.weights > 0)) for c, _ in shares]
+    occurring = [(c.chain.policy, table.seen_from(c.weights > 0)) for c, _ in shares]
     for own, occurs in occurring:
         pairs = np.where(occurs, own.pairs, pairs)
     differ = np.any([occurs & (own.pairs != pairs) for own, occurs in occurring], axis=0)
@@ -225,11 +225,11 @@ def mixed_rule(shares: Shares, otherwise: Array) -> Rule:
     for c, share in shares if usage else ():
         often, per_slot = table.spread(c.weights), share / c.visits.sum()
         for u, used in usage.items():
-            choice = c.chain.rule.mixed.get(u) or {int(c.chain.pairs[u]): Fraction(1)}
+            choice = c.chain.policy.mixed.get(u) or {int(c.chain.pairs[u]): Fraction(1)}
             for pair, p in choice.items() if often[u] else ():
                 used[pair] = used.get(pair, 0) + per_slot * often[u] * mpq(p)
     mixed = {
         u: {pair: to_fraction(x / sum(used.values())) for pair, x in sorted(used.items())}
         for u, used in usage.items()
     }
-    return Rule(pairs, mixed)
+    return TablePolicy(pairs, mixed)

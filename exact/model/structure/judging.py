@@ -154,7 +154,7 @@ class Judge:
 
     def _lossless(self, table: Mapping[Situation, Choice]) -> Frequencies | None:
         """A policy's occupation measure, if it is deterministic, unichain and loses nothing."""
-        pairs = self.table.rule(table, self.table.firsts).pairs
+        pairs = self.table.policy_with(table, self.table.firsts).pairs
         classes = self.solver.exact.chain(pairs, 0).classes
         found = (frequencies([(c, mpq(1))]) for c in classes if not c.means["lost"])
         own = [each for each in found if each.choices.items() <= table.items()]

@@ -46,9 +46,9 @@ class Source:
         """Solve the Poisson equation u(last) = E[number − mean + u(next)] for u."""
         if len(self.rows) == 1:
             return [Fraction(0)]
-        mean, pin = self.mean(numbers), self.values[0]
+        mean, reference = self.mean(numbers), self.values[0]
         equations = [
-            {j: (i == j) - p * (j != pin) for j, p in enumerate(row) if p or i == j}
+            {j: (i == j) - p * (j != reference) for j, p in enumerate(row) if p or i == j}
             for i, row in enumerate(self.rows)
         ]
         ahead = (sum(row[j] * numbers[j] for j in self.values) - mean for row in self.rows)

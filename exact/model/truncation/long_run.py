@@ -1,7 +1,7 @@
 """A policy's stationary distribution π, exactly or with a proven bound on the error.
 
-Let x be any distribution, r = xP − x, and T the longest mean time to reach a reference state, the
-*pin*. For 0 ≤ f ≤ 1 the relative values of f are at most T in size, so |xf − πf| ≤ T·Σ|r|. Rounded
+Let x be any distribution, r = xP − x, and T the longest mean time to reach one *reference state*.
+For 0 ≤ f ≤ 1 the relative values of f are at most T in size, so |xf − πf| ≤ T·Σ|r|. Rounded
 arithmetic only proposes the mean times, and an x that has no queue longer than some `top`. Both are
 then checked exactly.
 """
@@ -27,7 +27,7 @@ from exact.model.table import ModelTable
 from exact.model.truncation.load import longest_that_fits
 
 FIRST_TOP = 24
-BOUNDS = "(`digits=15`)"
+BOUNDS = "(`digits=15`, or for a wait in Python `Wait.bounds`)"
 REMEDY = f"certified bounds {BOUNDS}, or raise `max_digits=`"
 
 
@@ -117,8 +117,8 @@ class _Window:
         self.solver = FastSolver(ModelTable(shown), max_digits, REMEDY)
         self.table = self.solver.table
         self.shown = policy._on(self.table.model)
-        self.rule = self.table.rule_of(self.shown)
-        self.moves = self.table.transitions(self.rule)
+        self.table_policy = self.table.table_policy(self.shown)
+        self.moves = self.table.transitions(self.table_policy)
         self._chains: dict[int, Chain] = {}
         self.shape = (buffer + 1, len(model.arrival_rows), len(model.channel_rows))
         self.levels = np.indices(self.shape)[0].ravel()
@@ -176,13 +176,13 @@ class _Window:
         return True
 
     def exactly(self) -> LongRun:
-        run = self.solver.chain(self.rule).from_start
+        run = self.solver.chain(self.table_policy).from_start
         weights = run.weights.reshape(self.shape)
         return LongRun(weights, weights > 0, mpq(0), False, run.means)
 
     def rounded(self, bits: int) -> LongRun:
         chain = self._chain(bits)
-        if sum(self.reached[c.pin] for c in chain.classes) > 1:
+        if sum(self.reached[c.reference] for c in chain.classes) > 1:
             if self.is_truncated:
                 raise LimitError(
                     "This policy has several recurrent classes, and long queues too. That "
@@ -194,9 +194,9 @@ class _Window:
         residual = abs(chain.before(x) - x * objects([chain.scale])).sum()
         if not x.any():
             raise LostError
-        error = mpq(residual, x.sum() * chain.scale) * self._longest_time(chain, usual.pin)
+        error = mpq(residual, x.sum() * chain.scale) * self._longest_time(chain, usual.reference)
         kept = self.top + 1
-        occurs = self._closure([usual.pin]).reshape(self.shape)
+        occurs = self._closure([usual.reference]).reshape(self.shape)
         # The mean drift of ((q + u − top − B)⁺)² is 0, where B ≤ δ·way back bounds a step of q + u.
         excess = (
             self.policy.model.rates * (self._way_back + 2) ** 2 * error if self.is_truncated else 0
@@ -207,11 +207,11 @@ class _Window:
 
     def _chain(self, bits: int) -> Chain:
         if bits not in self._chains:
-            self._chains = {bits: Chain(self.solver.search(bits).arithmetic, self.rule)}
+            self._chains = {bits: Chain(self.solver.search(bits).arithmetic, self.table_policy)}
         return self._chains[bits]
 
     def _usual(self, chain: Chain) -> Any:
-        return next(c for c in chain.classes if self.reached[c.pin])
+        return next(c for c in chain.classes if self.reached[c.reference])
 
     def _closure(self, starts: Any) -> Array:
         """The states that can follow, with all those to which a queue may come back from above."""
@@ -227,17 +227,19 @@ class _Window:
             found |= reached(self.moves, np.flatnonzero(back))
         return found
 
-    def _longest_time(self, chain: Chain, pin: int) -> Any:
+    def _longest_time(self, chain: Chain, reference: int) -> Any:
         """Bound T by times y ≥ 1 + Py.
 
-        Beyond `top` they allow for the way back down to `low`, and from there to the pin.
+        Beyond `top` they allow for the way back down to `low`, and on to the reference state.
         """
         free = self.reached & ~self.beyond
-        free[pin] = False
-        pins, allowance = frozenset(np.flatnonzero(~free).tolist()), mpz(0)
+        free[reference] = False
+        references, allowance = frozenset(np.flatnonzero(~free).tolist()), mpz(0)
         for _ in range(2):
             costs = np.where(free, 4, self.beyond * objects([allowance]))  # 4 covers the rounding
-            y, denominator = chain.solve(costs * objects([chain.scale]), pins, transposed=False)
+            y, denominator = chain.solve(
+                costs * objects([chain.scale]), references, transposed=False
+            )
             y = np.where(free, np.maximum(y // objects([denominator]), 0), costs)
             if (chain.after(y) > (y - 1) * objects([chain.scale]))[free].any():
                 break
@@ -280,22 +282,22 @@ class _Window:
             )
             for (b, m), choices in self._high.items()
         }
-        pin, rows, rises = self.table.starts[0], [], []
+        reference, rows, rises = self.table.starts[0], [], []
         for z, (arrivals, channel) in enumerate(product(model.arrival_rows, model.channel_rows)):
             row, rise = Counter({z: mpq(1)}), mpq(0)
             for (a, p), (m, r) in product(enumerate(arrivals), enumerate(channel)):
                 if chance := mpq(p) * mpq(r):
                     rise += chance * (a - delivered[a % batches, m])
-                    if (after := a % batches * channels + m % channels) != pin:
+                    if (after := a % batches * channels + m % channels) != reference:
                         row[after] -= chance
             rows.append(dict(row))
             rises.append(rise)
-        # Totals until the sources are at their pin again: of the queue's rise, and of the slots.
+        # The queue's rise, and the slots, until the sources are at their reference state again.
         risen, slots = (
             np.asarray(x.numerators) * objects([mpq(1, x.denominator)])
             for x in (eliminate(rows, objects(b), EXACT) for b in (rises, [1] * len(rows)))
         )
-        if (delta := -risen[pin] / slots[pin]) <= 0:
+        if (delta := -risen[reference] / slots[reference]) <= 0:
             return None
         u = risen + slots * objects([delta])
         return (self.shape[0] - self.low + model.rates + u.max() - u.min()) / delta

@@ -249,7 +249,7 @@ def _both_bounds(trial: Trial, question: Question, bits: int) -> Proof[RatePolic
         x: truncation.continued(own[x], high.ratios[x].excess(target))
         for x, target in targets.items()
     }
-    policy = truncation.extended(truncation.policy_of(measured.chain.rule), max_goodput=True)
+    policy = truncation.extended(truncation.policy_of(measured.chain.policy), max_goodput=True)
     proof = Proof(question, lower, multipliers, h, policy, measured.means, upper, None, own)
     # At a vertex, the side of larger budgets is that of smaller delays.
     return replace(proof, prices={"delay": found.mixture.price("delay")})

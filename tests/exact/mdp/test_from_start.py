@@ -13,7 +13,7 @@ from exact import MDP, InputError, Mixture, certificate, evaluate, optimize
 from exact.core.progress import watching
 from exact.mdp.solver.bounds import policy_bounds
 from exact.mdp.solver.solver import FastSolver
-from exact.mdp.table import Rule
+from exact.mdp.table import TablePolicy
 from exact.mdp.totals import tabulated
 from exact.request import Request
 from tests.exact.mdp.brute_force import (
@@ -142,7 +142,7 @@ def test_the_error_of_a_rounded_distribution_is_within_its_bound():
     several = 0
     for seed in range(1, 25):
         solver = FastSolver(tabulated(trapping_mdp(seed, 60), Request()), 10**5, "")
-        measured = policy_bounds(solver, policy := Rule(solver.table.firsts), 20)
+        measured = policy_bounds(solver, policy := TablePolicy(solver.table.firsts), 20)
         near, true = (x.from_start.weights for x in (measured.chain, solver.chain(policy)))
         errors = [mpq(x, near.sum()) - mpq(y, true.sum()) for x, y in zip(near, true, strict=True)]
         assert sum(error for error in errors if error > 0) <= measured.error < 1e-5
