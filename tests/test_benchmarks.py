@@ -8,6 +8,7 @@ from benchmarks import __main__ as benchmarks
 from benchmarks import (
     cases,
     chains,
+    coq,
     designs,
     enclosures,
     families,
@@ -51,6 +52,7 @@ def small_cases(monkeypatch, tmp_path):
     monkeypatch.setattr(mdps, "ROOMS", 3)
     monkeypatch.setattr(mdps, "LIMITS", ("1/2",))
     monkeypatch.setattr(mdps, "LARGE_SIZE", (4, 2))
+    monkeypatch.setattr(coq, "LARGE_SIZE", (4, 2))
     monkeypatch.setattr(mdps, "FAMILIES", [(x, 5, {}) for x in {x for x, *_ in mdps.FAMILIES}])
     monkeypatch.setattr(
         mdps, "ARRAYS", [(x, 10 if x.__name__ == "sparse" else 2) for x, _ in mdps.ARRAYS]
@@ -72,7 +74,7 @@ def test_every_section_runs(small_cases, capsys):
     benchmarks.main(["--rounds", "1"])
     sections = capsys.readouterr().out.split("\n== ")[1:]
     assert [section.partition(":")[0] for section in sections] == list(benchmarks.SECTIONS)
-    assert all("\n---" in section for section in sections)
+    assert all("\n---" in x or "Coq is not installed" in x for x in sections)
 
 
 def test_a_different_answer_ends_the_run(small_cases, monkeypatch):
