@@ -18,7 +18,7 @@ from gmpy2 import context, f_divmod_2exp, lcm, mpfr, mpq, mpz
 from scipy.linalg.blas import dtbsv
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 from scipy.sparse import csc_array, csr_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 from scipy.sparse.linalg import LinearOperator, bicgstab, spilu, splu
 from threadpoolctl import ThreadpoolController
 
@@ -110,10 +110,19 @@ class Scattered:
             self._factor()
 
     @cached_property
+    def _has_hubs(self) -> bool:
+        """Whether very many states lead to the same one."""
+        return bool(np.diff(self._matrix.indptr).max() > math.sqrt(self._matrix.shape[0]) / 4 + 16)
+
+    @cached_property
+    def _order(self) -> Array | None:
+        return _hubs_last(self._matrix) if self._has_hubs else None
+
+    @cached_property
     def _fits(self) -> bool:
         """Whether complete factors are sure to be affordable."""
         size = self._matrix.shape[0]
-        if size**3 <= MOST_PRODUCTS:
+        if size**3 <= MOST_PRODUCTS or self._order is not None:
             return True
         rows, columns = self._matrix.nonzero()
         return _most_products(rows, columns, size) <= MOST_PRODUCTS
@@ -121,14 +130,16 @@ class Scattered:
     def solve(self, b: Array, transposed: bool) -> Array:
         if self._lu is None:
             with suppress(LostError):
-                x = self._iterate(b, transposed, steps=40)
+                x = self._iterate(b, transposed, steps=70)
                 self._meter.krylov_successes += 1
                 return x
             self._meter.krylov_successes -= 1
             self._factor()
         if not self._fits:
             return self._iterate(b, transposed, steps=1000)
-        return np.asarray(self._lu.solve(b, "T" if transposed else "N"))
+        x, order = np.empty(len(b)), slice(None) if self._order is None else self._order
+        x[order] = self._lu.solve(b[order], "T" if transposed else "N")
+        return x
 
     def solver(self, transposed: bool, many: bool = False) -> Callable[[Array], Array]:
         """`solve` for several right sides. For very `many`, it pays to factor the matrix."""
@@ -138,10 +149,12 @@ class Scattered:
 
     def _factor(self) -> None:
         matrix, size = self._matrix, self._matrix.shape[0]
-        # Minimum degree gives less fill, but is slow if very many states lead to the same one.
-        has_hubs = np.diff(matrix.indptr).max() > math.sqrt(size) / 4 + 16
+        # Minimum degree gives less fill, but is slow if there are hubs.
+        ordering = "COLAMD" if self._has_hubs else "MMD_AT_PLUS_A"
+        if self._order is not None:
+            matrix, ordering = matrix[self._order][:, self._order], "NATURAL"
         options = {
-            "permc_spec": "COLAMD" if has_hubs else "MMD_AT_PLUS_A",
+            "permc_spec": ordering,
             "diag_pivot_thresh": 0,
             "relax": 1,
             "panel_size": 1,
@@ -161,7 +174,8 @@ class Scattered:
 
     def _iterate(self, b: Array, transposed: bool, steps: int) -> Array:
         """BiCGSTAB, restarted from the residual until that is a rounding error."""
-        matrix, x = self._matrix.T if transposed else self._matrix, np.zeros(len(b))
+        matrix, x = self._matrix.T if transposed else self._matrix.tocsr(), np.zeros(len(b))
+        product = LinearOperator(matrix.shape, matrix.__matmul__, dtype=float)
         inverse, work = None, 100 + matrix.nnz / 100
         if self._lu is not None:
             roughly = partial(self._lu.solve, trans="T" if transposed else "N")
@@ -170,11 +184,12 @@ class Scattered:
         options = {"M": inverse, "callback": lambda _: self._meter.spend(work)}
         for _ in range(4):
             rest = b - matrix @ x
-            if (size := abs(rest).max()) <= 1e-14 * abs(x).max():
+            if (size := abs(rest).max()) <= (noise := 1e-14 * abs(x).max()):
                 return x
+            share = max(noise / size / 10, 1e-14)
             with one_thread():
                 step, failed = bicgstab(
-                    matrix, rest / size, start, rtol=1e-8, maxiter=steps, **options
+                    product, rest / size, start, rtol=share, maxiter=steps, **options
                 )
             if failed and inverse is None:
                 break
@@ -199,6 +214,25 @@ def factored(
     return band
 
 
+def _hubs_last(matrix: Any) -> Array | None:
+    """An order of elimination for a chain whose cycles nearly all pass through a few hubs, or None.
+
+    The states on no other cycle come first, each before its successors. They form a triangular
+    block, so only the rows of the few remaining states fill in.
+    """
+    size, entering = matrix.shape[0], np.diff(matrix.indptr)
+    is_hub, others = entering > 8, matrix.copy()
+    others.data *= ~is_hub.repeat(entering)
+    others.eliminate_zeros()
+    _, labels = connected_components(others.T, connection="strong")
+    is_last = is_hub | (np.bincount(labels)[labels] > 1)
+    if is_last.sum() > min(4 * math.sqrt(size), MOST_ENTRIES / size):
+        return None
+    # SciPy numbers the components in this order, but does not promise to.
+    rows, columns = others.nonzero()
+    return np.lexsort((labels, is_last)) if (labels[rows] <= labels[columns]).all() else None
+
+
 def _most_products(rows: Array, columns: Array, size: int) -> float:
     """Estimate the multiplications of a factorization in Cuthill and McKee's order.
 
@@ -207,11 +241,11 @@ def _most_products(rows: Array, columns: Array, size: int) -> float:
     kept = np.bincount(columns, minlength=size)[columns] <= 4 * math.sqrt(size)
     rows, columns = rows[kept], columns[kept]
     graph = csr_array((np.ones(len(rows)), (rows, columns)), shape=(size, size))
-    place, widths = np.argsort(reverse_cuthill_mckee(graph)), np.zeros(size)
+    place, widths = np.argsort(reverse_cuthill_mckee(graph)), np.zeros(size, int)
     np.maximum.at(
         widths, np.maximum(place[rows], place[columns]), abs(place[rows] - place[columns])
     )
-    return float(widths @ widths)
+    return float(widths @ widths.astype(float))
 
 
 class Refinement:

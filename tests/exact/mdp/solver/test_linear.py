@@ -93,3 +93,20 @@ def test_a_matrix_is_factored_only_if_its_chain_mixes_slowly(
     x = solver.solve(b, transposed)
     assert np.allclose(x, np.linalg.solve(matrix.T if transposed else matrix, b), rtol=1e-9)
     assert (solver._lu is not None) == is_factored
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+def test_a_chain_whose_cycles_pass_through_hubs_fills_only_their_rows(transposed):
+    size, hubs, random = 500, 3, np.random.default_rng(0)
+    names, states = random.permutation(size), np.arange(hubs, size - 1)
+    # The states form a line, from which each may fall back to a hub. The first hub starts it again.
+    rows = names[np.r_[states, states, 0]]
+    columns = names[np.r_[states + 1, states % hubs, hubs]]
+    chances, matrix = np.full(len(rows), 0.45), np.eye(size)
+    matrix[rows, columns] = -chances
+    solver = linear.Scattered(rows, columns, chances, np.ones(size), WorkMeter(10**6, ""))
+    b = np.arange(float(size))
+    expected = np.linalg.solve(matrix.T if transposed else matrix, b)
+    assert np.allclose(solver.solve(b, transposed), expected, rtol=1e-9)
+    assert set(solver._order[-hubs:]) == set(names[:hubs])
+    assert solver.entries <= len(rows) + (2 + hubs) * size
