@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from gmpy2 import lcm, mpfr, mpq, mpz
+from gmpy2 import gcd, lcm, mpfr, mpq, mpz
 
 from exact.core.bounds import NEGLIGIBLE, Bounds, as_bounds
 from exact.core.numbers import decimal_text, rational, to_fraction
@@ -346,8 +346,9 @@ def optimality(arrays: Arrays, cost: Means, values: Vector) -> tuple[Array, Arra
     denominator. That of the first is smaller by the factor `draw_scale`.
     """
     table, costs = arrays.table, arrays.costs(cost)
-    h = objects(values.numerators) * objects([costs.scale])
-    whole = objects([values.denominator * arrays.outcome_scale])
+    shared = gcd(costs.scale, values.denominator)  # both have the gain's long denominator
+    h = objects(values.numerators) * objects([costs.scale // shared])
+    whole = objects([values.denominator // shared * arrays.outcome_scale])
     totals = costs.of_pair * whole + table.outcomes.times(h)
     own = costs.of_state * whole - h * arrays.outcome_scale
     drifts = table.expect(table.least(totals)) + own * arrays.draw_scale
