@@ -9,6 +9,7 @@ from gmpy2 import lcm, mpz
 
 from exact import checker, segment_checker, value_checker
 from exact.core.errors import InputError, LimitError
+from exact.core.garbage import collector_paused
 from exact.core.limits import ANY_LENGTH
 from exact.link.json_forms import claim_json, link_json, to_json
 from exact.link.solver.floor import least_budget
@@ -47,6 +48,7 @@ def certificate(solution: Optimum[Any, Any] | Infeasible) -> dict[str, Any]:
     return claim
 
 
+@collector_paused()
 def certify(claim: object, *, work_limit: int = checker.WORK_LIMIT) -> checker.Verdict:
     """Check a certificate, given as JSON text or parsed. The verdict has `valid` and `reason`.
 

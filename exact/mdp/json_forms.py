@@ -1,6 +1,5 @@
 """The certificate of an answer about a user's MDP, in the format of docs/certificates.md."""
 
-import gc
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
@@ -9,6 +8,7 @@ from gmpy2 import lcm, mpq, mpz
 
 from exact import value_checker
 from exact.core.errors import LimitError
+from exact.core.garbage import collector_paused
 from exact.mdp.from_start import part_values
 from exact.mdp.proof import Proof
 from exact.mdp.questions import Means, Question, Vector
@@ -46,8 +46,7 @@ def certificate(
     claim = {
         "format": value_checker.FORMAT_4 if proof.gains else value_checker.FORMAT_3,
         "kind": "enclosure" if feasible else "infeasible",
-        "table": _table(table),
-        "names": listing.names(),
+        **_table(table),
         "minimize": measure(question.objective),
         "limits": [measure(name) for name, _ in question.limits],
         "bounds": [_text(proof.lower), _text(proof.upper) if feasible else "inf"],
@@ -115,18 +114,16 @@ def _integers(numbers: Iterable[Any]) -> list[str]:
     return [mpz(x).digits() for x in numbers]
 
 
+@collector_paused()
 def _table(table: ProcessTable) -> dict[str, Any]:
-    listing, collecting = table.listing, gc.isenabled()
-    gc.disable()  # it would spend most of the time searching the many new lists for cycles
-    try:
-        return {
-            "draws": [_entries(listing.draws[i]) for i in range(table.size)],
-            "choices": [list(map(_action, row)) for row in listing.actions],
-            "discount": None if table.discount is None else _text(table.discount),
-        }
-    finally:
-        if collecting:
-            gc.enable()
+    """The fields `table` and `names`."""
+    listing = table.listing
+    listed = {
+        "draws": [_entries(listing.draws[i]) for i in range(table.size)],
+        "choices": [list(map(_action, row)) for row in listing.actions],
+        "discount": None if table.discount is None else _text(table.discount),
+    }
+    return {"table": listed, "names": listing.names()}
 
 
 def _action(action: Distribution) -> dict[str, Any]:
