@@ -80,14 +80,14 @@ def _enclosed(
 
 def _by_classes(solver: FastSolver[Any], question: Question) -> Proof[TablePolicy]:
     answer = solver.furthest(question)
-    return _attained(solver, answer) or _joined(solver, answer)
+    greedy = solver.find(answer.question).pricing.regret == 0
+    return _attained(solver, answer, greedy) or _joined(solver, answer)
 
 
-def _attained(solver: FastSolver[Any], answer: Answer) -> Proof[TablePolicy] | None:
+def _attained(solver: FastSolver[Any], answer: Answer, greedy: Array) -> Proof[TablePolicy] | None:
+    """Complete the answer's choices with `greedy` pairs, and prove it if the start attains it."""
     table, (choices, weights) = solver.table, answer.frequencies
-    policy = table.usual_policy(choices) or table.policy_with(
-        choices, table.first(_tight(solver, answer)[0])
-    )
+    policy = table.usual_policy(choices) or table.policy_with(choices, table.first(greedy))
     policy, attained = attaining(table, policy, np.fromiter(map(bool, weights), bool))
     return Proof.of(answer, policy, attained) if attained else None
 
@@ -95,9 +95,8 @@ def _attained(solver: FastSolver[Any], answer: Answer) -> Proof[TablePolicy] | N
 def _joined(solver: FastSolver[Any], answer: Answer) -> Proof[TablePolicy]:
     """Join recurrent classes that never meet, by randomizing among the actions that are tied."""
     table, mixture = solver.table, solver.find(answer.question).mixture
-    pairs, states = _tight(solver, answer)
-    pairs &= table.outcomes.floats @ ~states == 0
-    labels, inside = end_components(table, pairs)
+    greedy, states = _tight(solver, answer)
+    labels, inside = end_components(table, greedy & (table.outcomes.floats @ ~states == 0))
     if len(mixture.shares) > 1 and len({labels[c.reference] for c, _ in mixture.shares}) == 1:
         inside = table.or_else(inside, table.firsts)
         tied = np.split(np.flatnonzero(inside), np.flatnonzero(np.diff(table.owners[inside])) + 1)
@@ -110,7 +109,7 @@ def _joined(solver: FastSolver[Any], answer: Answer) -> Proof[TablePolicy]:
         reference = mixture.shares[0][0].reference
         shares = mixture.shares_with(next(c for c in chain.classes if reference in c.states))
         answer = replace(answer, means=mixed_means(shares), frequencies=frequencies(shares))
-        if proof := _attained(solver, answer):
+        if proof := _attained(solver, answer, greedy):
             return proof
     raise UnattainedError([c for c, _ in mixture.shares])
 
@@ -131,8 +130,10 @@ def _by_simplex(solver: FastSolver[Any], question: Question, simplex: Simplex) -
             asked = asked.stage(asked.limits[-1][0], len(asked.limits) - 1)
         return answer
 
-    if not solver.is_multichain and (proof := _attained(solver, answer := furthest(None))):
-        return proof
+    if not solver.is_multichain:
+        answer = furthest(None)
+        if proof := _attained(solver, answer, _tight(solver, answer)[0]):
+            return proof
     proof = prove(solver, question)
     if proof.gains:
         answer = furthest(solver.table.first_state())

@@ -7,6 +7,7 @@ weighted sums of their long-run means. A question minimizes one measure within l
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeAlias
 
 from gmpy2 import mpq
@@ -26,7 +27,7 @@ class UnboundedError(Exception):
 
 
 def weighted(weights: Means, means: Means) -> Any:
-    terms = (mpq(weight) * means[name] for name, weight in weights.items() if weight)
+    terms = [mpq(weight) * means[name] for name, weight in weights.items() if weight]
     return sum(terms, mpq(0))
 
 
@@ -65,11 +66,16 @@ class Question:
         """The same question with this limit in place of the old one, or after the others."""
         return replace(self, limits=tuple((dict(self.limits) | {name: limit}).items()))
 
+    @cached_property
+    def excesses(self) -> dict[Any, Means]:
+        """For each limit, the cost whose mean is 0 if that limit binds."""
+        return {name: self.ratios[name].excess(limit) for name, limit in self.limits}
+
     def cost(self, value: Any, multipliers: Mapping[Any, Any]) -> Means:
         """The Lagrangian: a slot's cost, with a mean of 0 if every ratio is at its limit."""
         weights = {SLOTS: mpq(0), **self.ratios[self.objective].excess(value)}
-        for name, limit in self.limits:
-            for amount, weight in self.ratios[name].excess(limit).items():
+        for name, excess in self.excesses.items():
+            for amount, weight in excess.items():
                 weights[amount] = weights.get(amount, 0) + mpq(multipliers[name]) * weight
         return weights
 

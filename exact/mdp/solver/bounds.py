@@ -20,7 +20,7 @@ from exact.core.bounds import NEGLIGIBLE, Bounds, as_bounds
 from exact.core.numbers import decimal_text, rational, to_fraction
 from exact.mdp.attainment import UnattainedError, attaining, end_components, settles
 from exact.mdp.proof import Proof
-from exact.mdp.questions import Means, Question, Ratio, Vector, weighted
+from exact.mdp.questions import SLOTS, Means, Question, Ratio, Vector, weighted
 from exact.mdp.solver.arrays import Arrays
 from exact.mdp.solver.chain import FLOAT, Chain, Recurrent
 from exact.mdp.solver.iteration import Pricing
@@ -237,6 +237,9 @@ def lower_bound(
     cost, values = question.cost(mpq(lower), multipliers), Vector([0] * search.table.size, 1)
     if lower and search.table.is_episodic:
         values = _episodic_values(search, found, cost)
+    elif lower and question.ratios[question.objective].bottom.keys() == {SLOTS}:
+        # The lower target adds the same slack to every state, so the search's own values will do.
+        values = shortened(found.pricing.values, int(search.arithmetic.bits))
     elif lower:
         values = _relative_values(search, cost, found.pricing.best)
     if optimality(search.arrays, cost, values)[1].min() < 0:
@@ -289,10 +292,12 @@ def upper_bound(
         recurrent = np.any([c.weights > 0 for c, _ in shares], axis=0)
         policy, _ = attaining(search.table, policy, recurrent)
     try:
-        measured, kept = (
-            PolicyBounds(Chain(search.arithmetic, policy, found.pricing.best.reference)),
-            {},
-        )
+        hint = found.pricing.best.reference
+        if policy.mixed:
+            chain = Chain(search.arithmetic, policy, hint)
+        else:  # the search has mostly solved this one already
+            chain = search.chain(policy.pairs, hint)
+        measured, kept = PolicyBounds(chain), {}
         if not weighted(question.ratios[question.objective].bottom, measured.means):
             raise LostError
         upper = moved(question.ratios[question.objective].of(measured.means), 1, bits // 7)

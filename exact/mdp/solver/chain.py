@@ -164,7 +164,7 @@ class Chain:
                 of_references = self._matrix.data * ~self._free(frozenset(references))[self._rows]
                 start = np.bincount(self._matrix.indices, of_references, self.table.size)
                 visits = self._band(frozenset(references)).solve(start, transposed=True)
-                sizes = np.nan_to_num(np.abs(visits), nan=np.inf)
+                sizes = np.where(np.isnan(visits), np.inf, np.abs(visits))
                 if sizes.max() < 256 or attempt == 2:
                     break
                 often = (int(states[sizes[states].argmax()]) for states in self.members)

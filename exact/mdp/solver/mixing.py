@@ -115,7 +115,7 @@ def entries(question: Question, column: Column) -> list[Any]:
     """A column's cost, and then its entry in each row."""
     if not isinstance(column, Recurrent):
         return [0, 0, *(int(name == column) for name, _ in question.limits)]
-    excesses = [question.ratios[name].excess(limit) for name, limit in question.limits]
+    excesses = question.excesses.values()
     return [weighted(x, column.means) for x in (*question.ratios[question.objective], *excesses)]
 
 
@@ -134,6 +134,8 @@ def _solve(rows: Sequence[Sequence[Any]], right: Sequence[Any]) -> list[Any]:
     for i in range(len(table)):
         pivot = table.pop(next((k for k in range(i, len(table)) if table[k][i]), i))
         pivot = [a / pivot[i] for a in pivot]
-        table = [[a - row[i] * b for a, b in zip(row, pivot, strict=True)] for row in table]
+        for row in table:
+            if factor := row[i]:
+                row[i:] = [a - factor * b for a, b in zip(row[i:], pivot[i:], strict=True)]
         table.insert(i, pivot)
     return [row[-1] for row in table]
