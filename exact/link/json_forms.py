@@ -16,7 +16,7 @@ def to_json(value: Any, number: Callable[[Extended], object] = exact_text) -> An
 
     Bounds are a list of two numbers.
     """
-    if type(value) in (int, str):  # these three are the most common, and the quickest to tell
+    if value is None or type(value) in (int, str, bool):  # the most common come first
         return value
     if type(value) is Fraction:
         return number(value)

@@ -17,11 +17,11 @@ def geometric_sums(ratio: mpq, terms: int | float) -> tuple[mpq, mpq, mpq]:
     if terms == math.inf:
         total = 1 / (1 - ratio)
         return total, ratio * total * total, 0
-    if ratio == 1:
-        return terms, terms * (terms - 1) // 2, 1
-    last = ratio**terms
-    total = (1 - last) / (1 - ratio)
-    return total, (total - 1 - (terms - 1) * last) / (1 - ratio), last
+    if terms == 1 or ratio == 1:
+        return terms, terms * (terms - 1) // 2, ratio
+    last, gap = ratio**terms, 1 - ratio
+    total = (1 - last) / gap
+    return total, (total - 1 - (terms - 1) * last) / gap, last
 
 
 class Segment(NamedTuple):

@@ -47,7 +47,7 @@ class Corner(NamedTuple):
 
 def corners(link: SortedLink) -> Iterator[Corner]:
     """Every vertex, from the policy that always sends. Strides grow while the guesses are right."""
-    position, stride, sums = Position(link, link.always_send), 1, _Sums(link)
+    position, stride, sums = Position(link, link.always_send), 4, _Sums(link)
     last = Corner(link.always_send, position.policy.delay, position.policy.power, mpq(0), 0)
     yield last
     while found := position.forward():  # one exact step, so that no guess can stall the walk

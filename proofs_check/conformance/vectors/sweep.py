@@ -3,6 +3,7 @@
 Only a fixed number of chunks is ever under way, so memory does not grow with the count.
 """
 
+import gc
 import signal
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
@@ -39,15 +40,16 @@ def _on_joblib(job: Callable[[range], T], chunks: Iterator[range], jobs: int | N
     import joblib
 
     workers = jobs or joblib.cpu_count()
-    with joblib.Parallel(n_jobs=workers, batch_size=1, initializer=_ignore_ctrl_c) as parallel:
+    with joblib.Parallel(n_jobs=workers, batch_size=1, initializer=_start_worker) as parallel:
         # joblib's own generator would run ahead of a slow reader without bound.
         while window := list(islice(chunks, _CHUNKS_PER_WORKER * workers)):
             yield from parallel(map(joblib.delayed(job), window))
 
 
-def _ignore_ctrl_c() -> None:
-    """A terminal signals the workers too. The parent ends them, and they print no traceback."""
+def _start_worker() -> None:
+    # A terminal signals the workers too. The parent ends them, and they print no traceback.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()  # so that no collection, the last included, goes through the loaded modules
 
 
 def _on_dask(job: Callable[[range], T], chunks: Iterator[range], address: str) -> Iterator[T]:

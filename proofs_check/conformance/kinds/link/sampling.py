@@ -155,27 +155,27 @@ def draw_budget(pick: Pick, link: Link, *, infeasible: bool = True, fair: bool =
     With `fair` the budget keeps to the margins, unless the link is itself beyond them.
     """
     fair = fair and link_within_margins(link)
-    powers = vertex_powers(link, fair)
     kind = pick(
         ["between"] * 6 + ["vertex"] * 2 + ["slack"] + (["infeasible"] if infeasible else [])
     )
     part = pick(PARTS)
-    if not powers:
+    if not fair and not vertex_powers(link, fair):
         return part  # no budget is enough
     for attempt in (kind, "between"):
-        budget = _placed(pick, link, powers, attempt, part)
+        budget = _placed(pick, link, fair, attempt, part)
         if not fair or solved_and_fair(link, budget)[1]:
             return budget
-    return _placed(pick, link, powers, "slack", part)
+    return _placed(pick, link, fair, "slack", part)
 
 
-def _placed(pick: Pick, link: Link, powers: list[Fraction], kind: str, part: Fraction) -> Fraction:
+def _placed(pick: Pick, link: Link, fair: bool, kind: str, part: Fraction) -> Fraction:
     floor = least_budget(link).budget if kind == "infeasible" else 0
     if 0 < floor < math.inf:
         return short_between(Fraction(floor) * 3 / 4, Fraction(floor), part)
+    powers = [Fraction(link.full_power)] if kind == "slack" else vertex_powers(link, fair)
     if kind == "vertex":
         return pick(powers)
-    if kind == "slack" or len(powers) == 1:
+    if len(powers) == 1:
         return short_between(powers[0], 2 * powers[0] or Fraction(1), part)
     step = pick(range(1, len(powers)))
     return short_between(powers[step], powers[step - 1], part)
