@@ -19,6 +19,7 @@ BY_LEVEL_LIMIT = 10**9
 """The work, of a few seconds, up to which version 1 is checked at every queue length."""
 
 _LONG_NUMBER, _DENOMINATOR = r'[ "/\[-][0-9]{30,}', "/([1-9][0-9]*)"
+_AS_ZEROS = str.maketrans("123456789", "0" * 9)  # to see quickly that a text has no long number
 
 
 def certificate(solution: Optimum[Any, Any] | Infeasible) -> dict[str, Any]:
@@ -91,7 +92,8 @@ def _work_of_version_2(claim: Any) -> int:
         listed = json.dumps(claim.get("table"), check_circular=False)
     except (TypeError, ValueError, RecursionError):
         raise InputError("This is not a certificate: it cannot be written as JSON.") from None
-    long_numbers = (x for part in (text, listed) for x in re.finditer(_LONG_NUMBER, part))
+    searched = (part for part in (text, listed) if "0" * 30 in part.translate(_AS_ZEROS))
+    long_numbers = (x for part in searched for x in re.finditer(_LONG_NUMBER, part))
     longest = max((len(number[0]) for number in long_numbers), default=20)
     scale = _common_digits(set(re.findall(_DENOMINATOR, listed)))
     common = scale + sum(map(len, set(re.findall(_DENOMINATOR, text))))
