@@ -123,10 +123,10 @@ class Sparse:
         return len(self.columns) > 12 * len(self.starts) + 1000
 
     def _has_many_products(self, x: Array) -> bool:
-        """Whether the products of all the entries with `x` would take over about 100 MB."""
+        """Whether the products of all the entries with `x` would take over about 16 MB."""
         if self.scale == 1 or len(self.columns) < 2000:
             return False
-        return bool(len(self.columns) * max(x.max(), -x.min()).bit_length() > 2**30)
+        return bool(len(self.columns) * max(x.max(), -x.min()).bit_length() > 2**27)
 
     def _long_rows_times(self, x: Array) -> Array:
         """Short numbers are cut into limbs, which machine integers multiply. Long ones go row by

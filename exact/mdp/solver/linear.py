@@ -91,8 +91,9 @@ class Scattered:
     """Solves the same equations where the entries lie in no narrow band.
 
     If the chain mixes fast, a Krylov method needs few steps, while the factors would fill in. So
-    on a large matrix that method is tried first, unless it has mostly failed on this request.
-    Factors that might fill the memory are left incomplete, and serve as its preconditioner.
+    on a large matrix that method is tried first, unless it has mostly failed on this request, or
+    an order with little fill is known. Factors that might fill the memory are left incomplete, and
+    serve as its preconditioner.
     """
 
     log_determinant = 0.0
@@ -106,7 +107,7 @@ class Scattered:
         self._matrix = csc_array((np.concatenate([-chances, leaving * (1 + 2**-52)]), places))
         self.entries = 200 * len(rows)
         self._lu: Any = None
-        if len(states) <= 600 or meter.krylov_successes <= -2:
+        if len(states) <= 600 or meter.krylov_successes <= -2 or self._order is not None:
             self._factor()
 
     @cached_property
