@@ -20,13 +20,12 @@ from exact.mdp.questions import SLOTS, Means, Vector, weighted
 from exact.mdp.solver.arrays import Arrays, Costs
 from exact.mdp.solver.linear import (
     EXACT,
+    Elimination,
     Factors,
     LostError,
     Refinement,
-    eliminate,
     factored,
     objects,
-    triangular,
 )
 from exact.mdp.solver.work import (
     BYTES_PER_PLACE,
@@ -97,6 +96,7 @@ class Chain:
     policy: TablePolicy
     hint: int = 0
     _bands: dict[frozenset[int], Factors] = field(default_factory=dict)
+    _eliminations: dict[frozenset[int], Elimination] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.arrays = arrays = self.arithmetic.arrays
@@ -276,7 +276,7 @@ class Chain:
             with suppress(LostError):
                 return self._refine(b, references, transposed)
         self.arithmetic.meter.spend(elimination_work(self.table, self.scale, bits))
-        return eliminate(self._equations(references, transposed), b, bits)
+        return self._eliminated(references).solve(b, transposed)
 
     def determinant(self) -> Any:
         """The determinant of scale·(I − P + 1·e₀ᵀ), for a policy with one recurrent class.
@@ -285,18 +285,23 @@ class Chain:
         reference state.
         """
         (own,) = self.classes
-        rows = self._equations(frozenset([own.reference]), transposed=False)
-        pivots, _ = triangular(rows, [0] * len(rows), mpq)
+        pivots = Elimination(self._equations(frozenset([own.reference])), EXACT).pivots
         return mpz(math.prod(pivots) * mpq(own.weights.sum(), own.weights[own.reference]))
 
-    def _equations(self, references: frozenset[int], transposed: bool) -> list[dict[int, Any]]:
+    def _eliminated(self, references: frozenset[int]) -> Elimination:
+        if references not in self._eliminations:
+            self._eliminations.clear()
+            rows = self._equations(references)
+            self._eliminations[references] = Elimination(rows, self.arithmetic.bits)
+        return self._eliminations[references]
+
+    def _equations(self, references: frozenset[int]) -> list[dict[int, Any]]:
         rows: list[dict[int, Any]] = [{i: self.scale} for i in range(self.table.size)]
         whole = self.table.whole_draws @ self._moves
         free = self._free(references)[whole.rows]
         entries = (part[free].tolist() for part in (whole.rows, whole.columns, whole.weights))
         for i, j, weight in zip(*entries, strict=True):
-            row, column = (j, i) if transposed else (i, j)
-            rows[row][column] = rows[row].get(column, 0) - weight
+            rows[i][j] = rows[i].get(j, 0) - weight
         return rows
 
     def _refine(self, b: Array, references: frozenset[int], transposed: bool) -> Vector:
@@ -392,10 +397,11 @@ class Chain:
 
     def release(self) -> None:
         """Free the matrices, which are made again if they are needed."""
-        self._bands = {}
+        self._bands, self._eliminations = {}, {}
         for name in _HELD:
             vars(self).pop(name, None)
 
     def __getstate__(self) -> dict[str, Any]:
         """A frontier's vertex holds its chain, whose sparse factors cannot be pickled."""
-        return {name: x for name, x in vars(self).items() if name not in _HELD} | {"_bands": {}}
+        kept = {name: x for name, x in vars(self).items() if name not in _HELD}
+        return kept | {"_bands": {}, "_eliminations": {}}

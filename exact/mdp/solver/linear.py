@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache, cached_property, partial
 from itertools import islice
+from operator import mul
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -401,37 +402,54 @@ def _denominator(x: Any, bits: int, noise: int) -> Any:
     return abs(q) if 2 * q.bit_length() + noise + 16 < bits else 0
 
 
-def eliminate(rows: list[dict[int, Any]], b: Array, bits: float) -> Vector:
-    """Solve by Gaussian elimination, in fractions or rounded to `bits`."""
-    number = mpq if bits == EXACT else mpfr
-    with context(precision=53 if bits == EXACT else 2 * int(bits)):
-        x = [number(value) for value in b]
-        _, upper = triangular(rows, x, number)
-        for i in reversed(range(len(x))):
-            x[i] -= sum(a * x[k] for k, a in upper[i].items())
-    fractions = [mpq(value) for value in x]
-    common = lcm(*(value.denominator for value in fractions))
-    return Vector(objects(v.numerator * (common // v.denominator) for v in fractions), common)
+class Elimination:
+    """The LU factors of the matrix with these `rows`, in fractions or rounded to `bits`.
 
-
-def triangular(
-    rows: list[dict[int, Any]], x: list[Any], number: Any
-) -> tuple[list[Any], list[dict[int, Any]]]:
-    """Eliminate below the diagonal, in the given kind of `number`. No exchange of rows is needed.
-
-    Return the pivots, and each row divided by its pivot. The right side `x` is changed in place.
+    No exchange of rows is needed. L has the `pivots` on its diagonal, and U has ones.
     """
-    pivots, upper = [], list[dict[int, Any]]()
-    for i, given in enumerate(rows):
-        row = {j: number(a) for j, a in given.items()}
-        for j in range(min(row), i):
-            if factor := row.pop(j, 0):
-                x[i] -= factor * x[j]
-                for k, a in upper[j].items():
-                    row[k] = row.get(k, 0) - factor * a
-        if not (pivot := row.pop(i)):
-            raise LostError
-        x[i] /= pivot
-        pivots.append(pivot)
-        upper.append({k: a / pivot for k, a in row.items()})
-    return pivots, upper
+
+    def __init__(self, rows: list[dict[int, Any]], bits: float) -> None:
+        # A product is rounded like `mpfr(x)`, and is quicker.
+        self._number: Any = mpq if bits == EXACT else partial(mul, mpfr(1))
+        self._precision = 53 if bits == EXACT else 2 * int(bits)
+        self.pivots: list[Any] = []
+        self._lower: list[dict[int, Any]] = []
+        self._upper: list[dict[int, Any]] = []
+        with context(precision=self._precision):
+            for i, given in enumerate(rows):
+                row, factors = {j: self._number(a) for j, a in given.items()}, {}
+                for j in range(min(row), i):
+                    if factor := row.pop(j, 0):
+                        factors[j] = factor
+                        for k, a in self._upper[j].items():
+                            row[k] = row[k] - factor * a if k in row else -factor * a
+                if not (pivot := row.pop(i)):
+                    raise LostError
+                self.pivots.append(pivot)
+                self._lower.append(factors)
+                self._upper.append({k: a / pivot for k, a in row.items()})
+
+    def solve(self, b: Array, transposed: bool = False) -> Vector:
+        """Solve A·x = b, or x·A = b if `transposed`."""
+        states = range(len(b))
+        with context(precision=self._precision):
+            x = list(map(self._number, b))
+            if transposed:
+                for i in states:
+                    for k, a in self._upper[i].items():
+                        x[k] -= a * x[i]
+                for i in reversed(states):
+                    x[i] /= self.pivots[i]
+                    for j, a in self._lower[i].items():
+                        x[j] -= a * x[i]
+            else:
+                for i in states:
+                    for j, a in self._lower[i].items():
+                        x[i] -= a * x[j]
+                    x[i] /= self.pivots[i]
+                for i in reversed(states):
+                    for k, a in self._upper[i].items():
+                        x[i] -= a * x[k]
+        fractions = [value.as_integer_ratio() for value in x]
+        common = lcm(*(bottom for _, bottom in fractions))
+        return Vector(objects(top * (common // bottom) for top, bottom in fractions), common)

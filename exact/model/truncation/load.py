@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from exact.core.numbers import Extended, short_text
 from exact.mdp.proof import P, Proof
 from exact.mdp.questions import Vector
-from exact.mdp.solver.linear import EXACT, eliminate, objects
+from exact.mdp.solver.linear import EXACT, Elimination, objects
 from exact.mdp.table import Amount
 from exact.model.model import Model
 from exact.model.questions import Continued, Question
@@ -52,7 +52,7 @@ class Source:
             for i, row in enumerate(self.rows)
         ]
         ahead = (sum(row[j] * numbers[j] for j in self.values) - mean for row in self.rows)
-        u, denominator = eliminate(equations, objects(ahead), EXACT)
+        u, denominator = Elimination(equations, EXACT).solve(objects(ahead))
         return [Fraction(int(x), int(denominator)) for x in u]
 
     def least_run(self, numbers: Sequence[int]) -> Fraction:

@@ -19,7 +19,7 @@ from gmpy2 import mpq, mpz
 from exact.core.errors import InputError, LimitError
 from exact.mdp.questions import Means
 from exact.mdp.solver.chain import FLOAT, Chain
-from exact.mdp.solver.linear import EXACT, LostError, eliminate, objects
+from exact.mdp.solver.linear import EXACT, Elimination, LostError, objects
 from exact.mdp.solver.solver import FastSolver
 from exact.mdp.table import Array, reached
 from exact.model.policy import RatePolicy, as_choice
@@ -295,7 +295,7 @@ class _Window:
         # The queue's rise, and the slots, until the sources are at their reference state again.
         risen, slots = (
             np.asarray(x.numerators) * objects([mpq(1, x.denominator)])
-            for x in (eliminate(rows, objects(b), EXACT) for b in (rises, [1] * len(rows)))
+            for x in map(Elimination(rows, EXACT).solve, map(objects, (rises, [1] * len(rows))))
         )
         if (delta := -risen[reference] / slots[reference]) <= 0:
             return None

@@ -119,7 +119,7 @@ def test_states_in_no_narrow_band_are_solved_by_iteration_or_by_factors(products
         return {a: [("1/4", j, {"c": costs[i, a], "p": a}) for j in ends[i, a]] for a in (0, 1)}
 
     monkeypatch.setattr(linear, "MOST_PRODUCTS", products)
-    monkeypatch.setattr(chain, "eliminate", None)
+    monkeypatch.setattr(chain, "Elimination", None)
     question = {"minimize": "c", "limits": {"p": "1/4"}}
     best, near = (certified(optimize(MDP(0, choices), **question, digits=x)) for x in (None, 9))
     assert best.status == "optimal" and near.lower < best.value < near.upper

@@ -6,7 +6,7 @@ import pytest
 from gmpy2 import mpz
 
 from exact.mdp.solver import linear
-from exact.mdp.solver.linear import EXACT, Band, LostError, Refinement, eliminate, objects
+from exact.mdp.solver.linear import EXACT, Band, Elimination, LostError, Refinement, objects
 from exact.mdp.solver.work import SHORT, WorkMeter
 from exact.mdp.table import wrapped
 
@@ -47,10 +47,13 @@ def test_refinement_gives_what_elimination_gives(scale, length, transposed):
     x, denominator = next(solver.candidates(b, size * scale.bit_length()))
     assert list(whole @ x) == [denominator * value for value in b]
     rows = [{j: a for j, a in enumerate(row) if a} for row in whole]
+    columns = [{i: a for i, a in enumerate(column) if a} for column in whole.T]
     truth = [F(int(value), int(denominator)) for value in x]
     for (y, below), bits in (
-        (eliminate(rows, b, EXACT), None),
-        (eliminate(rows, b, 100), 100),
+        (Elimination(rows, EXACT).solve(b), None),
+        (Elimination(columns, EXACT).solve(b, transposed=True), None),
+        (Elimination(rows, 100).solve(b), 100),
+        (Elimination(columns, 100).solve(b, transposed=True), 100),
         (solver.rounded(b, 100), 100),
     ):
         error = max(abs(F(int(value), int(below)) - t) for value, t in zip(y, truth, strict=True))
