@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -127,10 +127,6 @@ class RatePolicy:
         ):
             raise InputError(f"This model never has {waiting} packets waiting in state {state}.")
         return dict(as_choice(self._at(waiting, line)))
-
-    def rates_at(self, situation: tuple[int, int, int]) -> Iterable[int]:
-        cell = self._at(situation[0], situation[1:])
-        return (cell,) if isinstance(cell, int) else cell
 
     def _at(self, waiting: int, line: Line) -> Cell:
         row = self.cells[line]

@@ -179,3 +179,11 @@ def test_a_column_for_the_rate_0_is_refused_until_the_first_rate_is_stated():
     free = Model(*sources, padded, 3, first_rate=1)
     assert free.with_buffer(4).rates == 3
     assert eval(repr(free)) == free
+
+
+def test_the_allowed_rates_count_states_from_1_as_a_policy_does():
+    model = Model(["1/2", 0, "1/2"], ["1/2", "1/2"], [[1, 3], [2, "inf"]], buffer=2)
+    assert [model.allowed_rates(2, state) for state in (1, 2)] == [[0, 1, 2], [0, 1]]
+    assert [model.allowed_rates(4, state) for state in (1, 2)] == [[2], [1]]  # it must make room
+    with pytest.raises(InputError, match="from 1 to 2"):
+        model.allowed_rates(2, 0)
