@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NoReturn, Pro
 from exact import summaries
 from exact.core.bounds import Bounds, Value, as_bounds
 from exact.core.errors import InputError
+from exact.core.limits import WHOLE_ROWS
 from exact.core.numbers import Extended, finite_count, short_text
 from exact.core.queues import N, QueueDistribution, QueueMeans
 from exact.link.link import Link
@@ -29,9 +30,6 @@ if TYPE_CHECKING:
 
 P = TypeVar("P", covariant=True)
 """The type of a policy."""
-
-LISTED_BUFFER = 100_000
-"""Up to this buffer, a model's `Performance.pi` has an entry for every queue length."""
 
 
 class _InfeasibleError(InputError, AttributeError):
@@ -138,7 +136,7 @@ class Performance(_LongRun[N]):
         if not isinstance(self.distribution, QueueDistribution):
             raise AttributeError("Only a link or a model has pi. For an MDP, use `distribution`.")
         buffer = getattr(self.system, "buffer", math.inf)
-        whole = not isinstance(self.system, Link) and buffer <= LISTED_BUFFER
+        whole = not isinstance(self.system, Link) and buffer <= WHOLE_ROWS
         return self.distribution.pi(int(buffer) + 1 if whole else None)
 
     def __repr__(self) -> str:

@@ -21,6 +21,9 @@ ANY_LENGTH = 10**18
 
 ASK_FOR_BOUNDS = "Or ask for an enclosure between certified bounds (`digits=15`)."
 
+WHOLE_ROWS = 100_000
+"""Up to this buffer, a model's policy and its π list every queue length. No threshold is higher."""
+
 MAX_TABLE_ROWS = 1_000_000
 MAX_TABLE_DIGITS = 500_000_000
 

@@ -116,7 +116,7 @@ def _out_of_reach(link: Link, request: Request, limits: dict[str, Fraction]) -> 
     from exact.certificates import certificate
 
     plenty = 2 * link._largest_power + 1
-    quickest = solve(link, replace(request, objective="delay", limits=(("power", plenty),)))
+    quickest = _solved(link, replace(request, objective="delay", limits=(("power", plenty),)))
     proof = partial(certificate, quickest)
     if isinstance(quickest, Infeasible):
         return replace(quickest, limits=limits, _certificate=proof)

@@ -72,10 +72,8 @@ class Optimizer:
         for measure, limit in request.limits:
             terms = (f"{literal_text(x)}*{y}" for y, x in table.user.measure(measure).top.items())
             name = measure if isinstance(measure, str) else " + ".join(terms)
-            ratios[name], self.limits[name] = (
-                table.measure(measure),
-                min(limit, self.limits.get(name, limit)),
-            )
+            ratios[name] = table.measure(measure)
+            self.limits[name] = min(limit, self.limits.get(name, limit))
         self.question = self._ordered(Question(GOAL, tuple(self.limits.items()), ratios))
 
     def run(self, mdp: MDP) -> Optimum[Any, Any] | Infeasible:

@@ -54,9 +54,8 @@ def prove(
             return prove(solver, question)
         if (answer := solver.furthest(question)).question == question:
             raise
-        return Proof.of(
-            answer, TablePolicy(solver.table.guess), attained=False
-        )  # a limit is too low
+        # The answer is to an earlier question, so a limit is too low.
+        return Proof.of(answer, TablePolicy(solver.table.guess), attained=False)
 
 
 def priced(solver: FastSolver[Any], proof: Proof[Any]) -> Proof[Any]:

@@ -14,14 +14,12 @@ from typing import Any, NamedTuple, TypeAlias
 from exact.core.arrays import as_mapping, by_state, is_list
 from exact.core.errors import InputError, LimitError
 from exact.core.floats import SINGLE, sum_tolerance
+from exact.core.limits import WHOLE_ROWS
 from exact.core.notebook import html_table
 from exact.core.numbers import count, finite_count, human, listed, probability, short_text
 from exact.link.policy import Policy, Randomized, ThresholdPolicy
 from exact.mdp.questions import Choice
 from exact.model.model import Model
-
-WHOLE_ROWS = 100_000
-"""Up to this buffer a table lists every queue length. No threshold beyond it is listed."""
 
 ASKED = 1000
 """For a larger buffer, a function is asked up to this many packets waiting."""
