@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection, Iterable
 
 from exact.core.errors import InputError
-from exact.core.numbers import quoted
+from exact.core.numbers import quoted, rational
 from exact.core.units import DECIBELS_OF, UNITS
 from proofs_check.io.files.tables import Row, is_numeric
 from proofs_check.io.inputs.entries import TABLES, Entry
-from proofs_check.io.inputs.names import ROLES, resembled
+from proofs_check.io.inputs.names import ROLES, resembled, symbolized
 from proofs_check.io.values import Unread, is_matrix, leaves
 
 _FILLERS = {"of", "is", "in", "per", "slot", "length", "packet", "packets", "pkt", "pkts", *UNITS}
@@ -40,6 +40,24 @@ def refuse_lookalike(entry: Entry, given: Collection[str], overridden: Collectio
     raise InputError(
         f"{entry.source}: {quoted(entry.name)} looks like a setting, but is not read. {way}"
     )
+
+
+def refuse_symbol(entry: Entry, open_roles: Collection[str]) -> None:
+    """Refuse a key such as `K = 10`, if it may stand for one of the `open_roles`."""
+    roles = [x for x in symbolized(entry.name.partition(" of ")[0]) if x in open_roles]
+    try:
+        values = {rational(x.removesuffix(" packets")) for x in _values(entry) if roles}
+    except InputError:
+        return
+    if "buffer" in roles:
+        is_suitable = len(values) == 1 and all(x > 0 and x.denominator == 1 for x in values)
+    else:
+        is_suitable = any(values) and all(0 <= x < 1 for x in values)
+    if is_suitable:
+        raise InputError(
+            f"{entry.source}: {quoted(entry.name)} may stand for {' or '.join(roles)}, but is not "
+            "read. If it does, call it that. If not, rename or remove it."
+        )
 
 
 def _could_be(role: str, entry: Entry) -> bool:

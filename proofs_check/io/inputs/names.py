@@ -27,7 +27,8 @@ _LOOKS_LIKE = {
     "buffer": r".*(buf|queue|backlog).*|.uffer|(max)?q?(cap|capacity)|q(size|len|length|limit)|"
     r"max(q|packets|pkts)",
     "max_loss": r"(max|allowed|target)?(packet|pkt|p)?(loss|drop|overflow).*|plr",
-    "error": r".*bler.*|(block|packet|frame|target|tx|p)*(err|fail|erasure|success).*|pe",
+    "error": r".*bler.*|(block|packet|frame|target|tx|p)*(err|fail|erasure|success).*|pe|"
+    r"target[pf]er|[pf]ertarget",
     "budget": r".*budget.*|(max|peak|avg|mean)(power|p)|"
     r"(power|p)(max|peak|avg|mean|bar|target|cap|lim|constr).*",
     "unit": r"(power|p|tx)units?|(power|is|in)?db[mw]",
@@ -38,6 +39,14 @@ _LOOKS_LIKE = {
     "price": r"(power)?price",
 }
 """Names, without case or punctuation, that suggest a setting but are not read as it."""
+
+_SYMBOLS = {
+    "buffer": r"[kbnlq](max|size)?",
+    "error": r"eps|epsilon|ε",
+    "max_loss": r"eps|epsilon|ε",
+    "alpha": r"lambda|lam|λ",
+}
+"""Symbols that papers use for a setting, but also for other things, such as a Rician K-factor."""
 
 
 def role_and_unit(name: str) -> tuple[str | None, str | None]:
@@ -82,6 +91,11 @@ def resembled(name: str) -> str | None:
     """The setting that a name which is not read may have been meant as."""
     suggested = (role for role, x in _LOOKS_LIKE.items() if re.fullmatch(x, _bare(name)))
     return next(suggested, None) or misspelt(name)
+
+
+def symbolized(name: str) -> list[str]:
+    """The settings for which this name is a usual symbol, such as the buffer for `K`."""
+    return [role for role, pattern in _SYMBOLS.items() if re.fullmatch(pattern, _bare(name))]
 
 
 def _bare(name: str) -> str:

@@ -76,9 +76,12 @@ class SystemFile:
         self._require_each_once(found, unread)
         self._refuse_row_per_rate(found)
         overridden = {*flags, *columns, *(() if with_budget else ("budget",))}
+        missing = {"buffer", "budget", "max_loss", "error"} - {*found, *overridden}
+        # Beside lambda, a file's alpha may be a discount factor or a learning rate.
+        doubtful = {"alpha"} & found.keys() - overridden
         for entry in () if self.is_ours else unread:
             ambiguities.refuse_lookalike(entry, found, overridden)
-        missing = {"buffer", "budget", "max_loss", "error"} - {*found, *overridden}
+            ambiguities.refuse_symbol(entry, missing | doubtful)
         ambiguities.refuse_stray_value(self.source, self.asides, missing)
         names = (x.name for x in unread)
         self.notes += unread_notes(self.source, names, "the model" if self.is_model else "the link")

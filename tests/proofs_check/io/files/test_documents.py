@@ -27,7 +27,7 @@ def link(path, **flags):
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        ("prob,power,K\n0.5,1,2\n0.5,2,2\n", "'K'"),
+        ("prob,power,K\n0.5,1,2\n0.5,2,3\n", "'K'"),
         ("prob,power,capacity,site\n0.5,1,1.5,a\n0.5,2,2,a\n", "'capacity', 'site'"),
         ("state,prob,power\n2,0.5,1\n1,0.5,2\n", "'state'"),
         ("prob,power,\n0.5,1,7\n0.5,2,\n", "'column 3'"),

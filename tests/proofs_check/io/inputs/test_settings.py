@@ -29,6 +29,7 @@ def saved(tmp_path):
         *({name: 2} for name in ("bufer", "buffre", "queue_len", "q_cap", "capacity", "max_delay")),
         *({name: 2} for name in ("Puffer", "max_backlog", "P_mean", "max_wait", "delay_bound")),
         *({name: 0.1} for name in ("max_los", "loss", "eror", "target_BLER", "p_err", "price")),
+        {"target_PER": 0.1},
         {"budgt": 1},
         {"unti": "dBm"},
         {"arrivals": [0.5, 0.3, 0.2]},
@@ -52,6 +53,39 @@ def test_a_key_that_resembles_a_setting_is_refused(cli, saved, more):
 @pytest.mark.parametrize("name", ["site", "ber", "path_loss", "snr", "tower", "seed", "time_unit"])
 def test_any_other_key_is_only_noted(saved, name):
     assert repr(name) in dp.read_link(saved(LINK | {name: 3})).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("more", "meant"),
+    [
+        *(({name: 2}, "buffer") for name in ("K", "B", "N", "L_max", "K (packets)", "Q (bits)")),
+        ({"system": {"K": 2.0}}, "buffer"),
+        ({"eps": 0.1}, "error or max_loss"),
+        ({"epsilon": [0, 0.1, 0.2], "max_loss": 0.01}, "error"),
+        ({"eps": 0.01, "error": 0.1}, "max_loss"),
+        ({"lambda": 0.3}, "alpha"),
+    ],
+    ids=str,
+)
+def test_a_symbol_for_a_setting_is_refused_with_the_right_key(saved, more, meant):
+    with pytest.raises(dp.InputError, match=f"may stand for {meant}, but"):
+        dp.read_model(saved(LINK | more))
+
+
+def test_a_symbol_is_refused_as_a_column_too_until_a_flag_gives_the_setting(saved):
+    path = saved("prob,power,K,lambda\n0.5,1,2,0.3\n0.5,2,2,0.3\n")
+    with pytest.raises(dp.InputError, match="'K' may stand for buffer"):
+        dp.read_link(path, 0.5)
+    assert dp.read_link(path, 0.5, buffer=7) == dp.Link(0.5, [0.5, 0.5], [1, 2], 7)
+
+
+@pytest.mark.parametrize(
+    "more",
+    [{"K": 3.5}, {"K": 0}, {"N": 1000, "Q": 5}, {"B": "20 MHz"}, {"eps": 0}, {"lambda": 4}],
+    ids=str,
+)
+def test_a_symbol_that_cannot_be_the_setting_is_only_noted(saved, more):
+    assert repr(next(iter(more))) in dp.read_link(saved(LINK | more)).notes[0]
 
 
 def test_a_flag_settles_the_doubt(saved):
