@@ -141,7 +141,7 @@ def _endless_point(names: dict[Term, Term] | None = None) -> Phrase:
 
 
 def _least_endless(least: Term) -> Phrase:
-    """Some point of (17) with Q = ∞ keeps the budget with this delay, and none has less."""
+    """Some point of (17) with Q = ∞ meets the budget with this delay, and none has less."""
     rival = points.RIVAL
     series = _series(i * rival[pi](i) / alpha, rival[delay])
     within = Phrase("{} /\\ {} /\\ {}", (_endless_point(rival), series, rival[power] <= p_max))

@@ -72,7 +72,7 @@ def _recurring() -> list[tuple[str, str, Term]]:
         ("is_sorted", "Every state occurs, in order of power", all_of(link.OCCURS, link.SORTED)),
         ("is_policy", "(13), but for its budget", program.is_policy()),
         ("is_point", "(17), but for its budget", points.is_point()),
-        ("is_feasible", "Some point of (17) keeps the budget", points.is_feasible()),
+        ("is_feasible", "Some point of (17) meets the budget", points.is_feasible()),
         ("is_unbeaten", "No point within the budget has less delay", points.is_unbeaten()),
         ("are_ordered", "Thresholds that start at 0 and never fall", thresholds.VALID),
         ("has_threshold_form", "(18), with the budget spent", thresholds.has_threshold_form()),

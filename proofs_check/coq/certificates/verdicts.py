@@ -80,12 +80,12 @@ def _theorem(claim: dict[str, Any], table: dict[str, Any]) -> str:
         (goal, _, levels), attaining = question(claim), "At least one of them"
         limits = " and ".join(f"{name} ≤ {_text(x)}" for name, x in levels.items())
     lower, upper = map(_text, table["bounds"])
-    keeping = f" that keeps {limits}" if table["limits"] else ""
-    words = f"Every policy{keeping} has a {goal} of at least {lower}."
+    meeting = f" that meets {limits}" if table["limits"] else ""
+    words = f"Every policy{meeting} has a {goal} of at least {lower}."
     if table["kind"] == "enclosure":
         words += f" {attaining} has a {goal} of at most {upper}."
     elif table["kind"] == "infeasible":
-        words = f"No policy keeps {limits}."
+        words = f"No policy meets {limits}."
     discounted = extended(table["table"]["discount"] or 1) < 1
     means = "discounted totals" if discounted else "long-run means"
     return (

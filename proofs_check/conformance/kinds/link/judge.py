@@ -77,7 +77,7 @@ def _policy(
     if levels != own:
         cost = cost_of_thresholds(best, levels, (1 + tolerance) * best.budget)
         if cost is None:
-            reason = f"no stable policy with its thresholds {list(given)} keeps the budget"
+            reason = f"no stable policy with its thresholds {list(given)} meets the budget"
             return Fault("thresholds", reason)
         subject = f"the best delay with its thresholds {list(given)} is"
         if fault := delay_fault(best, "thresholds", subject, cost, tolerance):
@@ -144,7 +144,7 @@ def _randomization(
 def cost_of_thresholds(
     best: LinkOptimum, thresholds: Thresholds, limit: Fraction
 ) -> Fraction | None:
-    """The best delay with one state randomized; None if no stable policy keeps the budget.
+    """The best delay with one state randomized; None if no stable policy meets the budget.
 
     A deterministic policy may spend up to `limit`, a little over the budget, so that thresholds
     which are right but for rounding are not refused. It can then undercut the optimum, so the

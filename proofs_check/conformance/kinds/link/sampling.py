@@ -1,4 +1,4 @@
-"""The margins of a link's case, and random links and budgets that keep to them."""
+"""The margins of a link's case, and random links and budgets within them."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -119,7 +119,7 @@ def draw_case(
     max_states: int = 4,
     max_buffer: int = drawing.MAX_BUFFER,
 ) -> Case:
-    """It keeps to the margins, as far as the fixed parts allow."""
+    """A random case, which is within the margins as far as the fixed parts allow."""
 
     def one_given(name: str) -> object:
         return pick(list(dict.fromkeys(getattr(case.link, name) for case in given)))
@@ -152,7 +152,7 @@ def draw_alpha(pick: Pick, eta: Sequence[Fraction]) -> Fraction:
 def draw_budget(pick: Pick, link: Link, *, infeasible: bool = True, fair: bool = True) -> Fraction:
     """A budget between two vertices, at one, above them all or below the floor.
 
-    With `fair` the budget keeps to the margins, unless the link is itself beyond them.
+    With `fair` the budget is within the margins, unless the link is itself beyond them.
     """
     fair = fair and link_within_margins(link)
     kind = pick(

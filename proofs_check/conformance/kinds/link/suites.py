@@ -78,7 +78,7 @@ def _core() -> _Problems:
         yield from ((link, budget) for budget in _spread(inside, 8))
         yield from ((link, budget) for budget in _spread(powers[1:], 3))
         yield link, powers[0] if number % 3 == 0 else short_between(powers[0], 2 * powers[0])
-        # Where there is room, a budget that only a longer buffer could keep.
+        # Where there is room, a budget that only a longer buffer could meet.
         floor, lowest = (Fraction(least_budget(x).budget) for x in (link, link.with_buffer("inf")))
         if floor > lowest * Fraction(101, 100):
             yield link, short_between(lowest, floor, Fraction(2, 3))

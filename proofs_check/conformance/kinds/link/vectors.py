@@ -18,7 +18,7 @@ from proofs_check.conformance.kinds.link.sampling import link_within_margins, so
 
 GLOSSARY = {
     "slack": "The budget is at least P_th: every threshold and the delay are 0.",
-    "infeasible": "No policy that loses no packet keeps the budget.",
+    "infeasible": "No policy that loses no packet meets the budget.",
     "breakpoint": "The budget is exactly the power of a deterministic policy.",
     "randomized": "One state sends with a probability strictly between 0 and 1.",
     "tie": "Other thresholds are exactly as good, so Theorem 2 holds of some optimum only.",

@@ -22,7 +22,7 @@ GLOSSARY = {
     "power-binds": "More power would lower the delay.",
     "loss-binds": "A higher limit on loss would lower the delay.",
     "randomized": "In some situation the policy chooses a rate at random.",
-    "infeasible": "No policy keeps both budgets.",
+    "infeasible": "No policy meets both limits.",
     "bound": "The policy does not attain the delay from an empty queue: it is a lower bound.",
     "beyond-margins": "The case is outside the margins of models: floats may fairly miss it.",
     "enclosed": entries.ENCLOSED,

@@ -30,7 +30,7 @@ def test_coq_proves_the_optimum_of_the_papers_link(coq, cli):
     run = cli("certify", LINK, "--coq", "--json")
     assert (run.code, run.json["valid"], run.json["coq"]) == (0, True, "checked")
     assert run.json["theorem"].startswith(
-        "Every policy that keeps power ≤ 0.8 and loss ≤ 0 has a delay of at least 116/65. "
+        "Every policy that meets power ≤ 0.8 and loss ≤ 0 has a delay of at least 116/65. "
         "At least one of them has a delay of at most 116/65."
     )
     assert "as_mdp(), is trusted" in run.json["trusted"]
@@ -87,7 +87,7 @@ def test_coq_proves_gains_and_mixtures_where_chance_decides_the_class(coq):
 @pytest.mark.parametrize(
     ("model", "limits", "words"),
     [
-        (LUCKY_PHASE, [1], "No policy keeps power ≤ 1 and"),  # from one phase, some policy does
+        (LUCKY_PHASE, [1], "No policy meets power ≤ 1 and"),  # from one phase, some policy does
         (TWO_WAYS, ["5/2", "1/10"], "has a delay of at most 1."),
     ],
 )
