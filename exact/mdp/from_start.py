@@ -42,7 +42,7 @@ def exactly(solver: FastSolver[Any], question: Question) -> Proof[Any]:
     gains, values = lower_values(search, mixture.cost, pricing)
     lower = (mixture.question, value, mixture.multipliers, values)
     weights = frequencies(shares).weights
-    return Proof(*lower, policy, mixed_means(shares), value, weights, gains=gains)
+    return Proof(*lower, policy, mixed_means(shares), value, weights, gains=gains, exact=True)
 
 
 def both_bounds(

@@ -20,6 +20,7 @@ from exact.mdp.proving import priced, prove
 from exact.mdp.questions import SLOTS, Question, Ratio, UnboundedError
 from exact.mdp.reading import shown
 from exact.mdp.solver.chain import Recurrent
+from exact.mdp.solver.unconstrained import prove_unconstrained
 from exact.mdp.table import TablePolicy
 from exact.mdp.tabulation import ProcessTable
 from exact.mdp.totals import EPISODES, TotalsTable, tabulated
@@ -78,8 +79,9 @@ class Optimizer:
 
     def run(self, mdp: MDP) -> Optimum[Any, Any] | Infeasible:
         digits, values = self.digits, None
+        proof = None if self.simplex else prove_unconstrained(self.solver, self.question, digits)
         with self.naming_cycles():
-            proof = prove(self.solver, self.question, digits, simplex=self.simplex)
+            proof = proof or prove(self.solver, self.question, digits, simplex=self.simplex)
         if not self.limits:
             values = Values(self.solver, proof, digits, self.sign, self.simplex)
             proof = values.proof

@@ -41,6 +41,8 @@ class Proof(Generic[P]):
     policy_values: Mapping[Any, Vector] | None = None
     gains: Vector | None = None
     part_values: list[dict[Any, GainsAndValues]] | None = None
+    exact: bool = False
+    """Whether it comes from exact arithmetic, so that the lower bound is the least value."""
     prices: Mapping[Any, Any] = field(default_factory=dict)
     """The prices at a vertex, where the multipliers may belong to the side of smaller limits."""
 
@@ -50,11 +52,7 @@ class Proof(Generic[P]):
         value = to_fraction(answer.value)
         lower = (answer.question, value, answer.multipliers, answer.relative_values)
         upper = value if attained else None
-        return cls(*lower, policy, answer.means, upper, answer.frequencies.weights)
-
-    @property
-    def exact(self) -> bool:
-        return self.frequencies is not None
+        return cls(*lower, policy, answer.means, upper, answer.frequencies.weights, exact=True)
 
     @property
     def attained(self) -> bool:

@@ -52,7 +52,8 @@ class Values:
         """The relative values and the gains of the `cost`, whose least mean from the start is 0."""
         self.safe = np.ones(self.table.size, bool)
         """The states that have a value, as all do unless no policy surely ends from them."""
-        self.proof = self._solved(proof, simplex) if proof.exact else proof
+        is_solved = not proof.exact or proof.policy_values
+        self.proof = proof if is_solved else self._solved(proof, simplex)
 
     def _solved(self, proof: Proof[TablePolicy], simplex: Simplex | None) -> Proof[TablePolicy]:
         table, solver = self.table, self.solver

@@ -10,6 +10,7 @@ multichain  the same with whole policies from the start, where chance can decide
 solver      floats first, then more bits, then exact arithmetic, which alone decides
 faces       limits that leave no room, and the smaller table on which they always hold
 bounds      enclosures, from a search that stops at enough bits
+unconstrained   without limits, a proof from one solve of the relative values
 gains       the multichain problem's two proofs, exact or from rounded values
 prices      the slope on the side of larger limits, at a vertex
 pieces      a frontier, as the ranges of a limit over which one mixture's basis stays optimal

@@ -6,9 +6,10 @@ distribution b until a reference state is hit, and (I − P̃)h = c adds up the 
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -26,9 +27,11 @@ from exact.mdp.solver.linear import (
     Refinement,
     factored,
     objects,
+    one_thread,
 )
 from exact.mdp.solver.work import (
     BYTES_PER_PLACE,
+    SHORT,
     WorkMeter,
     elimination_work,
     gathering_work,
@@ -36,10 +39,10 @@ from exact.mdp.solver.work import (
     memory,
     refinement_work,
 )
-from exact.mdp.table import Array, Sparse, TablePolicy, reached
+from exact.mdp.table import Array, Sparse, TablePolicy, reached, wrapped
 
 FLOAT = 53
-_HELD = ("_matrix", "_moves", "_rows")
+_HELD = ("_matrix", "_short", "_moves", "_rows")
 FEW_STATES = 24  # up to here, elimination is the quickest
 
 
@@ -304,38 +307,76 @@ class Chain:
             rows[i][j] = rows[i].get(j, 0) - weight
         return rows
 
-    def _refine(self, b: Array, references: frozenset[int], transposed: bool) -> Vector:
-        size, band, free = self.table.size, self._band(references), self._free(references)
-        guess = band.solver(transposed, many=self.arithmetic.bits == EXACT)
-        work = refinement_work(self.table, self.scale, band.entries)
-        meter, digits = self.arithmetic.meter, count()
-        meter.spend(gathering_work(self.table, self.scale, self.arithmetic.bits))
+    def values_in_one_solve(self, mean_cost: Array, rough: Recurrent) -> Vector:
+        """Solve g + h = cost + P·h for h, if the chain has one class, which floats have found.
 
-        @cache
-        def matrix(floats: bool) -> Any:
-            whole = self._matrix.copy() if floats else self.table.short_draws @ self._moves.short
-            whole.data *= free.repeat(np.diff(whole.indptr))
-            return whole.T if transposed else whole
+        h is 0 at the reference state, so that state's place among the unknowns holds g.
+        """
+        references, shares = frozenset([rough.reference]), rough.weights / rough.visits.sum()
+        free, band = self._free(references), self._band(references)
+        until_reference = band.solver(False, many=self.arithmetic.bits == EXACT)
+        scales = {"f": 1.0, "i": wrapped(objects([self.scale])), "O": objects([self.scale])}
+        after = self._product(transposed=False)
 
         def moved(x: Array) -> Array:
-            if x.dtype != float:
-                meter.spend(work)
-                meter.require("The exact answer", next(digits) * size * BYTES_PER_PLACE, 0)
-            if x.dtype != object:
-                return np.asarray(matrix(x.dtype == float) @ x)
-            if transposed:
-                return self.before(np.where(free, x, 0))
-            return np.where(free, self.after(x), 0)
+            gain = x[rough.reference : rough.reference + 1] * scales[x.dtype.kind]
+            ahead = after(np.where(free, x, 0))
+            return np.where(free, ahead - gain, ahead)
 
-        refinement = Refinement(moved, guess, self.scale, size)
-        if self.arithmetic.bits != EXACT:
-            return refinement.rounded(b, int(self.arithmetic.bits))
-        x = refinement.exact(b, max(size * math.log2(self.scale) + band.log_determinant, 0) + 16)
+        def guess(cost: Array) -> Array:
+            gain = shares @ cost
+            return np.where(free, until_reference((cost - gain) * free), gain)
+
+        norm = 2 * abs(until_reference(np.ones(len(free)))).max()
+        refinement = Refinement(moved, guess, self.scale, len(free), norm)
+        x, below = self._refined(refinement, mean_cost, band)
+        return Vector(np.where(free, x, 0), below)
+
+    def _refine(self, b: Array, references: frozenset[int], transposed: bool) -> Vector:
+        band, free = self._band(references), self._free(references)
+        guess = band.solver(transposed, many=self.arithmetic.bits == EXACT)
+        product = self._product(transposed)
+
+        def moved(x: Array) -> Array:
+            return product(np.where(free, x, 0)) if transposed else np.where(free, product(x), 0)
+
+        return self._refined(Refinement(moved, guess, self.scale, len(free)), b, band)
+
+    def _product(self, transposed: bool) -> Callable[[Array], Array]:
+        """The product with P for floats, and with scale·P for machine integers or long ones."""
+        matrices = {"f": self._matrix} | ({"i": self._short} if self.scale < SHORT else {})
+        if transposed:
+            matrices = {kind: matrix.T for kind, matrix in matrices.items()}
+        long = self.before if transposed else self.after
+        return lambda x: long(x) if x.dtype == object else matrices[x.dtype.kind] @ x
+
+    def _refined(self, refinement: Refinement, b: Array, band: Factors) -> Vector:
+        """Run the refinement to this chain's precision, within the limits on work and memory."""
+        table, meter, bits = self.table, self.arithmetic.meter, self.arithmetic.bits
+        work, places = refinement_work(table, self.scale, band.entries), count()
+        meter.spend(gathering_work(table, self.scale, bits))
+
+        def count_place() -> None:
+            meter.spend(work)
+            meter.require("The exact answer", next(places) * table.size * BYTES_PER_PLACE, 0)
+
+        refinement.count_place = count_place
+        with one_thread():
+            if bits != EXACT:
+                return refinement.rounded(b, int(bits))
+            x = refinement.exact(b, max(self._scale_bits + band.log_determinant, 0) + 16)
         # Relative values also have the multipliers' denominators, and each pair gets a few of them.
-        longest = 0 if transposed else abs(x.numerators).max().bit_length()
-        bits = max(x.denominator.bit_length(), 0.6 * longest)
-        meter.require("The exact answer", memory(self.table, bits), 0)
+        length = max(x.denominator.bit_length(), 0.6 * abs(x.numerators).max().bit_length())
+        meter.require("The exact answer", memory(table, length), 0)
         return x
+
+    @cached_property
+    def _scale_bits(self) -> float:
+        """The bits of the product of the rows' own denominators, and of their common one."""
+        shared = np.gcd.reduceat(self._moves.weights, self._moves.starts[:-1])
+        for factor in reversed(self.table.draws):
+            shared = np.gcd.reduceat(factor.weights * shared[factor.columns], factor.starts[:-1])
+        return (len(shared) + 1) * math.log2(self.scale) - sum(map(math.log2, shared))
 
     def means(self, weights: Array, groups: list[Array]) -> list[Means]:
         """Each amount's mean over each group of states, which occur with these weights."""
@@ -373,6 +414,11 @@ class Chain:
         if len(meter.holding) > 2:
             meter.holding.pop(0).release()
         return self.table.draw_chances @ self._moves.floats
+
+    @cached_property
+    def _short(self) -> Any:
+        """scale·P modulo 2⁶⁴."""
+        return self.table.short_draws @ self._moves.short
 
     @cached_property
     def _rows(self) -> Array:

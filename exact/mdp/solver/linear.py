@@ -8,7 +8,7 @@ result. If floats cannot resolve the matrix, Gaussian elimination takes over.
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cache, cached_property, partial
 from itertools import islice
 from operator import mul
@@ -40,6 +40,9 @@ MOST_ENTRIES = 10_000_000
 _NOISE = 56
 """After any step, the error is below 2 to this power in the last place."""
 
+_LEADING = 2000
+"""So many leading bits stand in for a long number in Euclid's algorithm."""
+
 
 _blas = cache(ThreadpoolController)
 
@@ -66,7 +69,7 @@ class Band:
         band = np.zeros((2 * below + above + 1, len(leaving)), order="F")
         band[below + above + offsets, rows] = -chances
         band[below + above] = leaving
-        with one_thread():
+        with one_thread() if below * above > 4000 else nullcontext():
             self._lu, self._pivots, _ = dgbtrf(band, below, above, overwrite_ab=True)
         diagonal = self._lu[below + above]
         diagonal[diagonal == 0] = 1e-17
@@ -147,6 +150,12 @@ class Scattered:
         """`solve` for several right sides. For very `many`, it pays to factor the matrix."""
         if many and self._lu is None and self._fits:
             self._factor()
+        if many and self._fits and self._order is None and self.entries > 100_000:
+            size, lengths = self._matrix.shape[0], np.diff(self._lu.L.indptr)
+            dense = np.count_nonzero(2 * lengths > size - np.arange(size))
+            if dense < size and dense**2 > 0.7 * self.entries:
+                matrix = self._matrix.T if transposed else self._matrix
+                return _by_schur_complement(matrix.tocsr(), self._lu.perm_c >= size - dense)
         return partial(self.solve, transposed=transposed)
 
     def _factor(self) -> None:
@@ -216,6 +225,26 @@ def factored(
     return band
 
 
+def _by_schur_complement(matrix: Any, is_last: Array) -> Callable[[Array], Array]:
+    """A solver for a matrix whose factors are dense among the last states, and sparse elsewhere.
+
+    It inverts that dense block, since BLAS multiplies much faster than SuperLU substitutes.
+    """
+    first, last = np.flatnonzero(~is_last), np.flatnonzero(is_last)
+    sparse = splu(matrix[first][:, first].tocsc())
+    to_last, to_first = matrix[first][:, last], matrix[last][:, first]
+    with one_thread():
+        inverse = np.linalg.inv(matrix[last][:, last] - to_first @ sparse.solve(to_last.toarray()))
+
+    def solve(b: Array) -> Array:
+        x = np.empty(len(b))
+        x[last] = tail = inverse @ (b[last] - to_first @ sparse.solve(b[first]))
+        x[first] = sparse.solve(b[first] - to_last @ tail)
+        return x
+
+    return solve
+
+
 def _hubs_last(matrix: Any) -> Array | None:
     """An order of elimination for a chain whose cycles nearly all pass through a few hubs, or None.
 
@@ -254,7 +283,9 @@ class Refinement:
     """Solves A·x = b, where A = scale·(I − P) is whole, and `guess` is near the inverse of I − P.
 
     `moved` applies scale·P to whole numbers, and P to floats. If the scale is `SHORT`, it is given
-    machine integers, and may wrap around: floats then supply a residual's upper bits.
+    machine integers, and may wrap around: floats then supply a residual's upper bits. The `norm`
+    of the inverse must be given if that has negative entries. `count_place` is called for each
+    place of x, and may raise an error.
     """
 
     def __init__(
@@ -263,10 +294,11 @@ class Refinement:
         guess: Callable[[Array], Array],
         scale: int,
         size: int,
+        norm: float | None = None,
     ) -> None:
         self.moved, self.guess, self.scale, self.short = moved, guess, scale, scale < SHORT
-        # The inverse has no negative entry, so this is its norm.
-        norm = np.abs(guess(np.ones(size))).max()
+        self.count_place: Callable[[], None] = lambda: None
+        norm = norm or np.abs(guess(np.ones(size))).max()
         steps = [bits for bits in (32, 16, 8) if norm < 2.0 ** (50 - bits)]
         if not steps:
             raise LostError
@@ -331,6 +363,7 @@ class Refinement:
             if not np.abs(x).max() < 2.0**_NOISE:
                 raise LostError
             yield (digit := x.astype(np.int64))
+            self.count_place()
             digit = digit.astype(residual.dtype, copy=False)
             residual = residual + self.moved(digit) - digit * scale
             if self.short:
@@ -395,11 +428,29 @@ def _reconstruct(digits: Array, step: int, bits: int) -> Vector | None:
 
 def _denominator(x: Any, bits: int, noise: int) -> Any:
     """A short q that makes q·x / 2^bits whole within the noise, by Euclid's algorithm; else 0."""
-    r, q, last_r, last_q = x % (mpz(1) << bits), mpz(1), mpz(1) << bits, mpz(0)
-    while r.bit_length() >= noise + q.bit_length():
-        k, rest = divmod(last_r, r)
-        r, last_r, q, last_q = rest, r, last_q - k * q, q
+    one = mpz(1) << bits
+    _, _, q = _euclid(one, x % one, noise)[1]
     return abs(q) if 2 * q.bit_length() + noise + 16 < bits else 0
+
+
+def _euclid(a: Any, b: Any, noise: int) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
+    """Divide until a remainder r = p·a + q·b is shorter than q by `noise` bits.
+
+    Return the last two triples (r, p, q). The leading bits of two long remainders settle their next
+    quotients, so those steps are taken on short numbers (Lehmer).
+    """
+    (last_r, last_p, last_q), (r, p, q) = (a, mpz(1), mpz(0)), (b, mpz(0), mpz(1))
+    while (spare := r.bit_length() - q.bit_length() - noise) >= 0:
+        shift = last_r.bit_length() - _LEADING
+        if spare > 2 * _LEADING and r.bit_length() > shift + _LEADING - 64:
+            (_, s, t), (_, u, v) = _euclid(last_r >> shift, r >> shift, 128)
+            last_r, r = s * last_r + t * r, u * last_r + v * r
+            last_p, p = s * last_p + t * p, u * last_p + v * p
+            last_q, q = s * last_q + t * q, u * last_q + v * q
+        else:
+            k, rest = divmod(last_r, r)
+            r, last_r, p, last_p, q, last_q = rest, r, last_p - k * p, p, last_q - k * q, q
+    return (last_r, last_p, last_q), (r, p, q)
 
 
 class Elimination:

@@ -113,3 +113,23 @@ def test_a_chain_whose_cycles_pass_through_hubs_fills_only_their_rows(transposed
     assert np.allclose(solver.solve(b, transposed), expected, rtol=1e-9)
     assert set(solver._order[-hubs:]) == set(names[:hubs])
     assert solver.entries <= len(rows) + (2 + hubs) * size
+
+
+@pytest.mark.parametrize("bits", [100, 3000, 20_000])
+@pytest.mark.parametrize("has_a_huge_quotient", [False, True])
+def test_a_denominator_is_found_from_twice_its_length(bits, has_a_huge_quotient):
+    random = Random(bits)
+    truth = F(random.getrandbits(bits), random.getrandbits(bits) | 1 << bits)
+    if has_a_huge_quotient:  # too small a term to show in the leading bits
+        truth += F(1, 2 ** (2 * bits + 3000))
+    places = 2 * truth.denominator.bit_length() + 100
+    digits = mpz(int(truth * 2**places) + random.getrandbits(30))
+    assert linear._denominator(digits, places, 40) == truth.denominator
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+def test_many_right_sides_are_solved_through_the_dense_block_of_the_factors(transposed):
+    (matrix, solver), b = scattered(1200, 0.8), np.arange(1200.0)
+    solve = solver.solver(transposed, many=True)
+    assert "schur" in solve.__qualname__
+    assert np.allclose((matrix.T if transposed else matrix) @ solve(b), b, atol=1e-5)

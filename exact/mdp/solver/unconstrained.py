@@ -1,0 +1,73 @@
+"""The least mean cost per slot without any limits, from relative values alone.
+
+The mean lies between the least and the largest drift of any h, and the policy that is greedy for h
+meets the larger. If h solves the Bellman equation, the two are equal. So the proof needs one long
+solve, of a policy's gain and values together, and no occupation measure.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from exact.core.bounds import SPARE_DIGITS
+from exact.core.numbers import to_fraction
+from exact.mdp.proof import Proof
+from exact.mdp.questions import SLOTS, Question, Vector
+from exact.mdp.solver.bounds import bits_for, moved, optimality
+from exact.mdp.solver.chain import FEW_STATES, FLOAT, Chain
+from exact.mdp.solver.linear import EXACT, LostError
+from exact.mdp.solver.solver import PATIENCE, FastSolver
+from exact.mdp.table import TablePolicy
+
+
+def prove_unconstrained(
+    solver: FastSolver[Any], question: Question, digits: int | None
+) -> Proof[TablePolicy] | None:
+    """Prove the optimum, exactly or to so many digits, by a policy that is optimal everywhere.
+
+    None means that the general search is needed: for a limit, a ratio, a policy with several
+    recurrent classes, or one that floats cannot resolve.
+    """
+    table, (top, bottom) = solver.table, question.ratios[question.objective]
+    if question.limits or bottom.keys() != {SLOTS} or table.size <= FEW_STATES:
+        return None
+    if digits:
+        solver.meter.renew()
+    else:
+        solver.require_short()
+    per_slot, costs = mpq(bottom[SLOTS]), solver.whole.costs(top)
+    arithmetic = solver.search(bits_for(digits) if digits else EXACT).arithmetic
+    with suppress(LostError), np.errstate(all="ignore"):
+        floats, found = solver.guide(question, FLOAT, side=1)
+        pairs, rough = found.pricing.chain.pairs, found.pricing.best
+        for _ in range(PATIENCE):
+            rough, *others = floats.chain(pairs, rough.reference).classes
+            if others:
+                return None
+            chain = Chain(arithmetic, TablePolicy(pairs))
+            h, below = chain.values_in_one_solve(chain.mean_cost(costs), rough)
+            values = Vector(h, below * costs.scale)
+            totals, drifts, unit = optimality(solver.whole, top, values)
+            greedy = table.first(totals == table.least(totals)[table.owners])
+            least, largest = (mpq(x, unit) / per_slot for x in (drifts.min(), drifts.max()))
+            if bounds := _decided(least, largest, digits):
+                (lower, upper), policy = bounds, TablePolicy(greedy)
+                proof = Proof(question, lower, {}, values, policy, rough.means, upper)
+                return replace(proof, policy_values={question.objective: values}, exact=not digits)
+            if (pairs == (pairs := greedy)).all():
+                break
+    return None
+
+
+def _decided(least: Any, largest: Any, digits: int | None) -> tuple[Fraction, Fraction] | None:
+    """The bounds that the drifts give, if they are as close as was asked for."""
+    if not digits:
+        return (to_fraction(least), to_fraction(largest)) if least == largest else None
+    digits += SPARE_DIGITS
+    if (largest - least) * 10**digits >= abs(least):
+        return None
+    return moved(least, -1, digits + 2), moved(largest, 1, digits + 2)
