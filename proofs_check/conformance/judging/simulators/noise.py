@@ -18,8 +18,8 @@ from exact.api import QueuePolicy
 from exact.link.policy import ThresholdPolicy
 from exact.mixture import Mixture
 from exact.model.model import Model
-from exact.model.policy import RatePolicy, as_choice
-from exact.model.slot import Slot
+from exact.model.policy import RatePolicy, checked_policy
+from exact.model.table import ModelTable
 
 _FORGETTING = 1e-9
 """The chain restarts with this probability, which makes the equation regular for any policy."""
@@ -58,38 +58,18 @@ def _of_link(link: Link, policy: ThresholdPolicy) -> Noise | None:
         model = Model.from_link(link.with_buffer(min(link.buffer, reach)))
     except InputError:
         return None
-    rows = zip(
-        *map(policy.sending, range(min(model.buffer, policy.largest_finite + 1) + 1)), strict=True
-    )
-    rates = [[{0: 1 - chance, 1: chance} for chance in row] for row in rows]
-    return _of_chain(RatePolicy.from_rates(model, rates))
+    return _of_chain(checked_policy(model, policy))
 
 
 def _of_chain(policy: RatePolicy) -> Noise:
-    slot = Slot(policy.model)
-    place = {state: i for i, state in enumerate(slot.states)}
-    ends = {
-        (x, b, m): [
-            (float(share * chance), place[end])
-            for rate, share in as_choice(policy.cells[b, m][x]).items()
-            for chance, _, end in slot.outcomes((x, b, m), rate)
-        ]
-        for x, b, m in slot.situations()
-    }
-    moves = [
-        (float(slot.chance(state, situation)) * chance, i, j)
-        for state, i in place.items()
-        for situation in slot.ahead(state)
-        for chance, j in ends[situation]
-    ]
-    chances, rows, columns = zip(*moves, strict=True)
-    step = sparse.csc_array((chances, (rows, columns)), shape=(len(place), len(place)))
-    solver = splu(sparse.eye_array(len(place), format="csc") - (1 - _FORGETTING) * step)
-    start = np.zeros(len(place))
-    start[[place[state] for state in slot.starts()]] = 1
+    table = ModelTable(policy.model)
+    step = sparse.csc_array(table.transitions(table.table_policy(policy)))
+    solver = splu(sparse.eye_array(table.size, format="csc") - (1 - _FORGETTING) * step)
+    start = np.zeros(table.size)
+    start[table.starts] = 1
     pi = solver.solve(start, "T")
     pi /= pi.sum()
-    queue = np.array([state[0] for state in slot.states], float)
+    queue = np.arange(table.size) // (table.size // (policy.model.buffer + 1))
     mean = max(pi @ queue, 1e-100)
     h = solver.solve(queue - mean)
     h -= pi @ h
