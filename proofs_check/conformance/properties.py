@@ -1,7 +1,7 @@
 """Ready-made property tests. Each runs Hypothesis on a solver that you give it.
 
 Those in `ALL` take `function(alpha, eta, P, Q, p_max)`, and those in `ALL_MDP` take
-`function(transitions, costs, discount)`. `Property` and `MDPProperty` describe the other arguments.
+`function(transitions, costs, discount)`. `Property` describes the other arguments.
 
     def test_convex():
         properties.convex_delay(my_solver)
@@ -11,6 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 from typing import Any, Generic, TypeVar
 
@@ -31,7 +32,6 @@ from proofs_check.conformance.kinds.mdp.references import reference
 __all__ = [
     "ALL",
     "ALL_MDP",
-    "MDPProperty",
     "Property",
     "agrees_on_mdps",
     "agrees_with_exact",
@@ -46,87 +46,100 @@ __all__ = [
 ]
 
 
+_FACTORS = st.sampled_from([Fraction(x) for x in ("2", "1/2", "3", "1/5", "5")])
+
+Example = TypeVar("Example", Link, MDPCase)
+
+
 @dataclass(frozen=True)
-class _Trial:
-    """One example: a link, and the user's function to ask about it."""
+class _Trial(Generic[Example]):
+    """One example, and the user's function to ask about it."""
 
     function: Callable[..., object]
-    link: Link
+    example: Example
     draw: Callable[[st.SearchStrategy[Any]], Any]
     tolerance: Fraction
     fractions: bool
     margins: bool
 
-    def budget(self, infeasible: bool = False) -> Fraction:
-        among = strategies.budgets(self.link, infeasible=infeasible, margins=self.margins)
-        return Fraction(self.draw(among))
-
-    def ask(self, case: Case) -> Answer | Fault:
+    def ask(self, case: Case | MDPCase) -> Answer:
         note(f"Called with {call_text(case)}")
-        return call(self.function, case, self.fractions)
-
-    def answer(self, budget: Fraction, link: Link | None = None) -> Answer:
-        """At a feasible budget. Giving no delay fails, or else it would pass every property."""
-        reply = self.ask(Case.of(link or self.link, budget))
+        reply = call(self.function, case, self.fractions)
         if isinstance(reply, Fault):
             raise AssertionError(reply.reason)
+        return reply
+
+    def require_pass(self, case: Case | MDPCase) -> None:
+        if fault := judge(case, self.ask(case), self.tolerance, floats=not self.fractions).fault:
+            raise AssertionError(fault.reason)
+
+    def budget(self: "_Trial[Link]", infeasible: bool = False) -> Fraction:
+        among = strategies.budgets(self.example, infeasible=infeasible, margins=self.margins)
+        return Fraction(self.draw(among))
+
+    def answer(self: "_Trial[Link]", budget: Fraction, link: Link | None = None) -> Answer:
+        """Ask at a feasible budget. Giving no delay fails, or else it would pass every property."""
+        reply = self.ask(Case.of(link or self.example, budget))
         _require(reply.delay is not None, "it says infeasible, but the budget is feasible")
         return reply
 
-    def delay(self, budget: Fraction, link: Link | None = None) -> Fraction:
+    def delay(self: "_Trial[Link]", budget: Fraction, link: Link | None = None) -> Fraction:
         return Fraction(self.answer(budget, link).delay or 0)
 
-    def allowance(self, *budgets: Fraction) -> Fraction:
-        """Each answer may be off by as much as `check` allows."""
-        optima = (solve(self.link, budget) for budget in budgets)
+    def allowance(self: "_Trial[Link]", *budgets: Fraction) -> Fraction:
+        """The sum of the errors that `check` allows at these budgets."""
+        optima = (solve(self.example, budget) for budget in budgets)
         return self.tolerance * sum(scale(best) for best in optima if best.status == "optimal")
-
-
-@dataclass(frozen=True)
-class _MDPTrial:
-    """One example: an MDP's case, and the user's function to ask about it."""
-
-    function: Callable[..., object]
-    case: MDPCase
-    draw: Callable[[st.SearchStrategy[Any]], Any]
-    tolerance: Fraction
-    fractions: bool
-
-    def ask(self, case: MDPCase) -> Answer | Fault:
-        note(f"Called with {call_text(case)}")
-        return call(self.function, case, self.fractions)
 
     def costs(self, case: MDPCase) -> dict[str, Vector]:
         """What each key of the answer implies for the cost from each state, which is unique."""
-        if isinstance(reply := self.ask(case), Fault):
-            raise AssertionError(reply.reason)
         try:
-            return implied_costs(reference(case), reply, self.tolerance)
+            return implied_costs(reference(case), self.ask(case), self.tolerance)
         except NoPolicyError as error:
             raise AssertionError(str(error)) from None
 
 
-Trial = TypeVar("Trial")
+class Property:
+    """A property that every correct solver has. Call it on a solver to test that."""
 
-
-class _Statement(Generic[Trial]):
-    def __init__(self, statement: Callable[[Trial], None]) -> None:
-        self._statement = statement
+    def __init__(self, statement: Callable[[_Trial[Any]], None], of_mdps: bool = False) -> None:
+        self._statement, self._of_mdps = statement, of_mdps
         self.__name__, self.__doc__ = statement.__name__, statement.__doc__
 
     def __repr__(self) -> str:
         return self.__name__
 
-    def _search(
+    def __call__(
         self,
-        function: object,
-        among: st.SearchStrategy[Any],
-        examples: int | None,
-        trial: Callable[[Any, st.DataObject], Trial],
+        function: Callable[..., object],
+        *,
+        links: st.SearchStrategy[Link] | None = None,
+        mdps: st.SearchStrategy[MDPCase] | None = None,
+        examples: int | None = None,
+        tolerance: object = TOLERANCE,
+        fractions: bool = False,
+        margins: bool = True,
     ) -> None:
+        """Test `function`, and raise `AssertionError` with a small case if the property fails.
+
+        Args:
+            function: The solver. It fails if it says infeasible at a feasible budget.
+            links: For a property in `ALL`, the strategy, by default `strategies.links()`.
+            mdps: For one in `ALL_MDP`, the strategy, by default the discounted `strategies.mdps()`.
+            examples: How many to draw, by default as in Hypothesis's current settings.
+            tolerance, fractions: As for `check`.
+            margins: Draw only well-conditioned budgets, or MDPs if you give no strategy.
+        """
         if not callable(function):
             raise InputError(f"{self} needs the function to test, not a {type(function).__name__}.")
-        nested = currently_in_test_context()
+        if (links if self._of_mdps else mdps) is not None:
+            raise InputError(f"{self} takes `{'mdps' if self._of_mdps else 'links'}=` only.")
+        among: st.SearchStrategy[Any]
+        if self._of_mdps:
+            among = strategies.mdps(margins=margins) if mdps is None else mdps
+        else:
+            among = (strategies.links() if links is None else links).map(best_first)
+        allowed, nested = checked_tolerance(tolerance), currently_in_test_context()
         chosen = settings(
             max_examples=settings().max_examples if examples is None else examples,
             deadline=None,
@@ -136,8 +149,8 @@ class _Statement(Generic[Trial]):
             suppress_health_check=[HealthCheck.too_slow],
         )
 
-        def holds(example: object, data: st.DataObject) -> None:
-            self._statement(trial(example, data))
+        def holds(example: Any, data: st.DataObject) -> None:
+            self._statement(_Trial(function, example, data.draw, allowed, fractions, margins))
 
         def search() -> None:
             chosen(given(among, st.data())(holds))()
@@ -148,61 +161,7 @@ class _Statement(Generic[Trial]):
             return thread.submit(search).result()
 
 
-class Property(_Statement[_Trial]):
-    """A property that every correct solver of links has. Call it on a solver to test that."""
-
-    def __call__(
-        self,
-        function: Callable[..., object],
-        *,
-        links: st.SearchStrategy[Link] | None = None,
-        examples: int | None = None,
-        tolerance: object = TOLERANCE,
-        fractions: bool = False,
-        margins: bool = True,
-    ) -> None:
-        """Test `function`, and raise `AssertionError` with a small case if the property fails.
-
-        Args:
-            function: The solver. It fails if it says infeasible at a feasible budget.
-            links: The strategy that draws the links, by default `strategies.links()`.
-            examples: How many to draw, by default as in Hypothesis's current settings.
-            tolerance, fractions: As for `check`.
-            margins: Draw only well-conditioned budgets.
-        """
-        allowed = checked_tolerance(tolerance)
-        self._search(
-            function,
-            (strategies.links() if links is None else links).map(best_first),
-            examples,
-            lambda link, data: _Trial(function, link, data.draw, allowed, fractions, margins),
-        )
-
-
-class MDPProperty(_Statement[_MDPTrial]):
-    """A property that every correct solver of MDPs has. Call it on a solver to test that."""
-
-    def __call__(
-        self,
-        function: Callable[..., object],
-        *,
-        mdps: st.SearchStrategy[MDPCase] | None = None,
-        examples: int | None = None,
-        tolerance: object = TOLERANCE,
-        fractions: bool = False,
-    ) -> None:
-        """Test `function`, and raise `AssertionError` with a small case if the property fails.
-
-        `mdps` is the strategy that draws the cases, by default the discounted `strategies.mdps()`.
-        The other arguments are as for a `Property`.
-        """
-        allowed = checked_tolerance(tolerance)
-        self._search(
-            function,
-            strategies.mdps() if mdps is None else mdps,
-            examples,
-            lambda case, data: _MDPTrial(function, case, data.draw, allowed, fractions),
-        )
+_mdp_property = partial(Property, of_mdps=True)
 
 
 def _require(condition: bool, failure: str) -> None:
@@ -215,17 +174,15 @@ def _listed(*numbers: Fraction) -> str:
 
 
 @Property
-def agrees_with_exact(trial: _Trial) -> None:
+def agrees_with_exact(trial: _Trial[Link]) -> None:
     """The answer passes `check`."""
-    case = Case.of(trial.link, trial.budget(infeasible=True))
-    fault = judge(case, trial.ask(case), trial.tolerance, floats=not trial.fractions).fault
-    _require(fault is None, fault.reason if fault else "")
+    trial.require_pass(Case.of(trial.example, trial.budget(infeasible=True)))
 
 
 @Property
-def ordered_thresholds(trial: _Trial) -> None:
+def ordered_thresholds(trial: _Trial[Link]) -> None:
     """The best state's threshold is 0, and a state of larger power has no lower one: Theorem 2."""
-    link, levels = trial.link, trial.answer(trial.budget()).thresholds
+    link, levels = trial.example, trial.answer(trial.budget()).thresholds
     if levels is None or len(levels) != link.states:
         raise AssertionError("it does not give one threshold per state, under 'thresholds'")
     rising = [(m, n) for m, n in combinations(link.order, 2) if link.power[m] < link.power[n]]
@@ -236,7 +193,7 @@ def ordered_thresholds(trial: _Trial) -> None:
 
 
 @Property
-def monotone_delay(trial: _Trial) -> None:
+def monotone_delay(trial: _Trial[Link]) -> None:
     """The delay does not rise with the budget."""
     low, high = sorted([trial.budget(), trial.budget()])
     slow, quick = trial.delay(low), trial.delay(high)
@@ -247,7 +204,7 @@ def monotone_delay(trial: _Trial) -> None:
 
 
 @Property
-def convex_delay(trial: _Trial) -> None:
+def convex_delay(trial: _Trial[Link]) -> None:
     """Halfway between two budgets the delay is at most halfway between theirs."""
     low, high = sorted([trial.budget(), trial.budget()])
     budgets = low, (low + high) / 2, high
@@ -260,25 +217,25 @@ def convex_delay(trial: _Trial) -> None:
 
 
 @Property
-def scaling_invariance(trial: _Trial) -> None:
+def scaling_invariance(trial: _Trial[Link]) -> None:
     """Scaling all powers and the budget by one factor leaves the delay unchanged."""
-    link, budget = trial.link, trial.budget()
-    factor = Fraction(trial.draw(st.sampled_from(["2", "1/2", "3", "1/5", "5"])))
+    link, budget = trial.example, trial.budget()
+    factor = trial.draw(_FACTORS)
     scaled = Link(link.alpha, link.eta, [power * factor for power in link.power], link.buffer)
     _same(trial, budget, trial.delay(budget * factor, scaled), f"scaling power by {factor}")
 
 
 @Property
-def splitting_invariance(trial: _Trial) -> None:
+def splitting_invariance(trial: _Trial[Link]) -> None:
     """Splitting a state into two of the same power leaves the delay unchanged."""
-    link, budget = trial.link, trial.budget()
+    link, budget = trial.example, trial.budget()
     m = trial.draw(st.integers(0, link.states - 1))
     eta = [*link.eta[:m], link.eta[m] / 3, link.eta[m] * 2 / 3, *link.eta[m + 1 :]]
     split = Link(link.alpha, eta, [*link.power[: m + 1], *link.power[m:]], link.buffer)
     _same(trial, budget, trial.delay(budget, split), f"splitting state {m + 1}")
 
 
-def _same(trial: _Trial, budget: Fraction, changed: Fraction, change: str) -> None:
+def _same(trial: _Trial[Link], budget: Fraction, changed: Fraction, change: str) -> None:
     delay = trial.delay(budget)
     _require(
         abs(changed - delay) <= trial.allowance(budget, budget),
@@ -296,46 +253,47 @@ ALL = (
 )
 
 
-@MDPProperty
-def agrees_on_mdps(trial: _MDPTrial) -> None:
+@_mdp_property
+def agrees_on_mdps(trial: _Trial[MDPCase]) -> None:
     """The answer passes `check`."""
-    case = trial.case
-    fault = judge(case, trial.ask(case), trial.tolerance, floats=not trial.fractions).fault
-    _require(fault is None, fault.reason if fault else "")
+    trial.require_pass(trial.example)
 
 
-@MDPProperty
-def relabelling_invariance(trial: _MDPTrial) -> None:
+@_mdp_property
+def relabelling_invariance(trial: _Trial[MDPCase]) -> None:
     """Renumbering the states only reorders their optimal costs."""
-    order = trial.draw(st.permutations(range(trial.case.states)))
-    changed = relabelled(trial.case, order)
+    order = trial.draw(st.permutations(range(trial.example.states)))
+    changed = relabelled(trial.example, order)
     _follows(trial, changed, lambda old, s: old[order[s]], f"taking the states as {order}")
 
 
-@MDPProperty
-def cost_shift_invariance(trial: _MDPTrial) -> None:
+@_mdp_property
+def cost_shift_invariance(trial: _Trial[MDPCase]) -> None:
     """Adding k to every cost adds k to the gain, or k/(1 − γ) to every discounted total."""
-    case, shift = trial.case, trial.draw(st.sampled_from([1, -1, 10, -30]))
+    case, shift = trial.example, trial.draw(st.sampled_from([1, -1, 10, -30]))
     changed = replace(case, costs=tuple(tuple(x + shift for x in row) for row in case.costs))
     rise = shift / (1 - (case.discount or Fraction(0)))
     _follows(trial, changed, lambda old, s: old[s] + rise, f"adding {shift} to the costs")
 
 
-@MDPProperty
-def cost_scaling_invariance(trial: _MDPTrial) -> None:
+@_mdp_property
+def cost_scaling_invariance(trial: _Trial[MDPCase]) -> None:
     """Scaling every cost by a factor scales the optimal costs by that factor."""
-    case, factor = trial.case, Fraction(trial.draw(st.sampled_from(["2", "1/2", "3", "1/5", "5"])))
+    case, factor = (
+        trial.example,
+        trial.draw(_FACTORS),
+    )
     changed = replace(case, costs=tuple(tuple(x * factor for x in row) for row in case.costs))
     _follows(trial, changed, lambda old, s: old[s] * factor, f"scaling the costs by {factor}")
 
 
 def _follows(
-    trial: _MDPTrial, changed: MDPCase, moved: Callable[[Vector, int], Fraction], change: str
+    trial: _Trial[MDPCase], changed: MDPCase, moved: Callable[[Vector, int], Fraction], change: str
 ) -> None:
     """`moved` gives a state's cost in the `changed` case, from the costs in the trial's own."""
-    before, after = trial.costs(trial.case), trial.costs(changed)
+    before, after = trial.costs(trial.example), trial.costs(changed)
     # Each answer may be off as `check` allows, and the first one's error is moved with it.
-    first, second = (trial.tolerance * unit(reference(case)) for case in (trial.case, changed))
+    first, second = (trial.tolerance * unit(reference(case)) for case in (trial.example, changed))
     for key in sorted(before.keys() & after.keys()):
         expected = tuple(moved(before[key], s) for s in range(changed.states))
         spread = moved(tuple(x + first for x in before[key]), 0) - expected[0]

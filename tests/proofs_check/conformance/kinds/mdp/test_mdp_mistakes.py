@@ -88,3 +88,10 @@ def test_each_property_can_fail(holds, solver):
 
 def test_an_invariance_does_not_ask_for_the_optimum():
     properties.cost_scaling_invariance(solvers.maximizing, examples=5)
+
+
+def test_a_property_refuses_a_strategy_of_the_other_kind():
+    with pytest.raises(dp.InputError, match="takes `mdps=` only"):
+        properties.agrees_on_mdps(solvers.value_iteration, links=strategies.links())
+    with pytest.raises(dp.InputError, match="takes `links=` only"):
+        properties.convex_delay(solvers.value_iteration, mdps=strategies.mdps())
