@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 from exact import InputError
@@ -157,7 +158,7 @@ def _shrunk(
 ) -> Failure:
     """The smallest case found that fails alike. If the first is within the margins, so is this."""
     kind, deadline = kind_of(first.case), time.monotonic() + SHRINK_SECONDS
-    keeps_margins = kind.fair(first.best)
+    is_fair = kind.fair(first.best)
     # Each case is asked once, so an unsteady implementation cannot confuse the search.
     failures, tried = [first], {named(first.case, "shrunk").id: True}
 
@@ -166,14 +167,18 @@ def _shrunk(
         if case.id not in tried and time.monotonic() < deadline:
             tried[case.id] = False
             with suppress(InputError):  # a case beyond the limits is no witness
-                if not keeps_margins or kind.fair(kind.reference(case, tolerance)):
+                if not is_fair or kind.fair(kind.reference(case, tolerance)):
                     found = examine(case)
                     if isinstance(found, Failure) and found.fault.kind == first.fault.kind:
                         failures.append(found)
                         tried[case.id] = True
         return tried.get(case.id, False)
 
-    kind.search(first.case, fails, deadline)
+    kind.search(first.case, fails)
+    case: AnyCase | None = first.case
+    while case:  # go on from the first simpler case that fails
+        in_time = takewhile(lambda _: time.monotonic() < deadline, kind.simpler(case))
+        case = next((x for x in in_time if size(x) < size(case) and fails(x)), None)
     return min(failures, key=lambda failure: size(failure.case))
 
 

@@ -13,7 +13,6 @@ from typing import Any, TypeAlias, TypeVar
 from gmpy2 import mpq
 
 from exact import InputError, LimitError, Link, exact_text
-from exact.core.arrays import is_list
 from exact.core.limits import ASK_FOR_BOUNDS
 from exact.core.numbers import Extended, literal_text, nonnegative, quoted, rational, to_fraction
 from exact.core.units import budget_in
@@ -32,6 +31,8 @@ _MDP = ("transitions", "costs", "discount")
 _PAPERS_NAMES = {"power": "P", "buffer": "Q", "budget": "p_max"}
 
 MAX_MDP_STATES = 100
+FLOAT_NOISE = Fraction(1, 10**9)
+"""A probability that is off by no more than this is taken to be rounded."""
 
 Vector: TypeAlias = tuple[Fraction, ...]
 
@@ -273,12 +274,21 @@ def policy_table(policy: RatePolicy) -> list[Any]:
 
 
 def read_policy_table(model: Model, table: object) -> RatePolicy:
-    """The inverse of `policy_table`. A cell may also be a rate, or {rate: probability}."""
+    """The inverse of `policy_table`. A cell may also be a rate, or {rate: probability}.
+
+    Probabilities that miss a distribution only by the noise of floats are cleaned of it.
+    """
 
     def cells(part: Any, depth: int) -> Any:
-        if isinstance(part, Mapping) or not is_list(part):
-            return part
-        return [cells(x, depth - 1) for x in part] if depth else dict(enumerate(part))
+        if depth or not isinstance(part, list | Mapping):
+            return [cells(x, depth - 1) for x in part] if isinstance(part, list) else part
+        cell = part.items() if isinstance(part, Mapping) else enumerate(part)
+        chances = {rate: rational(x, "A probability") for rate, x in cell}
+        total = sum(chances.values(), Fraction(0))
+        if (total == 1 and min(chances.values()) >= 0) or abs(total - 1) > FLOAT_NOISE:
+            return chances
+        kept = {rate: x for rate, x in chances.items() if abs(x) > FLOAT_NOISE}
+        return {rate: x / sum(kept.values()) for rate, x in kept.items()}
 
     return RatePolicy.from_rates(model, cells(table, 2 + model.markov_arrivals))
 

@@ -67,3 +67,7 @@ def short_between(low: Fraction, high: Fraction, part: Fraction = Fraction(1, 2)
     while abs(round(target / unit) * unit - target) > reach:
         unit /= 10
     return round(target / unit) * unit
+
+
+def without(items: Sequence[T], index: int) -> list[T]:
+    return [*items[:index], *items[index + 1 :]]

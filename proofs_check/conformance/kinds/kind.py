@@ -51,8 +51,10 @@ class Kind(Generic[SomeCase, Best]):
     """For each suite that goes with `--sample`, its own `draw`."""
     fair: Callable[[Best], bool] = lambda best: True
     """Whether a reference is within the margins, so that a solver in floats should find it."""
-    search: Callable[[SomeCase, Callable[[SomeCase], bool], float], None] = lambda *_: None
-    """It tries ever simpler cases, and goes on from each one that `fails`."""
+    simpler: Callable[[SomeCase], Iterable[SomeCase]] = lambda case: ()
+    """The cases that are one step simpler than a case, for shrinking a failure."""
+    search: Callable[[SomeCase, Callable[[SomeCase], bool]], None] = lambda case, fails: None
+    """`search(case, fails)` is a kind's own search for a simpler case that fails."""
 
     posed: Callable[[SomeCase], SomeCase] = lambda case: case
     """The case as an implementation gets it."""

@@ -16,7 +16,7 @@ from proofs_check.conformance.kinds.link import (
 )
 
 
-def _search(case: Case, fails: Callable[[Case], bool], deadline: float) -> None:
+def _search(case: Case, fails: Callable[[Case], bool]) -> None:
     from proofs_check.conformance.kinds.link import simpler  # loads Hypothesis
 
     simpler.search(case, fails)

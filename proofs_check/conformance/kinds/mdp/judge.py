@@ -7,17 +7,17 @@ relative values are not. So a part passes if the costs that it implies are the l
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import TypeAlias
 
 from exact import InputError
 from proofs_check.conformance.kinds.answers import Answer, Fault, MDPOptimum, off_by, shown
-from proofs_check.conformance.kinds.case import MDPCase, Vector
+from proofs_check.conformance.kinds.case import FLOAT_NOISE, MDPCase, Vector
 from proofs_check.conformance.kinds.mdp.references import policy_costs
 
 Choice: TypeAlias = Mapping[int, Fraction]
 
 _LONGEST_HORIZON = Fraction(100)
-_FLOAT_NOISE = Fraction(1, 10**9)
 _SUBJECTS = {
     "gain": "its gain in state {} is",
     "values": "its value in state {} is",
@@ -87,6 +87,11 @@ def action_values(case: MDPCase, values: Vector) -> list[dict[int, Fraction]]:
     ]
 
 
+def drifts(totals: Sequence[Mapping[int, Fraction]], values: Vector) -> Vector:
+    """What a step of value iteration adds to each value, given the action values `totals`."""
+    return tuple(min(row.values()) - x for row, x in zip(totals, values, strict=True))
+
+
 def _implied_gain(best: MDPOptimum, h: Vector, tolerance: Fraction) -> Vector:
     """The g of the optimality equation g + h = min Q.
 
@@ -99,15 +104,11 @@ def _implied_gain(best: MDPOptimum, h: Vector, tolerance: Fraction) -> Vector:
     if max(errors) - min(errors) <= tolerance * (max(best.values) - min(best.values)):
         return gain
     totals = action_values(case, h)
-    keeping = [
+    keeping_gain = [
         {a: q for a, q in row.items() if expectation(case, gain, s, a) == gain[s]}
         for s, row in enumerate(totals)
     ]
-    forms = (
-        tuple(min(row.values()) - x for row, x in zip(rows, h, strict=True))
-        for rows in (keeping, totals)
-    )
-    return min(forms, key=lambda implied: distance(implied, gain))
+    return min(drifts(keeping_gain, h), drifts(totals, h), key=partial(distance, gain))
 
 
 def _policy_costs(best: MDPOptimum, choices: Sequence[Choice], tolerance: Fraction) -> Vector:
@@ -115,7 +116,7 @@ def _policy_costs(best: MDPOptimum, choices: Sequence[Choice], tolerance: Fracti
 
     So the policy is taken without such probabilities, and if that is not optimal, with them.
     """
-    noise = max(tolerance, _FLOAT_NOISE)
+    noise = max(tolerance, FLOAT_NOISE)
     rounded = [_distribution(best.case, s, x, noise, noise) for s, x in enumerate(choices)]
     whole = [_distribution(best.case, s, x, noise, Fraction()) for s, x in enumerate(choices)]
     if rounded == [{a: 1} for a in best.policy]:
@@ -123,7 +124,7 @@ def _policy_costs(best: MDPOptimum, choices: Sequence[Choice], tolerance: Fracti
     found = [
         policy_costs(best.case, x) for x in ([whole] if whole == rounded else [rounded, whole])
     ]
-    return min(found, key=lambda costs: distance(costs, best.costs))
+    return min(found, key=partial(distance, best.costs))
 
 
 def _distribution(

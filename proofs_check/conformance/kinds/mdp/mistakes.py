@@ -1,7 +1,7 @@
 """The usual mistakes in solving an MDP, each recognised from the answers that it leads to."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -11,7 +11,7 @@ from proofs_check.conformance.kinds.answers import Answer, Fault, MDPOptimum
 from proofs_check.conformance.kinds.case import MDPCase, Vector
 from proofs_check.conformance.kinds.kind import Symptom
 from proofs_check.conformance.kinds.mdp.chains import periods
-from proofs_check.conformance.kinds.mdp.judge import action_values, judge, unit
+from proofs_check.conformance.kinds.mdp.judge import action_values, drifts, judge, unit
 from proofs_check.conformance.kinds.mdp.references import reference
 
 _CLOSE = Fraction(1, 10**5)
@@ -56,15 +56,9 @@ def _by_columns(best: MDPOptimum, answer: Answer | None, fault: Fault | None) ->
     if not (answer and answer.values) or max(map(abs, answer.values)) > 100 * unit(best):
         return None
     moves = tuple(tuple(zip(*matrix, strict=True)) for matrix in case.transitions)
-    drifts = _drifts(replace(case, transitions=moves), answer.values)
-    drifts += [] if best.gain else [Fraction(0)]
-    return max(drifts) - min(drifts) <= _CLOSE * unit(best)
-
-
-def _drifts(case: MDPCase, values: Vector) -> list[Fraction]:
-    """What one step of value iteration adds to each value."""
-    totals = action_values(case, values)
-    return [min(row.values()) - x for row, x in zip(totals, values, strict=True)]
+    changes = drifts(action_values(replace(case, transitions=moves), answer.values), answer.values)
+    changes += () if best.gain else (Fraction(0),)
+    return max(changes) - min(changes) <= _CLOSE * unit(best)
 
 
 def _from_one(best: MDPOptimum, answer: Answer | None, fault: Fault | None) -> bool | None:
@@ -99,7 +93,8 @@ def _stretched(best: MDPOptimum, values: Vector) -> bool:
 
 def _loose(best: MDPOptimum, values: Vector) -> bool:
     """They satisfy g + h ≤ min Q, with equality somewhere but not everywhere."""
-    slack = [x - g for x, g in zip(_drifts(best.case, values), best.gain or (), strict=False)]
+    changes = drifts(action_values(best.case, values), values)
+    slack = [x - g for x, g in zip(changes, best.gain or (), strict=False)]
     return bool(slack) and abs(min(slack)) <= _CLOSE * unit(best) < max(slack)
 
 
@@ -107,20 +102,17 @@ def _unfinished(best: MDPOptimum, values: Vector) -> bool:
     """The values are far closer to a step of value iteration than to the right ones."""
     import numpy as np
 
-    given, right = np.array(values, float), np.array(best.values, float)
-    gap: Callable[[Any], Any] = np.ptp if best.gain else lambda x: abs(x).max()
-    steps = (x for damping in ((1, 0.5) if best.gain else (1,)) for x in _steps(best.case, damping))
-    return any(gap(given - x) < gap(given - right) / 100 for x in steps)
-
-
-def _steps(case: MDPCase, damping: float) -> Iterator[Any]:
-    import numpy as np
-
+    case, given, right = best.case, np.array(values, float), np.array(best.values, float)
     moves, costs = np.array(case.transitions, float), np.array(case.costs, float).T
-    values, discount = np.zeros(case.states), 1 if case.discount is None else float(case.discount)
-    for _ in range(_SWEEPS):
-        change = (costs + discount * moves @ values).min(axis=0) - values
-        yield (values := values + damping * change)
+    discount = 1 if case.discount is None else float(case.discount)
+    gap: Callable[[Any], Any] = np.ptp if best.gain else lambda x: abs(x).max()
+    for damping in (1, 0.5) if best.gain else (1,):
+        iterate = np.zeros(case.states)
+        for _ in range(_SWEEPS):
+            iterate += damping * ((costs + discount * moves @ iterate).min(axis=0) - iterate)
+            if gap(given - iterate) < gap(given - right) / 100:
+                return True
+    return False
 
 
 def _oscillates(best: MDPOptimum, answer: Answer | None, fault: Fault | None) -> bool | None:

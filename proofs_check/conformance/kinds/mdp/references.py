@@ -43,12 +43,7 @@ def policy_costs(case: MDPCase, policy: Sequence[Mapping[int, Fraction]]) -> Vec
     return tuple(values[s] for s in states)
 
 
-def fields(best: MDPOptimum) -> dict[str, Any]:
-    """The optimum under the keys of a reply."""
-    return {"gain": best.gain, "values": best.values, "policy": best.policy}
-
-
 def expected(best: MDPOptimum) -> tuple[dict[str, Any], str]:
-    known = {key: row for key, row in fields(best).items() if row is not None}
-    text = (f"{key} [{', '.join(map(short_text, row))}]" for key, row in known.items())
-    return to_json(fields(best)), ", ".join(text)
+    parts = {"gain": best.gain, "values": best.values, "policy": best.policy}
+    texts = (f"{key} [{', '.join(map(short_text, row))}]" for key, row in parts.items() if row)
+    return to_json(parts), ", ".join(texts)

@@ -1,30 +1,23 @@
 """The cases that are one step simpler than an MDP's case, for shrinking a failure."""
 
 import math
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import product, takewhile
+from itertools import product
 from typing import Any
 
 from exact import InputError
-from proofs_check.conformance.kinds.case import MDPCase, size
+from proofs_check.conformance.kinds.case import MDPCase
+from proofs_check.conformance.kinds.drawing import without
 
 _HALF = Fraction(1, 2)
 
 
-def search(case: MDPCase | None, fails: Callable[[MDPCase], bool], deadline: float) -> None:
-    while case:
-        in_time = takewhile(lambda _: time.monotonic() < deadline, _simpler_cases(case))
-        case = next(filter(fails, in_time), None)
-
-
-def _simpler_cases(case: MDPCase) -> Iterator[MDPCase]:
+def cases(case: MDPCase) -> Iterator[MDPCase]:
     for change in _changes(case):
         with suppress(InputError):  # the change leaves a state without an action
-            if size(simpler := MDPCase.of(**case.inputs | change)) < size(case):
-                yield simpler
+            yield MDPCase.of(**case.inputs | change)
 
 
 def _changes(case: MDPCase) -> Iterator[dict[str, Any]]:
@@ -34,10 +27,10 @@ def _changes(case: MDPCase) -> Iterator[dict[str, Any]]:
     for gone, heir in product(states, states):
         if gone != heir:  # whatever led to the state that goes now leads to its heir
             rows = [[_with(row, heir, row[heir] + row[gone]) for row in x] for x in moves]
-            kept = [[_without(row, gone) for row in _without(x, gone)] for x in rows]
-            yield {"transitions": kept, "costs": _without(costs, gone)}
+            kept = [[without(row, gone) for row in without(x, gone)] for x in rows]
+            yield {"transitions": kept, "costs": without(costs, gone)}
     for a in actions if case.actions > 1 else ():
-        yield {"transitions": _without(moves, a), "costs": [_without(row, a) for row in costs]}
+        yield {"transitions": without(moves, a), "costs": [without(row, a) for row in costs]}
     if case.discount:
         yield from ({"discount": x} for x in (_HALF, Fraction(9, 10)))
     for s, a in product(states, actions):
@@ -51,7 +44,3 @@ def _changes(case: MDPCase) -> Iterator[dict[str, Any]]:
 
 def _with(items: Any, index: int, item: object) -> list[Any]:
     return [*items[:index], item, *items[index + 1 :]]
-
-
-def _without(items: Any, index: int) -> list[Any]:
-    return [*items[:index], *items[index + 1 :]]

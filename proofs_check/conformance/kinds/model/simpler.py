@@ -1,43 +1,34 @@
 """The cases that are one step simpler than a model's case, for shrinking a failure."""
 
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import takewhile
 from typing import Any
 
 from exact import InputError
 from exact.model.model import Model
-from proofs_check.conformance.kinds.case import ModelCase, numbers, size
-from proofs_check.conformance.kinds.drawing import MAX_BUFFER, seeded
+from proofs_check.conformance.kinds.case import ModelCase, numbers
+from proofs_check.conformance.kinds.drawing import MAX_BUFFER, seeded, without
 from proofs_check.conformance.kinds.model.sampling import draw_limits
 
 _DRAWS = 6
 
 
-def search(case: ModelCase | None, fails: Callable[[ModelCase], bool], deadline: float) -> None:
-    while case:
-        in_time = takewhile(lambda _: time.monotonic() < deadline, _simpler_cases(case))
-        case = next(filter(fails, in_time), None)
-
-
-def _simpler_cases(case: ModelCase) -> Iterator[ModelCase]:
+def cases(case: ModelCase) -> Iterator[ModelCase]:
     """Each simpler model, with the case's own budgets and with a few that suit it."""
     for change in _changes(case.model):
         with suppress(InputError):  # the change leaves no model
             model = Model(**numbers(case.model) | change, first_rate=1)
-            for draw in range(_DRAWS + 1):
-                limits = (case.budget, case.max_loss)
-                limits = draw_limits(seeded(str(draw)), model)[:2] if draw else limits
-                if size(simpler := ModelCase.of(model, *limits)) < size(case):
-                    yield simpler
+            yield ModelCase.of(model, case.budget, case.max_loss)
+            for draw in range(1, _DRAWS + 1):
+                budget, max_loss, _ = draw_limits(seeded(str(draw)), model)
+                yield ModelCase.of(model, budget, max_loss)
 
 
 def _changes(model: Model) -> Iterator[dict[str, Any]]:
     """The changes that simplify most come first."""
     for m in reversed(range(model.states) if model.states > 1 else ()):
-        tables = {"power": _without(model.power, m), "error": _without(model.error, m)}
+        tables = {"power": without(model.power, m), "error": without(model.error, m)}
         yield tables | {"channel": _never(model.channel, m)}
     longest = min(model.buffer, MAX_BUFFER)
     for buffer in sorted({1, 2, longest // 2, longest - 1}):
@@ -54,15 +45,11 @@ def _changes(model: Model) -> Iterator[dict[str, Any]]:
     yield {"power": [[(m + 1) * (s + 1) for s in range(model.rates)] for m in range(model.states)]}
 
 
-def _without(items: Sequence[Any], index: int) -> list[Any]:
-    return [*items[:index], *items[index + 1 :]]
-
-
 def _never(source: Sequence[Any], index: int) -> list[Any]:
     """The source without one of its values, whose probability goes to a neighbour."""
     if isinstance(source[0], tuple):
-        rows = [_never(row, index) for row in _without(source, index)]
+        rows = [_never(row, index) for row in without(source, index)]
         return rows if len(rows) > 1 else rows[0]
-    rest = _without(source, index)
+    rest = without(source, index)
     rest[max(0, index - 1)] += source[index]
     return rest
