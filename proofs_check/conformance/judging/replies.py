@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any, TypeAlias
 
 from exact import InputError, Randomized, exact_text, rational
@@ -17,6 +16,7 @@ from proofs_check.conformance.judging.statuses import Says, meaning
 from proofs_check.conformance.kinds import kind_of
 from proofs_check.conformance.kinds.answers import Answer, Fault, unwrapped
 from proofs_check.conformance.kinds.case import AnyCase, QueueCase, read_policy_table
+from proofs_check.io.values import leaves
 
 UNCLEAR_STATUS = (
     "The status was not understood, so the delay alone was judged. Write optimal or infeasible."
@@ -25,7 +25,6 @@ UNSOLVED = "A status that says only false or no solution, with no delay, was rea
 UNREAD_CHOICE = "`randomized` is judged only as {state, probability}, beside thresholds."
 NOISY = "Beside a stderr, power, loss and pi are taken for simulated too, and are not judged."
 
-_FLOAT_NOISE = Fraction(1, 10**9)
 _NUMBER = re.compile(r"[-+]?([\d.][\d./eE+-]*|nan|inf(inity)?)", re.IGNORECASE)
 
 
@@ -52,23 +51,22 @@ def call(function: Callable[..., object], case: AnyCase, fractions: bool) -> Ans
 def read_reply(reply: object, case: AnyCase) -> Answer | Fault:
     """A number, null, or an object with `delay`. A note names each key that is not judged."""
     given: dict[str, Any] = dict(reply) if isinstance(reply, Mapping) else {"delay": reply}
-    inputs = case.inputs
-    known = {*(("status", "error") if kind_of(case).read else worker.KEYS), *kind_of(case).keys}
-    if isinstance(text := given.get("stderr"), str) and not _NUMBER.fullmatch(text.strip()):
+    kind, inputs = kind_of(case), case.inputs
+    known = {*(("status", "error") if kind.read else worker.KEYS), *kind.keys}
+    if _is_text(given.get("stderr")):
         known.discard("stderr")  # it is what a process printed
-    if "error" in inputs and _is_table(given.get("error")):
-        del given["error"]  # the request's, echoed
-    if isinstance(given.get("power"), list):
-        del given["power"]  # likewise
+    for key in ("power", "error"):
+        if key in inputs and _is_echo(given.get(key), inputs[key]):
+            del given[key]
     notes = []
     if "stderr" in known and unwrapped(given.get("stderr")) is not None:
         noisy = [given.pop(key) for key in ("power", "loss", "pi") if key in given]
-        if any(x is not None for x in noisy):
+        if any(unwrapped(x) is not None for x in noisy):
             notes.append(NOISY)
     if unknown := sorted(set(given) - known - {"id", *inputs}):
         listing = ", ".join(map(quoted, unknown[:12])) + (" and more" if unknown[12:] else "")
         notes.append(f"These keys of the reply were not judged: {listing}.")
-    read = _without_delay if kind_of(case).read else _with_status
+    read = _without_delay if kind.read else _with_status
     try:
         answer = read({key: x for key, x in given.items() if key in known}, case)
     except InputError as error:
@@ -76,8 +74,15 @@ def read_reply(reply: object, case: AnyCase) -> Answer | Fault:
     return replace(answer, notes=(*answer.notes, *notes)) if isinstance(answer, Answer) else answer
 
 
-def _is_table(value: object) -> bool:
-    return isinstance(value, list) and all(isinstance(row, list) for row in value)
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and not _NUMBER.fullmatch(value.strip())
+
+
+def _is_echo(value: object, sent: object) -> bool:
+    """Whether a reply only repeats an array of the request, which MATLAB may have flattened."""
+    if not isinstance(value, list) or any(map(_is_text, leaves(value))):
+        return False
+    return len(leaves(value)) > 1 or len(leaves(to_json(sent))) == 1
 
 
 def _without_delay(fields: Mapping[str, Any], case: Any) -> Answer | Fault:
@@ -140,7 +145,7 @@ def _answer(delay: Extended | None, fields: Mapping[str, Any], case: QueueCase) 
         delay,
         None if thresholds is None else tuple(map(_level, _items(thresholds, "thresholds"))),
         randomized,
-        None if power is None else rational(power, "its power"),
+        None if power is None else rational(unwrapped(power), "its power"),
         None if pi is None else tuple(rational(x, "its pi") for x in _items(pi, "pi")),
         (UNREAD_CHOICE,) if unread else (),
         None if loss is None else rational(unwrapped(loss), "its loss"),
@@ -150,21 +155,8 @@ def _answer(delay: Extended | None, fields: Mapping[str, Any], case: QueueCase) 
 
 
 def _rates(policy: Any, model: Model) -> RatePolicy:
-    """A table of rates, without the noise of floats in its probabilities."""
-
-    def tidy(part: Any, depth: int) -> Any:
-        if depth or not isinstance(part, list | Mapping):
-            return [tidy(x, depth - 1) for x in part] if isinstance(part, list) else part
-        cell = part.items() if isinstance(part, Mapping) else enumerate(part)
-        chances = {rate: rational(x, "A probability") for rate, x in cell}
-        total = sum(chances.values(), Fraction(0))
-        if (total == 1 and min(chances.values()) >= 0) or abs(total - 1) > _FLOAT_NOISE:
-            return chances
-        kept = {rate: x for rate, x in chances.items() if abs(x) > _FLOAT_NOISE}
-        return {rate: x / sum(kept.values()) for rate, x in kept.items()}
-
     try:
-        return read_policy_table(model, tidy(policy, 2 + model.markov_arrivals))
+        return read_policy_table(model, policy)
     except InputError as error:
         raise InputError(f"its policy does not fit the model. {error}") from None
 

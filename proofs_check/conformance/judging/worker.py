@@ -71,6 +71,8 @@ def answer(
 
 
 def _plain(value: Any) -> Any:
+    if hasattr(value, "sort_index") and value.index.dtype.kind in "iu":
+        value = value.sort_index()  # the labels of a pandas Series say which entry is which
     if hasattr(value, "tolist"):
         value = value.tolist()  # NumPy's and pandas' values
     if value is None or isinstance(value, str | int | float):

@@ -256,7 +256,7 @@ def _reader(finder: Finder, options: LinkOptions) -> RowReader:
 def _results(finder: Finder, reader: RowReader, cases: Sequence[Any]) -> Results:
     table = finder.table
     columns = {role: finder.columns[role] for role in ROLES if role in finder.columns}
-    answer = reader.answer if "delay" in columns else reader.mdp_answer
+    answer = reader.mdp_answer if kind_of(cases[0]).read else reader.answer
     rows = [(case, answer(row, case)) for row, case in zip(table.rows, cases, strict=True)]
     notes = [*finder.notes, *unread_notes(table.source, finder.unread(), "the results")]
     if "budget" not in cases[0].inputs and "delay" in columns and "id" not in columns:

@@ -33,6 +33,8 @@ def test_a_table_gives_its_own_cases_or_names_those_of_a_suite(tmp_path):
     case = dp.MDPCase.of(**SWITCH)
     table.write_text(f"id,policy\n{case.id},[1 0]\n")
     assert dp.check_table(table, cases=[case])
+    table.write_text(f"id,values,seconds\n{case.id},[3 0],0.2\n")
+    assert dp.check_table(table, cases=[case], columns={"delay": "seconds"})
 
 
 def test_vectors_hold_the_answer_in_every_state(cli):

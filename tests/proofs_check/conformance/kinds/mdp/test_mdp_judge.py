@@ -5,6 +5,7 @@ from fractions import Fraction as F
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import delaypower as dp
@@ -37,6 +38,7 @@ def fault(case, reply, **options):
         (DISCOUNTED, {"values": {1: "10", 0: F(13)}, "policy": {0: {1: 1}, 1: 0}}),
         (DISCOUNTED, {"policy": np.array([[1.0, 0.0]]), "status": "converged"}),
         (DISCOUNTED, {"policy": [[-1e-12, 1], [0.9999999, 0]]}),
+        (DISCOUNTED, {"values": pd.Series({1: 10, 0: 13})}),
         (AVERAGE, {"gain": 1}),
         (AVERAGE, {"gain": [1, 1], "values": [3, 0], "policy": [1, 0]}),
         (AVERAGE, {"values": [-1e6, -1e6 - 3]}),
@@ -61,6 +63,7 @@ def test_a_right_answer_passes_in_any_form(case, reply):
     [
         (DISCOUNTED, {"values": [13, 10.00011]}, "values", "state 1 is 10.00011, not 10"),
         (DISCOUNTED, {"values": [3, 0]}, "values", "off by 10"),
+        (DISCOUNTED, {"values": pd.Series({1: 13, 0: 10})}, "values", "state 0 is 10, not 13"),
         (DISCOUNTED, {"values": [13, 10], "policy": [0, 0]}, "policy", "costs 30, not 13"),
         (DISCOUNTED, {"policy": [[0.001, 0.999], [1, 0]]}, "policy", "from state 0"),
         (DISCOUNTED, {"policy": [[0, 0.5], [1, 0]]}, "policy", "sum to 0.5"),

@@ -178,7 +178,10 @@ SMALL = ModelCase.of(exact.Model(HALF, HALF, [1, 2], 1), "5/8")
         ({"power": 0.625, "loss": 0, "policy": [[0, 1], [0, 0]]}, None),
         ({"policy": [[0, 1, 1], [[1, 0], [1 + 1e-13, -1e-13], [1e-14, 1]]]}, None),
         ({"policy": [[0, 1], [0, {"0": 1}]], "error": [[0], [0]], "power": [[1], [2]]}, None),
+        ({"error": [0, 0], "power": [1, 2]}, None),  # the request's columns, as MATLAB writes them
+        ({"error": [["singular"]]}, "crash"),
         ({"power": 0.62}, "power"),
+        ({"power": [0.62]}, "power"),
         ({"loss": 0.01}, "loss"),
         ({"policy": [[0, 1], [0, 1]]}, "policy"),
         ({"policy": [[0, 0], [0, 0]]}, "policy"),
@@ -192,7 +195,7 @@ def test_what_else_is_judged(more, kind):
     assert (report.smallest and report.smallest.fault.kind) == kind
 
 
-def test_a_policy_that_keeps_the_budget_but_loses_too_much_fails():
+def test_a_policy_that_meets_the_budget_but_loses_too_much_fails():
     best, looser = (exact.solve(ERRORS, "0.7", max_loss=x) for x in ("0.015", "0.1"))
     cases = [ModelCase.of(ERRORS, "0.7", "0.015")]
     assert check(lambda *_: best, cases, tolerance=0).with_policy == 1
