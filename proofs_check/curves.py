@@ -173,14 +173,20 @@ def _at_budgets(
 def _at_delays(
     problem: Problem, first: Point, floor: Fraction, max_delay: Fraction | None, count: int
 ) -> Iterator[Point]:
-    """The least budget at delays whose steps grow."""
+    """The least budget at delays whose steps grow. They stop where the frontier ends."""
     least = first.delay.upper
-    last = _useful_delay(problem, first, floor) if max_delay is None else max(least, max_delay)
+    if max_delay is None:
+        last = _useful_delay(problem, first, floor)
+    else:
+        end = Point.of(problem.least_power(max(least, max_delay))).delay.upper
+        last = max(least, min(max_delay, rounded_up(end, problem.shown_digits)))
     for delay in _delays(least, last, count):
         if delay == least != first.delay.lower:  # rounded up, it would have another policy
             yield first
-        else:
-            yield Point.of(problem.least_power(delay))._replace(delay=as_bounds(delay))
+            continue
+        point = Point.of(problem.least_power(delay))
+        is_past_the_end = point.delay.upper < delay
+        yield point if is_past_the_end else point._replace(delay=as_bounds(delay))
 
 
 def _useful_delay(problem: Problem, first: Point, floor: Fraction) -> Fraction:

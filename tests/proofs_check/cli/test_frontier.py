@@ -61,6 +61,17 @@ def test_points_lie_on_the_frontier_and_cover_it(cli, tmp_path, buffer):
     assert F(1, 600) < (least - floor) / (1 - floor) <= F(1, 500)
 
 
+@pytest.mark.parametrize("way", [["--exact"], ["--digits", 6]])
+@pytest.mark.parametrize(("alpha", "buffer", "last"), [("1/2", 2, 2), ("3/10", 3, F(1515, 358))])
+def test_points_end_with_the_frontier_even_if_more_delay_is_allowed(cli, way, alpha, buffer, last):
+    link = ["--alpha", alpha, "--buffer", buffer, "--points", 4, "--max-delay", 100]
+    points = cli("frontier", *LINK, *link, *way, "--json").json["points"]
+    assert len({point["budget_bounds"][0] for point in points}) == 4
+    assert holds(points[-1]["delay_bounds"], last, 6)
+    vertices = dp.frontier(dp.Link(alpha, PAPER.eta, PAPER.power, buffer))
+    assert max(vertex.delay for vertex in vertices) == last
+
+
 def test_frontier_with_digits_or_exact_points(cli, tmp_path):
     vertices = cli("frontier", *LINK, "--buffer", "2", "--digits", "5", "--json").json["points"]
     assert len(vertices) == 4 and holds(vertices[2]["budget_bounds"], F(11, 13), 5)
