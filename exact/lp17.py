@@ -13,7 +13,7 @@ from exact.core.numbers import listed, rational, short_text
 from exact.core.queues import ListedDistribution
 from exact.link.answers import ExactOptimum, below, optimum
 from exact.link.link import Link
-from exact.link.policy import Policy, Randomized, Row, Table, ThresholdPolicy, Thresholds
+from exact.link.policy import Policy, Randomized, Row, Table, ThresholdPolicy
 from exact.lp.mps.writer import mps_text
 from exact.lp.program import Constraint, Program, Progress
 from exact.lp.solver import Watch, solve_watched
@@ -117,16 +117,14 @@ def _solve(link: Link, budget: Fraction, watch: Watch) -> ExactOptimum | Infeasi
     assert result.primal and result.dual and result.objective is not None, "it is never unbounded"
     levels, states = range(int(link.buffer) + 1), range(link.states)
     y = tuple(tuple(result.primal[_y(i, m)] for m in states) for i in levels)
-    thresholds, randomized = _thresholds(link, _chances(link, y))
     return optimum(
         link,
-        ThresholdPolicy(thresholds, randomized),
+        _threshold_policy(link, _chances(link, y)),
         delay=result.objective,
         power=sum((spent[name] * v for name, v in result.primal.items() if v), Fraction(0)),
         price=-result.dual["power"],
         limits={"power": budget},
         method="simplex",
-        _y=_with_absent_states(link, y, thresholds),
         _distribution=partial(ListedDistribution, tuple(_pi(link, row) for row in y)),
     )
 
@@ -139,16 +137,11 @@ def _pi(link: Link, row: Row) -> Fraction:
     return sum((eta * y for eta, y in zip(link.eta, row, strict=True) if y), Fraction(0))  # (15)
 
 
-def _ceilings(link: Link, y: Table) -> list[Fraction]:
-    """π_i + ξπ_{i+1}, the right side of (17.c): what y_{i,m} is if state m always sends."""
-    pi = [*(_pi(link, row) for row in y), Fraction(0)]
-    return [pi[i] + link.xi * pi[i + 1] for i in range(len(y))]
-
-
 def _chances(link: Link, y: Table) -> list[Row]:
-    """(14) with g_{i,m} = f_{i+1,m}, solved for that chance."""
-    chances = []
-    for i, (row, most) in enumerate(zip(y, _ceilings(link, y), strict=True)):
+    """The probabilities g_{i,m} = f_{i+1,m} of sending, for which (14) gives this y."""
+    pi, chances = [*(_pi(link, row) for row in y), Fraction(0)], []
+    for i, row in enumerate(y):
+        most = pi[i] + link.xi * pi[i + 1]  # the right side of (17.c)
         for state, value in enumerate(row, 1):
             if not 0 <= value <= most:
                 raise InputError(
@@ -159,8 +152,8 @@ def _chances(link: Link, y: Table) -> list[Row]:
     return chances
 
 
-def _thresholds(link: Link, chances: list[Row]) -> tuple[Thresholds, Randomized | None]:
-    """The least thresholds that describe these chances. It checks that they do, as in (18)."""
+def _threshold_policy(link: Link, chances: list[Row]) -> ThresholdPolicy:
+    """The least thresholds that describe these probabilities, which must have the form (18)."""
     columns = {m: [row[m] for row in chances] for m in link.order}
     levels = {m: column.index(Fraction(1)) for m, column in columns.items()}
     randomized = [
@@ -173,17 +166,8 @@ def _thresholds(link: Link, chances: list[Row]) -> tuple[Thresholds, Randomized 
             "The simplex's optimum is no threshold policy with one randomized state. "
             "Please report this link and budget."
         )
-    return link.in_user_order(list(levels.values())), randomized[0] if randomized else None
-
-
-def _with_absent_states(link: Link, y: Table, thresholds: Thresholds) -> Table:
-    """The LP does not determine y where η = 0. Fill it in to match the threshold reported there."""
-    if all(link.eta):
-        return y
-    return tuple(
-        tuple(row[m] if link.eta[m] else most * (i >= t) for m, t in enumerate(thresholds))
-        for i, (row, most) in enumerate(zip(y, _ceilings(link, y), strict=True))
-    )
+    thresholds = link.in_user_order(list(levels.values()))
+    return ThresholdPolicy(thresholds, randomized[0] if randomized else None)
 
 
 def _check_size(link: Link, max_coefficients: int, max_buffer: float = inf) -> None:

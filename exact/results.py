@@ -167,11 +167,11 @@ class Solution:
     @property
     def model(self) -> Model:
         """The `system` as a model, unless it is an MDP."""
-        from exact.model.model import Model
+        from exact.model.model import Model, as_model
 
         if not isinstance(self.system, Link | Model):
             raise AttributeError("This answer is about an MDP. See its `system`.")
-        return Model.from_link(self.system) if isinstance(self.system, Link) else self.system
+        return as_model(self.system)
 
     @property
     def max_loss(self) -> Fraction:
@@ -221,8 +221,6 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
         default=None, compare=False
     )
     _values: StateValues | None = field(default=None, compare=False)
-    _y: tuple[tuple[N, ...], ...] | None = field(default=None, compare=False)
-    """The simplex's own variables, which `y()` then reports."""
 
     least_budget: ClassVar[None] = None
 
@@ -257,7 +255,7 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
 
     @cached_property
     def action_values(self) -> dict[Hashable, dict[Hashable, N]]:
-        """The same by situation and action. A state's value is the mean of the best of them."""
+        """The `values` by situation and action. A state's value is the mean of the best of them."""
         return self._state_values().of_actions()
 
     def _state_values(self) -> StateValues:
@@ -347,10 +345,7 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
     def y(self, levels: int | None = None) -> tuple[tuple[N, ...], ...]:
         """A link's variables (14) as `y[i][m]`, with a row for each π_i."""
         rows = len(self.pi(levels))
-        if self._y is None:
-            return variables_y(self.link, self.policy, self.pi(rows + 1), self.digits)
-        unused: Any = (Fraction(0),) * self.link.states
-        return (self._y + (unused,) * rows)[:rows]
+        return variables_y(self.link, self.policy, self.pi(rows + 1), self.digits)
 
     def relative_values(self, levels: int | None = None) -> tuple[Any, ...]:
         """h(0), …, h(Q), or the first `levels` of them, where q is the queue at a slot's start.
@@ -396,18 +391,18 @@ class Floor:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Infeasible(Solution):
-    """No policy keeps all the limits, and `reason` says why. The value and the policy are None.
+    """No policy meets all the limits, and `reason` says why. The value and the policy are None.
 
     `at_fault` names the limit that is too low. For a link or a model it is one of these:
 
-    - "power": `least_budget` would do, or any more than that if it is not `attained`.
-    - "loss": every policy loses at least `loss_floor`. Within the budget, `least_loss` would do.
-    - "both": neither is enough alone. `least_loss` is the floor, and `least_budget` goes with it.
+    - "power": `least_budget` is feasible or, if it is not `attained`, any larger budget is.
+    - "loss": every policy loses at least `loss_floor`. Within the budget, `least_loss` is feasible.
+    - "both": both limits must rise. `least_loss` is the floor, and `least_budget` goes with it.
     - "delay": no policy has less than `least_delay`.
     - "load": the channel cannot keep up with the arrivals.
 
     If `exact` is False, a link's `least_budget` is a lower bound. A model's least figures are then
-    rounded up, so that they still do, and its floor is rounded down.
+    rounded up, so that they stay feasible, and its floor is rounded down.
     """
 
     status: Literal["infeasible"] = "infeasible"
@@ -420,7 +415,7 @@ class Infeasible(Solution):
     attained: bool = True
     exact: bool = True
     _floor: Floor | None = field(default=None, compare=False)
-    """What is known of the least budget, if that is all that the answer is about."""
+    """The least budget, if the answer rests on that alone."""
 
     value: ClassVar[None] = None
     lower: ClassVar[None] = None
@@ -440,7 +435,7 @@ class Infeasible(Solution):
 
     @property
     def least_budget_exact(self) -> bool:
-        """The name that `exact` has in a link's JSON."""
+        """The same as `exact`, under the name that a link's JSON uses."""
         return self.exact
 
     def mean(self, measure: Measure) -> NoReturn:

@@ -32,8 +32,8 @@ class Run(NamedTuple):
     rate: mpq  # S
     power: mpq  # C
     ratio: mpq  # χ
-    dearest_sending: mpq
-    cheapest_waiting: Any  # INF if all that can send do
+    largest_sending: mpq  # the largest power of a state that sends
+    cheapest_waiting: Any  # the least power of the other states, or INF
 
 
 def runs_of(model: Model, with_chance: bool) -> list[Run]:
@@ -46,13 +46,13 @@ def runs_of(model: Model, with_chance: bool) -> list[Run]:
     parts.sort(key=lambda part: part[0])
     need(parts[0][0] == 0, "the policy never sends a lone packet")
     cheapest = [*accumulate((power for *_, power in reversed(parts)), min, initial=INF)][::-1]
-    runs, alpha, rate, spent, dearest = [], mpq(model.alpha), mpq(0), mpq(0), mpq(0)
+    runs, alpha, rate, spent, largest = [], mpq(model.alpha), mpq(0), mpq(0), mpq(0)
     for k, (threshold, eta, power) in enumerate(part for part in parts if part[0] != INF):
-        rate, spent, dearest = rate + eta, spent + eta * mpq(power), max(dearest, mpq(power))
+        rate, spent, largest = rate + eta, spent + eta * mpq(power), max(largest, mpq(power))
         last = parts[k + 1][0] if k + 1 < len(parts) else INF
         if threshold < last:
             ratio = alpha * (1 - rate) / ((1 - alpha) * rate)
-            runs.append(Run(threshold + 1, last, rate, spent, ratio, dearest, cheapest[k + 1]))
+            runs.append(Run(threshold + 1, last, rate, spent, ratio, largest, cheapest[k + 1]))
     return runs
 
 
@@ -66,7 +66,7 @@ def sums(ratio: mpq, terms: int) -> tuple[mpq, mpq, mpq]:
 
 
 def denominators(runs: list[Run]) -> mpz:
-    """A multiple of this keeps the numbers below nearly whole, and so quick to reduce."""
+    """A common factor that makes the numbers below nearly whole, and so quick to reduce."""
     return math.prod(
         (run.ratio.denominator ** (run.last - run.first + 1) for run in runs[:-1]), start=mpz(1)
     )
@@ -99,21 +99,21 @@ def check_bound(model: Model, price: mpq, bound: mpq, with_delay: bool) -> None:
 
     # In the last run d lies on a line that does not fall, and that makes each level an equality.
     # If the buffer is full at the largest threshold, then S = 1 and H(d_{Q+1}) is β·C as it must.
-    first, _, rate, power, _, dearest, cheapest = runs[-1]
+    first, _, rate, power, _, largest, cheapest = runs[-1]
     rise = wait / (rate - alpha)
     d = (first * wait + price * power + alpha * (1 - rate) * rise - bound) / (rate - alpha)
     if first <= model.buffer:
-        need(price * dearest <= d, "a threshold is too low")
+        need(price * largest <= d, "a threshold is too low")
         need(cheapest == INF, "a threshold is too high")
     h_above = (1 - rate) * d + price * power
 
-    for first, last, rate, power, ratio, dearest, cheapest in reversed(runs[:-1]):
+    for first, last, rate, power, ratio, largest, cheapest in reversed(runs[:-1]):
         d = ((last * wait + alpha * h_above - bound) / (1 - alpha) + price * power) / rate
         need(cheapest == INF or d <= price * mpq(cheapest), "a threshold is too high")
         slope, constant = (x / ((1 - alpha) * rate) for x in (wait, price * power - bound))
         total, moment, growth = sums(ratio, last - first)
         d = growth * d + (slope * first + constant) * total + slope * moment
-        need(price * dearest <= d, "a threshold is too low")
+        need(price * largest <= d, "a threshold is too low")
         h_above = (1 - rate) * d + price * power
     need(bound <= alpha * h_above, "the lower bound fails at queue length 0")
 
@@ -128,7 +128,7 @@ def check_optimal(model: Model, claim: dict[str, Any]) -> str:
         return checker.check_optimal(model, checker.number(claim["budget"]), claim)
     price = number(claim["price"])
     check_bound(model, price, delay + price * budget, with_delay=True)
-    return "the policy loses nothing and keeps the budget, and no such policy has less delay"
+    return "the policy loses nothing and meets the budget, and no such policy has less delay"
 
 
 def check_infeasible(model: Model, claim: dict[str, Any]) -> str:

@@ -1,6 +1,7 @@
 """An answer in words, for a terminal, a notebook or a `repr`."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from exact.core.bounds import DIGITS, MOST_DIGITS, SPARE_DIGITS, Bounds, Value, value_text
@@ -86,6 +87,11 @@ def one_line(answer: Any, *names: str) -> str:
     return f"{type(answer).__name__}({', '.join(status + shown)})"
 
 
+def probability_text(chance: Fraction, rounded: bool) -> str:
+    """A probability that was `rounded` is given in full, as rounding it again may overspend."""
+    return literal_text(chance, 20 * MOST_DIGITS) if rounded else human(chance)
+
+
 def _status(best: Any) -> str:
     if not best.digits:
         return str(best.status)
@@ -109,12 +115,11 @@ def _threshold_lines(policy: ThresholdPolicy, *, rounded: bool) -> Lines:
     lines = [("thresholds", ", ".join(policy.marked()))]
     if policy.large:
         level = policy.thresholds[policy.large[0] - 1]
-        meaning = f"only known to be large: any threshold from {level} up keeps the bounds"
+        meaning = f"only known to be large: any threshold from {level} up stays within the bounds"
         lines.append(("  marked +", meaning))
     if policy.randomized:
         state, chance = policy.randomized
-        # A probability that was rounded is given in full, as rounding it again may overspend.
-        written = literal_text(chance, 20 * MOST_DIGITS) if rounded else human(chance)
+        written = probability_text(chance, rounded)
         when = f"when q + a = {policy.thresholds[state - 1]}"
         lines.append(("randomized", f"state {state}, with probability {written} {when}"))
     return lines
@@ -134,7 +139,7 @@ def _infeasible(answer: Any, power_text: PowerText) -> Lines:
 
 
 def _least(answer: Any, power_text: PowerText) -> Lines:
-    """The limits that would do."""
+    """The least limits that are feasible."""
     least = answer.least_budget
     if answer._floor is not None:
         kind = "attained" if answer.attained else "not attained"

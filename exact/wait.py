@@ -68,7 +68,7 @@ class Wait:
         return Quantiles(self.rising_quantiles(levels))
 
     def rising_quantiles(self, levels: Iterable[object]) -> Iterator[tuple[Fraction, int]]:
-        """The quantiles one at a time, so that the lower ones can be kept if a limit is met."""
+        """Yield (level, quantile) from the lowest level up, so that a `LimitError` loses none."""
         wanted, work, wait = checked_levels(levels), Work(), 0
         for bits in self._law.passes:
             for wait, (_, below) in enumerate(self._law.rounded(bits, work) if wanted else ()):

@@ -22,13 +22,13 @@ POINTS = 30
 MAX_POINTS = 10_000
 
 USEFUL = Fraction(1, 500)
-"""The useful range ends where all but this share of the power that can be saved is saved."""
+"""By default, points end at this share of the way from the floor to the largest power."""
 
 LONG_BUFFER = 1000
-"""A model's longer buffer has about the floor of an infinite one, which is known at once."""
+"""Beyond this buffer, a model's floor is taken to be that of an infinite one, which is quick."""
 
 QUICK_STEPS = 300
-"""A model's vertices take a few seconds at most if its thresholds take only this many steps."""
+"""A model's vertices are listed unasked if its thresholds can rise at most this many times."""
 
 
 class Point(NamedTuple):

@@ -6,7 +6,7 @@ from exact.core.errors import InputError
 from exact.core.numbers import quoted
 
 _LATEST = {"certificate": 4, "vectors": 4}
-"""A document is written in the earliest version that can hold it."""
+"""The latest version of each format that has several. Writers use the earliest that suffices."""
 
 
 def format_of(kind: str, version: int = 1) -> str:

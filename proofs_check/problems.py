@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, Self, TypeAlias, TypeVar
 
 from exact import api
@@ -24,7 +25,7 @@ Answer: TypeAlias = Feasible | Infeasible
 
 @dataclass(frozen=True)
 class Problem:
-    """`budget` and `max_loss` are None if they were not given. Only a model has a `max_loss`.
+    """What a command is asked. `budget` and a model's `max_loss` are None if not given.
 
     `given_unit` may be dBm or dBW, while the powers and the budget are always in a linear unit.
     `digits` asks for bounds, and `exact_only` for exact answers. With neither, an answer is exact
@@ -61,10 +62,6 @@ class Problem:
     def as_model(self) -> Self:
         return replace(self, system=as_model(self.system))
 
-    def under(self, policy: object) -> Self:
-        """Tables that tell a new packet from an old one need a model that remembers the batch."""
-        return replace(self, system=getattr(policy, "model", self.system))
-
     def enclosing(self, digits: int | None = DIGITS) -> Self:
         """The same problem with bounds to `digits` digits, unless the user chose a number."""
         return replace(self, digits=self.digits or digits)
@@ -78,16 +75,10 @@ class Problem:
         return api.exact_if_quick(self.system, ask, self.max_digits)
 
     def solve(self, budget: Fraction | None, **options: Any) -> Answer:
-        return self.answer(
-            lambda **precision: api.solve(
-                self.system, budget, self.max_loss, **options, **precision
-            )
-        )
+        return self.answer(partial(api.solve, self.system, budget, self.max_loss, **options))
 
     def least_power(self, max_delay: Fraction | None) -> Answer:
-        return self.answer(
-            lambda **precision: api.least_power(self.system, max_delay, self.max_loss, **precision)
-        )
+        return self.answer(partial(api.least_power, self.system, max_delay, self.max_loss))
 
     def evaluate(self, policy: object) -> Performance[Number]:
-        return self.answer(lambda **precision: api.evaluate(self.system, policy, **precision))
+        return self.answer(partial(api.evaluate, self.system, policy))

@@ -1,10 +1,14 @@
 """Every link file and policy file of the tests is read twice: as it is, and with a loss of 0."""
 
+from collections import namedtuple
+
 import pytest
 
 from exact import InputError, Model, evaluate
-from proofs_check.io.inputs.policies import given_policy
+from proofs_check.io.inputs.policy_files import given_policy
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
+
+Saved = namedtuple("Saved", "policy notes")
 
 
 def _both(plainly, as_model):
@@ -28,9 +32,14 @@ def link_problem(path, **flags):
     return plain
 
 
+def saved_policy(system, path):
+    policy, notes = given_policy(system, path)
+    return Saved(policy, tuple(notes))
+
+
 def link_policy(link, path):
     model = Model.from_link(link)
-    plain, general = _both(lambda: given_policy(link, path), lambda: given_policy(model, path))
+    plain, general = _both(lambda: saved_policy(link, path), lambda: saved_policy(model, path))
     size = min(link.buffer, 100)
     ours = evaluate(link.with_buffer(size), plain.policy)
     theirs = evaluate(general.policy.model.with_buffer(size), general.policy)

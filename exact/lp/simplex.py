@@ -1,7 +1,7 @@
 """The dual simplex method with bounded variables, in any arithmetic.
 
 Each variable outside the basis rests at the bound that its reduced cost favours, and Ax = 0 then
-fixes the basic ones. That point would be optimal if the basic variables kept their bounds. So a
+fixes the basic ones. That point would be optimal if the basic variables met their bounds. So a
 pivot takes one that does not and sets it on its bound, in exchange for a variable chosen so that
 all still rest where their reduced costs favour. If there is none, the program is infeasible.
 

@@ -58,16 +58,9 @@ def print_notes(problem: Problem, notes: Sequence[str] = (), *, enclosed: bool) 
 
 
 def print_answer(
-    command: str, problem: Problem, fields: Mapping[str, Any], notes: Sequence[str]
+    command: str, problem: Problem, fields: Mapping[str, Any], notes: Sequence[str] = ()
 ) -> None:
-    """Print a command's JSON. The name of its format says whether it is about a model."""
-    print_document(
-        f"model-{command}" if problem.is_model else command, document(problem, fields, notes)
-    )
-
-
-def document(problem: Problem, fields: Mapping[str, Any], notes: Sequence[str]) -> dict[str, Any]:
-    """The fields, followed by exactly what was solved. Every power in them is in `unit`."""
+    """Print a command's JSON: its fields, and exactly what was solved. Powers are in `unit`."""
     system, content = problem.system, dict(fields)
     if content.get("reason"):
         content["reason"] = with_flags(content["reason"])
@@ -78,4 +71,6 @@ def document(problem: Problem, fields: Mapping[str, Any], notes: Sequence[str]) 
 
         content.setdefault("max_loss", problem.allowed_loss)
         content["model"] = model_json(system)
-    return content | {"unit": system.unit, "notes": list(map(with_flags, (*system.notes, *notes)))}
+    content |= {"unit": system.unit, "notes": list(map(with_flags, (*system.notes, *notes)))}
+    has_prefix = problem.is_model and command != "structure"  # which takes only models
+    print_document(f"model-{command}" if has_prefix else command, content)

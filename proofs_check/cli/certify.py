@@ -11,7 +11,7 @@ from exact.checker import WORK_LIMIT
 from exact.core.files import read_text
 from exact.core.numbers import extended, human, literal_text
 from exact.summaries import Lines
-from proofs_check.cli.options import JSON, PATH, path, switch, whole
+from proofs_check.cli.options import COQ, JSON, PATH, whole
 from proofs_check.cli.outputs import print_document
 from proofs_check.coq.certificates import verdicts
 from proofs_check.io.output.terminal import show, table
@@ -32,8 +32,7 @@ _WIDTH = 80
     "The most steps of arithmetic allowed. The default takes about a minute.",
     WORK_LIMIT,
 )
-@switch("--coq", "Have Coq prove the main results too. It needs coqc.")
-@path("--coq-folder", "Run --coq, and keep Coq's files in this folder.", "FOLDER")
+@COQ
 @JSON
 def certify(file: Path, work_limit: int, coq: bool, coq_folder: Path | None, as_json: bool) -> None:
     """Check a certificate, with code that shares nothing with the solvers."""
@@ -91,14 +90,14 @@ def _about_table(claim: dict[str, Any]) -> Lines:
 
 
 def _sum_text(weights: dict[str, Any]) -> str:
-    """A name is quoted unless it is a word, so that it cannot pass for a part of the report."""
+    """A weighted sum. Odd names are quoted, so that none can be mistaken for the report's text."""
     names = (name if name.isidentifier() else repr(name) for name in weights)
     factors = ("" if extended(x) == 1 else f"{_text(x)} · " for x in weights.values())
     return " + ".join(map(str.__add__, factors, names)) or "0"
 
 
 def _summary(value: object) -> str:
-    """A list that is too long for a line gets its size, and its first numbers."""
+    """A value on one line. Of a long list, it gives the size and the first numbers."""
     text = _text(value)
     if not isinstance(value, list) or len(text) <= _WIDTH:
         return text
@@ -107,7 +106,7 @@ def _summary(value: object) -> str:
 
 
 def _text(value: object) -> str:
-    """Semicolons part the rows of a matrix."""
+    """A number or a list as text, with semicolons between the rows of a matrix."""
     if not isinstance(value, list):
         return human(extended(value))
     return ("; " if isinstance(value[0], list) else ", ").join(map(_text, value))

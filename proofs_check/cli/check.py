@@ -113,7 +113,7 @@ def check(
 
 @contextmanager
 def _hypothesis_cache_elsewhere() -> Iterator[None]:
-    """Shrinking a failure would otherwise leave a cache in the user's folder."""
+    """Give Hypothesis a temporary folder, so that it leaves no cache in the user's."""
     from hypothesis.configuration import set_hypothesis_home_dir
 
     with tempfile.TemporaryDirectory(prefix="delaypower-") as folder:

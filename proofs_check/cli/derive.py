@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from proofs_check.cli.options import FORMAT_HELP, JSON, RANDOMIZED, option, switch
+from proofs_check.cli.options import FORMAT_HELP, JSON, RANDOMIZED, choice, option, switch
 from proofs_check.formats import format_of
 from proofs_check.io.output.terminal import print_json, show
 from proofs_check.io.values import split_list
@@ -38,13 +38,7 @@ LOSSY = switch(
 @RANDOMIZED
 @LOSSY
 @switch("--steps", "Show the work, from the balance equations on.")
-@option(
-    "--format",
-    "|".join(FORMATS),
-    FORMAT_HELP,
-    type=click.Choice(FORMATS, case_sensitive=False),
-    default="text",
-)
+@choice("--format", FORMATS, FORMAT_HELP, default="text")
 @JSON
 def derive(
     quantity: str,

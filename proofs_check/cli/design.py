@@ -21,18 +21,7 @@ from exact.summaries import Lines
 from exact.wait import wait_of
 from proofs_check.cli.answers import answer_fields, answer_lines, print_answer, print_notes
 from proofs_check.cli.groups import with_link
-from proofs_check.cli.options import (
-    CERTIFICATE,
-    CSV,
-    DISTRIBUTION,
-    JSON,
-    LATEX,
-    MAX_DELAY,
-    PLOT,
-    QUANTILES,
-    number,
-    option,
-)
+from proofs_check.cli.options import CERTIFICATE, MAX_DELAY, OUTPUTS, WAITS, number
 from proofs_check.cli.outputs import Output
 from proofs_check.cli.policies import save_policy, show_policy
 from proofs_check.cli.texts import decibel_text
@@ -52,39 +41,34 @@ class _Buffer(NamedTuple):
 @click.command()
 @with_link()
 @MAX_DELAY
-@option(
+@number(
     "--overflow", "E", "Find the least buffer that the queue exceeds with probability at most E."
 )
-@QUANTILES
-@DISTRIBUTION
+@WAITS
 @CERTIFICATE
-@CSV
-@LATEX
-@PLOT
-@JSON
+@OUTPUTS
 def design(
     problem: Problem,
     output: Output,
-    max_delay: str | None,
-    overflow: str | None,
+    max_delay: Fraction | None,
+    overflow: Fraction | None,
     quantiles: str | None,
     distribution: bool,
 ) -> None:
     """Find the power that a limit on delay or loss needs, the buffer, and how long packets wait."""
     with_waits = not problem.is_model or distribution or quantiles is not None
     levels = quantile_levels(quantiles) if with_waits else []
-    delay, chance = number(max_delay, "--max-delay"), number(overflow, "--overflow")
     rare = [1 - level for level in checked_levels(levels)] if levels else []
-    rare += [probability(chance, "The overflow probability")] if chance else []
+    rare += [probability(overflow, "The overflow probability")] if overflow else []
     notes = []
-    if chance is not None and _must_lose_packets(problem):
+    if overflow is not None and _must_lose_packets(problem):
         notes.append(
             "Every finite buffer loses packets here, so the buffer is taken as inf, not "
             f"{problem.system.buffer}."
         )
         problem = replace(problem, system=problem.system.with_buffer(math.inf))
     with progress("designing"):
-        best = _optimum(problem, delay, min(rare, default=Fraction(1)))
+        best = _optimum(problem, max_delay, min(rare, default=Fraction(1)))
     if isinstance(best, Infeasible):
         _present_infeasible(problem, output, best, notes)
         return
@@ -92,7 +76,7 @@ def design(
     further, wait = problem.enclosing(best.digits), wait_of(best) if levels else None
     with progress("designing"):
         waits = find_waits(further, output, wait, levels, distribution) if wait else Waits()
-        buffer, ratio = _buffer(further, best, chance), _power_ratio(problem, best)
+        buffer, ratio = _buffer(further, best, overflow), _power_ratio(problem, best)
     output.save_certificate(best)
     enclosed = best.digits or waits.bounds or (buffer and isinstance(buffer.overflow, Bounds))
     notes = print_notes(problem, [*notes, *waits.notes], enclosed=bool(enclosed))

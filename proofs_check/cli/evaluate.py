@@ -1,7 +1,7 @@
 """`evaluate`: what a given policy achieves, and how it compares with the optimum."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -21,17 +21,16 @@ from exact.summaries import Lines
 from exact.wait import Wait
 from proofs_check.cli.answers import answer_fields, print_answer, print_notes
 from proofs_check.cli.groups import with_link, with_policy
-from proofs_check.cli.options import CSV, DISTRIBUTION, JSON, LATEX, PLOT, QUANTILES
+from proofs_check.cli.options import OUTPUTS, WAITS
 from proofs_check.cli.outputs import Output
 from proofs_check.cli.policies import save_policy, thresholds_text
 from proofs_check.cli.texts import figure_text, power_text
 from proofs_check.cli.waits import Waits, find_waits, quantile_levels
-from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.io.output.progress import progress
 from proofs_check.io.output.terminal import table
 from proofs_check.problems import Answer, Feasible, Number, Problem
 
-_KEPT = {True: "kept", False: "exceeded", None: "too close to tell"}
+_MET = {True: "met", False: "exceeded", None: "too close to tell"}
 _OTHER = {"delay": "power", "power": "delay"}
 
 
@@ -47,7 +46,7 @@ class _Score(NamedTuple):
     """A policy's `own` performance, beside the optima at its power, its delay and the budget.
 
     A comparison is missing if it does not apply or is beyond a limit. `within` says whether each
-    limit is kept, and has None if the bounds lie on either side of it.
+    limit is met, and has None if the bounds lie on either side of it.
     """
 
     own: Performance[Number]
@@ -65,37 +64,34 @@ class _Score(NamedTuple):
 @click.command()
 @with_link()
 @with_policy
-@QUANTILES
-@DISTRIBUTION
-@CSV
-@LATEX
-@PLOT
-@JSON
+@WAITS
+@OUTPUTS
 def evaluate(
     problem: Problem,
     output: Output,
-    given: GivenPolicy | None,
+    policy: Any,
+    notes: Sequence[str],
     quantiles: str | None,
     distribution: bool,
 ) -> None:
     """Evaluate your own policy, compare it with the optimum, and find how long packets wait."""
-    if given is None:
+    if policy is None:
         raise InputError("The policy is missing: give `policy=FILE` or `thresholds=`.")
-    problem, levels = problem.under(given.policy), quantile_levels(quantiles)
+    levels = quantile_levels(quantiles)
     saves_waits = not problem.is_model and (output.wants_sheet or output.plot)
     wait, waits = None, Waits()
     with progress("evaluating"):
-        score = _score(problem, given.policy)
+        score = _score(problem, policy)
         if (saves_waits or distribution or quantiles is not None) and score.own.delay != math.inf:
-            wait = Wait(problem.system, given.policy, max_digits=problem.max_digits)
+            wait = Wait(problem.system, policy, max_digits=problem.max_digits)
             further = problem.enclosing(score.own.digits)
             waits = find_waits(further, output, wait, levels, distribution)
-    notes = [*given.notes, *score.notes, *waits.notes]
+    notes = [*notes, *score.notes, *waits.notes]
     notes = print_notes(problem, notes, enclosed=score.enclosed or bool(waits.bounds))
     if wait:
         waits.save(output, wait)
     elif problem.is_model:
-        save_policy(output, problem, given.policy)
+        save_policy(output, problem, policy)
     else:
         output.save(None, None, "This policy has no distribution of the wait")
     if output.as_json:
@@ -155,7 +151,7 @@ def _within(value: Number, limit: Fraction) -> bool | None:
 
 
 def _least(problem: Problem, own: Performance[Number], goal: str) -> tuple[Number, Feasible]:
-    """The least `goal` at the policy's other figure. Bounds on that are solved at both ends."""
+    """The least delay at the policy's power, or the reverse. Bounds are solved at both ends."""
     problem, found = problem.enclosing() if own.digits else problem, []
     ends = zip(as_bounds(own.mean(_OTHER[goal])), as_bounds(own.loss), strict=True)
     for limit, loss in dict.fromkeys(ends):
@@ -190,7 +186,7 @@ def _lines(problem: Problem, score: _Score) -> Lines:
     if problem.is_model:
         lines += [
             ("loss", figure_text(problem, score.own.loss)),
-            ("max loss", f"{human(problem.allowed_loss)}, {_KEPT[score.within['max_loss']]}"),
+            ("max loss", f"{human(problem.allowed_loss)}, {_MET[score.within['max_loss']]}"),
         ]
     else:
         lines.append(("loss", figure_text(problem, score.own.loss, "packets per slot")))
@@ -209,7 +205,7 @@ def _lines(problem: Problem, score: _Score) -> Lines:
         budget = power_text(problem, problem.required_budget())
         at_least = "at least " if best.status == "bound" else ""
         lines += [
-            ("budget", f"{budget}, {_KEPT[score.within['budget']]}"),
+            ("budget", f"{budget}, {_MET[score.within['budget']]}"),
             ("least delay at the budget", at_least + figure_text(problem, best.value, "slots")),
         ]
     return lines
@@ -227,4 +223,4 @@ def _fields(problem: Problem, score: _Score) -> dict[str, Any]:
             best |= {f"{name}_bounds": least, "price_bounds": None}
         fields[f"optimum_at_{limit}"] = best
     fields["optimum_at_budget"] = score.at_budget and answer_fields(score.at_budget, brief=True)
-    return fields | {f"within_{name}": kept for name, kept in score.within.items()}
+    return fields | {f"within_{name}": is_met for name, is_met in score.within.items()}

@@ -75,7 +75,7 @@ def formula(
 
 
 def _standard_input() -> str:
-    """The bytes say how they are encoded, whatever the terminal claims."""
+    """Read the formula as bytes, and decode it as a file, whatever the terminal's encoding."""
     from symbolic.formula.parser import MAX_LENGTH
 
     most = 4 * (MAX_LENGTH + 2)  # more bytes are too many characters in any encoding
@@ -93,17 +93,8 @@ def _document(check: FormulaCheck) -> dict[str, Any]:
 
 
 def _counterexample_json(found: Counterexample) -> dict[str, Any]:
-    return {
-        "name": found.name,
-        "alpha": exact_text(found.alpha),
-        "eta": list(map(exact_text, found.eta)),
-        "power": list(map(exact_text, found.power)),
-        "thresholds": found.thresholds,
-        "budget": None if found.budget is None else exact_text(found.budget),
-        **({} if found.success is None else {"success": exact_text(found.success)}),
-        "derived": exact_text(found.derived),
-        "given": "undefined" if found.given is None else exact_text(found.given),
-    }
+    fields = vars(found) | {"given": "undefined" if found.given is None else found.given}
+    return {name: x for name, x in fields.items() if name != "success" or x is not None}
 
 
 def _value_text(number: Fraction) -> str:

@@ -1,8 +1,7 @@
 """`frontier`: the curve of the least delay against the power budget."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import click
@@ -14,7 +13,7 @@ from exact.link.policy import ThresholdPolicy
 from exact.results import Vertex
 from proofs_check.cli.answers import print_answer, print_notes
 from proofs_check.cli.groups import with_link
-from proofs_check.cli.options import CSV, JSON, LATEX, MAX_DELAY, PLOT, POINTS, number, whole
+from proofs_check.cli.options import MAX_DELAY, OUTPUTS, POINTS, whole
 from proofs_check.cli.outputs import Output
 from proofs_check.cli.policies import policy_fields, thresholds_text
 from proofs_check.cli.texts import with_units
@@ -33,16 +32,13 @@ from proofs_check.problems import Problem
 )
 @POINTS
 @MAX_DELAY
-@CSV
-@LATEX
-@PLOT
-@JSON
+@OUTPUTS
 def frontier(
     problem: Problem,
     output: Output,
     max_vertices: int | None,
     points: int | None,
-    max_delay: str | None,
+    max_delay: Fraction | None,
 ) -> None:
     """List the vertices of the delay-power curve, or points on it, each with its thresholds."""
     with progress("points") as advance:
@@ -50,7 +46,7 @@ def frontier(
             problem,
             max_vertices=max_vertices,
             points=points,
-            max_delay=number(max_delay, "--max-delay"),
+            max_delay=max_delay,
             drawn=bool(output.plot),
             advance=advance,
         )
@@ -105,7 +101,7 @@ def _sheet(problem: Problem, curve: Curve, *, for_person: bool) -> Sheet:
 def _link_points(
     points: Sequence[Point], thresholds: list[str], digits: int, for_person: bool
 ) -> Sheet:
-    """A person sees + after a large threshold. A file has columns for the whole policy."""
+    """A link's points. On screen, + marks a large threshold; a file gives the whole policy."""
     rows, remark = list[list[Cell]](), ""
     for power, delay, _, _, policy in points:
         assert isinstance(policy, ThresholdPolicy)

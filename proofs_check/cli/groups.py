@@ -11,21 +11,9 @@ import click
 from exact.core.bounds import checked_digits
 from exact.core.errors import refuse_together
 from exact.core.limits import MAX_DIGITS
-from proofs_check.cli.options import (
-    DIGITS,
-    PATH,
-    POINTS,
-    RANDOMIZED,
-    Decorator,
-    integer,
-    option,
-    path,
-    seed,
-    switch,
-    whole,
-)
+from proofs_check.cli import options
+from proofs_check.cli.options import Decorator, integer, option, path, switch
 from proofs_check.cli.outputs import Output, check_outputs
-from proofs_check.io.inputs.policies import given_policy
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.output.terminal import note
 from proofs_check.problems import Problem
@@ -37,7 +25,7 @@ Command: TypeAlias = Callable[..., None]
 Arguments: TypeAlias = dict[str, Any]
 Flags: TypeAlias = dict[str, Decorator]
 
-_OTHER_QUESTIONS = ("price", "max_delay", "policy", "thresholds")
+_OTHER_QUESTIONS = {"price", "max_delay", "policy", "thresholds"}
 """If one of these flags is given, the budget in a link file is ignored."""
 
 
@@ -81,7 +69,7 @@ def _link_flags(several: bool) -> Flags:
 _ONE_LINK: Flags = {
     "file": click.argument(
         "file",
-        type=PATH,
+        type=options.PATH,
         required=False,
         help="A link or a model, as TOML, JSON, a table, .xlsx, .mat or .npz. Flags override it.",
     ),
@@ -94,10 +82,10 @@ _ONE_LINK: Flags = {
     ),
     "ber": option("--ber", "X", "The target bit error rate."),
     "states": option("--states", "M", "The number of states of the Rayleigh channel."),
-    "max_digits": whole(
+    "max_digits": options.whole(
         "--max-digits", "The most digits that an exact number may have.", MAX_DIGITS
     ),
-    "digits": DIGITS,
+    "digits": options.DIGITS,
     "exact": switch("--exact", "Insist on the exact answer, however slow it is."),
 }
 _POLICY: Flags = {
@@ -111,7 +99,7 @@ _POLICY: Flags = {
         "One threshold for each channel state, as in 0,1,4. A state sends when more packets than "
         "that are waiting. With several rates, give one for each rate, as in '0,1; 2,4'.",
     ),
-    "randomized": RANDOMIZED,
+    "randomized": options.RANDOMIZED,
     "probability": option(
         "--probability", "X", "The probability that the randomized state sends at its threshold."
     ),
@@ -126,7 +114,7 @@ _CASES: Flags = {
     "sample": option(
         "--sample", "N", "Draw N random links, or with --suite, N models or MDPs.", type=integer(1)
     ),
-    "seed": seed(None),
+    "seed": options.seed(None),
     "max_states": option(
         "--max-states",
         "M",
@@ -143,7 +131,7 @@ _CASES: Flags = {
         "--link file", "A link as TOML, JSON or a table of channel states. Flags override it."
     ),
     **_link_flags(several=True),
-    "points": POINTS,
+    "points": options.POINTS,
     "input": option(
         "--input", "JSON", "Take one case, in the JSON that `check --run` sends to a program."
     ),
@@ -153,7 +141,7 @@ _CASES: Flags = {
 def with_link(*, budget: bool = True, bounds: bool = True) -> Callable[[Command], Command]:
     """Give a command the flags of one link or model. It then gets a `Problem` and an `Output`.
 
-    A command may do without the flag for a `budget`, and those that choose `bounds`.
+    `budget=False` leaves out --budget, and `bounds=False` leaves out --digits and --exact.
     """
 
     def read(typed: Arguments, others: Arguments) -> tuple[Problem, Output]:
@@ -163,12 +151,12 @@ def with_link(*, budget: bool = True, bounds: bool = True) -> Callable[[Command]
         max_digits = typed.pop("max_digits")
         digits, exact = typed.pop("digits", None), typed.pop("exact", True)
         refuse_together(["exact"] if exact and digits else [], "`digits=`")
-        options = LinkOptions(**typed)
-        replaced = options.budget is None and any(map(others.get, _OTHER_QUESTIONS))
-        problem = read_problem(options, with_budget=budget and not replaced)
+        link, given = LinkOptions(**typed), options.given(**others)
+        replaced = link.budget is None and not _OTHER_QUESTIONS.isdisjoint(given)
+        problem = read_problem(link, with_budget=budget and not replaced)
         note(*problem.system.notes)
-        problem = replace(problem, budget_in_file=options.budget is None)
-        if others.get("loss_price") and options.max_loss is None:  # in place of the file's limit
+        problem = replace(problem, budget_in_file=link.budget is None)
+        if "loss_price" in given and link.max_loss is None:  # in place of the file's limit
             problem = replace(problem, max_loss=None)
         exact_only = exact or (output.as_json and not digits)
         digits = digits and checked_digits(digits)
@@ -180,12 +168,20 @@ def with_link(*, budget: bool = True, bounds: bool = True) -> Callable[[Command]
 
 
 def with_policy(command: Command) -> Command:
-    """Give a command the flags of a policy, below `with_link`. It then gets the policy, or None."""
+    """Give a command the flags of a policy, below `with_link`.
 
-    def read(
-        typed: Arguments, _: Arguments, problem: Problem, *others: object
-    ) -> tuple[object, ...]:
-        return problem, *others, given_policy(problem.system, *typed.values())
+    It then also gets the policy, or None, and notes on what was assumed in reading it.
+    """
+
+    def read(typed: Arguments, _: Arguments, problem: Problem, output: Output) -> tuple[Any, ...]:
+        if not options.given(**typed):
+            return problem, output, None, ()
+        from proofs_check.io.inputs.policy_files import given_policy
+
+        policy, notes = given_policy(problem.system, *typed.values())
+        # Tables that tell a new packet from an old one need a model that remembers the batch.
+        problem = replace(problem, system=getattr(policy, "model", problem.system))
+        return problem, output, policy, notes
 
     return _with_group(_POLICY, read, command)
 
@@ -210,7 +206,4 @@ def _with_group(flags: Flags, read: Callable[..., tuple[object, ...]], command: 
         first = read(typed, arguments, *earlier)
         command(*first, **arguments)
 
-    flagged: Command = run
-    for flag in reversed(flags.values()):
-        flagged = flag(flagged)
-    return flagged
+    return options.together(*flags.values())(run)

@@ -83,7 +83,7 @@ def _report(error: BaseException) -> int | None:
 
 
 def _discard_output() -> None:
-    """Python flushes once more as it exits, and would report the same failure then."""
+    """Discard further output, or Python would fail again when it flushes at its exit."""
     if sys.stdout is sys.__stdout__:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 

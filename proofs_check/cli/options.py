@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from fractions import Fraction
+from functools import reduce
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -37,7 +38,8 @@ def path(flags: str, help: str, metavar: str = "FILE") -> Decorator:
 
 
 def choice(flag: str, names: tuple[str, ...], help: str, **settings: Any) -> Decorator:
-    return option(flag, "|".join(names), help, type=click.Choice(names), **settings)
+    kind = click.Choice(names, case_sensitive=False)
+    return option(flag, "|".join(names), help, type=kind, **settings)
 
 
 def whole(flag: str, help: str, default: int | None = None) -> Decorator:
@@ -57,8 +59,18 @@ def seed(default: int | None) -> Decorator:
     return click.option("--seed", metavar="N", help=help, type=integer(0), default=default)
 
 
-def number(text: str | None, flag: str) -> Fraction | None:
-    return None if text is None else rational(text, flag)
+def number(flag: str, metavar: str, help: str) -> Decorator:
+    """A flag for an exact number. The command gets a `Fraction`, or None."""
+
+    def parse(_context: object, _parameter: object, text: str | None) -> Fraction | None:
+        return None if text is None else rational(text, flag)
+
+    return option(flag, metavar, help, callback=parse)
+
+
+def together(*flags: Decorator) -> Decorator:
+    """One decorator for several flags, which the help lists in this order."""
+    return lambda command: reduce(lambda inner, flag: flag(inner), reversed(flags), command)
 
 
 def given(**values: object) -> list[str]:
@@ -81,7 +93,11 @@ POINTS = option(
 )
 CSV = path("--csv", "Write the table as CSV.")
 LATEX = path("--latex", "Write the table as LaTeX. For `verify`, write the errata.")
-PLOT = path("--plot", "Draw the result as .png, .svg or .pdf.")
+OUTPUTS = together(CSV, LATEX, path("--plot", "Draw the result as .png, .svg or .pdf."), JSON)
+COQ = together(
+    switch("--coq", "Have Coq prove the main results too. It needs coqc."),
+    path("--coq-folder", "Run --coq, and keep Coq's files in this folder.", "FOLDER"),
+)
 TIME_LIMIT = option(
     "--time-limit",
     "SECONDS",
@@ -95,7 +111,7 @@ RANDOMIZED = option(
     type=integer(),
 )
 CERTIFICATE = path("--certificate", "Save a proof of the answer, which `certify` can check.")
-MAX_DELAY = option(
+MAX_DELAY = number(
     "--max-delay",
     "D",
     "The largest mean delay, in slots. `design` finds the least power for it, "
@@ -106,5 +122,7 @@ QUANTILES = option(
     "LIST",
     f"Give these quantiles of a packet's wait, in place of {','.join(LEVELS)}.",
 )
-DISTRIBUTION = switch("--distribution", "List the wait's distribution up to the last quantile.")
+WAITS = together(
+    QUANTILES, switch("--distribution", "List the wait's distribution up to the last quantile.")
+)
 SLOTS = whole("--slots", "The number of slots that a simulation measures.", 10**6)

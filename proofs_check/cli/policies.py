@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from exact.core.bounds import MOST_DIGITS
 from exact.core.errors import InputError
-from exact.core.numbers import human, literal_text
 from exact.link.link import Link
 from exact.link.policy import ThresholdPolicy
 from exact.mixture import Mixture
+from exact.summaries import probability_text
 from proofs_check.cli.outputs import Output
 from proofs_check.cli.texts import with_units
 from proofs_check.io.output.sheets import Cell, Sheet
@@ -22,14 +21,11 @@ if TYPE_CHECKING:
 
 
 def show_policy(problem: Problem, policy: QueuePolicy, *, rounded: bool) -> None:
-    """Print the thresholds if there are any, and otherwise the table of rates.
-
-    If the probabilities were `rounded` already, they are not rounded again, as that may overspend.
-    """
+    """Print the thresholds if there are any, and otherwise the table of rates."""
     if isinstance(policy, Mixture):
         for chance, part in policy.parts:
-            text = literal_text(chance, 20 * MOST_DIGITS) if rounded else human(chance)
-            show(f"\nWith probability {text}, this policy is drawn at the start and kept for ever.")
+            text = probability_text(chance, rounded)
+            show(f"\nWith probability {text}, this policy is drawn at the start and always used.")
             show_policy(problem, part, rounded=rounded)
         return
     if isinstance(policy, ThresholdPolicy):
@@ -137,9 +133,7 @@ def _thresholds_by_batch(policy: RatePolicy) -> dict[int, Any]:
 
 def _sentence(rounded: bool, batch: int | None, state: int, waiting: int, sends: Any) -> str:
     least, *others = sorted(sends)
-    chances = (
-        literal_text(sends[s], 20 * MOST_DIGITS) if rounded else human(sends[s]) for s in others
-    )
+    chances = (probability_text(sends[s], rounded) for s in others)
     ways = ", ".join(f"{s} with probability {p}" for s, p in zip(others, chances, strict=True))
     after = "" if batch is None else f" after a batch of {batch}"
     return f"With {waiting} waiting{after}, state {state} sends {ways}, and otherwise {least}."

@@ -27,7 +27,7 @@ def exit_status() -> int:
 
 @contextmanager
 def unwinding() -> Iterator[None]:
-    """A signal that is ignored, as SIGHUP is under `nohup`, or already handled is left alone."""
+    """Handle the signals within a block, except any that is ignored or has a handler already."""
     is_main = threading.current_thread() is threading.main_thread()
     unclaimed = (signal.SIG_DFL, signal.default_int_handler)
     ours = [number for number in _ENDING if is_main and signal.getsignal(number) in unclaimed]

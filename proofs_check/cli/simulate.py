@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -17,7 +18,6 @@ from proofs_check.cli.groups import with_link, with_policy
 from proofs_check.cli.options import JSON, QUANTILES, SLOTS, seed
 from proofs_check.cli.outputs import Output
 from proofs_check.cli.waits import Waits, quantile_levels
-from proofs_check.io.inputs.policies import GivenPolicy
 from proofs_check.io.output.progress import progress
 from proofs_check.io.output.terminal import show, table
 from proofs_check.problems import Number, Problem
@@ -38,28 +38,32 @@ _FIGURES = ("delay", "power", "loss")
 def simulate(
     problem: Problem,
     output: Output,
-    given: GivenPolicy | None,
+    policy: Any,
+    notes: Sequence[str],
     quantiles: str | None,
     slots: int,
     seed: int,
 ) -> None:
     """Simulate a link or a model, under the optimal policy for a budget or under your own."""
     levels, best = quantile_levels(quantiles), None
-    if given is None:
+    if policy is None:
         with progress("solving"):
             best = problem.solve(problem.required_budget())
         if isinstance(best, Infeasible):
-            _present_infeasible(problem, output, best)
+            notes = print_notes(problem, enclosed=bool(best.digits))
+            if output.as_json:
+                print_answer("simulate", problem, answer_fields(best), notes)
+            else:
+                table(answer_lines(problem, best))
             return
         bound = "This policy does not attain the least delay, which is only a bound."
-        given = GivenPolicy(best.policy, () if best.attained else (bound,))
+        policy, notes = best.policy, [] if best.attained else [bound]
     elif problem.budget is not None:
         raise InputError("Give either `budget=` or a policy of your own.")
-    problem = problem.under(given.policy)
     with progress("simulating"):
-        run = api.simulate(problem.system, given.policy, slots=slots, seed=seed, levels=levels)
-        expected = problem.evaluate(given.policy)
-    notes = [*given.notes, *_warnings(problem, run, expected)]
+        run = api.simulate(problem.system, policy, slots=slots, seed=seed, levels=levels)
+        expected = problem.evaluate(policy)
+    notes = [*notes, *_warnings(problem, run, expected)]
     notes = print_notes(problem, notes, enclosed=bool(expected.digits or (best and best.digits)))
     if output.as_json:
         fields = {"status": "simulated", "seed": seed}
@@ -68,14 +72,6 @@ def simulate(
         print_answer("simulate", problem, fields, notes)
     else:
         _show(problem, run, expected)
-
-
-def _present_infeasible(problem: Problem, output: Output, answer: Infeasible) -> None:
-    notes = print_notes(problem, enclosed=bool(answer.digits))
-    if output.as_json:
-        print_answer("simulate", problem, answer_fields(answer), notes)
-    else:
-        table(answer_lines(problem, answer))
 
 
 def _warnings(problem: Problem, run: Simulation, expected: Performance[Number]) -> list[str]:

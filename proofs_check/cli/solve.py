@@ -19,21 +19,9 @@ from exact.link.policy import ThresholdPolicy, variables_y
 from exact.link.stationary import StationaryDistribution
 from exact.mixture import Mixture
 from exact.results import Infeasible
+from proofs_check.cli import options
 from proofs_check.cli.answers import answer_fields, answer_lines, print_answer, print_notes
 from proofs_check.cli.groups import with_link
-from proofs_check.cli.options import (
-    CERTIFICATE,
-    CSV,
-    JSON,
-    LATEX,
-    PLOT,
-    TIME_LIMIT,
-    choice,
-    number,
-    option,
-    path,
-    switch,
-)
 from proofs_check.cli.outputs import Output
 from proofs_check.cli.policies import save_policy, show_policy
 from proofs_check.io.output.progress import progress
@@ -59,42 +47,39 @@ class _Tables(NamedTuple):
 
 @click.command()
 @with_link()
-@option(
+@options.number(
     "--price", "B", "In place of a budget, minimize delay + B·power (B is a Lagrange multiplier)."
 )
-@option("--loss-price", "C", "With --price, also charge C for the share of the packets lost.")
-@choice(
+@options.number("--loss-price", "C", "With --price, also charge C for the share of packets lost.")
+@options.choice(
     "--method",
     ("threshold", "mdp", "simplex"),
     "The solver to use. The default is threshold for a link and mdp for a model. The simplex is a "
     "slower, independent method for finite buffers.",
 )
-@switch(
+@options.switch(
     "--tables",
     "Also list, by queue length, the paper's π, y, g and f, or a model's rates. With --price, "
     "list the relative values too.",
 )
-@CERTIFICATE
-@path("--export", "Write the linear program in the MPS format.")
-@CSV
-@LATEX
-@PLOT
-@TIME_LIMIT
-@JSON
+@options.CERTIFICATE
+@options.path("--export", "Write the linear program in the MPS format.")
+@options.TIME_LIMIT
+@options.OUTPUTS
 def solve(
     problem: Problem,
     output: Output,
-    price: str | None,
-    loss_price: str | None,
+    price: Fraction | None,
+    loss_price: Fraction | None,
     method: str | None,
     tables: bool,
     export: Path | None,
     time_limit: float | None,
 ) -> None:
     """Find the least mean delay within a power budget, and the policy that attains it."""
-    problem = problem.as_model() if method == "mdp" or loss_price else problem
+    problem = problem.as_model() if method == "mdp" or loss_price is not None else problem
     problem = replace(problem, exact_only=True) if method == "simplex" else problem
-    prices = {"price": number(price, "--price"), "loss_price": number(loss_price, "--loss-price")}
+    prices = {"price": price, "loss_price": loss_price}
     budget = problem.required_budget() if price is None else problem.budget
     # A program that is too large to export is refused before the work, if its budget is known.
     program = export and budget is not None and _program(problem, budget, problem.allowed_loss)
@@ -143,7 +128,7 @@ def _tables(best: Feasible) -> _Tables:
 
 
 def _link_tables(best: Feasible, policy: ThresholdPolicy) -> _Tables:
-    """They go as far as the policy changes. After that g and f repeat, and π is 0 or geometric."""
+    """The tables up to where the policy stops changing. Beyond that, π is 0 or geometric."""
     link, notes = best.link, []
     levels = int(min(policy.largest_finite + 1, best.distribution.top) + 1)
     lists: dict[str, Sequence[Any]]

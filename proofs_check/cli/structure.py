@@ -12,10 +12,10 @@ from exact.model.structure.asking import structure as judge
 from exact.model.structure.results import Structure
 from exact.model.structure.statements import STATEMENTS
 from exact.model.structure.theorem import CLAIM
-from proofs_check.cli.answers import document
+from proofs_check.cli.answers import print_answer
 from proofs_check.cli.groups import with_link
 from proofs_check.cli.options import JSON, option, whole
-from proofs_check.cli.outputs import Output, print_document
+from proofs_check.cli.outputs import Output
 from proofs_check.io.output.progress import progress
 from proofs_check.io.output.terminal import show, table, with_flags
 from proofs_check.io.values import split_list
@@ -47,7 +47,7 @@ def structure(problem: Problem, output: Output, statements: str, max_pieces: int
     with progress("pieces") as advance:
         found = judge(problem.system, problem.allowed_loss, names, advance=advance, **limits)
     if output.as_json:
-        print_document("structure", document(problem, _fields(found), ()))
+        print_answer("structure", problem, _fields(found))
     else:
         _show(found)
     raise SystemExit(1 if any(x.verdict == "undecided" for x in found.findings.values()) else 0)
@@ -63,7 +63,7 @@ def _show(found: Structure) -> None:
     if found.pieces:
         walked = "1 piece" if found.pieces == 1 else f"{found.pieces} pieces"
         show(
-            f"The walk covered {walked} of this one model's frontier, at the max loss "
+            f"The check covered {walked} of this one model's frontier, at the max loss "
             f"{human(found.max_loss)}."
         )
 

@@ -8,7 +8,7 @@ import click
 
 from exact import InputError
 from exact.core.files import replacing
-from proofs_check.cli.options import JSON, LATEX, integer, option, path, seed, switch
+from proofs_check.cli.options import COQ, JSON, LATEX, integer, option, path, seed, switch
 from proofs_check.cli.outputs import check_outputs
 from proofs_check.io.output.progress import progress
 from proofs_check.io.output.terminal import note, print_json
@@ -38,8 +38,7 @@ if TYPE_CHECKING:
     type=integer(),
     default=2,
 )
-@switch("--coq", "Have Coq prove the main results too. It needs coqc.")
-@path("--coq-folder", "Run --coq, and keep Coq's files in this folder.", "FOLDER")
+@COQ
 @seed(0)
 @JSON
 def verify(

@@ -12,7 +12,7 @@ from exact.link.policy import ThresholdPolicy
 from exact.model.json_forms import model_json
 from exact.model.model import as_model
 from proofs_check.formats import format_of
-from proofs_check.io.inputs.policy_files import saved_policy
+from proofs_check.io.inputs.policy_files import given_policy
 from proofs_check.io.inputs.problems import LinkOptions, read_problem, read_without_loss
 
 
@@ -105,12 +105,11 @@ def read_policy(path: FilePath, link: Model) -> RatePolicy: ...
 
 
 def read_policy(path: FilePath, link: Link | Model) -> Policy | ThresholdPolicy | RatePolicy:
-    """The policy in a file, for `evaluate` or `simulate` on this link or model.
+    """Return the policy in the file at `path`, for use on `link`, which is a link or a model.
 
-    A warning says what was assumed.
+    A warning says what was assumed in reading it.
     """
-    notes: list[str] = []
-    policy = saved_policy(link, Path(path), notes)
+    policy, notes = given_policy(link, Path(path))
     for text in notes:
         warnings.warn(text, stacklevel=2)
     return policy

@@ -20,7 +20,7 @@ CASES = RowLimit(250_000, "results")
 
 
 def read_table(path: Path) -> Table:
-    """A table as it stands, or named values as columns.
+    """Read a table of results. Named values become its columns.
 
     A vector has a value for each case, and a matrix a row. A scalar holds for every case, and so
     do the vectors that describe the channel or the model.
@@ -54,7 +54,7 @@ def _channel(pairs: list[tuple[str, Any]]) -> set[str]:
 
 
 def _model(pairs: list[tuple[str, Any]]) -> set[str]:
-    """A model's tables, unless each case has its own arrivals."""
+    """The names of a model's tables that all cases share, unless each has its own arrivals."""
     if any(role_of(name) == "arrivals" and not _is_nested(x) for name, x in pairs):
         return {name for name, _ in pairs if role_of(name) in TABLES}
     return set()

@@ -70,9 +70,9 @@ def _visible(curve: Curve, unit: str | None) -> tuple[Sequence[Point], Sequence[
 
 
 def _line(points: Sequence[Point], unit: str | None) -> tuple[list[float], list[float]]:
-    """Neighbours are mixed by time, so their delays are weighted by the packets they deliver.
+    """The coordinates of the curve through the points, with several parts for each segment.
 
-    That, or a scale in decibels, bends a segment, so it gets more points.
+    Time sharing weights two delays by the packets delivered. That, or decibels, bends a segment.
     """
     ends = [[rational(decimal_text(x.upper, 30)) for x in point[:3]] for point in points]
     curve = [(power, delay) for power, delay, _ in ends[:1]]

@@ -108,7 +108,7 @@ def _draw_rates(axes: Axes, policy: RatePolicy) -> None:
 
 
 def _name_batches(axes: Axes, batches: Sequence[int], states: int) -> None:
-    """Part the groups of columns by lines, and name each group on an axis along the top."""
+    """Separate the groups of columns by lines, and name each group on an axis along the top."""
     for group in range(1, len(batches)):
         axes.axvline(group * states + 0.5, color="0.3", linewidth=0.6)
     above, step = axes.secondary_xaxis("top"), -(-2 * len(batches) // MAX_LABELS)

@@ -1,6 +1,7 @@
 """The numbers in an MPS file, and the limits on how much a file may hold."""
 
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from exact.core.errors import InputError, LimitError
@@ -9,7 +10,6 @@ from exact.core.numbers import digits_of, quoted, rational
 LIMITS = {"rows and columns": 500_000, "numbers": 2_500_000, "digits": 200_000_000}
 
 _TINY, _HUGE = Fraction(1, 10**9), 10**20  # HiGHS reads neither as written
-_REMEMBERED = 10_000  # most files repeat a few numbers
 
 
 class Value(NamedTuple):
@@ -25,7 +25,7 @@ class Values:
 
     def __init__(self) -> None:
         self._left = dict(LIMITS)
-        self._known: dict[str, Value] = {}
+        self._parse = lru_cache(10_000)(_parsed)  # most files repeat a few numbers
 
     def count(self, what: str, amount: int = 1) -> None:
         self._left[what] -= amount
@@ -35,9 +35,7 @@ class Values:
             )
 
     def read(self, text: str) -> Value:
-        value = self._known.get(text) or _parsed(text)
-        if len(self._known) < _REMEMBERED:
-            self._known[text] = value
+        value = self._parse(text)
         self.count("numbers")
         self.count("digits", value.digits)  # 1e99999 is short in the file only
         return value

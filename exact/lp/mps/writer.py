@@ -1,6 +1,6 @@
 """Writes a program as MPS, exactly, in the part of the format on which readers agree."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 from math import inf
@@ -17,7 +17,7 @@ def mps_text(program: Program, *, name: str = "LP") -> str:
     for word in (name, *program.bounds, *program.constraints):
         if not word.isprintable() or word.split() != [word] or word[0] in "$*'":
             raise InputError(f"MPS cannot hold the name {quoted(word)}. Use letters and digits.")
-    program = in_decimals(_without_headers_as_names(program))
+    program = in_decimals(program)
     # HiGHS misreads a set that has the name of a row or a column.
     taken = {*program.constraints, *program.bounds}
     rhs, ranges, bounds = (unused(title, taken) for title in ("RHS", "RANGE", "BOUND"))
@@ -38,26 +38,9 @@ def mps_text(program: Program, *, name: str = "LP") -> str:
     return "\n".join([*lines, "ENDATA", ""])
 
 
-def _without_headers_as_names(program: Program) -> Program:
-    new = {
-        name: unused(name, program.bounds) for name in program.bounds if is_header_to_highs(name)
-    }
-    if not new:
-        return program
-
-    def renamed(vector: Mapping[str, Fraction]) -> dict[str, Fraction]:
-        return {new.get(name, name): a for name, a in vector.items()}
-
-    return Program(
-        renamed(program.objective),
-        {
-            name: Constraint(renamed(row.coefficients), lower=row.lower, upper=row.upper)
-            for name, row in program.constraints.items()
-        },
-        bounds={new.get(name, name): box for name, box in program.bounds.items()},
-        maximize=program.maximize,
-        constant=program.constant,
-    )
+def _column_name(name: str, program: Program) -> str:
+    """A variable's name in the file, where HiGHS must not take it for the start of a section."""
+    return unused(name, program.bounds) if is_header_to_highs(name) else name
 
 
 def _kind(row: Constraint) -> str:
@@ -79,11 +62,12 @@ def _columns(program: Program, cost: str) -> Iterator[str]:
                 entries[name].append((row, a))
     for name, column in entries.items():
         for row, a in column or [(cost, Fraction(0))]:
-            yield _line("", name, row, a)
+            yield _line("", _column_name(name, program), row, a)
 
 
 def _bounds(program: Program, title: str) -> Iterator[str]:
-    for name, (lower, upper) in program.bounds.items():
+    for variable, (lower, upper) in program.bounds.items():
+        name = _column_name(variable, program)
         if lower == upper:
             yield _line("FX", title, name, lower)
             continue

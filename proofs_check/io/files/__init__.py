@@ -1,1 +1,1 @@
-"""Any file that a user gives, as a table or as named values, whatever they mean."""
+"""Reads any file as a table or as named values, without interpreting them."""

@@ -13,7 +13,7 @@ from proofs_check.io.values import Unread, cell_text, float_text, leaves
 
 TOO_LARGE = Unread(f"an array that is too large; the limit is {MAX_VALUES} values")
 _NO_TABLES = ("arrivals", "policy", "rates", "threshold", "thresholds")
-"""A lone matrix of numbers keeps one of these names."""
+"""A file's only matrix is read as a table, unless it has one of these names."""
 
 
 def opened_zip(data: bytes, source: str) -> zipfile.ZipFile:
@@ -24,7 +24,7 @@ def opened_zip(data: bytes, source: str) -> zipfile.ZipFile:
 
 
 def read(data: bytes, source: str) -> dict[str, Any]:
-    """The arrays by name. That of a .npy file has the name ""."""
+    """Return the arrays by name. The one array of a .npy file has the name ""."""
     import numpy as np
 
     with reading(source, "NumPy file of plain arrays"):
@@ -78,7 +78,7 @@ def _nested(array: Any) -> Any:
 
 
 def content_of(variables: dict[str, Any], source: str, limit: RowLimit) -> Table | dict[str, Any]:
-    """A file's variables. A lone struct stands for its fields, and a lone matrix is a table."""
+    """A file's variables, or the fields of its only struct, or its only matrix as a table."""
     if not variables:
         raise InputError(f"{source} holds no variable.")
     name, value = next(iter(variables.items()))

@@ -1,4 +1,4 @@
-"""Any file that a user gives, as a table or as named values. Every decimal is kept as text."""
+"""Picks the reader for a file. Every decimal stays text, so that no digit is lost."""
 
 import json
 import os
@@ -19,7 +19,7 @@ _OCTAVE_TEXT = re.compile(rb"(# Created by Octave.*\n)?# name: .*\n# type: ")
 
 
 def read_any(path: Path, limit: RowLimit = ANY_ROWS) -> Table | dict[str, Any]:
-    """What a file holds. `FILE#NAME` is one sheet of a workbook, or one variable or section.
+    """Read a table or named values. `FILE#NAME` reads one sheet, variable or section.
 
     The file's ending names its format. Without a known ending, it is taken for text.
     """

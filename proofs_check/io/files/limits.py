@@ -13,7 +13,7 @@ MAX_VALUES = 4_000_000
 
 
 class RowLimit(NamedTuple):
-    """The most things that a table may list, what they are, and how many rows each may take."""
+    """A table may list at most `most` of `what`, such as states, in `rows_each` rows each."""
 
     most: int
     what: str
@@ -35,7 +35,7 @@ def require_few_values(count: int, source: str) -> None:
 
 @contextmanager
 def reading(source: str, kind: str, advice: str = "Save it again") -> Iterator[None]:
-    """Around another library's reader, which may raise anything on a damaged file."""
+    """Turn whatever another library raises on a damaged file into one clear refusal."""
     try:
         yield
     except (InputError, Warning):  # a warning is raised only if the user asked for that

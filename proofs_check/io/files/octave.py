@@ -16,7 +16,7 @@ _NUMBERS = re.compile(r"(?:(float|u?int\d+|bool) )?(?:scalar|matrix)|bool|null_m
 
 
 def is_unedited(text: str) -> bool:
-    """A matrix to which someone has added comments is left to be read as a table."""
+    """Whether all comments are Octave's own. If not, the file is read as a table."""
     return not _OTHER_COMMENT.search(text)
 
 

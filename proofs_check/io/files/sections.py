@@ -53,7 +53,7 @@ def passed_over(values: dict[str, Any], place: str, own: Iterable[str]) -> list[
 
 
 def with_remarks(content: Table | dict[str, Any], rows: list[Row]) -> Table | dict[str, Any]:
-    """The content, with words that are not read but are searched for a setting."""
+    """Attach lines that are no data, so that they can be searched for a stray setting."""
     if isinstance(content, Table):
         words = " ".join([content.remarks, *(row.text for row in rows)])
         return replace(content, remarks=words, asides=(*content.asides, *rows))
@@ -64,4 +64,6 @@ def with_remarks(content: Table | dict[str, Any], rows: list[Row]) -> Table | di
 
 
 class _Remarked(dict[str, Any]):
+    """Named values, with the `asides` that a `Table` has."""
+
     asides: tuple[Row, ...]

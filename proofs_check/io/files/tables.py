@@ -64,18 +64,19 @@ class Table:
                 return matches[0]
         raise InputError(
             f"{self.source} has no single column {quoted(wanted)}. "
-            f"Its columns are {self.describe(range(len(self.names)))}; a number from 1 works too."
+            f"Its columns are {self.describe()}; a number from 1 works too."
         )
 
-    def describe(self, columns: Iterable[int]) -> str:
-        shown = [quoted(self.names[i]) if self.names[i] else f"{i + 1}" for i in columns]
-        return ", ".join(shown[:40]) + (" and more" if shown[40:] else "")
+    def describe(self, columns: Iterable[int] | None = None) -> str:
+        """These columns, or all, for a message. One without a name is given by its number."""
+        chosen = range(len(self.names)) if columns is None else columns
+        return listing(self.names[i] or i + 1 for i in chosen)
 
     def column(self, i: int) -> list[str]:
         return [row.cells[i] for row in self.rows]
 
     def is_idle(self, i: int) -> bool:
-        """Whether a column says nothing: it is empty, or it is an index that counts the rows."""
+        """Whether a column is empty, or is only an index that counts the rows."""
         cells = self.column(i)
         return not any(cells) or (self.has_header and is_index(self.names[i], cells))
 
@@ -93,9 +94,9 @@ def is_index(name: str, cells: list[str]) -> bool:
     return key(name) in _INDEX_NAMES and _counts(cells)
 
 
-def listing(names: Iterable[str]) -> str:
-    """Names for a message: the first forty."""
-    shown = list(map(quoted, islice(names, 41)))
+def listing(names: Iterable[str | int]) -> str:
+    """The first forty of these names or numbers, for a message."""
+    shown = [str(x) if isinstance(x, int) else quoted(x) for x in islice(names, 41)]
     return ", ".join(shown[:40]) + (" and more" if shown[40:] else "")
 
 
@@ -111,7 +112,7 @@ def key(name: str) -> str:
 
 
 def parse_table(text: str, source: str, limit: RowLimit = ANY_ROWS) -> Table:
-    """The table in a text. Its lines are split one at a time, so that a limit is met at once."""
+    """The table in a text. Its lines are split one at a time, so that a limit stops it early."""
     if text.count("# name: ") > 1:
         raise InputError(
             f"{source} holds several Octave variables among other text. Save them again."
@@ -173,7 +174,7 @@ def table_of(rows: list[Row], source: str, limit: RowLimit, delimiter: str = "\t
 
 
 def _refuse_error(source: str, line: int, error: str) -> NoReturn:
-    """A spreadsheet's error would pass for a comment, and its row would be lost."""
+    """Refuse an error such as #N/A, as its row would otherwise be skipped as a comment."""
     raise InputError(f"{source}, line {line} starts with the error {error}. Correct it.")
 
 

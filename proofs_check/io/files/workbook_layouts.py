@@ -1,4 +1,4 @@
-"""What the sheets of a workbook say together.
+"""Combines the sheets of a workbook into one table, or one set of named values.
 
 One sheet may be a table under a header. The others give named values: in rows that start with
 their names, in a single row or column under their names, or as a matrix that the title names.
@@ -31,7 +31,7 @@ Named = list[tuple[str, list[list[str]]]]
 def combined(
     sheets: dict[str, list[Row]], others: dict[str, list[Row]], source: str, limit: RowLimit
 ) -> Table | dict[str, Any]:
-    """`others` are the sheets that were not chosen. Their settings count as remarks."""
+    """Combine the `sheets`. The `others` were not chosen, and are only searched for settings."""
     numeric = [title for title, rows in sheets.items() if any(map(_has_number, rows))]
     if not numeric:
         raise InputError(f"{source} has no row of numbers.")
@@ -92,7 +92,7 @@ def _has_number(row: Row) -> bool:
 
 
 def _by_rows(rows: list[Row]) -> tuple[Named, list[Row]]:
-    """Rows that start with their names, and the words around them. A blank name continues one."""
+    """Rows that start with a name, and the words around them. A nameless row extends the last."""
     first = next((i for i, row in enumerate(rows) if row.cells[1:] or _has_number(row)), 0)
     words, rows = rows[:first], rows[first:]
     head, width = rows[0].cells, None

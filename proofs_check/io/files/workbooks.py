@@ -20,7 +20,7 @@ _LITERAL = re.compile(r'"([^"]*)"|((?:\\.)+)')
 
 
 def read(data: bytes, source: str, chosen: str | None, limit: RowLimit) -> Table | dict[str, Any]:
-    """All the sheets together, or the `chosen` one."""
+    """Read all the sheets together, or only the `chosen` one."""
     with reading(source, "Excel workbook"):
         sheets, others = _sheets(data, source, chosen, limit)
     return combined(sheets, others, source, limit)
@@ -58,7 +58,7 @@ def _sheets(
 
 
 def _first_rows(sheet: Any) -> list[Row]:
-    """Enough of a sheet that is passed over to see whether it holds settings."""
+    """The first rows of a sheet that was not chosen, which show whether it holds settings."""
     sheet.reset_dimensions()
     rows = (
         Row(line, tuple(map(_text, row))) for line, row in enumerate(islice(sheet.rows, 100), 1)

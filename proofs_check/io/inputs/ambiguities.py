@@ -21,7 +21,7 @@ _LAST_UNIT = re.compile(r"(?i)[\[(]([^\[\]()]+)[\])]\s*$|[\W_]([gkpf][ _]?w(?:at
 def refuse_lookalike(entry: Entry, given: Collection[str], overridden: Collection[str]) -> None:
     """Refuse a key or column that is not read, if it may have been meant as a setting.
 
-    The file has the roles `given` under their proper names. Those `overridden` cannot matter.
+    The roles in `given` were found under their proper names, and flags set those in `overridden`.
     """
     inner, _, section = entry.name.partition(" of ")
     role = resembled(inner) or resembled(entry.name) or (resembled(section) if section else None)
@@ -102,7 +102,7 @@ def refuse_stray_value(source: str, asides: Iterable[Row], roles: Collection[str
 
 
 def refuse_unread_decibels(powers: Entry, remarks: str, unit: str | None) -> None:
-    """Decibels taken for linear powers would give a wrong answer that looks right."""
+    """Refuse powers that seem to be in decibels, but would be read as linear."""
     if unit in DECIBELS_OF:
         return
     found = _DECIBELS_IN_NAME.search(powers.name)

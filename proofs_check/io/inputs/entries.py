@@ -23,7 +23,7 @@ Cell: TypeAlias = tuple[Any, str]
 
 
 class Entry(NamedTuple):
-    """A flag has no `source`. A table's column can `locate` each of its cells."""
+    """A key, column or flag. A flag has no `source`, and only a column can `locate` its cells."""
 
     name: str
     value: Any
@@ -51,7 +51,7 @@ class Entry(NamedTuple):
         return values
 
     def cells(self) -> list[Cell]:
-        """A matrix is listed row by row."""
+        """Each value with its place. A matrix is listed row by row."""
         cells = []
         for m, row in enumerate(self.values(), 1):
             if isinstance(row, list):
@@ -132,7 +132,7 @@ def read_budget(entry: Entry, unit: str | None, notes: list[str]) -> Fraction:
 
 
 def megawatt_notes(entries: Iterable[Entry]) -> list[str]:
-    """Units are read in any case, since tools change it. That is ambiguous only for MW."""
+    """A note if a unit is written MW. Units ignore case, so it is read as milliwatts."""
     texts = (x for entry in entries for x in (entry.name, *leaves(entry.values())))
     if any(isinstance(x, str) and re.search(r"M[ _-]?[Ww]\W*$", x[-20:]) for x in texts):
         return ["MW is read as mW: milliwatts, not megawatts."]

@@ -54,7 +54,7 @@ def _opened(document: dict[str, Any], source: str) -> list[tuple[str, Any]]:
 
 
 def _lines(table: Table) -> list[Row]:
-    """Every line but the comments. Keys that run down a column may have passed for a header."""
+    """Every line but the comments, including any first key that was taken for a header."""
     above = [row for row in table.asides if row.line < table.rows[0].line]
     return [row for row in (*above, *table.rows) if not row.cells[0].startswith("#")]
 
@@ -117,5 +117,5 @@ def _group(table: Table, label: str, members: list[tuple[int | None, int]]) -> E
 
 
 def _filled(cells: Sequence[Any]) -> list[Any]:
-    """Without the blanks at the end."""
+    """The cells without the blanks at their end."""
     return list(cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)])

@@ -1,4 +1,4 @@
-"""What a policy's file says. Each column or key is read, or named in a note, or refused.
+"""Reads a policy from flags or a file. Each column or key is read, noted or refused.
 
 A policy is written as for a link or as rates. Either form serves a link and a model alike.
 """
@@ -41,8 +41,26 @@ Pairs: TypeAlias = list[tuple[str, Any]]
 AnyPolicy: TypeAlias = Policy | ThresholdPolicy | RatePolicy
 
 
-def typed_policy(system: Link | Model, text: str, randomized: Any) -> AnyPolicy:
-    """Semicolons part the states, commas the rates, and bars the batches."""
+def given_policy(
+    system: Link | Model,
+    file: Path | None = None,
+    thresholds: str | None = None,
+    state: int | None = None,
+    chance: str | None = None,
+) -> tuple[AnyPolicy, list[str]]:
+    """The policy in a file, or that with these thresholds, and notes on what was assumed."""
+    if (state is None) != (chance is None) or (state is not None and thresholds is None):
+        raise InputError("`randomized=` and `probability=` go together, with `thresholds=`.")
+    if file is not None and thresholds is not None:
+        raise InputError("Give `policy=` or `thresholds=`, not both.")
+    notes: list[str] = []
+    if file is not None:
+        return _saved(system, file, notes), notes
+    return _typed(system, thresholds or "", None if state is None else (state, chance)), notes
+
+
+def _typed(system: Link | Model, text: str, randomized: Any) -> AnyPolicy:
+    """In the text, semicolons separate the states, commas the rates, and bars the batches."""
     if _rates(system) == 1 and "|" not in text:
         levels = threshold_list(text, system.states)
         return _of_link_policy(system, LinkPolicy(levels, randomized), "", [])
@@ -54,39 +72,41 @@ def typed_policy(system: Link | Model, text: str, randomized: Any) -> AnyPolicy:
     if len(levels) in (1, len(model._observed_batches)):  # for all batches, or for those that occur
         given = dict(zip(model._observed_batches, levels, strict=False))
         levels = [given.get(batch, levels[0]) for batch in range(len(model.arrival_rows))]
-    extra = randomized and dict(zip(("state", "probability"), randomized, strict=True))
-    return rate_policies.by_thresholds(model, levels if model.markov_arrivals else levels[0], extra)
+    table = levels if model.markov_arrivals else levels[0]
+    return rate_policies.by_thresholds(model, table, randomized)
 
 
-def saved_policy(system: Link | Model, file: Path, notes: list[str]) -> AnyPolicy:
+def _saved(system: Link | Model, file: Path, notes: list[str]) -> AnyPolicy:
     content, source = read_any(file), str(file)
-    if isinstance(content, Table) and not content.has_header:
-        notes += skipped_lines(content)
-        rows = [list(row.cells) for row in content.rows]
-        content = {"the array": rows} if is_matrix(rows) else {"thresholds": vector(rows)}
     if isinstance(content, Table):
         notes += skipped_lines(content)
-        names = [policy_key(name) for name in content.names]
-        if len(set(filter(None, names))) < len(list(filter(None, names))):
-            raise InputError(f"{source} has two columns of one name.")
-        if {"state", "from", "rate"} <= set(names):
-            notes += unread_parts(source, [x for x in names if not re.fullmatch(_RUN_COLUMNS, x)])
-            policy = rate_policies.by_runs(as_model(system), content, names, notes)
-            return _of_rates(system, policy, source, notes)
-        if _rates(system) > 1 or "delaypower-model-policy/1" in content.rows[0].cells:
-            raise InputError(
-                f"{source} needs the columns state, from, to and rate, as a policy for a model "
-                f"with several rates does. It has {content.describe(range(len(names)))}."
-            )
-        saved = policy_in(LinkFacts.of(system), content, notes)
-        return _of_link_policy(system, saved, source, notes)
+        if content.has_header:
+            return _of_table(system, content, source, notes)
+        rows = [list(row.cells) for row in content.rows]
+        content = {"the array": rows} if is_matrix(rows) else {"thresholds": vector(rows)}
     content = _named(system, content, source, notes)
     if _is_for_a_link(system, content):
         saved = _link_document(LinkFacts.of(system), content, source, notes)
         return _of_link_policy(system, saved, source, notes)
-    return _of_rates(
-        system, _rate_document(as_model(system), content, source, notes), source, notes
-    )
+    policy = _rate_document(as_model(system), content, source, notes)
+    return _of_rates(system, policy, source, notes)
+
+
+def _of_table(system: Link | Model, table: Table, source: str, notes: list[str]) -> AnyPolicy:
+    names = [policy_key(name) for name in table.names]
+    if len(set(filter(None, names))) < len(list(filter(None, names))):
+        raise InputError(f"{source} has two columns of one name.")
+    if {"state", "from", "rate"} <= set(names):
+        notes += unread_parts(source, [x for x in names if not re.fullmatch(_RUN_COLUMNS, x)])
+        policy = rate_policies.by_runs(as_model(system), table, names, notes)
+        return _of_rates(system, policy, source, notes)
+    if _rates(system) > 1 or "delaypower-model-policy/1" in table.rows[0].cells:
+        raise InputError(
+            f"{source} needs the columns state, from, to and rate, as a policy for a model "
+            f"with several rates does. It has {table.describe()}."
+        )
+    saved = policy_in(LinkFacts.of(system), table, notes)
+    return _of_link_policy(system, saved, source, notes)
 
 
 def _rates(system: Link | Model) -> int:
@@ -102,8 +122,7 @@ def _of_link_policy(
     if saved.tables:
         policy = rate_policies.by_g_and_f(system, saved.tables, notes)
         return _of_rates(policy.model.with_buffer(system.buffer), policy, source, notes)
-    extra = saved.randomized and dict(zip(("state", "probability"), saved.randomized, strict=True))
-    return rate_policies.by_thresholds(system, saved.thresholds, extra)
+    return rate_policies.by_thresholds(system, saved.thresholds, saved.randomized)
 
 
 def _of_rates(system: Link | Model, policy: RatePolicy, source: str, notes: list[str]) -> AnyPolicy:
@@ -111,13 +130,13 @@ def _of_rates(system: Link | Model, policy: RatePolicy, source: str, notes: list
     if policy.model.buffer > system.buffer:
         notes.append(f"{source} is for a buffer of {policy.model.buffer}, and was cut short.")
     policy = policy._on(as_model(system))
-    return rate_policies.as_g_and_f(policy) if isinstance(system, Link) else policy
+    return policy.for_link() if isinstance(system, Link) else policy
 
 
 def _named(
     system: Link | Model, document: dict[str, Any], source: str, notes: list[str]
 ) -> dict[str, Any]:
-    """A lone matrix under any other name must hold the probabilities of the rates."""
+    """Read a file's only matrix as the probabilities of the rates, unless its name is a key."""
     name, value = next(iter(document.items()), ("", None))
     if len(document) > 1 or policy_key(name) in _RATE_KEYS or not is_matrix(vector(value)):
         return document
@@ -178,7 +197,7 @@ def _rate_document(
 
 
 def _outline(policy: RatePolicy) -> object:
-    """All but how far each randomized run goes, as a table's last entry is continued."""
+    """What two forms of one policy must share. They may continue a last entry differently."""
     drawn = [run._replace(last=0) for run in policy.runs() if not isinstance(run.sends, int)]
     return policy.thresholds, drawn
 
@@ -271,7 +290,7 @@ def _as_table(pairs: Pairs, length: int, source: str) -> Table:
 
 
 def _matrix(value: Any, link: LinkFacts) -> Any:
-    """An array with one row or one column was read as a flat list."""
+    """Restore a matrix of one row or one column, which was read as a flat list."""
     items = value if isinstance(value, list) else vector(value)
     if not isinstance(items, list) or any(isinstance(x, list) for x in items):
         return value

@@ -56,7 +56,7 @@ class LinkPolicy(NamedTuple):
     link: LinkFacts = LinkFacts()
 
     def in_order(self, order: list[int]) -> "LinkPolicy":
-        """`order` has the saved state (from 0) that is meant for each state."""
+        """Reorder the states. `order` lists, for each state, its saved number from 0."""
         if order == sorted(order) or (self.tables and len(self.tables.g[0]) != len(order)):
             return self
         if old := self.tables:
@@ -100,7 +100,7 @@ def policy_in(link: LinkFacts, table: Table, notes: list[str]) -> LinkPolicy:
 
 
 def _take(free: dict[int, str], pattern: str) -> list[int]:
-    """The free columns with such names, which are then no longer free."""
+    """Remove the columns whose names match from the unread ones in `free`, and return them."""
     found = [i for i, name in free.items() if re.fullmatch(pattern, name[:100])]
     for i in found:
         del free[i]
@@ -113,8 +113,7 @@ def _tables(states: int, table: Table, rows: list[Row], free: dict[int, str]) ->
     if sorted(columns) != sorted(wanted):
         raise InputError(
             f"{table.source} needs a column 'threshold', or the columns g1…g{states} and "
-            f"f1…f{states}, or state, from, to and rate. It has "
-            f"{table.describe(range(len(table.names)))}."
+            f"f1…f{states}, or state, from, to and rate. It has {table.describe()}."
         )
     known: dict[str, Fraction] = {}  # most cells are 0 or 1
 
@@ -131,7 +130,7 @@ def _tables(states: int, table: Table, rows: list[Row], free: dict[int, str]) ->
 def _randomized_row(
     link: LinkFacts, table: Table, rows: list[Row], free: dict[int, str]
 ) -> tuple[int, Fraction] | None:
-    """The state that has a probability. An exact one must agree with the rounded one beside it."""
+    """The randomized state and its probability, whose exact and rounded columns must agree."""
     columns = _take(free, "exactrandomized") + _take(free, "randomized")
     for i in [] if columns else list(free):
         if _is_chance(table, i, link, is_named=bool(re.fullmatch(_CHANCE, free[i][:100]))):

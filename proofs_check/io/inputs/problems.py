@@ -93,7 +93,7 @@ class LinkOptions:
 
 
 def read_problem(options: LinkOptions, *, with_budget: bool = True) -> Problem:
-    """What the options describe. A link counts as a model if it may lose packets."""
+    """Read the problem that the options describe. A link with a `max_loss` becomes a model."""
     problem, loss = read_without_loss(options, with_budget)
     return problem if loss is None else replace(problem.as_model(), max_loss=loss)
 
@@ -153,7 +153,7 @@ def _probability(entry: Entry) -> Fraction:
 
 
 def _require_tables(entries: Mapping[str, Entry]) -> None:
-    """Refuse what a model's tables cannot be, before their cells are read."""
+    """Refuse a matrix that is written as text or is too large, before its cells are read."""
     for entry in (x for x in entries.values() if x.role in TABLES):
         if isinstance(entry.value, str) and re.search(
             r"[\d\]][ ,]+[\d\[][^;]{0,999};", entry.value

@@ -16,7 +16,7 @@ from proofs_check.io.inputs.matching import CLOSE, cost_notes
 
 
 def by_rates(model: Model, rates: Any) -> RatePolicy:
-    """If the table is for a larger buffer, so is the policy."""
+    """The policy with these rates. Its buffer exceeds the model's if the table is that long."""
     tables = _tables(model, rates, "rates")
     rows = (row for table in tables if isinstance(table, list) for row in table)
     longest = max((len(row) for row in rows if isinstance(row, list)), default=0)
@@ -34,7 +34,11 @@ def by_thresholds(model: Model, thresholds: Any, randomized: Any) -> RatePolicy:
     if not randomized:
         return policy
     if isinstance(randomized, Mapping):
-        randomized = _at_threshold(model, tables, randomized)
+        if set(randomized) != {"state", "probability"}:
+            raise InputError('"randomized" must have a "state" and a "probability", or be a list.')
+        randomized = randomized["state"], randomized["probability"]
+    if isinstance(randomized, tuple):
+        randomized = _at_threshold(model, tables, *randomized)
     rows = {line: list[Any](row) for line, row in policy.cells.items()}
     for cell in listed(randomized, "randomized"):
         if not isinstance(cell, Mapping) or not {"state", "waiting", "sends"} <= set(cell):
@@ -58,16 +62,16 @@ def _tables(model: Model, given: Any, name: str) -> list[Any]:
     return [[x] if model.states == 1 and is_row(x) else x for x in tables]
 
 
-def _at_threshold(model: Model, tables: list[Any], given: Mapping[str, Any]) -> list[Any]:
-    """A link's randomized state also sends when the packets waiting equal its threshold."""
-    if model.rates > 1 or set(given) != {"state", "probability"}:
+def _at_threshold(model: Model, tables: list[Any], state: object, given: object) -> list[Any]:
+    """The exceptions by which a randomized state also sends at its threshold."""
+    if model.rates > 1:
         raise InputError(
             "A randomized state with its probability is only for a model of one rate. Otherwise, "
             "give a table of rates with `policy=FILE`."
         )
-    chance, cells = probability(given["probability"], "The probability"), []
+    chance, cells = probability(given, "The probability"), []
     for batch in range(len(tables)) if model.markov_arrivals else [None]:
-        size, m = _line(model, batch, given["state"], "The randomized state")
+        size, m = _line(model, batch, state, "The randomized state")
         level = tables[size][m]
         waiting = finite_count(level[0] if type(level) is list else level, "A randomized threshold")
         if waiting <= model.buffer:  # above that it must send anyway
@@ -96,14 +100,6 @@ def by_g_and_f(model: Model, tables: Policy, notes: list[str]) -> RatePolicy:
         for table in (stayed, arrived)
     ]
     return by_rates(model, rates if model.markov_arrivals else rates[0])
-
-
-def as_g_and_f(policy: RatePolicy) -> Policy:
-    """A link's tables, from the policy of that link taken as a model."""
-    top = min(max(map(len, policy.cells.values())), policy.model.buffer + 1)
-    states = range(1, policy.model.states + 1)
-    rows = [[policy.sends(x, m).get(1, 0) for m in states] for x in range(top + 1)]
-    return Policy(g=rows[1:], f=rows[:-1])
 
 
 def by_runs(model: Model, table: Table, names: list[str], notes: list[str]) -> RatePolicy:

@@ -40,7 +40,7 @@ def read_content(file: Path) -> Table | dict[str, Any]:
 
 
 class SystemFile:
-    """The file of a link or a model, beside the roles for which there are flags."""
+    """The entries of a link's or a model's file. `flags` are the roles that override it."""
 
     def __init__(self, content: Table | dict[str, Any], source: str, flags: Collection[str]):
         self.source, self.table = source, content if isinstance(content, Table) else None
@@ -124,7 +124,7 @@ class SystemFile:
         return entries[0]
 
     def _is_idle(self, entry: Entry) -> bool:
-        """Whether it could not change an answer. A state's power already allows for its gain."""
+        """Whether an unread entry needs no note, such as an index or a column of gains."""
         if entry.name == "format" or (self.is_model and _is_counter(entry)):
             return True
         if not self.table or len(cells := leaves(entry.value)) != len(self.table.rows):
@@ -217,7 +217,7 @@ class SystemFile:
                 "state: in MATLAB, writematrix([eta(:) P(:)])"
             )
         else:
-            columns = table.describe(range(len(table.names)))
+            columns = table.describe()
             cause = (
                 f"has no column that is known as {role}. Its columns are {columns}: choose {choose}"
             )
@@ -236,14 +236,14 @@ def is_ours(content: Table | dict[str, Any]) -> bool:
 
 
 def _is_blank(entry: Entry) -> bool:
-    """A buffer or a power that is left blank is refused when it is read."""
+    """Whether to skip an entry as empty. A blank buffer or power stays, and is refused later."""
     if entry.role == "buffer" or (entry.role in ("eta", "power") and entry.value):
         return False
     return all(x is None or x == "" for x in leaves(entry.value))
 
 
 def _is_counter(entry: Entry) -> bool:
-    """Positions say which state, batch or rate is meant, so labels must not say otherwise."""
+    """Whether it numbers the states, batches or rates. Numbers out of order are refused."""
     noun = key(entry.name).removesuffix("s").replace("batche", "batch")
     if noun not in _COUNTERS or not isinstance(entry.value, list):
         return False

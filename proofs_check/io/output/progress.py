@@ -14,7 +14,7 @@ QUIET_SECONDS = 0.5
 
 
 @contextmanager
-def progress(label: str, total: int | None = None) -> Iterator[Callable[..., None]]:
+def progress(title: str, total: int | None = None) -> Iterator[Callable[..., None]]:
     """A bar on standard error, if that is a terminal. Yields `advance(steps=1, label=None)`.
 
     What the solvers report about their work is shown beside it.
@@ -22,36 +22,27 @@ def progress(label: str, total: int | None = None) -> Iterator[Callable[..., Non
     if not sys.stderr.isatty():
         yield lambda steps=1, label=None: None
         return
-    with ExitStack() as stack:
-        bar = _Bar(label, total, stack)
-        with watching(bar.report):
-            yield bar.advance
+    start, steps_done = time.monotonic(), 0
+    bar: Any = None
 
+    def draw(stage: str = "", done: float | None = None) -> None:
+        nonlocal bar
+        if bar is None and time.monotonic() - start >= QUIET_SECONDS:
+            bar = stack.enter_context(_display())
+            bar.add_task("", total=total, stage="")
+        if bar is not None:
+            count = f"{steps_done}/{total}" if total else str(steps_done or "")
+            text = printable(f"{title} {count}".rstrip())
+            stage = stage if done is None else f"{stage}, {done:.0%}"
+            bar.update(bar.task_ids[0], completed=steps_done, description=text, stage=stage)
 
-class _Bar:
-    def __init__(self, label: str, total: int | None, stack: ExitStack) -> None:
-        self.label, self.total, self.steps, self.stage = label, total, 0, ""
-        self.stack, self.start = stack, time.monotonic()
-        self.display: Any = None
+    def advance(steps: int = 1, label: str | None = None) -> None:
+        nonlocal steps_done, title
+        steps_done, title = steps_done + steps, label or title
+        draw()
 
-    def advance(self, steps: int = 1, label: str | None = None) -> None:
-        self.steps, self.label, self.stage = self.steps + steps, label or self.label, ""
-        self._update()
-
-    def report(self, stage: str, done: float | None) -> None:
-        self.stage = stage if done is None else f"{stage}, {done:.0%}"
-        self._update()
-
-    def _update(self) -> None:
-        if self.display is None:
-            if time.monotonic() - self.start < QUIET_SECONDS:
-                return
-            self.display = self.stack.enter_context(_display())
-            self.display.add_task("", total=self.total, stage="")
-        count = f"{self.steps}/{self.total}" if self.total else str(self.steps or "")
-        text = printable(f"{self.label} {count}".rstrip())
-        (task,) = self.display.task_ids
-        self.display.update(task, completed=self.steps, description=text, stage=self.stage)
+    with ExitStack() as stack, watching(draw):
+        yield advance
 
 
 def _display() -> Any:

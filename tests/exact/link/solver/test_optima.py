@@ -1,6 +1,6 @@
 import math
 from fractions import Fraction as F
-from itertools import combinations, islice, pairwise
+from itertools import combinations, islice, pairwise, product
 
 import pytest
 from gmpy2 import mpq
@@ -23,6 +23,8 @@ from exact import (
 )
 from exact.core import limits
 from exact.link.solver import float_search
+from exact.lp import solve as solve_lp
+from exact.lp17 import program
 from tests.generators import PAPER, briefly, budgets, links, problems
 
 INF = math.inf
@@ -94,6 +96,9 @@ def test_the_simplex_agrees(problem):
     if ours.status == "optimal" and ours.forced:
         assert (ours.thresholds, ours.randomized) == (theirs.thresholds, theirs.randomized)
         assert (ours.pi(), ours.y()) == (theirs.pi(), theirs.y())
+        link, primal = problem[0], solve_lp(program(*problem)).primal
+        for (i, row), m in product(enumerate(ours.y()), link.order):
+            assert row[m] == primal[f"y{i}_{m + 1}"]
 
 
 @briefly

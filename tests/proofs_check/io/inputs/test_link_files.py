@@ -15,11 +15,10 @@ from exact import InputError, Link, evaluate
 from exact.core.units import decibels
 from exact.link.policy import ThresholdPolicy
 from proofs_check.io.files.tables import parse_table
-from proofs_check.io.inputs.policies import given_policy
 from proofs_check.io.inputs.problems import LinkOptions, read_problem
 from proofs_check.io.values import split_list
 from tests.generators import PAPER
-from tests.reading import link_policy, link_problem
+from tests.reading import link_policy, link_problem, saved_policy
 
 LINK = Link("2/5", ["0.1", "0.65", "0.25"], ["inf", "12.5", "1"])
 CLEAN = "prob,power_mW\n0.1,inf\n0.65,12.5\n0.25,1\n"
@@ -283,7 +282,7 @@ def test_an_edited_probability_is_not_overruled_by_the_exact_column(tmp_path):
 def test_any_damage_gives_a_policy_or_a_clean_refusal(tmp_path_factory, text, edits):
     (path := tmp_path_factory.getbasetemp() / "damaged").write_text(damaged(text, edits))
     try:
-        run = evaluate(PAPER, given_policy(PAPER, path).policy, max_digits=1000)
+        run = evaluate(PAPER, saved_policy(PAPER, path).policy, max_digits=1000)
     except InputError:
         return
     assert sum(run.pi) == 1
@@ -414,9 +413,9 @@ def test_a_trace_is_told_from_a_table_of_states(tmp_path, name, text):
 
 def test_flags_alone_load_no_reader_of_files():
     code = (
-        "import sys; from proofs_check.io.inputs import policies, problems as p;"
+        "import sys; from proofs_check.io.inputs import problems as p;"
         "p.read_problem(p.LinkOptions(alpha='1/2', eta='1', power='1mW', budget='1'));"
-        "policies.given_policy(None); print(*sys.modules)"
+        "import proofs_check.cli.solve; print(*sys.modules)"
     )
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert not re.search(r"numpy|io\.files|policy_files|inputs\.roles", run.stdout)

@@ -9,9 +9,8 @@ from scipy.io import savemat
 
 from exact import InputError, Link, Model, Policy, evaluate
 from exact.link.policy import ThresholdPolicy
-from proofs_check.io.inputs.policies import given_policy
 from tests.models import BURSTS, MARKOV_ARRIVALS
-from tests.reading import link_policy
+from tests.reading import link_policy, saved_policy
 
 LINK = Link("1/2", ["0.2", "0.5", "0.3"], [1, 2, 10], 100, unit="mW")
 MEANT = ThresholdPolicy((0, 1, 4), (2, F(1, 4)))
@@ -177,7 +176,7 @@ def test_a_randomized_threshold_serves_for_an_infinite_buffer(read):
 def test_tables_that_would_lose_a_packet_are_refused_for_a_model(tmp_path):
     (tmp_path / "p.json").write_text('{"g": [[1], [0]], "f": [[0], [1]]}')
     with pytest.raises(InputError, match="too little room in the buffer"):
-        given_policy(Model([0.5, 0.5], [1], [1], 1), tmp_path / "p.json")
+        saved_policy(Model([0.5, 0.5], [1], [1], 1), tmp_path / "p.json")
 
 
 def saved_ways(folder, name, array):
@@ -190,7 +189,7 @@ def saved_ways(folder, name, array):
 
 def test_a_lone_table_of_thresholds_keeps_its_name(tmp_path):
     for path in saved_ways(tmp_path, "thresholds", [[0, 2], [2, 4]]):
-        assert given_policy(BURSTS, path).policy.thresholds == ((0, 2), (2, 4))
+        assert saved_policy(BURSTS, path).policy.thresholds == ((0, 2), (2, 4))
 
 
 @pytest.mark.parametrize("name", ["policy", "pi"])
@@ -209,7 +208,7 @@ def test_a_learners_array_of_probabilities(tmp_path, model, rates, name):
     (tmp_path / "b.json").write_text(json.dumps(array.tolist()))
     first = rates[0][0] if model.markov_arrivals else rates[0]
     for path in saved_ways(tmp_path, name, array):
-        policy = given_policy(model, path).policy
+        policy = saved_policy(model, path).policy
         assert policy.sends(1, model.states) == {0: F(3, 4), 1: F(1, 4)}
         assert policy.sends(len(first) - 1, 1) == {first[-1]: 1}
 
@@ -221,4 +220,4 @@ def test_a_learners_array_of_probabilities(tmp_path, model, rates, name):
 def test_an_array_in_another_layout_is_refused(tmp_path, shape, message):
     np.save(tmp_path / "a.npy", np.zeros(shape))
     with pytest.raises(InputError, match=message):
-        given_policy(BURSTS, tmp_path / "a.npy")
+        saved_policy(BURSTS, tmp_path / "a.npy")
