@@ -226,7 +226,7 @@ def check_optimal(model: Model, budget: Fraction, claim: dict[str, Any]) -> str:
         barred = [s if s.power == cheapest else s._replace(power=INF) for s in model.states]
         model, price = model._replace(states=barred), Fraction(0)
     check_bound(model, price, delay + price * budget, with_delay=True)
-    return "the policy loses nothing and keeps the budget, and no such policy has less delay"
+    return "the policy loses nothing and meets the budget, and no such policy has less delay"
 
 
 def check_infeasible(model: Model, budget: Fraction, claim: dict[str, Any]) -> str:
