@@ -26,9 +26,9 @@ from symbolic.algebra.polynomials import (
 T = TypeVar("T")
 Working: TypeAlias = Generator[int, None, T]
 Moves: TypeAlias = Sequence[dict[int, Quotient]]  # from each state to the other states
-Rates: TypeAlias = list[dict[int, Polynomial]]
+Equations: TypeAlias = list[dict[int, Polynomial]]  # of balance: each weight's coefficient
 Weights: TypeAlias = tuple[Polynomials, list[Polynomial]]
-Method: TypeAlias = Callable[[Rates, Polynomials], Working[list[Polynomial]]]
+Method: TypeAlias = Callable[[Equations, Polynomials], Working[list[Polynomial]]]
 
 # Work is counted in products of two short terms.
 MAX_WORK = 1_000_000_000  # for each method
@@ -80,10 +80,16 @@ def _unexpanded(ring: Polynomials, moves: Moves, method: Method) -> Working[Weig
 
 
 def _weights(ring: Polynomials, moves: Moves, method: Method) -> Working[Weights]:
-    """Clearing a row's denominator multiplies its rates, and so divides its state's weight."""
+    """Solve the balance equations. Clearing a state's denominator divides its weight."""
     cleared = [ring.over_one_denominator(row.values()) for row in moves]
-    rates = [dict(zip(row, x, strict=True)) for row, (x, _) in zip(moves, cleared, strict=True)]
-    found = yield from method(rates, ring)
+    equations: Equations = [{} for _ in moves]
+    for state, (rates, _) in enumerate(cleared):
+        for end, rate in zip(moves[state], rates, strict=True):
+            equations[end][state] = rate
+        if leaving := sum(rates, ring.zero):
+            equations[state][state] = -leaving
+    equations.remove(max(reversed(equations), key=len))  # any one follows from the others
+    found = yield from method(equations, ring)
     weights = [times(x, scale) for x, (_, scale) in zip(found, cleared, strict=True)]
     if min(map(len, weights)) <= _LARGEST_GCD:
         common = min(weights, key=len)
@@ -115,67 +121,68 @@ class _Memory:
         return new
 
 
-def _by_minors(rates: Rates, ring: Polynomials) -> Working[list[Polynomial]]:
-    """Cofactors of I − P. Expanding row by row needs no division, and in a banded matrix the rows
-    so far can have used only a few different sets of columns.
+def _by_minors(equations: Equations, ring: Polynomials) -> Working[list[Polynomial]]:
+    """Expand the minors row by row. That needs no division, and in a banded matrix the rows so far
+    can have used only a few different sets of columns.
     """
-    size = len(rates)
-    # By the columns used and the row left out, if any yet. The last column is always left out.
-    partial: dict[tuple[int, int | None], Polynomial] = {(1 << size - 1, None): ring.one}
-    for i, exits in enumerate(rates):
-        row = {j: -p for j, p in exits.items()} | {i: sum(exits.values(), ring.zero)}
-        open_later = sum({1 << j for k in range(i + 1, size) for j in (k, *rates[k])})
-        extended: dict[tuple[int, int | None], Polynomial] = {}
+    size = len(equations) + 1
+    minors = {0: ring.one}  # by the set of their columns, as bits
+    for i, row in enumerate(equations):
+        open_later = sum({1 << j for later in equations[i + 1 :] for j in later})
+        extended: dict[int, Polynomial] = {}
         memory = _Memory()
-        for (used, left_out), minor in partial.items():
+        for used, minor in minors.items():
             ways = [
-                (used | 1 << j, left_out, entry if (used >> j).bit_count() % 2 else -entry)
+                (used | 1 << j, -entry if (used >> j).bit_count() % 2 else entry)
                 for j, entry in row.items()
-                if not used >> j & 1
+                if not used >> j & 1 and (used | 1 << j | open_later).bit_count() >= size - 1
             ]
-            if left_out is None:
-                ways.append((used, i, ring.one * (-1) ** (size - 1 - i)))
-            ways = [way for way in ways if (way[0] | open_later).bit_count() == size]
-            yield 20 * _CALL + 4 * sum(_work(minor, factor) for _, _, factor in ways)
-            for columns, skipped, factor in ways:
-                before = extended.get((columns, skipped), ring.zero)
-                extended[columns, skipped] = memory.replace(before, before + minor * factor)
-        partial = extended
-    return [partial[(1 << size) - 1, i] for i in range(size)]
+            yield 20 * _CALL + 4 * sum(_work(minor, factor) for _, factor in ways)
+            for columns, factor in ways:
+                before = extended.get(columns, ring.zero)
+                extended[columns] = memory.replace(before, before + minor * factor)
+        minors = extended
+    every_column = (1 << size) - 1
+    return [(-1) ** j * minors.get(every_column ^ 1 << j, ring.zero) for j in range(size)]
 
 
-def _by_elimination(rates: Rates, ring: Polynomials) -> Working[list[Polynomial]]:
-    """State reduction with Bareiss's exact divisions. Each row is over its own last pivot."""
-    rows = {state: dict(row) for state, row in enumerate(rates)}
-    scales, last, folded, memory = [ring.one] * len(rows), ring.one, [], _Memory()
-
-    def current(state: int, rate: Polynomial) -> Working[Polynomial]:
-        if scales[state] is last:
-            return rate
-        yield 2 * _work(rate, last)
-        return rate * last / scales[state]
-
-    while len(rows) > 1:
-        # Fold the state that makes the fewest new entries.
-        entering = Counter(end for row in rows.values() for end in row)
-        k = min(reversed(rows), key=lambda state: len(rows[state]) * entering[state])
-        exits, entries = rows.pop(k), {}
-        for b, rate in exits.items():
-            exits[b] = yield from current(k, rate)
-        pivot = sum(exits.values(), ring.zero)
+def _by_elimination(equations: Equations, ring: Polynomials) -> Working[list[Polynomial]]:
+    """Gaussian elimination with Bareiss's exact divisions. Each row is over its own last pivot."""
+    rows = {i: dict(row) for i, row in enumerate(equations)}
+    scales, pivot, memory = [ring.one] * len(rows), ring.one, _Memory()
+    solved: dict[int, dict[int, Polynomial]] = {}  # the equation that gives each unknown
+    while rows:
+        i, k = _cheapest_pivot(rows)
+        solved[k] = equation = rows.pop(i)
+        if scales[i] is not pivot:
+            yield 2 * sum(_work(x, pivot) for x in equation.values())
+            equation = {j: x * pivot / scales[i] for j, x in equation.items()}
+        pivot = equation[k]
         for a, row in rows.items():
-            if (rate := row.pop(k, None)) is not None:
-                entries[a] = yield from current(a, rate)
-                for b in {*row, *exits} - {a}:
-                    direct, onward = row.get(b, ring.zero), exits.get(b, ring.zero)
-                    yield 2 * (_work(direct, pivot) + _work(rate, onward))
-                    row[b] = memory.replace(direct, (direct * pivot + rate * onward) / scales[a])
+            if factor := row.pop(k, None):
+                for j in {*row, *equation} - {k}:
+                    own, other = row.pop(j, ring.zero), equation.get(j, ring.zero)
+                    yield 2 * (_work(own, pivot) + _work(factor, other))
+                    if entry := memory.replace(own, (own * pivot - factor * other) / scales[a]):
+                        row[j] = entry
                 scales[a] = pivot
-        folded.append((k, pivot, entries))
-        last = pivot
-    weights = dict.fromkeys(rows, last)
-    for k, pivot, entries in reversed(folded):
-        yield 2 * sum(_work(weights[a], rate) for a, rate in entries.items())
-        inflow = sum((weights[a] * rate for a, rate in entries.items()), ring.zero)
-        weights[k] = memory.replace(ring.zero, inflow / pivot)
-    return [weights[state] for state in range(len(rates))]
+    weights = [pivot] * (len(equations) + 1)  # the one unknown without an equation keeps this
+    for k, equation in reversed(solved.items()):
+        divisor = -equation.pop(k)
+        yield 2 * sum(_work(weights[j], x) for j, x in equation.items())
+        others = sum((weights[j] * x for j, x in equation.items()), ring.zero)
+        weights[k] = memory.replace(ring.zero, others / divisor)
+    return weights
+
+
+def _cheapest_pivot(rows: dict[int, dict[int, Polynomial]]) -> tuple[int, int]:
+    """The row and column of a short entry that makes few new entries, as in Markowitz's rule."""
+    if not all(rows.values()):
+        raise ZeroDivisionError("the balance equations are dependent")
+    heights = Counter(j for row in rows.values() for j in row)
+    _, i, j = min(
+        (len(entry) * (1 + (len(row) - 1) * (heights[j] - 1)), -i, j)
+        for i, row in rows.items()
+        for j, entry in row.items()
+    )
+    return -i, j
