@@ -8,6 +8,7 @@ from sympy import Add, Expr, S, default_sort_key
 
 from symbolic.errors import FormulaError
 from symbolic.families.trusted.cases import LEVEL, Decider, lies_in
+from symbolic.families.trusted.integers import needs_listing
 from symbolic.families.trusted.model import Model, Outcome, Situation, State
 from symbolic.families.trusted.quotients import factored, is_zero, lowest_terms
 from symbolic.families.trusted.setting import Setting
@@ -101,6 +102,9 @@ class Chain:
             for factor in sorted(factors, key=default_sort_key):
                 if factors[factor] > 0 and not self.setting.proves(factor, "!="):
                     raise MayVanishError(factor)
+        if self.model.uncapped:
+            cause = needs_listing(self.model.uncapped[0], "in a probability")
+            raise FormulaError(f"{cause} As it is, the probability {chance} may be negative.")
         raise FormulaError(f"The probability {chance} may be negative. Assume that it is positive.")
 
 

@@ -9,7 +9,15 @@ from typing import Any, NoReturn
 from sympy import Expr, Integer, SympifyError, oo
 
 from symbolic.errors import FormulaError
-from symbolic.families.trusted.cases import LEVEL, Decider, as_fact, at_least, plain_text
+from symbolic.families.trusted.cases import (
+    LEVEL,
+    Decider,
+    as_fact,
+    at_least,
+    implies,
+    negation,
+    plain_text,
+)
 from symbolic.inputs import number
 
 MAX_LISTED = 32  # the largest value of a stand-in that is needed as a plain integer
@@ -47,7 +55,7 @@ class Run:
 
     def holds(self, fact: Expr) -> bool:
         if self._path is None:
-            raise FormulaError("The model keeps a size or a level from an earlier call.")
+            raise FormulaError("The model remembers a size or a level from an earlier call.")
         self.answers[fact] = self._path.holds(fact)
         return self.answers[fact]
 
@@ -60,17 +68,31 @@ class Run:
     def value_of(self, expression: Expr, use: str) -> int:
         """The integer that the expression is. The run forks for each value that it can have."""
         low, high = -MAX_LISTED, MAX_LISTED
-        if self.at_least(Integer(high), expression) and self.at_least(expression, Integer(low)):
+        if (
+            as_fact(expression) is not None
+            and self.at_least(Integer(high), expression)
+            and self.at_least(expression, Integer(low))
+        ):
             while low < high:
                 middle = (low + high) // 2
                 is_below = self.at_least(Integer(middle), expression)
                 low, high = (low, middle) if is_below else (middle + 1, high)
             if self.at_least(expression, Integer(low)):
                 return low
-        reason = f"which needs it to be an integer from {-MAX_LISTED} to {MAX_LISTED} at all sizes"
-        return self.refuse(
-            FormulaError(f"The model uses {plain_text(expression)} {use}, {reason}.")
-        )
+        return self.refuse(FormulaError(needs_listing(expression, use)))
+
+    def has_capped(self, integer: Expr) -> bool:
+        """Whether the comparisons so far, such as that of min(level, 2), bound it from above."""
+        facts = tuple(fact if answer else negation(fact) for fact, answer in self.answers.items())
+        return implies(facts, MAX_LISTED - integer)
+
+
+def needs_listing(expression: Expr, use: str) -> str:
+    return (
+        f"The model uses {plain_text(expression)} {use}, which needs it to be an integer from "
+        f"{-MAX_LISTED} to {MAX_LISTED} at all sizes. Cap it with `min`, or fix the sizes and use "
+        "`mdp_chain`."
+    )
 
 
 def _operator(method: Callable[[Any, Expr], Any]) -> Callable[[Any, object], Any]:

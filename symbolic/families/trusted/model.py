@@ -70,6 +70,7 @@ class Model:
         self.sizes = [self.integers[x] for x in sizes]
         self.symbols: dict[str, Symbol] = {}  # all that were met so far, by name
         self.amounts: set[str] = {"slots"}
+        self.uncapped: list[Symbol] = []  # integers that a probability uses without a bound
         self._runs: dict[Hashable, list[tuple[dict[Expr, bool], Any]]] = defaultdict(list)
         self._replayed: set[Hashable] = set()
         for symbol in self.integers:
@@ -207,6 +208,7 @@ class _Reader:
             if not isinstance(row, tuple | list) or len(row) != len(parts):
                 raise FormulaError(f"The model must give a list of ({', '.join(parts)}).")
             chance = self._number(row[0], "A probability")
+            self.model.uncapped += [x for x in integers_of(chance) if not self.run.has_capped(x)]
             values = {x: self.run.value_of(x, "in a probability") for x in integers_of(chance)}
             if (chance := chance.xreplace({x: Integer(v) for x, v in values.items()})) != 0:
                 yield chance, *row[1:]

@@ -340,6 +340,27 @@ def test_what_is_outside_the_method_is_refused_with_the_reason(why):
 
 
 @pytest.mark.parametrize(
+    ("leaves", "why"),
+    [
+        (lambda busy: busy * s, "^The model uses level in a probability"),
+        (lambda busy: busy * s / (a + busy * s), r"^The model uses a \+ level\*s as a divisor"),
+        (lambda busy: min(busy, 2) * s, "^The probability .* may be negative"),
+    ],
+)
+def test_a_rate_that_grows_with_the_level_is_named_as_the_cause(leaves, why):
+    def erlang(Q):
+        def choices(busy):
+            moves = [(a, min(busy + 1, Q)), (leaves(busy), max(busy - 1, 0))]
+            moves.append((1 - a - leaves(busy), busy))
+            return {"go": [(chance, after, {"lost": busy == Q}) for chance, after in moves]}
+
+        return dp.MDP(0, choices)
+
+    with pytest.raises(dp.FormulaError, match=why):
+        dp.Family(erlang, [Q], [Q >= 1, a > 0, s > 0, a + Q * s < 1]).mean("lost")
+
+
+@pytest.mark.parametrize(
     ("ask", "why"),
     [
         (lambda: AGE.check("sent", "__import__('os')"), "is text"),
