@@ -44,10 +44,10 @@ _FINITE, _INFINITE = Phrase("Finite {}", (Q,)), Phrase("Infinite")
 
 
 def all_policies(_: Reading) -> list[Statement]:
-    """Plain `verify` tests a consequence of these, over a few slots."""
+    """A threshold policy is the best of all. Plain `verify` tests this only over a few slots."""
     lower = variable("p_lower")
     optimum = (points.is_point(), power <= p_max, points.is_unbeaten())
-    endless = (WITH_OUTAGE, link.OCCURS, link.SORTED, lower < p_max)
+    infinite = (WITH_OUTAGE, link.OCCURS, link.SORTED, lower < p_max)
     some_delay = _quantified("exists", [delay], "{}", _best(_INFINITE))
     return [
         Statement(
@@ -55,9 +55,9 @@ def all_policies(_: Reading) -> list[Statement]:
             (_quantified("exists", [delay], "{}", _best(_FINITE)),),
         ),
         Statement((*link.SORTED_LINK, *optimum), (_best(_FINITE), _serves_first())),
-        Statement((*endless, _feasible(_INFINITE, lower)), (some_delay,), "is_outage_link"),
+        Statement((*infinite, _feasible(_INFINITE, lower)), (some_delay,), "is_outage_link"),
         Statement(
-            (*endless, every(water_level, floor_bound(_h) <= lower)),
+            (*infinite, every(water_level, floor_bound(_h) <= lower)),
             (some_delay,),
             "is_outage_link",
         ),
@@ -65,7 +65,7 @@ def all_policies(_: Reading) -> list[Statement]:
 
 
 def printed_model(_: Reading) -> list[Statement]:
-    """It also says that the queue of `Printed.v` is the transcription of (1)."""
+    """The theorem for the model as printed, and that `Printed.v` has the queue of (1)."""
     feasible, best = (
         Phrase(f"@Printed.{word} {{}} {{}} {{}}", (_LINK, Q, p_max))
         for word in ("feasible", "threshold_policy_is_best")
@@ -78,30 +78,30 @@ def infinite_buffer(reading: Reading) -> list[Statement]:
     """The solver's delay for Q = ∞ becomes the least delay of (17) with Q = ∞."""
     never_full = reading.statements[0].args[0]
     return [
-        Statement((*reading.assumed, never_full), (_least_endless(delay), _best(_INFINITE))),
-        Statement((*reading.assumed, _least_endless(infinite_delay)), reading.statements),
+        Statement((*reading.assumed, never_full), (_least_infinite(delay), _best(_INFINITE))),
+        Statement((*reading.assumed, _least_infinite(infinite_delay)), reading.statements),
     ]
 
 
 def certificate(reading: Reading) -> list[Statement]:
     """The same conclusion for every policy, and for an infinite buffer with or without outage."""
     finite = tuple(x for x in reading.assumed if x is not points.is_point())
-    endless = (WITH_OUTAGE, level_tests(_h, _h(d(j + 1))), tail_tests(_h), beta >= 0, K >= 0)
+    infinite = (WITH_OUTAGE, level_tests(_h, _h(d(j + 1))), tail_tests(_h), beta >= 0, K >= 0)
     # Weighted inside the series, so that with w = 0 the delay need not be finite.
     weighted = _series(w * (i * pi(i) / alpha), w * delay)
     settings: tuple[tuple[Part, ...], ...] = (
         (*finite, w >= 0, _achieved(_FINITE)),
-        (*endless, _endless_point(), weighted),
-        (*endless, _achieved(_INFINITE)),
+        (*infinite, _infinite_point(), weighted),
+        (*infinite, _achieved(_INFINITE)),
     )
     return [statement_of(reading), *(Statement(x, reading.statements) for x in settings)]
 
 
 def floor(reading: Reading) -> list[Statement]:
     """The same bound for an infinite buffer, with or without outage."""
-    rivals = (_endless_point(), _achieved(_INFINITE))
-    endless = (Statement((WITH_OUTAGE, x), (power >= floor_bound(_h),)) for x in rivals)
-    return [statement_of(reading), *endless]
+    rivals = (_infinite_point(), _achieved(_INFINITE))
+    infinite = (Statement((WITH_OUTAGE, x), (power >= floor_bound(_h),)) for x in rivals)
+    return [statement_of(reading), *infinite]
 
 
 def _feasible(size: Phrase, budget: Term) -> Phrase:
@@ -124,7 +124,7 @@ def _series(term: Term, value: Term) -> Phrase:
     return Phrase("sums_to {} {}", (Phrase("fun i : Z => {}", (term,), (i,)), value))
 
 
-def _endless_point(names: dict[Term, Term] | None = None) -> Phrase:
+def _infinite_point(names: dict[Term, Term] | None = None) -> Phrase:
     """(15), (17b) and (17c) at every level, and the power of Lemma 1."""
     level, box, mass, spent, total_power = (
         substitute(term, names or {})
@@ -140,11 +140,11 @@ def _endless_point(names: dict[Term, Term] | None = None) -> Phrase:
     return Phrase("{} /\\ {} /\\ sums_to {} 1 /\\ {}", parts)
 
 
-def _least_endless(least: Term) -> Phrase:
+def _least_infinite(least: Term) -> Phrase:
     """Some point of (17) with Q = ∞ meets the budget with this delay, and none has less."""
     rival = points.RIVAL
     series = _series(i * rival[pi](i) / alpha, rival[delay])
-    within = Phrase("{} /\\ {} /\\ {}", (_endless_point(rival), series, rival[power] <= p_max))
+    within = Phrase("{} /\\ {} /\\ {}", (_infinite_point(rival), series, rival[power] <= p_max))
     attained = _quantified(
         "exists", [*rival.values()], "{} /\\ {}", within, eq(rival[delay], least)
     )

@@ -16,7 +16,7 @@ def with_opinion(
     folder: Path,
     progress: Callable[[str], None],
 ) -> list[ClaimResult]:
-    """Coq is asked for the very statements on which each verdict rests."""
+    """Mark each result by whether Coq proves the very statements on which its verdict rests."""
     readings = {x: (judged[x].correction or judged[x]).decisive.readings for x in judged}
     ids = [claim_id for claim_id in judged if claim_id in FILE_OF]
     failures = runner.check(ids, statements_file(readings), folder, progress) if ids else {}

@@ -48,7 +48,7 @@ class Selection(LinkOptions):
         return ["link" if name == "file" else name for name in given]
 
     def choose(self, saved: Path | None = None) -> Chosen:
-        """`saved` is a file that `vectors` wrote, whose cases are taken instead."""
+        """The cases that the options choose, or those in `saved`, a file that `vectors` wrote."""
         if saved:
             refuse_together(self.given(), "`vectors=`")
             return Chosen(read_vectors(saved), {"source": "vectors"})
@@ -137,7 +137,7 @@ def _values(text: str | None, name: str) -> list[str | None]:
 
 
 def _budgets(text: str | None) -> list[str | None]:
-    """A unit after the last budget holds for all of them, as in a list of powers."""
+    """Split a list of budgets. A unit after the last holds for all, as in a list of powers."""
     items = _values(text, "`budget=`")
     units = [item and Quantity.parse(item, "`budget=`").unit for item in items]
     if units[-1] and not any(units[:-1]):

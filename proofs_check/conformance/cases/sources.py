@@ -75,7 +75,7 @@ class Grid(Sequence[AnyCase]):
 
 @dataclass(frozen=True)
 class Sample(Sequence[AnyCase]):
-    """So many random cases, from a kind's sampler. They vary the `given` ones, if there are any."""
+    """`size` random cases from a kind's sampler. They vary the `given` ones, if there are any."""
 
     draw: Callable[..., AnyCase]
     size: int

@@ -44,7 +44,7 @@ def checked_tolerance(value: object, name: str = "tolerance") -> Fraction:
 
 
 def judge(case: AnyCase, reply: Answer | Fault, tolerance: Fraction, floats: bool) -> Judgement:
-    """With `floats`, the implementation saw only the nearest floats, and may answer for those."""
+    """Judge a reply. With `floats` it may also be right for the input as rounded to floats."""
     kind = kind_of(case)
     with naming(case):
         best = kind.reference(case, tolerance)

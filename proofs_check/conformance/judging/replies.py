@@ -49,7 +49,7 @@ def call(function: Callable[..., object], case: AnyCase, fractions: bool) -> Ans
 
 
 def read_reply(reply: object, case: AnyCase) -> Answer | Fault:
-    """A number, null, or an object with `delay`. A note names each key that is not judged."""
+    """Read a number, null or an object with `delay`. A note names each key that is not judged."""
     given: dict[str, Any] = dict(reply) if isinstance(reply, Mapping) else {"delay": reply}
     kind, inputs = kind_of(case), case.inputs
     known = {*(("status", "error") if kind.read else worker.KEYS), *kind.keys}

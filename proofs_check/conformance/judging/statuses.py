@@ -48,7 +48,7 @@ _PHRASES = (
 
 
 def meaning(status: object, *, with_delay: bool) -> Says:
-    """`with_delay` says that a finite delay came with the status."""
+    """What a status says. `with_delay` is whether a finite delay came with it."""
     text = "" if status is None else str(status).strip()
     if code := re.fullmatch(r"([-+]?\d{1,9})(\.0*(e[-+]?0+)?)?", text):
         beside_delay, alone = _CODES.get(int(code[1]), (Says.UNCLEAR, Says.UNCLEAR))

@@ -196,7 +196,7 @@ def is_estimate(found: Judgement) -> bool:
 
 
 def _shares_seed(ask: Ask, found: Judgement) -> bool | None:
-    """Doubling every power changes nothing, so the same random numbers give the same delay."""
+    """Ask again with doubled powers. Only the same random numbers then give the same delay."""
 
     def doubled(value: Any) -> Any:
         return [doubled(x) for x in value] if isinstance(value, tuple) else 2 * value
@@ -216,7 +216,7 @@ def summarize(
     shares_seed: Callable[[Judgement], bool | None],
     advance: Callable[[], None],
 ) -> Report:
-    """`shares_seed` tells whether a simulated answer's random numbers serve other cases too."""
+    """Make the report. `shares_seed` tells whether a simulator reuses a case's random numbers."""
     tally, estimates, pool = _Tally(), [], None
     for found in judgements:
         advance()

@@ -2,7 +2,7 @@
 
     python -P -B worker.py FILE FUNCTION
 
-A line in is a request and the keys to judge, and a line out is a reply as for `check --run`.
+Each input line holds a request and the keys to judge. Each output line is a reply, as for `--run`.
 It imports the standard library alone, so the user's module names cannot clash with ours.
 """
 

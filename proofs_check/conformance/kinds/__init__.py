@@ -1,4 +1,4 @@
-"""All that depends on the kind of a case. The other folders ask `kind_of(case)`."""
+"""The code that differs by the kind of a case. The other folders reach it by `kind_of(case)`."""
 
 from typing import Any
 

@@ -17,7 +17,7 @@ from proofs_check.conformance.kinds.case import MDPCase, Vector
 from proofs_check.conformance.kinds.drawing import MAX_CONDITION
 
 DIGITS = 30
-"""Where a reference is a pair of bounds, they agree to so many digits."""
+"""The number of digits to which the bounds agree, where a reference is not exact."""
 
 shown = partial(decimal_text, digits=10)
 
@@ -106,7 +106,7 @@ def delay_of(best: Reference) -> Fraction | None:
 
 
 def sensitivity(best: AnyOptimum) -> Extended:
-    """The delay gained per relative cut in the budgets."""
+    """By how much the delay rises per relative decrease of the limits: β·p + γ·max_loss."""
     price, loss_price = at_most(best.price), at_most(best.loss_price)
     return price * best.budget + loss_price * best.max_loss if is_finite(price) else math.inf
 
@@ -142,13 +142,13 @@ def off_by(
 def delay_fault(
     best: AnyOptimum, kind: str, subject: str, delay: Fraction, tolerance: Fraction
 ) -> Fault | None:
-    """Beside an enclosure, the allowance counts from the nearer bound."""
+    """The fault of a delay, if any. Against bounds, its error is measured from the nearer one."""
     nearest = min(max(delay, best.lower), best.upper)
     return off_by(kind, subject, delay, nearest, tolerance, scale(best))
 
 
 def status_fault(least: Fraction | None, answer: Answer, subject: str) -> Fault | tuple[str, ...]:
-    """The verdict where the `least` delay or the answer's is None, which says infeasible."""
+    """The verdict if the `least` delay or the answer's delay is None, which means infeasible."""
     if answer.delay is not None:
         return Fault("status", f"{subject} infeasible, but it gives {shown(answer.delay)}")
     if least is not None:
@@ -157,7 +157,7 @@ def status_fault(least: Fraction | None, answer: Answer, subject: str) -> Fault 
 
 
 def unwrapped(value: object) -> object:
-    """An array of one value is that value, and an empty one is none, as in MATLAB."""
+    """Read a list of one value as that value, and an empty list as None, as MATLAB does."""
     while isinstance(value, list) and len(value) < 2:
         value = value[0] if value else None
     return value

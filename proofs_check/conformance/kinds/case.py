@@ -245,7 +245,7 @@ def case_for(problem: Problem) -> Case | ModelCase:
 
 
 def policy_case(system: Link | Model, given: Mapping[str, Any]) -> PolicyCase:
-    """`given` has a model's `policy`, or a link's `thresholds` and `randomized`."""
+    """The case of a `given` model's `policy`, or of a link's `thresholds` and `randomized`."""
     if isinstance(system, Model) and "policy" in given:
         return PolicyCase.of(system, read_policy_table(system, given["policy"]))
     if isinstance(system, Model) or "thresholds" not in given:
@@ -295,7 +295,7 @@ def read_policy_table(model: Model, table: object) -> RatePolicy:
 
 @contextmanager
 def naming(case: AnyCase, *, offer_bounds: bool = False) -> Iterator[None]:
-    """Name the case in the message, if the block meets a limit."""
+    """Add the case to the message of a `LimitError` that the block raises."""
     try:
         yield
     except LimitError as error:
@@ -308,7 +308,7 @@ def naming(case: AnyCase, *, offer_bounds: bool = False) -> Iterator[None]:
 
 
 def size(case: AnyCase) -> tuple[int, int | float, int]:
-    """Orders cases by how much work they are with pen and paper."""
+    """A key that orders cases by how much work they are with pen and paper."""
 
     def length(value: Any) -> int:
         if isinstance(value, list | tuple):

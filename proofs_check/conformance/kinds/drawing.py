@@ -1,7 +1,7 @@
 """What the samplers share: the margins of fair cases, and the way in which they choose.
 
-Every choice goes through `pick`, for seeded samples and for Hypothesis alike. It lists its simplest
-option first, which is what Hypothesis shrinks to.
+Every choice goes through `pick`, for seeded samples and for Hypothesis alike. The simplest option
+is listed first, because Hypothesis shrinks towards the first.
 """
 
 import math
@@ -47,7 +47,7 @@ def seeded(seed: str) -> Pick:
 
 
 def picker(draw: Callable[[Any], int]) -> Pick:
-    """`draw` is that of a Hypothesis strategy."""
+    """A `pick` that chooses with the `draw` of a Hypothesis strategy."""
     from hypothesis.strategies import integers
 
     return lambda options: options[draw(integers(0, len(options) - 1))]

@@ -17,7 +17,7 @@ Prediction: TypeAlias = Callable[[Best], Answer | None]
 """From a reference, what a solver with some mistake would answer; None if that is not known."""
 
 Mistake: TypeAlias = tuple[str, str, list[Prediction[Best]]]
-"""Its name, the advice, and a prediction for each way to make it."""
+"""A mistake's name, the advice to give, and a prediction for each way to make it."""
 
 Sign: TypeAlias = Callable[[Best, Answer | None, Fault | None], bool | None]
 """Whether a solver with some mistake could have this answer and this fault; None if not known."""
@@ -44,9 +44,9 @@ class Kind(Generic[SomeCase, Best]):
     suites: tuple[str, ...]
     suite: Callable[[str], Iterable[AnyCase]]
     span: Callable[[SomeCase], tuple[Fraction, Fraction]] = _no_budget
-    """A case's least budget, and one beyond which more power saves no delay."""
+    """A case's least feasible budget, and a budget beyond which more power saves no delay."""
     draw: Callable[..., AnyCase] = _no_budget
-    """`draw(pick, given, fixed, **sizes)` keeps the `fixed` parts of one of the `given` cases."""
+    """`draw(pick, given, fixed, **sizes)` draws a case with the `fixed` parts of a `given` one."""
     samplers: Mapping[str, Callable[..., AnyCase]] = field(default_factory=dict)
     """For each suite that goes with `--sample`, its own `draw`."""
     fair: Callable[[Best], bool] = lambda best: True
@@ -61,9 +61,9 @@ class Kind(Generic[SomeCase, Best]):
     keys: tuple[str, ...]
     """The keys of a reply that are judged, beside its status and its delay."""
     read: Callable[[Mapping[str, Any], SomeCase], Answer] | None = None
-    """It reads those keys, if replies have no delay."""
+    """The reader of those keys. Only a kind whose replies have no delay needs its own."""
     reference: Callable[[SomeCase, Fraction], Best]
-    """The answer to a case, to well within a tolerance."""
+    """The right answer to a case: exact, or bounds that are much closer than the tolerance."""
     as_floats: Callable[[SomeCase], Iterable[Best]] = lambda case: ()
     """The answers for the floats that are nearest to a case."""
     judge: Callable[[Best, Answer, Fraction], Fault | tuple[str, ...]]
@@ -71,13 +71,13 @@ class Kind(Generic[SomeCase, Best]):
     mistakes: Sequence[Mistake[Best]] = ()
     symptoms: Sequence[Symptom[Best]] = ()
     examined: int = 15
-    """On how many failures, and how many passes, a mistake is tried."""
+    """The most failures, and the most passes, on which each mistake is tested."""
     policy: Callable[[SomeCase, Best], QueuePolicy] = lambda case, best: policy_in(best)
     """The policy that a simulator runs."""
     expected: Callable[[Best], tuple[dict[str, Any], str]]
     """A reference for a report, in JSON and in words."""
     got: Callable[[Answer], tuple[dict[str, Any], str]] = describe_answer
-    """An answer, likewise."""
+    """An implementation's answer for a report, in JSON and in words."""
     flags: Callable[[SomeCase], list[str]] = lambda case: []
     """The flags that give a case on the command line, if it needs no `--input`."""
 
@@ -86,6 +86,6 @@ class Kind(Generic[SomeCase, Best]):
     checked: str = "passed by the certificate checker"
     glossary: Mapping[str, str]
     columns: Callable[[SomeCase, int | None], Sequence[str]]
-    """Those of the CSV file."""
+    """The columns of the CSV file."""
     version: Callable[[SomeCase, int | None], int] = lambda case, digits: 2
     """The first version of the format that can hold such a case."""

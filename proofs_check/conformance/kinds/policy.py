@@ -1,7 +1,7 @@
 """The delay of a given policy on a link or a model, for simulators and for code that evaluates.
 
-The suites' queues are short, so they settle fast. Each suite has a twin of one case, with other
-powers: equal answers to both show a shared seed.
+The suites' queues are short, so they settle fast. Each suite repeats one case with other powers.
+If a simulator gives both the same answer, it uses the same random numbers for each case.
 """
 
 from collections.abc import Iterator
@@ -32,7 +32,7 @@ _LINKS = [
     ("0.65", "0.1 0.2 0.3 0.4", "0.5 1.25 3 8", 9, "0 0 0 1, 0 0 1 3:3@0.15, 0 1 2 4, 0 2 2 5"),
     ("0.4", "0.4 0.3 0.15 0.1 0.05", "0.2 0.7 2.5 10 60", 20, "0 0 1 2 3, 0 1 2 4 8:2@0.5"),
     ("0.3", "1", "2", 5, "1:1@0.5, 3"),
-    ("1/2", "1/2 1/2", "2 4", 30, "0 4"),  # a twin
+    ("1/2", "1/2 1/2", "2 4", 30, "0 4"),  # an earlier case, with its powers doubled
 ]
 
 

@@ -76,7 +76,7 @@ def prove(
 
 
 def _compile_theory(folder: Path, afresh: bool) -> None:
-    """Compiling takes longer than a small proof, so the result is kept in the user's cache."""
+    """Compile the checker, or copy it from the user's cache: it takes longer than a small proof."""
     sources = {name: (files(__package__) / f"{name}.v").read_text("utf-8") for name in THEORY}
     if not afresh:
         with suppress(OSError, RuntimeError, BadZipFile), ZipFile(_cached(sources)) as archive:
@@ -93,7 +93,7 @@ def _compile_theory(folder: Path, afresh: bool) -> None:
 
 
 def _cached(sources: dict[str, str]) -> Path:
-    """The name changes with the theory, and with each installation of Coq."""
+    """The file in the cache. Its name changes with the theory and with each installation of Coq."""
     program = Path(shutil.which("coqc") or "").resolve()
     key = hashlib.sha256(repr((sources, program, program.stat().st_ctime_ns)).encode())
     home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"

@@ -1,4 +1,4 @@
-"""The certificate of a link or a model has no table, so its question is put to `as_mdp()`."""
+"""Turns the certificate of a link or a model into that of a table, by solving `as_mdp()`."""
 
 from typing import Any
 

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from proofs_check.coq.runner import LIBRARY
 
 Distribution: TypeAlias = list[tuple[mpq, int]]
-Rule: TypeAlias = list[Distribution]
+Policy: TypeAlias = list[Distribution]
 """A stationary policy: for each situation, a distribution of actions."""
 
 LONGEST_PLAIN_LIST = 2000
@@ -30,7 +30,7 @@ class Action(NamedTuple):
 
 
 class Measure(NamedTuple):
-    """The weights of the slots, and then of the amounts."""
+    """A ratio of two weighted sums. Each lists the weight of the slots, and then of the amounts."""
 
     top: list[mpq]
     bottom: list[mpq]
@@ -51,7 +51,7 @@ class Statement(NamedTuple):
     goal_limit: mpq | None
     lower: mpq
     upper: mpq | None
-    parts: list[tuple[mpq, Rule]]
+    parts: list[tuple[mpq, Policy]]
 
 
 def parts_of(claim: dict[str, Any]) -> list[dict[str, Any]]:
@@ -117,8 +117,8 @@ def statement_file(statement: Statement) -> str:
         terms["upper : Q"] = printer.term(statement.upper)
         terms["parts : distribution (list (distribution N))"] = coq_list(
             [
-                f"({printer.term(p)}, {printer.rows(rule, 'a_distribution')})"
-                for p, rule in statement.parts
+                f"({printer.term(p)}, {printer.rows(policy, 'a_distribution')})"
+                for p, policy in statement.parts
             ]
         )
         claimed = "enclosure table limits goal lower upper parts"

@@ -89,9 +89,9 @@ def _theorem(claim: dict[str, Any], table: dict[str, Any]) -> str:
     discounted = extended(table["table"]["discount"] or 1) < 1
     means = "discounted totals" if discounted else "long-run means"
     return (
-        f"{words} This covers policies that randomize or see the whole past, and their mixtures. "
-        f"A measure is a ratio of expected {means} from the start, and has a value only if its "
-        "denominator is positive."
+        f"{words} This covers policies that see the whole past or randomize with rational "
+        f"probabilities, and their mixtures. A measure is a ratio of expected {means} from the "
+        "start, and has a value only if its denominator is positive."
     )
 
 

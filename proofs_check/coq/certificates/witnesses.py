@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 from gmpy2 import gcd, lcm, mpq
 
 import exact
-from proofs_check.coq.certificates.statement import Measure, Rule, Statement, parts_of
+from proofs_check.coq.certificates.statement import Measure, Policy, Statement, parts_of
 from proofs_check.coq.certificates.work import solve_again
 
 ByState: TypeAlias = Mapping[int, mpq]
@@ -34,7 +34,7 @@ class Witness(NamedTuple):
 
 
 def lower_witness(statement: Statement, claim: dict[str, Any]) -> Witness:
-    """It shows that no policy makes the Lagrangian negative."""
+    """The witness that no policy makes the Lagrangian negative."""
     weights = _excess(statement.goal, statement.lower)
     for multiplier, limit in zip(claim["multipliers"], statement.limits, strict=True):
         weights = [x + mpq(multiplier) * y for x, y in zip(weights, _excess(*limit), strict=True)]
@@ -45,27 +45,27 @@ def upper_witnesses(
     statement: Statement, claim: dict[str, Any]
 ) -> list[tuple[list[Witness], list[Witness]]]:
     """For the goal and each limit, each part's witnesses for the slack and for the denominator."""
-    chains = [Chain(statement, rule) for _, rule in statement.parts]
+    chains = [Chain(statement, policy) for _, policy in statement.parts]
     found = []
     for index, (measure, level) in enumerate(
         [(statement.goal, statement.upper), *statement.limits]
     ):
-        slack, kept = [-x for x in _excess(measure, level)], []
+        slack, within = [-x for x in _excess(measure, level)], []
         for chain, part in zip(chains, parts_of(claim), strict=True):
             if "frequencies" in part:
                 gains, values = chain.solved(slack)
             else:
                 gains, values = _listed(part["policy_values"][index], sign=-1)
-            kept.append(chain.witness(slack, gains, values))
+            within.append(chain.witness(slack, gains, values))
         positive = [x.witness(measure.bottom, *x.positive(measure.bottom)) for x in chains]
-        found.append((kept, positive))
+        found.append((within, positive))
     return found
 
 
 class Chain:
     """The Markov chain of a stationary policy, on the states that it reaches from state 0."""
 
-    def __init__(self, statement: Statement, rule: Rule) -> None:
+    def __init__(self, statement: Statement, policy: Policy) -> None:
         self.states = range(len(statement.draws))
         actions = (action for row in statement.choices for action in row)
         self.largest_amount = max({1, *(abs(x) for action in actions for x in action.amounts)})
@@ -78,7 +78,7 @@ class Chain:
                 continue
             row, self.used[state] = defaultdict(mpq, {0: 1 - statement.discount}), []
             for p, situation in statement.draws[state]:
-                for q, action in rule[situation]:
+                for q, action in policy[situation]:
                     ends, amounts = statement.choices[situation][action]
                     self.used[state].append((p * q, amounts))
                     for r, end in ends:
@@ -97,7 +97,7 @@ class Chain:
         }
 
     def solved(self, weights: list[mpq]) -> tuple[ByState, ByState]:
-        """The exact gain and relative values, which a certificate with frequencies lacks."""
+        """The exact gain and relative values, for a certificate with an occupation measure."""
         costs = self.costs(weights)
 
         def choices(state: int) -> dict[str, Any]:
@@ -138,7 +138,7 @@ class Chain:
         return heights
 
     def witness(self, weights: list[mpq], gains: ByState, values: ByState) -> Witness:
-        """The states that are not reached get a gain so low that their inequalities hold."""
+        """The witness for all states. One that is not reached gets a gain too low to matter."""
         gains, values = ({s: x.get(s, ZERO) for s in self.moves} for x in (gains, values))
         largest = sum(max(map(abs, x.values())) for x in (gains, values))
         low = -mpq(int(2 * largest + self.largest_amount * sum(map(abs, weights))) + 1)

@@ -10,7 +10,7 @@ from exact.core.limits import ANY_LENGTH
 from proofs_check.coq.certificates.statement import Statement
 
 WORK_PER_NUMBER = 12_000
-"""To read one number of the table, and to visit it once for each inequality."""
+"""The work of reading one number of the table, and of visiting it once for each inequality."""
 
 _WAY_ON = "Certify an answer with `digits=15` or a smaller system"
 
@@ -24,10 +24,10 @@ def require_affordable(work: int, work_limit: int) -> None:
 
 
 def work_of_table(statement: Statement, longest_values: Iterable[mpq]) -> int:
-    """Coq multiplies bit by bit, and each number of the table meets a value of each witness."""
+    """Estimate the work of multiplying, bit by bit, each number by a value of each witness."""
     actions = [action for row in statement.choices for action in row]
-    rules = [cell for _, rule in statement.parts for cell in rule]
-    numbers = [p for row in (*statement.draws, *rules, *(x.next for x in actions)) for p, _ in row]
+    cells = [cell for _, policy in statement.parts for cell in policy]
+    numbers = [p for row in (*statement.draws, *cells, *(x.next for x in actions)) for p, _ in row]
     numbers += [x for action in actions for x in action.amounts]
     table_bits = sum(map(_bits, numbers)) + len(numbers) * _bits(statement.discount)
     products = sum(bits * (2 * table_bits + 20 * bits) for bits in map(_bits, longest_values))

@@ -46,7 +46,7 @@ class Process:
         return line.decode("utf-8-sig", errors="replace").strip()
 
     def stop(self, grace: float = 0) -> int:
-        """End it, after `grace` seconds in which it may end by itself. Gives its exit status."""
+        """End it, after `grace` seconds in which it may end by itself. Return its exit status."""
         if self._stopped:
             return self._child.wait()
         self.end_input()

@@ -78,7 +78,7 @@ class Finder:
         return role in self.columns
 
     def pass_over(self, role: str) -> None:
-        """An option gives the role."""
+        """Leave the role's columns unread, with a note, because an option gives its value."""
         if self.chosen.get(role):
             raise InputError(f"{role} is given both as `{role}=` and as a column. Keep one.")
         free = {} if role in self.chosen else self._free()
@@ -86,14 +86,14 @@ class Finder:
             self._leave(unused, f"`{role}=` is used, and not the column {{}}.")
 
     def pass_over_results(self, role: str) -> None:
-        """Leave a column that is named like a list but has one number a row, as power spent has."""
+        """Leave a column unread if it has a list's name but one number a row, like spent power."""
         named = [] if role in self.chosen else _named(self._free(), role)
         rows = self.table.rows
         if results := [i for i in named if not any(is_list(row.cells[i]) for row in rows)]:
             self._leave(results, f"`link=` gives {role}, and not the column {{}}.")
 
     def take_delay(self) -> None:
-        """The standard error of a simulated delay must not excuse a computed one beside it."""
+        """Find the delay, and its standard error unless that belongs to another, simulated one."""
         self.take("stderr")
         self.take("delay")
         names = [key(name) for name in self.table.names]
@@ -150,7 +150,7 @@ class Finder:
 
 
 def rounded_twins(table: Table, column: int) -> list[int]:
-    """`vectors` writes each number twice: as `budget`, and as `budget_exact`."""
+    """The decimal copies of an exact column, as `vectors` writes `budget` beside `budget_exact`."""
     return [
         i
         for i, name in enumerate(table.names)

@@ -50,7 +50,7 @@ class RowReader:
         return None if text.lower() in _MISSING else text
 
     def case(self, row: Row) -> QueueCase:
-        """Without a budget, the row's own policy is the case."""
+        """The row's case. Without a budget, it asks for the delay of the row's own policy."""
         cells = {x: self._input(row, x) for x in (*LINK, *MODEL, *SETTINGS) if x in self.columns}
         with self._placing(row, cells):
             tables = [x for x in (*MODEL, "power") if x in cells and "arrivals" in cells]
@@ -80,7 +80,7 @@ class RowReader:
         return answer
 
     def mdp_case(self, row: Row) -> MDPCase:
-        """Without a discount, the case asks for the long-run mean."""
+        """The row's MDP. Without a discount, the case asks for the long-run mean."""
         cells = {x: self._input(row, x) for x in MDP if x != "discount" or self.value(row, x)}
         with self._placing(row, cells):
             moves, costs = (nested(cells[x], f"`{x}=`") for x in MDP[:2])

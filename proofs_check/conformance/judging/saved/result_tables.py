@@ -219,7 +219,7 @@ def _require_inputs(finder: Finder, options: LinkOptions, has_policy: bool) -> N
 
 
 def _refuse_unread_inputs(finder: Finder, options: LinkOptions) -> None:
-    """An input that is passed over would have right answers judged on another system."""
+    """Refuse what looks like an unread input, lest right answers be judged on another system."""
     given = {role for role in (*LINK, *SETTINGS) if getattr(options, role) is not None}
     finder.refuse_lookalikes(given)
     file, table = options.system_file(), finder.table

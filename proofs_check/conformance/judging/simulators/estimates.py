@@ -1,6 +1,6 @@
 """Judges delays that come with a standard error: each alone, and all together for a steady bias.
 
-docs/check.md has the rules, and their measured error rates. Errors here are relative to the
+docs/check.md has the rules, and benchmarks/ their error rates. Errors here are relative to the
 exact delay, and are floats.
 """
 
@@ -42,7 +42,7 @@ VAGUE = 0.5
 
 
 class _Estimate(NamedTuple):
-    """`error` is what the tolerance leaves of the difference from the `exact` delay."""
+    """A simulated delay. `error` is its relative error beyond what the tolerance allows."""
 
     found: Judgement
     delay: Fraction
@@ -88,7 +88,7 @@ def _estimate(found: Judgement, tolerance: Fraction) -> _Estimate:
 
 
 def _as_float(value: Fraction) -> float:
-    """Within a range in which squares neither overflow nor vanish."""
+    """The value as a float, clamped so that its square neither overflows nor vanishes."""
     return max(float(min(value, Fraction(10**50))), 1e-50) if value else 0.0
 
 
@@ -109,13 +109,13 @@ def _expected(x: _Estimate, slots: float) -> float:
 
 
 def _start(x: _Estimate, slots: float, error: float) -> float:
-    """What starting from an empty queue can explain. It lowers the delay, once for each run."""
+    """The error that a start from an empty queue explains. Each restart lowers the delay again."""
     once = x.noise.start / slots if x.noise else x.stderr**2
     return RESTARTS * once if error < 0 else once
 
 
 def _alone(x: _Estimate, slots: float) -> Judgement:
-    """A few batch means often understate the error, so the chain's own is used if it is larger."""
+    """Judge one case. Batch means often understate the error, so the chain's is used if larger."""
     found, stderr = x.found, max(x.stderr, _expected(x, slots))
     stated = f"its stderr {x.stderr * float(x.exact or 1):.2g}"
     if x.stderr > VAGUE:

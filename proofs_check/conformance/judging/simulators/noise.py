@@ -37,7 +37,7 @@ class Noise(NamedTuple):
 
 
 def noise_of(system: Link | Model, policy: QueuePolicy) -> Noise | None:
-    """None if the chain is too large, or the policy is a mixture."""
+    """The noise of a policy's delay, or None for a mixture or a chain that is too large."""
     if isinstance(policy, Mixture):
         return None
     if isinstance(policy, RatePolicy):

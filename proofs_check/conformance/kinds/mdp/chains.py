@@ -1,4 +1,4 @@
-"""What depends only on which states can follow which."""
+"""The graph of an MDP's transitions: relabelled states, recurrent classes and periods."""
 
 import math
 from collections.abc import Sequence

@@ -1,7 +1,7 @@
-"""What an answer about an MDP must meet. Each part of it implies a cost from each state.
+"""Judges an answer about an MDP. Its values, gain and policy each imply a cost from each state.
 
 That cost is the discounted total, or else the gain, and it is unique even where the policy and the
-relative values are not. So a part passes if the costs that it implies are the least ones.
+relative values are not. So each of the three passes if the costs that it implies are the least.
 """
 
 import math
@@ -93,10 +93,10 @@ def drifts(totals: Sequence[Mapping[int, Fraction]], values: Vector) -> Vector:
 
 
 def _implied_gain(best: MDPOptimum, h: Vector, tolerance: Fraction) -> Vector:
-    """The g of the optimality equation g + h = min Q.
+    """The gain g that the relative values h imply in the optimality equation g + h = min Q.
 
     Where gains differ by state, one form of the equation takes the minimum over the actions that
-    keep the gain, and the modified form takes it over all. A solution of either will do.
+    preserve the gain, and the modified form takes it over all. A solution of either will do.
     """
     gain, case = best.costs, best.case
     errors = [x - y for x, y in zip(h, best.values, strict=True)]
@@ -112,9 +112,9 @@ def _implied_gain(best: MDPOptimum, h: Vector, tolerance: Fraction) -> Vector:
 
 
 def _policy_costs(best: MDPOptimum, choices: Sequence[Choice], tolerance: Fraction) -> Vector:
-    """A tiny probability can decide where a chain ends, and may be meant or be a solver's noise.
+    """The policy's costs with or without its tiny probabilities, whichever are nearer the optimum.
 
-    So the policy is taken without such probabilities, and if that is not optimal, with them.
+    Such a probability can decide in which class the chain ends, and may be meant or be noise.
     """
     noise = max(tolerance, FLOAT_NOISE)
     rounded = [_distribution(best.case, s, x, noise, noise) for s, x in enumerate(choices)]
@@ -130,7 +130,7 @@ def _policy_costs(best: MDPOptimum, choices: Sequence[Choice], tolerance: Fracti
 def _distribution(
     case: MDPCase, s: int, choice: Choice, noise: Fraction, dropped: Fraction
 ) -> Choice:
-    """The choice in state s on the actions on offer, without probabilities up to `dropped`."""
+    """The choice in state s as a distribution, without probabilities of at most `dropped`."""
     offered = [a for a, cost in enumerate(case.costs[s]) if cost != math.inf]
     for a, p in choice.items():
         if p < -noise or (p > noise and a not in offered):

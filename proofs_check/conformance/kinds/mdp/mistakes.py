@@ -41,7 +41,7 @@ def _with_signs(
 def _swapped(
     name: str, best: MDPOptimum, answer: Answer | None, fault: Fault | None
 ) -> bool | None:
-    """The axes of state and action are swapped in one array, which only a square one allows."""
+    """Whether the answer fits the case with the state and action axes of one array swapped."""
     case = best.case
     if answer is None or case.states != case.actions:
         return None
@@ -51,7 +51,7 @@ def _swapped(
 
 
 def _by_columns(best: MDPOptimum, answer: Answer | None, fault: Fault | None) -> bool | None:
-    """The values solve the equation of the transposed matrices, unless they diverged."""
+    """Whether the values solve the equation of the transposed matrices. None if they diverged."""
     case = best.case
     if not (answer and answer.values) or max(map(abs, answer.values)) > 100 * unit(best):
         return None
@@ -74,7 +74,7 @@ def _wrong_values(
     answer: Answer | None,
     fault: Fault | None,
 ) -> bool | None:
-    """A symptom of the values in a failure. It says nothing about a pass."""
+    """Apply a test to the values of a failure. It does not apply to a pass."""
     return fits(best, answer.values) if answer and answer.values and fault else None
 
 
@@ -84,7 +84,7 @@ def _shifted(best: MDPOptimum, values: Vector) -> bool:
 
 
 def _stretched(best: MDPOptimum, values: Vector) -> bool:
-    """Relative values that would be right if they were shrunk by some factor."""
+    """Whether the relative values would be right if they were shrunk by some factor."""
     span, right = (max(x) - min(x) for x in (values, best.values))
     if not (best.gain and span > right * Fraction(101, 100)):
         return False
@@ -92,14 +92,14 @@ def _stretched(best: MDPOptimum, values: Vector) -> bool:
 
 
 def _loose(best: MDPOptimum, values: Vector) -> bool:
-    """They satisfy g + h ≤ min Q, with equality somewhere but not everywhere."""
+    """Whether the values satisfy g + h ≤ min Q, with equality somewhere but not everywhere."""
     changes = drifts(action_values(best.case, values), values)
     slack = [x - g for x, g in zip(changes, best.gain or (), strict=False)]
     return bool(slack) and abs(min(slack)) <= _CLOSE * unit(best) < max(slack)
 
 
 def _unfinished(best: MDPOptimum, values: Vector) -> bool:
-    """The values are far closer to a step of value iteration than to the right ones."""
+    """Whether the values are far closer to a step of value iteration than to the right ones."""
     import numpy as np
 
     case, given, right = best.case, np.array(values, float), np.array(best.values, float)
@@ -116,7 +116,7 @@ def _unfinished(best: MDPOptimum, values: Vector) -> bool:
 
 
 def _oscillates(best: MDPOptimum, answer: Answer | None, fault: Fault | None) -> bool | None:
-    """It goes wrong, gives up or hangs just where the optimal chain is periodic."""
+    """Whether the optimal chain is periodic in a case where the solver errs, crashes or hangs."""
     if not fault:
         return None
     return best.gain is not None and max(periods(best)) > 1

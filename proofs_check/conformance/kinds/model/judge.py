@@ -1,4 +1,4 @@
-"""What an answer about a model must meet: its delay, power, loss and policy against the optimum."""
+"""Judges an answer about a model: its delay, power, loss and policy against the optimum."""
 
 from fractions import Fraction
 
@@ -33,7 +33,7 @@ def judge(best: ModelAnswer, answer: Answer, tolerance: Fraction) -> Fault | tup
 
 
 def _spent(best: ModelOptimum, answer: Answer, tolerance: Fraction) -> Fault | None:
-    """Every optimum meets both constraints, and uses up each one that has a price."""
+    """Every optimum meets both limits, and does so with equality where the price is positive."""
     for kind, value, limit, price, slack in (
         ("power", answer.power, best.budget, best.price, tolerance * best.budget),
         ("loss", answer.loss, best.max_loss, best.loss_price, tolerance),

@@ -30,7 +30,10 @@ def _reported(delay: Callable[[Means, Fraction], Extended], best: ModelAnswer) -
 
 
 def _after_arrivals(best: ModelAnswer) -> Answer | None:
-    """It keeps room for the largest batch, and counts the slot of arrival. Its loss differs."""
+    """Such a solver reserves room for the largest batch, and counts the slot of arrival.
+
+    It counts loss differently, so nothing is predicted where it may lose packets.
+    """
     room = best.model.buffer - best.model.largest_batch
     found = reference(best.model.with_buffer(max(1, room)), best.limits["power"], best.max_loss)
     if (

@@ -1,4 +1,4 @@
-"""The margins of a model's case, and random models, budgets and policies that keep to them."""
+"""The margins of a model's case, and random models, budgets and policies within them."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -69,7 +69,7 @@ def draw_model(
     errors: bool = True,
     irregular: bool = True,
 ) -> Model:
-    """Unless it is `irregular`, every probability is positive and power is gain × rate cost."""
+    """A random model. Unless `irregular`, no probability is 0 and power is gain × rate cost."""
     for name, most in (("states", max_states), ("batch", max_batch), ("rate", max_rate)):
         if not 1 <= most <= MAX_SIZE:
             raise InputError(f"`max_{name}=` must be from 1 to {MAX_SIZE}, but is {most}.")
@@ -105,7 +105,7 @@ def draw_model(
 
 
 def distribution(pick: Pick, size: int, zeros: int = 0) -> list[Fraction]:
-    """The more `zeros`, the more of its probabilities are 0."""
+    """A random distribution. The larger `zeros` is, the more of its probabilities are 0."""
     weights = [pick(_WEIGHTS + [0] * zeros) for _ in range(size)]
     if not any(weights):
         weights[pick(range(size))] = 1
@@ -115,7 +115,7 @@ def distribution(pick: Pick, size: int, zeros: int = 0) -> list[Fraction]:
 def draw_case(
     pick: Pick, given: Sequence[ModelCase], fixed: Collection[str], **sizes: Any
 ) -> ModelCase:
-    """Its limits keep to the margins, unless a `given` model has none that do."""
+    """A random case within the margins, unless no limits are found for which a `given` model is."""
     while True:
         model = pick(given).model if given else draw_model(pick, **sizes)
         budget, max_loss, fair = draw_limits(pick, model)
@@ -128,7 +128,7 @@ def draw_limits(
 ) -> tuple[Fraction, Fraction, bool]:
     """A budget and a limit on loss: one or both bind, both are slack, or one is too low.
 
-    With `fair`, it tries a few times to keep to the margins. The last value is False if it failed.
+    With `fair`, it tries a few times to stay within the margins. The last value says if it did.
     """
     floor, fair = _least_loss(model), fair and model_within_margins(model)
     kinds = ["between"] * 7 + ["slack"] + (["power", "loss"] if infeasible else [])
@@ -169,7 +169,7 @@ def useful_budgets(model: Model, max_loss: Fraction) -> tuple[Fraction, Fraction
 
 
 def draw_rate_policy(pick: Pick, model: Model) -> RatePolicy:
-    """Any probabilities on the rates that are allowed."""
+    """A random policy, with any probabilities on the rates that are allowed."""
 
     def cell(waiting: int, m: int) -> dict[int, Fraction]:
         allowed = model.allowed(waiting, m)

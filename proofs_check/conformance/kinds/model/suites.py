@@ -1,6 +1,6 @@
 """The fixed suites of models.
 
-In a table, semicolons part the rows. `0.8@0.2` is the budget 0.8 with the loss limit 0.2.
+In a table, semicolons separate the rows. `0.8@0.2` is the budget 0.8 with the loss limit 0.2.
 """
 
 from collections.abc import Iterator
@@ -68,7 +68,7 @@ FAIR = [
     ),
     (_model(_TRIPLES, _HALF, "1 3; 4 inf", 3), "2.1@0.024 2.22@0.024 1.8@0.2 2.1@0.2 3@0.015"),
     (_model("0.2 0.3 0.5", _HALF, "1 3", 2), "1.65@0.3 1.8@0.3 1.5@0.4 1.7@0.4 3@0.2 3@0.4"),
-    # Both budgets bind.
+    # Both limits bind.
     (_ERRORS, "0.67@0.027 0.7@0.015"),
     (_FADING_ERRORS, "1.5@0.004 1.7@0.0043 1.9@0.0045"),
     (_BURSTY_ERRORS, "0.47@0.019 0.48@0.01"),
