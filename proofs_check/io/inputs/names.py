@@ -28,7 +28,7 @@ _LOOKS_LIKE = {
     r"max(q|packets|pkts)",
     "max_loss": r"(max|allowed|target)?(packet|pkt|p)?(loss|drop|overflow).*|plr",
     "error": r".*bler.*|(block|packet|frame|target|tx|p)*(err|fail|erasure|success).*|pe|"
-    r"target[pf]er|[pf]ertarget",
+    r"(target|max)[pf]er|[pf]er(target|max)",
     "budget": r".*budget.*|(max|peak|avg|mean)(power|p)|"
     r"(power|p)(max|peak|avg|mean|bar|target|cap|lim|constr).*",
     "unit": r"(power|p|tx)units?|(power|is|in)?db[mw]",
@@ -41,7 +41,7 @@ _LOOKS_LIKE = {
 """Names, without case or punctuation, that suggest a setting but are not read as it."""
 
 _SYMBOLS = {
-    "buffer": r"[kbnlq](max|size)?",
+    "buffer": r"[kbnlq](max|size)?|nq",
     "error": r"eps|epsilon|ε",
     "max_loss": r"eps|epsilon|ε",
     "alpha": r"lambda|lam|λ",

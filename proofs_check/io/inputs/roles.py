@@ -83,6 +83,9 @@ class SystemFile:
             ambiguities.refuse_lookalike(entry, found, overridden)
             ambiguities.refuse_symbol(entry, missing | doubtful)
         ambiguities.refuse_stray_value(self.source, self.asides, missing)
+        for row in self.asides:  # such as the title `K,10`; a comment is only noted
+            if pair := re.fullmatch(r"(\w+)[ =:]+(\S+)(?: \(in .*)?", row.text[:200]):
+                ambiguities.refuse_symbol(Entry(pair[1], pair[2], None, None, self.source), missing)
         names = (x.name for x in unread)
         self.notes += unread_notes(self.source, names, "the model" if self.is_model else "the link")
         if "power" in flags and "budget" in found and "budget" not in flags:

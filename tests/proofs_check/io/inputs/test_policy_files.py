@@ -168,6 +168,13 @@ def test_a_policy_of_rates_serves_for_a_link(read):
             assert (evaluate(link, policy).delay, notes) == (expected.delay, ())
 
 
+@pytest.mark.parametrize("buffer", [2, 200_000])
+def test_a_table_of_rates_sends_when_a_links_buffer_is_full(tmp_path, buffer):
+    (tmp_path / "p.json").write_text('{"rates": [[0, 0]]}')
+    link = Link("1/4", [1], [1], buffer)
+    assert saved_policy(link, tmp_path / "p.json").policy.thresholds == (buffer,)
+
+
 def test_a_randomized_threshold_serves_for_an_infinite_buffer(read):
     content = {"thresholds": [0, 1, 4], "randomized": {"state": 2, "probability": 0.25}}
     assert read(content, LINK.with_buffer("inf")) == (MEANT, ())

@@ -72,8 +72,12 @@ def test_a_symbol_for_a_setting_is_refused_with_the_right_key(saved, more, meant
         dp.read_model(saved(LINK | more))
 
 
-def test_a_symbol_is_refused_as_a_column_too_until_a_flag_gives_the_setting(saved):
-    path = saved("prob,power,K,lambda\n0.5,1,2,0.3\n0.5,2,2,0.3\n")
+@pytest.mark.parametrize(
+    "text",
+    ["prob,power,K,lambda\n0.5,1,2,0.3\n0.5,2,2,0.3\n", "K,2\nprob,power\n0.5,1\n0.5,2\n"],
+)
+def test_a_symbol_in_a_table_is_refused_until_a_flag_gives_the_setting(saved, text):
+    path = saved(text)
     with pytest.raises(dp.InputError, match="'K' may stand for buffer"):
         dp.read_link(path, 0.5)
     assert dp.read_link(path, 0.5, buffer=7) == dp.Link(0.5, [0.5, 0.5], [1, 2], 7)
@@ -86,6 +90,11 @@ def test_a_symbol_is_refused_as_a_column_too_until_a_flag_gives_the_setting(save
 )
 def test_a_symbol_that_cannot_be_the_setting_is_only_noted(saved, more):
     assert repr(next(iter(more))) in dp.read_link(saved(LINK | more)).notes[0]
+
+
+def test_a_symbol_beside_the_chosen_part_is_refused(saved):
+    with pytest.raises(dp.InputError, match="'K' may stand for buffer"):
+        dp.read_link(f"{saved({'K': 2, 'roof': LINK})}#roof")
 
 
 def test_a_flag_settles_the_doubt(saved):
