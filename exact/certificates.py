@@ -3,13 +3,15 @@
 import json
 import math
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from gmpy2 import lcm, mpz
 
 from exact import checker, segment_checker, value_checker
 from exact.core.errors import InputError, LimitError
-from exact.core.garbage import collector_paused
+from exact.core.garbage import seldom_collecting
 from exact.core.limits import ANY_LENGTH
 from exact.link.json_forms import claim_json, link_json, to_json
 from exact.link.solver.floor import least_budget
@@ -49,7 +51,7 @@ def certificate(solution: Optimum[Any, Any] | Infeasible) -> dict[str, Any]:
     return claim
 
 
-@collector_paused()
+@seldom_collecting()
 def certify(claim: object, *, work_limit: int = checker.WORK_LIMIT) -> checker.Verdict:
     """Check a certificate, given as JSON text or parsed. The verdict has `valid` and `reason`.
 
@@ -88,10 +90,10 @@ def _check_version_1(claim: Any, work_limit: int) -> checker.Verdict:
 def _work_of_version_2(claim: Any) -> int:
     """Each digit of the file meets its longest number, and the product of its denominators."""
     try:
-        text = json.dumps({**claim, "table": None})
-        listed = json.dumps(claim.get("table"), check_circular=False)
+        text = json.dumps({**claim, "table": None, "names": None})
     except (TypeError, ValueError, RecursionError):
         raise InputError("This is not a certificate: it cannot be written as JSON.") from None
+    entries, listed = _numbers_of(claim.get("table"))
     searched = (part for part in (text, listed) if "0" * 30 in part.translate(_AS_ZEROS))
     long_numbers = (x for part in searched for x in re.finditer(_LONG_NUMBER, part))
     longest = max((len(number[0]) for number in long_numbers), default=20)
@@ -102,7 +104,7 @@ def _work_of_version_2(claim: Any) -> int:
     if "table" in claim:  # each entry meets a value, once for the lower bound and for each measure
         lists = text.count('"top"') + 1 + 2 * text.count('"gains"')
         product = (longest + common) * (60 + scale) // 250 + 50
-        return reading + listed.count(",") * (scale + lists * product)
+        return reading + 2 * entries * (300 + scale + lists * product)
     table = json.dumps(claim.get("policy"))  # each of its entries is used only once
     digits, numbers = len(text) - len(table), text.count(",") - table.count(",")
     try:
@@ -117,6 +119,27 @@ def _work_of_version_2(claim: Any) -> int:
         work += unlisted * (longest // 4 + 50)
     # A value is used about once for each channel state with each batch and each rate.
     return reading + len(channel) * span * work
+
+
+def _numbers_of(table: Any) -> tuple[int, str]:
+    """How many numbers an MDP's table has, and the distinct ones as one text.
+
+    It stops at a malformed part, as the checker will.
+    """
+
+    def parts() -> Iterator[list[Any]]:
+        yield [table["discount"]]
+        yield [p for row in table["draws"] for p, _ in row]
+        actions = [action for row in table["choices"] for action in row]
+        yield [p for action in actions for p, _ in action["next"]]
+        yield [x for action in actions for x in action["amounts"].values()]
+
+    count, distinct = 0, set()
+    with suppress(AttributeError, LookupError, TypeError, ValueError):
+        for numbers in parts():
+            distinct.update(numbers)
+            count += len(numbers)
+    return count, "".join(f" {x}" for x in distinct if isinstance(x, str))
 
 
 def _common_digits(denominators: set[str]) -> int:

@@ -1,4 +1,4 @@
-"""A pause of Python's garbage collector, for work that makes many lists and no cycles."""
+"""Fewer runs of Python's garbage collector, for work that makes many lists and few cycles."""
 
 import gc
 from collections.abc import Iterator
@@ -6,12 +6,11 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def collector_paused() -> Iterator[None]:
-    """Stop the search for cycles, which can take a third of the time on a large certificate."""
-    was_enabled = gc.isenabled()
-    gc.disable()
+def seldom_collecting() -> Iterator[None]:
+    """Search for cycles less often, since that can take a third of the time on a large MDP."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and 200_000)  # 0 means never
     try:
         yield
     finally:
-        if was_enabled:
-            gc.enable()
+        gc.set_threshold(*usual)

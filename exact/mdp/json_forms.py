@@ -8,7 +8,7 @@ from gmpy2 import lcm, mpq, mpz
 
 from exact import value_checker
 from exact.core.errors import LimitError
-from exact.core.garbage import collector_paused
+from exact.core.garbage import seldom_collecting
 from exact.mdp.from_start import part_values
 from exact.mdp.proof import Proof
 from exact.mdp.questions import Means, Question, Vector
@@ -21,6 +21,7 @@ from exact.mixture import parts_of
 MAX_CERTIFIED_SIZE = 2_500_000
 
 
+@seldom_collecting()
 def certificate(
     solver: FastSolver[ProcessTable], proof: Proof[Any], asked: Question
 ) -> dict[str, Any]:
@@ -114,7 +115,6 @@ def _integers(numbers: Iterable[Any]) -> list[str]:
     return [mpz(x).digits() for x in numbers]
 
 
-@collector_paused()
 def _table(table: ProcessTable) -> dict[str, Any]:
     """The fields `table` and `names`."""
     listing = table.listing
@@ -132,10 +132,15 @@ def _action(action: Distribution) -> dict[str, Any]:
 
 
 def _entries(row: Distribution) -> list[Any]:
-    return [[_text(x, row.scale), end] for x, end in zip(row.weights, row.ends, strict=True)]
+    return [[p, end] for p, end in zip(_texts(row.weights, row.scale), row.ends, strict=True)]
 
 
-@lru_cache(maxsize=256)  # a table repeats its numbers, which then share their text
+@lru_cache(maxsize=256)  # a table repeats its rows and its numbers, which then share their text
+def _texts(weights: tuple[int, ...], scale: int) -> list[str]:
+    return [_text(x, scale) for x in weights]
+
+
+@lru_cache(maxsize=256)
 def _text(number: Any, scale: int = 1) -> str:
     return str(mpq(number) / scale)
 

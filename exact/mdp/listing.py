@@ -69,7 +69,7 @@ class Listing:
         given = as_mapping(mdp.start)
         if isinstance(given, Mapping) and not isinstance(given, Hashable):
             given = [(p, state) for state, p in given.items()]
-        self.start = Distribution([1], 1, [given])
+        self.start = Distribution((1,), 1, [given])
         """The distribution of the first slot's state."""
         if isinstance(given, list):
             self.start = self.reader.distribution(given, "state", lambda: "the start")

@@ -10,6 +10,7 @@ import numpy as np
 
 from exact.core.bounds import Bounds, estimate
 from exact.core.errors import InputError
+from exact.core.garbage import seldom_collecting
 from exact.core.numbers import literal_text, quoted, short_text
 from exact.mdp.attainment import UnattainedError, staying
 from exact.mdp.evaluation import LongRun, fast_solver
@@ -37,6 +38,7 @@ class CycleError(InputError):
     """A total has no optimum, because of a cycle that never ends."""
 
 
+@seldom_collecting()
 def solve(mdp: MDP, request: Request, only: object = None) -> Optimum[Any, Any] | Infeasible:
     """Optimize over all policies, or over the single policy `only` if one is given."""
     if request.method not in ("mdp", "simplex"):

@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import islice
+from itertools import compress, islice
 from typing import Any, Self, TypeAlias
 
 from gmpy2 import mpq, mpz
@@ -21,7 +22,7 @@ MAX_SIZE = 3_500_000
 STATE_SIZE, ACTION_SIZE = 5, 2
 """In an MDP's size, which measures its memory, each draw, outcome or amount counts as 1."""
 MAX_SCALE_DIGITS = 5000
-REMEMBERED = 10_000  # numbers, which most MDPs repeat
+REMEMBERED = 10_000  # numbers, and lists of probabilities, which most MDPs repeat
 
 CAP_IT = "If a part of the state can grow without end, such as a queue or an age, cap it."
 
@@ -36,7 +37,7 @@ class Distribution:
     `totals` has the mean of each amount times `scale`, unless it is 0 at every end.
     """
 
-    weights: Sequence[int]
+    weights: tuple[int, ...]
     scale: int
     ends: Sequence[Any]
     totals: Mapping[str, Any] = field(default_factory=dict)
@@ -57,7 +58,7 @@ class Distribution:
             ends += part.ends
             for name, x in part.totals.items():
                 totals[name] = totals.get(name, 0) + factor * x
-        return cls(weights, scale, ends, totals)
+        return cls(tuple(weights), scale, ends, totals)
 
 
 @dataclass(slots=True)
@@ -77,8 +78,8 @@ class Reader:
         self.by_outcome = by_outcome
         self.amounts: dict[str, None] = {}
         self._spellings: dict[str, str] = {}
-        self._numbers: dict[tuple[type, Any], Any] = {}
-        self._chances: dict[tuple[type, Any], tuple[int, int]] = {}
+        self._numbers: dict[tuple[Any, type], Any] = {}
+        self._rows: dict[tuple[Any, ...], tuple[tuple[int, ...], int]] = {}
         self.size = 0
 
     def count(self, size: int, place: Place) -> None:
@@ -91,8 +92,8 @@ class Reader:
 
     def distribution(self, given: object, kind: str, place: Place) -> Distribution:
         """Read pairs (probability, end). `kind` is what a message calls an end."""
-        weights, scale, entries = self._entries_of(given, ("probability", kind), place)
-        return Distribution(tuple(weights), scale, [end for _, end in entries])
+        weights, scale, (_, ends) = self._columns(given, ("probability", kind), place)
+        return Distribution(weights, scale, ends)
 
     def action(self, given: object, place: Place) -> Action:
         """Read the outcomes (probability, next state, amounts). An `Action` needs no reading."""
@@ -100,8 +101,7 @@ class Reader:
             self.count(len(given.ends) + len(given.totals) + ACTION_SIZE, place)
             return given
         parts = ("probability", "next state", "amounts")
-        weights, scale, entries = self._entries_of(given, parts, place)
-        _, ends, amounts = zip(*entries)  # noqa: B905 (their lengths are checked)
+        weights, scale, (_, ends, amounts) = self._columns(given, parts, place)
         shared = amounts[0] is amounts[-1] and len(set(map(id, amounts))) == 1
         totals: dict[str, Any] = {}
         for weight, added in [(scale, amounts[0])] if shared else zip(weights, amounts):  # noqa: B905
@@ -111,7 +111,7 @@ class Reader:
                 if amount := x if type(x) is int else self._number(x, name, place):
                     totals[name] = totals.get(name, 0) + weight * amount
         self.count(len(totals) + ACTION_SIZE, place)
-        action = Action(tuple(weights), scale, ends, totals)
+        action = Action(weights, scale, ends, totals)
         if self.by_outcome:
             action.amounts = [
                 {name: self._number(x, name, place) for name, x in as_mapping(added).items()}
@@ -119,51 +119,51 @@ class Reader:
             ]
         return action
 
-    def _entries_of(
+    def _columns(
         self, given: Any, parts: tuple[str, ...], place: Place
-    ) -> tuple[list[int], int, list[Any]]:
-        """The probabilities that are not 0, their common denominator, and their entries."""
+    ) -> tuple[tuple[int, ...], int, list[Any]]:
+        """The probabilities that are not 0, their common denominator, and their entries' parts."""
         if type(given) is not list:
             given = list(islice(given, MAX_SIZE + 1)) if isinstance(given, Iterable) else [given]
         self.count(len(given), place)
-        weights, denominators, scale = [], [], 1
+        written = []
         for entry in given:
             if not isinstance(entry, (tuple, list)) or len(entry) != len(parts):
                 raise InputError(
                     f"Expected a list of ({', '.join(parts)}) as {place()}, but found "
                     f"{shown(entry)} in place of an entry."
                 )
-            p = entry[0]
+            p = entry[0]  # a Fraction is slow to hash, and a float's type is part of its meaning
+            written.append(p.as_integer_ratio() if type(p) is Fraction else (p, type(p)))
+        try:
+            weights, scale = self._rows[tuple(written)]
+        except (KeyError, TypeError):
+            weights, scale = row = self._weights([entry[0] for entry in given], place)
+            if len(self._rows) < REMEMBERED and len(given) <= 100:
+                with suppress(TypeError):
+                    self._rows[tuple(written)] = row
+        if 0 in weights:
+            given, weights = [*compress(given, weights)], tuple(filter(None, weights))
+        return weights, scale, [*zip(*given)]  # noqa: B905 (their lengths are checked)
+
+    def _weights(self, chances: list[Any], place: Place) -> tuple[tuple[int, ...], int]:
+        """Check a list of probabilities, and return them as whole numbers over a denominator."""
+        ratios = []
+        for p in chances:
             top, bottom = p.as_integer_ratio() if type(p) is Fraction else (p, 1)
             if type(top) is not int or type(bottom) is not int:  # a Fraction may hold NumPy's
-                top, bottom = self._chance(p, place)
+                number = 0 if is_residue(p) else self._number(p, "a probability", place)
+                top, bottom = int(number.numerator), int(number.denominator)
             if top < 0:
                 raise InputError(f"In {place()}, a probability is {shown(p)}, below 0.")
-            if scale % bottom:
-                scale = common_multiple((scale, bottom))
-            weights.append(top)
-            denominators.append(bottom)
-        if denominators.count(scale) < len(weights):
-            weights = [x * (scale // y) for x, y in zip(weights, denominators, strict=True)]
-        if 0 in weights:
-            given = [entry for entry, x in zip(given, weights, strict=True) if x]
-            weights = [x for x in weights if x]
-        written = (entry[0] for entry in given) if sum(weights) != scale else None
-        if written and not complete(weights, scale, sum_tolerance(written)):
+            ratios.append((top, bottom))
+        scale = common_multiple({bottom for _, bottom in ratios})
+        weights = [top * (scale // bottom) for top, bottom in ratios]
+        used = compress(chances, weights)
+        if sum(weights) != scale and not complete(weights, scale, sum_tolerance(used)):
             total = short_text(to_fraction(mpq(sum(weights), scale)))
             raise InputError(f"In {place()}, the probabilities sum to {total}, not to 1.")
-        return weights, scale, given
-
-    def _chance(self, value: Any, place: Place) -> tuple[int, int]:
-        """The numerator and the denominator of a probability."""
-        repeats = isinstance(value, (str, float))
-        if repeats and (known := self._chances.get((type(value), value))):
-            return known
-        number = 0 if is_residue(value) else self._number(value, "a probability", place)
-        ratio = int(number.numerator), int(number.denominator)
-        if repeats and len(self._chances) < REMEMBERED:
-            self._chances[type(value), value] = ratio
-        return ratio
+        return tuple(weights), scale
 
     def _number(self, value: Any, name: str, place: Place) -> Any:
         if isinstance(value, int):  # True counts as 1, so that an amount can be a condition
@@ -171,16 +171,13 @@ class Reader:
         if type(value) is Fraction or type(value) is mpq:
             return mpq(int(value.numerator), int(value.denominator))
         is_float = precision_of(value)
-        if (repeats := is_float or isinstance(value, str)) and (
-            type(value),
-            value,
-        ) in self._numbers:
-            return self._numbers[type(value), value]
+        repeats, key = is_float or isinstance(value, str), (value, type(value))
+        if repeats and key in self._numbers:
+            return self._numbers[key]
+        kind = getattr(getattr(value, "dtype", None), "kind", "")
         if is_float and math.isfinite(value):
             number = exact_value(value)
-        elif getattr(getattr(value, "dtype", None), "kind", "") in ("b", "i") and not is_list(
-            value
-        ):
+        elif kind in ("b", "i") and not is_list(value):
             return int(value)
         elif getattr(value, "free_symbols", None):
             raise InputError(
@@ -192,7 +189,7 @@ class Reader:
         if repeats:
             if len(self._numbers) == REMEMBERED:
                 self._numbers.clear()
-            self._numbers[type(value), value] = number
+            self._numbers[key] = number
         return number
 
     def _add_amount(self, name: object, place: Place) -> None:

@@ -68,11 +68,12 @@ class ProcessTable(Table):
 
     def policy(self, policy: TablePolicy) -> dict[Hashable, dict[Hashable, Fraction]]:
         """A policy in the user's own names."""
-        listing, choices = self.listing, self.choices(policy, np.arange(len(self.situations)))
-        return listing.by_situation(
-            {listing.actions[u][k].name: p for k, p in choice.items()}
-            for u, choice in choices.items()
-        )
+        rows, certain = self.listing.actions, Fraction(1)
+        taken = zip(rows, self.actions[policy.pairs].tolist(), strict=True)
+        named = [{row[k].name: certain} for row, k in taken]
+        for u, choice in policy.mixed.items():
+            named[u] = {rows[u][self.actions[pair]].name: p for pair, p in choice.items()}
+        return self.listing.by_situation(named)
 
     @property
     def coefficients(self) -> int:
@@ -86,7 +87,7 @@ class ProcessTable(Table):
         def plain(row: Distribution) -> list[tuple[Fraction, int]]:
             return [(to_fraction(p), end) for p, end in row]
 
-        going, restart = 1 if self.discount is None else self.discount, Distribution([1], 1, [0])
+        going, restart = 1 if self.discount is None else self.discount, Distribution((1,), 1, [0])
         outcomes = {}
         for u, actions in enumerate(self.listing.actions):
             for k, action in enumerate(actions):

@@ -64,7 +64,7 @@ class Episodes:
         onward = Action(action.weights, action.scale, ends, totals)
         if going == 1:
             return onward
-        ending = Action([action.scale], action.scale, [START], totals)
+        ending = Action((action.scale,), action.scale, [START], totals)
         return Action.mixed([(going, onward), (1 - going, ending)])
 
     def _at(self, slot: int, own: Hashable) -> Hashable:

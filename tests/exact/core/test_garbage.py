@@ -2,18 +2,12 @@ import gc
 
 import pytest
 
-from exact.core.garbage import collector_paused
+from exact.core.garbage import seldom_collecting
 
 
-def test_the_collector_runs_again_after_an_error():
-    with pytest.raises(KeyError), collector_paused():
-        assert not gc.isenabled()
+def test_the_collector_runs_as_before_after_an_error():
+    usual = gc.get_threshold()
+    with pytest.raises(KeyError), seldom_collecting():
+        assert gc.get_threshold()[0] > 10 * usual[0]
         raise KeyError
-    assert gc.isenabled()
-
-
-def test_a_collector_that_was_off_stays_off():
-    with collector_paused():
-        with collector_paused():
-            pass
-        assert not gc.isenabled()
+    assert gc.get_threshold() == usual
