@@ -527,7 +527,7 @@ class Table:
     """Any finite MDP, in the format of docs/certificates.md. It starts in state 0.
 
     A measure is a ratio of two weighted sums of mean amounts. At the target t it charges a slot
-    top − t·bottom. Where the mean of bottom is 0 it has no value, and keeps no limit. A discount γ
+    top − t·bottom. Where the mean of bottom is 0 it has no value, and meets no limit. A discount γ
     is a return to state 0 with probability 1 − γ. The pairs of a situation and one of its actions
     are numbered from 0.
     """
@@ -610,7 +610,7 @@ class Table:
         below, _ = self.charges(weights(measure["bottom"]))
         return [~u for u, cell in enumerate(policy) for k in cell if below[k]]
 
-    def keeps(self, cost: Weights, h: Values, policy: Policy, visited: set[int]) -> bool:
+    def meets(self, cost: Weights, h: Values, policy: Policy, visited: set[int]) -> bool:
         """Whether no drift of the policy is positive in the states that it visits."""
         return all(x <= 0 for i, x in enumerate(self.drifts(cost, h, policy)) if i in visited)
 
@@ -622,7 +622,7 @@ class Table:
             for n, given in enumerate(items(part["policy_values"], len(targets))):
                 h, (measure, target) = values(given, gains=True), targets[n]
                 for cost, x in ((excess(measure, target), h), ({}, Values([*h.gains], 1))):
-                    need(self.keeps(cost, x, policy, visited), "a part is above its gain")
+                    need(self.meets(cost, x, policy, visited), "a part is above its gain")
                 gains[n] += chance * mean_gain(h, [1])
                 idle = visited - reached(self.adding(measure, policy), back)
                 if visited - reached(idle, back):  # some class adds to the denominator
@@ -631,7 +631,7 @@ class Table:
         need(max(gains) <= 0, "the mixture is above a target")
 
     def check_policy(self, claim: Any, targets: list[tuple[Any, Fraction]]) -> None:
-        """From state 0, each measure has a positive denominator and keeps its target."""
+        """From state 0, each measure has a positive denominator and meets its target."""
         policy, visited, back = self.read_policy(claim["policy"])
         for measure, _ in targets:
             adding = self.adding(measure, policy)
@@ -639,7 +639,7 @@ class Table:
         costs = [excess(measure, target) for measure, target in targets]
         if "policy_values" in claim:
             for cost, h in zip(costs, items(claim["policy_values"], len(costs)), strict=True):
-                need(self.keeps(cost, values(h), policy, visited), "the policy is above a target")
+                need(self.meets(cost, values(h), policy, visited), "the policy is above a target")
             return
         listed = [*map(integer, items(claim["frequencies"], self.size))]
         occurring = [i for i, weight in enumerate(listed) if weight]
@@ -657,7 +657,7 @@ class Table:
             terms = [x * flows[k] for k, x in column.items() if k in flows]
             totals[name] = sum(sorted(terms, key=lambda x: x.denominator))
         for cost in costs:
-            need(sum(x * totals[name] for name, x in cost.items()) <= 0, "a target is not kept")
+            need(sum(x * totals[name] for name, x in cost.items()) <= 0, "a target is not met")
 
 
 def check_table(claim: dict[str, Any]) -> str:
@@ -688,7 +688,7 @@ def check_table(claim: dict[str, Any]) -> str:
     need(mean_gain(h, [1]) >= 0, "the lower bound fails at the start")
     if kind == "infeasible":
         need(signed(goal["limit"]) < signed(lower), "the limit is not below the lower bound")
-        return "no policy of this table keeps the limits"
+        return "no policy of this table meets the limits"
     if kind == "bound":
         return "no policy of this table within the limits has a value below the lower bound"
     if multichain:
@@ -696,7 +696,7 @@ def check_table(claim: dict[str, Any]) -> str:
     else:
         mdp.check_policy(claim, [(goal, signed(upper)), *targets])
     return (
-        "the least value of this table lies within the bounds, and the policy keeps the upper one"
+        "the least value of this table lies within the bounds, and the policy meets the upper one"
     )
 
 
@@ -791,9 +791,9 @@ def check_claim(claim: dict[str, Any]) -> str:
     if endless and goal == "power" and kind == "enclosure":  # to send nothing would take less
         goal = "power of a stable policy"
     return {
-        "infeasible": f"no {policy} keeps the limits",
+        "infeasible": f"no {policy} meets the limits",
         "bound": f"no {policy} within the limits has a {goal} below the lower bound",
-        "enclosure": f"the least {goal} lies within the bounds, and the policy keeps the upper one",
+        "enclosure": f"the least {goal} lies within the bounds, and the policy meets the upper one",
     }[kind]
 
 

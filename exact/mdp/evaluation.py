@@ -35,25 +35,22 @@ class LongRun:
         means: Means | None = None,
     ) -> None:
         self._parts, self._digits, self._means = parts, digits, means
-        self._tables = [solver.table for _, solver, _ in parts]
+        self._table = parts[0][1].table
 
     def mean(self, measure: object) -> Any:
         """A `Fraction`, or `Bounds` if `digits=` was given. It is a total if one was asked for."""
-        ratio, digits, is_episodic = (
-            self._tables[0].measure(measure),
-            self._digits,
-            self._tables[0].is_episodic,
-        )
+        table, digits = self._table, self._digits
+        ratio = table.measure(measure)
         if self._means is None:
             # The parts of a mixture share the episodes by their probabilities, and not the slots.
-            by_slots = len(self._parts) == 1 or not is_episodic
+            by_slots = len(self._parts) == 1 or not table.is_episodic
             if digits and by_slots and (ends := enclose_means(self._parts, {0: ratio}, digits)):
                 return Bounds.around(*ends[0], digits)
-            means = dict.fromkeys([*self._tables[0].of_pair, *self._tables[0].of_state], mpq(0))
+            means = dict.fromkeys([*table.of_pair, *table.of_state], mpq(0))
             for (p, _, _), chain in zip(self._parts, self._chains, strict=True):
                 own = chain.from_start.means
                 for name, x in own.items():
-                    means[name] += mpq(p) * x / (own[EPISODES] if is_episodic else 1)
+                    means[name] += mpq(p) * x / (own[EPISODES] if table.is_episodic else 1)
             self._means = means
         if not weighted(ratio.bottom, self._means):
             raise InputError(f"Under this policy the denominator of {shown(measure)} is 0.")
@@ -98,7 +95,7 @@ class LongRun:
 
 
 def fast_solver(table: ProcessTable, request: Request) -> FastSolver[ProcessTable]:
-    way = (
-        "fewer states or shorter numbers" if request.digits else "`digits=15` for certified bounds"
-    )
+    way = "`digits=15` for certified bounds"
+    if request.digits:
+        way = "fewer states or shorter numbers"
     return FastSolver(table, request.max_digits, f"{way}, or raise `max_digits=`")

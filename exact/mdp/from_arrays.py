@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from itertools import compress
 from operator import mul
 from typing import Any, TypeAlias
 
@@ -60,8 +61,8 @@ class ArrayChoices:
 
     def read(self, state: int) -> dict[int, Any]:
         """Return a state's actions, already converted where they need no further checks."""
-        offered = ((k, x) for k, x in enumerate(self.moves) if x.offered[state])
-        return {k: x.action(state) or x.outcomes(state) for k, x in offered}
+        moves = enumerate(self.moves)
+        return {k: x.action(state) or x.outcomes(state) for k, x in moves if x.offered[state]}
 
 
 class _Moves:
@@ -95,11 +96,10 @@ class _Moves:
         if self._exact is None:
             return None
         (chances, scale), (costs, unit), tolerance = self._exact
-        span = slice(*self.starts[state : state + 2])
-        weights, ends, charged = (x[span].tolist() for x in (chances, self.ends, costs))
+        span = slice(self.starts[state], self.starts[state + 1])
+        weights, ends, charged = chances[span], self.ends[span].tolist(), costs[span]
         if 0 in weights:
-            used = [k for k, x in enumerate(weights) if x]
-            weights, ends, charged = ([x[k] for k in used] for x in (weights, ends, charged))
+            weights, ends, charged = [[*compress(x, weights)] for x in (weights, ends, charged)]
         if not complete(weights, scale, tolerance):
             return None
         totals = {"cost": mpq(sum(map(mul, weights, charged)), unit)} if any(charged) else {}
@@ -112,7 +112,7 @@ class _Moves:
         if chances is None or costs is None:
             return None
         weights, scale = _read(chances, as_probabilities=True)
-        if weights[chances < 0].any():
+        if min(weights, default=0) < 0:
             return None
         return (weights, scale), _read(costs, as_probabilities=False), sum_tolerance(chances[:1])
 
@@ -128,12 +128,13 @@ def _floats(values: Array) -> Array | None:
     return values if values.itemsize <= 8 and np.isfinite(values).all() else None
 
 
-def _read(values: Array, *, as_probabilities: bool) -> tuple[Array, int]:
+def _read(values: Array, *, as_probabilities: bool) -> tuple[list[int], int]:
     """Floats as whole numbers, and their denominator."""
     distinct, places = np.unique(values, return_inverse=True)
     numbers = exact_values(distinct, as_probabilities=as_probabilities)
     scale = lcm(1, *{x.denominator for x in numbers})
-    return np.fromiter((int(x * scale) for x in numbers), object)[places], int(scale)
+    whole = np.fromiter([int(x * scale) for x in numbers], object)
+    return whole[places].tolist(), int(scale)
 
 
 def _picked(matrix: Any, rows: Array, columns: Array) -> Array:

@@ -56,10 +56,10 @@ def both_bounds(
     upper = bounds.moved(found.mixture.value, 1, bits // 7)
     for policy, chains in _candidates(search, found):
         with suppress(LostError):
-            kept = _kept(chains, question, upper)
+            by_part = _proving_values(chains, question, upper)
             means = mixed_means([(chain.from_start, mpq(p)) for p, chain in chains])
             proof = Proof(question, lower, multipliers, values, policy, means, upper)
-            return replace(proof, gains=gains, part_values=kept)
+            return replace(proof, gains=gains, part_values=by_part)
     raise LostError
 
 
@@ -68,22 +68,22 @@ def part_values(solver: FastSolver[Any], proof: Proof[Any]) -> list[dict[Any, Ga
     if proof.part_values:
         return proof.part_values
     chains = [(p, solver.chain(policy)) for p, policy in parts_of(proof.policy)]
-    return _kept(chains, proof.question, proof.value)
+    return _proving_values(chains, proof.question, proof.value)
 
 
-def _kept(
+def _proving_values(
     chains: list[tuple[Fraction, Chain]], question: Question, upper: Fraction
 ) -> list[dict[Any, GainsAndValues]]:
     """Return the values of each part that prove the mixture to meet the upper bound and limits."""
-    kept: list[dict[Any, GainsAndValues]] = [{} for _ in chains]
+    by_part: list[dict[Any, GainsAndValues]] = [{} for _ in chains]
     for name, target in ((question.objective, upper), *question.limits):
         excess = mpq(0)
-        for values, (p, chain) in zip(kept, chains, strict=True):
+        for values, (p, chain) in zip(by_part, chains, strict=True):
             values[name] = upper_values(chain, question.ratios[name].excess(target), chain.reached)
             excess += mpq(p) * at_start(chain.arrays, values[name][0])
         if excess > 0:
             raise LostError
-    return kept
+    return by_part
 
 
 def _candidates(search: Search, found: Found) -> Iterator[tuple[Any, list[tuple[Fraction, Chain]]]]:

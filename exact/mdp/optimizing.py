@@ -192,4 +192,4 @@ def _fault(proof: Proof[TablePolicy], asked: Question) -> str:
     name, others = proof.question.objective, [repr(x) for x, _ in proof.question.limits]
     within = f" within the limits on {', '.join(others)}" if others else ""
     limit, least = short_text(dict(asked.limits)[name]), short_text(proof.lower)
-    return f"No policy keeps {name!r} to {limit}:{within} it is at least {least}."
+    return f"No policy meets the limit of {limit} on {name!r}:{within} it is at least {least}."

@@ -141,9 +141,8 @@ class Values:
         if not self.proof.exact:
             # Any h gives bounds. The proof's may be all 0, so take one that solves the equation.
             with suppress(LostError):
-                h = solver.guide(self.proof.question, bits_for(self.digits or 0), 1)[
-                    1
-                ].pricing.values
+                _, found = solver.guide(self.proof.question, bits_for(self.digits or 0), side=1)
+                h = found.pricing.values
         anchor, per_slot = mpq(h.numerators[0], h.denominator), mpq(self._charge.get(SLOTS, 0))
         if discount is None:
             return h, [-anchor] * 2, [per_slot - anchor] * 2

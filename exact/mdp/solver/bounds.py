@@ -150,9 +150,10 @@ def both_bounds(
     solver: FastSolver[Any], search: Search, found: Found, question: Question
 ) -> Proof[TablePolicy]:
     """Raises `UnattainedError` if the start does not lead to the mixture's classes as one."""
-    upper, solver.measured, kept = upper_bound(search, found, question)
-    policy = (solver.measured.chain.policy, solver.measured.means)
-    return Proof(question, *lower_bound(search, found, question), *policy, upper, None, kept)
+    upper, solver.measured, by_measure = upper_bound(search, found, question)
+    policy, means = solver.measured.chain.policy, solver.measured.means
+    lower = lower_bound(search, found, question)
+    return Proof(question, *lower, policy, means, upper, policy_values=by_measure)
 
 
 def enclose_means(
@@ -162,14 +163,9 @@ def enclose_means(
 ) -> dict[K, tuple[Fraction, Fraction]] | None:
     """Bounds on the measures of a mixture's parts, or None if only exact arithmetic will do."""
 
-    def ratio(
-        measure: Ratio, parts_measured: list[tuple[Any, PolicyBounds]]
-    ) -> tuple[Fraction, Fraction]:
+    def ratio(measure: Ratio, measured: list[PolicyBounds]) -> tuple[Fraction, Fraction]:
         def mean(name: str) -> tuple[Any, Any]:
-            return _weighted(
-                dict(enumerate(p for p, _ in parts_measured)),
-                lambda k: parts_measured[k][1].mean(name),
-            )
+            return _weighted(chances, lambda k: measured[k].mean(name))
 
         tops, bottoms = (_weighted(weights, mean) for weights in measure)
         if bottoms[0] <= 0:
@@ -179,13 +175,12 @@ def enclose_means(
             raise LostError
         return moved(low, -1, digits + 4), moved(high, 1, digits + 4)
 
+    chances = dict(enumerate(p for p, _, _ in parts))
     largest = max((solver for _, solver, _ in parts), key=lambda solver: solver.table.size)
     for bits in largest.precisions(bits_for(digits)):
         with suppress(LostError):
-            parts_measured = [
-                (p, policy_bounds(solver, policy, bits)) for p, solver, policy in parts
-            ]
-            return {name: ratio(measure, parts_measured) for name, measure in measures.items()}
+            measured = [policy_bounds(solver, policy, bits) for _, solver, policy in parts]
+            return {name: ratio(measure, measured) for name, measure in measures.items()}
     return None
 
 
@@ -297,14 +292,14 @@ def upper_bound(
             chain = Chain(search.arithmetic, policy, hint)
         else:  # the search has mostly solved this one already
             chain = search.chain(policy.pairs, hint)
-        measured, kept = PolicyBounds(chain), {}
+        measured, by_measure = PolicyBounds(chain), {}
         if not weighted(question.ratios[question.objective].bottom, measured.means):
             raise LostError
         upper = moved(question.ratios[question.objective].of(measured.means), 1, bits // 7)
         if upper > moved(found.mixture.value, 1, bits // 7 - 2):
             raise LostError
         for name, target in ((question.objective, upper), *question.limits):
-            kept[name], _, most = measured.drifts(question.ratios[name].excess(target))
+            by_measure[name], _, most = measured.drifts(question.ratios[name].excess(target))
             if most > 0:
                 raise LostError
     except LostError:
@@ -312,7 +307,7 @@ def upper_bound(
         if settles(search.table, policy, references):
             raise
         raise UnattainedError from None
-    return upper, measured, kept
+    return upper, measured, by_measure
 
 
 def with_short_chances(policy: TablePolicy, bits: int) -> TablePolicy:

@@ -126,7 +126,7 @@ FORK = [[(1, {}), (2, {})], [(1, {})], [(2, COST)]]
         (forged([[(0, {"slots": "5"})]]), "named slots"),
         (forged([[(0, {})]], policy=[1]), "no such action"),
         (forged([[(0, {"sent": "-1"})]], minimize=PER), "can be negative"),
-        (forged([[(0, COST)]], frequencies=["1"]), "not kept"),
+        (forged([[(0, COST)]], frequencies=["1"]), "not met"),
         (forged([[(0, COST)]], frequencies=["0"]), "no distribution"),
         (forged([[(0, COST)]], frequencies=["-1"]), "no distribution"),
         (forged([[(0, COST)], [(1, {})]], frequencies=["0", "1"]), "never leads"),

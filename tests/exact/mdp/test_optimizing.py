@@ -162,9 +162,7 @@ def test_an_infeasible_answer_names_the_limit():
             None,
             None,
         )
-        assert (
-            "keeps 'power' to 0.75: within the limits on '-1*queue' it is at least" in best.reason
-        )
+        assert "of 0.75 on 'power': within the limits on '-1*queue' it is at least" in best.reason
         assert F(certificate(best)["bounds"][0]) == pytest.approx(least)
     with pytest.raises(InputError, match="has no means"):
         best.mean("power")
