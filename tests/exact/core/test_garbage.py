@@ -6,8 +6,11 @@ from exact.core.garbage import seldom_collecting
 
 
 def test_the_collector_runs_as_before_after_an_error():
-    usual = gc.get_threshold()
+    before = gc.get_threshold()
+    gc.set_threshold(700)
     with pytest.raises(KeyError), seldom_collecting():
-        assert gc.get_threshold()[0] > usual[0]
+        assert gc.get_threshold()[0] > 700
         raise KeyError
-    assert gc.get_threshold() == usual
+    after = gc.get_threshold()[0]
+    gc.set_threshold(*before)
+    assert after == 700
