@@ -164,7 +164,8 @@ def _diagnosis(
     if cheapest := least("power", loss=limits["loss"]):
         return "power", {"least_budget": cheapest}
     floor = least("loss")
-    if (within := least("loss", power=limits["power"])) and within.value < 1:
+    ample = limits["power"] >= optimizer.model._largest_power
+    if (within := floor if ample else least("loss", power=limits["power"])) and within.value < 1:
         return "loss", {"least_loss": within, "loss_floor": floor}
     cheapest = least("power", loss=floor.value)
     return "both", {"loss_floor": floor, "least_loss": floor, "least_budget": cheapest}

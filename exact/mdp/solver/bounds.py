@@ -281,15 +281,17 @@ def upper_bound(
 
     Raises `UnattainedError` if the proof fails where the start misses some class of the mixture.
     """
-    bits, best, shares = int(search.arithmetic.bits), found.pricing.chain, found.mixture.shares
-    policy = with_short_chances(mixed_policy(shares, best.pairs), bits)
+    bits, best = int(search.arithmetic.bits), found.pricing.chain
+    shares = search.sharpened(found.mixture.shares)
+    finer = shares[0][0].chain.arithmetic
+    policy = with_short_chances(mixed_policy(shares, best.pairs), int(finer.bits))
     if len(best.members) > 1:
         recurrent = np.any([c.weights > 0 for c, _ in shares], axis=0)
         policy, _ = attaining(search.table, policy, recurrent)
     try:
         hint = found.pricing.best.reference
-        if policy.mixed:
-            chain = Chain(search.arithmetic, policy, hint)
+        if policy.mixed or finer.bits > bits:
+            chain = Chain(finer, policy, hint)
         else:  # the search has mostly solved this one already
             chain = search.chain(policy.pairs, hint)
         measured, by_measure = PolicyBounds(chain), {}

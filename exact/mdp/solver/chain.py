@@ -14,7 +14,7 @@ from itertools import count
 from typing import Any
 
 import numpy as np
-from gmpy2 import lcm, mpq, mpz
+from gmpy2 import gcd, lcm, mpq, mpz
 from scipy.sparse.csgraph import connected_components
 
 from exact.mdp.questions import SLOTS, Means, Vector, weighted
@@ -43,6 +43,7 @@ from exact.mdp.table import Array, Sparse, TablePolicy, reached, wrapped
 
 FLOAT = 53
 _HELD = ("_matrix", "_short", "_moves", "_rows")
+MOST_TRAPS = 3  # each one doubles the work
 FEW_STATES = 24  # up to here, elimination is the quickest
 
 
@@ -98,6 +99,8 @@ class Chain:
     arithmetic: Arithmetic
     policy: TablePolicy
     hint: int = 0
+    lost_bits: int = 0
+    """The most bits that a trap has cancelled in any solution so far."""
     _bands: dict[frozenset[int], Factors] = field(default_factory=dict)
     _eliminations: dict[frozenset[int], Elimination] = field(default_factory=dict)
 
@@ -277,9 +280,40 @@ class Chain:
             return Vector(x, 1)
         if size > FEW_STATES:
             with suppress(LostError):
-                return self._refine(b, references, transposed)
+                return self._refine_around_traps(b, references, transposed, bits)
         self.arithmetic.meter.spend(elimination_work(self.table, self.scale, bits))
         return self._eliminated(references).solve(b, transposed)
+
+    def _refine_around_traps(
+        self, b: Array, references: frozenset[int], transposed: bool, bits: float
+    ) -> Vector:
+        """Refine, even if the chain stays in some states, a *trap*, for longer than floats resolve.
+
+        With one of them as a further reference the matrix is well conditioned, and differs in one
+        row. So x = y + z·t for two solutions y and z of that system (Sherman and Morrison).
+        """
+        try:
+            return self._refine(b, references, transposed, bits)
+        except LostError:
+            elimination_is_quicker = bits != EXACT and self.scale >= SHORT
+            if elimination_is_quicker or len(references) >= len(self.members) + MOST_TRAPS:
+                raise
+        visits = self._band(references).solve(np.ones(len(b)), transposed=True)
+        trap = int(np.where(self._free(references), np.abs(visits), -1).argmax())
+        unit = objects(int(state == trap) for state in range(len(b)))
+        more, twice = references | {trap}, 2 * self.arithmetic.bits  # `escape` cancels many bits
+        column, row = (self.before(unit), unit) if transposed else (unit, self.before(unit))
+        y = self._refine_around_traps(b, more, transposed, twice)
+        if not row @ y.numerators:  # as for the visits to a trap that is never entered
+            return y
+        z = self._refine_around_traps(column, more, transposed, twice)
+        self.arithmetic.meter.spend(self.arithmetic.meter.trap_work * len(b))
+        t = mpq(row @ y.numerators, escape := max(z.denominator - row @ z.numerators, 1))
+        self.lost_bits = max(self.lost_bits, (z.denominator // escape).bit_length())
+        x = y.numerators * objects([t.denominator]) + z.numerators * objects([t.numerator])
+        below = y.denominator * t.denominator
+        common = gcd(below, *x) if bits == EXACT else t.denominator
+        return Vector(x // objects([common]), below // common)
 
     def determinant(self) -> Any:
         """The determinant of scale·(I − P + 1·e₀ᵀ), for a policy with one recurrent class.
@@ -329,18 +363,20 @@ class Chain:
 
         norm = 2 * abs(until_reference(np.ones(len(free)))).max()
         refinement = Refinement(moved, guess, self.scale, len(free), norm)
-        x, below = self._refined(refinement, mean_cost, band)
+        x, below = self._refined(refinement, mean_cost, band, self.arithmetic.bits)
         return Vector(np.where(free, x, 0), below)
 
-    def _refine(self, b: Array, references: frozenset[int], transposed: bool) -> Vector:
+    def _refine(
+        self, b: Array, references: frozenset[int], transposed: bool, bits: float
+    ) -> Vector:
         band, free = self._band(references), self._free(references)
-        guess = band.solver(transposed, many=self.arithmetic.bits == EXACT)
+        guess = band.solver(transposed, many=bits == EXACT)
         product = self._product(transposed)
 
         def moved(x: Array) -> Array:
             return product(np.where(free, x, 0)) if transposed else np.where(free, product(x), 0)
 
-        return self._refined(Refinement(moved, guess, self.scale, len(free)), b, band)
+        return self._refined(Refinement(moved, guess, self.scale, len(free)), b, band, bits)
 
     def _product(self, transposed: bool) -> Callable[[Array], Array]:
         """The product with P for floats, and with scale·P for machine integers or long ones."""
@@ -350,9 +386,9 @@ class Chain:
         long = self.before if transposed else self.after
         return lambda x: long(x) if x.dtype == object else matrices[x.dtype.kind] @ x
 
-    def _refined(self, refinement: Refinement, b: Array, band: Factors) -> Vector:
+    def _refined(self, refinement: Refinement, b: Array, band: Factors, bits: float) -> Vector:
         """Run the refinement to this chain's precision, within the limits on work and memory."""
-        table, meter, bits = self.table, self.arithmetic.meter, self.arithmetic.bits
+        table, meter = self.table, self.arithmetic.meter
         work, places = refinement_work(table, self.scale, band.entries), count()
         meter.spend(gathering_work(table, self.scale, bits))
 

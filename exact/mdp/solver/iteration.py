@@ -20,14 +20,11 @@ from exact.mdp.questions import SLOTS, Means, Vector
 from exact.mdp.solver.chain import Arithmetic, Chain, Recurrent
 from exact.mdp.solver.linear import EXACT, LostError, objects
 from exact.mdp.solver.work import improvement_work
-from exact.mdp.table import Array, TablePolicy
+from exact.mdp.table import Array, Table, TablePolicy
 
 ROUNDED_STEPS = 200
 REMEMBERED = 32
 SWINGING = 8
-
-CREEPING = 8
-"""After this many steps that change only transient states, their first guess is tried again."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +43,40 @@ class Pricing:
     gains: Vector | None = None
 
 
+@dataclass
+class Front:
+    """The first or the last situation in which the steps of policy iteration change the policy.
+
+    A queue's threshold can creep by one queue length a step, for hundreds of steps. So once the
+    front has kept its direction for `caution` steps, the latest change is repeated ahead of it,
+    twice as often at each step. That need not be an improvement, so each overshoot adds caution.
+    """
+
+    place: int = 0
+    move: int = 0
+    streak: int = 0
+    caution: int = 2
+
+    def advance(self, table: Table, pairs: Array, place: int) -> bool:
+        """Move to this `place`. If the front is creeping, change `pairs` and return True."""
+        move = place - self.place
+        onward = move * self.move > 0
+        self.caution += self.streak >= self.caution and not onward
+        self.place, self.move, self.streak = place, move, self.streak + 1 if onward else 0
+        if self.streak < self.caution:
+            return False
+        room = (len(pairs) - 1 - place if move > 0 else place) // abs(move)
+        repeats = min(2 << self.streak - self.caution, room - 1)
+        # Row 0 has the situations that the front has just passed, and the others lie ahead of it.
+        rows = place + move * np.arange(repeats + 2)[:, None] - np.arange(0, move, np.sign(move))
+        actions, offered = table.actions[pairs[rows]], np.bincount(table.owners)[rows]
+        alike = ((actions[2:] == actions[1:2]) & (offered[1:-1] == offered[0])).all(axis=1)
+        ahead = rows[1:-1][np.logical_and.accumulate(alike)]
+        pairs[ahead] = table.firsts[ahead] + (pairs - table.firsts)[rows[0]]
+        self.place += move * len(ahead)
+        return len(ahead) > 0
+
+
 class Iteration:
     """Policy iteration in one arithmetic. It remembers the chains that it has solved."""
 
@@ -56,7 +87,7 @@ class Iteration:
         self.chains: dict[bytes, Chain] = {}
         """The latest chains by their actions. A table and its faces may share them."""
         self._before: Array | None = None
-        self._swings = 0
+        self._swings, self._fronts = 0, (Front(), Front())
 
     def chain(self, pairs: Array, hint: int) -> Chain:
         key = self.table.actions[pairs].astype(np.int32).tobytes()
@@ -92,8 +123,7 @@ class Iteration:
             None,
             frozenset[int](),
         )
-        seen, creeping = set[int](), 0
-        rounded = self.arithmetic.bits != EXACT
+        seen = set[int]()
         while True:
             key = hash((chain.pairs.tobytes(), references))
             self.take_step(astray=key in seen or len(seen) > ROUNDED_STEPS + self.table.size)
@@ -113,10 +143,11 @@ class Iteration:
             if (pairs == chain.pairs).all() and not loose:
                 yield pricing
                 return
-            # If a policy never lowers a queue, each step may improve it at just one more length.
-            idle = rounded and (pairs == chain.pairs)[chain.occurs].all()
-            if idle and (creeping := creeping + 1) == CREEPING:
-                pairs, seen = np.where(chain.occurs, pairs, self.table.guess), set()
+            changed = np.flatnonzero(pairs != chain.pairs)
+            if self.arithmetic.bits != EXACT and len(changed):
+                for front, place in zip(self._fronts, changed[[0, -1]].tolist(), strict=True):
+                    if front.advance(self.table, pairs, place):
+                        seen.clear()
             chain, references = (
                 self.chain(self._damped(chain.pairs, pairs, best), best.reference),
                 references - loose,

@@ -59,7 +59,9 @@ def _above(
         return mixture
     limit = dict(mixture.question.limits)[name]
     solver, seeds = solver.for_start, solver.seeds
-    for bits in (limit.denominator.bit_length() + 64 * 4**k for k in range(8)):
+    # The steeper an edge, the shorter it is.
+    length = limit.denominator.bit_length() + int(mixture.multipliers[name]).bit_length()
+    for bits in (length + 64 * 4**k for k in range(8)):
         raised = mixture.question.within(name, limit + Fraction(1, 2**bits))
         try:  # the next edge is mostly a few steps away
             found = solver.exact.run(raised, seeds, 3 * PATIENCE)

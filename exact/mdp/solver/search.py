@@ -9,6 +9,7 @@ is low enough. If it never is, that least value is the answer: it shows which li
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -16,10 +17,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from exact.mdp.questions import Question, UnboundedError
-from exact.mdp.solver.chain import Recurrent
+from exact.mdp.solver.chain import Chain, Recurrent
 from exact.mdp.solver.iteration import Iteration, Pricing
 from exact.mdp.solver.linear import EXACT, LostError
-from exact.mdp.solver.mixing import BasicSolution, Column
+from exact.mdp.solver.mixing import BasicSolution, Column, Shares
 from exact.mdp.table import Array
 
 KEPT = 16
@@ -43,6 +44,9 @@ class Found(NamedTuple):
 
 
 class Search(Iteration):
+    spares: Sequence[Seed] = ()
+    """Further policies, which are only solved if the seeds turn out not to be optimal."""
+
     def run(self, question: Question, seeds: Sequence[Seed], patience: float = math.inf) -> Found:
         """Solve from the `seeds`. Raises `LostError` after `patience` steps of policy iteration."""
         self.steps_taken, self.patience = 0, patience
@@ -89,7 +93,8 @@ class Search(Iteration):
                     boldness = 2 * boldness if step else boldness // 4 + 1
             if isinstance(step := step or self.challenge(mixture, start), Pricing):
                 return mixture, step
-            classes.append(step)
+            classes += [step, *(c for seed in self.spares for c in self.columns(seed))]
+            self.spares = ()
         return mixture, None
 
     def challenge(self, mixture: BasicSolution, start: Recurrent) -> Recurrent | Pricing:
@@ -114,6 +119,25 @@ class Search(Iteration):
         *_, found, _ = self.improve(ahead, start)
         assert isinstance(found, Recurrent), "policy iteration starts with a class"
         return found if found.gain(cost) < -self.noise(found, cost) else None
+
+    def sharpened(self, shares: Shares) -> Shares:
+        """The same classes, solved with enough bits to join them in one policy and to bound that.
+
+        Bits are lost in a trap, and also if the classes meet only where both are very rarely, as
+        when one keeps a queue near empty and the other near full.
+        """
+        bits = own = int(self.arithmetic.bits)
+        while bits < 16 * own:
+            lost = max(c.chain.lost_bits for c, _ in shares)
+            if len(shares) > 1 and np.all([c.chain.recurrent for c, _ in shares], axis=0).any():
+                often = [(c.weights << bits) // c.visits.max() for c, _ in shares]
+                lost = max(lost, bits - np.min(often, axis=0).max().bit_length())
+            if 5 * lost <= 4 * bits - 3 * own:
+                break
+            finer = replace(self.arithmetic, bits=(bits := 2 * bits))
+            chains = ((Chain(finer, c.chain.policy, c.reference), c, p) for c, p in shares)
+            shares = [(x, p) for y, c, p in chains for x in y.classes if c.reference in x.states]
+        return shares
 
     def seeds(self, found: Found) -> list[Seed]:
         """The mixture's policies, made to differ only where their actions are all but tied.

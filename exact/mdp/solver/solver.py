@@ -57,6 +57,8 @@ class FastSolver(Generic[T]):
         self.seeds = [Seed(table.guess, int(table.starts[0]))]
         self.measured: Any = None
         """What `bounds` has worked out about the last policy that it measured."""
+        self._spares: list[Seed] = []
+        """The last rounded optimum's policies as they were, before `Search.seeds` tidied them."""
         self._bits: dict[tuple[str, int], int] = {}
         self._found: dict[Question, Found] = {}
         self._avoiding: dict[str, AvoidingFace | None] = {}
@@ -120,8 +122,10 @@ class FastSolver(Generic[T]):
         try:
             with np.errstate(all="ignore"):
                 search = self.search(bits)
+                search.spares = self._spares
                 found = search.run(replace(question, limits=limits), self.seeds, ROUNDED_STEPS)
                 self.seeds = search.seeds(found)
+                self._spares = [Seed(c.chain.pairs, c.reference) for c in found.mixture.classes]
         except (OverflowError, ZeroDivisionError, UnboundedError):  # a free cycle may seem to gain
             raise LostError from None
         return search, found

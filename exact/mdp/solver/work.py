@@ -27,6 +27,10 @@ BENEFIT_OF_DOUBT = 10
 """Exact numbers can be far shorter than their bound. So a request is refused beforehand only if the
 bound passes the limits by this factor, and otherwise when the numbers that it meets do."""
 
+TRAP_WORK = 400
+"""The further work, for each state, that a solution around a trap counts if only a short answer is
+wanted. Policies with traps differ by tiny amounts, so the exact optimum among them takes long."""
+
 
 class WorkMeter:
     """Counts the work of one request, and refuses the request when it passes a limit.
@@ -38,6 +42,7 @@ class WorkMeter:
         self.remedy, self.max_digits = remedy, int(min(max(max_digits, MAX_DIGITS), ANY_LENGTH))
         # A caller who wants only a short answer does not wait long for it either.
         self.allowed = WORK_PER_DIGIT * min(max(max_digits, MAX_DIGITS // 10), ANY_LENGTH)
+        self.trap_work = TRAP_WORK if max_digits < MAX_DIGITS else 0
         self.holding: list[Any] = []
         """The chains that hold their matrices, the latest last."""
         self.krylov_successes = 0

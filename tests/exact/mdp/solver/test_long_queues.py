@@ -1,0 +1,87 @@
+"""Policies that creep, and chains that stay in one part of a long queue for ages."""
+
+from fractions import Fraction as F
+from itertools import accumulate
+from operator import mul
+
+import pytest
+
+import exact
+from exact import LimitError, Model, least_power
+from exact.mdp.solver import chain, iteration
+from exact.mdp.solver.solver import FastSolver
+
+CREEPING = Model(
+    ["1/3", 0, "2/3"],
+    [[0, 1], ["3/4", "1/4"]],
+    [[1, 2, 9], [5, 7, 9]],
+    300,
+    [[0, 0, 0.1], [0.1, 0, 0]],
+    first_rate=1,
+)
+EMPTY_OR_FULL = Model(
+    [0, "2/3", "1/3"],
+    [["1/3", "1/3", "1/3"], [0.5, 0, 0.5], [0.4, 0, 0.6]],
+    [[2, 8], [1, 3], [8, 9]],
+    400,
+    [[0.1, 0.5], [0, 0.1], [0, 0.1]],
+    first_rate=1,
+)
+
+
+def spy(monkeypatch, owner, name):
+    calls, method = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *a, **k: calls.append(a) or method(*a, **k))
+    return calls
+
+
+@pytest.mark.parametrize("digits", [None, 15])
+@pytest.mark.parametrize("drifts", ["-+", "-+-+"])
+def test_a_walk_with_traps_has_the_product_form_without_elimination(drifts, digits, monkeypatch):
+    up = [F(9, 10) if sign == "+" else F(1, 10) for sign in drifts for _ in range(25)]
+    top = len(up) - 1
+
+    def choices(n):
+        return {0: [(up[n], min(n + 1, top), {"level": n}), (1 - up[n], max(n - 1, 0), {})]}
+
+    weights = list(accumulate((up[n] / (1 - up[n + 1]) for n in range(top)), mul, initial=1))
+    expected = sum(n * up[n] * x for n, x in enumerate(weights)) / sum(weights)
+    monkeypatch.setattr(chain, "Elimination", None)
+    found = exact.optimize(exact.MDP(start=0, choices=choices), minimize="level", digits=digits)
+    assert found.lower <= expected <= found.upper <= found.lower * (1 + F(1, 10**15))
+    assert digits or found.value == expected
+    assert exact.certify(exact.certificate(found)).valid
+
+
+def test_a_creeping_threshold_does_not_take_a_step_for_each_queue_length(monkeypatch):
+    steps = spy(monkeypatch, iteration.Iteration, "take_step")
+    best = least_power(CREEPING)
+    assert exact.certify(exact.certificate(best)).valid
+    assert len(steps) < 100
+
+
+def test_a_queue_that_is_near_empty_and_near_full_in_turn_is_enclosed_at_the_first_precision(
+    monkeypatch,
+):
+    searches = spy(monkeypatch, FastSolver, "guide")
+    best = least_power(EMPTY_OR_FULL, max_loss=0.01, digits=15)
+    assert exact.certify(exact.certificate(best)).valid
+    assert len({bits for _, _, bits in searches}) == 2  # floats are the other
+
+
+def test_a_search_for_a_short_answer_soon_gives_up_among_traps(monkeypatch):
+    steps = spy(monkeypatch, iteration.Iteration, "take_step")
+    with pytest.raises(LimitError, match="more work"):
+        least_power(EMPTY_OR_FULL, max_loss=0.01, max_digits=5000)
+    assert len(steps) < 70
+
+
+def test_the_price_at_a_very_steep_edge_takes_few_steps(monkeypatch):
+    channel, error = [["2/3", "1/3"], [0.8, 0.2]], [[0, 0], [0.5, 0.5]]
+    model = Model([0.5, 0.5], channel, [[3, 6], [1, 5]], 60, error, first_rate=1)
+    steps = spy(monkeypatch, iteration.Iteration, "take_step")
+    best = least_power(model, max_loss=0.01)
+    assert len(steps) < 30
+    more = F(1, 10**100)
+    saved = best.delay - exact.solve(model, best.power + more, 0.01).delay
+    assert saved == best.price * more
