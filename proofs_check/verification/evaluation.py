@@ -7,6 +7,7 @@ point the optimum that the simplex found.
 
 import operator
 from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
 from functools import cache, lru_cache, partial, reduce
 from math import floor, prod
 from typing import Any
@@ -16,7 +17,6 @@ from gmpy2 import mpq
 from proofs_check.kernel.language import conjuncts, split, unapplied
 from proofs_check.kernel.terms import INT, RELATIONS, Term, as_term, require
 from proofs_check.lemmas.conversion import defines
-from proofs_check.verification.logarithm import located_log
 
 # A zero denominator, or an index or name that the instance does not have.
 UNDEFINED = (ArithmeticError, LookupError)
@@ -191,3 +191,17 @@ def _loop(term: Term) -> _Code:
         return at.sums[key]
 
     return run
+
+
+def located_log(base: Any, argument: Any) -> Any:
+    """log_base(argument) if that is an integer, and otherwise its floor plus one half."""
+    if base <= 0 or base == 1 or argument <= 0:
+        raise ArithmeticError("the logarithm is undefined")
+    if base < 1:
+        return -located_log(_ONE / base, argument)
+    if argument < 1:
+        return -located_log(base, _ONE / argument)
+    exponent, power = 0, _ONE
+    while power * base <= argument:
+        exponent, power = exponent + 1, power * base
+    return Fraction(exponent) if power == argument else exponent + Fraction(1, 2)

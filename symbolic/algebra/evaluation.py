@@ -4,9 +4,9 @@ An empty sum is 0 and an empty product is 1, where SymPy would read a reversed r
 """
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from math import ceil, floor, prod
 from typing import Any, Self
 
@@ -22,7 +22,6 @@ UNDEFINED = (ArithmeticError, LookupError)
 Join = Callable[..., Any]  # `sum` or `prod`
 
 _Indices = Mapping[Symbol, Any]
-_Code = Callable[["Values", _Indices], Any]
 
 
 class Values:
@@ -37,7 +36,7 @@ class Values:
         self._defined: dict[Any, Callable[..., Any]] = {}
 
     def __call__(self, formula: Expr, indices: _Indices | None = None) -> Any:
-        return _compiled(sympy.sympify(formula, strict=True))(self, indices or {})
+        return self._value(sympy.sympify(formula, strict=True), indices or {})
 
     def defining(self, *definitions: Expr) -> Self:
         """These values and more: each definition is `Eq(name(indices), formula)`."""
@@ -60,8 +59,63 @@ class Values:
         """The value of a symbol that is no index."""
         return self._defined[name]() if name in self._defined else self.meanings[name]
 
-    def _function(self, name: Any) -> Any:
-        return self._defined.get(name) or self.meanings[name]
+    def _value(self, node: Expr, where: _Indices) -> Any:
+        if node.is_Symbol:
+            return where[node] if node in where else self.constant(node)
+        if node.is_Atom:
+            return self._literal(node)
+        if isinstance(node, sympy.Sum | sympy.Product):
+            return self._loop(node, node.limits, where)
+        if isinstance(node, sympy.And | sympy.Or):
+            return self._connective(node, where)
+        if isinstance(node, sympy.Implies):
+            return not self._value(node.args[0], where) or self._value(node.args[1], where)
+        if isinstance(node, sympy.Piecewise):
+            for value, condition in node.args:
+                if self._value(condition, where):
+                    return self._value(value, where)
+            raise ArithmeticError("no case applies")
+        parts = [self._value(part, where) for part in node.args]
+        if isinstance(node, AppliedUndef):
+            return (self._defined.get(node.func) or self.meanings[node.func])(*parts)
+        if node.is_Pow:
+            return _power(self.one * parts[0], parts[1])
+        if type(node) not in _EAGER:
+            raise TypeError(f"cannot evaluate {type(node).__name__} exactly")
+        return _EAGER[type(node)](*parts)
+
+    def _literal(self, node: Expr) -> Any:
+        if node.is_Rational:
+            return node.p if node.is_Integer else self.one * node.p / node.q
+        if node.is_Boolean:
+            return bool(node)
+        if node in (sympy.zoo, sympy.nan):
+            raise ZeroDivisionError("SymPy has already divided by zero")
+        raise TypeError(f"cannot evaluate {node} exactly")
+
+    def _loop(self, node: Expr, limits: Sequence[Any], where: _Indices) -> Any:
+        if not limits:
+            return self._value(node.function, where)
+        *inner, (index, low, high) = limits
+        return self.over_range(
+            sum if isinstance(node, sympy.Sum) else prod,
+            lambda value: self._loop(node, inner, {**where, index: value}),
+            self._value(low, where),
+            self._value(high, where),
+        )
+
+    def _connective(self, node: Expr, where: _Indices) -> bool:
+        """One false part decides "and", and one true part "or", even if another is undefined."""
+        decisive, undefined = isinstance(node, sympy.Or), None
+        for part in node.args:
+            try:
+                if bool(self._value(part, where)) is decisive:
+                    return decisive
+            except UNDEFINED as error:
+                undefined = error
+        if undefined:
+            raise undefined
+        return not decisive
 
 
 _EAGER: dict[type, Callable[..., Any]] = {
@@ -85,85 +139,9 @@ _EAGER: dict[type, Callable[..., Any]] = {
 }
 
 
-@lru_cache(maxsize=16384)
-def _compiled(node: Expr) -> _Code:
-    if node.is_Atom:
-        return _atom(node)
-    if isinstance(node, sympy.Sum | sympy.Product):
-        return _loop(node)
-    if isinstance(node, sympy.Piecewise):
-        return _cases(node)
-    parts = [_compiled(argument) for argument in node.args]
-    if isinstance(node, AppliedUndef):
-        return lambda at, where: at._function(node.func)(*[part(at, where) for part in parts])
-    if node.is_Pow:
-        return lambda at, where: _power(at.one * parts[0](at, where), parts[1](at, where))
-    if isinstance(node, sympy.Implies):
-        return lambda at, where: not parts[0](at, where) or parts[1](at, where)
-    if isinstance(node, sympy.And | sympy.Or):
-        return partial(_connective, isinstance(node, sympy.Or), parts)
-    if type(node) not in _EAGER:
-        raise TypeError(f"cannot evaluate {type(node).__name__} exactly")
-    operation = _EAGER[type(node)]
-    return lambda at, where: operation(*[part(at, where) for part in parts])
-
-
-def _atom(node: Expr) -> _Code:
-    if node.is_Symbol:
-        return lambda at, where: where[node] if node in where else at.constant(node)
-    if node.is_Rational and not node.is_Integer:
-        return lambda at, where: at.one * node.p / node.q
-    if node in (sympy.zoo, sympy.nan):  # SymPy has already divided by zero
-        return lambda at, where: _power(0, -1)
-    if not (node.is_Integer or node.is_Boolean):
-        raise TypeError(f"cannot evaluate {node} exactly")
-    value = int(node) if node.is_Integer else bool(node)
-    return lambda at, where: value
-
-
-def _connective(decisive: bool, parts: list[_Code], at: Values, where: _Indices) -> bool:
-    """One false part decides "and", and one true part "or", even if another part is undefined."""
-    undefined = None
-    for part in parts:
-        try:
-            if bool(part(at, where)) is decisive:
-                return decisive
-        except UNDEFINED as error:
-            undefined = error
-    if undefined:
-        raise undefined
-    return not decisive
-
-
 def _power(base: Any, exponent: Any) -> Any:
     if exponent != int(exponent):
         raise TypeError(f"cannot raise to the power {exponent} exactly")
     if exponent < 0 and base == 0:
         raise ZeroDivisionError("a denominator is zero")
     return base ** int(exponent)
-
-
-def _loop(node: Expr) -> _Code:
-    *inner, (index, low, high) = node.limits
-    body = _compiled(node.func(node.function, *inner) if inner else node.function)
-    first, last = _compiled(low), _compiled(high)
-    join: Join = sum if isinstance(node, sympy.Sum) else prod
-
-    def run(at: Values, where: _Indices) -> Any:
-        return at.over_range(
-            join, lambda value: body(at, {**where, index: value}), first(at, where), last(at, where)
-        )
-
-    return run
-
-
-def _cases(node: Expr) -> _Code:
-    cases = [(_compiled(value), _compiled(condition)) for value, condition in node.args]
-
-    def run(at: Values, where: _Indices) -> Any:
-        for value, condition in cases:
-            if condition(at, where):
-                return value(at, where)
-        raise ArithmeticError("no case applies")
-
-    return run

@@ -9,7 +9,7 @@ from sympy import Rational
 import exact
 import symbolic
 from exact import Link, Policy
-from proofs_check.verification.logarithm import located_log
+from proofs_check.verification.evaluation import located_log
 from symbolic.algebra.evaluation import Values
 from symbolic.paper import notation, two_states
 from tests.generators import briefly, links, problems

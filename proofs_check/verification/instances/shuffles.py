@@ -14,11 +14,8 @@ from gmpy2 import mpq
 from sympy import QQ
 from sympy.polys.matrices import DomainMatrix
 
-from exact import Model
+from exact import Model, evaluate, solve
 from exact.core.numbers import to_fraction
-from exact.lp.solver import solve
-from exact.model.program import Balance
-from exact.model.questions import Question
 from exact.model.structure.theorem import ordered_states
 from proofs_check.kernel.language import variable
 from proofs_check.kernel.terms import INT
@@ -96,29 +93,20 @@ def _half_way(model: Model, *neighbours: tuple[Policy, dict[Any, Any]]) -> tuple
 
 
 def _performance(model: Model, policy: Policy) -> tuple[Any, Any]:
-    """The power and the delay, from the stationary distribution."""
-    states = list(product(policy, range(model.buffer + 1)))
-    rows = {i: {k: -mpq(i == k) for k in states} for i in states}
-    spent, sent = dict.fromkeys(states, mpq(0)), dict.fromkeys(states, mpq(0))
-    for z, q in states:
-        for chance, a, y in _slots(model, z):
-            whole, part = divmod(mpq(policy[y][q + a]), 1)
-            for s, share in {int(whole): 1 - part, int(whole) + 1: part}.items():
-                if share:
-                    rows[y, q + a - s][z, q] += chance * share
-                    spent[z, q] += chance * share * (s and mpq(model.power[y[1]][s - 1]))
-                    sent[z, q] += chance * share * s
-    rows[states[0]] = dict.fromkeys(states, mpq(1))
-    pi = _solved(rows, {i: mpq(i == states[0]) for i in states})
-    power, delivered = (sum(pi[i] * amount[i] for i in states) for amount in (spent, sent))
-    return power, sum(pi[z, q] * q for z, q in states) / delivered
+    """The power and the delay. A rate between two integers stands for their mixture."""
+
+    def rates(waiting: int, state: int, batch: int = 0) -> dict[int, Fraction]:
+        whole, part = divmod(to_fraction(policy[batch, state - 1][waiting]), 1)
+        return {whole: 1 - part, whole + 1: part} if part else {whole: Fraction(1)}
+
+    performance = evaluate(model, rates)
+    return performance.power, performance.delay
 
 
 def _instance(model: Model, optima: list[tuple[Any, Policy]]) -> Instance:
     budgets, policies = zip(*optima, strict=True)
     powers, delays = zip(*(_performance(model, policy) for policy in policies), strict=True)
-    questions = (Question.of("delay", power=to_fraction(p), loss=Fraction(0)) for p in budgets)
-    least = [solve(Balance(model).program(question)).objective for question in questions]
+    least = [solve(model, budget, method="simplex").delay for budget in budgets]
     phases = list(policies[0])
     pairs = [
         (phases.index((b, m)) + 1, phases.index((b, n)) + 1)

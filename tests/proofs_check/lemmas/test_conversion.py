@@ -14,7 +14,7 @@ from proofs_check.kernel.terms import REAL, RuleError
 from proofs_check.lemmas.conversion import convert, defined
 from proofs_check.lemmas.tactics import definition
 from proofs_check.verification import evaluation
-from proofs_check.verification.logarithm import located_log
+from proofs_check.verification.evaluation import located_log
 from symbolic.algebra.evaluation import Values
 from symbolic.paper.notation import Iverson, Log
 from tests.proofs_check.kernel.semantics import UnknownError, value
