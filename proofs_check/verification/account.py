@@ -7,7 +7,7 @@ from exact import exact_text
 from proofs_check.kernel import axioms
 from proofs_check.kernel.language import prefix
 from proofs_check.kernel.rules import Theorem, derivation
-from proofs_check.kernel.terms import RELATIONS, Term, substitute
+from proofs_check.kernel.terms import BOOL, RELATIONS, Term, substitute
 from proofs_check.lemmas.lemmas import proved_lemmas
 from proofs_check.verification.evaluation import UNDEFINED, Indices
 from proofs_check.verification.glossary import Glossary
@@ -128,9 +128,9 @@ def witness(failure: Failure) -> Witness:
     described = instance.description + tuple((text(index), str(x)) for index, x in where.items())
     relation = broken.args[0] if broken.op == "not" and broken.args[0].op == "=" else broken
     if relation.op not in RELATIONS:
-        return Witness(
-            described, formula(statement), "false", "true", f"{_abridged(text(broken))} is false."
-        )
+        value = _value(failure, broken, where)
+        summary = f"{_abridged(text(broken))} is {value}."
+        return Witness(described, formula(statement), value, "true", summary)
     left, right = (_value(failure, side, where) for side in relation.args)
     name = text(substitute(relation.args[0], where))
     name = name if len(name) <= _SHORT else "The left side"
@@ -148,9 +148,10 @@ def _abridged(written: str) -> str:
 
 def _value(failure: Failure, side: Term, where: Indices) -> str:
     try:
-        return exact_text(failure.instance.values(side, where))
+        value = failure.instance.values(side, where)
     except UNDEFINED:
         return "undefined"
+    return str(value).lower() if side.sort == BOOL else exact_text(value)
 
 
 def _with_proof(

@@ -293,3 +293,11 @@ def test_an_assumption_that_sympy_has_reduced_is_named():
     result = check_claim("", x > 0, assuming=lambda n: Eq(x + n, x), sizes=[1])
     assert result.verdict is Verdict.UNDECIDED
     assert "reduced an assumption to False" in result.note
+
+
+def test_a_compound_statement_that_divides_by_zero_is_called_undefined_and_not_false():
+    x = Symbol("x")
+    undefined = check_claim("", (1 / x > 0) >> (x > 0)).counterexample
+    assert undefined.left == "undefined" and undefined.summary.endswith("is undefined.")
+    false = check_claim("", (x > 1) | (x < 0)).counterexample
+    assert false.left == "false" and false.summary.endswith("is false.")
