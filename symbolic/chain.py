@@ -16,7 +16,7 @@ from symbolic.inputs import number
 from symbolic.long_run import LongRun, refusing
 
 MAX_STATES = 64
-_SEARCHED = 10_000  # states, for an amount that the policy does not meet
+_SEARCHED = 10_000  # states that are searched for an amount that the policy never incurs
 
 
 class Move(NamedTuple):
@@ -39,8 +39,8 @@ class MDPChain:
 
     @cached_property
     def assumptions(self) -> list[Basic]:
-        """What the formulas need: each probability that has a symbol is positive, and nothing
-        that a mean or a ratio can divide by is 0.
+        """The relations under which the formulas hold: each symbolic probability is positive, and
+        no denominator of a mean or a ratio is 0.
         """
         positive = [p for p in self._probabilities if not p.is_positive]
         amounts = map(self._amounts, ("slots", *self._names))
@@ -79,7 +79,7 @@ class MDPChain:
         return self._long_run.ratio(self._amounts(above), divisor)
 
     def _share(self, happens: Callable[[Any], bool]) -> Expr:
-        """The long-run share of the slots whose step passes this test."""
+        """The long-run share of the slots in whose step the event `happens`."""
         amounts = tuple(S.One if happens(step) else S.Zero for step in self.steps)
         return self._long_run.ratio(amounts)
 
@@ -88,7 +88,7 @@ class MDPChain:
             return (S.One,) * len(self.steps)
         if name not in self._names and not (self._mdp and name in _all_amounts(self._mdp)):
             raise FormulaError(
-                f"There is no amount {quoted(name)}. This policy meets {self._names}."
+                f"There is no amount {quoted(name)}. This policy has the amounts {self._names}."
             )
         return tuple(S(step.amounts.get(name, S.Zero)) for step in self.steps)
 

@@ -2,10 +2,10 @@
 
 
 class FormulaError(ValueError):
-    """A formula, quantity or policy is wrong or beyond a limit. The message names a way on."""
+    """A formula, quantity or policy is wrong or too large. The message says what to change."""
 
 
 def quoted(text: object) -> str:
-    """A user's text for a message: short, and with control characters escaped."""
+    """Shorten a user's text for a message, and escape its control characters."""
     written = " ".join(str(text).split())
     return repr(written if len(written) <= 60 else written[:57] + "...")

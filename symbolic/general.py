@@ -137,7 +137,7 @@ class _Slot:
             raise FormulaError("Every row of power and of error must list the same rates.")
 
     def start_at_rate_one(self, first_rate: int | None) -> None:
-        """Leave out a column for the rate 0. The caller must say whether a doubtful one is that."""
+        """Remove a column for the rate 0. If the first may be one, `first_rate` must say so."""
         first = [row[0] for row in self.power] if len(self.power[0]) > 1 else []
         is_free = set(first) == {0}
         if first_rate is None and first and (is_free or first == [*range(len(first))]):

@@ -33,7 +33,7 @@ def _exact(value: Any) -> Expr:
 
 
 def _meant(value: Any) -> Any:
-    """A float as the simple fraction that it misses only by rounding, or else as it prints.
+    """Read a float as a simple fraction that is within rounding of it, or else as it prints.
 
     This is the first rule of `exact.core.floats`, which this package may not import.
     """

@@ -96,7 +96,7 @@ class LongRun:
         """Whether the amount's mean is always 0, so that nothing may be divided by it."""
         if self._wider is self._ring or all(x.is_Rational and x >= 0 for x in set(amounts)):
             return 0 in self.factors(amounts)
-        # Unexpanded terms may cancel unseen. What is not 0 at one point is not always 0.
+        # Terms that are not expanded may still cancel, so test the sum at a random point.
         random = Random(0)
         point = [random.getrandbits(62) for _ in self._ring.variables]
         values = (self._ring.quotient(x).numerator(*point) for x in self._wider.variables)

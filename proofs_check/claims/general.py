@@ -32,9 +32,10 @@ def general_structure() -> Claim:
     return Claim(
         title="With batches, convex rates and Markov sources, a threshold policy is optimal among "
         "all lossless policies",
-        idea="A rule with thresholds shuffles the marginal powers with the marginal costs of "
-        "keeping a packet, and is optimal if the shuffle is sorted. Lower the weight of the queue "
-        "until two entries meet, and swap them. Two neighbours on this walk bracket the budget.",
+        idea="A threshold policy merges the marginal powers and the marginal costs of holding a "
+        "packet into one list, and is optimal if that list is sorted. Lower the weight of the "
+        "queue until two entries are equal, and swap them. The budget lies between the powers of "
+        "two consecutive policies.",
         readings=(Reading(statements=statements, prove=None, on=samples("general_models")),),
         in_paper=False,
         note="docs/proofs.md lists the hypotheses, such as a finite buffer and no block errors. "

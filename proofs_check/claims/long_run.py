@@ -57,7 +57,7 @@ def all_policies() -> Claim:
 def printed_model() -> Claim:
     return Claim(
         title="Under (1) as printed, a threshold policy has the least delay of all policies that "
-        "keep the budget and never overflow",
+        "meet the budget and never overflow",
         idea="A packet can arrive in any slot, so a policy that never overflows never fills the "
         "buffer. It is then a lossless policy of a link that serves first and has a buffer of "
         "Q − 1, and among those a threshold policy is optimal.",

@@ -176,7 +176,7 @@ def point_of_policy() -> Theorem:
         have("Row Q + 1 is zero", goals[1], at(y_of_policy(), i=Q + 1)),
         top,
         mass,
-        have("Probabilities keep y within (17c)", goals[4], *bounds),
+        have("As g and f are probabilities, y meets (17c)", goals[4], *bounds),
         have("The delay is the same", goals[5], queue, objective),
         have("So is the power", goals[6], _same_power(written, top), spent),
     )

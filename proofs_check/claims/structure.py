@@ -84,7 +84,7 @@ def _words_hold() -> Theorem:
     )
     return both(
         have("The best state always sends", first, BEST_SENDS),
-        have("A dearer state waits longer", ordered, NEIGHBOURS),
+        have("A worse state waits longer", ordered, NEIGHBOURS),
         have("Only m̃ sends at its threshold", one, *edges, IN_RANGE, at(IN_RANGE, m=n)),
     )
 

@@ -99,7 +99,7 @@ def _short_budget() -> Theorem:
         theorem5(own, chances, unseen)
         for theorem5 in (policy.away_from_threshold, policy.at_threshold)
     )
-    within = have("It keeps the budget", power <= p_max, SPENT)
+    within = have("It meets the budget", power <= p_max, SPENT)
     proved = exhibit("Collect", _statement(), {}, own, within, VALID, *lines, _best_policy())
     return release(use(proved, {}, found.fact), found, g_is, f_is)
 
@@ -134,6 +134,6 @@ def threshold_optimal() -> Claim:
         readings=(
             Reading(statements=(_statement(),), prove=prove, on=samples("any_budget"), given=given),
         ),
-        note="The paper's main result. Here a full buffer may keep an arrival by sending, which "
-        "is (1) with one more place; our claim printed-model starts from (1) itself.",
+        note="The paper's main result. Here a full buffer can accept an arrival if it sends, "
+        "which is (1) with one more place; our claim printed-model starts from (1) itself.",
     )

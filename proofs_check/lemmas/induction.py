@@ -43,13 +43,13 @@ def _downward() -> Theorem:
 
 
 def _neighbour(statement: Term, start: Start, down: bool) -> tuple[Term, Term]:
-    """When the index has moved from its start, and the statement one step before."""
+    """The condition that the index is past its start, and the statement one step before."""
     index, value = start[0], as_term(start[1])
     return index < value if down else index > value, shifted(statement, index, 1 if down else -1)
 
 
 def _closed(step: Theorem, start: Start, down: bool) -> Theorem:
-    """From a step that assumes the statement at the neighbouring index, the statement."""
+    """Conclude the statement from a step that assumes it at the neighbouring index."""
     index, statement = start[0], step.statement
     principle = at(_downward() if down else _upward(), holds=function(index, statement), a=start[1])
     hypothesis = when(*_neighbour(statement, start, down))

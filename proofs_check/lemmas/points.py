@@ -101,7 +101,7 @@ class Point(Object):
     power = property(lambda self: parts(self.fact)[6])
 
     def playing(self, mark: str) -> Object:
-        """This point in the part of the one that a lemma marks so."""
+        """This point, to be put for the one that has this mark in a lemma."""
         return Object({new: self(old) for old, new in marked(mark, *POINT).items()}, self.fact)
 
 

@@ -75,7 +75,7 @@ def _sign_of_product() -> Theorem:
 
 
 def scaled(factor: Term, value: Term) -> Theorem:
-    """A positive factor keeps the sign of the value, and a factor of 0 gives 0."""
+    """A positive factor preserves the sign of the value, and a factor of 0 gives 0."""
     return _sign_of_product({_X: factor, _Y: value})
 
 

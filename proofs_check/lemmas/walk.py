@@ -157,7 +157,7 @@ def _start() -> Theorem:
     )
 
 
-@lemma("If w reaches 0, no point keeps the budget")
+@lemma("If w reaches 0, no point meets the budget")
 def _never_weightless() -> Theorem:
     rival = obtain(is_feasible())
     follows = have(

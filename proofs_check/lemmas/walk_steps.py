@@ -100,7 +100,7 @@ _KEEPS_SENDING = every(i, m, LEVELS, STATES, i >= t(m), P(m) <= d(i + 1) - tau *
 
 @lemma(None)
 def _ratio_test() -> Theorem:
-    """The largest step τ ≤ w with which every state that sends still wants to."""
+    """The largest step τ ≤ w after which sending is still best wherever a state sends."""
     senders = obtain(thresholds.last_sender())
     rooms = define(definition(_ROOM, (d(i + 1) - P(Gamma(i))) / e(i + 1), i))
     known = (

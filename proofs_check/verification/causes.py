@@ -1,4 +1,4 @@
-"""The root causes of what is wrong in the paper, and the claims that each one drags along.
+"""The root causes of what is wrong in the paper, and the claims that each one affects.
 
 This only groups verdicts. `Ledger.findings` leaves out whatever a run did not show.
 """

@@ -89,5 +89,5 @@ class Claim:
 
 
 def samples(name: str) -> Source:
-    """The instances that `Samples` keeps under this name."""
+    """The source that takes the list of this name from `Samples`."""
     return attrgetter(name)

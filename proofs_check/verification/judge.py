@@ -155,7 +155,7 @@ def _search(reading: Reading, instances: Iterable[Instance], found: Examination)
 
 
 def _is_refuted(instance: Instance, statement: Term) -> bool:
-    """A wrong witness refutes nothing, and nor does a name or an index that the instance lacks."""
+    """Whether the failure is a counterexample, and not a bad witness or a missing value."""
     try:
         with suppress(ArithmeticError):
             instance.values(statement)

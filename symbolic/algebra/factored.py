@@ -44,9 +44,9 @@ def is_operation(node: Expr) -> bool:
 
 
 class RationalFunctions:
-    """Calling it turns an expression in `variables` into a `Factored`.
+    """A function that turns an expression in `variables` into a `Factored`.
 
-    That raises ZeroDivisionError if a divisor is identically zero, and TooLarge after `limit`
+    It raises ZeroDivisionError if a divisor is identically zero, and TooLarge after `limit`
     products of two short terms.
     """
 
@@ -129,15 +129,15 @@ class RationalFunctions:
         return self._powers[base, exponent]
 
     def _split(self, polynomial: Polynomial) -> Factored:
-        """The number, the powers of x and of 1 + x, and the rest: so equal factors can cancel."""
+        """Factor out the content and the powers of x and 1 + x, so that equal factors cancel."""
         if not polynomial:
             return Factored(QQ(0))
         content = gcd(*map(int, polynomial.values())) * (1 if polynomial.LC > 0 else -1)
         lowest = tuple(map(min, zip(*polynomial, strict=True)))
         rest = polynomial.quo_term((lowest, ZZ(content)))
         factors = Counter(dict(zip(self.ring.gens, lowest, strict=True)))
-        for place, x in enumerate(self.ring.gens):
-            while 1 < len(rest) <= _LARGEST_TRIED and self._vanishes_at_minus_one(rest, place):
+        for x in self.ring.gens:
+            while 1 < len(rest) <= _LARGEST_TRIED and self._vanishes_at_minus_one(rest, x):
                 self.spend(len(rest) * rest.degree(x))
                 rest = rest.exquo(x + 1)
                 factors[x + 1] += 1
@@ -145,16 +145,13 @@ class RationalFunctions:
             factors[rest.copy()] += 1
         return Factored(QQ(content), +factors)
 
-    def _vanishes_at_minus_one(self, polynomial: Polynomial, place: int) -> bool:
-        if not any(monomial[place] for monomial in polynomial):
+    def _vanishes_at_minus_one(self, polynomial: Polynomial, x: Polynomial) -> bool:
+        if not polynomial.degree(x):
             return False
         self.spend(len(polynomial))
-        left = Counter[tuple[int, ...]]()
-        for monomial, number in polynomial.items():
-            left[monomial[:place] + monomial[place + 1 :]] += (-1) ** monomial[place] * number
-        return not any(left.values())
+        return not polynomial.subs(x, -1)
 
 
 def _words(number: Any) -> int:
-    """The length of a number in units at which it costs about as much as a term."""
+    """The length of a number, in units that take about as long to multiply as two terms."""
     return int(number.numerator.bit_length() + number.denominator.bit_length()) // 2048

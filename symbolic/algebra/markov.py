@@ -54,12 +54,12 @@ def stationary_laws(chain: Chain) -> list[tuple[Expr, ...]]:
 
 
 def _distribution_on(matrix: Matrix, members: list[int]) -> tuple[Expr, ...]:
-    """State reduction: fold the last state into the others, until one is left; then unfold."""
+    """Eliminate the states from the last to the second, and then substitute back."""
     moves = {
         a: {b: matrix[a, b] for b in members if b != a and not is_zero(matrix[a, b])}
         for a in members
     }
-    visits: dict[int, dict[int, Expr]] = {}  # to a folded state, per visit to each earlier one
+    visits: dict[int, dict[int, Expr]] = {}  # to an eliminated state, per visit to an earlier one
     for last in reversed(members[1:]):
         exits = moves.pop(last)
         leaving = sum(exits.values())

@@ -26,7 +26,7 @@ from symbolic.algebra.polynomials import (
 T = TypeVar("T")
 Working: TypeAlias = Generator[int, None, T]
 Moves: TypeAlias = Sequence[dict[int, Quotient]]  # from each state to the other states
-Equations: TypeAlias = list[dict[int, Polynomial]]  # of balance: each weight's coefficient
+Equations: TypeAlias = list[dict[int, Polynomial]]  # the coefficients of the weights
 Weights: TypeAlias = tuple[Polynomials, list[Polynomial]]
 Method: TypeAlias = Callable[[Equations, Polynomials], Working[list[Polynomial]]]
 
@@ -166,7 +166,7 @@ def _by_elimination(equations: Equations, ring: Polynomials) -> Working[list[Pol
                     if entry := memory.replace(own, (own * pivot - factor * other) / scales[a]):
                         row[j] = entry
                 scales[a] = pivot
-    weights = [pivot] * (len(equations) + 1)  # the one unknown without an equation keeps this
+    weights = [pivot] * (len(equations) + 1)  # the unknown without an equation has this value
     for k, equation in reversed(solved.items()):
         divisor = -equation.pop(k)
         yield 2 * sum(_work(weights[j], x) for j, x in equation.items())

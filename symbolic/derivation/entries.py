@@ -49,7 +49,7 @@ class Entry(NamedTuple):
 
 
 def entry_name(stem: str, level: object, state: int | None = None) -> str:
-    """Such as pi2, pi_t, phi1_2, or y2_1 for the state 1."""
+    """A name such as pi2, pi_t, phi1_2, or y2_1 for the state 1."""
     return canonical(f"{stem}[{level}]" if state is None else f"{stem}[{level},{state}]")
 
 
@@ -87,7 +87,7 @@ def _span(at: Stretches, low: Any, end: Any, inside: Any = None) -> Span:
 
 
 def _spans(at: Stretches, cuts: Iterable[Any]) -> tuple[Span, ...]:
-    """The queue lengths between the cuts: one by one where they can be counted."""
+    """The spans between the cuts. If their distance is a number, each length has its own."""
     spans = []
     for low, end in pairwise(sorted(set(cuts))):
         if S(end - low).is_Integer:

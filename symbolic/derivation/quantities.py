@@ -89,7 +89,7 @@ def missing(name: str, steps: Steps) -> str | None:
 
 
 def _lemma1(derivation: Quantity) -> Listing:
-    """For any policy. Thresholds only give the size at which the sums are written out."""
+    """Lemma 1 holds for any policy. Thresholds only give the size of the sums to write out."""
     lemma, _ = model(derivation.lossy)
     values = [x.xreplace({Q: oo}) if derivation.lossy else x for x in (lemma.delay, lemma.power)]
     if derivation.thresholds:

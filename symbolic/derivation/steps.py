@@ -176,7 +176,7 @@ class Steps:
         return self._written(self.lemma.ceiling, {i: self._at(RANDOMIZED_LEVEL)})
 
     def _budget1(self) -> Expr:
-        """The power at which z meets its ceiling."""
+        """The power when the randomized state always sends at its threshold."""
         gap = self._ceiling() - z
         weights = {pi(0): -gap.diff(z), z: gap.diff(pi0)}
         total = self.formulas.pi.xreplace({phi1(i): nu1, phi2(i): nu2})

@@ -1,4 +1,4 @@
-"""The work behind a derivation: the stages of the general one that its quantity rests on."""
+"""Picks the stages of the general derivation that `--steps` shows for one quantity."""
 
 from sympy import Derivative, S, Sum, Symbol
 
@@ -10,7 +10,7 @@ from symbolic.paper.work import Stage
 
 
 def stages_of(derivation: Quantity) -> list[Stage]:
-    """From the slot dynamics to the general formulas, for any thresholds."""
+    """The stages that lead from the slot dynamics to the formulas for any thresholds."""
     lemma, formulas = model(derivation.lossy)
     results, where = listing_of(derivation)
     used = {derivation.quantity, *(step.name.name for step in (*results, *where))}

@@ -37,7 +37,7 @@ def check_formula(
     """Check whether your formula for a quantity equals the one that `derive` gives.
 
     `formula` is text, such as "1/(1 + chi)". `quantity`, `thresholds`, `randomized` and `lossy`
-    are as in `derive`. `case=k` keeps to the links with χ(k) = 1, and `critical` does the same
+    are as in `derive`. `case=k` checks only the links with χ(k) = 1, and `critical` does the same
     where only one k is possible, as with two states.
 
     Returns a `FormulaCheck`, with a verdict and any counterexample. Raises FormulaError.

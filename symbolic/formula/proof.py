@@ -19,7 +19,7 @@ from symbolic.paper.notation import alpha, etas, i, nu1, nu2, p_max, powers
 
 MAX_WORK = 2_000_000  # products of two short terms
 
-_SPARE, _SPARE_PER_LETTER = 8, 3  # variables kept for powers such as χ^t and χ^i
+_SPARE, _SPARE_PER_LETTER = 8, 3  # variables reserved for powers such as χ^t and χ^i
 _LARGEST_GCD = 300_000  # bound on the dense size of two polynomials whose gcd is taken
 
 
@@ -77,7 +77,7 @@ def _never_zero(divisors: set[Expr], steps: Steps, unit: Symbol | None) -> set[E
 
 
 def _all_links(steps: Steps, coordinates: Coordinates, unit: Symbol | None) -> dict[Symbol, Expr]:
-    """Each parameter as a rational function of independent variables."""
+    """Write each parameter as a rational function of independent variables."""
     policy, is_ordered = steps.policy, coordinates is Coordinates.ORDERED
     chances = [etas(policy.states)[state - 1] for state in policy.order]
     if coordinates is Coordinates.PLAIN:

@@ -47,7 +47,7 @@ class Trial(NamedTuple):
 
 
 class _OnLink(Values):
-    """Evaluates steps too, each when it is first needed."""
+    """The values on one link. Each step of the derivation is evaluated when first needed."""
 
     def __init__(self, steps: Steps, trial: Trial) -> None:
         numbers = {x: QQ(value.numerator, value.denominator) for x, value in trial.values.items()}
@@ -73,7 +73,7 @@ class Trials:
         return _OnLink(self.steps, trial)
 
     def __iter__(self) -> Iterator[Trial]:
-        """Without end, from the simplest to ones that no formula was written with in mind."""
+        """Yield random links without end. The first have small numbers, and later ones larger."""
         chance = random.Random(0)
         for number in count():
             room = 2 + number // 4 if number < 24 else number**2
@@ -114,7 +114,7 @@ class Trials:
                         yield trial
 
     def _letters(self, gaps: list[int]) -> dict[Symbol, Any]:
-        """Each letter this far above the threshold before it, or as near to that as is allowed."""
+        """Give each letter the threshold before it plus its gap, or the nearest value allowed."""
         largest: dict[Expr, Any] = {}
         for low, high, least in reversed(self.policy.gaps):
             if high.is_Integer or high in largest:

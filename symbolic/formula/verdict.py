@@ -33,7 +33,7 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class FormulaCheck:
-    """`holds-if` means equal wherever none of `nonzero`, which the formula divides by, is 0."""
+    """The verdict on a formula. `holds-if` means it is right if no divisor in `nonzero` is 0."""
 
     verdict: Literal["holds", "holds-if", "refuted", "undecided"]
     scope: str  # how far a proof reaches, or why there is none

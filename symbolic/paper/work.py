@@ -1,4 +1,4 @@
-"""The record that a derivation keeps of its work, and the check of a result."""
+"""The stages that a derivation records, and the check of a result."""
 
 from typing import NamedTuple
 

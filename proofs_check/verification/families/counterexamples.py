@@ -93,7 +93,7 @@ def wrong_value(
             for point in question.instances(piece.setting)
         )
         found += islice((x for x in values if x[1].is_Rational and x[1] != x[2]), _TRIED)
-    # An instance at which the formula has a value is the more telling.
+    # Prefer an instance at which the formula has a value, and then a small one.
     found.sort(
         key=lambda x: (not x[2].is_Rational, sum(abs(x[0][n]) for n in question.model.sizes))
     )

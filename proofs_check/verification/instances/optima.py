@@ -21,7 +21,7 @@ from proofs_check.verification.instances.values import Meanings, instance, with_
 
 @lru_cache(maxsize=1024)  # several lists of instances need the same answers
 def solved(link: Link, budget: Any, method: str = "simplex") -> ExactOptimum | None:
-    """On the two large links the simplex would double the time of a run, so they go without it."""
+    """The optimum, or None. The two large links use the threshold solver, to save time."""
     best = exact.solve(link, budget, method="threshold" if link in LARGE else method)
     return cast(ExactOptimum, best) if isinstance(best, exact.Optimum) else None
 
@@ -166,7 +166,7 @@ def cheapest(link: Link, budget: Fraction, within: Meanings) -> Instance:
 
 
 def thinned(optimum: Optimum, share: Fraction) -> Instance:
-    """The optimum with each queued packet kept with that chance, at that share of its rate."""
+    """The optimum at `share` of the arrival rate: each packet is real with that probability."""
     link, rho, best = optimum.link, mpq(share), optimum.by_thresholds
     slow, rows = Link(share * link.alpha, link.eta, link.power, link.buffer), best.y()
     weights = [

@@ -40,7 +40,7 @@ class Samples:
 
     @cached_property
     def settled(self) -> set[Term]:
-        """Assumptions about infinitely many things, which these instances settle all the same.
+        """The assumptions with an infinite range that a finite test of these instances decides.
 
         The rival point is the solver's optimum, and Γ no longer changes above the buffer.
         """
@@ -90,7 +90,7 @@ class Samples:
 
     @cached_property
     def any_optima(self) -> list[Instance]:
-        """Then one in which two states are randomized at once."""
+        """The optima, then one in which two states are randomized at once."""
         return [*self.optima, optima.other_optimum(_TWO_TIED_STATES, [0, 1, 2], {2: HALF, 3: HALF})]
 
     @cached_property

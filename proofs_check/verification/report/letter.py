@@ -14,7 +14,7 @@ _LINK = {"alpha": r"\alpha", "eta": r"\eta", "power": "P", "buffer": "Q", "budge
 
 
 def can_be_written(ledger: Claims) -> bool:
-    """The letter vouches for the rest of the paper, so each of its claims must be accounted for."""
+    """Whether every fault is explained, since the letter says that the rest is right."""
     unexplained = {"undecided", "other"} & {section.key for section in outline.sections(ledger)}
     return outline.main_result_stands(ledger) and not unexplained
 

@@ -31,7 +31,7 @@ class Sampler:
     random: Random
 
     def instances(self) -> Iterator[Instance]:
-        """Simple fractions, and then one of Z3's if chance has mostly missed the assumptions."""
+        """Draw points of simple fractions. If too few meet the assumptions, ask Z3 for one."""
         solved = _solved([x for x in self.case.assumed if isinstance(x, sympy.Eq)])
         seen: set[object] = set()
         for _ in range(_DRAWS * self.count):
@@ -94,7 +94,7 @@ class Sampler:
 
 
 def _solved(equations: list[Expr]) -> dict[Symbol, Expr]:
-    """Each equation that is linear in some symbol, solved for it: chance would never hit it."""
+    """Solve each equation that is linear in a symbol, as a random point would not satisfy it."""
     solved: dict[Symbol, Expr] = {}
     for equation in equations:
         rest = (as_expression(equation.lhs) - as_expression(equation.rhs)).xreplace(solved)

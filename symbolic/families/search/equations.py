@@ -90,7 +90,7 @@ class _Equations:
                 self._add_interior(place)
 
     def _spans(self, stretches: list[Stretch], margin: int) -> Iterator[Span]:
-        """Cut all phases at the same levels."""
+        """Divide the stretches into spans, at the same levels in all phases."""
         ends = dict.fromkeys(x for stretch in stretches for x in (stretch.low, stretch.high + 1))
         cuts = sorted(ends, key=cmp_to_key(lambda a, b: 1 if at_least(self.path, a, b) else -1))
         for low, end in pairwise(cuts):

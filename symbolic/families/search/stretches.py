@@ -12,11 +12,11 @@ from symbolic.families.trusted.model import State
 from symbolic.families.trusted.poisson import jumps
 
 MAX_STRETCHES = 80
-_PATIENCE = 4  # a stretch that has grown this often is taken as far as its slot stays the same
+_PATIENCE = 4  # after growing this often, a stretch is extended to its limits
 
 
 class Around:
-    """Answers as at one level, and finds the levels from `low` to `high` that answer alike."""
+    """Answers comparisons at one level. All levels from `low` to `high` get the same answers."""
 
     def __init__(self, path: Path, level: Expr) -> None:
         self.path, self.level, self.low, self.high = path, level, -oo, oo
@@ -49,7 +49,7 @@ class Stretch:
     growths: int = 0
 
     def grow(self, path: Path, low: Expr, high: Expr) -> bool:
-        """Take these levels in, and say whether any was new."""
+        """Extend the stretch to these levels, and return whether any was new."""
         down, up = not at_least(path, low, self.low), not at_least(path, self.high, high)
         self.growths += down or up
         own = [

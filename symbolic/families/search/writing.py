@@ -34,7 +34,7 @@ from symbolic.families.trusted.quotients import factored, is_zero, lowest_terms,
 
 
 def one_formula(pieces: Sequence[Piece], assumed: Facts, samples: Sequence[Sample]) -> Expr:
-    """A general formula takes in the small sizes at which it is defined and right."""
+    """Join the pieces. A small size gets a case only if no general formula is right there."""
     groups: dict[Expr, list[Facts]] = {}
     for piece in sorted(pieces, key=lambda x: len(pinned(x.setting.facts))):
         facts = piece.setting.facts
@@ -75,7 +75,7 @@ def _relation(fact: Expr, is_equation: bool) -> Expr:
 
 
 def tidied(formula: Expr, sample: Sample) -> Expr:
-    """The shortest of some ways to write the formula, with each ratio kept in one piece."""
+    """The shortest of some ways to write the formula, with no ratio multiplied out."""
     bases = sorted({x.base for x in powers_of(formula)}, key=default_sort_key)
     names = {x: Dummy() for x in bases if not x.is_Atom}
     ratios = {name: _signed(x, sample) for x, name in names.items()}

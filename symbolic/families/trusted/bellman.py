@@ -89,7 +89,7 @@ def bellman_inequality(chain: Chain, certificate: Certificate) -> Inequality:
 
 
 def _grows_slowly(values: list[Expr], steps: list[Step], setting: Setting) -> bool:
-    """Whether the inequality binds every policy, given h and every action at the high levels.
+    """Whether the inequality bounds every policy, given h and every action at the high levels.
 
     It does if h is bounded. Or let h have a degree of d + 1 at most, let each cost grow at least as
     level**d with d ≥ 1, and let each move be a bounded jump or a reset. The occupation measures of

@@ -97,7 +97,7 @@ def point_of(facts: Facts, symbols: Iterable[Symbol]) -> dict[Symbol, Expr]:
 
 
 def far_inside(facts: Facts, distance: int) -> Facts:
-    """A part of the case that keeps this distance from each of its edges that allows it."""
+    """A part of the case in which each inequality has this much slack, where that is possible."""
     inside = facts
     for fact in facts:
         if is_feasible(further := (*inside, fact - distance)):
@@ -127,7 +127,7 @@ def pinned(facts: Facts) -> dict[Symbol, Expr]:
 
 @remembered
 def in_gaps(facts: Facts) -> dict[Symbol, Expr]:
-    """Like `pinned`, but it also names what is ≥ 0: with 1 ≤ n < Q, n is 1 + gap."""
+    """Extend `pinned` by a slack variable for each inequality: with 1 ≤ n, n is 1 + gap."""
     substitution = pinned(facts)
     inequalities = essential(tuple(x.xreplace(substitution) for x in facts))
     for number, fact in enumerate(sorted(inequalities, key=lambda x: abs(x.as_coeff_Add()[0]))):
@@ -153,7 +153,7 @@ def _solved(substitution: dict[Symbol, Expr], form: Expr, value: Expr) -> dict[S
 
 
 class Decider(Protocol):
-    """Whatever answers the comparisons of one run."""
+    """An object that answers the comparisons in one run of the user's function."""
 
     def holds(self, fact: Expr) -> bool: ...
 
@@ -197,7 +197,7 @@ class Path:
                 "A loop, or a second part of the state, runs as far as a size or the level. "
                 "Only the level may grow with a size."
             )
-        # Large values go first, so that an endless loop is met before its many short cases.
+        # Large values go first, so that a loop up to a size is refused before its short cases.
         answer = sum(fact.coeff(x) for x in fact.free_symbols) >= 0
         taken, other = (fact, negation(fact)) if answer else (negation(fact), fact)
         self.forks.append((*self.facts, other))

@@ -51,8 +51,8 @@ class MayVanishError(FormulaError):
 
 
 class Chain:
-    """Each probability that it gives is proved positive, so its graph is the same for all values
-    of the parameters."""
+    """The slots of a model in one setting. Each probability is proved positive, so the chain's
+    graph is the same for all values of the parameters."""
 
     def __init__(self, model: Model, setting: Setting, cost: Cost) -> None:
         self.model, self.setting, self.cost = model, setting, cost
@@ -62,7 +62,9 @@ class Chain:
         """The slot from the state (LEVEL, phase), on this path."""
         situations, level = self.model.slot(path, phase), self.cost.level
         counts = level is not None and lies_in(path, LEVEL, level, level)
-        if (key := (id(situations), counts)) not in self._slots:  # the model keeps them alive
+        if (
+            key := (id(situations), counts)
+        ) not in self._slots:  # the model stores them, so ids last
             self._slots[key] = self._slot(situations, S(int(counts)))
         return self._slots[key]
 

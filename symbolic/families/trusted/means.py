@@ -113,7 +113,7 @@ class Comparison:
 def compare(
     formula: Expr, setting: Setting, pieces: Callable[[Setting], list[Piece]]
 ) -> Comparison:
-    """Set a formula against the mean, whose `pieces` cover any part of the setting."""
+    """Compare a formula with the mean, whose `pieces` cover any part of the setting."""
     result = Comparison()
     for relation in formula.atoms(Relational):
         result.divisors |= setting.doubtful(relation.lhs) | setting.doubtful(relation.rhs)

@@ -1,4 +1,4 @@
-"""Inequalities, proved by Z3 over the reals. A power is a real that its base puts bounds on."""
+"""Proves inequalities with Z3. A power r**n is a real variable, with bounds that depend on r."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
