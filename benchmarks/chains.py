@@ -56,9 +56,31 @@ def window(size: int, state: int, lost: Any, timeout: Any, idle: Any) -> Ways:
     return [(grows, min(state + 1, size - 1)), (lost, state // 2), (timeout, 0), (idle, state)]
 
 
+def backoff(size: int, state: int, collides: Any, frozen: Any, dropped: Any) -> Ways:
+    """A backoff counter with four stages. A collision moves on a stage and draws a new count."""
+    slots = size // 4
+    stage, count = divmod(state, slots)
+    if count:
+        return [(frozen, state), (dropped, 0), (1 - frozen - dropped, state - 1)]
+    starts = [(collides, min(stage + 1, 3) * slots), (1 - collides, 0)]
+    return [(p / slots, start + k) for p, start in starts for k in range(slots)]
+
+
+def battery(size: int, state: int, arrives: Any, harvests: Any, sent: Any) -> Ways:
+    """A queue beside a battery of three units. A transmission uses one, and may fail."""
+    queue, energy = divmod(state, 4)
+    tries = queue > 0 and energy > 0
+    return [
+        (p * q * r, min(queue - left + new, size // 4 - 1) * 4 + min(energy - tries + gain, 3))
+        for p, left in ([(sent, 1), (1 - sent, 0)] if tries else [(1, 0)])
+        for q, new in [(arrives, 1), (1 - arrives, 0)]
+        for r, gain in [(harvests, 1), (1 - harvests, 0)]
+    ]
+
+
 CASES = [
     (family, size, symbols)
-    for family in (batches, tandem, stock, window)
+    for family in (batches, tandem, stock, window, backoff, battery)
     for size, symbols in ((16, 1), (16, 3), (64, 1))
 ]
 
