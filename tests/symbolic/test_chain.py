@@ -220,3 +220,16 @@ def test_a_start_that_is_a_distribution_counts_if_there_is_one_class():
     assert mdp_chain(exact.MDP({0: "1/2", 2: "1/2", 5: 0}, choices), {}).mean("level") == 0
     with pytest.raises(FormulaError, match="classes"):
         mdp_chain(exact.MDP({0: "1/2", 5: "1/2"}, choices), {}).mean("level")
+
+
+def test_a_banded_chain_with_resets_is_solved_with_little_work(monkeypatch):
+    def shop(sold):
+        def outcomes(x):
+            ends = {0: F(1, 5), x + 5: F(1, 4), x - 3: sold**3 / 2, x - 1: F(11, 20) - sold**3 / 2}
+            return [(chance, min(max(end, 0), 63), {"x": x}) for end, chance in ends.items()]
+
+        return one_action(lambda x: outcomes(x) if x > 3 else [(1, x + 5, {"x": x})])
+
+    monkeypatch.setattr(weights, "MAX_WORK", 10_000_000)
+    mean = mdp_chain(shop(p), {}).mean("x")
+    assert mean.xreplace({p: Rational(2, 7)}) == exact.evaluate(shop(F(2, 7)), {}).mean("x")
