@@ -7,6 +7,7 @@ from 0, the pairs by rising situation and then by rising action.
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -307,7 +308,16 @@ class Table:
         """A policy's transition matrix in floats, with an entry for every possible move."""
         if policy.mixed:
             return self.draw_chances @ (self.usage(policy).floats @ self.outcomes.floats)
-        return self.draw_chances @ self.outcomes.take(policy.pairs).floats
+        chosen = copy(self._to_first_pairs)  # which is quicker than to build a sparse matrix
+        chosen.indices = policy.pairs[self.draw_chances.indices].astype(chosen.indices.dtype)
+        return chosen @ self.outcomes.floats
+
+    @cached_property
+    def _to_first_pairs(self) -> Any:
+        """The draws as a matrix from states to pairs, for the policy of first actions."""
+        draws, shape = self.draw_chances, (self.size, len(self.owners))
+        columns = self.firsts[draws.indices].astype(draws.indices.dtype)
+        return csr_array((draws.data, columns, draws.indptr), shape=shape)
 
     @cached_property
     def _drawn_from(self) -> Any:

@@ -449,7 +449,7 @@ class Chain:
         meter.holding.append(self)
         if len(meter.holding) > 2:
             meter.holding.pop(0).release()
-        return self.table.draw_chances @ self._moves.floats
+        return self.table.transitions(self.policy)
 
     @cached_property
     def _short(self) -> Any:
