@@ -360,7 +360,8 @@ def simulate(
 
     The system and the policy are as for `evaluate`. The same `seed` gives the same run of `slots`
     slots. For a link or a model, the result has `delay`, `power` and `loss`, and the `quantiles` of
-    the wait at the given `levels`. For an MDP it has `mean(measure)`.
+    the wait at the given `levels`. For an MDP it has `mean(measure)`. Each figure is an estimate
+    with a `mean`, and an interval from `low` to `high`.
     """
     if levels is not None and isinstance(system, MDP):
         raise InputError("`levels=` is for the wait on a link or a model, which an MDP lacks.")
@@ -416,7 +417,8 @@ def least_budget(
     """Find the least feasible budget of a link or a model, as a `Floor`.
 
     Its `budget` is `math.inf` if none is enough. For a link it is only a lower bound if the true
-    value has more than `max_digits` digits, which is 10,000 by default.
+    value has more than `max_digits` digits, which is 10,000 by default. `max_loss` is the share of
+    the packets that may be lost, as for `solve`.
 
     >>> import delaypower as dp
     >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=2)
@@ -432,6 +434,8 @@ def least_budget(
 
 def least_buffer(solution: Solution, overflow: object, *, max_digits: int = MAX_DIGITS) -> int:
     """Find the least B with Pr{q > B} ≤ `overflow`, under the policy of a link's or model's answer.
+
+    `solution` is that answer, and `max_digits` limits the length of exact numbers, as for `solve`.
 
     >>> import delaypower as dp
     >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)

@@ -104,7 +104,7 @@ class Performance(_LongRun[N]):
     """What `evaluate` returns: a policy's long-run behaviour, from the start.
 
     Every system has `mean(measure)` and a `distribution`. A link and a model also have `delay`,
-    `power`, `loss`, `throughput` and `pi`.
+    `power`, `loss`, `throughput` and `pi`. An MDP also has `values` and `values_of(measure)`.
     """
 
     system: Link | Model | MDP = field(compare=False)
@@ -204,6 +204,7 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
 
     `prices` has the Lagrange multiplier of each limit, which is what one more unit of it would
     save. With digits, a price is `Bounds` where those are proved, and otherwise an estimate.
+    An answer about an MDP without limits also has `values`, `gains` and `action_values`.
 
     An answer about a link or a model also has attributes that are named as the JSON keys are. Its
     prices are always in slots of delay. `forced` is False if other thresholds are optimal too, and
@@ -343,7 +344,7 @@ class Optimum(Solution, _LongRun[N], Generic[N, P]):
         return self.distribution.pi(levels)
 
     def y(self, levels: int | None = None) -> tuple[tuple[N, ...], ...]:
-        """A link's variables (14) as `y[i][m]`, with a row for each π_i."""
+        """Return a link's variables (14) as `y[i][m]`, with a row for each of `pi(levels)`."""
         rows = len(self.pi(levels))
         return variables_y(self.link, self.policy, self.pi(rows + 1), self.digits)
 
@@ -381,6 +382,7 @@ class Floor:
 
     @classmethod
     def attained_at(cls, power: Fraction, thresholds: Thresholds | None) -> Floor:
+        """Return the floor of a link that spends this `power` under these `thresholds`."""
         reason = f"Every policy that loses no packet spends at least {short_text(power)}."
         return cls(budget=power, attained=True, thresholds=thresholds, reason=reason)
 
@@ -393,7 +395,8 @@ class Floor:
 class Infeasible(Solution):
     """No policy meets all the limits, and `reason` says why. The value and the policy are None.
 
-    `at_fault` names the limit that is too low. For a link or a model it is one of these:
+    `at_fault` names the limit that is too low. For an MDP it is a key of `limits`. For a link or a
+    model it is one of these:
 
     - "power": `least_budget` is feasible or, if it is not `attained`, any larger budget is.
     - "loss": every policy loses at least `loss_floor`. Within the budget, `least_loss` is feasible.
@@ -439,6 +442,7 @@ class Infeasible(Solution):
         return self.exact
 
     def mean(self, measure: Measure) -> NoReturn:
+        """Raise `InputError`, as there is no policy whose `measure` could be taken."""
         raise InputError(f"An infeasible problem has no means. {self.reason}")
 
     if not TYPE_CHECKING:
@@ -458,7 +462,8 @@ class Vertex(_Means[Fraction], Generic[P]):
 
     `price` is minus the frontier's slope on the side of larger budgets. For a link or a model the
     value is the `delay`, and the budget is the `power`. With an infinite buffer, the value is only
-    a lower bound if the policy has not `attained` it from an empty queue.
+    a lower bound if the policy has not `attained` it from an empty queue. For an MDP the value is
+    that of the objective, and the budget is `mean(against)`.
     """
 
     value: Fraction

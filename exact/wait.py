@@ -28,6 +28,7 @@ class Wait:
 
     The oldest packets go first, and one that is delivered in the slot of its arrival waits 0 slots.
     `link` is a `Link` or a `Model`, and the policy is an answer or any that `evaluate` takes.
+    `max_digits` limits the length of exact numbers, as for `solve`.
 
     >>> import delaypower as dp
     >>> model = dp.Model([0.75, 0, 0.25], [0.5, 0.5], [1, 2], buffer=2, error=[0.1, 0.2])
@@ -47,7 +48,10 @@ class Wait:
             self._law = LinkWait(link, policy, max_digits)
 
     def distribution(self, slots: int, *, max_work: int | None = None) -> tuple[Fraction, ...]:
-        """Return the exact probabilities of waiting 0, 1, …, `slots` − 1 slots."""
+        """Return the exact probabilities of waiting 0, 1, …, `slots` − 1 slots.
+
+        It raises `LimitError` if that is too much work, unless `max_work` allows more.
+        """
         return tuple(map(to_fraction, self._law.exactly(finite_count(slots, "slots"), max_work)))
 
     def bounds(self, slots: int, digits: int = DIGITS) -> tuple[Bounds, ...]:

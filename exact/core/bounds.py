@@ -54,11 +54,12 @@ class Bounds:
 
     @classmethod
     def around(cls, lower: Fraction, upper: Fraction, digits: int) -> "Bounds":
-        """The two numbers, rounded outwards to decimals that can show `digits` digits."""
+        """Round `lower` down and `upper` up, to decimals that can show `digits` digits."""
         places = digits + SPARE_DIGITS
         return cls(rounded_down(lower, places), rounded_up(upper, places))
 
     def rounded(self, digits: int) -> "Bounds":
+        """Return these bounds, widened to short decimals that can show `digits` digits."""
         return Bounds.around(self.lower, self.upper, digits)
 
     def is_tight(self, digits: int) -> bool:
@@ -77,7 +78,7 @@ class Bounds:
         return None
 
     def decimal(self, digits: int) -> str:
-        """The value as a correctly rounded decimal, or a range if not one digit is known."""
+        """Return the value to at most `digits` correct digits, or a range if none is known."""
         return found[0] if (found := self.agreed(_significant, digits)) else self._range()
 
     def text(self, digits: int, unit: str | None = None) -> str:

@@ -33,7 +33,7 @@ def is_finite(value: Extended) -> TypeGuard[Fraction]:
 
 
 def rational(value: object, name: str = "the number") -> Fraction:
-    """`value` as a finite fraction. `name` is what an error calls it.
+    """Return `value` as a finite fraction. `name` is what an error calls it.
 
     A float means a simple fraction that it misses only by rounding, or else the decimal that it
     prints as. Text is exact.
@@ -178,7 +178,7 @@ def to_fraction(value: mpq) -> Fraction:
 
 
 def exact_text(value: Extended | int) -> str:
-    """`116/65`, `3` or `inf`, at any length.
+    """Write an exact `value` of any length as text, such as `116/65`, `3` or `inf`.
 
     >>> import delaypower as dp
     >>> dp.exact_text(dp.rational(0.35))
@@ -211,7 +211,9 @@ def to_decimal(value: Extended | int, digits: int, rounding: str = ROUND_HALF_EV
 
 
 def decimal_text(value: Any, digits: int = 17) -> str:
-    """`value` correctly rounded (ties to even) to `digits` significant digits.
+    """Write `value` as a decimal of `digits` significant digits, rounding ties to even.
+
+    For `Bounds`, only the digits that they determine are written.
 
     >>> import delaypower as dp
     >>> dp.decimal_text(dp.rational("116/65"), 6)

@@ -75,7 +75,8 @@ def evaluate_thresholds(
 ) -> Performance[Fraction]:
     """Return the `Performance` of a link under `thresholds`, one for each channel state.
 
-    `randomized` is a pair (state from 1, probability of sending at its threshold).
+    `randomized` is a pair (state from 1, probability of sending at its threshold). `max_digits` is
+    as for `evaluate`.
     """
     return evaluate(link, ThresholdPolicy.of(link, thresholds, randomized), max_digits=max_digits)
 

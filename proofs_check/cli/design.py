@@ -55,7 +55,10 @@ def design(
     quantiles: str | None,
     distribution: bool,
 ) -> None:
-    """Find the power that a limit on delay or loss needs, the buffer, and how long packets wait."""
+    """Find the power that a limit on delay or loss needs, the buffer, and how long packets wait.
+
+    A budget in the file of a model with a finite buffer is meant for `solve`, and is not used.
+    """
     with_waits = not problem.is_model or distribution or quantiles is not None
     levels = quantile_levels(quantiles) if with_waits else []
     rare = [1 - level for level in checked_levels(levels)] if levels else []

@@ -95,7 +95,7 @@ CSV = path("--csv", "Write the table as CSV.")
 LATEX = path("--latex", "Write the table as LaTeX. For `verify`, write the errata.")
 OUTPUTS = together(CSV, LATEX, path("--plot", "Draw the result as .png, .svg or .pdf."), JSON)
 COQ = together(
-    switch("--coq", "Have Coq prove the main results too. It needs coqc."),
+    switch("--coq", "Have Coq check the proof too. It needs coqc."),
     path("--coq-folder", "Run --coq, and keep Coq's files in this folder.", "FOLDER"),
 )
 TIME_LIMIT = option(

@@ -28,7 +28,7 @@ def read_link(
     eta_column: str | int | None = None,
     power_column: str | int | None = None,
 ) -> Link:
-    """The link in a file: TOML, JSON, a table, a workbook, or arrays from MATLAB or NumPy.
+    """Read a link from `path`: TOML, JSON, a table, a workbook, or MATLAB's or NumPy's arrays.
 
     The other arguments mean what the flags of the same names mean, and override the file. The
     link's `notes` say what was assumed in reading it. Powers in dBm or dBW become mW or W.
@@ -52,7 +52,7 @@ def _link(options: LinkOptions) -> Link:
 
 
 def read_model(path: FilePath, **options: Any) -> Model:
-    """The model in a model file, or the link in a link file as a model.
+    """Read a model from the file at `path`. A link's file gives that link as a model.
 
     The `options` are those of `read_link`, and `first_rate` as for `Model`. The model's `notes`
     say what was assumed in reading it.
@@ -116,10 +116,11 @@ def read_policy(path: FilePath, link: Link | Model) -> Policy | ThresholdPolicy 
 
 
 def rayleigh(snr: object, ber: object, states: int, alpha: object, *, unit: str = "mW") -> Link:
-    """A link with an infinite buffer, over a Rayleigh channel cut into equally likely states.
+    """Return a link with an infinite buffer, over a Rayleigh channel of equally likely `states`.
 
     `snr` is the mean signal-to-noise ratio in dB when sending at 1 `unit`. Each state sends with
-    the power at which BPSK meets the bit error rate `ber`. The first state is an outage.
+    the power at which BPSK meets the bit error rate `ber`. The first state is an outage. A packet
+    arrives in a slot with the probability `alpha`.
     """
     options = LinkOptions(rayleigh=True, snr=snr, ber=ber, states=states, alpha=alpha, unit=unit)
     return _link(options)

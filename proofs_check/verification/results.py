@@ -4,7 +4,11 @@ from proofs_check.verification.records import ClaimRecord, LedgerRecord
 
 
 class ClaimResult(ClaimRecord):
-    """The judgement of one claim. A correction is judged like any claim, and has this type too."""
+    """The judgement of one claim. A correction is judged like any claim, and has this type too.
+
+    It has a `verdict`, with the `evidence` for it and the `scope` of that evidence. A claim that
+    fails has a `counterexample`, and may have a further `hypothesis` or a `correction`.
+    """
 
     correction: "ClaimResult | None"
 

@@ -76,7 +76,7 @@ def derive(
     randomized: int | None = None,
     lossy: bool = False,
 ) -> Derivation:
-    """Derive the formulas for one quantity under a threshold policy on the paper's link.
+    """Derive the formulas for one quantity under a threshold policy, in the paper's model.
 
     `quantity` is a name such as "delay", "pi" or "pi[2]". `thresholds` lists numbers or letters,
     or is a solution or a threshold policy. `randomized` is the state, from 1, that spends the rest

@@ -38,9 +38,12 @@ Table = Sequence[Sequence[Expr]]
 
 
 class Order(StrEnum):
-    """What a full buffer does first with an arrival."""
+    """What a full buffer does with an arrival: `DROP_FIRST` loses it, as (1) is printed.
 
-    DROP_FIRST = "drop-first"  # (1) as printed
+    `SERVE_FIRST` sends first, and has room for the arrival if it did.
+    """
+
+    DROP_FIRST = "drop-first"
     SERVE_FIRST = "serve-first"
 
 
@@ -162,7 +165,7 @@ def performance(
 ) -> tuple[Expr, Expr, Expr]:
     """Return the delay, power and loss of the tables g and f, whose stationary π is `law`.
 
-    `order` is as for `transition_matrix`.
+    They are three SymPy expressions. The tables and `order` are as for `transition_matrix`.
     """
     g_table, f_table = as_lists(g_table, "g"), as_lists(f_table, "f")
     law = list(map(as_expression, as_lists(law, "law")))

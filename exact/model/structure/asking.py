@@ -35,6 +35,9 @@ def structure(
     docs/models.md. Returns a `Structure`, with a verdict for each. Its `theorem` says which of them
     are proved for every model that meets the same hypotheses.
 
+    The search for a counterexample stops after `max_pieces` pieces of the frontier, or at numbers
+    of `max_digits` digits. `advance` is called after each piece.
+
     >>> import delaypower as dp
     >>> found = dp.structure(dp.Model([0.5, 0.5], [1], [3, 4], buffer=1))
     >>> found["steps"].verdict, found.theorem.unmet

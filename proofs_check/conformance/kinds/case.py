@@ -65,7 +65,10 @@ class Case:
 
 @dataclass(frozen=True)
 class ModelCase:
-    """A test case that asks for the least delay of a model within limits on power and loss."""
+    """A test case that asks for the least delay of a model within limits on power and loss.
+
+    It has an `id`, the `model`, and the limits `budget` and `max_loss`. Make one with `of`.
+    """
 
     id: str
     model: Model
@@ -96,7 +99,10 @@ class ModelCase:
 
 @dataclass(frozen=True)
 class PolicyCase:
-    """A test case that asks for the delay of a given policy, as a simulator would find it."""
+    """A test case that asks for the delay of a given policy, as a simulator would find it.
+
+    It has an `id`, the link or model as its `system`, and the `policy`. Make one with `of`.
+    """
 
     id: str
     system: Link | Model

@@ -297,7 +297,7 @@ Fixpoint lagrangian (goal : list Q) (limits : list (measure * Q)) (multipliers :
   | _, _ => goal
   end.
 
-Lemma lagrangian_sound m goal limits : is_mixture M m -> keeps M m limits ->
+Lemma lagrangian_sound m goal limits : is_mixture M m -> meets M m limits ->
   forall multipliers, forallb (leq 0) multipliers = true ->
   grows M (total M m (lagrangian goal limits multipliers)) 0 -> grows M (total M m goal) 0.
 Proof.
@@ -364,7 +364,7 @@ Fixpoint check_targets parts targets (Ws : list (list witness * list witness)) :
   end.
 
 Lemma check_targets_sound parts targets : is_mixture M (mixed parts) ->
-  forall Ws, check_targets parts targets Ws = true -> keeps M (mixed parts) targets.
+  forall Ws, check_targets parts targets Ws = true -> meets M (mixed parts) targets.
 Proof.
   intros allowed. induction targets as [|[x level] targets IH]; [easy|].
   intros [|[for_slack for_bottom] Ws]; [easy|]. cbn [check_targets].

@@ -96,19 +96,19 @@ Definition at_most M m x level :=
 Definition at_least M m x level :=
   forall e, 0 < e -> eventually (fun T => level - e <= ratio M m x T).
 
-Definition keeps M m (limits : list (measure * Q)) :=
+Definition meets M m (limits : list (measure * Q)) :=
   forall x level, In (x, level) limits -> has_value M m x /\ at_most M m x level.
 
 (** * The three kinds of certificate *)
 
 Definition bound M limits goal lower :=
-  well_formed M /\ forall m, is_mixture M m -> keeps M m limits -> has_value M m goal ->
+  well_formed M /\ forall m, is_mixture M m -> meets M m limits -> has_value M m goal ->
   at_least M m goal lower.
 
 (** The given mixture meets every hypothesis of [bound], so an enclosure is never vacuous. *)
 Definition enclosure M limits goal lower upper parts :=
   bound M limits goal lower
-  /\ is_mixture M (mixed parts) /\ keeps M (mixed parts) ((goal, upper) :: limits).
+  /\ is_mixture M (mixed parts) /\ meets M (mixed parts) ((goal, upper) :: limits).
 
 Definition infeasible M limits :=
-  well_formed M /\ forall m, is_mixture M m -> ~ keeps M m limits.
+  well_formed M /\ forall m, is_mixture M m -> ~ meets M m limits.

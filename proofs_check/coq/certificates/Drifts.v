@@ -274,7 +274,7 @@ Theorem enclosure_refutes M limits goal lower upper parts :
   ~ infeasible M limits /\ forall level, bound M limits goal level -> level <= upper.
 Proof.
   intros (_ & allowed & kept). destruct (kept goal upper (or_introl eq_refl)) as [valued below].
-  assert (others : keeps M (mixed parts) limits) by (intros x level listed; apply kept; now right).
+  assert (others : meets M (mixed parts) limits) by (intros x level listed; apply kept; now right).
   split; [intros [_ none]; exact (none _ allowed others)|].
   intros level [_ above]. exact (levels_in_order M _ _ _ _ (above _ allowed others valued) below).
 Qed.

@@ -12,7 +12,7 @@ Qed.
 
 Import Paper.
 
-(** On the paper's link, sending every packet at once keeps the budget 1. *)
+(** On the paper's link, sending every packet at once meets the budget 1. *)
 Theorem example : PrintedClaims_example.
 Proof.
   the_example_link no_outage. exists 1.

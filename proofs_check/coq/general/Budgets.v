@@ -250,7 +250,7 @@ Proof.
     + intros p [? ?]. split; [assumption|]. intros. apply above. lra.
 Qed.
 
-(** The first rule keeps no packet, so it is optimal for any budget that it keeps. *)
+(** The first rule keeps no packet, so it is optimal for any budget that it meets. *)
 Lemma eager_optimal {w D T} : stage eager w D T -> exists W,
   tends_to (mean_power (follow (pure eager))) W /\
   forall p, W <= p -> exists K, optimal p (follow (pure eager)) K.

@@ -107,16 +107,16 @@ Definition mean cost (f : policy) (n : nat) : R :=
 Definition mean_queue := mean (fun m s k => IZR k).
 Definition mean_power := mean (fun m s k => power m s).
 
-Definition keeps (p : R) (f : policy) : Prop :=
+Definition meets (p : R) (f : policy) : Prop :=
   lossless f /\ limsup_at_most (mean_power f) p.
 
-Definition feasible (p : R) : Prop := exists f, keeps p f.
+Definition feasible (p : R) : Prop := exists f, meets p f.
 
-(** f keeps the budget p, its mean queue tends to K, and no policy within the
+(** f meets the budget p, its mean queue tends to K, and no policy within the
     budget has a shorter one. *)
 Definition optimal (p : R) (f : policy) (K : R) : Prop :=
-  keeps p f /\ tends_to (mean_queue f) K /\
-  forall rival, keeps p rival -> liminf_at_least (mean_queue rival) K.
+  meets p f /\ tends_to (mean_queue f) K /\
+  forall rival, meets p rival -> liminf_at_least (mean_queue rival) K.
 
 (** * The theorem *)
 

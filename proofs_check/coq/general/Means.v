@@ -160,7 +160,7 @@ Proof.
   termwise 0%Z (top m). intros. rewrite follow_is. fold y. cases; ring.
 Qed.
 
-(** It keeps the rules of the slot. *)
+(** It follows the rules of the slot. *)
 Lemma mixture_lossless : lossless (follow rate).
 Proof.
   intros past a m x ?. split; [split|].

@@ -14,7 +14,7 @@ Lemma threshold_obeys t mt theta :
   obeys (threshold_rule t mt theta) (threshold_policy t mt theta).
 Proof. intros past a m. unfold threshold_policy, threshold_rule. now cases. Qed.
 
-(** The policy of an optimal rule keeps the budget. The rule attains the cost
+(** The policy of an optimal rule meets the budget. The rule attains the cost
     e * delay + power for every positive e. *)
 Lemma rule_keeps_budget {N p r D W w beta d f} :
   admissible N r -> optimal_rule N p r D W w beta d -> obeys r f -> keeps_budget f p.
@@ -79,7 +79,7 @@ Proof.
   - apply optimal.
 Qed.
 
-(** For any budget that some policy keeps, the floor included. *)
+(** For any budget that some policy meets, the floor included. *)
 Theorem all_policies_finite Q p : (0 <= Q)%Z -> feasible (Finite Q) p ->
   exists D, threshold_policy_is_best (Finite Q) p D.
 Proof.
@@ -230,7 +230,7 @@ Proof.
     have under := (is_floor (d (N + 1)%Z)). unfold Rdiv in cost. lra.
 Qed.
 
-(** For any budget above one that some policy keeps. *)
+(** For any budget above one that some policy meets. *)
 Theorem all_policies_infinite lower p : feasible Infinite lower -> lower < p ->
   exists D, threshold_policy_is_best Infinite p D.
 Proof.

@@ -213,7 +213,7 @@ Proof.
   intros f (twin & ? & ? & same)%lossless_twin. apply (same_limits _ _ same). auto.
 Qed.
 
-(** A budget that a point of (17) keeps with the smaller buffer is feasible. *)
+(** A budget that a point of (17) meets with the smaller buffer is feasible. *)
 Lemma printed_feasible {p pi y} : point (Q - 1) pi y -> power (Q - 1) y <= p ->
   Printed.feasible Q p.
 Proof.

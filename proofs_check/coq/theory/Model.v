@@ -143,7 +143,7 @@ Definition lossless (size : buffer) (f : policy) : Prop :=
 Definition keeps_budget (f : policy) (p : R) : Prop :=
   limsup_at_most (mean_power f) p.
 
-(** Some lossless policy keeps the budget p, with a long-run mean delay of at
+(** Some lossless policy meets the budget p, with a long-run mean delay of at
     most D. *)
 Definition achievable (size : buffer) (p D : R) : Prop :=
   exists f,
@@ -157,7 +157,7 @@ Definition no_policy_beats (size : buffer) (p D : R) : Prop :=
   forall f,
     lossless size f -> keeps_budget f p -> liminf_at_least (mean_delay f) D.
 
-(** A policy with ordered thresholds is lossless, keeps the budget and has the
+(** A policy with ordered thresholds is lossless, meets the budget and has the
     long-run mean delay D, and no policy at all does better. *)
 Definition threshold_policy_is_best (size : buffer) (p D : R) : Prop :=
   exists t mt theta,

@@ -23,7 +23,7 @@ Proof.
   have bound := (point_bound (greedy_certifies allowed solved best) Y'). nra.
 Qed.
 
-(** If some point keeps the budget, the walk ends at an optimum. *)
+(** If some point meets the budget, the walk ends at an optimum. *)
 Lemma feasible_walk {Q p pi y} : point Q pi y -> power Q y <= p ->
   threshold_optimum Q p.
 Proof.

@@ -60,7 +60,7 @@ Definition mean_delay (f : policy) (n : nat) : R :=
 Definition mean_power (f : policy) (n : nat) : R :=
   expected f n (total (fun _ s => if sent s then P (state s) else 0)) / INR n.
 
-(** The policy gives probabilities, never overflows, and keeps the budget p. *)
+(** The policy gives probabilities, never overflows, and meets the budget p. *)
 Definition admissible (p : R) (f : policy) : Prop :=
   (forall past a m, 0 <= f past a m <= 1) /\
   never_overflows f /\ limsup_at_most (mean_power f) p.

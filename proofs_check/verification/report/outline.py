@@ -25,7 +25,9 @@ NOTATION = (
     "and the arrival together equal it, and there the randomized state m̃ sends with the "
     "probability shown. Theorem 4 needs that probability to be below 1, so that the thresholds are "
     "the smallest that describe the policy. Other optimal values are shown without their stars, "
-    "and a superscript such as A marks a second point or policy."
+    "and a superscript such as A marks a second point or policy. A point is a choice of the "
+    "variables y that meets the linear program's constraints. It is in threshold form if it "
+    "belongs to a threshold policy."
 )
 
 # For each section: its heading, and what it says of its claims.
@@ -43,7 +45,10 @@ _SECTIONS = {
         "Slips of wording",
         "None of these changes a result, under the assumptions that the paper's text states.",
     ),
-    Kind.REMARK: ("Remarks", "The paper is right here, so these do not count against it."),
+    Kind.REMARK: (
+        "Remarks",
+        "The paper is right here on a fair reading, so these do not count against it.",
+    ),
     "other": ("Other findings", "Each fails as printed, on an exact instance."),
     "holds": ("True as stated", "Each is right in the setting that it states."),
     "definition": ("Definitions", "There is nothing to prove; each agrees with the model."),

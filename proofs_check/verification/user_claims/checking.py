@@ -45,6 +45,8 @@ def check_claim(
     again under `hypothesis`; if it fails there too, `correction` is judged. With `prove=False` it
     is only tested, on up to `instances` points. Symbols are real numbers. Returns a `ClaimResult`.
 
+    `title` names the claim in that result, and the same `seed` tests the same points.
+
     >>> import delaypower as dp, sympy
     >>> x = sympy.Symbol("x")
     >>> dp.check_claim("A square is smaller", x**2 < x, assuming=[x > 0, x < 1]).verdict.value
