@@ -185,6 +185,9 @@ class Table:
     starts: Array
     """The states in which the first slot can start."""
 
+    period = 1
+    """The number of situations for each queue length, if they are listed by that."""
+
     is_episodic = False
     """Whether the measures are totals, and only the policies that surely end are compared."""
 

@@ -26,6 +26,7 @@ class ModelTable(Table):
         self.model, buffer = model, model.buffer
         batches, channels = len(model.arrival_rows), len(model.channel_rows)
         self.shape = (buffer + model.largest_batch + 1, batches, model.states)
+        self.period = batches * model.states
         arrivals, channel = _cleared(model.arrival_rows), _cleared(model.channel_rows)
 
         # Steps 1 and 2: a batch arrives, and then the channel moves.

@@ -44,7 +44,7 @@ class Face:
         # A search sets out from the nearest action to the one that the whole table suggests.
         distance = abs(kept - whole.guess[table.owners])
         table.guess = table.first(distance == table.least(distance)[table.owners])
-        table.depth = whole.depth
+        table.depth, table.period = whole.depth, whole.period
         return table
 
     def seeds(self, search: Search, found: Found, on_face: list[Seed]) -> list[Seed]:

@@ -25,6 +25,7 @@ from exact.mdp.table import Array, Table, TablePolicy
 ROUNDED_STEPS = 200
 REMEMBERED = 32
 SWINGING = 8
+CREEPING = 3
 
 
 @dataclass(frozen=True)
@@ -45,36 +46,40 @@ class Pricing:
 
 @dataclass
 class Front:
-    """The first or the last situation in which the steps of policy iteration change the policy.
+    """The first or the last place at which the steps of policy iteration change the policy.
 
     A queue's threshold can creep by one queue length a step, for hundreds of steps. So once the
-    front has kept its direction for `caution` steps, the latest change is repeated ahead of it,
-    twice as often at each step. That need not be an improvement, so each overshoot adds caution.
+    front has kept its direction for a few steps, the stretch that it has `covered` is copied ahead
+    of it. That need not be an improvement, so each overshoot halves the `longest` such leap.
     """
 
     place: int = 0
-    move: int = 0
+    covered: int = 0
     streak: int = 0
-    caution: int = 2
+    longest: float = math.inf
 
-    def advance(self, table: Table, pairs: Array, place: int) -> bool:
-        """Move to this `place`. If the front is creeping, change `pairs` and return True."""
-        move = place - self.place
-        onward = move * self.move > 0
-        self.caution += self.streak >= self.caution and not onward
-        self.place, self.move, self.streak = place, move, self.streak + 1 if onward else 0
-        if self.streak < self.caution:
+    def advance(self, table: Table, pairs: Array, situation: int) -> bool:
+        """Move to this situation. If the front is creeping, change `pairs` and return True."""
+        move = situation // table.period - self.place
+        self.place += move
+        if move * self.covered < 0:
+            if self.streak >= CREEPING:
+                self.longest = min(self.longest, abs(self.covered) / 2) / 2
+            self.covered = self.streak = 0
+        self.covered, self.streak = self.covered + move, self.streak + bool(move)
+        if not move or self.streak < CREEPING:
             return False
-        room = (len(pairs) - 1 - place if move > 0 else place) // abs(move)
-        repeats = min(2 << self.streak - self.caution, room - 1)
-        # Row 0 has the situations that the front has just passed, and the others lie ahead of it.
-        rows = place + move * np.arange(repeats + 2)[:, None] - np.arange(0, move, np.sign(move))
-        actions, offered = table.actions[pairs[rows]], np.bincount(table.owners)[rows]
-        alike = ((actions[2:] == actions[1:2]) & (offered[1:-1] == offered[0])).all(axis=1)
-        ahead = rows[1:-1][np.logical_and.accumulate(alike)]
-        pairs[ahead] = table.firsts[ahead] + (pairs - table.firsts)[rows[0]]
-        self.place += move * len(ahead)
-        return len(ahead) > 0
+        # Each row has the situations of one place, in the front's direction.
+        rows, step = np.arange(len(pairs)).reshape(-1, table.period)[:: np.sign(move)], abs(move)
+        here = self.place + 1 if move > 0 else len(rows) - self.place
+        actions = table.actions[pairs[rows[here : here + abs(self.covered) + step]]]
+        steady = np.logical_and.accumulate((actions[step:] == actions[:-step]).all(axis=1)).sum()
+        leap = int(min(steady, here, self.longest)) // step
+        behind, ahead = rows[here - leap * step : here], rows[here : here + leap * step]
+        last = np.bincount(table.owners)[ahead] - 1
+        pairs[ahead] = table.firsts[ahead] + np.minimum((pairs - table.firsts)[behind], last)
+        self.place, self.covered = self.place + leap * move, self.covered + leap * move
+        return leap > 0
 
 
 class Iteration:
@@ -124,6 +129,8 @@ class Iteration:
             frozenset[int](),
         )
         seen = set[int]()
+        for front in self._fronts:
+            front.longest = math.inf
         while True:
             key = hash((chain.pairs.tobytes(), references))
             self.take_step(astray=key in seen or len(seen) > ROUNDED_STEPS + self.table.size)
@@ -178,7 +185,9 @@ class Iteration:
     ) -> tuple[Pricing, Array, set[int]]:
         """Evaluate and improve a policy. Also return the reference states that should go on."""
         arrays, table = self.arrays, self.table
-        costs = arrays.costs({**cost, SLOTS: cost[SLOTS] - best.gain(cost)})
+        # A tiny cost for each slot keeps the policy out of traps that only rounding makes better.
+        toll = 0 if arrays.floats else self.noise(best, cost)
+        costs = arrays.costs({**cost, SLOTS: cost[SLOTS] - best.gain(cost) + toll})
         h, denominator = chain.relative_values(chain.mean_cost(costs), references)
         whole = np.array(denominator * arrays.outcome_scale, arrays.dtype)
         self.arithmetic.meter.spend(

@@ -93,7 +93,7 @@ class Search(Iteration):
                     boldness = 2 * boldness if step else boldness // 4 + 1
             if isinstance(step := step or self.challenge(mixture, start), Pricing):
                 return mixture, step
-            classes += [step, *(c for seed in self.spares for c in self.columns(seed))]
+            classes[:] = [*(c for seed in self.spares for c in self.columns(seed)), *classes, step]
             self.spares = ()
         return mixture, None
 
@@ -155,5 +155,6 @@ class Search(Iteration):
 
 
 def _climbing(path: list[BasicSolution]) -> bool:
+    """Whether the multipliers have grown by more than a thousandth at each of the last steps."""
     heights = [sum(mixture.multipliers.values()) for mixture in path]
-    return len(path) == CLIMB and all(low < high for low, high in pairwise(heights))
+    return len(path) == CLIMB and all(1001 * low < 1000 * high for low, high in pairwise(heights))
