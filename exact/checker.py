@@ -11,7 +11,7 @@ d_1, d_2, … satisfy, at every queue length j,
 
 then every lossless policy (it drops no packet, and its queue is stable) has delay + β·power ≥ J:
 average over its stationary distribution, and the d terms cancel. Without j/α the same holds of
-power alone. So a lossless policy that keeps the budget p and has delay J − β p is optimal.
+power alone. So a lossless policy that meets the budget p and has delay J − β p is optimal.
 
 Lines marked "a guess" choose the d_j, and need no trust: any numbers that pass will do.
 """
@@ -109,31 +109,35 @@ def tail_tests(
 # The policy: does it attain what is claimed?
 
 
-def sending(model: Model, waiting: int) -> tuple[Fraction, Fraction]:
-    """The chance of sending, and the mean power, in a slot with q + a = `waiting`."""
-    rate = power = Fraction(0)
-    for state in model.states:
-        if waiting >= state.threshold:
-            share = state.eta * (1 if waiting > state.threshold else state.chance)
-            rate, power = rate + share, power + share * state.power
-    return rate, power
-
-
 def top_level(model: Model) -> int:
     """K. Above it the policy no longer changes."""
     return max((s.threshold for s in model.states if s.threshold != INF), default=0)
 
 
-def ratios(model: Model) -> list[Fraction]:
+def sending(model: Model) -> list[tuple[Fraction, Fraction]]:
+    """For j = 0..K, the chance of sending and the mean power in a slot with q + a = j + 1."""
+    slots = []
+    for waiting in range(1, top_level(model) + 2):
+        rate = power = Fraction(0)
+        for state in model.states:
+            if waiting >= state.threshold:
+                share = state.eta if waiting > state.threshold else state.eta * state.chance
+                rate, power = rate + share, power + share * state.power
+        slots.append((rate, power))
+    return slots
+
+
+def ratios(alpha: Fraction, slots: list[tuple[Fraction, Fraction]]) -> list[Fraction]:
     """π_{j+1}/π_j for j = 0..K, by (4), (5) and (7). The last also holds for every larger j."""
-    rates = [sending(model, j + 1)[0] for j in range(top_level(model) + 1)]
-    need(rates[0] > 0, "the policy never sends a lone packet")
-    return [model.alpha * (1 - rate) / ((1 - model.alpha) * rate) for rate in rates]
+    need(slots[0][0] > 0, "the policy never sends a lone packet")
+    odds = alpha / (1 - alpha)
+    return [odds * (1 - rate) / rate for rate, _ in slots]
 
 
 def performance(model: Model) -> tuple[Fraction, Fraction]:
     """The policy's delay (9) and power (11), once it is seen to lose no packet."""
-    alpha, top, steps = model.alpha, top_level(model), ratios(model)
+    alpha, top, slots = model.alpha, top_level(model), sending(model)
+    steps = ratios(alpha, slots)
     need(
         model.buffer == INF or (top <= model.buffer and steps[-1] == 0), "the policy loses packets"
     )
@@ -145,7 +149,7 @@ def performance(model: Model) -> tuple[Fraction, Fraction]:
         mass, level = (weight, j) if j < top else (weight / (1 - step), j + step / (1 - step))
         total += mass
         queue += mass * level
-        spent += mass * ((alpha + (1 - alpha) * step) * sending(model, j + 1)[1])
+        spent += mass * ((alpha + (1 - alpha) * step) * slots[j][1])
         weight = weight * step.numerator // step.denominator
     return queue / total / alpha, spent / total
 
@@ -156,10 +160,10 @@ def performance(model: Model) -> tuple[Fraction, Fraction]:
 def check_bound(model: Model, price: Fraction, bound: Fraction, with_delay: bool) -> None:
     """Check the inequality at every queue length, with β = `price` and J = `bound`."""
     model = model._replace(states=[s._replace(chance=Fraction(0)) for s in model.states])
-    alpha, top = model.alpha, top_level(model)
+    alpha, top, slots = model.alpha, top_level(model), sending(model)
     # Multiply β, J and j by one positive number, so that no long fraction is ever reduced.
     unit = math.lcm(price.denominator, bound.denominator)
-    unit *= math.prod(step.denominator for step in ratios(model))
+    unit *= math.prod(step.denominator for step in ratios(alpha, slots))
     price, bound, wait = price * unit, bound * unit, unit * with_delay
     costs = [(s.eta, None if s.power == INF else price * s.power) for s in model.states]
 
@@ -170,7 +174,7 @@ def check_bound(model: Model, price: Fraction, bound: Fraction, with_delay: bool
         passed = level_test(bound, j * wait, alpha, h_above, g_here)
         need(passed, f"the lower bound fails at queue length {j}")
 
-    rate, power = sending(model, top + 1)
+    rate, power = slots[top]
     h_above = price * power  # H(d_{Q+1}), if K = Q
     if top < model.buffer:
         # A guess: from d_{K+1} = d on, the d_j lie on a line.
@@ -183,7 +187,7 @@ def check_bound(model: Model, price: Fraction, bound: Fraction, with_delay: bool
             need(all(tests), failure)
         h_above = h(d)
     for j in range(top, 0, -1):
-        rate, power = sending(model, j)
+        rate, power = slots[j - 1]
         # A guess: the d_j with which the policy's own action makes level j an equality.
         g_here = (level_bound(j * wait, alpha, h_above, 0) - bound) / (1 - alpha)
         d = (g_here + price * power) / rate

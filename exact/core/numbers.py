@@ -29,7 +29,7 @@ _INFINITY = {"inf", "+inf", "infinity", "+infinity", "∞"}
 
 
 def is_finite(value: Extended) -> TypeGuard[Fraction]:
-    return value not in (math.inf, -math.inf)
+    return isinstance(value, Fraction) or value not in (math.inf, -math.inf)
 
 
 def rational(value: object, name: str = "the number") -> Fraction:
@@ -184,7 +184,7 @@ def exact_text(value: Extended | int) -> str:
     >>> dp.exact_text(dp.rational(0.35))
     '7/20'
     """
-    if value == math.inf:
+    if isinstance(value, float) and value == math.inf:
         return "inf"
     if hasattr(value, "decimal"):
         raise InputError(f"{value!r} is not one exact number. Use its `lower` or its `upper`.")
@@ -200,14 +200,15 @@ def _terms(value: Any) -> tuple[mpz, mpz]:
 
 def to_decimal(value: Extended | int, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
     """A finite `value`, correctly rounded to `digits` significant digits."""
-    if value == 0:
-        return Decimal(0)
+    context = Context(prec=digits, rounding=rounding, Emin=-(10**9), Emax=10**9)
     top, bottom = _terms(value)
+    if top.bit_length() + bottom.bit_length() < 500:  # longer ones are slow to convert
+        return context.normalize(context.divide(int(top), int(bottom)))
     shift = digits + 3 - (top.num_digits() - bottom.num_digits())
     kept, rest = divmod(abs(top) * mpz(10) ** max(shift, 0), bottom * mpz(10) ** max(-shift, 0))
     # A last digit of 1 stands for whatever was cut, so that the one rounding below is right.
     cut = Decimal(f"{'-' if top < 0 else ''}{kept}{int(rest != 0)}e{-shift - 1}")
-    return Context(prec=digits, rounding=rounding, Emin=-(10**9), Emax=10**9).normalize(cut)
+    return context.normalize(cut)
 
 
 def decimal_text(value: Any, digits: int = 17) -> str:
@@ -221,7 +222,7 @@ def decimal_text(value: Any, digits: int = 17) -> str:
     """
     if hasattr(value, "decimal"):  # `Bounds`, which give only the digits that they know
         return str(value.decimal(digits))
-    if value == math.inf:
+    if isinstance(value, float) and value == math.inf:
         return "inf"
     rounded = to_decimal(value, int(digits))
     return format(rounded, "f" if -5 <= rounded.adjusted() < max(digits, 16) else "e")

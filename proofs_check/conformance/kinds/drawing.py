@@ -10,8 +10,10 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, Protocol, TypeVar
 
+from gmpy2 import mpq
+
 from exact import InputError
-from exact.core.numbers import Extended
+from exact.core.numbers import Extended, to_fraction
 
 T = TypeVar("T")
 
@@ -29,7 +31,7 @@ PARTS = [Fraction(tenths, 10) for tenths in (5, 3, 7, 4, 6, 2, 8, 1, 9)]
 
 def is_well_conditioned(sensitivity: Extended, delay: Extended) -> bool:
     """Whether a small relative error in the budgets moves the delay only a little."""
-    return sensitivity <= MAX_CONDITION * max(Fraction(1), delay)
+    return sensitivity <= MAX_CONDITION * max(1, delay)
 
 
 class Pick(Protocol):
@@ -62,11 +64,12 @@ def draw_buffer(pick: Pick, max_buffer: int) -> int:
 
 def short_between(low: Fraction, high: Fraction, part: Fraction = Fraction(1, 2)) -> Fraction:
     """A short decimal strictly between `low` and `high`, about `part` of the way up."""
-    target, reach = low + part * (high - low), (high - low) * min(part, 1 - part) / 2
-    unit = Fraction(10) ** len(str(math.ceil(high)))
+    width = mpq(high - low)
+    target, reach = low + part * width, width * min(part, 1 - part) / 2
+    unit = mpq(10) ** len(str(math.ceil(high)))
     while abs(round(target / unit) * unit - target) > reach:
         unit /= 10
-    return round(target / unit) * unit
+    return to_fraction(round(target / unit) * unit)
 
 
 def without(items: Sequence[T], index: int) -> list[T]:

@@ -6,6 +6,8 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate, islice, takewhile
 
+from gmpy2 import mpq
+
 from exact import Infeasible, InputError, Link, decimal_text, frontier, least_budget
 from exact.core.bounds import as_bounds
 from exact.core.limits import MAX_DIGITS
@@ -27,6 +29,7 @@ MAX_VERTICES = 60
 MAX_STATES = 50
 ALPHAS = [Fraction(twentieths, 20) for twentieths in (10, 8, 5, 15, 4, 12, 6, 14, 2, 18, 9)]
 ALPHAS += [Fraction(1, 3), Fraction(2, 3)]
+_RAREST = mpq(drawing.RAREST)
 _FIRST_POWERS = [Fraction(x) for x in ("1", "2", "1/2", "3/2")]
 _RISES = [Fraction(x) for x in ("1", "2", "3", "0", "1/2", "5", "1/4")]
 
@@ -72,7 +75,7 @@ def link_within_margins(link: Link) -> bool:
 def _no_rare_level(link: SortedLink, levels: Levels) -> bool:
     """The ratio π_{i+1}/π_i never rises, so the rarest queue length is the first or the last."""
     last = math.prod(link.ratio[k] ** (end - start) for k, start, end in segments(levels)[:-1])
-    return bool(min(1, last) / candidate(link, levels).total >= drawing.RAREST)
+    return bool(min(1, last) / candidate(link, levels).total >= _RAREST)
 
 
 def _rarest(best: LinkOptimum) -> Fraction:
