@@ -184,6 +184,8 @@ class Chain:
                 self.solve(start, frozenset(references), transposed=True).numerators
             )
         visits = np.maximum(visits, 0)
+        if self.lost_bits:  # then floats could not tell which states are visited often
+            references = [int(states[visits[states].argmax()]) for states in self.members]
         found = zip(references, self.members, self.means(visits, self.members), strict=True)
         return [
             Recurrent(self, reference, states, visits[states], means)

@@ -25,7 +25,9 @@ from exact.mdp.table import Array, Table, TablePolicy
 ROUNDED_STEPS = 200
 REMEMBERED = 32
 SWINGING = 8
-CREEPING = 3
+
+CREEPING, LONGEST_MOVE = 3, 16
+"""A front is creeping after this many moves in one direction, of at most so many places each."""
 
 
 @dataclass(frozen=True)
@@ -62,10 +64,10 @@ class Front:
         """Move to this situation. If the front is creeping, change `pairs` and return True."""
         move = situation // table.period - self.place
         self.place += move
-        if move * self.covered < 0:
+        if move * self.covered < 0 or abs(move) > LONGEST_MOVE:
             if self.streak >= CREEPING:
                 self.longest = min(self.longest, abs(self.covered) / 2) / 2
-            self.covered = self.streak = 0
+            move = self.covered = self.streak = 0
         self.covered, self.streak = self.covered + move, self.streak + bool(move)
         if not move or self.streak < CREEPING:
             return False
@@ -129,8 +131,6 @@ class Iteration:
             frozenset[int](),
         )
         seen = set[int]()
-        for front in self._fronts:
-            front.longest = math.inf
         while True:
             key = hash((chain.pairs.tobytes(), references))
             self.take_step(astray=key in seen or len(seen) > ROUNDED_STEPS + self.table.size)

@@ -10,7 +10,6 @@ is low enough. If it never is, that least value is the answer: it shows which li
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,8 +24,6 @@ from exact.mdp.table import Array
 
 KEPT = 16
 """A rounded search forgets all but this many classes."""
-
-CLIMB = 5
 
 
 class Seed(NamedTuple):
@@ -81,17 +78,11 @@ class Search(Iteration):
         self, mixture: BasicSolution, classes: list[Recurrent], enough: Any
     ) -> tuple[BasicSolution, Pricing | None]:
         """Add to the `classes` until the value is low `enough`, or is proved to be the least."""
-        path, boldness = list[BasicSolution](), 1
         while (mixture := mixture.best_with(classes)).value > enough:
-            path.append(mixture)
             start = max(mixture.classes, key=classes.index)
-            step: Recurrent | Pricing | None = None
             if self.arithmetic.bits != EXACT:
                 classes[:] = dict.fromkeys([*mixture.classes, *classes[-KEPT:]])
-                if _climbing(path[-CLIMB:]):
-                    step = self._leap(path[-2], mixture, start, boldness)
-                    boldness = 2 * boldness if step else boldness // 4 + 1
-            if isinstance(step := step or self.challenge(mixture, start), Pricing):
+            if isinstance(step := self.challenge(mixture, start), Pricing):
                 return mixture, step
             classes[:] = [*(c for seed in self.spares for c in self.columns(seed)), *classes, step]
             self.spares = ()
@@ -105,20 +96,6 @@ class Search(Iteration):
             for step in self.improve(cost, start)
             if isinstance(step, Pricing) or step.gain(cost) < -self.noise(step, cost)
         )
-
-    def _leap(
-        self, last: BasicSolution, mixture: BasicSolution, start: Recurrent, boldness: int
-    ) -> Recurrent | None:
-        """Extrapolate the multipliers, and return the best class there if it improves the mixture.
-
-        Near a least budget the multipliers are huge, and each class only about doubles them.
-        """
-        cost, before = mixture.cost, last.cost
-        factor = 2 ** min(boldness, int(self.arithmetic.bits) // 8)
-        ahead = {name: x + factor * (x - before[name]) for name, x in cost.items()}
-        *_, found, _ = self.improve(ahead, start)
-        assert isinstance(found, Recurrent), "policy iteration starts with a class"
-        return found if found.gain(cost) < -self.noise(found, cost) else None
 
     def sharpened(self, shares: Shares) -> Shares:
         """The same classes, solved with enough bits to join them in one policy and to bound that.
@@ -152,9 +129,3 @@ class Search(Iteration):
             worse |= ~c.chain.occurs
             seeds.append(Seed(np.where(worse, pricing.chain.pairs, c.chain.pairs), c.reference))
         return seeds
-
-
-def _climbing(path: list[BasicSolution]) -> bool:
-    """Whether the multipliers have grown by more than a thousandth at each of the last steps."""
-    heights = [sum(mixture.multipliers.values()) for mixture in path]
-    return len(path) == CLIMB and all(1001 * low < 1000 * high for low, high in pairwise(heights))
