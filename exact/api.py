@@ -50,7 +50,7 @@ class Backend(Protocol):
 
 
 def backend_of(system: System) -> Backend:
-    """It is loaded only now, so that a question about a link does not wait for NumPy."""
+    """Load the system's backend. That waits until now, as a link does not need NumPy."""
     if isinstance(system, Link):
         from exact.link import backend as for_links
 
@@ -78,12 +78,15 @@ class _SolveOptions(_Effort, total=False):
     progress: Callable[..., Any] | None
 
 
-class _OptimizeOptions(_Effort, total=False):
+class _Totals(_Effort, total=False):
+    discount: object
+    horizon: object
+
+
+class _OptimizeOptions(_Totals, total=False):
     minimize: Measure
     maximize: Measure
     limits: object
-    discount: object
-    horizon: object
     method: str
 
 
@@ -279,23 +282,11 @@ def optimize(
 
 @overload
 def evaluate(
-    system: System,
-    policy: object,
-    *,
-    discount: object = None,
-    horizon: object = None,
-    digits: None = None,
-    max_digits: int = MAX_DIGITS,
+    system: System, policy: object, *, digits: None = None, **options: Unpack[_Totals]
 ) -> Performance[Fraction]: ...
 @overload
 def evaluate(
-    system: System,
-    policy: object,
-    *,
-    discount: object = None,
-    horizon: object = None,
-    digits: int,
-    max_digits: int = MAX_DIGITS,
+    system: System, policy: object, *, digits: int, **options: Unpack[_Totals]
 ) -> Performance[Bounds]: ...
 def evaluate(
     system: System,
@@ -520,7 +511,7 @@ def _solved(system: Link | Model, request: Request) -> Optimum[Any, Any] | Infea
 
 
 def _as_asked(system: System, request: Request) -> System:
-    """The paper's problem allows no loss, so a limit or a price on loss makes a link a model."""
+    """The system to solve. A link with a limit or a price on loss is solved as a model."""
     lossy = request.limit("loss") is not None or "loss" in request.prices
     if isinstance(system, Link) and (lossy or request.method == "mdp"):
         return Model.from_link(system)

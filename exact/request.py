@@ -13,7 +13,7 @@ Measure: TypeAlias = str | Mapping[str, Any]
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """It asks for the least `objective` within the `limits`, exactly or to `digits` digits.
+    """A request for the least `objective` within the `limits`, exactly or to `digits` digits.
 
     For a link or a model the objective is "delay", "power" or "gain". The gain is the delay plus
     the `prices` times the power and the loss.

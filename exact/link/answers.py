@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
-from exact.core.bounds import Bounds, Value
+from exact.core.bounds import DIGITS, Bounds, Value, value_text
 from exact.core.errors import InputError
 from exact.core.limits import ANY_LENGTH
 from exact.core.numbers import decimal_text, is_finite
@@ -64,6 +64,25 @@ def below(floor: Floor, link: Link, budget: Fraction, method: str = "threshold")
         attained=floor.attained,
         exact=floor.exact,
         _floor=floor,
+    )
+
+
+def out_of_reach(
+    quickest: Optimum[Any, Any] | Infeasible, limits: Mapping[str, Fraction], proof: Any
+) -> Infeasible:
+    """The answer if no budget is enough. The `quickest` one, at an ample budget, shows why."""
+    if isinstance(quickest, Infeasible):
+        return replace(quickest, limits=limits, _certificate=proof)
+    delay = value_text(quickest.delay, quickest.digits or DIGITS, "slots")
+    return Infeasible(
+        system=quickest.system,
+        limits=limits,
+        method=quickest.method,
+        digits=quickest.digits,
+        reason=f"`max_delay=` is too low: whatever the power, the delay is at least {delay}.",
+        at_fault="delay",
+        least_delay=quickest.delay,
+        _certificate=proof,
     )
 
 

@@ -8,8 +8,9 @@ from typing import Any
 
 from exact.core.errors import InputError
 from exact.core.limits import quick_digits
-from exact.core.numbers import quoted, short_text
+from exact.core.numbers import quoted
 from exact.link import performance
+from exact.link.answers import out_of_reach
 from exact.link.link import Link
 from exact.link.policy import ThresholdPolicy
 from exact.link.solver import optima
@@ -96,7 +97,11 @@ def _least_power(link: Link, request: Request) -> Optimum[Any, ThresholdPolicy] 
     if best:
         found: Optimum[Any, ThresholdPolicy] = best
         return replace(found, objective="power", value=found.power, limits=limits)
-    return _out_of_reach(link, request, limits)
+    from exact.certificates import certificate
+
+    plenty = (("power", 2 * link._largest_power + 1),)
+    quickest = _solved(link, replace(request, objective="delay", limits=plenty))
+    return out_of_reach(quickest, limits, partial(certificate, quickest))
 
 
 def _any_delay(link: SortedLink) -> Fraction:
@@ -109,25 +114,3 @@ def _any_delay(link: SortedLink) -> Fraction:
     if not least.attained:
         raise InputError(f"No policy has the least power. {least.reason} Give `max_delay=`.")
     return optima.at_budget(link, Fraction(least.budget)).delay or Fraction(0)
-
-
-def _out_of_reach(link: Link, request: Request, limits: dict[str, Fraction]) -> Infeasible:
-    """No budget is enough. The answer at a budget that no policy can spend shows why."""
-    from exact.certificates import certificate
-
-    plenty = 2 * link._largest_power + 1
-    quickest = _solved(link, replace(request, objective="delay", limits=(("power", plenty),)))
-    proof = partial(certificate, quickest)
-    if isinstance(quickest, Infeasible):
-        return replace(quickest, limits=limits, _certificate=proof)
-    delay = short_text(quickest.upper)
-    return Infeasible(
-        system=link,
-        limits=limits,
-        method="threshold",
-        digits=request.digits,
-        reason=f"Even sending whenever the channel allows has the delay {delay}.",
-        at_fault="delay",
-        least_delay=quickest.delay,
-        _certificate=proof,
-    )

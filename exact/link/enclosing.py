@@ -164,15 +164,15 @@ def _certified(
 ) -> EnclosedOptimum | None:
     """The enclosure around a guess, if the checker accepts it."""
     found, stated = claim(link, near, goal, limit, digits), to_fraction(limit)
-    limited = "budget" if goal == "delay" else "max_delay"
-    claimed = {"kind": "enclosure", limited: stated, "link": link_json(link.original)}
+    key = "budget" if goal == "delay" else "max_delay"
+    claimed = {"kind": "enclosure", key: stated, "link": link_json(link.original)}
     text = _document(found, claimed | {value_checker.BOUNDS_KEYS[goal]: found.bounds})
     if not (certify(text).valid and found.bounds.is_tight(digits)):
         return None
     own = performance_bounds(Chain(link.original, found.policy), digits)
-    kept = own.power if goal == "delay" else own.delay
-    kept = Bounds(kept.lower, min(kept.upper, stated))
-    delay, power = (found.bounds, kept) if goal == "delay" else (kept, found.bounds)
+    limited = own.power if goal == "delay" else own.delay
+    limited = Bounds(limited.lower, min(limited.upper, stated))
+    delay, power = (found.bounds, limited) if goal == "delay" else (limited, found.bounds)
     corner = (found.bounds.lower, stated) if goal == "delay" else (stated, found.bounds.lower)
     price: Any = _price_bounds(link, near, *corner, digits)
     if price is None:

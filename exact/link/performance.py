@@ -60,7 +60,7 @@ def performance(
 
 
 def unstable_figures(chain: Chain) -> dict[str, Any]:
-    """The queue leaves for good the lengths at which the policy still changes."""
+    """The means if the queue grows without end, where only the policy's last row matters."""
     up, down, power = chain.slot(chain.steady)
     finite = {"power": power, "loss": mpq(0), "delivered": chain.alpha - up + down}
     return {"delay": math.inf, "queue": math.inf} | {x: to_fraction(y) for x, y in finite.items()}

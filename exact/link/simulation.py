@@ -69,23 +69,9 @@ class Simulation:
 
 
 def simulate(
-    link: Link,
-    policy: AnyPolicy,
-    *,
-    slots: int = 10**6,
-    seed: int = 0,
-    levels: Iterable[object] = LEVELS,
+    link: Link, policy: AnyPolicy, *, slots: int, seed: int, levels: Iterable[object] = LEVELS
 ) -> Simulation:
-    """Run a `Policy`, a solution's policy or thresholds for `slots` slots.
-
-    The queue starts empty, and one more batch is run first as a warm-up.
-
-    >>> import delaypower as dp
-    >>> link = dp.Link("1/2", [0.25, 0.5, 0.25], [1, 2, 3], buffer=100)
-    >>> run = dp.simulate(link, [0, 1, 1], slots=10**5)
-    >>> run.delay.low < 1.5 < run.delay.high
-    True
-    """
+    """Run a policy from an empty queue for `slots` slots, after one more batch as a warm-up."""
 
     def queue(part: AnyPolicy) -> Callable[["Generator"], _Queue]:
         checked = checked_policy(link, part)

@@ -52,7 +52,7 @@ class LinkWait:
             yield given_admitted(chance, error), given_admitted(total, error)
 
     def exactly(self, slots: int, max_work: int | None = None) -> Iterator[mpq]:
-        """The probabilities are integers over one denominator, which grows with each slot."""
+        """Yield Pr{wait = w} for w = 0, 1, …, working in integers over one growing denominator."""
         chain, link = self._chain, self._chain.link
         run = evaluate(link, self._policy, max_digits=self._max_digits)
         # From here up the policy no longer changes, so more packets behind make no difference.

@@ -7,15 +7,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, TypeAlias
 
-from exact.core.bounds import (
-    DIGITS,
-    SPARE_DIGITS,
-    Bounds,
-    estimate,
-    rounded_down,
-    rounded_up,
-    value_text,
-)
+from exact.core.bounds import SPARE_DIGITS, Bounds, estimate, rounded_down, rounded_up
 from exact.core.numbers import Extended, decimal_text, digits_of, short_text
 from exact.core.queues import QueueMeans
 from exact.mdp.proof import Proof
@@ -38,7 +30,7 @@ ONLY_A_BOUND = (  # for an infinite buffer, where the multichain problem is not 
 
 
 def optimum(optimizer: Optimizer, proof: Proof[RatePolicy]) -> ModelOptimum:
-    """It has bounds if digits were asked for, and a policy is known to attain them."""
+    """The proof as an `Optimum`, with bounds if digits were asked for and a policy attains it."""
     model, goal, limits = optimizer.model, proof.question.objective, dict(proof.question.limits)
     digits = optimizer.digits if proof.attained else None
     if digits:
@@ -96,7 +88,7 @@ def prices_of(
 
 
 def below_floor(optimizer: Optimizer, limits: Mapping[str, Fraction]) -> Infeasible:
-    """No policy keeps an infinite queue stable within the budget, which needs no search to show."""
+    """The answer for a budget within which no policy keeps an infinite queue stable."""
     floor, proof = optimizer.load.floor, optimizer.load.refusal(limits["power"], limits["loss"])
     return Infeasible(
         system=optimizer.model,
@@ -112,7 +104,7 @@ def below_floor(optimizer: Optimizer, limits: Mapping[str, Fraction]) -> Infeasi
 
 
 def infeasible(optimizer: Optimizer, limits: Mapping[str, Fraction]) -> Infeasible:
-    """Finds which of the limits on power and loss is at fault, and the least that would do."""
+    """Find which of the limits on power and loss is at fault, and the least that would do."""
     at_fault, proofs = _diagnosis(optimizer, limits)
     figures: dict[str, Any] = {name: proof.value for name, proof in proofs.items()}
     if optimizer.digits and (floor := proofs.get("loss_floor")) and not floor.exact:
@@ -133,24 +125,12 @@ def infeasible(optimizer: Optimizer, limits: Mapping[str, Fraction]) -> Infeasib
     return replace(answer, reason=_reason(answer))
 
 
-def out_of_reach(quickest: ModelOptimum | Infeasible, limits: Mapping[str, Fraction]) -> Infeasible:
-    """No budget is enough. The `quickest` answer, at a budget that cannot be spent, shows why."""
-    if isinstance(quickest, Infeasible):
-        if quickest.at_fault == "load":
-            return replace(quickest, limits=limits)
-        reason = f"`max_loss=` is too low. {_floor_reason(quickest)}"
-        return replace(quickest, limits=limits, at_fault="loss", reason=reason)
-    delay = value_text(quickest.delay, quickest.digits or DIGITS, "slots")
-    return Infeasible(
-        system=quickest.system,
-        limits=limits,
-        method=quickest.method,
-        digits=quickest.digits,
-        reason=f"`max_delay=` is too low: whatever the power, the delay is at least {delay}.",
-        at_fault="delay",
-        least_delay=quickest.delay,
-        _certificate=quickest._certificate,
-    )
+def blaming_loss(answer: ModelOptimum | Infeasible) -> ModelOptimum | Infeasible:
+    """Reword an answer at an ample budget, so that its reason does not speak of that budget."""
+    if isinstance(answer, Optimum) or answer.at_fault == "load":
+        return answer
+    reason = f"`max_loss=` is too low. {_floor_reason(answer)}"
+    return replace(answer, at_fault="loss", reason=reason)
 
 
 def _diagnosis(
@@ -172,7 +152,7 @@ def _diagnosis(
 
 
 def _reason(answer: Infeasible) -> str:
-    """Which budget is too low, and arguments that would do."""
+    """Say which limit is too low, and which arguments would be enough."""
     if answer.at_fault == "power":
         least = _figure(answer, answer.least_budget)
         words = f"The budget is too low: at this `max_loss=` the least power is {least}."

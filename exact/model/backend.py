@@ -11,6 +11,8 @@ from typing import Any
 from exact.core.errors import InputError, LimitError
 from exact.core.limits import MAX_DIGITS
 from exact.core.numbers import quoted
+from exact.link.answers import out_of_reach
+from exact.mdp.proving import prove
 from exact.mdp.questions import SLOTS, Ratio
 from exact.model import answers, performance
 from exact.model.answers import ModelOptimum
@@ -81,7 +83,8 @@ def _least_power(optimizer: Optimizer, limits: dict[str, Fraction]) -> ModelOpti
     model, cheapest = optimizer.model, optimizer.least_power(Question.of("power", **limits))
     if cheapest is None:
         plenty = {"power": 2 * model._largest_power + 1, "loss": limits["loss"]}
-        return answers.out_of_reach(_least_delay(optimizer, plenty), limits)
+        quickest = answers.blaming_loss(_least_delay(optimizer, plenty))
+        return out_of_reach(quickest, limits, quickest._certificate)
     at_budget = Question.of("delay", power=cheapest.value, loss=limits["loss"])
     if optimizer.digits:
         best = answers.optimum(optimizer, cheapest)
@@ -91,11 +94,12 @@ def _least_power(optimizer: Optimizer, limits: dict[str, Fraction]) -> ModelOpti
         )
     # Of the policies that spend least, the answer has one with the least delay.
     own = optimizer.least(at_budget)
-    assert own, "the cheapest policy keeps these limits"
+    assert own, "the cheapest policy meets these limits"
     best = answers.optimum(optimizer, own)
-    # The certificate shows that no smaller budget is enough, and that this very policy keeps it.
+    # The certificate shows that no smaller budget is enough, and that this very policy meets it.
     upper = cheapest.value if own.attained else None
-    cheapest = optimizer.with_gains(cheapest) if own.gains else cheapest
+    if own.gains and not cheapest.gains:  # a mixture's certificate needs them
+        cheapest = prove(optimizer.solver.multichain, cheapest.question)
     proof = replace(cheapest, policy=own.policy, frequencies=own.frequencies, upper=upper)
     proved = partial(certificate, model, proof, {})
     return replace(best, objective="power", value=best.power, limits=limits, _certificate=proved)

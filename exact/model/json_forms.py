@@ -38,7 +38,7 @@ def policy_json(policy: RatePolicy) -> list[Any]:
 def certificate(
     model: Model, proof: Proof[RatePolicy], asked: Mapping[str, Fraction]
 ) -> dict[str, Any]:
-    """If the proof's objective is among the limits that were `asked`, it shows them infeasible."""
+    """Write a proof as a certificate. It may refute the limit `asked` on its own objective."""
     goal, limits, attained = proof.question.objective, dict(proof.question.limits), proof.attained
     bounds, upper = [proof.lower, proof.upper], dict[str, Any]()
     if proof.exact:

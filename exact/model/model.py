@@ -25,7 +25,14 @@ from exact.core.units import DECIBELS_OF, Quantity, linear_unit, rounding_note, 
 from exact.link.json_forms import fields_json
 from exact.link.link import MAX_STATES, Link
 from exact.mdp.mdp import MDP, queue_outcome
-from exact.model.sources import Rows, bounded, read_source, require_irreducible, stationary
+from exact.model.sources import (
+    Rows,
+    bounded,
+    occurring,
+    read_source,
+    require_irreducible,
+    stationary,
+)
 
 MAX_BATCH = MAX_RATE = 64
 MAX_CHAIN_STATES = 100_000
@@ -153,8 +160,7 @@ class Model:
     @cached_property
     def _observed_batches(self) -> tuple[int, ...]:
         """The batch sizes that occur with Markov arrivals. Otherwise the one table counts as 0."""
-        rows = self.arrival_rows
-        return tuple(a for a in range(len(rows)) if any(row[a] for row in rows)) or (0,)
+        return tuple(occurring(self.arrival_rows)) if self.markov_arrivals else (0,)
 
     @cached_property
     def channel_rows(self) -> Rows:
@@ -229,14 +235,10 @@ class Model:
 
     def useful_when_full(self) -> list[list[bool]]:
         """For each batch and state that can meet a full buffer, which allowed rates can deliver."""
-        batches, states = (
-            [i for i, column in enumerate(zip(*rows, strict=True)) if any(column)]
-            for rows in (self.arrival_rows, self.channel_rows)
-        )
         return [
             [s > 0 and self.error[m][s - 1] < 1 for s in self.allowed(self.buffer + a, m)]
-            for a in batches
-            for m in states
+            for a in occurring(self.arrival_rows)
+            for m in occurring(self.channel_rows)
         ]
 
     @property

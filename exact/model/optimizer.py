@@ -35,7 +35,7 @@ LARGE_BUFFER = 128
 
 
 class Optimizer:
-    """It answers questions about one model, with the precision and the method of a request.
+    """Answers questions about one model, with the precision and the method of a request.
 
     `remedy` is what a refusal advises.
     """
@@ -46,9 +46,11 @@ class Optimizer:
         self.infinite: bool = model.buffer == math.inf
         self.simplex: Simplex | None = None
         if request.method == "simplex":
-            from exact.model.program import SimplexSolver
+            from exact.mdp import program
+            from exact.model.program import Balance
 
-            self.simplex = SimplexSolver(model, request.time_limit, request.progress).minimize
+            simplex = program.Simplex(Balance(model), request.time_limit, request.progress)
+            self.simplex = simplex.minimize
 
     @cached_property
     def solver(self) -> FastSolver[ModelTable]:
@@ -62,7 +64,7 @@ class Optimizer:
     def least(
         self, question: questions.Question, above: Fraction | None = None
     ) -> Proof[RatePolicy] | None:
-        """The optimum, or None if no policy keeps the limits.
+        """The optimum, or None if no policy meets the limits.
 
         If the least value is known to be `above` some number, its lower bound will be too.
         """
@@ -75,10 +77,6 @@ class Optimizer:
         if proof is None or proof.question != question:
             return None
         return proof if proof.exact else replace(proof, upper=self._rounded(proof))
-
-    def with_gains(self, proof: Proof[Any]) -> Proof[Any]:
-        """The same exact optimum with a proof that has gains, as a mixture's certificate needs."""
-        return proof if proof.gains else prove(self.solver.multichain, proof.question)
 
     def least_power(self, question: Question) -> Proof[RatePolicy] | None:
         """As `least`. With an infinite buffer, the least power may be the floor itself."""
@@ -99,7 +97,7 @@ class Optimizer:
         return self.least(question)
 
     def _may_truncate(self, question: questions.Question) -> bool:
-        """Whether the optimum may keep far from a full buffer. One that ignores delay will not."""
+        """Whether the optimal queue may stay far below the buffer. It will not if delay is free."""
         limits = dict(question.limits)
         ignores_delay = question.objective in ("power", "loss") and "delay" not in limits
         if "solver" in vars(self) and self.solver.attaining_least(question):
@@ -114,7 +112,7 @@ class Optimizer:
             proof = search.enclosed(self.load, question, self.digits + SPARE_DIGITS)
             refusal = (
                 "No bounds passed the certificate checker, as can happen where a limit can only "
-                "just be kept. Use a slightly larger budget or delay, or a finite buffer."
+                "just be met. Use a slightly larger budget or delay, or a finite buffer."
             )
         else:
             proof = search.proved(self.load, question, self.request.max_digits, self.remedy)
@@ -143,7 +141,7 @@ class Optimizer:
     def _enclosed_without_loss(
         self, question: questions.Question, above: Fraction | None
     ) -> Proof[TablePolicy] | None:
-        """Rounding cannot tell a rare loss from none, so bounds come from the lossless policies."""
+        """Find bounds among the lossless policies, as rounding cannot tell a rare loss from 0."""
         solver = self.solver
         if not self.digits or self.simplex or not (face := solver.avoiding(question)):
             return None

@@ -27,7 +27,7 @@ def evaluate(optimizer: Optimizer, policy: RatePolicy) -> Performance[Fraction]:
 
 
 def enclose(optimizer: Optimizer, policy: RatePolicy, *, truncate: bool) -> Performance[Bounds]:
-    """If the queue is truncated, a loss that is all but 0 may have the lower bound 0."""
+    """Bound the policy's means. With `truncate`, a tiny loss may have the lower bound 0."""
     from exact.model.truncation import performance
 
     digits, figures = optimizer.digits or DIGITS, None

@@ -17,7 +17,7 @@ from exact.model.table import ModelTable
 
 
 def pieces(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Piece]:
-    """By falling budget, each as long as it can be. A frontier of one point has equal ends."""
+    """The maximal pieces, by falling budget. A frontier of one point has equal ends."""
     return joined(_ranges(solver, max_loss), constant=["lost"])
 
 
@@ -39,7 +39,7 @@ def _ranges(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Piec
 
 
 def _lossless(solver: FastSolver[ModelTable], max_loss: Fraction) -> Iterator[Piece]:
-    """Without loss the throughput is fixed, so each piece belongs to one price on power."""
+    """The pieces if no packet can be lost. Then each belongs to one price on power."""
 
     def end(corner: Recurrent, multiplier: Any) -> BasicSolution:
         question = Question.of("delay", power=to_fraction(corner.means["power"]), loss=max_loss)

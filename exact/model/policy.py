@@ -303,7 +303,7 @@ def _with_room(model: Model, waiting: int, m: int, cell: Cell) -> Cell:
 
 
 def _asked(model: Model, line: Line, function: Callable[..., object]) -> list[Cell]:
-    """A function's row. If it cannot be asked for every queue, it must have stopped changing."""
+    """Ask a function for one row. With a huge buffer, its answers must soon stop changing."""
     seen = (line[1] + 1, line[0]) if model.markov_arrivals else (line[1] + 1,)
     try:
         inspect.signature(function).bind(0, *seen)
@@ -372,7 +372,7 @@ def _cell(model: Model, line: Line, waiting: int, value: object) -> Cell:
 
 
 def _choice(value: object, place: str, top: int) -> Choice:
-    """A learner's numbers miss a sum of 1 by their rounding, which the likeliest rate takes up."""
+    """Read one entry of a table. If rounding moved its sum off 1, the likeliest rate adjusts."""
     if isinstance(value := as_mapping(value), Mapping):
         given = list(value.items())
         rounded = any(not isinstance(chance, str | Rational) for _, chance in given)

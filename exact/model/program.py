@@ -1,14 +1,12 @@
-"""A model's linear program, from the slot as `Slot` has it. It uses nothing of the fast solver."""
+"""A model's linear program. It restates the slot, and uses nothing of the fast solver."""
 
-from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import product
 
-from exact.lp.program import Progress
 from exact.mdp import program
 from exact.mdp.questions import Means
 from exact.model.model import Model
 from exact.model.questions import AMOUNTS, Situation, State
-from exact.model.slot import Slot
 
 MAX_EXPORTED_COEFFICIENTS = 2_000_000
 
@@ -25,34 +23,36 @@ class Balance(program.Balance):
         size = model.chain_states * (model.largest_batch + 1) * model.states
         size += (model.buffer + 1) * len(model.arrival_rows) * model.states * model.rates * 6
         program.require_small(size, max_coefficients)
-        slot = Slot(model)
-
-        def outcomes(u: Situation, rate: int) -> Sequence[tuple[Fraction, State, Means]]:
-            power, listed = rate and model.power[u[2]][rate - 1], []
-            for p, sent, end in slot.outcomes(u, rate):
-                packets = {"queue": end[0], "delivered": sent, "lost": u[0] - sent - end[0]}
-                listed.append((p, end, {"power": power, **packets}))
-            return listed
-
-        super().__init__(
-            {z: [(slot.chance(z, u), u) for u in slot.ahead(z)] for z in slot.states},
-            {(u, s): outcomes(u, s) for u in slot.situations() for s in model.allowed(u[0], u[2])},
-            AMOUNTS,
-            _label,
-        )
+        shape = (model.buffer + 1, len(model.arrival_rows), len(model.channel_rows))
+        ahead = {(q, b, c): draws(model, (q, b, c)) for q, b, c in product(*map(range, shape))}
+        situations = sorted({u for drawn in ahead.values() for _, u in drawn})
+        pairs = ((u, rate) for u in situations for rate in model.allowed(u[0], u[2]))
+        super().__init__(ahead, {pair: outcomes(model, *pair) for pair in pairs}, AMOUNTS, _label)
         for (_, batch, _), z in self.states.items():
             if mean := sum(a * p for a, p in enumerate(model.arrival_rows[batch])):
                 self.amounts["offered"][z] = Fraction(mean)
 
 
-class SimplexSolver(program.Simplex):
-    def __init__(
-        self,
-        model: Model,
-        time_limit: float | None = None,
-        progress: Callable[[Progress], None] | None = None,
-    ) -> None:
-        super().__init__(Balance(model), time_limit, progress)
+def draws(model: Model, state: State) -> list[tuple[Fraction, Situation]]:
+    """Steps 1 and 2: each situation that can follow the state, with its probability."""
+    queue, batch, channel = state
+    return [
+        (p * x, (queue + a, a * model.markov_arrivals, m))
+        for a, p in enumerate(model.arrival_rows[batch])
+        for m, x in enumerate(model.channel_rows[channel])
+        if p and x
+    ]
+
+
+def outcomes(model: Model, situation: Situation, rate: int) -> list[tuple[Fraction, State, Means]]:
+    """Steps 4 and 5: each possible next state, with its probability and the slot's amounts."""
+    (waiting, batch, m), listed = situation, []
+    power, error = (0, *model.power[m])[rate], (Fraction(0), *model.error[m])[rate]
+    for p, sent in ((1 - error, rate), (error, 0)):
+        queue = min(waiting - sent, model.buffer)
+        amounts = {"queue": queue, "delivered": sent, "lost": waiting - sent - queue}
+        listed.append((p, (queue, batch, m * model.markov_channel), {"power": power, **amounts}))
+    return [outcome for outcome in listed if outcome[0]]
 
 
 def _label(place: State | Situation) -> str:

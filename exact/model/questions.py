@@ -47,7 +47,7 @@ class Continued(NamedTuple):
 class Question(questions.Question):
     @classmethod
     def of(cls, objective: Measure, **limits: Fraction) -> "Question":
-        """The loss is limited first, as that keeps the delay's denominator positive."""
+        """Order the limits. The loss comes first, so that the delay's denominator is positive."""
         order = ("loss", "power", "delay")
         return cls(objective, tuple((x, limits[x]) for x in order if x in limits), RATIOS)
 

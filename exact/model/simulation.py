@@ -20,12 +20,7 @@ if TYPE_CHECKING:
 
 
 def simulate(
-    model: Model,
-    policy: object,
-    *,
-    slots: int = 10**6,
-    seed: int = 0,
-    levels: Iterable[object] = LEVELS,
+    model: Model, policy: object, *, slots: int, seed: int, levels: Iterable[object] = LEVELS
 ) -> Simulation:
     """The policy is as for `evaluate`, and the loss is a share of the packets offered."""
     parts = [(p, partial(_Queue, checked_policy(model, part))) for p, part in parts_of(policy)]

@@ -75,14 +75,18 @@ def bounded(rows: Iterable[Iterable[Any]], name: str) -> None:
             )
 
 
+def occurring(rows: Rows) -> list[int]:
+    """The batch sizes or channel states to which some row leads."""
+    return [j for j, column in enumerate(zip(*rows, strict=True)) if any(column)]
+
+
 def require_irreducible(arrivals: Rows, channel: Rows) -> None:
-    """Otherwise the long run would depend on where the sources start.
+    """Refuse sources whose long run would depend on where they start.
 
     A batch size that no row leads to is left out, so that bursts can skip sizes.
     """
-    sizes = [a for a in range(len(arrivals)) if any(row[a] for row in arrivals)]
     periods = (
-        _period(arrivals, sizes, "arrivals") if len(arrivals) > 1 else 1,
+        _period(arrivals, occurring(arrivals), "arrivals") if len(arrivals) > 1 else 1,
         _period(channel, range(len(channel)), "channel") if len(channel) > 1 else 1,
     )
     if math.gcd(*periods) > 1:
@@ -100,7 +104,7 @@ def stationary(rows: Rows) -> list[Fraction]:
     """
     if len(rows) == 1:
         return [Fraction(1)]
-    values = [j for j in range(len(rows)) if any(row[j] for row in rows)]
+    values = occurring(rows)
     moves = {i: {j: mpq(p) for j, p in enumerate(rows[i]) if p} for i in values}
     for k in reversed(values[1:]):
         onward = {j: p for j, p in moves[k].items() if j < k}

@@ -32,7 +32,7 @@ WHOLE_FRONTIER = 2000
 
 
 class ModelFrontier(VertexIterator):
-    """Its data frame has the columns power, delay, loss and price."""
+    """A model's frontier. Its data frame has the columns power, delay, loss and price."""
 
     _figures = ("power", "delay", "loss", "price")
 
@@ -58,7 +58,7 @@ class ModelFrontier(VertexIterator):
 
 
 class LossyLinkFrontier(ModelFrontier):
-    """That of a link with a limit on loss, whose vertices have the link's kind of policy."""
+    """A link's frontier with a limit on loss, whose vertices have the link's kind of policy."""
 
     def _vertices(self) -> Iterator[Vertex[Any]]:
         return (replace(x, _attain=partial(_for_link, x)) for x in super()._vertices())
@@ -81,15 +81,14 @@ def least_budget(optimizer: Optimizer, max_loss: Fraction) -> Floor:
     if cheapest := optimizer.least(Question.of("power", loss=max_loss)):
         reason = f"At this `max_loss=` every policy spends at least {short_text(cheapest.value)}."
         return Floor(budget=cheapest.value, attained=cheapest.attained, reason=reason)
-    floor = short_text(
-        to_fraction(optimizer.solver.for_start.find(Question.of("loss")).mixture.value)
-    )
+    safest = optimizer.solver.for_start.find(Question.of("loss"))
+    floor = short_text(to_fraction(safest.mixture.value))
     reason = f"Whatever the power, every policy loses a share of at least {floor} of the packets."
     return Floor(budget=math.inf, attained=False, reason=reason)
 
 
 def infinite_buffer_vertices(optimizer: Optimizer) -> Iterator[Vertex[RatePolicy]]:
-    """Those of an infinite buffer, as far as the optimal queue is bounded."""
+    """The vertices for an infinite buffer, as far as the optimal queue is bounded."""
     from exact.model.truncation import corners as infinite
 
     def least(**limits: Fraction) -> Any:
@@ -121,7 +120,7 @@ def _vertex(
 
 
 def _attaining(solver: FastSolver[ModelTable], mixture: BasicSolution) -> tuple[Any, bool]:
-    """A policy with one class needs no frequencies, but only to know which states occur."""
+    """A policy that attains the mixture. With one class, the states that occur determine it."""
     table, chain = solver.table, mixture.shares[0][0].chain
     if len(mixture.shares) > 1 or len(chain.members) > 1:
         found = frequencies(mixture.shares)

@@ -1,6 +1,6 @@
 """A threshold policy that is nearly optimal, guessed in floating point. Nothing here is trusted.
 
-It aims a little inside the limit that it must keep. That slack later absorbs all rounding, and the
+It aims a little inside the limit that it must meet. That slack later absorbs all rounding, and the
 effect of the thresholds that are only known to be large.
 """
 

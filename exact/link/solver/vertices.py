@@ -20,7 +20,7 @@ WHOLE_FRONTIER = 20_000
 
 
 class Frontier(VertexIterator):
-    """Its data frame has the columns power, delay, price and t1, t2, …"""
+    """A link's frontier. Its data frame has the columns power, delay, price and t1, t2, …"""
 
     _figures = ("power", "delay", "price")
 
@@ -40,16 +40,11 @@ class Frontier(VertexIterator):
         for levels, delay, power, price, _ in corners(self._sorted):
             self._sorted.admit(levels)
             policy = ThresholdPolicy(self.link.in_user_order(levels), buffer=self.link.buffer)
-            figures = {
-                "delay": to_fraction(delay),
-                "power": to_fraction(power),
-                "loss": Fraction(0),
-            }
+            value, spent, slope = map(to_fraction, (delay, power, price))
+            figures = {"delay": value, "power": spent, "loss": Fraction(0)}
             known: Any = partial(tuple, (policy, True))
             means = QueueMeans[Fraction](figures, self.link.alpha, per_packet=False)
-            yield Vertex(
-                value=figures["delay"], price=to_fraction(price), _mean=means, _attain=known
-            )
+            yield Vertex(value=value, price=slope, _mean=means, _attain=known)
 
 
 def is_listed_whole(link: Link) -> bool:

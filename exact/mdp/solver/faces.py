@@ -100,7 +100,7 @@ class AvoidingFace(Face):
 
         Let w be 0 at the rank 0, and fall from rank to rank by more than any probability. Then
         amount + w(next) − w(state) has a positive mean off the face. A large enough multiple of it
-        thus keeps the Bellman inequality there. That multiple is added to the limit's multiplier.
+        thus gives the Bellman inequality there. That multiple is added to the limit's multiplier.
         """
         whole, (h, below) = self.whole, proof.relative_values
         (name, _), *_ = proof.question.limits

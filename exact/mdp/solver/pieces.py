@@ -43,7 +43,7 @@ def corners(pieces: Iterable[Piece]) -> Iterator[tuple[BasicSolution, Any]]:
 
 
 def joined(pieces: Iterable[Piece], constant: Sequence[str] = ()) -> Iterator[Piece]:
-    """Neighbours become one piece if the price and the `constant` amounts are the same on both."""
+    """Join neighbouring pieces if the price and the `constant` amounts are the same on both."""
     last = None
     for piece in pieces:
         ends = (*last, *piece) if last else ()

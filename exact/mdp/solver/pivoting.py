@@ -39,7 +39,7 @@ class Corner(Recurrent):
 
 
 class Pivoting:
-    """Each pair must have one outcome. Raises `LostError` at a policy with several classes."""
+    """Parametric policy iteration, for one outcome a pair. Several classes raise `LostError`."""
 
     def __init__(self, arithmetic: Arithmetic, first: str, second: str) -> None:
         self.table = table = arithmetic.arrays.table

@@ -59,7 +59,7 @@ class Judge:
             if len(self.witnesses) == len(self.attempts):
                 break
         if not count:
-            self._doubt_all("No policy keeps `max_loss=`, whatever the budget.")
+            self._doubt_all("No policy meets `max_loss=`, whatever the budget.")
         return count, {name: self._finding(name) for name in self.attempts}
 
     def _visit(self, piece: Piece) -> None:
@@ -118,7 +118,7 @@ class Judge:
                 self._last_seen[u] = point
 
     def _mixtures_obey(self, name: str, *ends: Frequencies) -> bool:
-        """Each situation mixes the ends' rates in its own way, so all pairs of them must obey."""
+        """Whether every mixture of the `ends` obeys it. Each situation mixes in its own way."""
         options: dict[Situation, list[Choice]] = {}
         for u, choice in (item for end in ends for item in end.choices.items()):
             options.setdefault(u, []).append(choice)

@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import pairwise, permutations
 
 from exact.model.model import Model
-from exact.model.sources import Rows
+from exact.model.sources import occurring
 from exact.model.structure.statements import STATEMENTS, better_states
 
 CLAIM = "general-structure"
@@ -46,7 +46,7 @@ class Coverage:
 def coverage(model: Model) -> Coverage:
     if unmet := _unmet(model):
         return Coverage((), unmet)
-    states = set(_occurring(model.channel_rows))
+    states = set(occurring(model.channel_rows))
     compared = {pair for pair in better_states(model) if states.issuperset(pair)}
     is_ordered = compared <= ordered_states(model)
     return Coverage(tuple(name for name in STATEMENTS if name != "channel" or is_ordered), ())
@@ -75,7 +75,7 @@ def ordered_states(model: Model) -> set[tuple[int, int]]:
 
 def _unmet(model: Model) -> tuple[str, ...]:
     """Each hypothesis that fails, with the first state that shows it."""
-    steps, batches = _marginals(model), _occurring(model.arrival_rows)
+    steps, batches = _marginals(model), occurring(model.arrival_rows)
     unmet = {"finite": _INFINITE} if model.buffer == math.inf else {}
     for m, row in steps.items():
         if any(model.error[m][: len(row)]):
@@ -94,11 +94,7 @@ def _unmet(model: Model) -> tuple[str, ...]:
 def _marginals(model: Model) -> dict[int, list[Fraction]]:
     """For each state that occurs, what each packet adds to the power, up to the first gap."""
     found = {}
-    for m in _occurring(model.channel_rows):
+    for m in occurring(model.channel_rows):
         row = [0, *model.power[m], math.inf]
         found[m] = [Fraction(b - a) for a, b in pairwise(row[: row.index(math.inf)])]
     return found
-
-
-def _occurring(rows: Rows) -> list[int]:
-    return [i for i, column in enumerate(zip(*rows, strict=True)) if any(column)]

@@ -95,7 +95,7 @@ class Optima:
         return least is not None and least > 0
 
     def _face(self, decision: Decision) -> dict[str, Constraint]:
-        """By complementary slackness: no variable with a reduced cost, and no slack at a price."""
+        """The constraints that describe all optima at the budget, by complementary slackness."""
         if decision.budget not in self._faces:
             question = Question.of("delay", power=decision.budget, loss=self.max_loss)
             program = self.balance.program(question)

@@ -21,7 +21,7 @@ from exact.mdp.solver.linear import EXACT, Elimination, objects
 from exact.mdp.table import Amount
 from exact.model.model import Model
 from exact.model.questions import Continued, Question
-from exact.model.sources import Rows, stationary
+from exact.model.sources import Rows, occurring, stationary
 from exact.results import Floor
 
 
@@ -36,7 +36,7 @@ class Source:
 
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
-        self.values = [j for j in range(len(rows[0])) if any(row[j] for row in rows)]
+        self.values = occurring(rows)
         self.shares = stationary(rows) if len(rows) > 1 else list(rows[0])
 
     def mean(self, numbers: Sequence[Any]) -> Fraction:
@@ -165,7 +165,7 @@ class Load:
 
     @property
     def can_lose(self) -> bool:
-        """False if making room keeps every policy from losing a packet."""
+        """Whether some policy can lose a packet, although it must make room where it can."""
         model, largest = self.model, self.arrivals.values[-1]
         short = any(self.offers[m][-1].rate < largest for m in self.channel.values)
         return model.buffer < math.inf and (short or any(map(any, model.error)))

@@ -23,6 +23,7 @@ from exact.mdp.solver.linear import EXACT, Elimination, LostError, objects
 from exact.mdp.solver.solver import FastSolver
 from exact.mdp.table import Array, reached
 from exact.model.policy import RatePolicy, as_choice
+from exact.model.sources import occurring
 from exact.model.table import ModelTable
 from exact.model.truncation.load import longest_that_fits
 
@@ -102,8 +103,8 @@ class _Window:
 
     def __init__(self, policy: RatePolicy, top: int, max_digits: int) -> None:
         self.policy, self.max_digits, model = policy, max_digits, policy.model
-        batches = [a for row in model.arrival_rows for a, chance in enumerate(row) if chance]
-        self.unit = math.gcd(*batches)  # a buffer of any other size would break a queue's parity
+        # A buffer that is no multiple of this would break a queue's parity.
+        self.unit = math.gcd(*occurring(model.arrival_rows))
         top = max(top, 4 * (model.largest_batch + model.rates))
         buffer = -(-(top + model.largest_batch) // self.unit) * self.unit
         self.top, self.low = top, 3 * top // 4
@@ -143,14 +144,14 @@ class _Window:
         return self.is_truncated and model.buffer == math.inf and self.low > table + climb
 
     @property
-    def longest_queue(self) -> int:
-        """The longest queue in a recurrent class, if the window does not truncate it."""
-        classes = (x for x in self._chain(FLOAT).members if self.reached[x[0]])
-        return int(max(self.levels[x].max() for x in classes))
+    def classes(self) -> list[Array]:
+        """The states of each recurrent class that an empty queue can reach."""
+        return [x for x in self._chain(FLOAT).members if self.reached[x[0]]]
 
     @property
-    def classes(self) -> int:
-        return sum(bool(self.reached[x[0]]) for x in self._chain(FLOAT).members)
+    def longest_queue(self) -> int:
+        """The longest queue in a recurrent class, if the window does not truncate it."""
+        return int(max(self.levels[x].max() for x in self.classes))
 
     def require_stable(self) -> None:
         if self._way_back is None:

@@ -70,7 +70,7 @@ def enclosed(load: Load, policy: RatePolicy, digits: int) -> dict[str, Value]:
 def classes(policy: RatePolicy) -> int:
     """How many recurrent classes an empty queue can end in. It is 0 if the queue is not stable."""
     try:
-        return whole_window(policy, MAX_DIGITS).classes
+        return len(whole_window(policy, MAX_DIGITS).classes)
     except UnstableError:
         return 0
     except UnboundedError:  # bounds on such a policy are given only if it has one class

@@ -109,7 +109,7 @@ def _row(entry: dict[str, Any], columns: Sequence[str]) -> list[str]:
 
 
 def _cell(value: object) -> str:
-    """No cell holds a user's text. Brackets keep `[-1/2 1]` from being a spreadsheet formula."""
+    """Write a value, which is never a user's text. In brackets, `-1/2 1` is not a formula."""
     if isinstance(value, list):
         return f"[{' '.join(map(_cell, value))}]"
     if isinstance(value, bool):

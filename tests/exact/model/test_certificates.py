@@ -13,8 +13,9 @@ from hypothesis import strategies as st
 
 import exact
 from exact import LimitError, Model, RatePolicy, certificate, certify, value_checker
+from exact.mdp.program import Simplex
 from exact.model.json_forms import model_json
-from exact.model.program import SimplexSolver
+from exact.model.program import Balance
 from exact.model.questions import Question, ratio
 from tests.exact.forging import alterations, altered, assert_damage_proves_no_falsehood, leaves
 from tests.generators import PAPER
@@ -40,7 +41,7 @@ def is_true(claim):
     lower, upper = claim[value_checker.BOUNDS_KEYS[goal]]
     if (claim["kind"] == "infeasible") != (goal in limits) or limits.pop(goal, -1) >= F(lower):
         return False
-    least = SimplexSolver(model).minimize(Question.of(goal, **limits))
+    least = Simplex(Balance(model)).minimize(Question.of(goal, **limits))
     if least and ratio(least.means, goal) < F(lower):
         return False
     if upper == "inf":

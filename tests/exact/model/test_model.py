@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from exact import InputError, LimitError, Link, Model, RatePolicy
-from exact.model.slot import Slot
+from exact.model.table import ModelTable
 from tests.models import BURSTS, GE, HALF, MARKOV_ARRIVALS, B
 
 GOOD = {"arrivals": B, "channel": GE, "power": [[1, 3], [4, 12]], "buffer": 3}
@@ -118,7 +118,7 @@ def test_bad_input_names_its_cell(change, words):
 )
 def test_a_model_past_a_size_names_the_limit(change, words):
     with pytest.raises(LimitError, match=words):
-        Slot(Model(**GOOD | change))
+        ModelTable(Model(**GOOD | change))
 
 
 def test_one_error_holds_for_every_state_and_rate():

@@ -31,9 +31,7 @@ def test_design(cli):
     assert (answer["buffer"], answer["quantiles"]) == (2, {"1/3": 0, "0.5": 1})
     assert answer["distribution"] == ["1/3", "2/9"]
     assert "the buffer is taken as inf" in answer["notes"][0]
-    assert (
-        "has the delay 2" in cli("design", *GEOMETRIC, "--max-delay", "1", "--json").json["reason"]
-    )
+    assert "is at least 2" in cli("design", *GEOMETRIC, "--max-delay", "1", "--json").json["reason"]
 
 
 def test_the_real_link(cli, sample_inputs):

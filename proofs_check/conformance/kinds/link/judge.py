@@ -41,7 +41,7 @@ def judge(best: LinkAnswer, answer: Answer, tolerance: Fraction) -> Fault | tupl
 
 
 def _power(best: LinkOptimum, answer: Answer, tolerance: Fraction) -> Fault | None:
-    """Every optimum spends min(p, P_th). With power to spare, the reference is exact."""
+    """Check the power, which is min(p, P_th). With power to spare, the reference is exact."""
     power = best.budget if best.digits else best.budget_bounds.upper
     if answer.power is None or abs(answer.power - power) <= tolerance * power:
         return None
@@ -50,7 +50,7 @@ def _power(best: LinkOptimum, answer: Answer, tolerance: Fraction) -> Fault | No
 
 
 def _distribution(best: LinkOptimum, answer: Answer, tolerance: Fraction) -> Fault | None:
-    """π need not be unique, but its mean (9) is."""
+    """Check π by its sum and its mean (9), since π itself need not be unique."""
     if answer.pi is None:
         return None
     total, least = sum(answer.pi, Fraction(0)), min(answer.pi, default=Fraction(0))
@@ -97,7 +97,7 @@ def _policy(
 def _is_same_policy(
     best: LinkOptimum, given: Thresholds, randomized: Randomized | None, tolerance: Fraction
 ) -> bool:
-    """At a breakpoint (31) has a threshold one higher, even Q + 1, at which it surely sends."""
+    """Whether it is the optimum as in (31): one threshold is higher, and it surely sends there."""
     states: Iterable[int] = range(1, len(given) + 1)
     if randomized:
         states = [randomized.state] if abs(randomized.probability - 1) <= tolerance else []
@@ -127,7 +127,7 @@ def _unusable(best: LinkOptimum, given: Thresholds, tolerance: Fraction) -> Faul
 def _randomization(
     best: LinkOptimum, thresholds: Thresholds, state: int, chance: Fraction, tolerance: Fraction
 ) -> Fault | None:
-    """A state and a probability complete the policy, so it is evaluated as it stands."""
+    """Check the randomized state and its probability, by evaluating the whole policy."""
     if not (1 <= state <= best.link.states and -tolerance <= chance <= 1 + tolerance):
         reason = f"it randomizes state {state} (counted from 1) with probability {shown(chance)}"
         return Fault("randomized", reason)

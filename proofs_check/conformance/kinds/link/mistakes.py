@@ -27,7 +27,7 @@ def _delay_times(best: LinkAnswer, factor: Fraction, plus: int = 0) -> Answer:
 
 
 def _xi_inverted(best: LinkAnswer) -> Answer:
-    """(17c) is then that of the rate 1 − α, while (16) keeps α."""
+    """The answer with 1/ξ for ξ. Then (17c) is that of the rate 1 − α, while (16) still has α."""
     link = best.link
     mirrored = Link(1 - link.alpha, link.eta, link.power, link.buffer)
     return _delay_times(reference(mirrored, best.limits["power"] * link.xi), link.xi)
@@ -91,7 +91,7 @@ def _rounded(chance: int, best: LinkAnswer) -> Answer:
 
 
 def _best_deterministic(best: LinkAnswer) -> Answer | None:
-    """By search, since it need not be a vertex of the frontier."""
+    """Search for the best deterministic policy, which need not be a vertex of the frontier."""
     link, free = best.link, len(best.link.usable) - 1
     if best.randomized is None:
         return Answer(best.upper)

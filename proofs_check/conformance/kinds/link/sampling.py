@@ -73,7 +73,7 @@ def link_within_margins(link: Link) -> bool:
 
 
 def _no_rare_level(link: SortedLink, levels: Levels) -> bool:
-    """The ratio π_{i+1}/π_i never rises, so the rarest queue length is the first or the last."""
+    """Whether no queue length is too rare. As π_{i+1}/π_i never rises, the two ends decide."""
     last = math.prod(link.ratio[k] ** (end - start) for k, start, end in segments(levels)[:-1])
     return bool(min(1, last) / candidate(link, levels).total >= _RAREST)
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from exact import Model
 from exact.core.numbers import Extended, to_fraction
-from exact.model.program import SimplexSolver
+from exact.mdp.program import Simplex
+from exact.model.program import Balance
 from exact.model.questions import Question, ratio
 from proofs_check.conformance.kinds.answers import Answer, Means
 from proofs_check.conformance.kinds.case import numbers
@@ -70,7 +71,7 @@ class _Overflowing(Model):
 
 
 def _overflowing(best: ModelAnswer) -> Answer:
-    solver = SimplexSolver(_Overflowing(**numbers(best.model)), _SECONDS)
+    solver = Simplex(Balance(_Overflowing(**numbers(best.model))), _SECONDS)
     found = solver.minimize(Question.of("delay", power=best.limits["power"], loss=best.max_loss))
     return Answer(to_fraction(ratio(found.means, "delay")) if found else None)
 

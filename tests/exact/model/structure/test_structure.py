@@ -140,7 +140,7 @@ def test_randomized_rates_are_compared_in_stochastic_order():
 @pytest.mark.parametrize(
     ("model", "options", "words"),
     [
-        (OUTAGE, {}, "No policy keeps"),
+        (OUTAGE, {}, "No policy meets"),
         (ERRORS, {"max_pieces": 1, "max_loss": "1/10"}, "stopped after 1 pieces"),
         (LUCKY_PHASE, {}, "no stationary policy was found"),
     ],
