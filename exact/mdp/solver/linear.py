@@ -111,7 +111,8 @@ class Scattered:
         self._matrix = csc_array((np.concatenate([-chances, leaving * (1 + 2**-52)]), places))
         self.entries = 200 * len(rows)
         self._lu: Any = None
-        if len(states) <= 600 or meter.krylov_successes <= -2 or self._order is not None:
+        is_small = len(states) <= 600 and not meter.fills_in
+        if is_small or meter.krylov_successes <= -2 or self._order is not None:
             self._factor()
 
     @cached_property
@@ -176,6 +177,7 @@ class Scattered:
                 if self._fits:
                     self._lu = splu(matrix, **options)
                     self.entries = self._lu.nnz
+                    self._meter.fills_in = 6 * self.entries > size**2
                 else:
                     fill = max(min(40, MOST_ENTRIES / matrix.nnz), 1)
                     self._lu = spilu(matrix, drop_tol=0, fill_factor=fill, **options)
@@ -217,7 +219,7 @@ def factored(
     """A float solver for I − P, whose arguments are those of `Scattered`."""
     offsets = columns - rows
     width = offsets.max(initial=0) - offsets.min(initial=0)
-    is_small = width <= 128 or len(leaving) <= 200
+    is_small = width <= 128 or len(leaving) <= (420 if meter.fills_in else 200)
     if not is_small and width * len(leaving) > min(40 * len(rows), 2 * MOST_ENTRIES):
         return Scattered(rows, columns, chances, leaving, meter)
     band = Band(rows, columns, chances, leaving)

@@ -106,7 +106,7 @@ class FastSolver(Generic[T]):
     def search(self, bits: float) -> Search:
         if bits != EXACT:
             self.meter.require(f"A search with {bits} bits", memory(self.table, bits), 0)
-        arrays = self._floats if bits == FLOAT else self.whole
+        arrays = self.floats if bits == FLOAT else self.whole
         return (MultichainSearch if self.is_multichain else Search)(
             Arithmetic(arrays, bits, self.meter)
         )
@@ -168,7 +168,7 @@ class FastSolver(Generic[T]):
         return None
 
     @cached_property
-    def _floats(self) -> Arrays:
+    def floats(self) -> Arrays:
         return Arrays(self.table, floats=True)
 
     def _find(self, question: Question) -> Found:

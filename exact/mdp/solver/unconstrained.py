@@ -16,12 +16,16 @@ from gmpy2 import mpq
 from exact.core.bounds import SPARE_DIGITS
 from exact.core.numbers import to_fraction
 from exact.mdp.proof import Proof
-from exact.mdp.questions import SLOTS, Question, Vector
+from exact.mdp.questions import SLOTS, Means, Question, Vector
+from exact.mdp.solver.arrays import Arrays
 from exact.mdp.solver.bounds import bits_for, moved, optimality
 from exact.mdp.solver.chain import FEW_STATES, FLOAT, Chain
 from exact.mdp.solver.linear import EXACT, LostError
+from exact.mdp.solver.search import Seed
 from exact.mdp.solver.solver import PATIENCE, FastSolver
-from exact.mdp.table import TablePolicy
+from exact.mdp.table import Array, TablePolicy
+
+SWEEPS = 25
 
 
 def prove_unconstrained(
@@ -41,7 +45,8 @@ def prove_unconstrained(
         solver.require_short()
     per_slot, costs = mpq(bottom[SLOTS]), solver.whole.costs(top)
     arithmetic = solver.search(bits_for(digits) if digits else EXACT).arithmetic
-    with suppress(LostError), np.errstate(all="ignore"):
+    with suppress(LostError, OverflowError), np.errstate(all="ignore"):
+        solver.seeds = [Seed(_by_value_iteration(solver.floats, top), int(table.starts[0]))]
         floats, found = solver.guide(question, FLOAT, side=1)
         pairs, rough = found.pricing.chain.pairs, found.pricing.best
         for _ in range(PATIENCE):
@@ -61,6 +66,15 @@ def prove_unconstrained(
             if (pairs == (pairs := greedy)).all():
                 break
     return None
+
+
+def _by_value_iteration(floats: Arrays, cost: Means) -> Array:
+    """A first policy. These sweeps cost less than the steps of policy iteration that they save."""
+    table, costs, h = floats.table, floats.costs(cost), np.zeros(floats.table.size)
+    for _ in range(SWEEPS):
+        totals = costs.of_pair + table.outcomes.floats @ h
+        h = table.expect(table.least(totals)) + costs.of_state
+    return table.first(~(totals > table.least(totals)[table.owners]))
 
 
 def _decided(least: Any, largest: Any, digits: int | None) -> tuple[Fraction, Fraction] | None:

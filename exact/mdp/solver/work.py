@@ -47,6 +47,8 @@ class WorkMeter:
         """The chains that hold their matrices, the latest last."""
         self.krylov_successes = 0
         """By how many the Krylov method's successes outnumber its failures."""
+        self.fills_in = False
+        """Whether the latest sparse factors were so full that dense ones would be quicker."""
         self.renew()
 
     def renew(self) -> None:

@@ -133,3 +133,10 @@ def test_many_right_sides_are_solved_through_the_dense_block_of_the_factors(tran
     solve = solver.solver(transposed, many=True)
     assert "schur" in solve.__qualname__
     assert np.allclose((matrix.T if transposed else matrix) @ solve(b), b, atol=1e-5)
+
+
+def test_after_factors_that_fill_in_a_small_matrix_is_factored_as_a_dense_one():
+    matrix, meter = scattered(300, 0.8)[0], WorkMeter(10**6, "")
+    rows, columns = np.nonzero(matrix < 0)
+    given = (rows, columns, -matrix[rows, columns], matrix.diagonal(), meter)
+    assert [type(linear.factored(*given)) for _ in range(2)] == [linear.Scattered, Band]

@@ -64,3 +64,13 @@ def test_wrong_values_prove_nothing(digits, proved, monkeypatch):
     best = optimize(mdp, minimize="a", discount="9/10", digits=digits)
     assert best.lower <= truth <= best.upper
     assert proved == {True: 1, False: 1}
+
+
+@pytest.mark.parametrize("digits", [None, 12])
+@pytest.mark.parametrize("unit", [10**400, 10**307, F(1, 10**400)])
+def test_costs_beyond_floats_are_solved(unit, digits):
+    def choices(i):
+        return {k: [(1, (i + k) % 30, {"cost": unit * (1 + i % 2 * k)})] for k in (1, 2)}
+
+    best = optimize(MDP(0, choices), minimize="cost", digits=digits)
+    assert best.lower <= unit <= best.upper <= unit * (1 + F(1, 10**12))
