@@ -22,6 +22,9 @@ from exact.mdp.table import Array, TablePolicy
 MOST_STATES = 1200
 """M is factored as a dense matrix. Past this size, that gains nothing."""
 
+PIVOTS_PER_EDGE = 6
+"""Pivots in transient states give no edge. With more than this many, a search is quicker."""
+
 
 class Corner(Recurrent):
     """A policy's one class, whose frequencies are worked out only if they are asked for."""
@@ -39,7 +42,7 @@ class Corner(Recurrent):
 
 
 class Pivoting:
-    """Parametric policy iteration, for one outcome a pair. Several classes raise `LostError`."""
+    """Parametric policy iteration, for one outcome a pair. Raises `LostError` if it gives up."""
 
     def __init__(self, arithmetic: Arithmetic, first: str, second: str) -> None:
         self.table = table = arithmetic.arrays.table
@@ -61,14 +64,16 @@ class Pivoting:
         while first[pair := int(first.argmin())] < 0:  # policy iteration, at the price 0
             self._pivot(pair, (first[pair], second[pair]))
             first, second = self._advantages()
-        before = self._corner()
+        before, patience = self._corner(), 5 * PIVOTS_PER_EDGE
         while len(saving := np.flatnonzero(second < 0)):
+            if (patience := patience - 1) < 0:
+                raise LostError
             pair = saving[_least_ratio(first[saving], -second[saving])]
             if self._pivot(pair, (first[pair], second[pair])):
                 after = self._corner()
                 if first[pair]:
                     yield mpq(first[pair] * below, -second[pair] * above), before, after
-                before = after
+                before, patience = after, patience + PIVOTS_PER_EDGE
             first, second = self._advantages()
 
     def _advantages(self) -> Iterator[Array]:

@@ -9,6 +9,7 @@ import pytest
 import exact
 from exact import LimitError, Model, least_power
 from exact.mdp.solver import chain, iteration
+from exact.mdp.solver.pivoting import Pivoting
 from exact.mdp.solver.solver import FastSolver
 
 CREEPING = Model(
@@ -85,3 +86,12 @@ def test_the_price_at_a_very_steep_edge_takes_few_steps(monkeypatch):
     more = F(1, 10**100)
     saved = best.delay - exact.solve(model, best.power + more, 0.01).delay
     assert saved == best.price * more
+
+
+def test_a_frontier_does_not_wait_for_pivots_in_transient_states(monkeypatch):
+    model = Model([0.5, 0.5], [0.5, 0.5], [[1, 100, 1000], [2, 200, 2000]], 100)
+    pivots = spy(monkeypatch, Pivoting, "_pivot")
+    vertices, _ = exact.frontier(model).first(3)
+    assert len(pivots) < 60
+    assert [(x.power, x.delay) for x in vertices[:2]] == [(F(3, 4), 0), (F(5, 8), 1)]
+    assert exact.solve(model, vertices[2].power).delay == vertices[2].delay
