@@ -122,14 +122,17 @@ class Values:
     @cached_property
     def _charge(self) -> Means:
         """The cost of a slot. The gain is subtracted from it, except for a discounted total."""
+        return self.ratio.top if self._is_discounted_total else self.cost
+
+    @property
+    def _is_discounted_total(self) -> bool:
         discount = self.table.discount
-        plain = discount is not None and self.ratio.bottom == {SLOTS: 1 - discount}
-        return self.ratio.top if plain else self.cost
+        return discount is not None and self.ratio.bottom == {SLOTS: 1 - discount}
 
     @cached_property
     def _exact(self) -> "Values | None":
-        """Without a discount, rounded values prove no bounds, so the problem is solved exactly."""
-        if self.proof.exact or self.table.discount is not None:
+        """The exact solution, since rounded values prove bounds only for a discounted total."""
+        if self.proof.exact or self._is_discounted_total:
             return None
         proof = prove(self.solver, self.proof.question)
         return Values(self.solver, proof, self.digits, self.sign, None)

@@ -232,6 +232,17 @@ def test_discounted_values_are_enclosed():
         _ = optimize(mdp, minimize="age", limits={"power": 1}).values
 
 
+def test_the_values_of_a_discounted_ratio_are_enclosed():
+    ring = MDP(0, lambda state: {"go": [(1, (state + 1) % 30, {"cost": state**2})]})
+    near = optimize(ring, minimize="cost/slots", discount=0.9, digits=3)
+    factors = [F(9, 10) ** k for k in range(30)]
+    ratio = sum(x * k**2 for k, x in enumerate(factors)) / sum(factors)
+    for state in range(30):
+        lap = sum(x * (((state + k) % 30) ** 2 - ratio) for k, x in enumerate(factors))
+        for bounds in (near.values[state], near.action_values[state]["go"]):
+            assert bounds.lower <= lap / (1 - F(9, 10) ** 30) <= bounds.upper
+
+
 def test_discounted_values_are_enclosed_where_that_of_the_start_is_0():
     down = np.eye(200, k=-1)
     down[0, 0] = 1
