@@ -7,7 +7,7 @@ from typing import TypeAlias
 from exact import InputError
 from exact.core.numbers import quoted
 from proofs_check.io.files.tables import Table, key
-from proofs_check.io.inputs.names import resembled, role_and_unit, role_of
+from proofs_check.io.inputs.names import resembled, role_and_unit, role_of, symbolized
 from proofs_check.io.values import split_list
 
 Columns: TypeAlias = dict[str, tuple[int, ...]]
@@ -112,7 +112,7 @@ class Finder:
     def refuse_lookalikes(self, given: Collection[str]) -> None:
         """Refuse a column that is not read, if it may hold an input which nothing else gives."""
         for name in self.unread():
-            role = role_of(name) or resembled(name)
+            role = role_of(name) or resembled(name) or self._symbolized(name)
             is_outcome = re.fullmatch(_OUTCOME, key(name)) and not re.fullmatch(_LIMIT, key(name))
             is_open = role not in (*given, *self.chosen, *self.columns)
             if role in ("buffer", "budget", "max_loss", "error") and is_open and not is_outcome:
@@ -121,6 +121,13 @@ class Finder:
                     f"{self.table.source}: the column {quoted(name)} looks like {role}, but is not "
                     f"read. {way}, or leave it out with `column={role}=`."
                 )
+
+    def _symbolized(self, name: str) -> str | None:
+        """Return "buffer" for a column of sizes under a usual symbol for that, such as K."""
+        if "buffer" not in symbolized(name):
+            return None
+        cells = (row.cells[self.table.names.index(name)] for row in self.table.rows)
+        return "buffer" if all(re.fullmatch(r"[1-9]\d*(\.0)?|(?i:inf)", x) for x in cells) else None
 
     def _free(self) -> dict[int, str]:
         used = self._explained.union(*self.columns.values())

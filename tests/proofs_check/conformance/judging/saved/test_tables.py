@@ -229,3 +229,11 @@ def test_results_in_other_formats(cli, tmp_path, ending, last, code):
         path.write_text(json.dumps(values))
     run = cli("check", path, *LINK, "--json")
     assert (run.code, run.json["passed"]) == (code, 3 - code)
+
+
+def test_a_column_that_may_be_the_buffer_is_not_judged_as_an_infinite_one(judged):
+    link, table = LINK[:-2], "budget,K,delay\n0.8,{},2\n"  # the delay is 2 if the buffer is 2
+    run = judged(table.format(2), *link)
+    assert run.code == 2 and "'K' looks like buffer" in run.err
+    assert judged(table.format(2), *link, "--column", "buffer=K").code == 0
+    assert judged(table.format(3.5), *link).code == 1  # a K-factor is only noted
