@@ -189,7 +189,11 @@ class FastSolver(Generic[T]):
                 self._bits[kind] = bits
                 with suppress(LostError):
                     # At a vertex of the frontier, higher limits find the edge above it.
-                    self.guide(question, bits, side=1)
+                    before = {seed.pairs.tobytes() for seed in self.seeds}
+                    steps = self.guide(question, bits, side=1)[0].steps_taken
+                    # If these seeds took many steps to confirm, more bits would not change that.
+                    if steps > patience and before == {x.pairs.tobytes() for x in self.seeds}:
+                        return self.exact.run(question, self.seeds, 3 * steps)
                     return self.exact.run(question, self.seeds, patience)
         return self.exact.run(question, self.seeds)
 
