@@ -85,22 +85,14 @@ class RatePolicy:
         cells = {}
         for line, row in _rows(model, thresholds, "thresholds"):
             place = _place(model, line)
-            given = (
-                [row]
-                if model.rates == 1 and not is_list(row)
-                else listed(row, f"thresholds of {place}", first=1)
-            )
+            is_lone = model.rates == 1 and not is_list(row)
+            given = [row] if is_lone else listed(row, f"thresholds of {place}", first=1)
             if len(given) != model.rates:
                 raise InputError(
                     f"{place} has {len(given)} thresholds for {model.rates} rates.".capitalize()
                 )
-            levels = [
-                -1,
-                *(
-                    count(t, f"The threshold of {place} at rate {s}")
-                    for s, t in enumerate(given, 1)
-                ),
-            ]
+            name = f"The threshold of {place} at rate"
+            levels = [-1, *(count(t, f"{name} {s}") for s, t in enumerate(given, 1))]
             highest = max(t for t in levels if t < model.buffer + model.largest_batch)
             if highest > WHOLE_ROWS + model.largest_batch:
                 raise LimitError(

@@ -125,12 +125,8 @@ class Iteration:
 
     def improve(self, cost: Means, start: Recurrent) -> Iterator[Recurrent | Pricing]:
         """Run policy iteration. Yield each better class, and finally the proof of optimality."""
-        chain, best, references = (
-            self.chain(start.chain.pairs, start.reference),
-            None,
-            frozenset[int](),
-        )
-        seen = set[int]()
+        chain, best = self.chain(start.chain.pairs, start.reference), None
+        references, seen = frozenset[int](), set[int]()
         while True:
             key = hash((chain.pairs.tobytes(), references))
             self.take_step(astray=key in seen or len(seen) > ROUNDED_STEPS + self.table.size)
@@ -155,10 +151,8 @@ class Iteration:
                 for front, place in zip(self._fronts, changed[[0, -1]].tolist(), strict=True):
                     if front.advance(self.table, pairs, place):
                         seen.clear()
-            chain, references = (
-                self.chain(self._damped(chain.pairs, pairs, best), best.reference),
-                references - loose,
-            )
+            chain = self.chain(self._damped(chain.pairs, pairs, best), best.reference)
+            references -= loose
 
     def _damped(self, old: Array, new: Array, best: Recurrent) -> Array:
         """The improved pairs, or half of the changes if many undo the step before yet again.
