@@ -184,7 +184,7 @@ def exact_text(value: Extended | int) -> str:
     >>> dp.exact_text(dp.rational(0.35))
     '7/20'
     """
-    if isinstance(value, float) and value == math.inf:
+    if not isinstance(value, Fraction) and value == math.inf:
         return "inf"
     if hasattr(value, "decimal"):
         raise InputError(f"{value!r} is not one exact number. Use its `lower` or its `upper`.")
@@ -222,7 +222,7 @@ def decimal_text(value: Any, digits: int = 17) -> str:
     """
     if hasattr(value, "decimal"):  # `Bounds`, which give only the digits that they know
         return str(value.decimal(digits))
-    if isinstance(value, float) and value == math.inf:
+    if not isinstance(value, Fraction) and value == math.inf:
         return "inf"
     rounded = to_decimal(value, int(digits))
     return format(rounded, "f" if -5 <= rounded.adjusted() < max(digits, 16) else "e")

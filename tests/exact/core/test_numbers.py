@@ -85,6 +85,11 @@ def test_decimals_are_rounded_as_the_decimal_module_divides(value, exponent, dig
     )
 
 
+@pytest.mark.parametrize("infinity", [math.inf, np.float32("inf"), Decimal("inf")])
+def test_an_infinity_of_any_type_is_written_as_inf(infinity):
+    assert exact_text(infinity) == decimal_text(infinity) == "inf"
+
+
 def test_a_tie_goes_to_even_and_a_hair_above_goes_up():
     assert decimal_text(Fraction(125, 1000), 2) == "0.12"
     assert decimal_text(Fraction(125, 1000) + Fraction(1, 10**60), 2) == "0.13"
