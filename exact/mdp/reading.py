@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import compress, islice
@@ -136,12 +135,14 @@ class Reader:
             p = entry[0]  # a Fraction is slow to hash, and a float's type is part of its meaning
             written.append(p.as_integer_ratio() if type(p) is Fraction else (p, type(p)))
         try:
-            weights, scale = self._rows[tuple(written)]
-        except (KeyError, TypeError):
-            weights, scale = row = self._weights([entry[0] for entry in given], place)
-            if len(self._rows) < REMEMBERED and len(given) <= 100:
-                with suppress(TypeError):
-                    self._rows[tuple(written)] = row
+            row, may_remember = self._rows.get(tuple(written)), len(given) <= 100
+        except TypeError:  # some probability cannot be hashed
+            row, may_remember = None, False
+        if row is None:
+            row = self._weights([entry[0] for entry in given], place)
+            if may_remember and len(self._rows) < REMEMBERED:
+                self._rows[tuple(written)] = row
+        weights, scale = row
         if 0 in weights:
             given, weights = [*compress(given, weights)], tuple(filter(None, weights))
         return weights, scale, [*zip(*given)]  # noqa: B905 (their lengths are checked)

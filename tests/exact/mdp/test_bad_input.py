@@ -40,6 +40,7 @@ def test_a_bad_outcome_is_named_by_its_state_and_action(outcomes, words):
     with pytest.raises(InputError, match=words) as caught:
         optimize(with_outcomes(outcomes), minimize="cost")
     assert "the action 'go' in the state 's'" in str(caught.value)
+    assert not isinstance(caught.value.__context__, KeyError)
 
 
 @pytest.mark.parametrize(
