@@ -704,8 +704,8 @@ def check_amounts(mdp: Table, names: Any, measures: list[Any]) -> None:
     """A misspelt amount would count as 0. One that really is always 0 is listed under `names`."""
     if isinstance(names, dict) and "amounts" not in names:
         return  # release 0.3.0 wrote such an amount nowhere
-    known = [*mdp.amounts]
-    known += items(names["amounts"]) if isinstance(names, dict) else []
+    listed = items(names["amounts"]) if isinstance(names, dict) else []
+    known = {*mdp.amounts, *(name for name in listed if isinstance(name, str))}
     for measure in measures:
         for name in weights(measure["top"]) | weights(measure["bottom"]):
             need(name in known, f"no action has the amount {name[:60]!a}")

@@ -234,6 +234,14 @@ def test_a_limit_may_name_an_amount_that_is_always_0_but_not_an_unknown_one():
         assert certify(claim | {"names": names}) == (False, "no action has the amount 'lots'")
 
 
+def test_a_long_list_of_names_with_stray_entries_gets_a_verdict():
+    claim = certificate(optimize(MDP(0, lambda _: {"stay": [(1, 0, {"c": 1})]}), minimize="c"))
+    unused = {f"unused {k}": "1" for k in range(20_000)}
+    claim["names"]["amounts"] += [[], *unused]
+    claim["minimize"]["top"] |= unused
+    assert certify(claim).valid
+
+
 def test_a_discount_of_1_cannot_pass_a_mean_off_as_a_total():
     claim = certificate(optimize(MDP(0, lambda _: {"stay": [(1, 0, {"c": 1})]}), minimize="c"))
     assert certify(claim).valid
