@@ -87,6 +87,9 @@ class Front:
 class Iteration:
     """Policy iteration in one arithmetic. It remembers the chains that it has solved."""
 
+    avoids_traps = False
+    """Whether each slot costs a tiny toll. That suits bounds, but may miss the exact optimum."""
+
     def __init__(self, arithmetic: Arithmetic) -> None:
         self.arithmetic, self.arrays = arithmetic, arithmetic.arrays
         self.table = self.arrays.table
@@ -179,8 +182,7 @@ class Iteration:
     ) -> tuple[Pricing, Array, set[int]]:
         """Evaluate and improve a policy. Also return the reference states that should go on."""
         arrays, table = self.arrays, self.table
-        # A tiny cost for each slot keeps the policy out of traps that only rounding makes better.
-        toll = 0 if arrays.floats else self.noise(best, cost)
+        toll = self.noise(best, cost) if self.avoids_traps else 0
         costs = arrays.costs({**cost, SLOTS: cost[SLOTS] - best.gain(cost) + toll})
         h, denominator = chain.relative_values(chain.mean_cost(costs), references)
         whole = np.array(denominator * arrays.outcome_scale, arrays.dtype)

@@ -122,7 +122,7 @@ class FastSolver(Generic[T]):
         try:
             with np.errstate(all="ignore"):
                 search = self.search(bits)
-                search.spares = self._spares
+                search.spares, search.avoids_traps = self._spares, side < 0 and bits != FLOAT
                 found = search.run(replace(question, limits=limits), self.seeds, ROUNDED_STEPS)
                 self.seeds = search.seeds(found)
                 self._spares = [Seed(c.chain.pairs, c.reference) for c in found.mixture.classes]
