@@ -34,6 +34,7 @@ from exact.mdp.solver.work import (
     SHORT,
     WorkMeter,
     elimination_work,
+    exact_bits,
     gathering_work,
     matrix_work,
     memory,
@@ -297,8 +298,7 @@ class Chain:
         try:
             return self._refine(b, references, transposed, bits)
         except LostError:
-            elimination_is_quicker = bits != EXACT and self.scale >= SHORT
-            if elimination_is_quicker or len(references) >= len(self.members) + MOST_TRAPS:
+            if self._elimination_is_quicker or len(references) >= len(self.members) + MOST_TRAPS:
                 raise
         visits = self._band(references).solve(np.ones(len(b)), transposed=True)
         trap = int(np.where(self._free(references), np.abs(visits), -1).argmax())
@@ -316,6 +316,14 @@ class Chain:
         below = y.denominator * t.denominator
         common = gcd(below, *x) if bits == EXACT else t.denominator
         return Vector(x // objects([common]), below // common)
+
+    @property
+    def _elimination_is_quicker(self) -> bool:
+        """Whether it beats two refinements of twice the length, as it may if the scale is long."""
+        table, scale, bits = self.table, self.scale, self.arithmetic.bits
+        places = 4 * min(bits, exact_bits(table, scale)) / 32
+        refining = places * refinement_work(table, scale)
+        return scale >= SHORT and elimination_work(table, scale, bits) < refining
 
     def determinant(self) -> Any:
         """The determinant of scale·(I − P + 1·e₀ᵀ), for a policy with one recurrent class.

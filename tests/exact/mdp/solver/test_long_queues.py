@@ -54,6 +54,17 @@ def test_a_walk_with_traps_has_the_product_form_without_elimination(drifts, digi
     assert exact.certify(exact.certificate(found)).valid
 
 
+def test_a_walk_with_a_trap_and_long_numbers_is_enclosed_from_a_start_in_the_middle():
+    up = [F(9 if n >= 200 else 1, 10) + F(1, 10**25) for n in range(400)]
+    moves = [[0] * 400 for _ in up]
+    for n, p in enumerate(up):
+        moves[n][min(n + 1, 399)], moves[n][max(n - 1, 0)] = p, 1 - p
+    walk = exact.MDP.from_arrays([moves], [[n] for n in range(400)], start=200)
+    weights = list(accumulate((up[n] / (1 - up[n + 1]) for n in range(399)), mul, initial=1))
+    found = exact.optimize(walk, minimize="cost", digits=15)
+    assert found.lower <= sum(n * x for n, x in enumerate(weights)) / sum(weights) <= found.upper
+
+
 def test_a_creeping_threshold_does_not_take_a_step_for_each_queue_length(monkeypatch):
     steps = spy(monkeypatch, iteration.Iteration, "take_step")
     best = least_power(CREEPING)
