@@ -52,7 +52,7 @@ class Listing:
     def __init__(
         self, mdp: MDP, policy: Any = None, *, may_end: bool = False, by_outcome: bool = False
     ) -> None:
-        self.mdp, self.policy, self.may_end = mdp, _by_situation(policy), may_end
+        self.mdp, self.policy, self.may_end = mdp, _by_situation(policy, mdp), may_end
         self.states: list[Hashable] = []
         self.situations: list[Hashable] = []
         self.numbers: dict[Hashable, int] = {}
@@ -259,12 +259,21 @@ class Listing:
         )
 
 
-def _by_situation(policy: Any) -> Any:
+def _by_situation(policy: Any, mdp: MDP) -> Any:
     """A policy as a mapping or a function."""
-    if isinstance(policy := as_mapping(policy), Mapping) or callable(policy):
+    if isinstance(policy := as_mapping(policy), Mapping) or callable(policy) or not is_list(policy):
         return policy
-    # A list is by state from 0, and must not answer for the state -1.
-    return dict(enumerate(listed(policy, "The policy"))) if is_list(policy) else policy
+    return by_number(policy, "The policy", mdp)
+
+
+def by_number(entries: object, what: str, mdp: MDP) -> dict[int, Any]:
+    """A list's entries by state from 0. Unlike the list, it does not answer for the state -1."""
+    numbered = dict(enumerate(listed(entries, what)))
+    if 0 < len(mdp._others) < len(numbered):
+        raise InputError(
+            f"{what} has {len(numbered)} entries, but the arrays have {len(mdp._others)} states."
+        )
+    return numbered
 
 
 def _names_one(choice: object, actions: Iterable[Hashable]) -> bool:

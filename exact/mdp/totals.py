@@ -16,7 +16,7 @@ from exact.core.arrays import as_mapping, is_list
 from exact.core.errors import InputError, LimitError
 from exact.core.numbers import finite_count, listed, rational, short_text
 from exact.mdp.attainment import EndComponents, end_components, steering
-from exact.mdp.listing import START, Listing
+from exact.mdp.listing import START, Listing, by_number
 from exact.mdp.mdp import MDP
 from exact.mdp.questions import SLOTS, Ratio
 from exact.mdp.reading import MAX_STATES, Action, shown
@@ -128,13 +128,13 @@ class TotalsTable(ProcessTable):
         return self.place(int((self.cycles.inside * (1 + pairs)).argmax()))
 
 
-def _by_slot(policy: Any, horizon: int) -> Any:
+def _by_slot(policy: Any, horizon: int, mdp: MDP) -> Any:
     """A policy for a horizon, as a mapping. An array has a row for each slot."""
     if not isinstance(policy, Mapping):
         rows = listed(policy, "The policy")
         if len(rows) == horizon and all(map(is_list, rows)):
-            rows = [listed(row, "A row of the policy") for row in rows]
-            return {(slot, u): x for slot, row in enumerate(rows) for u, x in enumerate(row)}
+            by_slot = enumerate(by_number(row, "A row of the policy", mdp) for row in rows)
+            return {(slot, u): x for slot, row in by_slot for u, x in row.items()}
     elif all(isinstance(key, tuple) and len(key) == 2 for key in policy):
         return policy
     raise InputError(
@@ -162,12 +162,12 @@ def tabulated(
             f"Each of {shown(horizon)} slots needs its own states, which passes the limit of "
             f"{MAX_STATES} states. Use a shorter `horizon=`, or a discount in its place."
         )
+    if horizon and policy is not None and not callable(policy):
+        policy = _by_slot(as_mapping(policy), horizon, mdp)
     episodes = None
     if horizon or discount == 1:
         episodes = Episodes(mdp, horizon, 1 if discount is None else discount)
         mdp = episodes.mdp
-    if horizon and policy is not None and not callable(policy):
-        policy = _by_slot(as_mapping(policy), horizon)
     listing = Listing(mdp, policy).whole(mdp._others if whole else ())
     for actions in listing.actions if merged else ():
         mean = Action.mixed((action.chance, action) for action in actions)

@@ -118,3 +118,13 @@ def test_the_work_of_an_exact_answer_counts_the_entries_of_dense_rows(monkeypatc
     moves = np.full((1, 200, 200), 1e-300) + np.roll(np.eye(200), 1, axis=1)
     with pytest.raises(LimitError, match=r"times the work.*digits=15"):
         optimize(MDP.from_arrays(moves, np.arange(200)), minimize="cost")
+
+
+@pytest.mark.parametrize(
+    ("policy", "options"),
+    [([0, 0, 0], {}), ([0, 0, 0], {"discount": 1}), ([[0, 0, 0]] * 2, {"horizon": 2})],
+)
+def test_a_policy_with_more_entries_than_states_is_refused(policy, options):
+    mdp = MDP.from_arrays([[[0, 1], [0, 1]]], [1, 0])
+    with pytest.raises(InputError, match="has 3 entries, but the arrays have 2 states"):
+        evaluate(mdp, policy, **options)
