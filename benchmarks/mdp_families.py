@@ -133,6 +133,75 @@ def admission(servers: int) -> MDP:
     return MDP((0, 0), choices, draws)
 
 
+def polling(room: int) -> MDP:
+    """One server for two queues, which loses a slot whenever it turns to the other."""
+    arrivals = [("0.6", (0, 0)), ("0.25", (1, 0)), ("0.15", (0, 1))]
+
+    def choices(state: tuple[int, int, int]) -> Choices:
+        x, y, at = state
+
+        def slot(left: tuple[int, int], place: int) -> list[Any]:
+            amounts = {"cost": 3 * x + y, "a": int(place != at), "b": y}
+            ends = ((p, min(left[0] + i, room), min(left[1] + j, room)) for p, (i, j) in arrivals)
+            return [(p, (i, j, place), amounts) for p, i, j in ends]
+
+        served = (max(x - (at == 0), 0), max(y - (at == 1), 0))
+        return {"serve": slot(served, at), "turn": slot((x, y), 1 - at)}
+
+    return MDP((0, 0, 0), choices)
+
+
+def reservoir(volume: int) -> MDP:
+    """A dam with four seasons, which pays for the square of any shortfall from a demand of 4."""
+    inflows = [(4, 6, 9), (1, 3, 5), (0, 1, 2), (2, 4, 6)]
+
+    def choices(state: tuple[int, int]) -> Choices:
+        level, season = state
+
+        def outcome(release: int, inflow: int) -> tuple[Any, dict[str, int]]:
+            held = level - release + inflow
+            amounts = {"cost": max(4 - release, 0) ** 2, "a": max(held - volume, 0), "b": level}
+            return (min(held, volume), (season + 1) % 4), amounts
+
+        ways = list(zip((0.3, 0.5, 0.2), inflows[season], strict=True))
+        releases = range(min(level, 6) + 1)
+        return {x: [(p, *outcome(x, inflow)) for p, inflow in ways] for x in releases}
+
+    return MDP((0, 0), choices)
+
+
+def epidemic(people: int) -> MDP:
+    """An infection that spreads in proportion to contacts, under three degrees of restriction."""
+
+    def choices(ill: int) -> Choices:
+        def slot(degree: int) -> list[Any]:
+            up = Fraction((ill + 1) * (people - ill) * (6 - 2 * degree), 10 * people**2)
+            down, amounts = Fraction(3 * ill, 10 * people), {"cost": ill, "a": degree**2}
+            return [(up, ill + 1, amounts), (down, ill - 1, amounts), (1 - up - down, ill, amounts)]
+
+        return {degree: slot(degree) for degree in range(3)}
+
+    return MDP(0, choices)
+
+
+def spares(levels: int) -> MDP:
+    """Three parts that wear at their own rates. Replacing several at once shares a fixed cost."""
+    rates = (Fraction(1, 5), Fraction(1, 4), Fraction(1, 3))
+
+    def choices(wear: tuple[int, ...]) -> Choices:
+        def slot(replaced: tuple[int, ...]) -> list[Any]:
+            now = [x * (1 - new) for x, new in zip(wear, replaced, strict=True)]
+            broken = now.count(levels - 1)
+            amounts = {"cost": 9 * any(replaced) + 4 * sum(replaced) + sum(now), "a": broken}
+            ends = [(*now[:k], min(now[k] + 1, levels - 1), *now[k + 1 :]) for k in range(3)]
+            ways = [*zip(rates, ends, strict=True), (1 - sum(rates), tuple(now))]
+            return [(p, end, amounts) for p, end in ways]
+
+        return {replaced: slot(replaced) for replaced in product((0, 1), repeat=3)}
+
+    return MDP((0, 0, 0), choices)
+
+
 def dense(states: int) -> tuple[Any, Any]:
     """Four actions with random doubles, each row divided by its sum."""
     random = np.random.default_rng(1)

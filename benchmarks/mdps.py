@@ -48,6 +48,14 @@ FAMILIES = [  # each with its size, and its limits on amounts
     (mdp_families.maze, 20, {}),
     (mdp_families.admission, 13, {}),
     (mdp_families.admission, 25, {"a": "2/25"}),
+    (mdp_families.polling, 7, {"a": "1/10"}),
+    (mdp_families.polling, 15, {}),
+    (mdp_families.reservoir, 30, {"b": "10"}),
+    (mdp_families.reservoir, 120, {}),
+    (mdp_families.epidemic, 100, {}),
+    (mdp_families.epidemic, 400, {"a": "2"}),
+    (mdp_families.spares, 5, {}),
+    (mdp_families.spares, 8, {}),
 ]
 TWO_LIMITS = [
     (mdp_families.garnet, 2000, {"a": "40", "b": "42"}),
@@ -147,7 +155,7 @@ def _peak(call: str) -> float:
 
 
 def families(bench: Bench) -> None:
-    """exact.optimize on seven families, with the certificate and its check"""
+    """exact.optimize on eleven families, with the certificate and its check"""
     rows, leads = [], []
     for family, size, limits in FAMILIES:
         mdp = family(size)  # the peer is not charged for the user's functions either
