@@ -34,6 +34,7 @@ from exact.mdp.solver.work import (
     SHORT,
     WorkMeter,
     elimination_work,
+    envelope_products,
     exact_bits,
     gathering_work,
     matrix_work,
@@ -284,7 +285,7 @@ class Chain:
         if size > FEW_STATES:
             with suppress(LostError):
                 return self._refine_around_traps(b, references, transposed, bits)
-        self.arithmetic.meter.spend(elimination_work(self.table, self.scale, bits))
+        self.arithmetic.meter.spend(self._elimination_work(references))
         return self._eliminated(references).solve(b, transposed)
 
     def _refine_around_traps(
@@ -298,7 +299,8 @@ class Chain:
         try:
             return self._refine(b, references, transposed, bits)
         except LostError:
-            if self._elimination_is_quicker or len(references) >= len(self.members) + MOST_TRAPS:
+            has_many_traps = len(references) >= len(self.members) + MOST_TRAPS
+            if has_many_traps or self._elimination_is_quicker(references):
                 raise
         visits = self._band(references).solve(np.ones(len(b)), transposed=True)
         trap = int(np.where(self._free(references), np.abs(visits), -1).argmax())
@@ -317,13 +319,19 @@ class Chain:
         common = gcd(below, *x) if bits == EXACT else t.denominator
         return Vector(x // objects([common]), below // common)
 
-    @property
-    def _elimination_is_quicker(self) -> bool:
-        """Whether it beats two refinements of twice the length, as it may if the scale is long."""
-        table, scale, bits = self.table, self.scale, self.arithmetic.bits
-        places = 4 * min(bits, exact_bits(table, scale)) / 32
-        refining = places * refinement_work(table, scale)
-        return scale >= SHORT and elimination_work(table, scale, bits) < refining
+    def _elimination_work(self, references: frozenset[int]) -> float:
+        table, (down, up) = self.table, self.table.reach
+        products = table.size * (down + 0.5) * (up + 0.5)
+        if table.size > FEW_STATES:  # then a closer estimate is worth its time
+            free, rows, columns = self._free(references), self._rows, self._matrix.indices
+            kept = free[rows] & free[columns]  # a reference's row is empty, and fills nothing in
+            products = envelope_products(table.size, rows[kept], columns[kept])
+        return elimination_work(table, self.scale, self.arithmetic.bits, products)
+
+    def _elimination_is_quicker(self, references: frozenset[int]) -> bool:
+        """Whether it beats two refinements of twice the length, as it may in a narrow band."""
+        places = 4 * min(self.arithmetic.bits, exact_bits(self.table, self.scale)) / 32
+        return self._elimination_work(references) < places * refinement_work(self.table, self.scale)
 
     def determinant(self) -> Any:
         """The determinant of scale·(I − P + 1·e₀ᵀ), for a policy with one recurrent class.

@@ -7,9 +7,11 @@ ends the same way on every machine.
 import math
 from typing import Any
 
+import numpy as np
+
 from exact.core.errors import LimitError
 from exact.core.limits import ANY_LENGTH, MAX_DIGITS
-from exact.mdp.table import Table
+from exact.mdp.table import Array, Table
 
 SHORT = 2**76
 """Below this denominator of a transition matrix, residuals need only machine numbers."""
@@ -66,7 +68,7 @@ class WorkMeter:
         """Refuse what would need more bytes or work than `factor` times the limits."""
         if memory / factor > (room := MEMORY_PER_DIGIT * self.max_digits):
             excess = f"about {memory / 1e9:.2g} GB of memory; the limit is {room / 1e9:.3g} GB"
-        elif work / factor > self.left:
+        elif work / factor > self.left > 0:
             excess = f"about {work / self.left:.3g} times the work that the solver's limit allows"
         else:
             return
@@ -111,9 +113,21 @@ def gathering_work(table: Table, scale: int, bits: float) -> float:
     return table.size * (8 + min(bits, exact_bits(table, scale)) / 100)
 
 
-def elimination_work(table: Table, scale: int, bits: float) -> float:
-    length, (down, up) = min(2 * bits, exact_bits(table, scale)), table.reach
-    return table.size * (down + 0.5) * (up + 0.5) * (0.4 + math.pow(length / 1000, 1.4))
+def elimination_work(table: Table, scale: int, bits: float, products: float) -> float:
+    length = min(2 * bits, exact_bits(table, scale))
+    return products * (0.4 + math.pow(length / 1000, 1.4))
+
+
+def envelope_products(size: int, rows: Array, columns: Array) -> float:
+    """The products of eliminating a matrix with these entries, if all of its envelope fills in."""
+
+    def crossing(lines: Array, places: Array) -> Array:
+        """For each pivot, how many later lines have an entry at it or before it."""
+        firsts = np.arange(size)
+        np.minimum.at(firsts, lines, places)
+        return np.cumsum(np.bincount(firsts, minlength=size) - 1)
+
+    return float((crossing(rows, columns) + 0.5) @ (crossing(columns, rows) + 0.5))
 
 
 def improvement_work(table: Table, bits: int) -> float:

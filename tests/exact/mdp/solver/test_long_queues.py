@@ -38,7 +38,10 @@ def spy(monkeypatch, owner, name):
 
 @pytest.mark.parametrize("digits", [None, 15])
 @pytest.mark.parametrize("drifts", ["-+", "-+-+"])
-def test_a_walk_with_traps_has_the_product_form_without_elimination(drifts, digits, monkeypatch):
+@pytest.mark.parametrize("is_refined", [False, True])
+def test_a_walk_with_traps_has_the_product_form_on_either_road(
+    is_refined, drifts, digits, monkeypatch
+):
     up = [F(9, 10) if sign == "+" else F(1, 10) for sign in drifts for _ in range(25)]
     top = len(up) - 1
 
@@ -47,10 +50,13 @@ def test_a_walk_with_traps_has_the_product_form_without_elimination(drifts, digi
 
     weights = list(accumulate((up[n] / (1 - up[n + 1]) for n in range(top)), mul, initial=1))
     expected = sum(n * up[n] * x for n, x in enumerate(weights)) / sum(weights)
-    monkeypatch.setattr(chain, "Elimination", None)
+    eliminations = spy(monkeypatch, chain, "Elimination")
+    if is_refined:  # as it would be in a wider band
+        monkeypatch.setattr(chain, "envelope_products", lambda *_: 1e30)
     found = exact.optimize(exact.MDP(start=0, choices=choices), minimize="level", digits=digits)
     assert found.lower <= expected <= found.upper <= found.lower * (1 + F(1, 10**15))
     assert digits or found.value == expected
+    assert bool(eliminations) != is_refined
     assert exact.certify(exact.certificate(found)).valid
 
 
