@@ -360,11 +360,12 @@ class Chain:
         return rows
 
     def values_in_one_solve(self, mean_cost: Array, rough: Recurrent) -> Vector:
-        """Solve g + h = cost + P·h for h, if the chain has one class, which floats have found.
+        """Solve g + h = cost + P·h for h, if the chain has one class, which a rounded search found.
 
         h is 0 at the reference state, so that state's place among the unknowns holds g.
         """
-        references, shares = frozenset([rough.reference]), rough.weights / rough.visits.sum()
+        references = frozenset([rough.reference])
+        shares = np.asarray(rough.weights / rough.visits.sum(), float)
         free, band = self._free(references), self._band(references)
         until_reference = band.solver(False, many=self.arithmetic.bits == EXACT)
         scales = {"f": 1.0, "i": wrapped(objects([self.scale])), "O": objects([self.scale])}

@@ -19,10 +19,10 @@ from exact.mdp.proof import Proof
 from exact.mdp.questions import SLOTS, Means, Question, Vector
 from exact.mdp.solver.arrays import Arrays
 from exact.mdp.solver.bounds import bits_for, moved, optimality
-from exact.mdp.solver.chain import FEW_STATES, FLOAT, Chain
+from exact.mdp.solver.chain import FEW_STATES, FLOAT, Chain, Recurrent
 from exact.mdp.solver.linear import EXACT, LostError
 from exact.mdp.solver.search import Seed
-from exact.mdp.solver.solver import PATIENCE, FastSolver
+from exact.mdp.solver.solver import FastSolver
 from exact.mdp.table import Array, TablePolicy
 
 SWEEPS = 25
@@ -43,29 +43,35 @@ def prove_unconstrained(
         solver.meter.renew()
     else:
         solver.require_short()
-    per_slot, costs = mpq(bottom[SLOTS]), solver.whole.costs(top)
-    arithmetic = solver.search(bits_for(digits) if digits else EXACT).arithmetic
-    with suppress(LostError, OverflowError), np.errstate(all="ignore"):
+    with suppress(OverflowError), np.errstate(all="ignore"):
         solver.seeds = [Seed(_by_value_iteration(solver.floats, top), int(table.starts[0]))]
-        floats, found = solver.guide(question, FLOAT, side=1)
-        pairs, rough = found.pricing.chain.pairs, found.pricing.best
-        for _ in range(PATIENCE):
-            rough, *others = floats.chain(pairs, rough.reference).classes
-            if others:
+    for bits in [FLOAT] if digits else [FLOAT, *solver.precisions(192)]:
+        with suppress(LostError), np.errstate(all="ignore"):
+            found = solver.guide(question, bits, side=1)[1].pricing
+            if len(found.chain.members) > 1:
                 return None
-            chain = Chain(arithmetic, TablePolicy(pairs))
-            h, below = chain.values_in_one_solve(chain.mean_cost(costs), rough)
-            values = Vector(h, below * costs.scale)
-            totals, drifts, unit = optimality(solver.whole, top, values)
-            greedy = table.first(totals == table.least(totals)[table.owners])
-            least, largest = (mpq(x, unit) / per_slot for x in (drifts.min(), drifts.max()))
-            if bounds := _decided(least, largest, digits):
-                (lower, upper), policy = bounds, TablePolicy(greedy)
-                proof = Proof(question, lower, {}, values, policy, rough.means, upper)
-                return replace(proof, policy_values={question.objective: values}, exact=not digits)
-            if (pairs == (pairs := greedy)).all():
-                break
+            if proof := _proved(solver, question, found.chain.classes[0], digits):
+                return proof
     return None
+
+
+def _proved(
+    solver: FastSolver[Any], question: Question, rough: Recurrent, digits: int | None
+) -> Proof[TablePolicy] | None:
+    """Solve the chain of this class. If that proves too little, search on from a better policy."""
+    table, (top, bottom) = solver.table, question.ratios[question.objective]
+    arithmetic = solver.search(bits_for(digits) if digits else EXACT).arithmetic
+    chain, costs = Chain(arithmetic, rough.chain.policy), solver.whole.costs(top)
+    h, below = chain.values_in_one_solve(chain.mean_cost(costs), rough)
+    values = Vector(h, below * costs.scale)
+    totals, drifts, unit = optimality(solver.whole, top, values)
+    greedy = table.first(totals == table.least(totals)[table.owners])
+    least, largest = (mpq(x, unit) / mpq(bottom[SLOTS]) for x in (drifts.min(), drifts.max()))
+    if not (bounds := _decided(least, largest, digits)):
+        solver.seeds = [Seed(greedy, rough.reference)]
+        return None
+    proof = Proof(question, bounds[0], {}, values, TablePolicy(greedy), rough.means, bounds[1])
+    return replace(proof, policy_values={question.objective: values}, exact=not digits)
 
 
 def _by_value_iteration(floats: Arrays, cost: Means) -> Array:
