@@ -182,7 +182,8 @@ class Iteration:
     ) -> tuple[Pricing, Array, set[int]]:
         """Evaluate and improve a policy. Also return the reference states that should go on."""
         arrays, table = self.arrays, self.table
-        toll = self.noise(best, cost) if self.avoids_traps else 0
+        # At first there is no toll, which would break the ties of seeds that are optimal already.
+        toll = self.noise(best, cost) if self.avoids_traps and self.steps_taken > 1 else 0
         costs = arrays.costs({**cost, SLOTS: cost[SLOTS] - best.gain(cost) + toll})
         h, denominator = chain.relative_values(chain.mean_cost(costs), references)
         whole = np.array(denominator * arrays.outcome_scale, arrays.dtype)
