@@ -75,12 +75,18 @@ def _proved(
 
 
 def _by_value_iteration(floats: Arrays, cost: Means) -> Array:
-    """A first policy. These sweeps cost less than the steps of policy iteration that they save."""
+    """A first policy. These sweeps cost less than the steps of policy iteration that they save.
+
+    If they are far from settling, their policy is short-sighted, and may be full of traps.
+    """
     table, costs, h = floats.table, floats.costs(cost), np.zeros(floats.table.size)
+    spans = []
     for _ in range(SWEEPS):
         totals = costs.of_pair + table.outcomes.floats @ h
-        h = table.expect(table.least(totals)) + costs.of_state
-    return table.first(~(totals > table.least(totals)[table.owners]))
+        least = table.least(totals)
+        h, before = table.expect(least) + costs.of_state, h
+        spans.append(np.ptp(h - before))
+    return table.first(~(totals > least[table.owners])) if spans[-1] < spans[0] / 2 else table.guess
 
 
 def _decided(least: Any, largest: Any, digits: int | None) -> tuple[Fraction, Fraction] | None:
