@@ -191,10 +191,10 @@ class FastSolver(Generic[T]):
                     # At a vertex of the frontier, higher limits find the edge above it.
                     before = {seed.pairs.tobytes() for seed in self.seeds}
                     steps = self.guide(question, bits, side=1)[0].steps_taken
-                    # If these seeds took many steps to confirm, more bits would not change that.
-                    if steps > patience and before == {x.pairs.tobytes() for x in self.seeds}:
-                        return self.exact.run(question, self.seeds, 3 * steps)
-                    return self.exact.run(question, self.seeds, patience)
+                    # If more bits have not changed the seeds, exact ones will need such steps too.
+                    are_kept = bits > FLOAT and before == {x.pairs.tobytes() for x in self.seeds}
+                    most = 3 * steps if are_kept and steps > patience else patience
+                    return self.exact.run(question, self.seeds, most)
         return self.exact.run(question, self.seeds)
 
     def require_short(self) -> None:
