@@ -29,6 +29,9 @@ SWINGING = 8
 CREEPING, LONGEST_MOVE = 3, 16
 """A front is creeping after this many moves in one direction, of at most so many places each."""
 
+MOST_CHANGES = 50
+"""A step that changes the policy at more places than this is no mere creeping of its fronts."""
+
 
 @dataclass(frozen=True)
 class Pricing:
@@ -150,7 +153,8 @@ class Iteration:
                 yield pricing
                 return
             changed = np.flatnonzero(pairs != chain.pairs)
-            if self.arithmetic.bits != EXACT and len(changed):
+            is_local = 0 < len(changed) <= MOST_CHANGES * self.table.period
+            if is_local and self.arithmetic.bits != EXACT:
                 for front, place in zip(self._fronts, changed[[0, -1]].tolist(), strict=True):
                     if front.advance(self.table, pairs, place):
                         seen.clear()
