@@ -12,7 +12,7 @@ from pathlib import Path
 
 from gmpy2 import mpq
 
-from benchmarks.measure import Bench, Contender, Run, call, require_equal
+from benchmarks.measure import STOPPED, Bench, Contender, Run, call, require_equal
 from exact.core.numbers import to_fraction
 from exact.lp import read_mps
 
@@ -70,6 +70,8 @@ def _qsopt(bench: Bench, file: Path) -> Run | None:
     def read(run: Run) -> Run | None:
         text = output.read_text()
         if value := re.search(r"Value = (\S+)", text):
+            if value[1].endswith("VARS:"):  # it cuts off lines of over 4,096 characters
+                return Run(run.seconds, STOPPED)
             # QSopt_ex leaves the objective's constant out.
             return Run(run.seconds, to_fraction(mpq(value[1])) + read_mps(file).constant)
         status = re.search("INFEASIBLE|UNBOUNDED", text)
