@@ -6,7 +6,7 @@ Long integers go through GMP, so Python's limit on printed digits is neither hit
 import math
 import numbers
 import re
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias, TypeGuard
@@ -190,6 +190,11 @@ def exact_text(value: Extended | int) -> str:
         raise InputError(f"{value!r} is not one exact number. Use its `lower` or its `upper`.")
     top, bottom = _terms(value)
     return str(top) if bottom == 1 else f"{top!s}/{bottom!s}"
+
+
+def integer_texts(numbers: Iterable[Any]) -> list[str]:
+    """Write whole numbers of any length as text."""
+    return [mpz(x).digits() for x in numbers]
 
 
 def _terms(value: Any) -> tuple[mpz, mpz]:

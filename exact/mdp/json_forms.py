@@ -1,14 +1,15 @@
 """The certificate of an answer about a user's MDP, in the format of docs/certificates.md."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from gmpy2 import lcm, mpq, mpz
+from gmpy2 import lcm, mpq
 
 from exact import value_checker
 from exact.core.errors import LimitError
 from exact.core.garbage import seldom_collecting
+from exact.core.numbers import integer_texts
 from exact.mdp.from_start import part_values
 from exact.mdp.proof import Proof
 from exact.mdp.questions import Means, Question, Vector
@@ -62,7 +63,7 @@ def certificate(
         return claim
     claim["policy"] = cells(proof.policy)
     if proof.policy_values is None:
-        return claim | {"frequencies": _integers(proof.frequencies)}
+        return claim | {"frequencies": integer_texts(proof.frequencies)}
     return claim | {"policy_values": [values_json(None, h) for h in proof.policy_values.values()]}
 
 
@@ -107,12 +108,10 @@ def values_json(gains: Vector | None, h: Vector) -> dict[str, Any]:
     named = {"numerators": h, "gains": gains} if gains else {"numerators": h}
     common = lcm(1, *(x.denominator for x in named.values()))
     factors = {key: common // x.denominator for key, x in named.items()}
-    listed = {key: _integers(n * factors[key] for n in x.numerators) for key, x in named.items()}
+    listed = {
+        key: integer_texts(n * factors[key] for n in x.numerators) for key, x in named.items()
+    }
     return {"denominator": common.digits(), **listed}
-
-
-def _integers(numbers: Iterable[Any]) -> list[str]:
-    return [mpz(x).digits() for x in numbers]
 
 
 def _table(table: ProcessTable) -> dict[str, Any]:

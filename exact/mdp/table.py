@@ -228,6 +228,10 @@ class Table:
         """The first wanted pair of each situation. Each must have one."""
         return self.least(np.where(wanted, np.arange(len(wanted)), len(wanted)))
 
+    def greedy(self, by_pair: Array) -> Array:
+        """The first pair of each situation at which these numbers are least."""
+        return self.first(~(by_pair > self.least(by_pair)[self.owners]))
+
     def has(self, marked: Array) -> Array:
         """Whether each situation has a pair that is marked."""
         return np.logical_or.reduceat(marked, self.firsts)

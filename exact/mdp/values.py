@@ -58,7 +58,7 @@ class Values:
     def _solved(self, proof: Proof[TablePolicy], simplex: Simplex | None) -> Proof[TablePolicy]:
         table, solver = self.table, self.solver
         totals, drifts, _ = optimality(solver.whole, self.cost, self.h)
-        policy = TablePolicy(table.first(totals == table.least(totals)[table.owners]))
+        policy = TablePolicy(table.greedy(totals))
         if isinstance(table, TotalsTable):
             # From an optimum that surely ends, policy iteration never turns to a free cycle.
             usable = staying(table, table.safe, np.ones(len(totals), bool))[1]

@@ -1,6 +1,6 @@
 """Models, their policies and their certificates in JSON, as docs/certificates.md has them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -9,7 +9,7 @@ from gmpy2 import mpz
 
 from exact import value_checker
 from exact.core.limits import ANY_LENGTH
-from exact.core.numbers import exact_text, to_fraction
+from exact.core.numbers import exact_text, integer_texts, to_fraction
 from exact.link.json_forms import fields_json, to_json
 from exact.mdp.proof import Proof
 from exact.mdp.questions import Vector
@@ -42,7 +42,7 @@ def certificate(
     goal, limits, attained = proof.question.objective, dict(proof.question.limits), proof.attained
     bounds, upper = [proof.lower, proof.upper], dict[str, Any]()
     if proof.exact:
-        upper["frequencies"] = _integers(proof.frequencies)
+        upper["frequencies"] = integer_texts(proof.frequencies)
     elif proof.policy_values:
         upper["policy_values"] = {name: _values(h) for name, h in proof.policy_values.items()}
     if refuted := goal in asked and asked[goal] < proof.lower:
@@ -90,11 +90,7 @@ def _with_gains(claim: dict[str, Any], model: Model, proof: Proof[Any]) -> dict[
 def _values(h: Vector) -> dict[str, Any]:
     written: dict[str, Any] = {"denominator": mpz(h.denominator).digits()}
     if not isinstance(h.numerators, Continued):
-        return written | {"numerators": _integers(h.numerators)}
+        return written | {"numerators": integer_texts(h.numerators)}
     listed, slopes, curvature = h.numerators
-    tail = {"slopes": _integers(slopes), "curvature": mpz(curvature).digits()}
-    return written | {"numerators": _integers(listed)} | tail
-
-
-def _integers(numbers: Iterable[Any]) -> list[str]:
-    return [mpz(x).digits() for x in numbers]
+    tail = {"slopes": integer_texts(slopes), "curvature": mpz(curvature).digits()}
+    return written | {"numerators": integer_texts(listed)} | tail

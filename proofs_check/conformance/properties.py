@@ -279,10 +279,7 @@ def cost_shift_invariance(trial: _Trial[MDPCase]) -> None:
 @_mdp_property
 def cost_scaling_invariance(trial: _Trial[MDPCase]) -> None:
     """Scaling every cost by a factor scales the optimal costs by that factor."""
-    case, factor = (
-        trial.example,
-        trial.draw(_FACTORS),
-    )
+    case, factor = trial.example, trial.draw(_FACTORS)
     changed = replace(case, costs=tuple(tuple(x * factor for x in row) for row in case.costs))
     _follows(trial, changed, lambda old, s: old[s] * factor, f"scaling the costs by {factor}")
 

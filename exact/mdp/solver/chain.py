@@ -381,8 +381,7 @@ class Chain:
             return np.where(free, until_reference((cost - gain) * free), gain)
 
         norm = 2 * abs(until_reference(np.ones(len(free)))).max()
-        refinement = Refinement(moved, guess, self.scale, len(free), norm)
-        x, below = self._refined(refinement, mean_cost, band, self.arithmetic.bits)
+        x, below = self._refined(moved, guess, mean_cost, band, self.arithmetic.bits, norm)
         return Vector(np.where(free, x, 0), below)
 
     def _refine(
@@ -395,7 +394,7 @@ class Chain:
         def moved(x: Array) -> Array:
             return product(np.where(free, x, 0)) if transposed else np.where(free, product(x), 0)
 
-        return self._refined(Refinement(moved, guess, self.scale, len(free)), b, band, bits)
+        return self._refined(moved, guess, b, band, bits)
 
     def _product(self, transposed: bool) -> Callable[[Array], Array]:
         """The product with P for floats, and with scale·P for machine integers or long ones."""
@@ -405,17 +404,25 @@ class Chain:
         long = self.before if transposed else self.after
         return lambda x: long(x) if x.dtype == object else matrices[x.dtype.kind] @ x
 
-    def _refined(self, refinement: Refinement, b: Array, band: Factors, bits: float) -> Vector:
-        """Run the refinement to this chain's precision, within the limits on work and memory."""
+    def _refined(
+        self,
+        moved: Callable[[Array], Array],
+        guess: Callable[[Array], Array],
+        b: Array,
+        band: Factors,
+        bits: float,
+        norm: float | None = None,
+    ) -> Vector:
+        """Run a `Refinement` to so many bits, within the limits on work and memory."""
         table, meter = self.table, self.arithmetic.meter
         work, places = refinement_work(table, self.scale, band.entries), count()
-        meter.spend(gathering_work(table, self.scale, bits))
 
         def count_place() -> None:
             meter.spend(work)
             meter.require("The exact answer", next(places) * table.size * BYTES_PER_PLACE, 0)
 
-        refinement.count_place = count_place
+        refinement = Refinement(moved, guess, self.scale, table.size, norm, count_place)
+        meter.spend(gathering_work(table, self.scale, bits))
         with one_thread():
             if bits != EXACT:
                 return refinement.rounded(b, int(bits))

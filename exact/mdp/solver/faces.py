@@ -42,8 +42,7 @@ class Face:
         parts = (whole.owners[kept], whole.actions[kept], whole.outcomes.take(kept), amounts)
         table = Table(whole.draws, whole.situations, *parts, whole.of_state, whole.starts)
         # A search sets out from the nearest action to the one that the whole table suggests.
-        distance = abs(kept - whole.guess[table.owners])
-        table.guess = table.first(distance == table.least(distance)[table.owners])
+        table.guess = table.greedy(abs(kept - whole.guess[table.owners]))
         table.depth, table.period = whole.depth, whole.period
         return table
 

@@ -297,9 +297,10 @@ class Refinement:
         scale: int,
         size: int,
         norm: float | None = None,
+        count_place: Callable[[], None] = lambda: None,
     ) -> None:
         self.moved, self.guess, self.scale, self.short = moved, guess, scale, scale < SHORT
-        self.count_place: Callable[[], None] = lambda: None
+        self.count_place = count_place
         norm = norm or np.abs(guess(np.ones(size))).max()
         steps = [bits for bits in (32, 16, 8) if norm < 2.0 ** (50 - bits)]
         if not steps:

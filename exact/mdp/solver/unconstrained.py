@@ -65,7 +65,7 @@ def _proved(
     h, below = chain.values_in_one_solve(chain.mean_cost(costs), rough)
     values = Vector(h, below * costs.scale)
     totals, drifts, unit = optimality(solver.whole, top, values)
-    greedy = table.first(totals == table.least(totals)[table.owners])
+    greedy = table.greedy(totals)
     least, largest = (mpq(x, unit) / mpq(bottom[SLOTS]) for x in (drifts.min(), drifts.max()))
     if not (bounds := _decided(least, largest, digits)):
         solver.seeds = [Seed(greedy, rough.reference)]
@@ -83,10 +83,9 @@ def _by_value_iteration(floats: Arrays, cost: Means) -> Array:
     spans = []
     for _ in range(SWEEPS):
         totals = costs.of_pair + table.outcomes.floats @ h
-        least = table.least(totals)
-        h, before = table.expect(least) + costs.of_state, h
+        h, before = table.expect(table.least(totals)) + costs.of_state, h
         spans.append(np.ptp(h - before))
-    return table.first(~(totals > least[table.owners])) if spans[-1] < spans[0] / 2 else table.guess
+    return table.greedy(totals) if spans[-1] < spans[0] / 2 else table.guess
 
 
 def _decided(least: Any, largest: Any, digits: int | None) -> tuple[Fraction, Fraction] | None:

@@ -62,9 +62,8 @@ class Chain:
         """The slot from the state (LEVEL, phase), on this path."""
         situations, level = self.model.slot(path, phase), self.cost.level
         counts = level is not None and lies_in(path, LEVEL, level, level)
-        if (
-            key := (id(situations), counts)
-        ) not in self._slots:  # the model stores them, so ids last
+        key = (id(situations), counts)  # the model stores them, so ids last
+        if key not in self._slots:
             self._slots[key] = self._slot(situations, S(int(counts)))
         return self._slots[key]
 
